@@ -1,0 +1,1 @@
+//! Walking agents, as jobs over ECS columns.

@@ -1,0 +1,1 @@
+//! An archetype ECS with enable flags and entity pools.

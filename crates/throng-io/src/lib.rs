@@ -1,0 +1,1 @@
+//! Maps, scenarios, snapshots and trajectories for Throng.

@@ -1,0 +1,1 @@
+//! A job graph with declared access, parallel loops and background jobs.

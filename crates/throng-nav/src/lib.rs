@@ -1,0 +1,1 @@
+//! Terrain with dense, tiled and lazy flow fields.

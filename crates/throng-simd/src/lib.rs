@@ -1,0 +1,1 @@
+//! SIMD lanes with run-time dispatch and the same bits at every width.

@@ -1,0 +1,1 @@
+//! A parallel neighbour index for particle simulations.

@@ -1,0 +1,1 @@
+//! Tracy zones and plots that vanish from ordinary builds.
