@@ -1,0 +1,153 @@
+//! Grid coordinates.
+
+use glam::IVec2;
+
+/// A grid cell: `x` is the column and `y` the row. Both may be negative on unbounded terrain.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Cell {
+    /// The column.
+    pub x: i32,
+    /// The row.
+    pub y: i32,
+}
+
+impl Cell {
+    /// The largest coordinate, positive or negative, that unbounded terrain has. Beyond it all is blocked.
+    pub const LIMIT: i32 = 1 << 28;
+
+    /// The cell in column `x` and row `y`.
+    #[inline]
+    pub const fn new(x: i32, y: i32) -> Self {
+        Self { x, y }
+    }
+
+    /// The cell `dx` columns and `dy` rows away.
+    #[inline]
+    pub const fn offset(self, dx: i32, dy: i32) -> Self {
+        Self { x: self.x.wrapping_add(dx), y: self.y.wrapping_add(dy) }
+    }
+
+    /// The number of 4-way steps to `other` on open ground, saturating at `u32::MAX`.
+    #[inline]
+    pub const fn manhattan(self, other: Self) -> u32 {
+        self.x.abs_diff(other.x).saturating_add(self.y.abs_diff(other.y))
+    }
+}
+
+impl From<(i32, i32)> for Cell {
+    fn from((x, y): (i32, i32)) -> Self {
+        Self { x, y }
+    }
+}
+
+impl From<IVec2> for Cell {
+    fn from(v: IVec2) -> Self {
+        Self { x: v.x, y: v.y }
+    }
+}
+
+impl From<Cell> for IVec2 {
+    fn from(cell: Cell) -> Self {
+        Self::new(cell.x, cell.y)
+    }
+}
+
+impl std::fmt::Display for Cell {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "({}, {})", self.x, self.y)
+    }
+}
+
+/// A rectangle of cells that includes `min` and excludes `max`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct CellRect {
+    /// The first column and row.
+    pub min: Cell,
+    /// One past the last column and row.
+    pub max: Cell,
+}
+
+impl CellRect {
+    /// The cells from `min` up to, but without, `max`.
+    #[inline]
+    pub const fn new(min: Cell, max: Cell) -> Self {
+        Self { min, max }
+    }
+
+    /// The rectangle that holds `cell` alone.
+    #[inline]
+    pub const fn of(cell: Cell) -> Self {
+        Self { min: cell, max: Cell::new(cell.x.saturating_add(1), cell.y.saturating_add(1)) }
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub const fn width(self) -> u32 {
+        if self.max.x > self.min.x { self.max.x.abs_diff(self.min.x) } else { 0 }
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub const fn height(self) -> u32 {
+        if self.max.y > self.min.y { self.max.y.abs_diff(self.min.y) } else { 0 }
+    }
+
+    /// The number of cells.
+    #[inline]
+    pub const fn area(self) -> u64 {
+        self.width() as u64 * self.height() as u64
+    }
+
+    /// Whether it holds no cell.
+    #[inline]
+    pub const fn is_empty(self) -> bool {
+        self.max.x <= self.min.x || self.max.y <= self.min.y
+    }
+
+    /// Whether `cell` lies in it.
+    #[inline]
+    pub const fn contains(self, cell: Cell) -> bool {
+        cell.x >= self.min.x && cell.x < self.max.x && cell.y >= self.min.y && cell.y < self.max.y
+    }
+
+    /// The cells that both hold.
+    #[inline]
+    pub fn intersection(self, other: Self) -> Self {
+        Self {
+            min: Cell::new(self.min.x.max(other.min.x), self.min.y.max(other.min.y)),
+            max: Cell::new(self.max.x.min(other.max.x), self.max.y.min(other.max.y)),
+        }
+    }
+
+    /// The smallest rectangle that holds both.
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        if self.is_empty() {
+            return other;
+        }
+        if other.is_empty() {
+            return self;
+        }
+        Self {
+            min: Cell::new(self.min.x.min(other.min.x), self.min.y.min(other.min.y)),
+            max: Cell::new(self.max.x.max(other.max.x), self.max.y.max(other.max.y)),
+        }
+    }
+
+    /// The rectangle with `margin` more cells on every side.
+    #[inline]
+    pub const fn grown(self, margin: i32) -> Self {
+        Self {
+            min: Cell::new(self.min.x.saturating_sub(margin), self.min.y.saturating_sub(margin)),
+            max: Cell::new(self.max.x.saturating_add(margin), self.max.y.saturating_add(margin)),
+        }
+    }
+
+    /// Its cells, row by row.
+    #[inline]
+    pub fn cells(self) -> impl Iterator<Item = Cell> + Clone {
+        (self.min.y..self.max.y).flat_map(move |y| (self.min.x..self.max.x).map(move |x| Cell::new(x, y)))
+    }
+}

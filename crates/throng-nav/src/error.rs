@@ -1,0 +1,67 @@
+//! The crate's error type.
+
+use glam::Vec2;
+
+use crate::CostGrid;
+
+/// Why a call was refused. A refused call changes nothing.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NavError {
+    /// A map is empty or larger than the limits.
+    #[error(
+        "a map of {width} × {height} cells is not possible: each side must be 1 to {} and the whole at most {} cells",
+        CostGrid::MAX_SIDE,
+        CostGrid::MAX_CELLS
+    )]
+    MapSize {
+        /// The columns asked for.
+        width: u64,
+        /// The rows asked for.
+        height: u64,
+    },
+    /// The number of costs is not width × height.
+    #[error("a map of {width} × {height} cells cannot be made of {found} costs")]
+    CostCount {
+        /// The columns asked for.
+        width: u32,
+        /// The rows asked for.
+        height: u32,
+        /// The number of costs given.
+        found: usize,
+    },
+    /// A cost of 0 was given.
+    #[error("a cost of 0 is not possible: costs are 1 to 254, or 255 for a wall")]
+    ZeroCost,
+    /// A coordinate is NaN or infinite.
+    #[error("{what} is not finite")]
+    NotFinite {
+        /// What held the coordinate.
+        what: &'static str,
+    },
+    /// A number lies outside its range.
+    #[error("{what} is {value}, but must be from {min} to {max}")]
+    OutOfRange {
+        /// The number's name.
+        what: &'static str,
+        /// What was given.
+        value: f32,
+        /// The least value allowed.
+        min: f32,
+        /// The greatest value allowed.
+        max: f32,
+    },
+    /// A shape makes no sense, for the reason given.
+    #[error("bad shape: {0}")]
+    BadShape(&'static str),
+}
+
+impl NavError {
+    pub(crate) fn check_finite(what: &'static str, point: Vec2) -> Result<(), Self> {
+        if point.is_finite() { Ok(()) } else { Err(Self::NotFinite { what }) }
+    }
+
+    pub(crate) fn check_range(what: &'static str, value: f32, min: f32, max: f32) -> Result<(), Self> {
+        if (min..=max).contains(&value) { Ok(()) } else { Err(Self::OutOfRange { what, value, min, max }) }
+    }
+}
