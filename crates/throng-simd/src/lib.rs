@@ -1,1 +1,44 @@
-//! SIMD lanes with run-time dispatch and the same bits at every width.
+//! Write a kernel once and run it at the width of the CPU, with the same bits at every width.
+//!
+//! A [`Kernel`] is generic over [`Lanes`]. [`Simd::run`] compiles it for each back end and picks one at run time, so
+//! a build needs no CPU flags. The lane types offer only operations that round alike on every CPU: there is no fused
+//! multiply-add, no reciprocal estimate and no floating-point sum across lanes.
+//!
+//! ```
+//! use throng_simd::{F32, Kernel, Lanes, Simd};
+//!
+//! struct Halve<'a>(&'a mut [f32]);
+//!
+//! impl Kernel for Halve<'_> {
+//!     type Output = ();
+//!     #[inline(always)]
+//!     fn run<L: Lanes>(self) {
+//!         for values in self.0.chunks_mut(L::WIDTH) {
+//!             (F32::<L>::load(values) * 0.5).store(values);
+//!         }
+//!     }
+//! }
+//!
+//! let mut values = [2.0, 4.0, 6.0];
+//! Simd::detect().run(Halve(&mut values));
+//! assert_eq!(values, [1.0, 2.0, 3.0]);
+//! ```
+
+mod backend;
+mod dispatch;
+mod float;
+mod int;
+mod mask;
+mod memory;
+mod vector;
+
+pub use backend::Lanes;
+pub use dispatch::{Kernel, Simd, SimdError};
+pub use float::F32;
+pub use int::I32;
+pub use mask::Mask;
+pub use memory::{gather_fields, load_fields, store_fields};
+pub use vector::F32x2;
+
+/// The most lanes that any back end has. A buffer of this length holds one value a lane everywhere.
+pub const MAX_WIDTH: usize = 16;

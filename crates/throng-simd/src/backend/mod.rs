@@ -1,0 +1,99 @@
+//! The operations that a back end supplies, and the four back ends.
+//!
+//! The back-end types are private. Code outside can name one only as the parameter of a running kernel, and
+//! `Simd::run` starts a kernel only on a CPU that has the instructions. That is what makes these functions safe.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
+mod scalar;
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) use {avx2::Avx2, avx512::Avx512};
+pub(crate) use {portable::Portable, scalar::Scalar};
+
+/// A SIMD back end, as the type parameter of a [`Kernel`](crate::Kernel). Sealed.
+pub trait Lanes: Backend {
+    /// Lanes in one vector: 1, 4, 8 or 16.
+    const WIDTH: usize;
+}
+
+/// Raw lane operations. Slices hold exactly the words that one call moves; a shorter one panics.
+#[allow(unreachable_pub, reason = "seals `Lanes`")]
+pub trait Backend: Copy + Send + Sync + 'static {
+    type F: bytemuck::Pod;
+    type I: bytemuck::Pod;
+    type M: Copy;
+
+    fn splat(value: f32) -> Self::F;
+    fn add(a: Self::F, b: Self::F) -> Self::F;
+    fn sub(a: Self::F, b: Self::F) -> Self::F;
+    fn mul(a: Self::F, b: Self::F) -> Self::F;
+    fn div(a: Self::F, b: Self::F) -> Self::F;
+    fn sqrt(a: Self::F) -> Self::F;
+    fn floor(a: Self::F) -> Self::F;
+    fn min(a: Self::F, b: Self::F) -> Self::F;
+    fn max(a: Self::F, b: Self::F) -> Self::F;
+    fn lt(a: Self::F, b: Self::F) -> Self::M;
+    fn le(a: Self::F, b: Self::F) -> Self::M;
+    fn select(mask: Self::M, yes: Self::F, no: Self::F) -> Self::F;
+    fn truncate(a: Self::F) -> Self::I;
+    fn to_float(a: Self::I) -> Self::F;
+
+    fn int_add(a: Self::I, b: Self::I) -> Self::I;
+    fn int_sub(a: Self::I, b: Self::I) -> Self::I;
+    fn int_mul(a: Self::I, b: Self::I) -> Self::I;
+    fn int_and(a: Self::I, b: Self::I) -> Self::I;
+    fn int_or(a: Self::I, b: Self::I) -> Self::I;
+    fn int_xor(a: Self::I, b: Self::I) -> Self::I;
+    fn int_min(a: Self::I, b: Self::I) -> Self::I;
+    fn int_max(a: Self::I, b: Self::I) -> Self::I;
+    fn int_shl(a: Self::I, bits: u32) -> Self::I;
+    fn int_shr(a: Self::I, bits: u32) -> Self::I;
+    fn int_lt(a: Self::I, b: Self::I) -> Self::M;
+    fn int_eq(a: Self::I, b: Self::I) -> Self::M;
+
+    fn mask_and(a: Self::M, b: Self::M) -> Self::M;
+    fn mask_or(a: Self::M, b: Self::M) -> Self::M;
+    fn mask_not(a: Self::M) -> Self::M;
+    fn mask_to_bits(a: Self::M) -> u32;
+    fn mask_from_bits(bits: u32) -> Self::M;
+
+    fn load_pairs(words: &[f32]) -> [Self::F; 2];
+    fn store_pairs(fields: [Self::F; 2], words: &mut [f32]);
+    fn load_quads(words: &[f32]) -> [Self::F; 4];
+    fn store_quads(fields: [Self::F; 4], words: &mut [f32]);
+    /// Indices are unsigned and clamped to the last element. An empty table panics.
+    fn gather(table: &[f32], index: Self::I) -> Self::F;
+    /// Indices are unsigned and clamped to the last element. An empty table panics.
+    fn gather_quads(table: &[[f32; 4]], index: Self::I) -> [Self::F; 4];
+}
+
+/// Defines back-end operations as one expression each.
+macro_rules! operations {
+    ($(fn $name:ident($($argument:ident: $kind:ty),*) -> $output:ty = $body:expr;)*) => {
+        $(#[inline(always)] fn $name($($argument: $kind),*) -> $output { $body })*
+    };
+}
+use operations;
+
+/// Like `operations!`, for expressions whose only unsafety is that they need the back end's CPU features.
+#[cfg(target_arch = "x86_64")]
+macro_rules! intrinsics {
+    ($(fn $name:ident($($argument:ident: $kind:ty),*) -> $output:ty = $body:expr;)*) => {
+        $(#[inline(always)] fn $name($($argument: $kind),*) -> $output {
+            // SAFETY: this back end runs only where its features were detected, and the body touches no raw memory.
+            unsafe { $body }
+        })*
+    };
+}
+#[cfg(target_arch = "x86_64")]
+use intrinsics;
+
+/// The highest index that a gather may read, kept positive as a signed 32-bit offset.
+#[inline(always)]
+fn last_index<T>(table: &[T]) -> usize {
+    table.len().checked_sub(1).expect("cannot gather from an empty table").min(i32::MAX as usize)
+}

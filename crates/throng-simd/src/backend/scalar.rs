@@ -1,0 +1,60 @@
+//! One lane of plain Rust: the reference that defines what every operation means.
+
+use super::{Backend, Lanes, last_index, operations};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scalar;
+
+impl Lanes for Scalar {
+    const WIDTH: usize = 1;
+}
+
+impl Backend for Scalar {
+    type F = f32;
+    type I = i32;
+    type M = bool;
+
+    operations! {
+        fn splat(value: f32) -> f32 = value;
+        fn add(a: f32, b: f32) -> f32 = a + b;
+        fn sub(a: f32, b: f32) -> f32 = a - b;
+        fn mul(a: f32, b: f32) -> f32 = a * b;
+        fn div(a: f32, b: f32) -> f32 = a / b;
+        fn sqrt(a: f32) -> f32 = a.sqrt();
+        fn floor(a: f32) -> f32 = a.floor();
+        fn min(a: f32, b: f32) -> f32 = if a < b { a } else { b };
+        fn max(a: f32, b: f32) -> f32 = if a > b { a } else { b };
+        fn lt(a: f32, b: f32) -> bool = a < b;
+        fn le(a: f32, b: f32) -> bool = a <= b;
+        fn select(mask: bool, yes: f32, no: f32) -> f32 = if mask { yes } else { no };
+        fn truncate(a: f32) -> i32 = a as i32;
+        fn to_float(a: i32) -> f32 = a as f32;
+
+        fn int_add(a: i32, b: i32) -> i32 = a.wrapping_add(b);
+        fn int_sub(a: i32, b: i32) -> i32 = a.wrapping_sub(b);
+        fn int_mul(a: i32, b: i32) -> i32 = a.wrapping_mul(b);
+        fn int_and(a: i32, b: i32) -> i32 = a & b;
+        fn int_or(a: i32, b: i32) -> i32 = a | b;
+        fn int_xor(a: i32, b: i32) -> i32 = a ^ b;
+        fn int_min(a: i32, b: i32) -> i32 = a.min(b);
+        fn int_max(a: i32, b: i32) -> i32 = a.max(b);
+        fn int_shl(a: i32, bits: u32) -> i32 = a << bits;
+        fn int_shr(a: i32, bits: u32) -> i32 = a >> bits;
+        fn int_lt(a: i32, b: i32) -> bool = a < b;
+        fn int_eq(a: i32, b: i32) -> bool = a == b;
+
+        fn mask_and(a: bool, b: bool) -> bool = a & b;
+        fn mask_or(a: bool, b: bool) -> bool = a | b;
+        fn mask_not(a: bool) -> bool = !a;
+        fn mask_to_bits(a: bool) -> u32 = a.into();
+        fn mask_from_bits(bits: u32) -> bool = bits & 1 != 0;
+
+        fn load_pairs(words: &[f32]) -> [f32; 2] = [words[0], words[1]];
+        fn store_pairs(fields: [f32; 2], words: &mut [f32]) -> () = words.copy_from_slice(&fields);
+        fn load_quads(words: &[f32]) -> [f32; 4] = [words[0], words[1], words[2], words[3]];
+        fn store_quads(fields: [f32; 4], words: &mut [f32]) -> () = words.copy_from_slice(&fields);
+        fn gather(table: &[f32], index: i32) -> f32 = table[(index as u32 as usize).min(last_index(table))];
+        fn gather_quads(table: &[[f32; 4]], index: i32) -> [f32; 4] =
+            table[(index as u32 as usize).min(last_index(table))];
+    }
+}

@@ -1,0 +1,163 @@
+//! Lanes of `f32`.
+
+use std::{fmt, ops};
+
+use crate::{I32, Lanes, MAX_WIDTH, Mask, load_fields, store_fields};
+
+/// One `f32` a lane. The right side of an operator or comparison may be a plain `f32`.
+#[derive(Clone, Copy)]
+pub struct F32<L: Lanes>(pub(crate) L::F);
+
+impl<L: Lanes> F32<L> {
+    /// The same value in every lane.
+    #[inline(always)]
+    pub fn splat(value: f32) -> Self {
+        Self(L::splat(value))
+    }
+
+    /// The first `L::WIDTH` values. Lanes past the end of a shorter slice are zero.
+    #[inline(always)]
+    pub fn load(values: &[f32]) -> Self {
+        let [lanes] = load_fields(values);
+        lanes
+    }
+
+    /// Writes as many lanes as fit.
+    #[inline(always)]
+    pub fn store(self, values: &mut [f32]) {
+        store_fields([self], values);
+    }
+
+    /// The lanes, followed by zeros.
+    #[inline(always)]
+    pub fn to_array(self) -> [f32; MAX_WIDTH] {
+        let mut values = [0.0; MAX_WIDTH];
+        self.store(&mut values);
+        values
+    }
+
+    /// The correctly rounded square root.
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(L::sqrt(self.0))
+    }
+
+    /// The greatest whole number that is not above the value.
+    #[inline(always)]
+    pub fn floor(self) -> Self {
+        Self(L::floor(self.0))
+    }
+
+    /// The value without its sign.
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self::from_bits(self.to_bits() & i32::MAX)
+    }
+
+    /// `if self < other { self } else { other }`, so `other` for a NaN and for zeros of either sign.
+    #[inline(always)]
+    pub fn min(self, other: impl Into<Self>) -> Self {
+        Self(L::min(self.0, other.into().0))
+    }
+
+    /// `if self > other { self } else { other }`, so `other` for a NaN and for zeros of either sign.
+    #[inline(always)]
+    pub fn max(self, other: impl Into<Self>) -> Self {
+        Self(L::max(self.0, other.into().0))
+    }
+
+    /// The value kept within `low..=high`. A NaN becomes `low`.
+    #[inline(always)]
+    pub fn clamp(self, low: impl Into<Self>, high: impl Into<Self>) -> Self {
+        self.max(low).min(high)
+    }
+
+    /// Lanes where `self < other`.
+    #[inline(always)]
+    pub fn lt(self, other: impl Into<Self>) -> Mask<L> {
+        Mask(L::lt(self.0, other.into().0))
+    }
+
+    /// Lanes where `self <= other`.
+    #[inline(always)]
+    pub fn le(self, other: impl Into<Self>) -> Mask<L> {
+        Mask(L::le(self.0, other.into().0))
+    }
+
+    /// Lanes where `self > other`.
+    #[inline(always)]
+    pub fn gt(self, other: impl Into<Self>) -> Mask<L> {
+        other.into().lt(self)
+    }
+
+    /// Lanes where `self >= other`.
+    #[inline(always)]
+    pub fn ge(self, other: impl Into<Self>) -> Mask<L> {
+        other.into().le(self)
+    }
+
+    /// Rounds toward zero. Clamp first: for a NaN or a value outside `i32`, the result depends on the CPU.
+    #[inline(always)]
+    pub fn truncate(self) -> I32<L> {
+        I32(L::truncate(self.0))
+    }
+
+    /// The bit patterns.
+    #[inline(always)]
+    pub fn to_bits(self) -> I32<L> {
+        I32(bytemuck::cast(self.0))
+    }
+
+    /// The values with these bit patterns.
+    #[inline(always)]
+    pub fn from_bits(bits: I32<L>) -> Self {
+        Self(bytemuck::cast(bits.0))
+    }
+}
+
+impl<L: Lanes> From<f32> for F32<L> {
+    #[inline(always)]
+    fn from(value: f32) -> Self {
+        Self::splat(value)
+    }
+}
+
+impl<L: Lanes> ops::Neg for F32<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self::from_bits(self.to_bits() ^ i32::MIN)
+    }
+}
+
+impl<L: Lanes> fmt::Debug for F32<L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_array()[..L::WIDTH].fmt(f)
+    }
+}
+
+/// Implements a binary operator and its assigning form through a back-end operation.
+macro_rules! operator {
+    ($lanes:ident, $trait:ident::$method:ident, $assign_trait:ident::$assign:ident, $operation:ident) => {
+        impl<L: Lanes, R: Into<Self>> ops::$trait<R> for $lanes<L> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: R) -> Self {
+                Self(L::$operation(self.0, other.into().0))
+            }
+        }
+
+        impl<L: Lanes, R: Into<Self>> ops::$assign_trait<R> for $lanes<L> {
+            #[inline(always)]
+            fn $assign(&mut self, other: R) {
+                self.0 = L::$operation(self.0, other.into().0);
+            }
+        }
+    };
+}
+pub(crate) use operator;
+
+operator!(F32, Add::add, AddAssign::add_assign, add);
+operator!(F32, Sub::sub, SubAssign::sub_assign, sub);
+operator!(F32, Mul::mul, MulAssign::mul_assign, mul);
+operator!(F32, Div::div, DivAssign::div_assign, div);
