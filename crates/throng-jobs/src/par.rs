@@ -1,0 +1,164 @@
+//! Parallel loops.
+//!
+//! They use the threads of the job or the [`Workers::install`](crate::Workers::install) that they are called in, and
+//! run inline anywhere else, on one thread, or when the work is small. They nest and do not allocate. A panic in one
+//! task reaches the caller once the other tasks have stopped.
+//!
+//! ```
+//! use throng_jobs::par::{self, Batch};
+//!
+//! let (mut x, mut y) = (vec![0.0f32; 5000], vec![0.0f32; 5000]);
+//! par::for_each_part(5000, Batch::AUTO, (&mut x[..], &mut y[..]), |range, (x, y)| {
+//!     x.fill(1.0);
+//!     y.iter_mut().zip(range).for_each(|(y, index)| *y = index as f32);
+//! });
+//! let sum = par::reduce(5000, 1024, |range| x[range].iter().sum::<f32>(), |a, b| a + b);
+//! assert_eq!(sum, Some(5000.0));
+//! ```
+
+use std::ops::Range;
+
+use crate::{Split, team};
+
+/// More batches than threads let a thread that was held up, or got cheap items, be evened out.
+const BATCHES_A_THREAD: usize = 8;
+
+/// How a loop is cut into the batches that one call of its body gets.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Batch {
+    items: usize,
+    alignment: usize,
+    exact: bool,
+}
+
+impl Batch {
+    /// For items that take nanoseconds each: [`at_least(1024)`](Self::at_least).
+    pub const AUTO: Self = Self::at_least(1024);
+
+    /// A few batches a thread, none planned smaller than `items`; a loop shorter than twice that runs inline. Aim for
+    /// a microsecond of work or more. Where the cuts fall depends on the thread count.
+    pub const fn at_least(items: usize) -> Self {
+        Self { items: if items == 0 { 1 } else { items }, alignment: 1, exact: false }
+    }
+
+    /// Batches of `items` (at least 1), the last one shorter, whatever the thread count.
+    pub const fn exactly(items: usize) -> Self {
+        Self { exact: true, ..Self::at_least(items) }
+    }
+
+    /// Rounds the size up so that every batch starts at a multiple of `alignment`.
+    #[must_use]
+    pub const fn aligned(self, alignment: usize) -> Self {
+        Self { alignment: if alignment == 0 { 1 } else { alignment }, ..self }
+    }
+
+    fn size_for(self, len: usize) -> usize {
+        let size = match thread_count() {
+            _ if self.exact => self.items.min(len),
+            1 => len,
+            threads => {
+                let batches = (len / self.items).clamp(1, threads * BATCHES_A_THREAD);
+                len.div_ceil(if batches > threads { batches - batches % threads } else { batches })
+            }
+        };
+        size.next_multiple_of(self.alignment)
+    }
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        Self::AUTO
+    }
+}
+
+/// How many threads loops called from here can use.
+#[inline]
+pub fn thread_count() -> usize {
+    team::thread_count()
+}
+
+/// Runs both closures, side by side if a thread is free.
+#[inline]
+pub fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    team::join(a, b)
+}
+
+/// Calls `body` with each index and item. For cheap items; see [`for_each_task`] for dear ones.
+pub fn for_each<T: Send>(items: &mut [T], body: impl Fn(usize, &mut T) + Sync) {
+    for_each_chunk(items, Batch::AUTO, |start, chunk| {
+        chunk.iter_mut().enumerate().for_each(|(index, item)| body(start + index, item));
+    });
+}
+
+/// Calls `body` with each index and item, every item being a task that any free thread may take.
+pub fn for_each_task<T: Send>(tasks: &mut [T], body: impl Fn(usize, &mut T) + Sync) {
+    for_each_chunk(tasks, Batch::exactly(1), |index, task| body(index, &mut task[0]));
+}
+
+/// Calls `body` with ranges that together cover `0..len`.
+pub fn for_each_range(len: usize, batch: Batch, body: impl Fn(Range<usize>) + Sync) {
+    for_each_part(len, batch, (), |range, ()| body(range));
+}
+
+/// Calls `body` with each chunk of `items` and the index that it starts at.
+pub fn for_each_chunk<T: Send>(items: &mut [T], batch: Batch, body: impl Fn(usize, &mut [T]) + Sync) {
+    for_each_part(items.len(), batch, items, |range, chunk| body(range.start, chunk));
+}
+
+/// Calls `body` with ranges that together cover `0..len`, each with just its part of `data`: a slice, a tuple of
+/// slices, or any other [`Split`].
+///
+/// # Panics
+/// If `data` has fewer than `len` items.
+pub fn for_each_part<S: Split>(len: usize, batch: Batch, data: S, body: impl Fn(Range<usize>, S) + Sync) {
+    reduce_parts(len, batch.size_for(len), data, body, |(), ()| ());
+}
+
+/// Maps each block of `block` indices to a value and combines the values; `None` if `len` is zero.
+///
+/// The blocks and the tree that combines them (left before right) follow from `len` and `block` alone, so even a
+/// floating-point sum has the same bits on any number of threads.
+pub fn reduce<T: Send>(
+    len: usize,
+    block: usize,
+    map: impl Fn(Range<usize>) -> T + Sync,
+    combine: impl Fn(T, T) -> T + Sync,
+) -> Option<T> {
+    reduce_parts(len, block, (), |range, ()| map(range), combine)
+}
+
+/// [`reduce`], with each block also given its part of `data`.
+///
+/// # Panics
+/// If `data` has fewer than `len` items.
+pub fn reduce_parts<S: Split, T: Send>(
+    len: usize,
+    block: usize,
+    data: S,
+    map: impl Fn(Range<usize>, S) -> T + Sync,
+    combine: impl Fn(T, T) -> T + Sync,
+) -> Option<T> {
+    (len > 0).then(|| Tree { block: block.max(1), map, combine }.descend(0..len, data.cut(len).0))
+}
+
+struct Tree<M, C> {
+    block: usize,
+    map: M,
+    combine: C,
+}
+
+impl<M: Sync, C: Sync> Tree<M, C> {
+    fn descend<S: Split, T: Send>(&self, range: Range<usize>, data: S) -> T
+    where
+        M: Fn(Range<usize>, S) -> T,
+        C: Fn(T, T) -> T,
+    {
+        if range.len() <= self.block {
+            return (self.map)(range, data);
+        }
+        let left_len = range.len().div_ceil(self.block).div_ceil(2) * self.block;
+        let (middle, (left, right)) = (range.start + left_len, data.cut(left_len));
+        let (left, right) = join(|| self.descend(range.start..middle, left), || self.descend(middle..range.end, right));
+        (self.combine)(left, right)
+    }
+}

@@ -1,0 +1,227 @@
+//! Job parameters: the types through which a function declares its access and then gets it.
+//!
+//! A job never sees [`Resources`] itself. Each parameter type declares a claim when the job is added and fetches just
+//! that when it runs, so what is declared and what can be touched cannot drift apart.
+#![allow(unsafe_code)]
+
+use std::ops::{Deref, DerefMut};
+
+use crate::access::{Access, Mode};
+use crate::{Resource, Resources};
+
+/// A type that can be a job's parameter. Tuples of up to twelve parameters are parameters too.
+///
+/// # Safety
+/// `fetch`, and the item that it returns, use nothing but what `declare` claims.
+pub unsafe trait Param {
+    /// What the parameter keeps from run to run.
+    type State: Default + Send + 'static;
+    /// The parameter itself, for a given borrow.
+    type Item<'a>;
+    /// Whether `flush` and `discard` do anything.
+    const DEFERS: bool = false;
+
+    /// Claims what the parameter uses.
+    fn declare(access: &mut Access);
+
+    /// Makes the parameter for one run.
+    ///
+    /// # Safety
+    /// Every declared resource exists, and nothing that conflicts with the claims happens during `'a`.
+    unsafe fn fetch<'a>(state: &'a mut Self::State, resources: &'a Resources) -> Self::Item<'a>;
+
+    /// Applies deferred work when the job's stage has ended. It must not remove a resource.
+    fn flush(_state: &mut Self::State, _resources: &mut Resources) {}
+
+    /// Drops deferred work when the job's stage was cut short by a panic.
+    fn discard(_state: &mut Self::State) {}
+}
+
+/// A job parameter that reads the resource `T`.
+///
+/// ```compile_fail,E0594
+/// throng_jobs::Job::new("cheat", |mut count: throng_jobs::Res<u32>| *count = 1);
+/// ```
+#[derive(Debug)]
+pub struct Res<'a, T>(&'a T);
+
+/// A job parameter that reads and writes the resource `T`. The borrow ends with the job:
+///
+/// ```compile_fail,E0521
+/// let mut kept: Vec<&'static mut u32> = Vec::new();
+/// throng_jobs::Job::new("cheat", move |count: throng_jobs::ResMut<u32>| kept.push(count.into_inner()));
+/// ```
+#[derive(Debug)]
+pub struct ResMut<'a, T>(&'a mut T);
+
+/// A job parameter that holds a value of the job's own from run to run, starting from its default.
+#[derive(Debug)]
+pub struct Local<'a, T>(&'a mut T);
+
+macro_rules! wrapper {
+    ($name:ident $(, $mutable:tt)?) => {
+        impl<'a, T> $name<'a, T> {
+            /// The plain reference, through which fields can be borrowed apart.
+            #[inline]
+            pub fn into_inner(self) -> &'a $($mutable)? T {
+                self.0
+            }
+        }
+
+        impl<T> Deref for $name<'_, T> {
+            type Target = T;
+            #[inline]
+            fn deref(&self) -> &T {
+                self.0
+            }
+        }
+
+        $(impl<T> DerefMut for $name<'_, T> {
+            #[inline]
+            fn deref_mut(&mut self) -> &$mutable T {
+                self.0
+            }
+        })?
+    };
+}
+wrapper!(Res);
+wrapper!(ResMut, mut);
+wrapper!(Local, mut);
+
+const CHECKED: &str = "resources are checked before a run";
+
+// SAFETY: reads the `T` that it declares.
+unsafe impl<T: Resource> Param for Res<'_, T> {
+    type State = ();
+    type Item<'a> = Res<'a, T>;
+
+    fn declare(access: &mut Access) {
+        access.whole::<T>(Mode::Read);
+    }
+
+    unsafe fn fetch<'a>((): &'a mut (), resources: &'a Resources) -> Res<'a, T> {
+        Res(resources.get().expect(CHECKED))
+    }
+}
+
+// SAFETY: writes the `T` that it declares.
+unsafe impl<T: Resource> Param for ResMut<'_, T> {
+    type State = ();
+    type Item<'a> = ResMut<'a, T>;
+
+    fn declare(access: &mut Access) {
+        access.whole::<T>(Mode::Write);
+    }
+
+    unsafe fn fetch<'a>((): &'a mut (), resources: &'a Resources) -> ResMut<'a, T> {
+        // SAFETY: the caller keeps every other use of `T` away.
+        ResMut(unsafe { resources.get_unchecked_mut() }.expect(CHECKED))
+    }
+}
+
+// SAFETY: uses no resource.
+unsafe impl<T: Default + Send + 'static> Param for Local<'_, T> {
+    type State = T;
+    type Item<'a> = Local<'a, T>;
+
+    fn declare(_: &mut Access) {}
+
+    unsafe fn fetch<'a>(state: &'a mut T, _: &'a Resources) -> Local<'a, T> {
+        Local(state)
+    }
+}
+
+/// A function or closure whose parameters `P`, up to twelve, are all [`Param`]s, and which returns `Out`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a job",
+    note = "every parameter needs a written type such as `Res<T>`, `ResMut<T>`, `Local<T>` or a query",
+    note = "a job returns nothing and a run condition returns `bool`; a closure must be `move` and `Send`"
+)]
+pub trait JobFn<P: Param, Out>: Send + 'static {
+    /// Calls the function.
+    fn call(&mut self, params: P::Item<'_>) -> Out;
+}
+
+macro_rules! tuple {
+    ($($P:ident)*) => {
+        #[allow(non_snake_case, unused_variables, unused_unsafe, clippy::unused_unit)]
+        // SAFETY: declares and fetches exactly its members.
+        unsafe impl<$($P: Param),*> Param for ($($P,)*) {
+            type State = ($($P::State,)*);
+            type Item<'a> = ($($P::Item<'a>,)*);
+            const DEFERS: bool = false $(|| $P::DEFERS)*;
+
+            fn declare(access: &mut Access) {
+                $($P::declare(access);)*
+            }
+
+            unsafe fn fetch<'a>(($($P,)*): &'a mut Self::State, resources: &'a Resources) -> Self::Item<'a> {
+                // SAFETY: the caller's promise covers every member.
+                unsafe { ($($P::fetch($P, resources),)*) }
+            }
+
+            fn flush(($($P,)*): &mut Self::State, resources: &mut Resources) {
+                $($P::flush($P, resources);)*
+            }
+
+            fn discard(($($P,)*): &mut Self::State) {
+                $($P::discard($P);)*
+            }
+        }
+
+        // The first bound lets the compiler infer the parameter types; the second makes the function take them for
+        // any borrow, so that it cannot keep one.
+        #[allow(non_snake_case, clippy::too_many_arguments)]
+        impl<Func, Out, $($P: Param),*> JobFn<($($P,)*), Out> for Func
+        where
+            Func: Send + 'static,
+            for<'f> &'f mut Func: FnMut($($P),*) -> Out + FnMut($($P::Item<'_>),*) -> Out,
+        {
+            fn call(&mut self, ($($P,)*): ($($P::Item<'_>,)*)) -> Out {
+                fn pick_bound<Out, $($P),*>(mut function: impl FnMut($($P),*) -> Out, $($P: $P),*) -> Out {
+                    function($($P),*)
+                }
+                pick_bound(self, $($P),*)
+            }
+        }
+    };
+}
+
+macro_rules! tuples {
+    () => { tuple!(); };
+    ($first:ident $($rest:ident)*) => { tuple!($first $($rest)*); tuples!($($rest)*); };
+}
+tuples!(A B C D E F G H I J K L);
+
+/// A job's function or condition with its parameter types erased.
+pub(crate) trait Body<Out>: Send {
+    /// # Safety
+    /// As for [`Param::fetch`], and the parameters do not alias each other.
+    unsafe fn run(&mut self, resources: &Resources) -> Out;
+    fn flush(&mut self, resources: &mut Resources);
+    fn discard(&mut self);
+}
+
+pub(crate) fn erase<P: Param + 'static, Out>(function: impl JobFn<P, Out>) -> Box<dyn Body<Out>> {
+    Box::new(Bound::<_, P> { function, state: P::State::default() })
+}
+
+struct Bound<F, P: Param> {
+    function: F,
+    state: P::State,
+}
+
+impl<F: JobFn<P, Out>, P: Param, Out> Body<Out> for Bound<F, P> {
+    unsafe fn run(&mut self, resources: &Resources) -> Out {
+        // SAFETY: passed on to the caller.
+        self.function.call(unsafe { P::fetch(&mut self.state, resources) })
+    }
+
+    fn flush(&mut self, resources: &mut Resources) {
+        P::flush(&mut self.state, resources);
+    }
+
+    fn discard(&mut self) {
+        P::discard(&mut self.state);
+    }
+}

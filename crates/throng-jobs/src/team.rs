@@ -1,0 +1,283 @@
+//! Our own fork/join threads.
+//!
+//! A general pool hands a frame to a worker and puts the caller to sleep, which costs two wake-ups: more than a small
+//! frame takes. Here the caller takes seat 0 and starts at once, and the helpers steal what it offers. A frame that is
+//! over before they are up has lost nothing.
+//!
+//! `join` keeps its second half on the stack and pushes a pointer to it on the seat's deque, so nothing is allocated.
+//! It never returns, not even by unwinding, before that half has been taken back or has finished. Thieves take the
+//! oldest entry, so the owner works through the left of a range and a thief through the right, frame after frame,
+//! and each finds its data in its own cache.
+#![allow(unsafe_code)]
+
+use std::cell::{Cell, UnsafeCell};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::{Arc, Mutex, TryLockError};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crossbeam::deque::{Stealer, Worker};
+use crossbeam::utils::CachePadded;
+
+use crate::gate::Gate;
+
+/// How long an idle thread stays awake inside a frame, to bridge a serial stretch.
+const PATIENCE_IN_FRAME: Duration = Duration::from_micros(500);
+/// How long all helpers together stay awake between frames, for callers that tick back to back.
+const PATIENCE_BETWEEN_FRAMES: Duration = Duration::from_micros(120);
+/// After this an idle thread offers its core to others, in case there are more threads than cores.
+const YIELD_AFTER: Duration = Duration::from_micros(20);
+/// A helper may run any job, so it gets the stack of a main thread.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Where the parallel loops of the calling thread go.
+#[derive(Clone, Copy)]
+enum Context {
+    Inline,
+    Seat(*const Seat),
+    Rayon,
+}
+
+thread_local! {
+    static CONTEXT: Cell<Context> = const { Cell::new(Context::Inline) };
+}
+
+fn with_context<R>(context: Context, work: impl FnOnce() -> R) -> R {
+    struct Restore(Context);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            CONTEXT.set(self.0);
+        }
+    }
+    let _restore = Restore(CONTEXT.replace(context));
+    work()
+}
+
+/// The calling thread's [`Context`], with the seat borrowed.
+enum Current<'a> {
+    Inline,
+    Seat(&'a Seat),
+    Rayon,
+}
+
+#[inline]
+fn with_current<R>(work: impl FnOnce(Current<'_>) -> R) -> R {
+    work(match CONTEXT.get() {
+        Context::Inline => Current::Inline,
+        // SAFETY: the pointer was set by a `with_context` further up this thread's stack, whose caller borrows the seat.
+        Context::Seat(seat) => Current::Seat(unsafe { &*seat }),
+        Context::Rayon => Current::Rayon,
+    })
+}
+
+pub(crate) fn run_inline<R>(work: impl FnOnce() -> R) -> R {
+    with_context(Context::Inline, work)
+}
+
+/// Must be called on a thread of a rayon pool.
+pub(crate) fn run_on_rayon<R>(work: impl FnOnce() -> R) -> R {
+    with_context(Context::Rayon, work)
+}
+
+#[inline]
+pub(crate) fn thread_count() -> usize {
+    with_current(|current| match current {
+        Current::Inline => 1,
+        Current::Seat(seat) => seat.shared.stealers.len(),
+        Current::Rayon => rayon_core::current_num_threads(),
+    })
+}
+
+#[inline]
+pub(crate) fn thread_index() -> usize {
+    with_current(|current| match current {
+        Current::Inline => 0,
+        Current::Seat(seat) => seat.index,
+        Current::Rayon => rayon_core::current_thread_index().unwrap_or(0),
+    })
+}
+
+pub(crate) fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    with_current(|current| match current {
+        Current::Inline => (a(), b()),
+        Current::Seat(seat) => seat.join(a, b),
+        Current::Rayon => rayon_core::join(a, || run_on_rayon(b)),
+    })
+}
+
+/// The offered half of a `join`.
+struct Task<F, R> {
+    work: UnsafeCell<Option<F>>,
+    result: UnsafeCell<Option<thread::Result<R>>>,
+    done: AtomicBool,
+}
+
+/// A [`Task`] with its types erased. Whoever takes it off the deque has the task to itself.
+struct TaskRef {
+    task: *const (),
+    run: unsafe fn(*const ()),
+}
+
+// SAFETY: `Seat::join`, the only maker, demands that the closure and its result are `Send`.
+unsafe impl Send for TaskRef {}
+
+/// # Safety
+/// `task` points to a live `Task<F, R>` that nobody else touches until `done` is set.
+unsafe fn run_task<F: FnOnce() -> R, R>(task: *const ()) {
+    let task = task.cast::<Task<F, R>>();
+    // SAFETY: by the contract above. Setting `done` is the last use, since the owner may then free the task.
+    unsafe {
+        let work = (*(*task).work.get()).take().expect("a task runs once");
+        *(*task).result.get() = Some(catch_unwind(AssertUnwindSafe(work)));
+        (*task).done.store(true, Release);
+    }
+}
+
+struct Shared {
+    stealers: Box<[Stealer<TaskRef>]>,
+    gate: CachePadded<Gate>,
+    in_frame: CachePadded<AtomicBool>,
+    closing: AtomicBool,
+}
+
+/// One thread's place in a team.
+struct Seat {
+    index: usize,
+    deque: Worker<TaskRef>,
+    shared: Arc<Shared>,
+}
+
+impl Seat {
+    fn join<A, B: Send, F: FnOnce() -> B + Send>(&self, a: impl FnOnce() -> A, b: F) -> (A, B) {
+        let task = Task { work: UnsafeCell::new(Some(b)), result: UnsafeCell::new(None), done: AtomicBool::new(false) };
+        self.deque.push(TaskRef { task: (&raw const task).cast(), run: run_task::<F, B> });
+        self.shared.gate.wake();
+        let first = catch_unwind(AssertUnwindSafe(a));
+        // Joins nest and thieves take the oldest entry first, so the top of the deque is our task or there is none.
+        if self.deque.pop().is_some() {
+            let first = first.unwrap_or_else(|panic| resume_unwind(panic));
+            return (first, task.work.into_inner().expect("nobody else took the task")());
+        }
+        self.help_until(&task.done);
+        match (first, task.result.into_inner().expect("a finished task has a result")) {
+            (Ok(first), Ok(second)) => (first, second),
+            (Err(panic), _) | (_, Err(panic)) => resume_unwind(panic),
+        }
+    }
+
+    /// Runs other seats' tasks until `flag` is set.
+    fn help_until(&self, flag: &AtomicBool) {
+        let stealers = &self.shared.stealers;
+        while !flag.load(Acquire) {
+            let others = stealers[self.index + 1..].iter().chain(&stealers[..self.index]);
+            match others.filter(|other| !other.is_empty()).find_map(|other| other.steal().success()) {
+                Some(stolen) => {
+                    // SAFETY: the deque gave the task to us alone, and its `join` waits for `done`.
+                    unsafe { (stolen.run)(stolen.task) };
+                    self.shared.gate.wake();
+                }
+                None => self.idle(|| flag.load(Relaxed) || stealers.iter().any(|other| !other.is_empty())),
+            }
+        }
+    }
+
+    /// Spins, then yields, then sleeps, until `ready` may hold.
+    fn idle(&self, ready: impl Fn() -> bool) {
+        let since = Instant::now();
+        let between_frames = PATIENCE_BETWEEN_FRAMES / (self.shared.stealers.len() as u32 - 1);
+        loop {
+            for _ in 0..16 {
+                if ready() {
+                    return;
+                }
+                std::hint::spin_loop();
+            }
+            let waited = since.elapsed();
+            if waited > between_frames && (waited > PATIENCE_IN_FRAME || !self.shared.in_frame.load(Relaxed)) {
+                return self.shared.gate.sleep_unless(ready);
+            }
+            if waited > YIELD_AFTER {
+                thread::yield_now();
+            }
+        }
+    }
+}
+
+/// Helper threads, and a seat for whoever calls.
+pub(crate) struct Team {
+    shared: Arc<Shared>,
+    callers_seat: Mutex<Seat>,
+    helpers: Vec<JoinHandle<()>>,
+}
+
+impl Team {
+    /// `threads` counts the caller and is at least two.
+    pub(crate) fn start(threads: usize) -> std::io::Result<Self> {
+        let deques: Vec<_> = (0..threads).map(|_| Worker::new_lifo()).collect();
+        let shared = Arc::new(Shared {
+            stealers: deques.iter().map(Worker::stealer).collect(),
+            gate: CachePadded::default(),
+            in_frame: CachePadded::default(),
+            closing: AtomicBool::new(false),
+        });
+        let mut seats =
+            deques.into_iter().enumerate().map(|(index, deque)| Seat { index, deque, shared: shared.clone() });
+        let callers_seat = Mutex::new(seats.next().expect("a team has seats"));
+        let mut team = Self { shared: shared.clone(), callers_seat, helpers: Vec::new() };
+        let (started, all_started) = crossbeam::channel::bounded::<()>(0);
+        for seat in seats {
+            let name = format!("throng worker {}", seat.index);
+            let started = started.clone();
+            team.helpers.push(thread::Builder::new().name(name.clone()).stack_size(STACK_BYTES).spawn(move || {
+                throng_profiling::name_thread(&name);
+                prepare_to_steal();
+                drop((name, started));
+                with_context(Context::Seat(&seat), || seat.help_until(&seat.shared.closing));
+            })?);
+        }
+        // Starting a thread allocates; waiting here keeps that out of the first frames.
+        drop(started);
+        let _ = all_started.recv();
+        Ok(team)
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.shared.stealers.len()
+    }
+
+    /// Runs `work` on the calling thread with the helpers at its disposal, or alone if another caller has them.
+    pub(crate) fn enter<R>(&self, work: impl FnOnce() -> R) -> R {
+        if with_current(|current| matches!(current, Current::Seat(seat) if Arc::ptr_eq(&seat.shared, &self.shared))) {
+            return work();
+        }
+        let seat = match self.callers_seat.try_lock() {
+            Ok(seat) => seat,
+            // A panic leaves the deque empty, since every `join` clears up before it unwinds.
+            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => return run_inline(work),
+        };
+        prepare_to_steal();
+        self.shared.in_frame.store(true, Relaxed);
+        let result = with_context(Context::Seat(&*seat), work);
+        self.shared.in_frame.store(false, Relaxed);
+        result
+    }
+}
+
+/// A thread's first steal registers it with the deques' memory reclamation, which allocates. Get that over with.
+fn prepare_to_steal() {
+    crossbeam::epoch::is_pinned();
+}
+
+impl Drop for Team {
+    fn drop(&mut self) {
+        self.shared.closing.store(true, Release);
+        self.shared.gate.wake();
+        for helper in self.helpers.drain(..) {
+            // Tasks catch their own panics, so there is nothing to report.
+            let _ = helper.join();
+        }
+    }
+}
