@@ -1,0 +1,193 @@
+//! How positions map to cell keys.
+//!
+//! Cells are numbered row by row, so the cells that a search touches in one row have consecutive keys, and after the
+//! sort their points are one run in memory. Rows are as high as the usual search radius, which makes three runs a
+//! search; cells are half as wide, which trims each run.
+//!
+//! Where the points' bounding box needs no more cells than a small multiple of the points, each cell has a key of its
+//! own and positions outside are clamped to the border. Otherwise keys wrap round a table of that size, like a helix.
+//! Distant cells then share a key, and the distance test that ends every search tells their points apart. Either way
+//! any grid gives right answers for any points: a grid that fits badly is only slower.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{IVec2, Vec2};
+use throng_simd::{F32x2, I32, Lanes};
+
+use crate::{Bounds, SpatialError};
+
+const CELLS_A_REACH: f32 = 2.0;
+const CELLS_A_POINT: usize = 4;
+const MIN_TABLE: usize = 4096;
+/// Keeps the difference of any two cell coordinates inside `i32`.
+const COORDINATE_LIMIT: f32 = (1 << 29) as f32;
+
+/// The number of a grid cell, as [`Grid::keys`] computes it. In lanes it is an `I32`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct CellKey(pub u32);
+
+impl CellKey {
+    /// Leaves a point out of every index. It is above every real key.
+    pub const SKIP: Self = Self(i32::MAX as u32);
+}
+
+/// A numbering of the plane's cells, for callers that compute keys in a pass of their own and then call
+/// [`SpatialHash::sort`](crate::SpatialHash::sort).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    cells_a_unit: Vec2,
+    /// Cell coordinates are clamped to this box.
+    clamp: Bounds,
+    stride: i32,
+    origin: i32,
+    wrap: i32,
+    cells: u32,
+    first_key: u32,
+}
+
+/// The keys that one search covers: `rows` runs of `width` keys, a stride apart.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Footprint {
+    first: u32,
+    width: u32,
+    rows: u32,
+}
+
+impl Footprint {
+    /// Each row is two runs: its keys up to the table's end, and those that wrap past it.
+    pub(crate) fn runs(self) -> u32 {
+        self.rows * 2
+    }
+}
+
+impl Grid {
+    /// The most points that a grid can be sized for.
+    pub const MAX_POINTS: usize = 1 << 27;
+
+    /// A grid for about `points` points inside `bounds`, searched mostly with a radius of up to `reach`.
+    ///
+    /// # Errors
+    /// If `reach` is not positive and finite, or `points` is above [`MAX_POINTS`](Self::MAX_POINTS).
+    pub fn new(reach: f32, bounds: Bounds, points: usize) -> Result<Self, SpatialError> {
+        // The margin keeps a search of exactly `reach` within three rows in spite of rounding.
+        let cells_a_unit = Vec2::new(CELLS_A_REACH, 1.0) / (reach * 1.002);
+        if !(cells_a_unit.is_finite() && cells_a_unit.y > 0.0) {
+            return Err(SpatialError::Reach(reach));
+        }
+        if points > Self::MAX_POINTS {
+            return Err(SpatialError::TooManyPoints(points));
+        }
+        let table = (points * CELLS_A_POINT).next_power_of_two().max(MIN_TABLE);
+        let wrapping = Self {
+            cells_a_unit,
+            clamp: Bounds::around(Vec2::ZERO, COORDINATE_LIMIT),
+            stride: (table * CELLS_A_REACH as usize).isqrt() as i32 | 1,
+            origin: 0,
+            wrap: table as i32 - 1,
+            cells: table as u32,
+            first_key: 0,
+        };
+        let bounds = if bounds.is_empty() { Bounds::around(Vec2::ZERO, 0.0) } else { bounds };
+        let (min, max) = (wrapping.cell(bounds.min), wrapping.cell(bounds.max));
+        let size = (max - min + 1).as_i64vec2();
+        if size.x * size.y > table as i64 {
+            return Ok(wrapping);
+        }
+        let stride = size.x as i32;
+        Ok(Self {
+            clamp: Bounds { min: min.as_vec2(), max: max.as_vec2() },
+            stride,
+            origin: min.y.wrapping_mul(stride).wrapping_add(min.x),
+            wrap: -1,
+            cells: (size.x * size.y) as u32,
+            ..wrapping
+        })
+    }
+
+    /// This grid with keys that follow those of `other`, so that one list of keys can feed an index for each.
+    ///
+    /// # Panics
+    /// If the keys would reach [`CellKey::SKIP`], which takes grids sized for over 250 million points in all.
+    #[must_use]
+    pub fn after(self, other: &Self) -> Self {
+        let first_key = other.key_range().end;
+        assert!(self.cells < CellKey::SKIP.0 - first_key, "too many cells for 31-bit keys");
+        Self { first_key, ..self }
+    }
+
+    /// The key of each lane's position, as the bits of a [`CellKey`].
+    #[inline(always)]
+    pub fn keys<L: Lanes>(&self, positions: F32x2<L>) -> I32<L> {
+        self.table_indices(self.cells(positions)) + self.first_key as i32
+    }
+
+    pub(crate) fn key_range(&self) -> Range<u32> {
+        self.first_key..self.first_key + self.cells
+    }
+
+    pub(crate) fn cell_count(&self) -> u32 {
+        self.cells
+    }
+
+    pub(crate) fn stride(&self) -> i32 {
+        self.stride
+    }
+
+    #[inline(always)]
+    pub(crate) fn cells<L: Lanes>(&self, positions: F32x2<L>) -> [I32<L>; 2] {
+        let Bounds { min, max } = self.clamp;
+        [
+            (positions.x * self.cells_a_unit.x).clamp(min.x, max.x).floor().truncate(),
+            (positions.y * self.cells_a_unit.y).clamp(min.y, max.y).floor().truncate(),
+        ]
+    }
+
+    #[inline(always)]
+    pub(crate) fn table_indices<L: Lanes>(&self, [x, y]: [I32<L>; 2]) -> I32<L> {
+        (y * self.stride + x - self.origin) & self.wrap
+    }
+
+    fn cell(&self, position: Vec2) -> IVec2 {
+        let Bounds { min, max } = self.clamp;
+        let scaled = position * self.cells_a_unit;
+        Vec2::new(scaled.x.max(min.x).min(max.x), scaled.y.max(min.y).min(max.y)).floor().as_ivec2()
+    }
+
+    pub(crate) fn footprint(&self, area: Bounds) -> Footprint {
+        if area.is_empty() {
+            return Footprint::default();
+        }
+        let (min, max) = (self.cell(area.min), self.cell(area.max));
+        let first = (min.y.wrapping_mul(self.stride).wrapping_add(min.x).wrapping_sub(self.origin) & self.wrap) as u32;
+        let (width, rows) = ((max.x - min.x + 1) as u32, (max.y - min.y + 1) as u32);
+        let span = u64::from(rows - 1) * self.stride as u64 + u64::from(width);
+        // Runs that would overlap are merged, so that no point is found twice.
+        if span >= self.cells.into() {
+            Footprint { first: 0, width: self.cells, rows: 1 }
+        } else if width >= self.stride as u32 {
+            Footprint { first, width: span as u32, rows: 1 }
+        } else {
+            Footprint { first, width, rows }
+        }
+    }
+
+    /// The table indices of one run of a footprint; empty past its last run.
+    pub(crate) fn run(&self, footprint: Footprint, run: u32) -> Range<u32> {
+        if run >= footprint.runs() {
+            return 0..0;
+        }
+        let start = (footprint.first + run / 2 * self.stride as u32) & self.wrap as u32;
+        let end = start + footprint.width;
+        if run.is_multiple_of(2) { start..end.min(self.cells) } else { 0..end.saturating_sub(self.cells) }
+    }
+}
+
+impl Default for Grid {
+    /// One cell for the whole plane.
+    fn default() -> Self {
+        let clamp = Bounds::around(Vec2::ZERO, 0.0);
+        Self { cells_a_unit: Vec2::ONE, clamp, stride: 1, origin: 0, wrap: -1, cells: 1, first_key: 0 }
+    }
+}

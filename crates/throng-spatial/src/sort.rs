@@ -1,0 +1,245 @@
+//! A stable, parallel counting sort that is fastest on input which is nearly sorted.
+//!
+//! The keys are cut into bands, each small enough for its counters to stay in cache, and one task sorts a band from
+//! start to finish into its own part of the output. No two tasks write the same memory, so there are no atomics and no
+//! per-thread tables to merge. To find its points, a task scans the input, but only the blocks whose key range meets
+//! its band. Particles move little in a step, so for input kept in about the sorted order that is little more than the
+//! band's own points. Shuffled input costs one vector scan a band, which is why the bands are few.
+
+use std::ops::Range;
+
+use throng_jobs::Split;
+use throng_jobs::par::{self, Batch};
+use throng_simd::{I32, Kernel, Lanes, Mask, Simd};
+
+use crate::{CellKey, Point};
+
+const BLOCK: usize = 256;
+const CELLS_A_BAND: usize = 48 * 1024;
+const POINTS_A_BAND: usize = 1024;
+const MAX_BANDS_A_THREAD: usize = 32;
+
+/// The sort's scratch memory.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sorter {
+    blocks: Vec<Block>,
+    bands: Vec<Band>,
+}
+
+/// The wanted keys among `BLOCK` consecutive inputs.
+#[derive(Clone, Copy, Debug, Default)]
+struct Block {
+    least: u32,
+    most: u32,
+    count: u32,
+}
+
+#[derive(Clone, Debug)]
+struct Band {
+    keys: Range<u32>,
+    slots: Range<u32>,
+}
+
+impl Block {
+    fn misses(self, keys: &Range<u32>) -> bool {
+        self.count == 0 || self.most < keys.start || self.least >= keys.end
+    }
+
+    fn lies_in(self, keys: &Range<u32>) -> bool {
+        self.least >= keys.start && self.most < keys.end
+    }
+}
+
+impl Sorter {
+    /// Sorts the points whose key is in `wanted` into `sorted`, which ends with `Point::NOWHERE`.
+    pub(crate) fn sort(
+        &mut self,
+        simd: Simd,
+        wanted: Range<u32>,
+        keys: &[CellKey],
+        points: &[Point],
+        starts: &mut Vec<u32>,
+        sorted: &mut Vec<Point>,
+    ) {
+        self.blocks.resize(keys.len().div_ceil(BLOCK), Block::default());
+        par::for_each_chunk(&mut self.blocks, Batch::at_least(64), |first, blocks| {
+            simd.run(Summarise { wanted: &wanted, keys: &keys[first * BLOCK..], blocks });
+        });
+        let total: u32 = self.blocks.iter().map(|block| block.count).sum();
+        self.plan_bands(simd, &wanted, keys, total);
+
+        // Spare capacity saves an allocation each time the grid or the crowd grows a little.
+        starts.reserve_exact((wanted.len().next_power_of_two() + 1).saturating_sub(starts.len()));
+        starts.resize(wanted.len() + 1, 0);
+        if sorted.capacity() <= total as usize {
+            sorted.reserve_exact(total as usize * 9 / 8 + 1 - sorted.len());
+        }
+        sorted.resize(total as usize + 1, Point::NOWHERE);
+        sorted[total as usize] = Point::NOWHERE;
+
+        let output = Output { bands: &self.bands, ends: &mut starts[1..], sorted: &mut sorted[..total as usize] };
+        par::for_each_part(self.bands.len(), Batch::exactly(1), output, |_, output| {
+            simd.run(SortBand { blocks: &self.blocks, keys, points, output });
+        });
+    }
+
+    fn plan_bands(&mut self, simd: Simd, wanted: &Range<u32>, keys: &[CellKey], total: u32) {
+        let threads = par::thread_count();
+        let for_threads = if threads == 1 { 1 } else { (total as usize / POINTS_A_BAND).clamp(1, 2 * threads) };
+        let count = wanted.len().div_ceil(CELLS_A_BAND).next_multiple_of(for_threads).min(threads * MAX_BANDS_A_THREAD);
+        let edge = |band: usize| wanted.start + (wanted.len() as u64 * band as u64 / count as u64) as u32;
+        self.bands.clear();
+        self.bands.reserve(threads * MAX_BANDS_A_THREAD);
+        self.bands.extend((0..count).map(|band| Band { keys: edge(band)..edge(band + 1), slots: 0..0 }));
+
+        let blocks = &self.blocks;
+        let batch = Batch::at_least(if blocks.len() < 64 { count } else { 1 });
+        par::for_each_chunk(&mut self.bands, batch, |_, bands| {
+            for band in bands {
+                band.slots.end = simd.run(CountBand { band: &band.keys, blocks, keys });
+            }
+        });
+        let mut filled = 0;
+        for band in &mut self.bands {
+            band.slots = filled..filled + band.slots.end;
+            filled = band.slots.end;
+        }
+    }
+}
+
+/// The lanes of the first vector of `keys` that are in `range`.
+#[inline(always)]
+fn keys_in<L: Lanes>(keys: &[CellKey], range: &Range<u32>) -> (I32<L>, Mask<L>) {
+    let lanes = I32::load(keys);
+    let inside = lanes.gt(range.start as i32 - 1) & lanes.lt(range.end as i32);
+    (lanes, if keys.len() < L::WIDTH { inside & Mask::from_bits((1 << keys.len()) - 1) } else { inside })
+}
+
+struct Summarise<'a> {
+    wanted: &'a Range<u32>,
+    keys: &'a [CellKey],
+    blocks: &'a mut [Block],
+}
+
+impl Kernel for Summarise<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        for (block, keys) in self.blocks.iter_mut().zip(self.keys.chunks(BLOCK)) {
+            let (mut least, mut most, mut count) = (I32::<L>::splat(i32::MAX), I32::<L>::splat(0), 0);
+            for keys in keys.chunks(L::WIDTH) {
+                let (keys, wanted) = keys_in::<L>(keys, self.wanted);
+                least = wanted.select_i32(least.min(keys), least);
+                most = wanted.select_i32(most.max(keys), most);
+                count += wanted.to_bits().count_ones();
+            }
+            *block = Block { least: least.reduce_min() as u32, most: most.reduce_max() as u32, count };
+        }
+    }
+}
+
+struct CountBand<'a> {
+    band: &'a Range<u32>,
+    blocks: &'a [Block],
+    keys: &'a [CellKey],
+}
+
+impl Kernel for CountBand<'_> {
+    type Output = u32;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> u32 {
+        let mut count = 0;
+        for (block, keys) in self.blocks.iter().zip(self.keys.chunks(BLOCK)) {
+            if block.lies_in(self.band) {
+                count += block.count;
+            } else if !block.misses(self.band) {
+                for keys in keys.chunks(L::WIDTH) {
+                    count += keys_in::<L>(keys, self.band).1.to_bits().count_ones();
+                }
+            }
+        }
+        count
+    }
+}
+
+/// The parts of the table and of the sorted points that some consecutive bands own.
+struct Output<'a> {
+    bands: &'a [Band],
+    ends: &'a mut [u32],
+    sorted: &'a mut [Point],
+}
+
+impl Split for Output<'_> {
+    fn cut(self, at: usize) -> (Self, Self) {
+        let (left, right) = self.bands.split_at(at);
+        let ends = self.ends.split_at_mut(left.iter().map(|band| band.keys.len()).sum());
+        let sorted = self.sorted.split_at_mut(left.iter().map(|band| band.slots.len()).sum());
+        (
+            Output { bands: left, ends: ends.0, sorted: sorted.0 },
+            Output { bands: right, ends: ends.1, sorted: sorted.1 },
+        )
+    }
+}
+
+struct SortBand<'a> {
+    blocks: &'a [Block],
+    keys: &'a [CellKey],
+    points: &'a [Point],
+    output: Output<'a>,
+}
+
+impl SortBand<'_> {
+    /// Calls `visit` with the band's points in input order, each with its cell's place in the band.
+    #[inline(always)]
+    fn for_each<L: Lanes>(
+        band: &Range<u32>,
+        (blocks, keys, points): (&[Block], &[CellKey], &[Point]),
+        mut visit: impl FnMut(usize, &Point),
+    ) {
+        let first = band.start;
+        for ((block, keys), points) in blocks.iter().zip(keys.chunks(BLOCK)).zip(points.chunks(BLOCK)) {
+            if block.lies_in(band) && block.count as usize == keys.len() {
+                keys.iter().zip(points).for_each(|(key, point)| visit((key.0 - first) as usize, point));
+            } else if !block.misses(band) {
+                // A word of 64 verdicts at a time, so that the loop over them ends, and mispredicts, less often.
+                for (keys, points) in keys.chunks(64).zip(points.chunks(64)) {
+                    let mut inside = 0u64;
+                    for (vector, keys) in keys.chunks(L::WIDTH).enumerate() {
+                        inside |= u64::from(keys_in::<L>(keys, band).1.to_bits()) << (vector * L::WIDTH);
+                    }
+                    while inside != 0 {
+                        let at = inside.trailing_zeros() as usize;
+                        visit((keys[at].0 - first) as usize, &points[at]);
+                        inside &= inside - 1;
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl Kernel for SortBand<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Output { bands, ends, sorted } = self.output;
+        let (band, input) = (&bands[0], (self.blocks, self.keys, self.points));
+        let first_slot = band.slots.start;
+
+        ends.fill(0);
+        Self::for_each::<L>(&band.keys, input, |cell, _| ends[cell] += 1);
+        let mut next = first_slot;
+        for cursor in ends.iter_mut() {
+            next += std::mem::replace(cursor, next);
+        }
+        // Placing a cell's points moves its cursor from the cell's start to its end.
+        Self::for_each::<L>(&band.keys, input, |cell, point| {
+            let slot = ends[cell];
+            ends[cell] = slot + 1;
+            sorted[(slot - first_slot) as usize] = *point;
+        });
+    }
+}
