@@ -1,0 +1,100 @@
+//! Parallel iteration. The flat rows are cut into ranges, so many small archetypes share out as well as one large.
+
+use std::ops::Range;
+
+use throng_jobs::Split;
+use throng_jobs::par::{self, Batch};
+
+use super::chunk::Spans;
+use super::iter::fold_words;
+use crate::storage::WORD_ROWS;
+use crate::{Chunk, Chunking, Chunks, Filter, Query, Terms};
+
+/// Chunks differ in cost, and a fork costs far less than one, so tasks are kept small.
+const TASKS_A_THREAD: usize = 64;
+
+impl<Q: Terms, F: Filter> Query<'_, Q, F> {
+    /// Calls `body` for each entity, in parallel unless there are under about two thousand. For dear work on fewer,
+    /// see [`par_for_each_in`](Self::par_for_each_in).
+    pub fn par_for_each(&mut self, body: impl Fn(Q::Item<'_>) + Sync) {
+        self.par_for_each_in(Batch::AUTO, body);
+    }
+
+    /// Calls `body` for each entity, in parallel batches of the given size rounded up to 64 rows.
+    pub fn par_for_each_in(&mut self, batch: Batch, body: impl Fn(Q::Item<'_>) + Sync) {
+        let archetypes = &self.world.archetypes;
+        par::for_each_range(self.flat_len(), batch.aligned(WORD_ROWS), |rows| {
+            let mut spans = Spans::new(archetypes, rows);
+            while let Some((view, _, words)) = spans.next::<Q, F>() {
+                // SAFETY: we have `&mut self`, and the tasks' rows are disjoint.
+                unsafe { fold_words(view, words, (), &mut |(), item| body(item)) };
+            }
+        });
+    }
+
+    /// Calls `body` for each chunk, in parallel, with its slices and its part of `scratch`.
+    ///
+    /// `scratch` is indexed by [flat row](Self::flat_len): a slice, a [`Grouped`](throng_jobs::Grouped) slice with an
+    /// element for every 64 rows, a tuple of these, any other [`Split`], or `()`. A chunk's part is as long as the chunk.
+    ///
+    /// ```
+    /// use throng_ecs::{Chunking, World};
+    /// use throng_jobs::Grouped;
+    ///
+    /// let mut world = World::new();
+    /// world.spawn_batch((0..100).map(|x| (x as f32,)));
+    /// let mut query = world.query::<&f32, ()>();
+    /// let (mut cells, mut masks) = (vec![0; query.flat_len()], vec![0; query.flat_len() / 64]);
+    /// let scratch = (&mut cells[..], Grouped::<_, 64>(&mut masks[..]));
+    /// query.par_chunks(Chunking::default(), scratch, |chunk, xs, (cells, masks)| {
+    ///     cells.iter_mut().zip(xs).for_each(|(cell, x)| *cell = (x / 10.0) as u32);
+    ///     masks.0.copy_from_slice(chunk.mask());
+    /// });
+    /// assert_eq!((cells[99], masks[1].count_ones()), (9, 36));
+    /// ```
+    ///
+    /// # Panics
+    /// If `scratch` is shorter than [`flat_len`](Self::flat_len).
+    pub fn par_chunks<S: Split>(
+        &mut self,
+        chunking: Chunking,
+        scratch: S,
+        body: impl Fn(&Chunk<'_>, Q::Slices<'_>, S) + Sync,
+    ) {
+        let (archetypes, len, size) = (&self.world.archetypes, self.flat_len(), chunking.words * WORD_ROWS);
+        let task_rows = match par::thread_count() {
+            1 => len,
+            threads => (len / size / (threads * TASKS_A_THREAD)).max(1) * size,
+        };
+        par::for_each_part(len, Batch::exactly(task_rows), scratch, |rows, mut rest| {
+            let mut rest_start = rows.start;
+            // SAFETY: we have `&mut self`, and the tasks' rows are disjoint.
+            for (chunk, slices) in unsafe { Chunks::<Q, F>::new(archetypes, rows, chunking) } {
+                let padded_len = chunk.len().next_multiple_of(WORD_ROWS);
+                let (part, after) = rest.cut(chunk.offset() - rest_start).1.cut(padded_len);
+                (rest, rest_start) = (after, chunk.offset() + padded_len);
+                body(&chunk, slices, part.cut(chunk.len()).0);
+            }
+        });
+    }
+
+    /// Maps each chunk to a value, in parallel, and combines the values; `None` if there is no chunk.
+    ///
+    /// The result has the same bits on any number of threads. A floating-point sum does depend on the order of rows.
+    pub fn par_reduce<T: Send>(
+        &mut self,
+        chunking: Chunking,
+        map: impl Fn(&Chunk<'_>, Q::Slices<'_>) -> T + Sync,
+        combine: impl Fn(T, T) -> T + Sync,
+    ) -> Option<T> {
+        let archetypes = &self.world.archetypes;
+        let map_rows = |rows: Range<usize>| {
+            // SAFETY: we have `&mut self`, and the tasks' rows are disjoint.
+            let chunks = unsafe { Chunks::<Q, F>::new(archetypes, rows, chunking) };
+            chunks.map(|(chunk, slices)| map(&chunk, slices)).reduce(&combine)
+        };
+        par::reduce(self.flat_len(), chunking.words * WORD_ROWS, map_rows, |a, b| {
+            a.into_iter().chain(b).reduce(&combine)
+        })?
+    }
+}

@@ -1,0 +1,60 @@
+//! A query's view of one archetype. Every way of iterating or counting gets its mask from here.
+
+use crate::storage::{Archetype, WORD_ROWS};
+use crate::{Filter, Terms};
+
+pub(super) struct View<'a, Q: Terms, F: Filter> {
+    pub(super) archetype: &'a Archetype,
+    pub(super) fetch: Q::Fetch<'a>,
+    required: <F::Required as Terms>::Fetch<'a>,
+}
+
+impl<Q: Terms, F: Filter> Clone for View<'_, Q, F> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<Q: Terms, F: Filter> Copy for View<'_, Q, F> {}
+
+impl<'a, Q: Terms, F: Filter> View<'a, Q, F> {
+    /// `None` if the archetype does not match or has no rows.
+    #[inline]
+    pub(super) fn new(archetype: &'a Archetype) -> Option<Self> {
+        if archetype.len() == 0 || F::excludes(archetype) {
+            return None;
+        }
+        Some(Self { archetype, fetch: Q::fetch(archetype)?, required: F::Required::fetch(archetype)? })
+    }
+
+    /// The rows of this word that the query visits. None lies past the end.
+    #[inline]
+    pub(super) fn mask(&self, word: usize) -> u64 {
+        if F::INCLUDES_DISABLED {
+            return self.archetype.occupied.word(word);
+        }
+        self.archetype.enabled.word(word)
+            & !(Q::disabled(self.fetch, word) | F::Required::disabled(self.required, word))
+    }
+
+    #[inline]
+    pub(super) fn visits(&self, row: usize) -> bool {
+        self.mask(row / WORD_ROWS) >> (row % WORD_ROWS) & 1 == 1
+    }
+}
+
+/// Whether the archetype has rows in the query's flat numbering.
+#[inline]
+pub(crate) fn matches<Q: Terms, F: Filter>(archetype: &Archetype) -> bool {
+    View::<Q, F>::new(archetype).is_some()
+}
+
+/// The flat rows that the query gives to these archetypes.
+#[inline]
+pub(super) fn flat_len<Q: Terms, F: Filter>(archetypes: &[Archetype]) -> usize {
+    archetypes
+        .iter()
+        .filter(|archetype| matches::<Q, F>(archetype))
+        .map(|archetype| archetype.words() * WORD_ROWS)
+        .sum()
+}

@@ -1,0 +1,13 @@
+//! Where components lie in memory. Everything here works on rows and bytes, and knows nothing of worlds.
+
+mod archetype;
+mod bits;
+mod bundle;
+mod column;
+mod sort;
+
+pub(crate) use archetype::{Archetype, CloneFns};
+pub(crate) use bits::{Bits, WORD_ROWS, set_bits};
+pub use bundle::{Bundle, CloneBundle, Component};
+pub(crate) use column::ComponentInfo;
+pub use sort::RowSorter;

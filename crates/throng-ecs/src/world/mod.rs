@@ -1,0 +1,188 @@
+//! The world: entities, and access to their components.
+#![allow(unsafe_code)]
+
+mod pool;
+mod routes;
+mod rows;
+mod snapshot;
+mod structure;
+
+use std::any::type_name;
+use std::fmt;
+
+use pool::PoolState;
+pub use pool::{Pool, WhenFull};
+use routes::Routes;
+
+use crate::handles::Handles;
+use crate::storage::{Archetype, CloneFns};
+use crate::{Component, EcsError, Entity, Filter, Query, ReadOnlyTerms, Switches, Terms};
+
+/// Entities and their components.
+///
+/// An entity, or one of its components, can be switched off: it keeps its data and its row, and every query passes
+/// over it. The methods here that take an [`Entity`] reach it all the same.
+///
+/// ```
+/// use throng_ecs::World;
+///
+/// struct Health(u32);
+///
+/// let mut world = World::new();
+/// let (awake, asleep) = (world.spawn((Health(5),)), world.spawn((Health(5), "bear")));
+/// world.set_enabled(asleep, false)?;
+/// for health in world.query_mut::<&mut Health, ()>() {
+///     health.0 -= 1;
+/// }
+/// assert_eq!((world.get::<Health>(awake)?.0, world.get::<Health>(asleep)?.0), (4, 5));
+/// # Ok::<(), throng_ecs::EcsError>(())
+/// ```
+#[derive(Default)]
+pub struct World {
+    pub(crate) handles: Handles,
+    /// In the order of their first use, which is the order of iteration.
+    pub(crate) archetypes: Vec<Archetype>,
+    routes: Routes,
+    pools: Vec<PoolState>,
+    clone_fns: CloneFns,
+}
+
+impl World {
+    /// The most entities that a world can hold. Spawning more panics.
+    pub const MAX_ENTITIES: usize = 1 << 31;
+
+    /// A world with no entities.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How many entities are alive, switched off or not. [`Query::count`] counts only those that are on.
+    pub fn len(&self) -> usize {
+        self.archetypes.iter().map(Archetype::entity_count).sum()
+    }
+
+    /// Whether no entity is alive.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Whether the entity is alive.
+    #[inline]
+    pub fn contains(&self, entity: Entity) -> bool {
+        self.handles.locate(entity).is_ok()
+    }
+
+    /// Whether the entity is alive and has a `T`.
+    #[inline]
+    pub fn has<T: Component>(&self, entity: Entity) -> bool {
+        self.pointer::<T>(entity).is_ok()
+    }
+
+    /// The entity's `T`.
+    ///
+    /// # Errors
+    /// If the entity is dead or has no `T`.
+    #[inline]
+    pub fn get<T: Component>(&self, entity: Entity) -> Result<&T, EcsError> {
+        // SAFETY: writers need `&mut self`, or are jobs that conflict with any job that can reach `&self`.
+        self.pointer(entity).map(|value| unsafe { &*value })
+    }
+
+    /// The entity's `T`, to change.
+    ///
+    /// # Errors
+    /// If the entity is dead or has no `T`.
+    #[inline]
+    pub fn get_mut<T: Component>(&mut self, entity: Entity) -> Result<&mut T, EcsError> {
+        // SAFETY: `&mut self` rules out every other use.
+        self.pointer(entity).map(|value| unsafe { &mut *value })
+    }
+
+    /// A query that only reads. `F` is a [`Filter`], or `()` for none.
+    ///
+    /// ```compile_fail,E0277
+    /// throng_ecs::World::new().query::<&mut u32, ()>();
+    /// ```
+    #[inline]
+    pub fn query<Q: ReadOnlyTerms, F: Filter>(&self) -> Query<'_, Q, F> {
+        // SAFETY: it only reads; see `get`.
+        unsafe { Query::new(self) }
+    }
+
+    /// A query that may write. `F` is a [`Filter`], or `()` for none. It borrows the whole world:
+    ///
+    /// ```compile_fail,E0499
+    /// let mut world = throng_ecs::World::new();
+    /// for _ in world.query_mut::<&mut u32, ()>() {
+    ///     world.spawn((1u32,));
+    /// }
+    /// ```
+    ///
+    /// # Panics
+    /// If `Q` names a component twice, at least once mutably.
+    #[inline]
+    pub fn query_mut<Q: Terms, F: Filter>(&mut self) -> Query<'_, Q, F> {
+        crate::query::assert_no_aliasing::<Q>();
+        // SAFETY: `&mut self` rules out every other use, and the terms do not alias.
+        unsafe { Query::new(self) }
+    }
+
+    /// Switches an entity on or off. New entities are on.
+    ///
+    /// # Errors
+    /// If the entity is dead.
+    #[inline]
+    pub fn set_enabled(&mut self, entity: Entity, enabled: bool) -> Result<(), EcsError> {
+        let (archetype, row) = self.handles.locate(entity)?;
+        self.archetypes[archetype].enabled.set(row, enabled);
+        Ok(())
+    }
+
+    /// Whether the entity is alive and switched on.
+    #[inline]
+    pub fn is_enabled(&self, entity: Entity) -> bool {
+        self.locate(entity).is_ok_and(|(archetype, row)| archetype.enabled.get(row))
+    }
+
+    /// Switches one component of an entity on or off. New components are on.
+    ///
+    /// # Errors
+    /// If the entity is dead or has no `T`.
+    pub fn set_component_enabled<T: Component>(&mut self, entity: Entity, enabled: bool) -> Result<(), EcsError> {
+        self.switches().set_component_enabled::<T>(entity, enabled)
+    }
+
+    /// Whether the entity is alive and has a `T` that is switched on, whether or not the entity itself is.
+    pub fn is_component_enabled<T: Component>(&self, entity: Entity) -> bool {
+        self.locate(entity)
+            .is_ok_and(|(archetype, row)| archetype.column::<T>().is_some_and(|column| column.is_enabled(row)))
+    }
+
+    /// The enable bits, for flipping them from several threads outside a job.
+    pub fn switches(&mut self) -> Switches<'_> {
+        Switches::new(self)
+    }
+
+    #[inline]
+    pub(crate) fn locate(&self, entity: Entity) -> Result<(&Archetype, usize), EcsError> {
+        self.handles.locate(entity).map(|(archetype, row)| (&self.archetypes[archetype], row))
+    }
+
+    #[inline]
+    fn pointer<T: Component>(&self, entity: Entity) -> Result<*mut T, EcsError> {
+        let (archetype, row) = self.locate(entity)?;
+        let column =
+            archetype.column::<T>().ok_or(EcsError::MissingComponent { entity, component: type_name::<T>() })?;
+        Ok(column.base().cast::<T>().wrapping_add(row))
+    }
+}
+
+impl fmt::Debug for World {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("World")
+            .field("entities", &self.len())
+            .field("archetypes", &self.archetypes.len())
+            .field("pools", &self.pools.len())
+            .finish()
+    }
+}
