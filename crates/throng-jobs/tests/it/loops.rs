@@ -1,0 +1,99 @@
+//! Parallel loops.
+
+use std::sync::Mutex;
+use std::sync::atomic::AtomicUsize;
+
+use throng_jobs::par::{self, Batch};
+use throng_jobs::{Grouped, PerWorker, Workers};
+
+use crate::{all_workers, meet, on_rayon};
+
+#[test]
+fn every_item_is_visited_once_with_its_own_part_of_each_slice() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for workers in all_workers() {
+        for round in 0..45 {
+            let len = [0, 1, 63, 64, 65].get(round).copied().unwrap_or(random.usize(..20_000));
+            let sizes = [
+                Batch::AUTO,
+                Batch::at_least(random.usize(..300)),
+                Batch::exactly(random.usize(..300)),
+                Batch::exactly(usize::MAX),
+            ];
+            let batch = sizes[random.usize(..4)].aligned(64);
+            let source: Vec<usize> = (0..len).collect();
+            let (mut copy, mut groups) = (vec![0; len + 3], vec![0; len.div_ceil(64)]);
+            let data = (&source[..], &mut copy[..], Grouped::<_, 64>(&mut groups[..]));
+            workers.install(|| {
+                par::for_each_part(len, batch, data, |range, (source, copy, groups)| {
+                    assert!(range.start % 64 == 0 && source[0] == range.start && copy.len() == range.len());
+                    copy.iter_mut().zip(source).for_each(|(to, from)| *to += from + 1);
+                    groups.0.iter_mut().zip(source.chunks(64)).for_each(|(group, items)| *group += items[0] + 1);
+                });
+            });
+            assert!(copy.into_iter().eq((1..=len).chain([0; 3])));
+            assert!(groups.into_iter().eq((1..=len).step_by(64)));
+        }
+    }
+}
+
+#[test]
+#[should_panic(expected = "a slice of 3 items is too short for a loop over 4")]
+fn a_short_slice_is_refused() {
+    par::for_each_part(4, Batch::AUTO, &[0; 3][..], |_, _| {});
+}
+
+#[test]
+fn small_loops_run_as_one_batch_and_large_ones_are_shared_out() {
+    let batches = |len| {
+        let count = Mutex::new(0);
+        par::for_each_range(len, Batch::AUTO, |_| *count.lock().unwrap() += 1);
+        count.into_inner().unwrap()
+    };
+    assert_eq!(batches(1_000_000), 1);
+    assert_eq!(Workers::new(2).unwrap().install(|| [batches(2000), batches(5500), batches(1_000_000)]), [1, 4, 16]);
+}
+
+#[test]
+fn float_sums_have_the_same_bits_on_any_workers() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let values: Vec<f32> = (0..100_003).map(|_| (random.f32() - 0.5) * 1e4).collect();
+    let sum = || par::reduce(values.len(), 100, |range| values[range].iter().sum::<f32>(), |a, b| a + b).unwrap();
+    assert!((f64::from(sum()) - values.iter().map(|&value| f64::from(value)).sum::<f64>()).abs() < 2.0);
+    for workers in all_workers() {
+        assert_eq!(workers.install(sum).to_bits(), sum().to_bits());
+        let joined = workers.install(|| par::reduce(1000, 7, Vec::from_iter, |a, b| [a, b].concat()));
+        assert_eq!(joined, Some((0..1000).collect()));
+    }
+    assert_eq!(par::reduce(0, 1, |_| 1, |a, b| a + b), None);
+}
+
+#[test]
+fn tasks_reach_every_thread_and_can_fork_there() {
+    for workers in [Workers::new(4).unwrap(), on_rayon(4)] {
+        let (arrived, mut counts) = (AtomicUsize::new(0), [0; 4]);
+        workers.install(|| {
+            par::for_each_task(&mut counts, |_, count| {
+                meet(&arrived, 4);
+                *count = par::thread_count();
+            });
+        });
+        assert_eq!(counts, [4; 4]);
+    }
+}
+
+#[test]
+fn scratch_is_never_lent_twice_in_nested_loops() {
+    for workers in all_workers().into_iter().chain([Workers::new(12).unwrap()]) {
+        let mut counts = PerWorker::<usize>::new();
+        workers.install(|| {
+            par::for_each_task(&mut [(); 40], |_, ()| {
+                counts.with(|outer| {
+                    par::for_each_task(&mut [(); 40], |_, ()| counts.with(|inner| *inner += 1));
+                    *outer += 1;
+                });
+            });
+        });
+        assert_eq!(counts.iter_mut().map(|count| *count).sum::<usize>(), 40 * 41);
+    }
+}
