@@ -1,6 +1,9 @@
 //! Grid coordinates.
 
-use glam::IVec2;
+use glam::{IVec2, Vec2};
+
+/// The four steps along the axes. Flipping the lowest bit of an index gives the opposite step.
+pub(crate) const AXES: [(i32, i32); 4] = [(1, 0), (-1, 0), (0, 1), (0, -1)];
 
 /// A grid cell: `x` is the column and `y` the row. Both may be negative on unbounded terrain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -32,6 +35,32 @@ impl Cell {
     #[inline]
     pub const fn manhattan(self, other: Self) -> u32 {
         self.x.abs_diff(other.x).saturating_add(self.y.abs_diff(other.y))
+    }
+
+    /// The cell that holds `place`, which is given in cells.
+    #[inline]
+    pub(crate) fn at(place: Vec2) -> Self {
+        Self::new(crate::layout::floor(place.x), crate::layout::floor(place.y))
+    }
+
+    /// Its centre, in cells.
+    #[inline]
+    pub(crate) fn center(self) -> Vec2 {
+        Vec2::new(self.x as f32 + 0.5, self.y as f32 + 0.5)
+    }
+
+    /// The cells within `clip` on the square that lies `distance` cells round it.
+    pub(crate) fn ring(self, distance: i32, clip: CellRect) -> impl Iterator<Item = Self> {
+        let side = |left, top, right, bottom| CellRect::new(self.offset(left, top), self.offset(right, bottom));
+        let d = distance;
+        let sides = [
+            side(-d, -d, d + 1, 1 - d),
+            side(-d, 1 - d, 1 - d, d),
+            side(d, 1 - d, d + 1, d),
+            side(-d, d, d + 1, d + 1),
+        ];
+        let clipped = sides.into_iter().take(if d == 0 { 1 } else { 4 }).map(move |side| side.intersection(clip));
+        clipped.filter(|side| !side.is_empty()).flat_map(CellRect::cells)
     }
 }
 
@@ -143,6 +172,12 @@ impl CellRect {
             min: Cell::new(self.min.x.saturating_sub(margin), self.min.y.saturating_sub(margin)),
             max: Cell::new(self.max.x.saturating_add(margin), self.max.y.saturating_add(margin)),
         }
+    }
+
+    /// The cell of it that is nearest to `cell`. It must not be empty.
+    #[inline]
+    pub(crate) fn nearest(self, cell: Cell) -> Cell {
+        Cell::new(cell.x.clamp(self.min.x, self.max.x - 1), cell.y.clamp(self.min.y, self.max.y - 1))
     }
 
     /// Its cells, row by row.

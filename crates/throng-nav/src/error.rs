@@ -54,6 +54,30 @@ pub enum NavError {
     /// A shape makes no sense, for the reason given.
     #[error("bad shape: {0}")]
     BadShape(&'static str),
+    /// Something that needs a sized map was asked of unbounded terrain.
+    #[error("{what} need a sized map, and this terrain is unbounded (lazy fields work on it)")]
+    Unbounded {
+        /// What was asked for.
+        what: &'static str,
+    },
+    /// A request has no goal.
+    #[error("a field needs at least one goal")]
+    NoGoal,
+    /// A goal lies wholly off the map.
+    #[error("the goal at ({}, {}) lies off the map", position.x, position.y)]
+    GoalOffMap {
+        /// The goal's position, or the middle of its area, in metres.
+        position: Vec2,
+    },
+    /// The field has been released, or belongs to another navigator.
+    #[error("there is no such field: it has been released, or belongs to another navigator")]
+    NoSuchField,
+    /// The obstacle has been removed, or belongs to another terrain.
+    #[error("there is no such obstacle: it has been removed, or belongs to another terrain")]
+    NoSuchObstacle,
+    /// A snapshot contradicts itself, in the way given.
+    #[error("the navigation snapshot is damaged: {0}")]
+    BadSnapshot(&'static str),
 }
 
 impl NavError {

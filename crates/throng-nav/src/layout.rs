@@ -56,14 +56,13 @@ impl Layout {
     /// The cell that holds `position`. Infinite and NaN coordinates give a cell off every map.
     #[inline]
     pub fn cell_at(&self, position: Vec2) -> Cell {
-        let grid = self.to_grid(position);
-        Cell::new(floor(grid.x), floor(grid.y))
+        Cell::at(self.to_grid(position))
     }
 
     /// The centre of `cell`, in metres.
     #[inline]
     pub fn center(&self, cell: Cell) -> Vec2 {
-        self.to_world(Vec2::new(cell.x as f32 + 0.5, cell.y as f32 + 0.5))
+        self.to_world(cell.center())
     }
 }
 

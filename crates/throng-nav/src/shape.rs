@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use glam::{DVec2, Vec2};
 
+use crate::hash::StableHash;
 use crate::{Cell, CellRect, Layout, NavError};
 
 /// An area of ground. It covers the cells whose centres lie in it.
@@ -102,6 +103,28 @@ impl Shape {
             Self::Circle { center, radius } => (*center - *radius, *center + *radius),
             Self::Polygon(points) | Self::Mesh { vertices: points, .. } => {
                 points.iter().fold((Vec2::MAX, Vec2::MIN), |(min, max), &point| (min.min(point), max.max(point)))
+            }
+        }
+    }
+
+    /// The cells that the box round it touches.
+    pub(crate) fn cell_bounds(&self, layout: &Layout) -> CellRect {
+        if let Self::Cell(cell) = self {
+            return CellRect::of(*cell);
+        }
+        let (min, max) = self.bounds(layout);
+        CellRect::new(layout.cell_at(min), layout.cell_at(max).offset(1, 1))
+    }
+
+    pub(crate) fn add_to(&self, hash: StableHash) -> StableHash {
+        let points = |hash: StableHash, points: &[Vec2]| points.iter().fold(hash, |hash, &point| hash.point(point));
+        match self {
+            Self::Cell(cell) => hash.word(0u8).cell(*cell),
+            Self::Rect { min, max } => hash.word(1u8).point(*min).point(*max),
+            Self::Circle { center, radius } => hash.word(2u8).point(*center).float(*radius),
+            Self::Polygon(corners) => points(hash.word(3u8), corners),
+            Self::Mesh { vertices, triangles } => {
+                points(hash.word(4u8), vertices).words(triangles.as_flattened().iter().map(|&index| index.into()))
             }
         }
     }

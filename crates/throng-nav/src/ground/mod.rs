@@ -1,0 +1,206 @@
+//! One version of the terrain as one size of body meets it.
+//!
+//! All that is derived from costs (passable cells, patches, portals, regions) is a pure function of them, computed when
+//! first asked for and kept by sector. A new version takes over every sector that its edits cannot have reached. Being
+//! pure, none of it is simulation state: any thread may fill it in, also for a preview.
+
+mod body;
+pub(crate) mod patches;
+pub(crate) mod portals;
+pub(crate) mod regions;
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use glam::Vec2;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use self::body::{Body, cells_where};
+use self::patches::{Patch, Patches};
+use self::portals::{Distances, Portals};
+use self::regions::RegionMap;
+use crate::cell::AXES;
+use crate::sector::{Flags, Sector, SectorTable, is_set, local};
+use crate::terrain::Costs;
+use crate::{Cell, CellRect, Cost};
+
+#[derive(Clone)]
+pub(crate) struct Ground(Arc<Version>);
+
+struct Version {
+    costs: Costs,
+    body: Body,
+    /// Empty on unbounded terrain.
+    sectors: SectorTable<Arc<Derived>>,
+    /// Stands in for `sectors` on unbounded terrain.
+    sparse: Mutex<FxHashMap<Sector, Flags>>,
+    regions: OnceLock<Arc<RegionMap>>,
+    /// The last answer of `changed_sectors`, and the other version's hash. After an edit, most fields ask the same.
+    last_changes: Mutex<Option<(u64, Arc<[Sector]>)>>,
+}
+
+#[derive(Default)]
+struct Derived {
+    passable: OnceLock<Flags>,
+    patches: OnceLock<Patches>,
+    portals: OnceLock<Portals>,
+    distances: OnceLock<Distances>,
+}
+
+impl Ground {
+    fn new(costs: &Costs, body: Body, earlier: Option<&Self>) -> Self {
+        let sized = if costs.pattern().is_none() { costs.bounds() } else { CellRect::default() };
+        let sectors = match earlier {
+            None => SectorTable::from_fn(sized, |_| Arc::default()),
+            Some(earlier) => {
+                let mut sectors = earlier.0.sectors.clone();
+                for edit in costs.differences(earlier.costs()) {
+                    // One more cell, as a portal depends on both sides of its border.
+                    let reached = edit.grown(body.reach() + 1).intersection(sized);
+                    Sector::covering(reached).for_each(|sector| sectors.set(sector, Arc::default()));
+                }
+                sectors
+            }
+        };
+        Self(Arc::new(Version {
+            costs: costs.clone(),
+            body,
+            sectors,
+            sparse: Mutex::default(),
+            regions: OnceLock::new(),
+            last_changes: Mutex::default(),
+        }))
+    }
+
+    #[inline]
+    pub(crate) fn costs(&self) -> &Costs {
+        &self.0.costs
+    }
+
+    pub(crate) fn body(&self) -> Body {
+        self.0.body
+    }
+
+    pub(crate) fn bounds(&self) -> CellRect {
+        self.0.costs.bounds()
+    }
+
+    /// The cells of `sector` that the body can pass.
+    pub(crate) fn passable(&self, sector: Sector) -> Flags {
+        let compute = || self.0.body.passable(&self.0.costs, sector);
+        match self.0.sectors.get(sector) {
+            Some(derived) => *derived.passable.get_or_init(compute),
+            None if self.0.body == Body::POINT || !self.bounds().contains(sector.origin()) => compute(),
+            None => *self.0.sparse.lock().unwrap_or_else(PoisonError::into_inner).entry(sector).or_insert_with(compute),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_wall(&self, cell: Cell) -> bool {
+        self.0.costs.get(cell) == Cost::BLOCKED.0
+    }
+
+    #[inline]
+    pub(crate) fn is_passable(&self, cell: Cell) -> bool {
+        !self.is_wall(cell) && (self.0.body == Body::POINT || is_set(&self.passable(Sector::of(cell)), local(cell)))
+    }
+
+    /// The sectors in which passable cells or costs may differ from those of another version, in order.
+    pub(crate) fn changed_sectors(&self, other: &Self) -> Arc<[Sector]> {
+        let mut last = self.0.last_changes.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, sectors)) = last.as_ref().filter(|(hash, _)| *hash == other.costs().hash) {
+            return sectors.clone();
+        }
+        let edits = self.costs().differences(other.costs());
+        let reached = edits.into_iter().map(|edit| edit.grown(self.0.body.reach()).intersection(self.bounds()));
+        let mut sectors: Vec<_> = reached.flat_map(Sector::covering).collect();
+        sectors.sort_unstable();
+        sectors.dedup();
+        last.insert((other.costs().hash, sectors.into())).1.clone()
+    }
+
+    /// Spreads from free cells that are too tight for the body through others like them, for at most `steps` steps.
+    /// Returns the first passable cells met, each with the cell that the first step towards it entered.
+    pub(crate) fn nearest_passable(&self, tight: &[Cell], steps: i32) -> Vec<(Cell, Cell)> {
+        let mut seen: FxHashSet<Cell> = tight.iter().copied().collect();
+        let mut layer: Vec<(Cell, Cell)> = tight.iter().map(|&cell| (cell, cell)).collect();
+        for step in 0..steps {
+            let neighbours = layer.iter().flat_map(|&(cell, first)| {
+                AXES.map(|(dx, dy)| (cell.offset(dx, dy), if step == 0 { cell.offset(dx, dy) } else { first }))
+            });
+            layer = neighbours.filter(|&(cell, _)| !self.is_wall(cell) && seen.insert(cell)).collect();
+            if layer.is_empty() || layer.iter().any(|&(cell, _)| self.is_passable(cell)) {
+                break;
+            }
+        }
+        layer.retain(|&(cell, _)| self.is_passable(cell));
+        layer
+    }
+
+    /// For a body at `place` in the free but too tight `cell`: the nearest passable cell, and the cell to enter first.
+    pub(crate) fn way_out(&self, cell: Cell, place: Vec2) -> Option<(Cell, Cell)> {
+        /// How far beyond the body's own width a way out is looked for.
+        const EXTRA_STEPS: i32 = 32;
+        let nearer = |a: &(Cell, Cell), b: &(Cell, Cell)| {
+            a.0.center().distance_squared(place).total_cmp(&b.0.center().distance_squared(place))
+        };
+        // One step nearly always does it, and needs no allocation.
+        let beside = AXES.iter().map(|&(dx, dy)| cell.offset(dx, dy)).filter(|&next| self.is_passable(next));
+        let further = || self.nearest_passable(&[cell], self.0.body.reach() + EXTRA_STEPS).into_iter().min_by(nearer);
+        beside.map(|next| (next, next)).min_by(nearer).or_else(further)
+    }
+
+    /// Panics off a sized map, as do all that follow.
+    fn derived(&self, sector: Sector) -> &Derived {
+        self.0.sectors.get(sector).expect("the sector lies on a sized map")
+    }
+
+    pub(crate) fn patches(&self, sector: Sector) -> &Patches {
+        self.derived(sector).patches.get_or_init(|| Patches::new(&self.passable(sector)))
+    }
+
+    /// The patch that `cell` lies in, if it is passable.
+    pub(crate) fn patch_at(&self, cell: Cell) -> Option<(Sector, Patch)> {
+        let sector = Sector::of(cell);
+        self.is_passable(cell).then(|| (sector, self.patches(sector).of(local(cell))))
+    }
+
+    pub(crate) fn portals(&self, sector: Sector) -> &Portals {
+        self.derived(sector).portals.get_or_init(|| Portals::new(self, sector))
+    }
+
+    pub(crate) fn distances(&self, sector: Sector) -> &Distances {
+        self.derived(sector).distances.get_or_init(|| Distances::new(self, sector))
+    }
+
+    /// Computes everything now that would otherwise be computed on demand.
+    pub(crate) fn prepare(&self) {
+        let mut sectors: Vec<Sector> = Sector::covering(self.bounds()).collect();
+        throng_jobs::par::for_each_task(&mut sectors, |_, sector| {
+            self.distances(*sector);
+        });
+        crate::task::run_whole(async |meter| self.regions(meter, true).await);
+    }
+}
+
+/// The latest ground made for each size of body, shared by the clones of a terrain.
+#[derive(Clone, Default)]
+pub(crate) struct GroundCache(Arc<Mutex<Vec<Ground>>>);
+
+impl GroundCache {
+    /// The sizes kept. One that drops out is only computed anew.
+    const SIZES: usize = 32;
+
+    pub(crate) fn get(&self, costs: &Costs, body: Body) -> Ground {
+        let mut grounds = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = grounds.iter().rposition(|ground| ground.body() == body).map(|index| grounds.remove(index));
+        let ground = match earlier {
+            Some(same) if same.costs().hash == costs.hash && same.costs().differences(costs).is_empty() => same,
+            earlier => Ground::new(costs, body, earlier.as_ref()),
+        };
+        if grounds.len() == Self::SIZES {
+            grounds.remove(0);
+        }
+        grounds.push(ground.clone());
+        ground
+    }
+}

@@ -1,0 +1,212 @@
+//! A build: frozen inputs, the task that works on them, and the credit that it has had.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use throng_jobs::BackgroundJob;
+
+use crate::congestion::Congestion;
+use crate::ground::Ground;
+use crate::ground::patches::Patch;
+use crate::ground::regions::RegionMap;
+use crate::hash::StableHash;
+use crate::lazy::{self, LazyField};
+use crate::request::Spec;
+use crate::sector::Sector;
+use crate::task::{Meter, Task};
+use crate::tiled::{Coarse, Extension, TiledField};
+use crate::wave::seeds::Seeds;
+use crate::wave::surface::Reading;
+use crate::wave::{self, ArenaPool, Means, Problem, Solved};
+use crate::{Cell, Fallback, FieldKind};
+
+/// The version of the terrain and the congestion that a field is built on.
+#[derive(Clone)]
+pub(super) struct World {
+    pub ground: Ground,
+    pub congestion: Congestion,
+}
+
+impl World {
+    pub(super) fn hashes(&self) -> [u64; 2] {
+        [self.ground.costs().hash, self.congestion.hash]
+    }
+}
+
+/// A published field. It never changes; a repair makes another that shares most of it.
+pub(super) enum Field {
+    Dense(Solved),
+    Tiled(TiledField),
+    Lazy(LazyField),
+}
+
+impl Field {
+    #[inline]
+    pub(super) fn solved(&self) -> Option<&Solved> {
+        match self {
+            Self::Dense(solved) | Self::Tiled(TiledField { solved, .. }) => Some(solved),
+            Self::Lazy(_) => None,
+        }
+    }
+
+    pub(super) fn tiled(&self) -> Option<&TiledField> {
+        if let Self::Tiled(tiled) = self { Some(tiled) } else { None }
+    }
+
+    pub(super) fn lazy(&self) -> Option<&LazyField> {
+        if let Self::Lazy(lazy) = self { Some(lazy) } else { None }
+    }
+
+    #[inline]
+    pub(super) fn read(&self, cell: Cell) -> Option<Reading> {
+        match self {
+            Self::Dense(solved) | Self::Tiled(TiledField { solved, .. }) => solved.surface.read(cell),
+            Self::Lazy(lazy) => lazy.read(cell),
+        }
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        match self {
+            Self::Dense(solved) => solved.bytes(),
+            Self::Tiled(tiled) => tiled.bytes(),
+            Self::Lazy(lazy) => lazy.bytes(),
+        }
+    }
+
+    /// Adds what it follows from, besides its goals and its world.
+    pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
+        match self {
+            Self::Dense(_) => hash,
+            Self::Tiled(tiled) => hash.word(tiled.hash),
+            Self::Lazy(lazy) => hash.words(lazy.radii.iter().map(|&radius| radius.into())),
+        }
+    }
+}
+
+/// Work that agents have asked for. Adding to it commutes, so the order of demands cannot matter.
+#[derive(Clone, Default)]
+pub(super) struct Demands {
+    /// For a tiled field: the least cell asked about in each patch.
+    pub starts: BTreeMap<(Sector, Patch), Cell>,
+    /// For a lazy field: the radius to cover, or 0.
+    pub radius: u32,
+}
+
+impl Demands {
+    pub(super) fn is_empty(&self) -> bool {
+        self.starts.is_empty() && self.radius == 0
+    }
+
+    pub(super) fn add_start(&mut self, ground: &Ground, cell: Cell) {
+        if let Some(patch) = ground.patch_at(cell) {
+            self.starts.entry(patch).and_modify(|known| *known = cell.min(*known)).or_insert(cell);
+        }
+    }
+
+    pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
+        self.starts.iter().fold(hash.word(self.radius), |hash, (&(_, patch), &cell)| hash.word(patch).cell(cell))
+    }
+}
+
+/// What a build shows before it is done.
+#[derive(Default)]
+pub(super) struct Progress {
+    /// A tiled field's coarse routes, and the work after which they count as known.
+    coarse: OnceLock<(Coarse, u64)>,
+    /// A lazy field's working frontier.
+    pub working: Mutex<Vec<Cell>>,
+}
+
+/// Everything that a build's result and its work follow from.
+#[derive(Clone)]
+pub(super) struct Inputs {
+    pub spec: Arc<Spec>,
+    pub world: World,
+    pub demands: Demands,
+    /// The field to repair or extend.
+    pub base: Option<Arc<Field>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Build {
+    pub inputs: Arc<Inputs>,
+    /// The cells of work granted so far.
+    pub credit: u64,
+    pub task: Arc<Task<Arc<Field>>>,
+    pub progress: Arc<Progress>,
+    /// Dropping the last clone cancels it.
+    pub background: Option<Arc<BackgroundJob<()>>>,
+}
+
+impl Build {
+    pub(super) fn new(inputs: Inputs, arenas: ArenaPool, only_from: Option<Cell>) -> Self {
+        let (inputs, progress) = (Arc::new(inputs), Arc::<Progress>::default());
+        let shared = (inputs.clone(), progress.clone());
+        let task = Task::new(|meter| async move {
+            let means = Means { meter: &meter, arenas: &arenas, base: None, only_from };
+            Arc::new(shared.0.compute(means, &shared.1).await)
+        });
+        Self { inputs, credit: 0, task: Arc::new(task), progress, background: None }
+    }
+
+    /// The coarse routes, once the credit covers them.
+    pub(super) fn coarse(&self) -> Option<&Coarse> {
+        self.progress.coarse.get().filter(|(_, work)| *work <= self.credit).map(|(coarse, _)| coarse)
+    }
+}
+
+impl Inputs {
+    async fn compute(&self, means: Means<'_>, progress: &Progress) -> Field {
+        let (spec, meter, base) = (&*self.spec, means.meter, self.base.as_deref());
+        // No build is free, so a budget also bounds how many start in a tick.
+        meter.spend(64).await;
+        if spec.style.kind == FieldKind::Lazy {
+            let (ground, base) = (&self.world.ground, base.and_then(Field::lazy));
+            return Field::Lazy(lazy::grow(spec, ground, base, self.demands.radius, &progress.working, meter).await);
+        }
+        let means = Means { base: base.and_then(Field::solved), ..means };
+        if spec.style.kind == FieldKind::Dense {
+            let (problem, _) = self.problem(means.base, meter).await;
+            return Field::Dense(wave::solve(problem, spec.style.metric, means).await);
+        }
+        let mut extension = self.extension(means.base, meter).await;
+        if let Some(base) = base.and_then(Field::tiled) {
+            extension.routes = base.routes.clone();
+            extension.problem.corridor = base.solved.problem.corridor.clone();
+        }
+        let announce = |coarse| {
+            progress.coarse.get_or_init(|| (coarse, meter.spent()));
+        };
+        Field::Tiled(extension.run(Means { only_from: None, ..means }, announce).await)
+    }
+
+    /// The work on a tiled field, starting from an empty corridor.
+    pub(super) async fn extension(&self, base: Option<&Solved>, meter: &Meter) -> Extension<'_> {
+        let (problem, regions) = self.problem(base, meter).await;
+        Extension {
+            spec: &self.spec,
+            problem: Problem { corridor: Some(Arc::default()), ..problem },
+            regions: regions.expect("tiled fields have regions"),
+            routes: BTreeMap::new(),
+            starts: self.demands.starts.values().copied().collect(),
+        }
+    }
+
+    async fn problem(&self, base: Option<&Solved>, meter: &Meter) -> (Problem, Option<Arc<RegionMap>>) {
+        let World { ground, congestion } = self.world.clone();
+        let unedited = base.map(|base| &base.problem).filter(|base| base.ground.costs().hash == ground.costs().hash);
+        // The same version again, so that what was derived from it is at hand.
+        let ground = unedited.map_or(ground, |base| base.ground.clone());
+        let style = self.spec.style;
+        let regions = if style.kind == FieldKind::Tiled || style.fallback == Fallback::IfUnreachable {
+            Some(ground.regions(meter, unedited.is_none()).await)
+        } else {
+            None
+        };
+        let seeds = match unedited {
+            Some(base) => base.seeds.clone(),
+            None => Arc::new(Seeds::find(&self.spec, &ground, regions.as_deref(), meter).await),
+        };
+        (Problem { ground, congestion, seeds, corridor: None }, regions)
+    }
+}

@@ -1,0 +1,296 @@
+//! The navigator: the terrain and all fields on it, behind handles.
+
+mod build;
+mod handle;
+mod probe;
+mod route;
+mod sample;
+mod sampler;
+mod schedule;
+#[cfg(feature = "serde")]
+mod snapshot;
+mod source;
+mod view;
+
+use std::collections::BTreeSet;
+
+use self::build::World;
+pub use self::handle::FieldId;
+use self::handle::{Handle, HandleSlot};
+pub use self::route::Route;
+pub use self::sample::{Sample, Status};
+pub use self::sampler::Sampler;
+use self::schedule::Background;
+#[cfg(feature = "serde")]
+pub use self::snapshot::NavSnapshot;
+use self::source::{SourceId, Sources};
+pub use self::view::{CellView, FieldView, LazyView, NavStats};
+use crate::congestion::{self, Congestion};
+use crate::hash::StableHash;
+use crate::request::{Style, validate_goals};
+use crate::wave::ArenaPool;
+use crate::{Cell, Cost, FieldRequest, Goal, NavError, NavSettings, ObstacleId, Shape, Terrain};
+
+/// Owns a [`Terrain`] and keeps the fields on it up to date.
+///
+/// Each tick: edit, [`sample`](Self::sample) from any number of threads, [`demand`](Self::demand) where a sample asks
+/// for it, and [`update`](Self::update). The same calls give the same bits on every machine. A clone is cheap, as it
+/// shares all large arrays, and goes on exactly as the original would: keep one for rollback.
+///
+/// ```
+/// use throng_nav::{Cost, CostGrid, FieldKind, FieldRequest, Layout, Navigator, Status, Terrain, Vec2};
+///
+/// let mut navigator = Navigator::new(Terrain::new(&CostGrid::new(200, 200, Cost::OPEN)?, Layout::default()));
+/// let field = navigator.request(&FieldRequest::to(Vec2::new(180.0, 150.0)).with_kind(FieldKind::Tiled))?;
+///
+/// let mut position = Vec2::new(3.0, 4.0);
+/// loop {
+///     let sample = navigator.sample(field, position);
+///     if sample.status == Status::AtGoal {
+///         break;
+///     }
+///     if sample.wanted {
+///         navigator.demand(field, position);
+///     }
+///     position += sample.direction * 0.1;
+///     navigator.update();
+/// }
+/// # Ok::<(), throng_nav::NavError>(())
+/// ```
+#[derive(Clone)]
+pub struct Navigator {
+    terrain: Terrain,
+    settings: NavSettings,
+    congestion: Congestion,
+    handles: Vec<HandleSlot>,
+    /// The lowest is used first, so that handles follow from the slots alone.
+    free_handles: BTreeSet<u32>,
+    sources: Sources,
+    tick: u64,
+    turns: u64,
+
+    // Nothing below changes what a later tick sees.
+    /// Whether an update may have anything to do.
+    is_restless: bool,
+    next_expiry: u64,
+    queue: Vec<SourceId>,
+    arenas: ArenaPool,
+    background: Background,
+    /// Set in the short-lived navigator that finds a single route.
+    only_from: Option<Cell>,
+    cells_built: u64,
+    builds_finished: u64,
+}
+
+/// Today's world as fields of `style` see it.
+fn world(terrain: &Terrain, congestion: &Congestion, style: Style) -> World {
+    let congestion = if style.congestion { congestion.clone() } else { Congestion::default() };
+    World { ground: terrain.ground(style.body), congestion }
+}
+
+impl Navigator {
+    /// A navigator with default settings and no fields.
+    pub fn new(terrain: Terrain) -> Self {
+        Self {
+            terrain,
+            settings: NavSettings::default(),
+            congestion: Congestion::default(),
+            handles: Vec::new(),
+            free_handles: BTreeSet::new(),
+            sources: Sources::default(),
+            tick: 0,
+            turns: 0,
+            is_restless: false,
+            next_expiry: u64::MAX,
+            queue: Vec::new(),
+            arenas: ArenaPool::default(),
+            background: Background::default(),
+            only_from: None,
+            cells_built: 0,
+            builds_finished: 0,
+        }
+    }
+
+    /// A navigator with no fields.
+    ///
+    /// # Errors
+    /// If a setting is out of its range.
+    pub fn with_settings(terrain: Terrain, settings: NavSettings) -> Result<Self, NavError> {
+        settings.validate()?;
+        Ok(Self { settings, ..Self::new(terrain) })
+    }
+
+    /// Its settings.
+    pub fn settings(&self) -> &NavSettings {
+        &self.settings
+    }
+
+    /// Changes the settings from the next update on.
+    ///
+    /// # Errors
+    /// If a setting is out of its range.
+    pub fn set_settings(&mut self, settings: NavSettings) -> Result<(), NavError> {
+        settings.validate()?;
+        (self.settings, self.is_restless) = (settings, true);
+        Ok(())
+    }
+
+    /// The terrain, with all edits so far.
+    #[inline]
+    pub fn terrain(&self) -> &Terrain {
+        &self.terrain
+    }
+
+    /// [`Terrain::paint`]. After this and every other edit, fields serve as they are until they have been repaired.
+    pub fn paint(&mut self, shape: &Shape, cost: Cost) -> Result<(), NavError> {
+        self.edit().paint(shape, cost)
+    }
+
+    /// [`Terrain::set_cost`].
+    pub fn set_cost(&mut self, cell: Cell, cost: Cost) {
+        self.edit().set_cost(cell, cost);
+    }
+
+    /// [`Terrain::add_obstacle`].
+    pub fn add_obstacle(&mut self, shape: Shape, cost: Cost) -> Result<ObstacleId, NavError> {
+        self.edit().add_obstacle(shape, cost)
+    }
+
+    /// [`Terrain::move_obstacle`].
+    pub fn move_obstacle(&mut self, id: ObstacleId, shape: Shape) -> Result<(), NavError> {
+        self.edit().move_obstacle(id, shape)
+    }
+
+    /// [`Terrain::remove_obstacle`].
+    pub fn remove_obstacle(&mut self, id: ObstacleId) -> Result<(), NavError> {
+        self.edit().remove_obstacle(id)
+    }
+
+    /// Replaces the extra costs that fields with [`FieldRequest::congestion`] add to the terrain's.
+    ///
+    /// Each is rounded to a sixteenth; entries for one cell add up; a cell's total stops at 255 and never blocks.
+    /// Cells off the map are ignored. A list that comes to the same as the last causes no build.
+    ///
+    /// # Errors
+    /// If an extra cost is not from 0 to 255.
+    pub fn set_congestion(&mut self, extra_costs: &[(Cell, f32)]) -> Result<(), NavError> {
+        extra_costs.iter().try_for_each(|&(_, extra)| NavError::check_range("a congestion cost", extra, 0.0, 255.0))?;
+        if !extra_costs.is_empty() || self.congestion.hash != 0 {
+            let in_steps = |&(cell, extra): &(Cell, f32)| (cell, (extra * f32::from(congestion::STEPS) + 0.5) as u16);
+            let congestion =
+                Congestion::new(extra_costs.iter().map(in_steps), self.terrain.bounds().unwrap_or_default());
+            self.is_restless |= congestion.hash != self.congestion.hash;
+            self.congestion = congestion;
+        }
+        Ok(())
+    }
+
+    /// The cells that have congestion, with their extra cost.
+    pub fn congestion(&self) -> impl Iterator<Item = (Cell, f32)> {
+        self.congestion.entries().map(|(cell, steps)| (cell, f32::from(steps) / f32::from(congestion::STEPS)))
+    }
+
+    /// Asks for a field, which later updates build. Each call gives a handle of its own; equal requests share the field.
+    ///
+    /// # Errors
+    /// If there is no goal, a goal is off the map or not valid, the radius is out of range, or a dense or tiled field
+    /// is asked of unbounded terrain.
+    pub fn request(&mut self, request: &FieldRequest) -> Result<FieldId, NavError> {
+        let style = Style::of(request, &self.terrain)?;
+        validate_goals(&request.goals, &self.terrain)?;
+        let (goals, served) = (request.goals.clone(), self.acquire(style, &request.goals, true));
+        let index = self.free_handles.pop_first().unwrap_or_else(|| {
+            self.handles.push(HandleSlot::default());
+            self.handles.len() as u32 - 1
+        });
+        let slot = &mut self.handles[index as usize];
+        slot.handle =
+            Some(Handle { style, goals, served, is_behind: false, next: None, moved_at: 0, may_follow_at: 0 });
+        Ok(FieldId { index, generation: slot.generation })
+    }
+
+    /// Moves or replaces a field's goals; it may be called every tick. The old field serves until a new one is whole,
+    /// and agents near a moved point head straight for it. For a wholly new order, [`request`](Self::request) is the
+    /// better way: agents then wait for the new field, and it is built sooner.
+    ///
+    /// # Errors
+    /// If the field has been released, or the goals are not valid as in [`request`](Self::request).
+    pub fn set_goals(&mut self, id: FieldId, goals: &[Goal]) -> Result<(), NavError> {
+        if self.handle(id).ok_or(NavError::NoSuchField)?.goals == goals {
+            return Ok(());
+        }
+        validate_goals(goals, &self.terrain)?;
+        let handle = self.handles[id.index as usize].handle.as_mut().ok_or(NavError::NoSuchField)?;
+        goals.clone_into(&mut handle.goals);
+        (handle.moved_at, handle.is_behind) = (self.tick, handle.served.goals != goals);
+        let is_back = !handle.is_behind;
+        if let Some(needless) = handle.next.take_if(|_| is_back) {
+            self.let_go(&needless, false);
+        }
+        self.is_restless = true;
+        Ok(())
+    }
+
+    /// A field's goals as last given, or `None` if it has been released.
+    pub fn goals(&self, id: FieldId) -> Option<&[Goal]> {
+        self.handle(id).map(|handle| &handle.goals[..])
+    }
+
+    /// Gives a handle back. When a field has no handle left, it stays in the cache for a while.
+    ///
+    /// # Errors
+    /// If it has been released already.
+    pub fn release(&mut self, id: FieldId) -> Result<(), NavError> {
+        self.release_without_evicting(id)?;
+        self.evict();
+        Ok(())
+    }
+
+    fn release_without_evicting(&mut self, id: FieldId) -> Result<(), NavError> {
+        let slot = self.handles.get_mut(id.index as usize).filter(|slot| slot.generation == id.generation);
+        let slot = slot.ok_or(NavError::NoSuchField)?;
+        let handle = slot.handle.take().ok_or(NavError::NoSuchField)?;
+        // A slot that has run out of generations is retired, so an old handle never comes back to life.
+        slot.generation = slot.generation.saturating_add(1);
+        if slot.generation < u32::MAX {
+            self.free_handles.insert(id.index);
+        }
+        handle.next.iter().for_each(|next| self.let_go(next, false));
+        self.let_go(&handle.served, true);
+        Ok(())
+    }
+
+    /// A hash of all that later ticks depend on, the same on every platform. It costs by fields, not by cells.
+    pub fn state_hash(&self) -> u64 {
+        let sources = self.sources.all().map(|source| source.state_hash()).fold(0, u64::wrapping_add);
+        let hash =
+            StableHash::new().words([self.terrain.state_hash(), self.congestion.hash, self.tick, self.turns, sources]);
+        let with_slot = |hash: StableHash, slot: &HandleSlot| {
+            slot.handle.iter().fold(hash.word(slot.generation), |hash, handle| handle.add_to(hash))
+        };
+        self.handles.iter().fold(self.settings.add_to(hash), with_slot).finish()
+    }
+
+    fn edit(&mut self) -> &mut Terrain {
+        self.is_restless = true;
+        &mut self.terrain
+    }
+
+    fn world(&self, style: Style) -> World {
+        world(&self.terrain, &self.congestion, style)
+    }
+
+    fn next_turn(&mut self) -> u64 {
+        self.turns += 1;
+        self.turns
+    }
+}
+
+impl std::fmt::Debug for Navigator {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Navigator")
+            .field("terrain", &self.terrain)
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,108 @@
+//! Painting, and bringing costs and clearance up to date after any edit.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::bytes::{Chunk, changed_cells};
+use super::{Terrain, clearance};
+use crate::sector::{Sector, local};
+use crate::{Cell, CellRect, Cost, NavError, Shape};
+
+const LOGGED_REVISIONS: usize = 256;
+
+impl Terrain {
+    /// Sets the cost of the cells whose centres `shape` covers. What overhangs the map is ignored.
+    ///
+    /// # Errors
+    /// If the shape is not valid, or on unbounded terrain spans more cells than a map may have.
+    pub fn paint(&mut self, shape: &Shape, cost: Cost) -> Result<(), NavError> {
+        let span = self.span_of(shape)?;
+        let mut chunks = BTreeMap::<Sector, Box<Chunk>>::new();
+        shape.for_each_run(&self.layout, span, |y, columns| {
+            let run = CellRect::new(Cell::new(columns.start, y), Cell::new(columns.end, y + 1));
+            for sector in Sector::covering(run) {
+                let chunk = chunks.entry(sector).or_insert_with(|| Box::new(self.painted.chunk(sector)));
+                chunk[indices(run.intersection(sector.rect()))].fill(cost.0);
+            }
+        })?;
+        for (&sector, chunk) in &chunks {
+            self.painted.set_chunk(sector, Arc::new(**chunk));
+        }
+        self.refresh(chunks.into_keys());
+        Ok(())
+    }
+
+    /// Sets the cost of one cell. A cell off the map is ignored.
+    pub fn set_cost(&mut self, cell: Cell, cost: Cost) {
+        self.paint(&Shape::Cell(cell), cost).expect("one cell is always a valid shape");
+    }
+
+    /// The cells of this terrain that `shape` may cover.
+    pub(crate) fn span_of(&self, shape: &Shape) -> Result<CellRect, NavError> {
+        shape.validate()?;
+        let span = shape.cell_bounds(&self.layout).intersection(self.costs.bounds());
+        if !self.is_sized() && !span.is_empty() {
+            crate::CostGrid::check_size(span.width().into(), span.height().into())?;
+        }
+        Ok(span)
+    }
+
+    /// Lays the obstacles over the paint in `sectors`, and makes a new revision if that changes a cost.
+    pub(super) fn refresh(&mut self, sectors: impl IntoIterator<Item = Sector>) {
+        let mut changed = CellRect::default();
+        let mut near_walls = BTreeSet::new();
+        for sector in sectors {
+            let (old, mut new) = (self.costs.chunk(sector), self.painted.chunk(sector));
+            for obstacle in self.obstacles.over(sector) {
+                let clip = sector.rect().intersection(obstacle.span);
+                let cover = |y, columns: Range<i32>| {
+                    let run = CellRect::new(Cell::new(columns.start, y), Cell::new(columns.end, y + 1));
+                    new[indices(run)].iter_mut().for_each(|cost| *cost = obstacle.cost.0.max(*cost));
+                };
+                obstacle.shape.for_each_run(&self.layout, clip, cover).expect("it was checked when it was placed");
+            }
+            let rect = changed_cells(sector, &old, &new);
+            if rect.is_empty() {
+                continue;
+            }
+            let painted = self.painted.stored(sector).filter(|painted| ***painted == new).cloned();
+            self.costs.set_chunk(sector, painted.unwrap_or_else(|| Arc::new(new)));
+            changed = changed.union(rect);
+            if old.map(|cost| Cost(cost).is_blocked()) != new.map(|cost| Cost(cost).is_blocked()) {
+                let reach = rect.grown(clearance::RANGE as i32).intersection(self.costs.bounds());
+                near_walls.extend(Sector::covering(reach));
+            }
+        }
+        for sector in near_walls {
+            self.clearance.set_chunk(sector, Arc::new(clearance::of_sector(&self.costs, sector)));
+        }
+        if !changed.is_empty() {
+            self.revision += 1;
+            let log = Arc::make_mut(&mut self.log);
+            if log.len() == LOGGED_REVISIONS {
+                log.pop_front();
+            }
+            log.push_back(changed);
+        }
+    }
+
+    /// Takes up the revision of the terrain that this one is a restored copy of.
+    #[cfg(feature = "serde")]
+    pub(crate) fn resume_at(&mut self, revision: u64) {
+        self.revision = revision;
+        self.log = Arc::default();
+    }
+
+    /// Paints whole sectors.
+    #[cfg(feature = "serde")]
+    pub(crate) fn paint_sectors(&mut self, chunks: &[(Sector, Arc<Chunk>)]) {
+        chunks.iter().for_each(|(sector, chunk)| self.painted.set_chunk(*sector, chunk.clone()));
+        self.refresh(chunks.iter().map(|(sector, _)| *sector));
+    }
+}
+
+/// The indices of a run that lies in one row of one sector.
+fn indices(run: CellRect) -> Range<usize> {
+    local(run.min)..local(run.min) + run.width() as usize
+}

@@ -1,0 +1,246 @@
+//! The ground: costs, edits, obstacles and clearance.
+
+pub(crate) mod bytes;
+mod clearance;
+mod edit;
+pub(crate) mod obstacles;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use glam::Vec2;
+
+use self::bytes::{ByteGrid, Chunk, Pattern};
+use self::obstacles::Obstacles;
+use crate::ground::{Body, Ground, GroundCache};
+use crate::hash::StableHash;
+use crate::sector::{AREA, Sector, local};
+use crate::{Cell, CellRect, Cost, CostGrid, Layout, NavError, Regions};
+
+/// The ground that agents walk on: a cost for each cell, sized or unbounded.
+///
+/// The edge of sized terrain is a wall. An edit costs by the area that it touches, and a clone shares all that neither
+/// side has edited since.
+///
+/// ```
+/// use throng_nav::{Cell, Cost, CostGrid, Layout, Shape, Terrain, Vec2};
+///
+/// let mut terrain = Terrain::new(&CostGrid::new(40, 20, Cost::OPEN)?, Layout::default());
+/// terrain.paint(&Shape::circle(Vec2::new(30.0, 10.0), 3.0), Cost::try_from(5)?)?;
+///
+/// let cart = terrain.add_obstacle(Shape::rect(Vec2::new(29.0, 9.0), Vec2::new(31.0, 11.0)), Cost::BLOCKED)?;
+/// assert!(terrain.cost(Cell::new(30, 10)).is_blocked());
+/// terrain.remove_obstacle(cart)?;
+/// assert_eq!(terrain.cost(Cell::new(30, 10)).get(), 5);
+/// # Ok::<(), throng_nav::NavError>(())
+/// ```
+#[derive(Clone)]
+pub struct Terrain {
+    layout: Layout,
+    /// What has been painted, without obstacles.
+    pub(crate) painted: Costs,
+    /// The painted costs with the obstacles on top.
+    pub(crate) costs: Costs,
+    clearance: ByteGrid,
+    pub(crate) obstacles: Arc<Obstacles>,
+    pub(crate) revision: u64,
+    /// What the latest revisions changed, oldest first.
+    log: Arc<VecDeque<CellRect>>,
+    grounds: GroundCache,
+}
+
+impl Terrain {
+    /// The cells along the side of a sector, the unit in which tiled fields are built.
+    pub const SECTOR_SIDE: u32 = crate::sector::SIDE as u32;
+
+    /// Sized terrain with the costs of `grid`.
+    pub fn new(grid: &CostGrid, layout: Layout) -> Self {
+        let chunk = |sector: Sector| {
+            let (mut chunk, part) = ([Cost::BLOCKED.0; AREA], sector.rect().intersection(grid.bounds()));
+            for y in part.min.y..part.max.y {
+                let row = &grid.costs()[y as usize * grid.width() as usize..][part.min.x as usize..part.max.x as usize];
+                let target = &mut chunk[local(Cell::new(part.min.x, y))..];
+                target.iter_mut().zip(row).for_each(|(byte, cost)| *byte = cost.0);
+            }
+            chunk
+        };
+        Self::from_costs(ByteGrid::sized(grid.bounds(), Cost::BLOCKED.0, chunk), layout)
+    }
+
+    /// Open ground without end, in all directions. Only lazy fields work on unbounded terrain.
+    pub fn unbounded(layout: Layout) -> Self {
+        Self::from_pattern(Pattern { width: 1, height: 1, bytes: vec![Cost::OPEN.0] }, layout)
+    }
+
+    /// Unbounded terrain on which `pattern` repeats in all directions.
+    pub fn repeating(pattern: &CostGrid, layout: Layout) -> Self {
+        let bytes = pattern.costs().iter().map(|cost| cost.0).collect();
+        Self::from_pattern(Pattern { width: pattern.width(), height: pattern.height(), bytes }, layout)
+    }
+
+    pub(crate) fn from_pattern(pattern: Pattern, layout: Layout) -> Self {
+        Self::from_costs(ByteGrid::endless(pattern, Cost::BLOCKED.0), layout)
+    }
+
+    pub(crate) fn from_costs(bytes: ByteGrid, layout: Layout) -> Self {
+        let clearance = clearance::of_grid(&bytes);
+        let costs = Costs::new(bytes);
+        Self {
+            layout,
+            painted: costs.clone(),
+            costs,
+            clearance,
+            obstacles: Arc::default(),
+            revision: 0,
+            log: Arc::default(),
+            grounds: GroundCache::default(),
+        }
+    }
+
+    /// Where the grid lies in the world.
+    #[inline]
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The side of a cell, in metres.
+    #[inline]
+    pub fn cell_size(&self) -> f32 {
+        self.layout.cell_size()
+    }
+
+    /// The cells of sized terrain, or `None` if it is unbounded.
+    #[inline]
+    pub fn bounds(&self) -> Option<CellRect> {
+        self.is_sized().then(|| self.costs.bounds())
+    }
+
+    #[inline]
+    pub(crate) fn is_sized(&self) -> bool {
+        self.costs.pattern().is_none()
+    }
+
+    /// The cell that holds `position`.
+    #[inline]
+    pub fn cell_at(&self, position: Vec2) -> Cell {
+        self.layout.cell_at(position)
+    }
+
+    /// The centre of `cell`, in metres.
+    #[inline]
+    pub fn center(&self, cell: Cell) -> Vec2 {
+        self.layout.center(cell)
+    }
+
+    /// What `cell` costs to cross, obstacles included. Cells off the map are blocked.
+    #[inline]
+    pub fn cost(&self, cell: Cell) -> Cost {
+        Cost(self.costs.get(cell))
+    }
+
+    /// A copy of the costs in `rect`, obstacles included, with `rect.min` as its cell (0, 0).
+    pub fn to_grid(&self, rect: CellRect) -> Result<CostGrid, NavError> {
+        let mut bytes = vec![0; CostGrid::check_size(rect.width().into(), rect.height().into())?];
+        self.costs.read(rect, &mut bytes);
+        CostGrid::from_bytes(rect.width(), rect.height(), bytes)
+    }
+
+    /// A number that rises by one with each edit that changes a cost.
+    #[inline]
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// A rectangle round what each revision after `revision` changed. `None` if that lies too far back (256 revisions,
+    /// or before a restore) or ahead: then anything may have changed.
+    pub fn changes_since(&self, revision: u64) -> Option<impl Iterator<Item = CellRect> + '_> {
+        let count = usize::try_from(self.revision.checked_sub(revision)?).ok()?;
+        Some(self.log.range(self.log.len().checked_sub(count)?..).copied())
+    }
+
+    /// The connected regions for bodies of `radius` metres. After an edit only the sectors touched are looked at again.
+    ///
+    /// # Errors
+    /// On unbounded terrain, or if the radius is negative or over 64 cells.
+    pub fn regions(&self, radius: f32) -> Result<Regions, NavError> {
+        self.require_sized("regions")?;
+        Ok(Regions::new(self.ground(Body::new(radius, &self.layout)?)))
+    }
+
+    /// Builds the whole portal graph for bodies of `radius` metres now, on all workers if called inside a job.
+    /// Otherwise tiled fields build each sector's part when they first need it, which makes those ticks longer.
+    ///
+    /// # Errors
+    /// As [`regions`](Self::regions).
+    pub fn prepare_portals(&self, radius: f32) -> Result<(), NavError> {
+        self.require_sized("portals")?;
+        self.ground(Body::new(radius, &self.layout)?).prepare();
+        Ok(())
+    }
+
+    pub(crate) fn require_sized(&self, what: &'static str) -> Result<(), NavError> {
+        if self.is_sized() { Ok(()) } else { Err(NavError::Unbounded { what }) }
+    }
+
+    /// The present version as `body` meets it.
+    pub(crate) fn ground(&self, body: Body) -> Ground {
+        self.ground_of(&self.costs, body)
+    }
+
+    pub(crate) fn ground_of(&self, version: &Costs, body: Body) -> Ground {
+        self.grounds.get(version, body)
+    }
+
+    pub(crate) fn state_hash(&self) -> u64 {
+        let layout = StableHash::new().point(self.layout.origin()).float(self.layout.cell_size());
+        layout.words([self.painted.hash, self.costs.hash, self.obstacles.state_hash(), self.revision]).finish()
+    }
+}
+
+impl std::fmt::Debug for Terrain {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Terrain")
+            .field("layout", &self.layout)
+            .field("bounds", &self.bounds())
+            .field("revision", &self.revision)
+            .finish_non_exhaustive()
+    }
+}
+
+/// One version of the costs, with a hash of its content that edits keep up to date.
+#[derive(Clone)]
+pub(crate) struct Costs {
+    bytes: ByteGrid,
+    pub hash: u64,
+}
+
+impl Costs {
+    fn new(bytes: ByteGrid) -> Self {
+        let hash = match bytes.pattern() {
+            Some(pattern) => StableHash::new().word(pattern.width).bytes(&pattern.bytes).finish(),
+            None => Sector::covering(bytes.bounds())
+                .map(|sector| chunk_hash(sector, &bytes.chunk(sector)))
+                .fold(StableHash::new().cell(bytes.bounds().max).finish(), u64::wrapping_add),
+        };
+        Self { bytes, hash }
+    }
+
+    pub(crate) fn set_chunk(&mut self, sector: Sector, chunk: Arc<Chunk>) {
+        let old = chunk_hash(sector, &self.bytes.chunk(sector));
+        self.hash = self.hash.wrapping_sub(old).wrapping_add(chunk_hash(sector, &chunk));
+        self.bytes.set_chunk(sector, chunk);
+    }
+}
+
+impl std::ops::Deref for Costs {
+    type Target = ByteGrid;
+
+    #[inline]
+    fn deref(&self) -> &ByteGrid {
+        &self.bytes
+    }
+}
+
+fn chunk_hash(sector: Sector, chunk: &Chunk) -> u64 {
+    StableHash::new().cell(sector.origin()).bytes(chunk).finish()
+}

@@ -1,0 +1,86 @@
+//! A cell's state in a wavefront, packed so that one comparison picks the better of two.
+//!
+//! From the top: 48 bits of path cost, 12 that name the goal, 4 that say how the cell is left. Whole numbers make the
+//! solution unique, so it cannot depend on the order of work, on slicing or on whether it was repaired. The longest
+//! path on the largest map at the highest cost still fits.
+
+/// Path cost of one cell of open ground.
+pub(crate) const UNIT: u64 = 2048;
+
+/// Below every key, so that nothing ever improves on it.
+pub(crate) const WALL: u64 = 0;
+pub(crate) const UNREACHED: u64 = u64::MAX;
+
+/// A goal's index within its wavefront, times two, plus one for a fallback.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Label(pub u16);
+
+impl Label {
+    pub(crate) fn new(goal: usize, is_fallback: bool) -> Self {
+        Self((goal as u16) << 1 | u16::from(is_fallback))
+    }
+
+    pub(crate) fn goal(self) -> usize {
+        usize::from(self.0 >> 1)
+    }
+
+    pub(crate) fn is_fallback(self) -> bool {
+        self.0 & 1 != 0
+    }
+}
+
+/// How a cell is left.
+pub(crate) mod exit {
+    /// As in the field that is being repaired.
+    pub(crate) const KEPT: u64 = 1;
+    /// Not at all: the goal is here.
+    pub(crate) const GOAL: u64 = 2;
+    /// Straight at the goal's point.
+    pub(crate) const AIM: u64 = 3;
+    const FIRST_MOVE: u64 = 4;
+
+    /// Along `axis`, leaning to neither side (0) or to the first (1) or second (2).
+    #[inline]
+    pub(crate) const fn towards(axis: usize, lean: usize) -> u64 {
+        FIRST_MOVE + 3 * axis as u64 + lean as u64
+    }
+
+    /// The axis and lean of a move.
+    #[inline]
+    pub(crate) const fn parts(exit: u64) -> (usize, usize) {
+        let index = (exit - FIRST_MOVE) as usize;
+        (index / 3, index % 3)
+    }
+}
+
+#[inline]
+pub(crate) const fn pack(cost: u64, label: Label, exit: u64) -> u64 {
+    cost << 16 | (label.0 as u64) << 4 | exit
+}
+
+/// The path cost; for walls and unreached cells more than any path's.
+#[inline]
+pub(crate) const fn cost(key: u64) -> u64 {
+    key.wrapping_sub(1) >> 16
+}
+
+#[inline]
+pub(crate) const fn label(key: u64) -> Label {
+    Label(key as u16 >> 4)
+}
+
+#[inline]
+pub(crate) const fn exit_of(key: u64) -> u64 {
+    key & 15
+}
+
+/// The key of a cell that is `step` further from the goal than one with `key`.
+#[inline]
+pub(crate) const fn extend(key: u64, step: u32, exit: u64) -> u64 {
+    (key & !15).wrapping_add((step as u64) << 16) | exit
+}
+
+#[inline]
+pub(crate) const fn is_reached(key: u64) -> bool {
+    key != WALL && key != UNREACHED
+}

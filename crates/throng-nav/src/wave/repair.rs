@@ -1,0 +1,163 @@
+//! Repair: one pass in order of path cost that visits only the cells whose cost changes, and their rim.
+//!
+//! Invalidating all that lies downstream of an edit would redo most of an any-angle field, since every cell leans on
+//! two others. Here a suspect cell is instead looked at when the front reaches its old cost. By then all cheaper cells
+//! are right, so its true key follows from them:
+//!
+//! - If that is its old key, the damage ends there.
+//! - If not, its dearer neighbours become suspect in turn. And if its key now lies further on, or is not known yet, it
+//!   waits for the front again; those neighbours, being settled anew, will make it their offers.
+//!
+//! Since a cell only ever draws on final cells, a part that has been cut off ends as unreached, without counting up.
+
+use std::collections::BTreeSet;
+
+use super::arena::{Arena, Loader, Problem};
+use super::key::{self, UNREACHED, WALL};
+use super::stencil::Stencil;
+use super::{Batches, bucket};
+use crate::sector::{AREA, Sector};
+use crate::task::Meter;
+
+/// The cell is one of the goal's.
+pub(super) const SEED: u8 = 1;
+/// The cell is to be looked at when the front reaches its key.
+const QUEUED: u8 = 2;
+/// Its key was altered after its neighbours were last told.
+const CHANGED: u8 = 4;
+
+/// The work of looking at a cell, against settling one from scratch.
+const CELL_WORK: u64 = 2;
+
+/// Repairs the solution of `old` in the arena. Gives up and returns false once starting afresh is the cheaper way.
+pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, old: &Problem, meter: &Meter) -> bool {
+    let tiles = loader.base.map_or(0, |base| base.tile_count());
+    let give_up_at = meter.spent() + (tiles * AREA / 2) as u64;
+    let mut batches = Batches::default();
+    for sector in suspect_sectors(old, loader.problem) {
+        let edited = edited_cells(old, loader.problem, sector);
+        if !edited.is_empty() {
+            reopen::<S>(arena, loader, sector, &edited);
+            meter.spend(edited.len() as u64 / 2 + batches.loading_work(arena)).await;
+            if meter.spent() > give_up_at {
+                return false;
+            }
+        }
+    }
+    loop {
+        let checked = batches.run(arena, |arena, cells| check::<S>(arena, cells, loader));
+        meter.spend(checked * CELL_WORK + batches.loading_work(arena)).await;
+        if checked == 0 || meter.spent() > give_up_at {
+            return checked == 0;
+        }
+    }
+}
+
+fn suspect_sectors(old: &Problem, new: &Problem) -> BTreeSet<Sector> {
+    let mut sectors: BTreeSet<Sector> = new.ground.changed_sectors(&old.ground).iter().copied().collect();
+    if new.congestion.hash != old.congestion.hash {
+        let congested = new.congestion.sectors().chain(old.congestion.sectors());
+        sectors.extend(congested.filter(|&sector| new.congestion.get(sector) != old.congestion.get(sector)));
+    }
+    let seeded = new.seeds.iter().chain(old.seeds.iter()).map(|(sector, _)| sector);
+    sectors.extend(seeded.filter(|&sector| new.seeds.of(sector) != old.seeds.of(sector)));
+    if let (Some(new), Some(old)) = (&new.corridor, &old.corridor) {
+        debug_assert!(new.is_superset(old));
+        sectors.extend(new.difference(old));
+    }
+    sectors.retain(|&sector| new.includes(sector));
+    sectors
+}
+
+/// The indices of the cells of `sector` whose cost or seed differs.
+fn edited_cells(old: &Problem, new: &Problem, sector: Sector) -> Vec<usize> {
+    let (old_costs, new_costs) = (old.cell_costs(sector), new.cell_costs(sector));
+    let mut is_edited: [bool; AREA] = std::array::from_fn(|index| old_costs[index] != new_costs[index]);
+    for (ours, theirs) in [(old, new), (new, old)] {
+        for seed in ours.seeds.of(sector) {
+            is_edited[seed.index()] |= theirs.seeds.at(sector, seed.index()) != seed.key;
+        }
+    }
+    (0..AREA).filter(|&index| is_edited[index]).collect()
+}
+
+/// Forgets what the edited cells knew, and makes their neighbours suspect.
+fn reopen<S: Stencil>(arena: &mut Arena, loader: Loader, sector: Sector, edited: &[usize]) {
+    let start = arena.load(sector, loader);
+    arena.slots[start / AREA].is_touched = true;
+    for cell in edited.iter().map(|index| start + index) {
+        if arena.keys[cell] != WALL {
+            arena.keys[cell] = seed_of(arena, cell, loader);
+            arena.marks[cell] = arena.marks[cell] & SEED | CHANGED;
+            wake::<S>(arena, cell);
+        }
+    }
+    for index in edited {
+        arena.neighbours(start + index, loader).into_iter().for_each(|neighbour| wake::<S>(arena, neighbour));
+    }
+}
+
+#[inline(always)]
+fn seed_of(arena: &Arena, cell: usize, loader: Loader) -> u64 {
+    if arena.marks[cell] & SEED == 0 {
+        return UNREACHED;
+    }
+    loader.problem.seeds.at(arena.slots[cell / AREA].sector, cell % AREA)
+}
+
+/// Has the front look at `cell`, unless it has passed or the cell has no key to check.
+#[inline(always)]
+fn wake<S: Stencil>(arena: &mut Arena, cell: usize) {
+    let key = arena.keys[cell];
+    if key::is_reached(key) & (bucket::<S>(key) >= arena.queue.now) & (arena.marks[cell] & QUEUED == 0) {
+        arena.marks[cell] |= QUEUED;
+        arena.queue.push(bucket::<S>(key), cell as u32);
+    }
+}
+
+/// Looks at those `cells` that are due in the present bucket, and returns their number.
+#[inline(never)]
+fn check<S: Stencil>(arena: &mut Arena, cells: &[u32], loader: Loader) -> usize {
+    let now = arena.queue.now;
+    let mut checked = 0;
+    for cell in cells.iter().map(|&cell| cell as usize) {
+        let (old, marks) = (arena.keys[cell], arena.marks[cell]);
+        if bucket::<S>(old) != now || marks & QUEUED == 0 {
+            continue;
+        }
+        checked += 1;
+        let neighbours = arena.neighbours(cell, loader);
+        let around = neighbours.map(|neighbour| arena.keys[neighbour]);
+        let is_final = |key: u64| key::cost(key) >> S::BUCKET_BITS < now;
+        let key = S::pull(&around, arena.costs[cell], is_final).min(seed_of(arena, cell, loader));
+        arena.keys[cell] = key;
+        arena.marks[cell] = marks & SEED;
+        arena.slots[cell / AREA].is_touched = true;
+        if bucket::<S>(key) == now {
+            make_offers::<S>(arena, key, &neighbours, &around);
+        } else {
+            arena.marks[cell] |= CHANGED;
+            wake::<S>(arena, cell);
+        }
+        if marks & CHANGED != 0 || key >> 4 != old >> 4 {
+            neighbours.into_iter().for_each(|neighbour| wake::<S>(arena, neighbour));
+        }
+    }
+    checked
+}
+
+#[inline(always)]
+fn make_offers<S: Stencil>(arena: &mut Arena, key: u64, neighbours: &[usize; 8], around: &[u64; 8]) {
+    let Arena { keys, costs, marks, queue, .. } = arena;
+    let cost_of = |which: usize| costs[neighbours[which]];
+    S::push(key, around, cost_of, |which, offered| {
+        let neighbour = neighbours[which];
+        if offered < around[which] {
+            keys[neighbour] = offered;
+            if marks[neighbour] & QUEUED == 0 || bucket::<S>(offered) != bucket::<S>(around[which]) {
+                queue.push(bucket::<S>(offered), neighbour as u32);
+            }
+            marks[neighbour] |= QUEUED | CHANGED;
+        }
+    });
+}

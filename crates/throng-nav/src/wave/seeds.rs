@@ -1,0 +1,254 @@
+//! Seeds: the cells from which a wavefront starts, found from its goals.
+
+use std::collections::BTreeMap;
+
+use glam::Vec2;
+
+use super::key::{self, Label, UNIT, UNREACHED, exit};
+use crate::ground::Ground;
+use crate::ground::regions::RegionMap;
+use crate::request::Spec;
+use crate::sector::{AREA, SIDE, Sector, is_set, local};
+use crate::task::Meter;
+use crate::{Cell, CellRect, Fallback, Metric, Place, Shape, Terrain};
+
+/// Cells round a point goal that get their exact distance and aim straight at it, where nothing is in the way. A grid
+/// resolves a front that tight poorly, and the error would be carried outward.
+const AIM_RANGE: i32 = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Seed {
+    index: u16,
+    pub key: u64,
+}
+
+impl Seed {
+    /// Its cell within the sector.
+    pub(crate) fn index(self) -> usize {
+        self.index.into()
+    }
+}
+
+/// Passable cells with their starting keys; each sector's are in order.
+#[derive(Default, PartialEq)]
+pub(crate) struct Seeds(BTreeMap<Sector, Vec<Seed>>);
+
+impl Seeds {
+    /// `regions` is needed for [`Fallback::IfUnreachable`] only.
+    pub(crate) async fn find(spec: &Spec, ground: &Ground, regions: Option<&RegionMap>, meter: &Meter) -> Self {
+        let mut seeds = Self::default();
+        for goal in 0..spec.goals.len() {
+            let mut sower = Sower { seeds: &mut seeds, spec, ground, goal, sown: 0, tight: Vec::new() };
+            match &spec.goals[goal].place {
+                Place::Point(point) => sower.point(spec.layout.to_grid(*point)),
+                Place::Area(shape) => sower.area(shape, meter).await,
+            }
+            if sower.sown == 0 {
+                sower.beside_tight_cells();
+            }
+            if sower.sown == 0 && spec.style.fallback == Fallback::IfBlocked {
+                sower.nearest_passable(meter).await;
+            }
+            meter.spend(32 + sower.sown.min(AREA) as u64).await;
+        }
+        if let Some(regions) = regions.filter(|_| spec.style.fallback == Fallback::IfUnreachable) {
+            seeds.add_for_cut_off_regions(spec, ground, regions, meter).await;
+        }
+        for list in seeds.0.values_mut() {
+            list.sort_unstable();
+            list.dedup_by_key(|seed| seed.index);
+            meter.spend(list.len() as u64 / 4).await;
+        }
+        seeds
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Sector, &[Seed])> {
+        self.0.iter().map(|(&sector, seeds)| (sector, &seeds[..]))
+    }
+
+    pub(crate) fn cells(&self) -> impl Iterator<Item = Cell> {
+        self.iter().flat_map(|(sector, seeds)| seeds.iter().map(move |seed| sector.cell(seed.index())))
+    }
+
+    pub(crate) fn of(&self, sector: Sector) -> &[Seed] {
+        self.0.get(&sector).map_or(&[], |seeds| seeds)
+    }
+
+    /// The key of one cell; unreached if it is no seed.
+    pub(crate) fn at(&self, sector: Sector, index: usize) -> u64 {
+        let seeds = self.of(sector);
+        seeds.binary_search_by_key(&index, |seed| seed.index()).map_or(UNREACHED, |found| seeds[found].key)
+    }
+
+    pub(crate) fn bytes(&self) -> u64 {
+        self.0.values().map(|seeds| 64 + 16 * seeds.len() as u64).sum()
+    }
+
+    /// For each region, whether it holds a seed.
+    pub(crate) fn regions_with_one(&self, ground: &Ground, regions: &RegionMap) -> Vec<bool> {
+        let mut has_seed = vec![false; regions.sizes.len()];
+        for (sector, seeds) in self.iter() {
+            let patches = ground.patches(sector);
+            seeds.iter().for_each(|seed| has_seed[regions.of_patch(sector, patches.of(seed.index())).index()] = true);
+        }
+        has_seed
+    }
+
+    fn add(&mut self, cell: Cell, key: u64) {
+        self.0.entry(Sector::of(cell)).or_default().push(Seed { index: local(cell) as u16, key });
+    }
+
+    /// Gives each region without a seed one, at its cell nearest to a goal.
+    async fn add_for_cut_off_regions(&mut self, spec: &Spec, ground: &Ground, regions: &RegionMap, meter: &Meter) {
+        /// No cell's centre is further than this from its sector's.
+        const SECTOR_RADIUS: f32 = SIDE as f32 * 0.71;
+        let has_seed = self.regions_with_one(ground, regions);
+        if !has_seed.contains(&false) {
+            return;
+        }
+        let boxes: Vec<_> = spec.goals.iter().map(|goal| goal.bounds(&spec.layout)).collect();
+        let distance = |goal: usize, place: Vec2| {
+            place.distance(place.clamp(spec.layout.to_grid(boxes[goal].0), spec.layout.to_grid(boxes[goal].1)))
+        };
+        let middle = |sector: Sector| sector.origin().center() + (SIDE as f32 - 1.0) / 2.0;
+        let cut_off = |sector: Sector| {
+            let patches = 0..ground.patches(sector).sizes.len() as u16;
+            patches.map(move |patch| regions.of_patch(sector, patch).index()).filter(|&region| !has_seed[region])
+        };
+        // The distances of whole sectors leave few whose cells have to be looked at.
+        let (mut candidates, mut nearest_sector) = (Vec::new(), vec![f32::INFINITY; has_seed.len()]);
+        for sector in Sector::covering(ground.bounds()) {
+            let mut work = 1;
+            if cut_off(sector).next().is_some() {
+                let nearest = (0..boxes.len()).map(|goal| distance(goal, middle(sector))).fold(f32::INFINITY, f32::min);
+                cut_off(sector).for_each(|region| nearest_sector[region] = nearest_sector[region].min(nearest));
+                candidates.push((sector, nearest));
+                work += boxes.len() as u64 / 4;
+            }
+            meter.spend(work).await;
+        }
+        let mut best: Vec<Option<(f32, Cell, usize)>> = vec![None; has_seed.len()];
+        for (sector, nearest) in candidates {
+            if cut_off(sector).all(|region| nearest > nearest_sector[region] + 2.0 * SECTOR_RADIUS) {
+                continue;
+            }
+            let (passable, patches) = (ground.passable(sector), ground.patches(sector));
+            for goal in (0..boxes.len()).filter(|&goal| distance(goal, middle(sector)) <= nearest + 2.0 * SECTOR_RADIUS)
+            {
+                for index in (0..AREA).filter(|&index| is_set(&passable, index)) {
+                    let (region, cell) = (regions.of_patch(sector, patches.of(index)).index(), sector.cell(index));
+                    if !has_seed[region] && best[region].is_none_or(|(least, ..)| distance(goal, cell.center()) < least)
+                    {
+                        best[region] = Some((distance(goal, cell.center()), cell, goal));
+                    }
+                }
+                meter.spend(AREA as u64 / 4).await;
+            }
+        }
+        for (_, cell, goal) in best.into_iter().flatten() {
+            self.add(cell, key::pack(spec.targets[goal].head_start, Label::new(goal, true), exit::GOAL));
+            meter.spend(2).await;
+        }
+    }
+}
+
+/// Finds the seeds of one goal.
+struct Sower<'a> {
+    seeds: &'a mut Seeds,
+    spec: &'a Spec,
+    ground: &'a Ground,
+    goal: usize,
+    sown: usize,
+    /// The goal's cells that are free but too tight for the body.
+    tight: Vec<Cell>,
+}
+
+impl Sower<'_> {
+    /// `cells` is the path cost from the cell's centre to the goal.
+    fn sow(&mut self, cell: Cell, cells: f32, is_fallback: bool, exit: u64) {
+        let cost = self.spec.targets[self.goal].head_start + (cells * UNIT as f32) as u64;
+        self.seeds.add(cell, key::pack(cost, Label::new(self.goal, is_fallback), exit));
+        self.sown += 1;
+    }
+
+    fn cover(&mut self, cell: Cell) {
+        if self.ground.is_passable(cell) {
+            self.sow(cell, 0.0, false, exit::GOAL);
+        } else if !self.ground.is_wall(cell) {
+            self.tight.push(cell);
+        }
+    }
+
+    fn center(&self) -> Vec2 {
+        self.spec.layout.to_grid(self.spec.targets[self.goal].center)
+    }
+
+    fn point(&mut self, point: Vec2) {
+        let (home, ground) = (Cell::at(point), self.ground);
+        if self.spec.style.metric != Metric::AnyAngle || !ground.is_passable(home) {
+            return self.cover(home);
+        }
+        let cost = ground.costs().get(home);
+        let is_alike = |cell: Cell| ground.costs().get(cell) == cost && ground.is_passable(cell);
+        // A cell aims if the whole box between it and the goal is alike, so any line within the box is clear.
+        for (sign_x, sign_y) in [(1, 1), (-1, 1), (1, -1), (-1, -1)] {
+            let mut width = AIM_RANGE + 1;
+            for dy in 0..=AIM_RANGE {
+                width = (0..width).take_while(|dx| is_alike(home.offset(dx * sign_x, dy * sign_y))).count() as i32;
+                for cell in (0..width).map(|dx| home.offset(dx * sign_x, dy * sign_y)) {
+                    // A shade less, so that the front's rounding never beats an exact seed.
+                    let cells = cell.center().distance(point) * f32::from(cost) * 0.999;
+                    self.sow(cell, cells, false, if cell == home { exit::GOAL } else { exit::AIM });
+                }
+            }
+        }
+    }
+
+    async fn area(&mut self, shape: &Shape, meter: &Meter) {
+        let span = shape.cell_bounds(&self.spec.layout).intersection(self.ground.bounds());
+        let mut covers_any = false;
+        for sector in Sector::covering(span) {
+            let before = self.sown;
+            let clip = sector.rect().intersection(span);
+            let covering = shape.for_each_run(&{ self.spec.layout }, clip, |y, columns| {
+                covers_any = true;
+                columns.for_each(|x| self.cover(Cell::new(x, y)));
+            });
+            covering.expect("goals are checked when they are given");
+            meter.spend(32 + (self.sown - before) as u64).await;
+        }
+        if !covers_any {
+            self.cover(span.nearest(Cell::at(self.center())));
+        }
+    }
+
+    /// A goal by a wall is reached, for a large body, from the nearest cells that it can pass.
+    fn beside_tight_cells(&mut self) {
+        for (cell, _) in self.ground.nearest_passable(&self.tight, self.ground.body().reach() + 2) {
+            let is_point = self.spec.targets[self.goal].point.is_some();
+            self.sow(cell, if is_point { cell.center().distance(self.center()) } else { 0.0 }, false, exit::GOAL);
+        }
+    }
+
+    async fn nearest_passable(&mut self, meter: &Meter) {
+        let bounds: CellRect = self.ground.bounds();
+        let is_sized = self.ground.costs().pattern().is_none();
+        let rings = if is_sized { bounds.width().max(bounds.height()) } else { Terrain::UNBOUNDED_SEARCH_CELLS };
+        let center = self.center().clamp(bounds.min.center() - 0.5, bounds.max.center() - 0.5);
+        let mut best: Option<(f32, Cell)> = None;
+        for ring in 0..=rings as i32 {
+            if best.is_some_and(|(distance, _)| distance < ring as f32 - 0.5) {
+                break;
+            }
+            for cell in Cell::at(center).ring(ring, bounds).filter(|&cell| self.ground.is_passable(cell)) {
+                if best.is_none_or(|(distance, _)| cell.center().distance(center) < distance) {
+                    best = Some((cell.center().distance(center), cell));
+                }
+            }
+            meter.spend(1 + 2 * ring as u64).await;
+        }
+        if let Some((_, cell)) = best {
+            self.sow(cell, 0.0, true, exit::GOAL);
+        }
+    }
+}
