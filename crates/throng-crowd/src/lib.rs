@@ -1,1 +1,54 @@
-//! Walking agents, as jobs over ECS columns.
+//! Agents that walk like a crowd, with the same bits on every machine.
+//!
+//! A [`Crowd`] owns the terrain, the agents and the job graph of a tick. Agents belong to squads, and a squad has
+//! [`Orders`]: where to go, and what to do there.
+//!
+//! ```
+//! use throng_crowd::{Crowd, Orders, Scatter, Vec2};
+//! use throng_nav::{Cost, CostGrid, Layout, Terrain};
+//!
+//! let mut crowd = Crowd::new(Terrain::new(&CostGrid::new(20, 20, Cost::default())?, Layout::default()));
+//! let squad = crowd.add_squad(Orders::to(Vec2::new(15.0, 15.0)))?;
+//! crowd.scatter(squad, &Scatter::new(50))?;
+//! while crowd.counts().arrived < 50 {
+//!     crowd.step(1.0 / 60.0)?;
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Agents are ordinary entities with a [`Position`], [`Velocity`], [`Heading`], [`Body`] and [`Status`]. Give them
+//! components of your own through [`Crowd::world_mut`], and run your own jobs between ours with [`Crowd::add_job`].
+#![forbid(unsafe_code)]
+
+mod agent;
+mod clock;
+mod congestion;
+mod crowd;
+mod detail;
+mod digest;
+mod error;
+mod event;
+mod neighbours;
+mod random;
+mod respawn;
+mod scatter;
+mod settings;
+mod squad;
+mod steering;
+mod tick;
+mod walls;
+
+pub use agent::{Agent, AgentState, Body, Heading, Position, Status, Velocity, Weights};
+pub use clock::Clock;
+#[cfg(feature = "serde")]
+pub use crowd::CrowdSnapshot;
+pub use crowd::{Checkpoint, Counts, Crowd};
+pub use detail::{Focus, LevelOfDetail};
+pub use error::CrowdError;
+pub use event::{Event, EventKind};
+pub use glam::Vec2;
+pub use scatter::Scatter;
+pub use settings::{CrowdSettings, Steering};
+pub use squad::{Formation, FormationShape, OnArrival, Orders, SquadId};
+pub use throng_ecs::Entity;
+pub use tick::job_names;

@@ -96,6 +96,29 @@ impl<L: Lanes> F32<L> {
         other.into().le(self)
     }
 
+    /// The smallest lane, in the order of [`f32::total_cmp`], which does not depend on where a value sits.
+    #[inline(always)]
+    pub fn reduce_min(self) -> f32 {
+        Self::from_ordered(Self::flip_negatives(self.to_bits()).reduce_min())
+    }
+
+    /// The largest lane, in the order of [`f32::total_cmp`].
+    #[inline(always)]
+    pub fn reduce_max(self) -> f32 {
+        Self::from_ordered(Self::flip_negatives(self.to_bits()).reduce_max())
+    }
+
+    /// Makes bit patterns sort as their values do.
+    #[inline(always)]
+    fn flip_negatives(bits: I32<L>) -> I32<L> {
+        bits ^ ((bits >> 31) & i32::MAX)
+    }
+
+    #[inline(always)]
+    fn from_ordered(bits: i32) -> f32 {
+        f32::from_bits((bits ^ ((bits >> 31) & i32::MAX)) as u32)
+    }
+
     /// Rounds toward zero. Clamp first: for a NaN or a value outside `i32`, the result depends on the CPU.
     #[inline(always)]
     pub fn truncate(self) -> I32<L> {

@@ -18,6 +18,10 @@ impl Kernel for Floats<'_> {
             let (a, b) = (F32::<L>::load(left), F32::<L>::load(right));
             let whole = a.clamp(-1e9, 1e9).truncate().to_f32();
             let found = [a + b, a - b, a * b, a / b, a.sqrt(), a.floor(), a.abs(), -a, a.min(b), a.max(b), whole];
+            if left.len() == L::WIDTH {
+                assert!(same(a.reduce_min(), left.iter().copied().min_by(f32::total_cmp).unwrap()));
+                assert!(same(a.reduce_max(), left.iter().copied().max_by(f32::total_cmp).unwrap()));
+            }
             let masks = [a.lt(b), a.le(b), a.gt(b), a.ge(b), !a.lt(b), a.lt(b) | a.gt(0.0), a.lt(b) & a.gt(0.0)];
             for (lane, (&a, &b)) in left.iter().zip(right).enumerate() {
                 let (min, max) = (if a < b { a } else { b }, if a > b { a } else { b });

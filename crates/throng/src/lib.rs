@@ -1,1 +1,19 @@
 //! A fast, deterministic crowd engine.
+#![forbid(unsafe_code)]
+
+pub use glam::{self, Vec2, Vec3};
+#[doc(inline)]
+pub use {
+    throng_crowd as crowd, throng_ecs as ecs, throng_jobs as jobs, throng_nav as nav, throng_simd as simd,
+    throng_spatial as spatial,
+};
+
+/// The names that most programs with a crowd need.
+pub mod prelude {
+    pub use glam::{Vec2, Vec3};
+    pub use throng_crowd::{
+        Agent, AgentState, Body, Crowd, CrowdError, CrowdSettings, Entity, EventKind, Formation, FormationShape,
+        OnArrival, Orders, Scatter, SquadId, Steering,
+    };
+    pub use throng_nav::{Cell, Cost, CostGrid, FieldKind, FieldRequest, Goal, Layout, Navigator, Shape, Terrain};
+}

@@ -1,0 +1,109 @@
+//! The components of an agent.
+
+mod body;
+mod packed;
+mod status;
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec2;
+use throng_ecs::{Entity, With};
+
+pub use body::{Body, Weights};
+pub(crate) use body::{BodyLanes, Weight};
+pub(crate) use packed::Packed;
+pub(crate) use status::StatusLanes;
+pub use status::{AgentState, Status};
+
+use crate::SquadId;
+
+/// Where an agent's centre is, in metres. Writing it teleports the agent; one that lands in a wall or off the map is
+/// moved to the nearest free ground.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Position(pub Vec2);
+
+/// An agent's velocity in metres a second. Adding to it pushes the agent, which recovers at its acceleration.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Velocity(pub Vec2);
+
+/// The way that an agent faces. It turns smoothly, and is kept while the agent stands.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Heading(pub(crate) Vec2);
+
+impl Heading {
+    /// The direction, of length one.
+    #[inline]
+    pub fn direction(self) -> Vec2 {
+        self.0
+    }
+}
+
+/// What an agent learned when it last looked at the field and the walls, and where it stood then.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[repr(C)]
+pub(crate) struct Guide {
+    pub(crate) anchor: Vec2,
+    /// No wall is nearer to the anchor than this, so a body inside that disc needs no wall test.
+    pub(crate) room: f32,
+    /// The way to go, as long as the share of its speed that the agent wants. Zero at rest.
+    pub(crate) aim: Packed,
+}
+
+/// What the velocity job hands to the integration job. No later tick reads it.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Effort {
+    /// The direction to turn toward; zero to keep the heading.
+    pub(crate) turn: Packed,
+    /// The move out of overlaps, in radii. It is kept apart from the velocity so that it leaves no momentum.
+    pub(crate) shove: Packed,
+}
+
+/// Where an agent started, and so where its successor respawns.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Home(pub(crate) Vec2);
+
+pub(crate) type AgentBundle = (Position, Velocity, Heading, Body, Status, Guide, Effort, Home);
+
+/// Makes every job's query visit the same entities, even if a user removes or disables one of these components.
+pub(crate) type IsAgent = (With<Position>, With<Velocity>, With<Heading>, With<Body>, With<Status>, With<Guide>);
+
+pub(crate) fn new_agent(squad: SquadId, body: Body, at: Vec2, home: Vec2) -> AgentBundle {
+    let guide = Guide { anchor: at, ..Guide::default() };
+    let status = Status::new(squad);
+    (Position(at), Velocity::default(), Heading(Vec2::X), body, status, guide, Effort::default(), Home(home))
+}
+
+/// A copy of what there is to know about one agent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Agent {
+    /// Its handle.
+    pub entity: Entity,
+    /// Its centre, in metres.
+    pub position: Vec2,
+    /// Its velocity, in metres a second.
+    pub velocity: Vec2,
+    /// The way that it faces, of length one.
+    pub heading: Vec2,
+    /// Its size and abilities.
+    pub body: Body,
+    /// Its squad.
+    pub squad: SquadId,
+    /// What it is doing.
+    pub state: AgentState,
+}
+
+pub(crate) type AgentTerms =
+    (Entity, &'static Position, &'static Velocity, &'static Heading, &'static Body, &'static Status);
+
+impl Agent {
+    #[inline]
+    pub(crate) fn from_terms(terms: (Entity, &Position, &Velocity, &Heading, &Body, &Status)) -> Self {
+        let (entity, &Position(position), &Velocity(velocity), &Heading(heading), &body, status) = terms;
+        Self { entity, position, velocity, heading, body, squad: status.squad(), state: status.state() }
+    }
+}

@@ -1,0 +1,167 @@
+//! An agent's state, squad and flags, in one word.
+
+use std::fmt;
+
+use bytemuck::{Pod, Zeroable};
+use throng_simd::{I32, Lanes, Mask};
+
+use crate::SquadId;
+
+/// What an agent is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AgentState {
+    /// On its way, or waiting for its field.
+    Moving,
+    /// On its way, but it has made no headway for a long time.
+    Stuck,
+    /// No path leads to a goal.
+    Unreachable,
+    /// Its squad has no goal.
+    Idle,
+    /// At rest at its goal.
+    Arrived,
+}
+
+impl AgentState {
+    /// The name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Moving => "moving",
+            Self::Stuck => "stuck",
+            Self::Unreachable => "unreachable",
+            Self::Idle => "idle",
+            Self::Arrived => "arrived",
+        }
+    }
+}
+
+impl fmt::Display for AgentState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// An agent's state and squad, to read in your own jobs. Change them through the [`Crowd`](crate::Crowd).
+#[derive(Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[repr(transparent)]
+pub struct Status(u32);
+
+const STATE_MASK: u32 = 7;
+const STALL_SHIFT: u32 = 7;
+const SQUAD_SHIFT: u32 = 16;
+
+impl Status {
+    /// It has a goal to seek, or it moved in the last step. Others sleep, and cost next to nothing.
+    pub(crate) const AWAKE: u32 = 1 << 3;
+    /// It takes part in this step: it is awake, or may be near an agent that is.
+    pub(crate) const STIRRED: u32 = 1 << 4;
+    /// It looks at the field in the next step, whether or not it is its turn.
+    pub(crate) const DUE: u32 = 1 << 5;
+    /// An agent at rest was in its way in the last step.
+    pub(crate) const MEETS_RESTING: u32 = 1 << 6;
+    pub(crate) const MAX_STALL: u32 = (1 << (SQUAD_SHIFT - STALL_SHIFT)) - 1;
+
+    pub(crate) fn new(squad: SquadId) -> Self {
+        Self((squad.index() as u32) << SQUAD_SHIFT | Self::AWAKE | Self::DUE)
+    }
+
+    /// What the agent is doing.
+    #[inline]
+    pub fn state(self) -> AgentState {
+        match self.0 & STATE_MASK {
+            0 => AgentState::Moving,
+            1 => AgentState::Stuck,
+            2 => AgentState::Unreachable,
+            3 => AgentState::Idle,
+            _ => AgentState::Arrived,
+        }
+    }
+
+    /// The agent's squad.
+    #[inline]
+    pub fn squad(self) -> SquadId {
+        SquadId((self.0 >> SQUAD_SHIFT) as u16)
+    }
+
+    #[inline]
+    pub(crate) fn set_state(&mut self, state: AgentState) {
+        self.0 = self.0 & !STATE_MASK | state as u32;
+    }
+
+    #[inline]
+    pub(crate) fn has(self, flag: u32) -> bool {
+        self.0 & flag != 0
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, flags: u32, on: bool) {
+        self.0 = if on { self.0 | flags } else { self.0 & !flags };
+    }
+
+    /// For about how many looks at the field the agent has made no headway.
+    #[inline]
+    pub(crate) fn stall(self) -> u32 {
+        self.0 >> STALL_SHIFT & Self::MAX_STALL
+    }
+
+    #[inline]
+    pub(crate) fn set_stall(&mut self, looks: u32) {
+        self.0 = self.0 & !(Self::MAX_STALL << STALL_SHIFT) | looks.min(Self::MAX_STALL) << STALL_SHIFT;
+    }
+}
+
+impl fmt::Debug for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Status").field("state", &self.state()).field("squad", &self.squad()).finish_non_exhaustive()
+    }
+}
+
+/// One status a lane.
+#[derive(Clone, Copy)]
+pub(crate) struct StatusLanes<L: Lanes>(I32<L>);
+
+impl<L: Lanes> StatusLanes<L> {
+    #[inline(always)]
+    pub(crate) fn load(statuses: &[Status]) -> Self {
+        Self(I32::load(statuses))
+    }
+
+    #[inline(always)]
+    pub(crate) fn has(self, flag: u32) -> Mask<L> {
+        (self.0 & flag as i32).gt(0)
+    }
+
+    /// Moving or stuck.
+    #[inline(always)]
+    pub(crate) fn is_walking(self) -> Mask<L> {
+        (self.0 & STATE_MASK as i32).lt(AgentState::Unreachable as i32)
+    }
+
+    /// Idle or arrived.
+    #[inline(always)]
+    pub(crate) fn may_sleep(self) -> Mask<L> {
+        (self.0 & STATE_MASK as i32).gt(AgentState::Unreachable as i32)
+    }
+
+    #[inline(always)]
+    pub(crate) fn stall(self) -> I32<L> {
+        (self.0 >> STALL_SHIFT) & Status::MAX_STALL as i32
+    }
+
+    #[inline(always)]
+    pub(crate) fn squad(self) -> I32<L> {
+        (self.0 >> SQUAD_SHIFT) & i32::from(u16::MAX)
+    }
+
+    /// In `lanes`, sets the flags where `on` and clears them elsewhere. It writes only if something changes, which
+    /// keeps the column's cache lines clean.
+    #[inline(always)]
+    pub(crate) fn update(self, flags: u32, lanes: Mask<L>, on: Mask<L>, statuses: &mut [Status]) {
+        let changed = on.select_i32(self.0 | flags as i32, self.0 & !flags as i32);
+        if (lanes & !changed.equals(self.0)).any() {
+            lanes.select_i32(changed, self.0).store(statuses);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Simulated time, and the beat on which slow work is spread over it.
+
+use throng_simd::{F32x2, Lanes, Mask};
+
+use crate::digest::Digest;
+
+/// Work that need not be done every step is dealt out over beats, whatever the length of a step.
+pub(crate) const BEATS_A_SECOND: u64 = 60;
+
+/// The simulated time. Jobs of your own can read it as `Res<Clock>`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Clock {
+    pub(crate) ticks: u64,
+    seconds: f64,
+    dt: f32,
+    /// The beat at which this sub-step ends, and the one at which it began.
+    beat: u64,
+    previous_beat: u64,
+}
+
+impl Clock {
+    /// How many calls of [`Crowd::step`](crate::Crowd::step) have ended.
+    pub fn ticks(&self) -> u64 {
+        self.ticks
+    }
+
+    /// Seconds simulated, the current sub-step included.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    /// The length of the current sub-step in seconds. A long tick runs the job graph several times.
+    pub fn dt(&self) -> f32 {
+        self.dt
+    }
+
+    pub(crate) fn advance(&mut self, dt: f32) {
+        self.dt = dt;
+        self.seconds += f64::from(dt);
+        self.previous_beat = self.beat;
+        self.beat = (self.seconds * BEATS_A_SECOND as f64 + 0.5) as u64;
+    }
+
+    /// Whether a beat that is `phase` short of a multiple of `period` fell in this sub-step.
+    pub(crate) fn strikes(&self, period: u64, phase: u64) -> bool {
+        (self.beat + phase) / period != (self.previous_beat + phase) / period
+    }
+
+    /// The lanes whose turn it is, when each gets one every `period` beats (a power of two).
+    ///
+    /// Turns go by strips of ground, not by row or id: neighbours in memory are then served together, and the result
+    /// does not depend on how rows are ordered.
+    #[inline(always)]
+    pub(crate) fn turn_of<L: Lanes>(&self, position: F32x2<L>, period: u32) -> Mask<L> {
+        let strip = ((position.x * (1.0 / 64.0)).floor() + (position.y * 0.5).floor()).clamp(-1e9, 1e9).truncate();
+        ((strip + self.beat as i32) & (period as i32 - 1)).lt((self.beat - self.previous_beat) as i32)
+    }
+
+    /// A number that differs from one sub-step to the next.
+    pub(crate) fn seed(&self) -> u64 {
+        self.seconds.to_bits()
+    }
+
+    #[cfg(feature = "serde")]
+    pub(crate) fn is_valid(&self) -> bool {
+        (0.0..1e15).contains(&self.seconds)
+            && self.beat == (self.seconds * BEATS_A_SECOND as f64 + 0.5) as u64
+            && self.ticks < u64::MAX / 2
+    }
+
+    pub(crate) fn digest(&self, digest: &mut Digest) {
+        digest.add(self.ticks).add(self.seed());
+    }
+}

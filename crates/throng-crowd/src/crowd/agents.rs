@@ -1,0 +1,130 @@
+//! Spawning, moving and despawning single agents.
+
+use glam::Vec2;
+use throng_ecs::{Component, Entity};
+
+use super::Crowd;
+use crate::agent::{IsAgent, new_agent};
+use crate::error::check_vector;
+use crate::respawn::Respawns;
+use crate::squad::Squads;
+use crate::tick::AgentPool;
+use crate::{Agent, AgentState, Body, CrowdError, Position, Scatter, SquadId, Status, Velocity, walls};
+
+impl Crowd {
+    /// Makes room for `agents` in all, so that spawning up to that many allocates nothing.
+    ///
+    /// # Errors
+    /// If that is more than [`MAX_AGENTS`](Self::MAX_AGENTS), or than memory allows.
+    pub fn reserve(&mut self, agents: usize) -> Result<(), CrowdError> {
+        check_count(agents)?;
+        let pool = *self.resource::<AgentPool>();
+        Ok(self.world_mut().grow_pool(pool, agents)?)
+    }
+
+    /// Spawns one agent exactly here. If others are there already, they push each other apart.
+    ///
+    /// # Errors
+    /// If the position is in a wall or off the map, or there is no such squad.
+    pub fn spawn(&mut self, squad: SquadId, body: Body, position: Vec2) -> Result<Entity, CrowdError> {
+        if !walls::is_free(self.terrain(), check_vector("a coordinate", position)?) {
+            return Err(CrowdError::NotOnFreeGround(position));
+        }
+        check_count(self.len() + 1)?;
+        self.enlist(squad, body)?;
+        let pool = *self.resource::<AgentPool>();
+        Ok(self.world_mut().acquire(pool, new_agent(squad, body, position, position))?)
+    }
+
+    /// Spawns agents at random places, none in a wall or on another agent, and returns their handles.
+    ///
+    /// # Errors
+    /// If they do not all fit; then none is spawned.
+    pub fn scatter(&mut self, squad: SquadId, scatter: &Scatter) -> Result<Vec<Entity>, CrowdError> {
+        let (body, total) = (scatter.body.validate()?, self.len().saturating_add(scatter.count));
+        self.orders(squad)?;
+        check_count(total)?;
+        let (terrain, finder) = (self.terrain(), self.finder());
+        let places = self.workers().install(|| scatter.places(terrain, |at| finder.is_vacant(at, body.radius())))?;
+        self.reserve(total)?;
+        self.enlist(squad, body)?;
+        let (pool, mut agents) = (*self.resource::<AgentPool>(), Vec::new());
+        self.world_mut().acquire_batch(
+            pool,
+            places.into_iter().map(|at| new_agent(squad, body, at, at)),
+            &mut agents,
+        )?;
+        Ok(agents)
+    }
+
+    /// Removes an agent. Its handle is dead from now on.
+    ///
+    /// # Errors
+    /// If there is no such agent, as for the methods below.
+    pub fn despawn(&mut self, agent: Entity) -> Result<(), CrowdError> {
+        self.discharge(self.agent(agent)?);
+        Ok(self.world_mut().despawn(agent)?)
+    }
+
+    /// Drops those who wait for room to respawn, and tells how many they were.
+    pub fn cancel_respawns(&mut self) -> usize {
+        self.resource_mut::<Respawns>().queue.drain(..).count()
+    }
+
+    /// Moves an agent to another squad, whose orders it follows from the next tick.
+    pub fn assign(&mut self, agent: Entity, squad: SquadId) -> Result<(), CrowdError> {
+        let before = self.agent(agent)?;
+        self.enlist(squad, before.body)?;
+        self.restart(before, squad)
+    }
+
+    /// Changes an agent's body. Unlike writing the component, this keeps its squad's field wide enough for it.
+    pub fn set_body(&mut self, agent: Entity, body: Body) -> Result<(), CrowdError> {
+        let before = self.agent(agent)?;
+        self.enlist(before.squad, body)?;
+        *self.component_mut(agent)? = body;
+        self.restart(before, before.squad)
+    }
+
+    /// Puts an agent somewhere else, from where it seeks its goal anew. If that is in a wall or off the map, the next
+    /// tick moves it to the nearest free ground.
+    pub fn teleport(&mut self, agent: Entity, position: Vec2) -> Result<(), CrowdError> {
+        let before = self.agent(agent)?;
+        *self.component_mut(agent)? = Position(check_vector("a coordinate", position)?);
+        self.restart(before, before.squad)
+    }
+
+    /// Adds to an agent's velocity, in metres a second. Walls stop it however hard the push.
+    pub fn push(&mut self, agent: Entity, velocity: Vec2) -> Result<(), CrowdError> {
+        let velocity = self.agent(agent)?.velocity + check_vector("a push", velocity)?;
+        *self.component_mut(agent)? = Velocity(velocity);
+        Ok(())
+    }
+
+    pub(super) fn wake_all(&mut self) {
+        for status in self.world_mut().query_mut::<&mut Status, IsAgent>() {
+            status.set(Status::AWAKE | Status::DUE, true);
+        }
+    }
+
+    fn restart(&mut self, agent: Agent, squad: SquadId) -> Result<(), CrowdError> {
+        self.discharge(agent);
+        *self.component_mut(agent.entity)? = Status::new(squad);
+        Ok(())
+    }
+
+    /// Takes an agent out of its squad's count of those who have arrived.
+    fn discharge(&mut self, agent: Agent) {
+        if let (AgentState::Arrived, Ok(squad)) = (agent.state, self.resource_mut::<Squads>().get_mut(agent.squad)) {
+            squad.note_departure(agent.body.radius());
+        }
+    }
+
+    fn component_mut<T: Component>(&mut self, agent: Entity) -> Result<&mut T, CrowdError> {
+        Ok(self.world_mut().get_mut(agent)?)
+    }
+}
+
+fn check_count(agents: usize) -> Result<(), CrowdError> {
+    if agents > Crowd::MAX_AGENTS { Err(CrowdError::TooManyAgents(agents)) } else { Ok(()) }
+}

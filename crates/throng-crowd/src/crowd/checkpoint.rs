@@ -1,0 +1,104 @@
+//! Copies of a crowd's state in memory, for rollback.
+
+use throng_ecs::World;
+use throng_nav::{Navigator, Terrain};
+
+use super::Crowd;
+use crate::congestion::Congestion;
+use crate::event::EventLog;
+use crate::respawn::Respawns;
+use crate::squad::Squads;
+use crate::tick::TerrainEdits;
+use crate::{Clock, CrowdError, CrowdSettings, LevelOfDetail};
+
+/// All that a later tick depends on, besides the entities and the navigator.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct State {
+    pub(super) settings: CrowdSettings,
+    pub(super) detail: Option<LevelOfDetail>,
+    pub(super) clock: Clock,
+    pub(super) squads: Squads,
+    pub(super) respawns: Respawns,
+    pub(super) congestion: Congestion,
+    pub(super) edits: TerrainEdits,
+    pub(super) haste: f32,
+    pub(super) left: u64,
+}
+
+impl State {
+    pub(super) fn new(terrain: &Terrain) -> Self {
+        Self { edits: TerrainEdits::up_to_date(terrain), ..Self::default() }
+    }
+}
+
+/// A crowd's state at one moment, kept in memory for [`Crowd::rollback`].
+///
+/// ```
+/// # use throng_crowd::{Body, Crowd, Orders, Vec2};
+/// # let mut crowd = Crowd::new(throng_nav::Terrain::unbounded(Default::default()));
+/// let (checkpoint, hash) = (crowd.checkpoint()?, crowd.state_hash());
+/// crowd.step(1.0)?;
+/// crowd.rollback(&checkpoint)?;
+/// assert_eq!(crowd.state_hash(), hash);
+/// # Ok::<(), throng_crowd::CrowdError>(())
+/// ```
+#[derive(Debug)]
+pub struct Checkpoint {
+    state: State,
+    world: World,
+    navigator: Navigator,
+}
+
+impl Crowd {
+    /// Copies the agents, your own entities and components, the terrain, the fields and the orders. Terrain and fields
+    /// are shared until they change. Jobs and resources of your own are not copied.
+    ///
+    /// # Errors
+    /// If a component of yours is not registered with [`World::register_cloneable`].
+    pub fn checkpoint(&self) -> Result<Checkpoint, CrowdError> {
+        Ok(Checkpoint { state: self.state(), world: self.world().try_clone()?, navigator: self.navigator().clone() })
+    }
+
+    /// Goes back to a checkpoint, which can be used again. The same calls then give the same ticks and handles.
+    ///
+    /// # Errors
+    /// As for [`checkpoint`](Self::checkpoint).
+    pub fn rollback(&mut self, checkpoint: &Checkpoint) -> Result<(), CrowdError> {
+        self.install(checkpoint.state.clone(), checkpoint.world.try_clone()?, checkpoint.navigator.clone());
+        Ok(())
+    }
+
+    pub(super) fn state(&self) -> State {
+        let mut edits = self.resource::<TerrainEdits>().clone();
+        edits.collect(self.terrain());
+        State {
+            settings: *self.settings(),
+            detail: self.level_of_detail().cloned(),
+            clock: *self.clock(),
+            squads: self.resource::<Squads>().clone(),
+            respawns: self.resource::<Respawns>().clone(),
+            congestion: self.resource::<Congestion>().clone(),
+            edits,
+            haste: self.haste,
+            left: self.resource::<EventLog>().left,
+        }
+    }
+
+    pub(super) fn install(&mut self, state: State, world: World, navigator: Navigator) {
+        let State { settings, detail, clock, squads, respawns, congestion, mut edits, haste, left } = state;
+        edits.revision = navigator.terrain().revision();
+        self.haste = haste;
+        let resources = self.resources_mut();
+        resources.insert(settings);
+        resources.insert(detail);
+        resources.insert(clock);
+        resources.insert(squads);
+        resources.insert(respawns);
+        resources.insert(congestion);
+        resources.insert(edits);
+        resources.insert(EventLog { events: Vec::with_capacity(1024), left });
+        resources.insert(world);
+        resources.insert(navigator);
+    }
+}

@@ -1,0 +1,49 @@
+//! The state hash.
+
+use bytemuck::cast_slice;
+use throng_ecs::{Chunking, IncludeDisabled};
+
+use super::Crowd;
+use super::checkpoint::State;
+use crate::agent::{AgentTerms, Guide, Home, IsAgent};
+use crate::digest::Digest;
+
+impl Crowd {
+    /// A hash of all that a later tick depends on, except components and resources of your own. Two machines are in
+    /// step while their hashes agree. It costs about as much as a tick.
+    pub fn state_hash(&self) -> u64 {
+        let State { settings, detail, clock, squads, respawns, congestion, edits, haste, left } = self.state();
+        let mut digest = Digest::default();
+        settings.digest(&mut digest);
+        detail.iter().for_each(|detail| detail.digest(&mut digest));
+        clock.digest(&mut digest);
+        squads.digest(&mut digest);
+        respawns.digest(&mut digest);
+        congestion.digest(&mut digest);
+        edits.digest(&mut digest);
+        let handles = self.world().export_handles();
+        digest.floats([haste]).add(left).words(&handles.generations).words(&handles.free);
+        digest.add(self.navigator().state_hash()).add(self.agents_hash()).add(self.len() as u64).finish()
+    }
+
+    /// A sum over the agents, so that the order of rows has no say.
+    fn agents_hash(&self) -> u64 {
+        let mut agents = self.world().query::<(AgentTerms, &Guide, &Home), (IsAgent, IncludeDisabled)>();
+        let sum = self.workers().install(|| {
+            agents.par_reduce(
+                Chunking::default(),
+                |chunk, ((entities, positions, velocities, headings, bodies, statuses), guides, homes)| {
+                    let one = |row: usize| {
+                        let mut digest = Digest::default();
+                        digest.add(entities[row]).vector(positions[row].0).vector(velocities[row].0);
+                        digest.vector(headings[row].0).vector(homes[row].0).words(cast_slice(&[bodies[row]]));
+                        digest.words(cast_slice(&[statuses[row]])).words(cast_slice(&[guides[row]])).finish()
+                    };
+                    chunk.enabled_rows().map(one).fold(0, u64::wrapping_add)
+                },
+                u64::wrapping_add,
+            )
+        });
+        sum.unwrap_or(0)
+    }
+}

@@ -1,0 +1,278 @@
+//! The crowd as its user holds it.
+
+mod agents;
+mod checkpoint;
+mod hash;
+mod orders;
+mod query;
+#[cfg(feature = "serde")]
+mod snapshot;
+
+use std::fmt;
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use throng_ecs::{WhenFull, World};
+use throng_jobs::{Graph, Job, Resource, Resources, Workers};
+use throng_nav::{Navigator, Terrain};
+use throng_simd::Simd;
+
+pub use checkpoint::Checkpoint;
+use checkpoint::State;
+pub use query::Counts;
+#[cfg(feature = "serde")]
+pub use snapshot::CrowdSnapshot;
+
+use crate::agent::AgentBundle;
+use crate::error::check_range;
+use crate::event::EventLog;
+use crate::neighbours::CellIndex;
+use crate::{Clock, CrowdError, CrowdSettings, Event, LevelOfDetail, Steering, tick};
+
+/// The longest sub-step in seconds, with a little to spare so that a tick of 1/30 s stays whole.
+const LONGEST_STEP: f32 = 1.001 / 30.0;
+/// The most that a walking agent may move in a sub-step, in its own radii. More would let bodies sink into each other.
+const LONGEST_STRIDE: f32 = 0.2;
+
+/// Agents on terrain, and the jobs that move them. See the [crate] documentation for an example.
+///
+/// Given the same calls, a crowd has the same [`state_hash`](Self::state_hash) on every machine, whatever its threads
+/// and SIMD back end.
+pub struct Crowd {
+    resources: Resources,
+    graph: Graph,
+    /// Started by the first call that needs threads, so that a host can set its own first.
+    workers: OnceLock<Workers>,
+    /// The greatest `Body::haste` among those who take part in the next step.
+    haste: f32,
+    /// Time spent in each job during the last tick.
+    job_times: Vec<Duration>,
+    /// Built by the first query after a change.
+    finder: OnceLock<query::Finder>,
+}
+
+impl Crowd {
+    /// The most agents that a crowd can hold.
+    pub const MAX_AGENTS: usize = 50_000_000;
+    /// The most squads that a crowd can hold.
+    pub const MAX_SQUADS: usize = 1 << 16;
+
+    /// A crowd with no agents, on default settings, that uses every core and the widest SIMD back end.
+    pub fn new(terrain: Terrain) -> Self {
+        Self::with_navigator(Navigator::new(terrain))
+    }
+
+    /// The same with a navigator of your own, and so with its settings.
+    pub fn with_navigator(navigator: Navigator) -> Self {
+        let mut world = World::new();
+        world.register_cloneable::<AgentBundle>();
+        let pool = world.create_pool::<AgentBundle>(0, WhenFull::Grow).expect("an empty pool needs no memory");
+        let mut resources = Resources::new();
+        resources.insert(pool);
+        resources.insert(Simd::detect());
+        tick::insert_scratch(&mut resources);
+        let mut crowd = Self {
+            resources,
+            graph: tick::graph().expect("the crowd's own jobs form no cycle"),
+            workers: OnceLock::new(),
+            haste: 0.0,
+            job_times: Vec::new(),
+            finder: OnceLock::new(),
+        };
+        crowd.install(State::new(navigator.terrain()), world, navigator);
+        crowd
+    }
+
+    /// Advances the crowd by one tick of `dt` seconds, from 10⁻⁶ to 3,600. A long tick, or one with very fast
+    /// agents, is cut into sub-steps.
+    ///
+    /// # Errors
+    /// If `dt` is out of range, or a job that you added panics or lacks a resource.
+    pub fn step(&mut self, dt: f32) -> Result<(), CrowdError> {
+        check_range("the time step in seconds", dt, 1e-6..=3600.0)?;
+        self.finder.take();
+        self.resource_mut::<EventLog>().events.clear();
+        self.job_times.clear();
+        self.job_times.resize(self.graph.names().len(), Duration::ZERO);
+
+        let mut left = f64::from(dt);
+        while left > 0.0 {
+            let haste = if self.settings().steering == Steering::Walk { self.haste } else { 0.0 };
+            let longest = f64::from(LONGEST_STEP.min(LONGEST_STRIDE / haste));
+            let share = left / (left / longest).ceil();
+            self.substep(share as f32)?;
+            left -= share;
+        }
+        self.resource_mut::<EventLog>().events.sort_unstable();
+        self.resource_mut::<Clock>().ticks += 1;
+        throng_profiling::frame_mark();
+        Ok(())
+    }
+
+    fn substep(&mut self, dt: f32) -> Result<(), CrowdError> {
+        self.resource_mut::<Clock>().advance(dt);
+        self.graph.run(&mut self.resources, self.workers.get_or_init(default_workers))?;
+        self.haste = self.resource::<CellIndex>().census.haste.min(1e5);
+        self.job_times.iter_mut().zip(self.graph.timings()).for_each(|(total, job)| *total += job.duration);
+        Ok(())
+    }
+
+    /// What happened during the last tick.
+    pub fn events(&self) -> &[Event] {
+        &self.resource::<EventLog>().events
+    }
+
+    /// The simulated time.
+    pub fn clock(&self) -> &Clock {
+        self.resource()
+    }
+
+    /// The crowd-wide settings.
+    pub fn settings(&self) -> &CrowdSettings {
+        self.resource()
+    }
+
+    /// Changes the crowd-wide settings.
+    ///
+    /// # Errors
+    /// If one is outside its range.
+    pub fn set_settings(&mut self, settings: CrowdSettings) -> Result<(), CrowdError> {
+        settings.validate()?;
+        if settings.steering != std::mem::replace(self.resource_mut::<CrowdSettings>(), settings).steering {
+            self.wake_all();
+        }
+        Ok(())
+    }
+
+    /// The level of detail; `None`, the default, steers every agent in every tick.
+    pub fn level_of_detail(&self) -> Option<&LevelOfDetail> {
+        self.resource::<Option<LevelOfDetail>>().as_ref()
+    }
+
+    /// Changes the level of detail.
+    ///
+    /// # Errors
+    /// If its interval or a focus is out of range.
+    pub fn set_level_of_detail(&mut self, detail: Option<LevelOfDetail>) -> Result<(), CrowdError> {
+        detail.as_ref().map_or(Ok(()), LevelOfDetail::validate)?;
+        *self.resource_mut() = detail;
+        Ok(())
+    }
+
+    /// The threads that run a tick.
+    pub fn workers(&self) -> &Workers {
+        self.workers.get_or_init(default_workers)
+    }
+
+    /// Runs ticks on these threads from now on. No result changes.
+    pub fn set_workers(&mut self, workers: Workers) {
+        self.workers = OnceLock::from(workers);
+    }
+
+    /// The SIMD back end in use.
+    pub fn simd(&self) -> Simd {
+        *self.resource()
+    }
+
+    /// Uses this back end from now on. No result changes.
+    pub fn set_simd(&mut self, simd: Simd) {
+        *self.resource_mut() = simd;
+    }
+
+    /// The ground.
+    pub fn terrain(&self) -> &Terrain {
+        self.navigator().terrain()
+    }
+
+    /// The terrain's owner and the builder of the squads' fields.
+    pub fn navigator(&self) -> &Navigator {
+        self.resource()
+    }
+
+    /// For editing the terrain, finishing builds, or fields of your own. Agents notice edits in the next tick.
+    pub fn navigator_mut(&mut self) -> &mut Navigator {
+        self.resource_mut()
+    }
+
+    /// The entities: the agents, and any of your own.
+    pub fn world(&self) -> &World {
+        self.resource()
+    }
+
+    /// For giving agents components of your own, or spawning other entities beside them.
+    pub fn world_mut(&mut self) -> &mut World {
+        self.finder.take();
+        self.resource_mut()
+    }
+
+    /// Adds a job to every sub-step. Place it with [`job_names`](crate::job_names); otherwise it runs after the
+    /// agents have moved. It may read `Res<Clock>` and `Res<Navigator>`.
+    ///
+    /// ```
+    /// use throng_crowd::{Clock, Crowd, Velocity, job_names};
+    /// use throng_ecs::Query;
+    /// use throng_jobs::{Job, Res};
+    ///
+    /// fn wind(mut agents: Query<&mut Velocity>, clock: Res<Clock>) {
+    ///     agents.par_for_each(|velocity| velocity.0.x += 3.0 * clock.dt());
+    /// }
+    ///
+    /// # let mut crowd = Crowd::new(throng_nav::Terrain::unbounded(Default::default()));
+    /// crowd.add_job(Job::new("wind", wind).after(job_names::VELOCITY).before(job_names::INTEGRATE))?;
+    /// # Ok::<(), throng_crowd::CrowdError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If its name is taken, or its ordering names no job or makes a cycle.
+    pub fn add_job(&mut self, job: Job) -> Result<(), CrowdError> {
+        self.graph.add(job)?;
+        self.job_times.clear();
+        Ok(())
+    }
+
+    /// The resources that jobs see.
+    pub fn resources(&self) -> &Resources {
+        &self.resources
+    }
+
+    /// For the resources of your own jobs. Removing one that the crowd put there makes later calls panic.
+    pub fn resources_mut(&mut self) -> &mut Resources {
+        self.finder.take();
+        &mut self.resources
+    }
+
+    /// The job graph, to draw.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// Each job's name and the time that it took in the last tick, all sub-steps together.
+    pub fn job_times(&self) -> impl Iterator<Item = (&str, Duration)> {
+        self.graph.names().zip(self.job_times.iter().copied().chain(std::iter::repeat(Duration::ZERO)))
+    }
+
+    fn resource<T: Resource>(&self) -> &T {
+        self.resources.get().expect(RESOURCE_REMOVED)
+    }
+
+    fn resource_mut<T: Resource>(&mut self) -> &mut T {
+        self.resources.get_mut().expect(RESOURCE_REMOVED)
+    }
+
+    fn resource_pair_mut<A: Resource, B: Resource>(&mut self) -> (&mut A, &mut B) {
+        self.resources.get_pair_mut().expect(RESOURCE_REMOVED)
+    }
+}
+
+const RESOURCE_REMOVED: &str = "one of the crowd's own resources was removed";
+
+/// Every core, or the calling thread alone where no other can be started.
+fn default_workers() -> Workers {
+    Workers::all_cores().unwrap_or_else(|_| Workers::single())
+}
+
+impl fmt::Debug for Crowd {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Crowd").field("agents", &self.len()).field("clock", self.clock()).finish_non_exhaustive()
+    }
+}

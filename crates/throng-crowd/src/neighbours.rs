@@ -1,0 +1,230 @@
+//! The neighbour index of a crowd: one spatial hash for each size of agent.
+//!
+//! Agents affect each other up to a multiple of their two radii summed. With one grid, a single giant would set the
+//! cell size for all. So radii are sorted into classes that double, each class has a grid of its own, and a search
+//! asks each class that is near. Grids only decide how fast a search is, never what it finds, so they are planned from
+//! the last step's census and are no part of the simulation's state.
+
+use glam::Vec2;
+use throng_simd::{F32, F32x2, I32, Lanes, Mask, Simd};
+use throng_spatial::{Bounds, Candidates, CellKey, Grid, Point, SpatialHash};
+
+use crate::Body;
+
+/// Enough for every radius that a [`Body`] allows.
+pub(crate) const CLASSES: usize = 16;
+/// Class `c` holds radii below `2^c` times this. People, from 0.18 to 0.36 m, share one class.
+const SMALLEST_CLASS: f32 = 0.36 / 32.0;
+/// Rarer classes than one in this many do not widen the cells of the others.
+const RARE: usize = 50;
+/// How many reaches agents may stray outside their grid before keys are worked out again with a better one.
+const STRAY: f32 = 8.0;
+
+/// The size class of each radius.
+#[inline(always)]
+pub(crate) fn class_of<L: Lanes>(radius: F32<L>) -> I32<L> {
+    let exponent = ((radius * (1.0 / SMALLEST_CLASS)).to_bits() >> 23) - 127;
+    (exponent + 1).max(0).min(CLASSES as i32 - 1)
+}
+
+/// What neighbours see of an agent besides its position, as the second word of a point's data: its radius, with
+/// its rank in the lowest bits. The first word is its heading.
+pub(crate) struct Badge;
+
+impl Badge {
+    const RANK_MASK: i32 = 0xFF;
+
+    /// The rank decides who yields: priority first, then walking before resting. Its lowest bit says walking.
+    #[inline(always)]
+    pub(crate) fn rank<L: Lanes>(priority: I32<L>, walking: Mask<L>) -> I32<L> {
+        (priority << 1) | walking.select_i32(1, 0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn pack<L: Lanes>(radius: F32<L>, rank: I32<L>) -> I32<L> {
+        (radius.to_bits() & !Self::RANK_MASK) | rank
+    }
+
+    /// The radius, to within one part in 30,000.
+    #[inline(always)]
+    pub(crate) fn radius_of<L: Lanes>(badge: I32<L>) -> F32<L> {
+        F32::from_bits(badge)
+    }
+
+    #[inline(always)]
+    pub(crate) fn rank_of<L: Lanes>(badge: I32<L>) -> I32<L> {
+        badge & Self::RANK_MASK
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_resting<L: Lanes>(badge: I32<L>) -> Mask<L> {
+        (badge & 1).equals(0)
+    }
+}
+
+/// The agents of one size class that take part in a step.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct ClassCensus {
+    pub(crate) count: usize,
+    pub(crate) bounds: Bounds,
+    pub(crate) radius: f32,
+}
+
+/// Who takes part in a step. Merging is exact, so it does not matter how rows were shared out.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Census {
+    pub(crate) classes: [ClassCensus; CLASSES],
+    pub(crate) asleep: usize,
+    /// The greatest [`Body::haste`].
+    pub(crate) haste: f32,
+}
+
+impl ClassCensus {
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.count += other.count;
+        self.bounds = self.bounds.union(other.bounds);
+        self.radius = self.radius.max(other.radius);
+    }
+}
+
+impl Census {
+    pub(crate) fn merge(&mut self, other: &Self) {
+        self.classes.iter_mut().zip(other.classes).for_each(|(class, other)| class.merge(other));
+        self.asleep += other.asleep;
+        self.haste = self.haste.max(other.haste);
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.classes.iter().map(|class| class.count).sum()
+    }
+
+    /// The largest radius of the most numerous class.
+    pub(crate) fn usual_radius(&self) -> f32 {
+        self.classes.iter().max_by_key(|class| class.count).map_or(0.0, |class| class.radius)
+    }
+}
+
+/// A grid, and whom it was planned for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    pub(crate) grid: Grid,
+    reach: f32,
+    planned_for: ClassCensus,
+}
+
+/// Each agent's cell key and point, by flat row: the output of the cell index job.
+#[derive(Debug, Default)]
+pub(crate) struct CellIndex {
+    pub(crate) plans: [Option<Plan>; CLASSES],
+    pub(crate) census: Census,
+    pub(crate) keys: Vec<CellKey>,
+    pub(crate) points: Vec<Point>,
+}
+
+impl CellIndex {
+    pub(crate) fn fit(&mut self, rows: usize) {
+        if rows > self.keys.capacity() {
+            let spare = rows / 16;
+            self.keys.reserve_exact(rows + spare - self.keys.len());
+            self.points.reserve_exact(rows + spare - self.points.len());
+        }
+        self.keys.resize(rows, CellKey::SKIP);
+        self.points.resize(rows, Point::default());
+    }
+
+    /// Plans grids for the agents of the last census. `reach` is the search radius in contacts.
+    pub(crate) fn plan(&mut self, reach: f32) {
+        let total = self.census.count();
+        let common = self.census.classes.iter().filter(|class| class.count * RARE >= total);
+        let searcher = common.map(|class| class.radius).fold(Body::MIN_RADIUS, f32::max);
+        let mut previous = None;
+        for (plan, &class) in self.plans.iter_mut().zip(&self.census.classes) {
+            *plan = (class.count > 0).then(|| {
+                let reach = reach * Layer::MARGIN * (class.radius + searcher);
+                let grid = Grid::new(reach, class.bounds.grown(reach), class.count).unwrap_or_default();
+                let grid = previous.map_or(grid, |previous| grid.after(&previous));
+                previous = Some(grid);
+                Plan { grid, reach, planned_for: class }
+            });
+        }
+    }
+
+    /// Whether the grids suit the agents that the census has now found.
+    pub(crate) fn plans_hold(&self) -> bool {
+        self.plans.iter().zip(&self.census.classes).filter(|(_, class)| class.count > 0).all(|(plan, class)| {
+            plan.is_some_and(|Plan { reach, planned_for, .. }| {
+                let allowed = planned_for.bounds.grown(STRAY * reach);
+                allowed.contains(class.bounds.min)
+                    && allowed.contains(class.bounds.max)
+                    && class.radius <= planned_for.radius
+                    && class.count <= 2 * planned_for.count + 64
+            })
+        })
+    }
+}
+
+/// The sorted agents of one size class.
+#[derive(Debug, Default)]
+pub(crate) struct Layer {
+    hash: SpatialHash,
+    census: ClassCensus,
+}
+
+impl Layer {
+    /// Searches reach this much too far, to cover rounding and the rank bits in a radius.
+    const MARGIN: f32 = 1.002;
+
+    /// Candidates for all agents of this layer within `reach` contacts of a point `lead` contacts from `position`.
+    #[inline(always)]
+    pub(crate) fn search<L: Lanes>(
+        &self,
+        (position, radius): (F32x2<L>, F32<L>),
+        lead: F32x2<L>,
+        reach: F32<L>,
+        active: Mask<L>,
+    ) -> Option<Candidates<'_, L>> {
+        let contact = radius + self.census.radius;
+        let reach = F32x2::new(reach * Self::MARGIN, reach * Self::MARGIN);
+        let (min, max) = (position + (lead - reach) * contact, position + (lead + reach) * contact);
+        let Bounds { min: low, max: high } = self.census.bounds;
+        let near = active & max.x.ge(low.x) & max.y.ge(low.y) & min.x.le(high.x) & min.y.le(high.y);
+        if near.any() { Some(self.hash.candidates(min, max, near)) } else { None }
+    }
+}
+
+/// The output of the spatial hash job.
+#[derive(Debug, Default)]
+pub(crate) struct Neighbours {
+    /// The first `used` are current. The rest keep their memory for later.
+    layers: Vec<Layer>,
+    used: usize,
+}
+
+impl Neighbours {
+    pub(crate) fn rebuild(&mut self, simd: Simd, index: &CellIndex) {
+        self.used = 0;
+        for (plan, &census) in index.plans.iter().zip(&index.census.classes).filter(|(_, class)| class.count > 0) {
+            if self.layers.len() == self.used {
+                self.layers.push(Layer::default());
+            }
+            let layer = &mut self.layers[self.used];
+            layer.census = census;
+            layer.hash.sort(simd, plan.expect("every class found has a plan").grid, &index.keys, &index.points);
+            self.used += 1;
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn layers(&self) -> &[Layer] {
+        &self.layers[..self.used]
+    }
+
+    /// Whether a body here would be `spacing` contacts or more from every indexed agent.
+    pub(crate) fn is_vacant(&self, position: Vec2, radius: f32, spacing: f32) -> bool {
+        self.layers().iter().all(|layer| {
+            let reach = (radius + layer.census.radius) * spacing * Layer::MARGIN;
+            let mut near = layer.hash.within(position, reach);
+            near.all(|point| point.position.distance(position) >= (radius + f32::from_bits(point.data[1])) * spacing)
+        })
+    }
+}

@@ -1,0 +1,48 @@
+//! Reading a squad's field.
+
+use glam::Vec2;
+use throng_nav::{Navigator, Sampler, Status, Terrain};
+
+use super::Squad;
+use crate::walls;
+
+/// What the field says at one place.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Lead {
+    /// The direction is zero in a goal area. `remaining` is the path cost in metres.
+    Toward {
+        direction: Vec2,
+        remaining: f32,
+    },
+    /// The field is not ready here, or the place is in a wall, which the agent is about to be moved out of.
+    Waiting,
+    Unreachable,
+}
+
+/// A squad's field, ready to be read.
+pub(crate) struct Course<'a> {
+    sampler: Sampler<'a>,
+    terrain: &'a Terrain,
+}
+
+impl<'a> Course<'a> {
+    /// `None` for a squad with no goals.
+    #[inline]
+    pub(crate) fn of(squad: &Squad, nav: &'a Navigator) -> Option<Self> {
+        Some(Self { sampler: nav.sampler(squad.field?), terrain: nav.terrain() })
+    }
+
+    /// The lead, and whether the navigator should be asked to build here.
+    #[inline]
+    pub(crate) fn read(&self, position: Vec2) -> (Lead, bool) {
+        let sample = self.sampler.sample(position);
+        let lead = match sample.status {
+            Status::Direction | Status::AtGoal => {
+                Lead::Toward { direction: sample.direction, remaining: sample.remaining }
+            }
+            Status::Unreachable | Status::PastLimit if walls::is_free(self.terrain, position) => Lead::Unreachable,
+            _ => Lead::Waiting,
+        };
+        (lead, sample.wanted)
+    }
+}

@@ -1,0 +1,156 @@
+//! A formation on the move.
+//!
+//! An unseen leader in the middle of the formation follows the field, and each member has a place beside it. A member
+//! walks straight to its place while nothing lies between them, and otherwise follows the field like anybody else.
+//! That one rule makes a formation pour through a gap and form again behind it.
+
+use glam::Vec2;
+use throng_ecs::Entity;
+use throng_nav::Terrain;
+
+use super::{Formation, Lead};
+use crate::digest::Digest;
+use crate::walls;
+
+/// The leader's share of the slowest member's speed.
+const MARCHING_PACE: f32 = 0.8;
+/// The share of that which it keeps however far members lag, so that one who is trapped cannot halt the rest.
+const LEAST_PACE: f32 = 0.15;
+/// Mean lags, in spacings, at which the leader starts to wait, and at which it is slowest.
+const LAG: (f32, f32) = (0.3, 1.5);
+/// A member that is farther from its place than this many spacings, beyond the formation's size, uses the field.
+const SIGHT: f32 = 12.0;
+
+/// A member as the leader sees it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Member {
+    pub(crate) entity: Entity,
+    pub(crate) position: Vec2,
+    pub(crate) speed: f32,
+}
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct March {
+    pub(crate) leader: Vec2,
+    facing: Vec2,
+    velocity: Vec2,
+    /// The path cost from the leader to the goal.
+    remaining: f32,
+    /// Metres between places.
+    spacing: f32,
+    /// Metres from the leader to the farthest place.
+    extent: f32,
+    full_speed: f32,
+    speed: f32,
+    pub(crate) halted: bool,
+    /// Each member's handle and its offset in metres, sorted by handle.
+    places: Vec<(u64, Vec2)>,
+}
+
+impl March {
+    /// Where a leader for these members starts: in their middle, unless a wall is in the way. There must be some.
+    pub(crate) fn start(members: &mut [Member], terrain: &Terrain, radius: f32) -> Vec2 {
+        members.sort_unstable_by_key(|member| member.entity);
+        let sum: glam::DVec2 = members.iter().map(|member| member.position.as_dvec2()).sum();
+        let middle = (sum / members.len() as f64).as_vec2();
+        let positions = members.iter().map(|member| member.position);
+        let nearest = positions.min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle))).unwrap_or(middle);
+        if walls::is_clear(terrain, nearest, middle, radius) { middle } else { nearest }
+    }
+
+    /// Deals out places front to back and side to side, so that paths seldom cross.
+    pub(crate) fn form(formation: Formation, members: &mut [Member], leader: Vec2, facing: Vec2, radius: f32) -> Self {
+        let along = |axis: Vec2| {
+            move |a: &Member, b: &Member| {
+                a.position.dot(axis).total_cmp(&b.position.dot(axis)).then(a.entity.cmp(&b.entity))
+            }
+        };
+        members.sort_unstable_by(along(-facing));
+        let mut first = 0;
+        for width in formation.ranks(members.len()) {
+            members[first..first + width].sort_unstable_by(along(facing.perp()));
+            first += width;
+        }
+        let spacing = formation.spacing * 2.0 * radius;
+        let offsets = formation.places(members.len()).map(|place| place * spacing);
+        let mut places: Vec<_> = members.iter().map(|member| member.entity.to_bits()).zip(offsets).collect();
+        places.sort_unstable_by_key(|place| place.0);
+        Self {
+            leader,
+            facing,
+            velocity: Vec2::ZERO,
+            remaining: 0.0,
+            spacing,
+            extent: places.iter().map(|place| place.1.length()).fold(spacing, f32::max),
+            full_speed: MARCHING_PACE * members.iter().map(|member| member.speed).fold(f32::MAX, f32::min),
+            speed: 0.0,
+            halted: false,
+            places,
+        }
+    }
+
+    /// Sets the leader's speed by how far members are from their places.
+    pub(crate) fn review(&mut self, position_of: impl Fn(Entity) -> Option<Vec2>) {
+        let (mut lag, mut count) = (0.0, 0.0);
+        for &(member, offset) in &self.places {
+            if let Some(position) = Entity::from_bits(member).and_then(&position_of) {
+                // Only lagging behind counts: waiting does not help a member that a wall keeps to one side.
+                let behind = (self.place(offset) - position).dot(self.facing) / self.spacing;
+                (lag, count) = (lag + behind.clamp(0.0, 2.0 * LAG.1), count + 1.0);
+            }
+        }
+        let waiting = (lag / f32::max(count, 1.0) - LAG.0) / (LAG.1 - LAG.0);
+        self.speed = self.full_speed * (1.0 - waiting).clamp(LEAST_PACE, 1.0);
+    }
+
+    pub(crate) fn advance(&mut self, lead: Lead, terrain: &Terrain, radius: f32, dt: f32) {
+        self.velocity = Vec2::ZERO;
+        let Lead::Toward { direction, remaining } = lead else { return };
+        self.remaining = remaining;
+        self.halted |= direction == Vec2::ZERO || remaining <= radius.max(self.speed * dt);
+        if !self.halted {
+            let stride = self.speed * dt;
+            self.leader = walls::slide(terrain, self.leader, direction * stride, radius);
+            self.velocity = direction * self.speed;
+            // A wide formation wheels slowly, or its wings would have to run.
+            let wheel = (stride / self.extent).min(0.5);
+            self.facing = (self.facing + (direction - self.facing) * wheel).normalize_or(direction);
+        }
+    }
+
+    /// A member's aim and its distance from its place, if it can walk straight there.
+    pub(crate) fn aim(&self, member: Member, radius: f32, terrain: &Terrain) -> Option<(Vec2, f32)> {
+        let place = self.place(self.offset_of(member.entity)?);
+        let distance = place.distance(member.position);
+        let open = distance < self.extent + SIGHT * self.spacing
+            && walls::is_clear(terrain, member.position, place, radius)
+            && walls::is_clear(terrain, self.leader, place, radius);
+        open.then(|| {
+            let aim = self.velocity / member.speed.max(f32::MIN_POSITIVE) + (place - member.position) / (3.0 * radius);
+            (aim.clamp_length_max(1.0), distance)
+        })
+    }
+
+    /// The pace of a member that follows the field, which keeps it from running ahead of its rank.
+    pub(crate) fn pace(&self, member: Entity, remaining: f32) -> f32 {
+        match self.offset_of(member).filter(|_| !self.halted) {
+            Some(offset) => (1.0 + (remaining - self.remaining + offset.x) / (2.0 * self.extent)).clamp(0.4, 1.0),
+            None => 1.0,
+        }
+    }
+
+    fn offset_of(&self, member: Entity) -> Option<Vec2> {
+        self.places.binary_search_by_key(&member.to_bits(), |place| place.0).ok().map(|at| self.places[at].1)
+    }
+
+    fn place(&self, offset: Vec2) -> Vec2 {
+        self.leader + self.facing.rotate(offset)
+    }
+
+    pub(crate) fn digest(&self, digest: &mut Digest) {
+        digest.vector(self.leader).vector(self.facing).vector(self.velocity).add(self.halted);
+        digest.floats([self.remaining, self.spacing, self.extent, self.full_speed, self.speed]);
+        self.places.iter().fold(digest, |digest, &(member, offset)| digest.add(member).vector(offset));
+    }
+}

@@ -1,0 +1,213 @@
+//! Squads: agents that share orders, and so a flow field.
+
+mod course;
+mod formation;
+mod march;
+mod orders;
+
+use std::fmt;
+
+use glam::Vec2;
+use throng_nav::{FieldId, Layout, Navigator, Place};
+
+pub(crate) use course::{Course, Lead};
+pub use formation::{Formation, FormationShape};
+pub(crate) use march::{March, Member};
+pub use orders::{OnArrival, Orders};
+
+use crate::digest::Digest;
+use crate::{Crowd, CrowdError};
+
+/// The share of the ground that bodies cover in a settled group: two people a square metre and a little more.
+const SETTLED_PACKING: f32 = 0.48;
+/// Squared radii are summed as integers, in these parts of a square metre, so that taking one out undoes putting it in.
+const BULK_A_SQUARE_METRE: f32 = 1e6;
+/// How far goals may drift, in radii, before those who have arrived set off again.
+const MUSTER_DISTANCE: f32 = 2.0;
+
+/// The name of a squad. Once a squad is removed, a later one may get the same id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct SquadId(pub(crate) u16);
+
+impl SquadId {
+    /// A small number that no other squad has, for tables of your own.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+impl fmt::Display for SquadId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Squad {
+    pub(crate) orders: Orders,
+    pub(crate) field: Option<FieldId>,
+    /// The largest radius that a member has had, which the field leaves room for.
+    pub(crate) radius: f32,
+    /// The goals' centres when the squad last set off.
+    mustered_for: Vec<Vec2>,
+    /// In the next step, members forget that they had arrived.
+    pub(crate) mustering: bool,
+    /// The squared radii of those who have arrived.
+    settled_bulk: u64,
+    /// The longest way that any of them still had to the goal.
+    pub(crate) rim: f32,
+    /// The radius of a disc as large as the goal areas.
+    goal_radius: f32,
+    pub(crate) march: Option<March>,
+    /// Slots must be dealt out anew.
+    pub(crate) reforming: bool,
+}
+
+impl Squad {
+    pub(crate) fn note_arrival(&mut self, radius: f32, remaining: f32) {
+        self.settled_bulk = self.settled_bulk.saturating_add(bulk(radius));
+        self.rim = self.rim.max(remaining);
+    }
+
+    /// Forgets a member that had arrived.
+    pub(crate) fn note_departure(&mut self, radius: f32) {
+        self.settled_bulk = self.settled_bulk.saturating_sub(bulk(radius));
+    }
+
+    /// How far beyond the goal those who have arrived would reach on open ground.
+    pub(crate) fn settled_depth(&self) -> f32 {
+        (disc_radius(self.settled_bulk) - self.goal_radius).max(0.0)
+    }
+
+    /// Changes the orders, or the radius that the field allows for. On an error nothing has changed.
+    pub(crate) fn command(&mut self, orders: Orders, radius: f32, nav: &mut Navigator) -> Result<(), CrowdError> {
+        orders.formation.map_or(Ok(()), Formation::validate)?;
+        let same_field = radius == self.radius && self.orders.shares_field_with(&orders);
+        match self.field.filter(|_| same_field) {
+            Some(field) => nav.set_goals(field, &orders.goals)?,
+            None => {
+                let field = orders.request(radius).map(|request| nav.request(&request)).transpose()?;
+                if let Some(old) = std::mem::replace(&mut self.field, field) {
+                    nav.release(old)?;
+                }
+            }
+        }
+
+        let layout = nav.terrain().layout();
+        let centers = orders.goals.iter().map(|goal| goal.center(layout));
+        let drifted = self.mustered_for.len() != orders.goals.len()
+            || centers
+                .clone()
+                .zip(&self.mustered_for)
+                .any(|(now, &then)| now.distance(then) > MUSTER_DISTANCE * radius);
+        let goal_radius = goal_radius(&orders, layout);
+        let reweighted = (orders.goals.iter().zip(&self.orders.goals))
+            .any(|(new, old)| (new.offset, new.scale) != (old.offset, old.scale));
+        let new_manner = (orders.formation, orders.on_arrival) != (self.orders.formation, self.orders.on_arrival);
+        if drifted || reweighted || new_manner || (goal_radius - self.goal_radius).abs() > radius {
+            self.mustered_for.clear();
+            self.mustered_for.extend(centers);
+            self.muster();
+            self.goal_radius = goal_radius;
+        }
+        (self.orders, self.radius) = (orders, radius);
+        Ok(())
+    }
+
+    /// Has every member set off again.
+    pub(crate) fn muster(&mut self) {
+        (self.mustering, self.reforming, self.settled_bulk, self.rim) = (true, true, 0, 0.0);
+    }
+
+    /// The goals are left to the navigator's hash.
+    fn digest(&self, digest: &mut Digest) {
+        digest.add(self.orders.on_arrival as u64).add(self.mustering).add(self.reforming).add(self.settled_bulk);
+        digest.floats([self.radius, self.rim, self.goal_radius]).add(self.field.is_some());
+        self.mustered_for.iter().fold(&mut *digest, |digest, &center| digest.vector(center));
+        if let Some(formation) = self.orders.formation {
+            digest.add(formation.shape as u64).floats([formation.spacing]);
+        }
+        if let Some(march) = &self.march {
+            march.digest(digest);
+        }
+    }
+}
+
+fn bulk(radius: f32) -> u64 {
+    (radius * radius * BULK_A_SQUARE_METRE) as u64
+}
+
+fn disc_radius(bulk: u64) -> f32 {
+    (bulk as f32 / (BULK_A_SQUARE_METRE * SETTLED_PACKING)).sqrt()
+}
+
+/// Takes each area as the ellipse in its box, which errs toward stopping short of a full goal.
+fn goal_radius(orders: &Orders, layout: &Layout) -> f32 {
+    let squared = orders.goals.iter().map(|goal| match &goal.place {
+        Place::Area(shape) => {
+            let (min, max) = shape.bounds(layout);
+            (max - min).element_product() / 4.0
+        }
+        _ => 0.0,
+    });
+    squared.sum::<f32>().sqrt()
+}
+
+/// Every squad, by id.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Squads(Vec<Option<Squad>>);
+
+impl Squads {
+    pub(crate) fn add(&mut self, orders: Orders, nav: &mut Navigator) -> Result<SquadId, CrowdError> {
+        let index = self.0.iter().position(Option::is_none).unwrap_or(self.0.len());
+        if index >= Crowd::MAX_SQUADS {
+            return Err(CrowdError::TooManySquads);
+        }
+        let mut squad = Squad::default();
+        squad.command(orders, 0.0, nav)?;
+        if index == self.0.len() {
+            self.0.push(None);
+        }
+        self.0[index] = Some(squad);
+        Ok(SquadId(index as u16))
+    }
+
+    pub(crate) fn remove(&mut self, id: SquadId) -> Result<Squad, CrowdError> {
+        self.0.get_mut(id.index()).and_then(Option::take).ok_or(CrowdError::NoSuchSquad(id))
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, id: SquadId) -> Option<&Squad> {
+        self.0.get(id.index())?.as_ref()
+    }
+
+    pub(crate) fn get_mut(&mut self, id: SquadId) -> Result<&mut Squad, CrowdError> {
+        self.0.get_mut(id.index()).and_then(Option::as_mut).ok_or(CrowdError::NoSuchSquad(id))
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (SquadId, &Squad)> {
+        self.0.iter().enumerate().filter_map(|(index, squad)| Some((SquadId(index as u16), squad.as_ref()?)))
+    }
+
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (SquadId, &mut Squad)> {
+        self.0.iter_mut().enumerate().filter_map(|(index, squad)| Some((SquadId(index as u16), squad.as_mut()?)))
+    }
+
+    /// One more than the highest id.
+    pub(crate) fn id_limit(&self) -> usize {
+        self.0.len()
+    }
+
+    /// How far from a goal a group of all who have arrived, in any squad, would reach on open ground.
+    pub(crate) fn joint_depth(&self) -> f32 {
+        disc_radius(self.iter().fold(0, |sum, (_, squad)| squad.settled_bulk.saturating_add(sum)))
+    }
+
+    pub(crate) fn digest(&self, digest: &mut Digest) {
+        self.iter().for_each(|(id, squad)| squad.digest(digest.add(id.0)));
+    }
+}

@@ -1,0 +1,102 @@
+//! Flow plus separation, and with alignment and cohesion Reynolds' boids.
+
+use throng_simd::{F32, F32x2, I32, Lanes, Mask};
+
+use super::{Agents, Decision, Model, SAME_PLACE_SQUARED, Sum, UNIT};
+use crate::CrowdSettings;
+use crate::agent::{Packed, Weight};
+use crate::neighbours::{Badge, Neighbours};
+
+/// The push between two agents in contact, against a flow of one, when the range is long.
+const SEPARATION: f32 = 1.2;
+/// The push stops growing at this squared distance in contacts.
+const CORE_SQUARED: f32 = 0.04;
+/// Agents at rest mind each other only within this many contacts, or a settled group would spread for ever.
+const RESTING_RANGE: f32 = 1.1;
+/// The push that an agent at rest ignores, so that a group comes to a stop.
+const FRICTION: f32 = 0.1;
+
+pub(crate) struct Swarm;
+
+struct Senses<L: Lanes> {
+    push: Sum<L>,
+    headings: Sum<L>,
+    offsets: Sum<L>,
+    in_range: I32<L>,
+    in_same_place: I32<L>,
+    meets_resting: Mask<L>,
+    checks: u32,
+}
+
+impl Model for Swarm {
+    #[inline(always)]
+    fn decide<L: Lanes>(agents: Agents<L>, neighbours: &Neighbours, settings: &CrowdSettings) -> Decision<L> {
+        let (body, zero) = (agents.body, F32x2::new(0.0, 0.0));
+        let (alignment, cohesion) = (body.weight(Weight::Alignment), body.weight(Weight::Cohesion));
+        let resting = agents.aim.length_squared().le(0.0);
+        let range = resting.select(RESTING_RANGE.min(settings.swarm_range), settings.swarm_range);
+        let flocking = agents.active & !resting & (alignment + cohesion).gt(0.0);
+
+        let senses = if flocking.any() {
+            sense::<L, true>(&agents, neighbours, range)
+        } else {
+            sense::<L, false>(&agents, neighbours, range)
+        };
+        let push = senses.push.total() * (body.weight(Weight::Separation) * SEPARATION);
+        let mut urge = agents.aim * body.weight(Weight::Flow) + push;
+        if flocking.any() {
+            let share = F32::splat(1.0) / senses.in_range.max(1).to_f32();
+            let flock = senses.headings.total() * alignment + senses.offsets.total() * (cohesion / range);
+            urge = flocking.select_x2(urge + flock * share, urge);
+        }
+        let urge = (resting & urge.length_squared().lt(FRICTION * FRICTION)).select_x2(zero, urge);
+        let pace = resting.select(1.0, agents.aim.length());
+
+        let response = agents.dt / (agents.dt + settings.swarm_smoothing);
+        let velocity = agents.accelerate(urge.clamp_length_max(pace) * body.speed, response);
+        Decision {
+            velocity,
+            turn: velocity.normalize_or(zero),
+            shove: zero,
+            meets_resting: senses.meets_resting,
+            coincident: senses.in_same_place.gt(1),
+            checks: senses.checks,
+        }
+    }
+}
+
+#[inline(always)]
+fn sense<L: Lanes, const FLOCK: bool>(agents: &Agents<L>, neighbours: &Neighbours, range: F32<L>) -> Senses<L> {
+    let zero = F32x2::new(0.0, 0.0);
+    let mut senses = Senses {
+        push: Sum::new(),
+        headings: Sum::new(),
+        offsets: Sum::new(),
+        in_range: I32::splat(0),
+        in_same_place: I32::splat(0),
+        meets_resting: Mask::from_bits(0),
+        checks: 0,
+    };
+    let (range_squared, place) = (range * range, (agents.position, agents.body.radius));
+    let fade = F32::splat(UNIT) / range_squared;
+    for layer in neighbours.layers() {
+        let Some(candidates) = layer.search(place, zero, range, agents.active) else { continue };
+        for other in candidates {
+            let [heading, badge] = other.data;
+            let offset = other.position - agents.position;
+            let offset = offset * (F32::splat(1.0) / (agents.body.radius + Badge::radius_of(badge)));
+            let distance_squared = offset.length_squared();
+            let near = distance_squared.lt(range_squared);
+            senses.push.add(offset * near.select(fade - F32::splat(UNIT) / distance_squared.max(CORE_SQUARED), 0.0));
+            senses.in_same_place += distance_squared.lt(SAME_PLACE_SQUARED).select_i32(1, 0);
+            senses.meets_resting |= near & Badge::is_resting(badge);
+            if FLOCK {
+                senses.headings.add(Packed::unscaled_lanes(heading) * near.select(Packed::SCALE * UNIT, 0.0));
+                senses.offsets.add(offset * near.select(UNIT, 0.0));
+                senses.in_range += near.select_i32(1, 0);
+            }
+            senses.checks += 1;
+        }
+    }
+    senses
+}

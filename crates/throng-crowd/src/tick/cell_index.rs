@@ -1,0 +1,182 @@
+//! The job that decides who takes part in a step, and gives each of them a cell key and a point for the sort.
+
+use glam::Vec2;
+use throng_ecs::{Chunk, Chunking, Query};
+use throng_jobs::{Local, PerWorker, Res, ResMut};
+use throng_simd::{F32, F32x2, I32, Kernel, Lanes, Mask, Simd, load_fields, store_fields};
+use throng_spatial::{Bounds, CellKey, Point};
+
+use super::stir::Stir;
+use super::{CHUNKING, is_sane, vectors};
+use crate::agent::{BodyLanes, Guide, IsAgent, Packed, StatusLanes};
+use crate::neighbours::{Badge, CLASSES, CellIndex, Census, ClassCensus, Plan, class_of};
+use crate::respawn::Respawns;
+use crate::{Body, CrowdSettings, Heading, Position, Status, Steering, Velocity, steering};
+
+type Terms =
+    (&'static Position, &'static Velocity, &'static Heading, &'static Body, &'static Guide, &'static mut Status);
+
+pub(super) fn run(
+    mut agents: Query<Terms, IsAgent>,
+    (settings, simd, respawns): (Res<CrowdSettings>, Res<Simd>, Res<Respawns>),
+    mut index: ResMut<CellIndex>,
+    (mut stir, mut tallies): (Local<Stir>, Local<PerWorker<Census>>),
+) {
+    let (reach, lead) = steering::reach_and_lead(&settings);
+    index.fit(agents.flat_len());
+    // No chunk covers the rows that pad an archetype to a multiple of 64.
+    for (chunk, _) in agents.chunks(Chunking::rows(Chunking::MAX_ROWS).include_empty()) {
+        index.keys[chunk.range().end..chunk.range().end.next_multiple_of(64)].fill(CellKey::SKIP);
+    }
+    let mut pass = |index: &mut CellIndex, sleepers: Option<&Stir>| {
+        let (plans, scratch) = (&index.plans, (&mut index.keys[..], &mut index.points[..]));
+        let steering = settings.steering;
+        agents.par_chunks(CHUNKING.include_empty(), scratch, |chunk, columns, (keys, points)| {
+            tallies.with(|census| simd.run(Index { chunk, columns, keys, points, plans, sleepers, steering, census }));
+        });
+        tallies.iter_mut().for_each(|tally| index.census.merge(&std::mem::take(tally)));
+    };
+    // The second round is planned from this step's own census, so its grids hold.
+    for _ in 0..2 {
+        index.plan(reach);
+        index.census = Census::default();
+        pass(&mut index, None);
+        if stir.mark(&index, &respawns, reach + lead) {
+            pass(&mut index, Some(&stir));
+        }
+        if index.plans_hold() {
+            break;
+        }
+    }
+    throng_profiling::plot!("active agents", index.census.count());
+}
+
+type Columns<'a> = (&'a [Position], &'a [Velocity], &'a [Heading], &'a [Body], &'a [Guide], &'a mut [Status]);
+
+struct Index<'a> {
+    chunk: &'a Chunk<'a>,
+    columns: Columns<'a>,
+    keys: &'a mut [CellKey],
+    points: &'a mut [Point],
+    plans: &'a [Option<Plan>; CLASSES],
+    /// `None` in the pass over those who are awake; then comes one over the sleepers that they stir.
+    sleepers: Option<&'a Stir>,
+    steering: Steering,
+    census: &'a mut Census,
+}
+
+impl Kernel for Index<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let (positions, velocities, headings, bodies, guides, statuses) = self.columns;
+        let mut tally = Tally::<L>::new(0);
+        let mut haste = F32::splat(0.0);
+        for (row, enabled) in vectors::<L>(self.chunk) {
+            let status = StatusLanes::<L>::load(&statuses[row..]);
+            let position = F32x2::load(&positions[row..]);
+            let asleep = enabled & !status.has(Status::AWAKE);
+            let mut keys = I32::splat(CellKey::SKIP.0 as i32);
+            let chosen = match self.sleepers {
+                None => {
+                    let awake = enabled & !asleep | disturbed(asleep, position, &velocities[row..], &guides[row..]);
+                    status.update(Status::AWAKE | Status::STIRRED, enabled, awake, &mut statuses[row..]);
+                    self.census.asleep += (enabled & !awake).to_bits().count_ones() as usize;
+                    awake & is_sane(position)
+                }
+                Some(_) if !asleep.any() => continue,
+                Some(stir) => {
+                    let stirred = asleep & stir.reaches(position, BodyLanes::load(&bodies[row..]).radius);
+                    if !stirred.any() {
+                        continue;
+                    }
+                    status.update(Status::STIRRED, stirred, stirred, &mut statuses[row..]);
+                    keys = I32::load(&self.keys[row..]);
+                    stirred
+                }
+            };
+            if chosen.any() {
+                let (body, walking) = (BodyLanes::load(&bodies[row..]), status.is_walking());
+                // To a walker, only those who walk are oncoming. A swarm aligns with anybody.
+                let shown = if self.steering == Steering::Walk { walking } else { enabled };
+                let heading = shown.select_i32(Packed::pack_lanes(F32x2::load(&headings[row..])), 0);
+                let badge = Badge::pack(body.radius, Badge::rank(body.priority(), walking));
+                let point = [position.x, position.y, F32::from_bits(heading), F32::from_bits(badge)];
+                store_fields(point, &mut self.points[row..]);
+                haste = chosen.select(haste.max(body.speed / body.radius), haste);
+
+                let (classes, mut left) = (class_of(body.radius), chosen);
+                while left.any() {
+                    let mut members = left & classes.equals(tally.class as i32);
+                    if !members.any() {
+                        let class = left.select_i32(classes, 0).reduce_max();
+                        std::mem::replace(&mut tally, Tally::new(class as usize)).add_to(self.census);
+                        members = left & classes.equals(class);
+                    }
+                    tally.count(members, position, body.radius);
+                    // With no plan the key is a placeholder: it shows who is awake, and the pass will be repeated.
+                    let own = match &self.plans[tally.class] {
+                        Some(plan) => plan.grid.keys(position),
+                        None => I32::splat(0),
+                    };
+                    keys = members.select_i32(own, keys);
+                    left &= !members;
+                }
+            }
+            keys.store(&mut self.keys[row..]);
+        }
+        tally.add_to(self.census);
+        self.census.haste = self.census.haste.max(haste.reduce_max());
+    }
+}
+
+/// The sleepers that somebody has moved or pushed.
+#[inline(always)]
+fn disturbed<L: Lanes>(asleep: Mask<L>, position: F32x2<L>, velocities: &[Velocity], guides: &[Guide]) -> Mask<L> {
+    if !asleep.any() {
+        return asleep;
+    }
+    let [x, y, _, _] = load_fields(guides);
+    let change = (position - F32x2 { x, y }).length_squared() + F32x2::load(velocities).length_squared();
+    asleep & !change.le(0.0)
+}
+
+/// The census of one size class, kept in lanes while consecutive agents are of that class.
+struct Tally<L: Lanes> {
+    class: usize,
+    count: u32,
+    min: F32x2<L>,
+    max: F32x2<L>,
+    radius: F32<L>,
+}
+
+impl<L: Lanes> Tally<L> {
+    #[inline(always)]
+    fn new(class: usize) -> Self {
+        let (min, max) = (F32x2::new(f32::MAX, f32::MAX), F32x2::new(f32::MIN, f32::MIN));
+        Self { class, count: 0, min, max, radius: F32::splat(0.0) }
+    }
+
+    #[inline(always)]
+    fn count(&mut self, members: Mask<L>, at: F32x2<L>, radius: F32<L>) {
+        self.count += members.to_bits().count_ones();
+        self.min = members.select_x2(F32x2::new(at.x.min(self.min.x), at.y.min(self.min.y)), self.min);
+        self.max = members.select_x2(F32x2::new(at.x.max(self.max.x), at.y.max(self.max.y)), self.max);
+        self.radius = members.select(radius.max(self.radius), self.radius);
+    }
+
+    #[inline(always)]
+    fn add_to(self, census: &mut Census) {
+        if self.count > 0 {
+            let min = Vec2::new(self.min.x.reduce_min(), self.min.y.reduce_min());
+            let max = Vec2::new(self.max.x.reduce_max(), self.max.y.reduce_max());
+            let found = ClassCensus {
+                count: self.count as usize,
+                bounds: Bounds { min, max },
+                radius: self.radius.reduce_max(),
+            };
+            census.classes[self.class].merge(found);
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! One agent's look at its field: which way to go, whether it has arrived, and how far the walls are.
+//!
+//! This is the branching, scalar part of steering. Fields and walls change little over a few centimetres, so an agent
+//! looks a few times a second, or sooner if it has moved far, and the vector kernels use what it saw in between.
+
+use glam::Vec2;
+use throng_ecs::Entity;
+use throng_nav::{Navigator, Terrain};
+
+use super::LOOK_PERIOD;
+use super::reports::{Change, Outbox};
+use crate::agent::{Guide, Packed};
+use crate::clock::BEATS_A_SECOND;
+use crate::squad::{Course, Lead, Member, Squad, Squads};
+use crate::{AgentState, Body, CrowdSettings, Event, EventKind, OnArrival, SquadId, Status, Steering};
+use crate::{congestion, walls};
+
+pub(super) const LOOKS_A_SECOND: f32 = BEATS_A_SECOND as f32 / LOOK_PERIOD as f32;
+/// An agent that advances at less than this share of its speed makes no headway.
+const HEADWAY: f32 = 0.12;
+/// One below this share is in a jam.
+const JAMMED: f32 = 0.5;
+/// Stalled for this many looks against resting agents at the rim of its group, an agent joins them.
+const PATIENCE_AT_RIM: u32 = 6;
+/// The same, where the agents round its goal are not its squad's.
+const PATIENCE_AMONG_STRANGERS: u32 = 30;
+/// An agent starts to turn from a wall at this many radii from its centre.
+const WALL_RANGE: f32 = 1.6;
+
+/// What every look of a step shares.
+#[derive(Clone, Copy)]
+pub(super) struct Surroundings<'a> {
+    pub(super) nav: &'a Navigator,
+    pub(super) squads: &'a Squads,
+    pub(super) settings: &'a CrowdSettings,
+    /// [`Squads::joint_depth`].
+    pub(super) joint_depth: f32,
+}
+
+/// The agent that looks.
+pub(super) struct Looker<'a> {
+    pub(super) entity: &'a Entity,
+    pub(super) position: Vec2,
+    pub(super) velocity: Vec2,
+    pub(super) heading: Vec2,
+    pub(super) body: Body,
+    pub(super) status: &'a mut Status,
+    pub(super) guide: &'a mut Guide,
+    /// It is its regular turn. Only those count as time passed.
+    pub(super) on_turn: bool,
+}
+
+/// Looks for one agent after another, keeping the last squad's field at hand.
+pub(super) struct Lookout<'a> {
+    around: Surroundings<'a>,
+    terrain: &'a Terrain,
+    squad: Option<(SquadId, &'a Squad, Course<'a>)>,
+    outbox: &'a mut Outbox,
+}
+
+impl<'a> Lookout<'a> {
+    pub(super) fn new(around: Surroundings<'a>, outbox: &'a mut Outbox) -> Self {
+        Self { around, terrain: around.nav.terrain(), squad: None, outbox }
+    }
+
+    #[inline]
+    pub(super) fn look(&mut self, mut agent: Looker<'_>) {
+        agent.status.set(Status::DUE, false);
+        let before = agent.status.state();
+        let (state, mut aim, remaining) = match before {
+            AgentState::Arrived => (before, Vec2::ZERO, 0.0),
+            _ => self.choose(&mut agent),
+        };
+        if state != before {
+            self.change(&mut agent, state, remaining);
+        }
+
+        let (room, radius) = (walls::room_at(self.terrain, agent.position), agent.body.radius());
+        if room < WALL_RANGE * radius && aim != Vec2::ZERO {
+            aim = self.avoid_walls(&agent, aim);
+        }
+        if self.around.settings.terrain_slowdown > 0.0 {
+            let cost = f32::from(self.terrain.cost(self.terrain.cell_at(agent.position)).get());
+            aim /= 1.0 + self.around.settings.terrain_slowdown * (cost - 1.0);
+        }
+        *agent.guide = Guide { anchor: agent.position, room, aim: Packed::new(aim) };
+    }
+
+    /// The agent's state, its aim and its path cost to the goal.
+    #[inline]
+    fn choose(&mut self, agent: &mut Looker<'_>) -> (AgentState, Vec2, f32) {
+        let id = agent.status.squad();
+        if self.squad.as_ref().is_none_or(|held| held.0 != id) {
+            let squad = self.around.squads.find(id);
+            self.squad = squad.and_then(|squad| Some((id, squad, Course::of(squad, self.around.nav)?)));
+        }
+        let Some((_, squad, course)) = &self.squad else {
+            let roams = self.around.settings.steering == Steering::Swarm && agent.body.weights().alignment > 0.0;
+            return (AgentState::Idle, if roams { agent.heading } else { Vec2::ZERO }, 0.0);
+        };
+        let (squad, (lead, wanted)) = (*squad, course.read(agent.position));
+        if wanted {
+            self.outbox.demands.extend(squad.field.map(|field| (field, agent.position)));
+        }
+        match lead {
+            Lead::Toward { direction, remaining } => {
+                self.mind_headway(agent);
+                let aim = self.approach(agent, squad, direction, remaining);
+                let state = match aim {
+                    None => AgentState::Arrived,
+                    Some(_) => self.walking_state(*agent.status),
+                };
+                (state, aim.unwrap_or_default(), remaining)
+            }
+            Lead::Waiting => match agent.status.state() {
+                AgentState::Unreachable => (AgentState::Unreachable, Vec2::ZERO, 0.0),
+                _ => (self.walking_state(*agent.status), Vec2::ZERO, 0.0),
+            },
+            Lead::Unreachable => (AgentState::Unreachable, Vec2::ZERO, 0.0),
+        }
+    }
+
+    #[inline]
+    fn walking_state(&self, status: Status) -> AgentState {
+        let stall = status.stall();
+        let still_stuck = status.state() == AgentState::Stuck && stall > 0;
+        if still_stuck || stall as f32 >= self.around.settings.stuck_after * LOOKS_A_SECOND {
+            AgentState::Stuck
+        } else {
+            AgentState::Moving
+        }
+    }
+
+    /// Counts time without headway, and reports a jam.
+    #[inline]
+    fn mind_headway(&mut self, agent: &mut Looker<'_>) {
+        let aim = agent.guide.aim.get();
+        let (wanted, made) = (aim.length_squared() * agent.body.speed(), aim.dot(agent.velocity));
+        let stall = agent.status.stall();
+        if !agent.on_turn || (stall == 0 && made >= JAMMED * wanted) {
+            return;
+        }
+        // The velocity misses what shoves and walls take away, so the way really covered decides.
+        let covered = aim.dot(agent.position - agent.guide.anchor) * LOOKS_A_SECOND;
+        let advancing = covered >= HEADWAY * wanted || made >= JAMMED * wanted;
+        agent.status.set_stall(if advancing { (stall - stall / 4).saturating_sub(2) } else { stall + 1 });
+        if made < JAMMED * wanted && self.around.settings.congestion > 0.0 && !agent.status.has(Status::MEETS_RESTING) {
+            let delay = (1.0 - made / wanted).min(1.0);
+            self.outbox.jams.push(congestion::report(self.terrain, agent.position, agent.body.radius(), delay));
+        }
+    }
+
+    /// The aim toward the goal, or `None` on arrival.
+    #[inline]
+    fn approach(&self, agent: &mut Looker<'_>, squad: &Squad, direction: Vec2, remaining: f32) -> Option<Vec2> {
+        let (radius, stops) = (agent.body.radius(), squad.orders.on_arrival == OnArrival::Stop);
+        let mut pace = 1.0;
+        if let Some(march) = squad.march.as_ref().filter(|march| stops || !march.halted) {
+            let member = Member { entity: *agent.entity, position: agent.position, speed: agent.body.speed() };
+            if let Some((aim, distance)) = march.aim(member, radius, self.terrain) {
+                let in_place = distance < 0.4 * radius || agent.status.stall() > PATIENCE_AMONG_STRANGERS;
+                return (!(march.halted && in_place)).then_some(aim);
+            }
+            pace = march.pace(member.entity, remaining);
+        }
+
+        let beyond = remaining - radius - self.around.settings.arrival_distance;
+        if beyond <= 0.0 || (stops && self.joins_group(agent, squad, beyond)) {
+            return None;
+        }
+        // Slowing down keeps it from orbiting a goal that lies inside its turning circle.
+        let braking = (4.0 * radius).max(agent.body.speed() * agent.body.speed() / agent.body.acceleration());
+        if remaining < braking {
+            agent.status.set(Status::DUE, true);
+            pace *= if stops { (remaining / braking).max(0.3) } else { 1.0 };
+        }
+        Some(direction * pace)
+    }
+
+    /// Whether the agent has come up against those who have arrived, about where the group should end. Distances are
+    /// path costs, so a group does not grow through a wall.
+    #[inline]
+    fn joins_group(&self, agent: &Looker<'_>, squad: &Squad, beyond: f32) -> bool {
+        let (stall, diameter) = (agent.status.stall(), 2.0 * agent.body.radius());
+        agent.status.has(Status::MEETS_RESTING)
+            && (beyond <= squad.settled_depth()
+                || (stall >= PATIENCE_AT_RIM && beyond <= squad.rim + diameter)
+                || (stall >= PATIENCE_AMONG_STRANGERS && beyond <= 2.0 * self.around.joint_depth + diameter))
+    }
+
+    /// Turns the aim along a wall that is near, where the field, made for a point, would graze it.
+    fn avoid_walls(&self, agent: &Looker<'_>, aim: Vec2) -> Vec2 {
+        let radius = agent.body.radius();
+        let Some(wall) = walls::nearest(self.terrain, agent.position, WALL_RANGE * radius) else { return aim };
+        let into = (-aim.dot(wall.normal)).max(0.0);
+        let closeness = ((WALL_RANGE - wall.distance / radius) / (WALL_RANGE - 1.0)).min(1.0);
+        // One that roams has no field to turn it round, so it bounces.
+        let turn = if agent.status.state() == AgentState::Idle { 2.0 } else { 0.9 * closeness };
+        (aim + wall.normal * (into * turn)).normalize_or_zero() * aim.length()
+    }
+
+    #[cold]
+    fn change(&mut self, agent: &mut Looker<'_>, state: AgentState, remaining: f32) {
+        agent.status.set_state(state);
+        let kind = match state {
+            AgentState::Arrived => EventKind::Arrived,
+            AgentState::Stuck => EventKind::Stuck,
+            AgentState::Unreachable => EventKind::Unreachable,
+            AgentState::Moving | AgentState::Idle => return,
+        };
+        if kind != EventKind::Stuck {
+            agent.status.set_stall(0);
+        }
+        let event = Event { kind, agent: *agent.entity, squad: agent.status.squad() };
+        self.outbox.changes.push(Change { event, radius: agent.body.radius(), remaining });
+    }
+}

@@ -1,0 +1,151 @@
+//! The job that moves and turns agents, and puts to sleep those who have come to rest.
+//!
+//! A move that ends inside the agent's wall-free disc needs no test, and most do. The rest slide, one by one.
+
+use glam::Vec2;
+use throng_ecs::{Chunk, Query};
+use throng_jobs::Res;
+use throng_nav::{Navigator, Terrain};
+use throng_simd::{F32, F32x2, Kernel, Lanes, Simd, load_fields, store_fields};
+
+use super::{CHUNKING, TerrainEdits, is_sane, vectors};
+use crate::agent::{BodyLanes, Effort, Guide, IsAgent, Packed, StatusLanes};
+use crate::error::MAX_COORDINATE;
+use crate::{Body, Clock, Heading, Position, Status, Velocity, steering, walls};
+
+/// Shoves may move an agent this many times as fast as its own speed.
+const SHOVED_SPEED: f32 = 1.2;
+/// A push may be this fast at most, in metres a second. It bounds the work of sliding.
+const TOP_SPEED: f32 = 1e4;
+
+type Terms = (
+    (&'static Body, &'static Effort),
+    (&'static mut Position, &'static mut Velocity, &'static mut Heading, &'static mut Status, &'static mut Guide),
+);
+
+pub(super) fn run(
+    mut agents: Query<Terms, IsAgent>,
+    (nav, edits, clock, simd): (Res<Navigator>, Res<TerrainEdits>, Res<Clock>, Res<Simd>),
+) {
+    let (terrain, dt) = (nav.terrain(), clock.dt());
+    // A job of the user's may have built a wall since agents were told.
+    let rooms_hold = edits.revision == terrain.revision();
+    agents.par_chunks(CHUNKING, (), |chunk, ((bodies, efforts), write), ()| {
+        let (positions, velocities, headings, statuses, guides) = write;
+        simd.run(Integrate {
+            chunk,
+            bodies,
+            efforts,
+            positions,
+            velocities,
+            headings,
+            statuses,
+            guides,
+            terrain,
+            dt,
+            rooms_hold,
+        });
+    });
+}
+
+struct Integrate<'a> {
+    chunk: &'a Chunk<'a>,
+    bodies: &'a [Body],
+    efforts: &'a [Effort],
+    positions: &'a mut [Position],
+    velocities: &'a mut [Velocity],
+    headings: &'a mut [Heading],
+    statuses: &'a mut [Status],
+    guides: &'a mut [Guide],
+    terrain: &'a Terrain,
+    dt: f32,
+    rooms_hold: bool,
+}
+
+impl Kernel for Integrate<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(mut self) {
+        for (row, enabled) in vectors::<L>(self.chunk) {
+            let status = StatusLanes::<L>::load(&self.statuses[row..]);
+            let stirred = enabled & status.has(Status::STIRRED);
+            if !stirred.any() {
+                continue;
+            }
+            let body = BodyLanes::load(&self.bodies[row..]);
+            let [turn, shove] = load_fields(&self.efforts[row..]);
+            let heading = F32x2::load(&self.headings[row..]);
+            let turned =
+                turn_toward(heading, Packed::unpack_lanes(turn.to_bits()), steering::response(body, self.dt.into()));
+            (stirred & !turn.to_bits().equals(0)).select_x2(turned, heading).store(&mut self.headings[row..]);
+
+            let (start, velocity) = (F32x2::load(&self.positions[row..]), F32x2::load(&self.velocities[row..]));
+            let limit = velocity.length().max(body.speed * SHOVED_SPEED) * self.dt;
+            let step =
+                (velocity * self.dt + Packed::unpack_lanes(shove.to_bits()) * body.radius).clamp_length_max(limit);
+            let [x, y, room, aim] = load_fields(&self.guides[row..]);
+            let spare = if self.rooms_hold { (room - body.radius).max(0.0) } else { F32::splat(0.0) };
+            let clear = (start + step - F32x2 { x, y }).length_squared().lt(spare * spare);
+            (stirred & clear).select_x2(start + step, start).store(&mut self.positions[row..]);
+
+            let idle = !status.has(Status::AWAKE) & step.length_squared().le(0.0);
+            let near_walls = stirred & !clear & !idle;
+            if near_walls.any() {
+                let step = is_sane(step).select_x2(step, F32x2::new(0.0, 0.0));
+                let (step_x, step_y) = (step.x.to_array(), step.y.to_array());
+                for lane in near_walls.set_lanes() {
+                    self.move_near_walls(row + lane, Vec2::new(step_x[lane], step_y[lane]));
+                }
+            }
+
+            let resting = stirred & status.may_sleep();
+            if resting.any() {
+                let end = F32x2::load(&self.positions[row..]);
+                let motion = (end - start).length_squared() + velocity.length_squared();
+                let sleeps = resting & aim.to_bits().equals(0) & motion.le(0.0);
+                // A sleeper's anchor is where it stands, which is how a teleport is noticed.
+                let room = sleeps.select((room - (end - F32x2 { x, y }).length()).max(0.0), room);
+                let anchor = sleeps.select_x2(end, F32x2 { x, y });
+                store_fields([anchor.x, anchor.y, room, aim], &mut self.guides[row..]);
+                status.update(Status::AWAKE, resting, !sleeps, &mut self.statuses[row..]);
+            }
+        }
+    }
+}
+
+impl Integrate<'_> {
+    #[inline(never)]
+    fn move_near_walls(&mut self, row: usize, step: Vec2) {
+        let (radius, terrain) = (self.bodies[row].radius(), self.terrain);
+        let (Position(position), Velocity(velocity)) = (&mut self.positions[row], &mut self.velocities[row]);
+        if !velocity.is_finite() {
+            *velocity = Vec2::ZERO;
+        }
+        if !position.abs().cmple(Vec2::splat(MAX_COORDINATE)).all() {
+            *position = self.guides[row].anchor;
+        }
+        if !walls::is_free(terrain, *position) {
+            let free = terrain.nearest_free(*position, radius).or_else(|| terrain.nearest_free(*position, 0.0));
+            (*position, *velocity) = (free.unwrap_or(*position), Vec2::ZERO);
+            return;
+        }
+        let step = step.clamp_length_max(TOP_SPEED * self.dt);
+        let unhindered = *position + step;
+        *position = walls::slide(terrain, *position, step, radius);
+        // What a wall takes from the move, it takes from the velocity too. Rounding alone takes nothing.
+        let deflection = *position - unhindered;
+        if deflection.length_squared() > 1e-3 * step.length_squared() {
+            let normal = deflection.normalize_or_zero();
+            *velocity -= normal * velocity.dot(normal).min(0.0);
+        }
+    }
+}
+
+/// The heading after going the share `response` of the way to `wanted`. A half turn goes by way of a quarter turn.
+#[inline(always)]
+fn turn_toward<L: Lanes>(heading: F32x2<L>, wanted: F32x2<L>, response: F32<L>) -> F32x2<L> {
+    let aside = heading.perp() * heading.perp_dot(wanted).lt(0.0).select(-1.0, 1.0);
+    let wanted = heading.dot(wanted).lt(0.0).select_x2(aside, wanted);
+    (heading + (wanted - heading) * response).normalize_or(wanted)
+}

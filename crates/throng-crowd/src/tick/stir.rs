@@ -1,0 +1,90 @@
+//! Which sleepers take part in a step.
+//!
+//! An agent at rest sleeps: it is neither indexed, steered nor moved. Those who are awake mark the ground round them
+//! on a coarse, wrapping map, and sleepers on marked ground are *stirred*, so that they are seen and can make way.
+
+use glam::Vec2;
+use throng_jobs::PerWorker;
+use throng_jobs::par::{self, Batch};
+use throng_simd::{F32, F32x2, Lanes, Mask, gather_fields};
+use throng_spatial::CellKey;
+
+use crate::neighbours::CellIndex;
+use crate::respawn::{self, Respawns};
+
+const SIDE_BITS: u32 = 7;
+const SIDE: i32 = 1 << SIDE_BITS;
+/// With more than one in this many awake, marking costs more than it saves, and every sleeper is stirred.
+const FEW: usize = 8;
+/// Marks allow for sleepers up to this many times the usual radius. Larger ones are always stirred.
+const LARGE: f32 = 2.0;
+const RADII_A_TILE: f32 = 32.0;
+
+#[derive(Debug, Default)]
+pub(super) struct Stir {
+    everyone: bool,
+    largest: f32,
+    tiles_a_metre: f32,
+    marks: Vec<u32>,
+    drafts: PerWorker<Vec<u32>>,
+}
+
+impl Stir {
+    /// Marks the ground round the agents in `index`, who are those awake. `reach` is in contacts. It returns whether
+    /// any sleeper can be stirred.
+    pub(super) fn mark(&mut self, index: &CellIndex, respawns: &Respawns, reach: f32) -> bool {
+        let (awake, asleep) = (index.census.count(), index.census.asleep);
+        self.everyone = awake * FEW >= awake + asleep;
+        let usual = respawns.next().map(|waiting| waiting.body.radius()).fold(index.census.usual_radius(), f32::max);
+        if asleep == 0 || usual == 0.0 || self.everyone {
+            return asleep > 0 && usual > 0.0;
+        }
+        (self.largest, self.tiles_a_metre) = (LARGE * usual, 1.0 / (RADII_A_TILE * usual));
+
+        let mut marks = std::mem::take(&mut self.marks);
+        marks.clear();
+        marks.resize((SIDE * SIDE) as usize, 0);
+        par::for_each_range(index.keys.len(), Batch::at_least(1 << 15), |rows| {
+            self.drafts.with(|draft| {
+                draft.resize(marks.len(), 0);
+                for (keys, points) in index.keys[rows.clone()].chunks(64).zip(index.points[rows].chunks(64)) {
+                    if keys.iter().fold(CellKey::SKIP.0, |all, key| all & key.0) != CellKey::SKIP.0 {
+                        for (_, point) in keys.iter().zip(points).filter(|(key, _)| **key != CellKey::SKIP) {
+                            self.stamp(draft, point.position, reach * (f32::from_bits(point.data[1]) + self.largest));
+                        }
+                    }
+                }
+            });
+        });
+        for draft in self.drafts.iter_mut() {
+            marks.iter_mut().zip(draft).for_each(|(mark, drafted)| *mark |= std::mem::take(drafted));
+        }
+        for waiting in respawns.next() {
+            let radius = waiting.body.radius();
+            self.stamp(&mut marks, waiting.home, respawn::ROAM * radius + respawn::SPACING * (radius + self.largest));
+        }
+        self.marks = marks;
+        true
+    }
+
+    fn stamp(&self, marks: &mut [u32], center: Vec2, reach: f32) {
+        let tile = |position: Vec2| (position * self.tiles_a_metre).clamp(Vec2::splat(-1e9), Vec2::splat(1e9)).floor();
+        let (low, high) = (tile(center - reach).as_ivec2(), tile(center + reach).as_ivec2());
+        for y in low.y..=high.y.min(low.y + SIDE) {
+            for x in low.x..=high.x.min(low.x + SIDE) {
+                marks[((y & (SIDE - 1)) << SIDE_BITS | x & (SIDE - 1)) as usize] = 1;
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn reaches<L: Lanes>(&self, position: F32x2<L>, radius: F32<L>) -> Mask<L> {
+        if self.everyone {
+            return Mask::from_bits(!0);
+        }
+        let tile = position * self.tiles_a_metre;
+        let (x, y) = (tile.x.clamp(-1e9, 1e9).floor().truncate(), tile.y.clamp(-1e9, 1e9).floor().truncate());
+        let [mark] = gather_fields(&self.marks, (y & (SIDE - 1)) << SIDE_BITS | x & (SIDE - 1));
+        mark.to_bits().gt(0) | radius.gt(self.largest)
+    }
+}
