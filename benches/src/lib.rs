@@ -1,1 +1,4 @@
 //! Benchmarks and baselines.
+
+pub mod framework_cases;
+pub mod rounds;

@@ -68,15 +68,53 @@ impl HandleState {
     }
 }
 
+/// The top of the stack of free indices. It stands apart so that a batch can keep it in a register.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct FreeStack(u32);
+
+impl FreeStack {
+    /// Takes the next handle, for an entity at `location`.
+    #[inline]
+    pub(crate) fn pop(&mut self, slots: &mut Vec<Slot>, location: Location) -> Entity {
+        let index = self.0;
+        if let Some(slot) = slots.get_mut(index as usize) {
+            self.0 = std::mem::replace(&mut slot.location, location).row;
+            return Entity { index, generation: slot.generation };
+        }
+        assert!(slots.len() < World::MAX_ENTITIES, "the world has run out of entity handles");
+        slots.push(Slot { generation: NonZeroU32::MIN, location });
+        Entity { index: slots.len() as u32 - 1, generation: NonZeroU32::MIN }
+    }
+
+    /// `entity` must be alive.
+    #[inline]
+    pub(crate) fn push(&mut self, slots: &mut [Slot], entity: Entity) {
+        let slot = &mut slots[entity.index as usize];
+        slot.location = Location { archetype: FREE, row: self.0 };
+        if let Some(generation) = slot.generation.checked_add(1) {
+            slot.generation = generation;
+            self.0 = entity.index;
+        }
+    }
+}
+
+/// The entity's row, if it is alive and in this archetype.
+#[inline]
+pub(crate) fn row_in(slots: &[Slot], entity: Entity, archetype: usize) -> Option<usize> {
+    let slot = slots.get(entity.index as usize)?;
+    (slot.generation == entity.generation && slot.location.archetype == archetype as u32)
+        .then_some(slot.location.row as usize)
+}
+
 #[derive(Debug)]
 pub(crate) struct Handles {
     pub(crate) slots: Vec<Slot>,
-    first_free: u32,
+    pub(crate) free: FreeStack,
 }
 
 impl Default for Handles {
     fn default() -> Self {
-        Self { slots: Vec::new(), first_free: END }
+        Self { slots: Vec::new(), free: FreeStack(END) }
     }
 }
 
@@ -85,7 +123,7 @@ impl Clone for Handles {
     fn clone(&self) -> Self {
         let mut slots = Vec::with_capacity(self.slots.capacity());
         slots.extend_from_slice(&self.slots);
-        Self { slots, first_free: self.first_free }
+        Self { slots, free: self.free }
     }
 }
 
@@ -106,36 +144,12 @@ impl Handles {
     /// Takes the next handle. The caller must [`place`](Self::place) it.
     #[inline]
     pub(crate) fn allocate(&mut self) -> Entity {
-        let index = self.first_free;
-        match self.slots.get(index as usize) {
-            Some(slot) => {
-                self.first_free = slot.location.row;
-                Entity { index, generation: slot.generation }
-            }
-            None => {
-                assert!(self.slots.len() < World::MAX_ENTITIES, "the world has run out of entity handles");
-                let entity = Entity { index: self.slots.len() as u32, generation: NonZeroU32::MIN };
-                self.slots
-                    .push(Slot { generation: entity.generation, location: Location { archetype: FREE, row: END } });
-                entity
-            }
-        }
+        self.free.pop(&mut self.slots, Location { archetype: FREE, row: END })
     }
 
     #[inline]
     pub(crate) fn place(&mut self, entity: Entity, location: Location) {
         self.slots[entity.index as usize].location = location;
-    }
-
-    /// `entity` must be alive.
-    #[inline]
-    pub(crate) fn free(&mut self, entity: Entity) {
-        let slot = &mut self.slots[entity.index as usize];
-        slot.location = Location { archetype: FREE, row: self.first_free };
-        if let Some(generation) = slot.generation.checked_add(1) {
-            slot.generation = generation;
-            self.first_free = entity.index;
-        }
     }
 
     /// Makes room for `total` handles in all.
@@ -152,7 +166,7 @@ impl Handles {
 
     pub(crate) fn free_indices(&self) -> impl Iterator<Item = u32> {
         let listed = |index: u32| (index != END).then_some(index);
-        std::iter::successors(listed(self.first_free), move |&index| listed(self.slots[index as usize].location.row))
+        std::iter::successors(listed(self.free.0), move |&index| listed(self.slots[index as usize].location.row))
     }
 
     pub(crate) fn export(&self) -> HandleState {
@@ -177,7 +191,7 @@ impl Handles {
             slot.location = Location { archetype: FREE, row: first_free };
             first_free = index;
         }
-        *self = Self { slots, first_free };
+        *self = Self { slots, free: FreeStack(first_free) };
         Ok(())
     }
 }

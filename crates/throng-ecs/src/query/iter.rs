@@ -11,7 +11,7 @@ use super::view::View;
 use crate::storage::{Archetype, WORD_ROWS, set_bits};
 use crate::{Filter, Terms};
 
-/// The rows to visit next: a range, or else the set bits of the word that starts where the empty range is.
+/// The rows to visit next: a range, and then the set bits of the word in which the range ends.
 #[derive(Default)]
 struct Stretch {
     rows: Range<usize>,
@@ -26,7 +26,7 @@ fn next_stretch<Q: Terms, F: Filter>(view: &View<'_, Q, F>, words: &mut Range<us
     if bits != u64::MAX {
         return Some(Stretch { rows: start..start, bits });
     }
-    words.start += words.clone().take_while(|&word| view.mask(word) == u64::MAX).count();
+    words.start += view.count_full(words.clone());
     Some(Stretch { rows: start..words.start * WORD_ROWS, bits: 0 })
 }
 
@@ -56,10 +56,32 @@ pub(super) unsafe fn fold_words<'a, Q: Terms, F: Filter, T>(
 
 /// The items of a [`Query`](crate::Query), in row order.
 pub struct Iter<'a, Q: Terms, F: Filter> {
-    archetypes: std::slice::Iter<'a, Archetype>,
+    stretch: Stretch,
+    ahead: Ahead<'a, Q, F>,
+}
+
+/// The archetype of the current stretch, and what comes after that stretch.
+struct Ahead<'a, Q: Terms, F: Filter> {
     view: Option<View<'a, Q, F>>,
     words: Range<usize>,
-    stretch: Stretch,
+    archetypes: std::slice::Iter<'a, Archetype>,
+}
+
+impl<'a, Q: Terms, F: Filter> Ahead<'a, Q, F> {
+    /// The iterator at the next stretch, which is empty at the end. Working on a copy, out of line, lets the caller's
+    /// loop keep the iterator in registers.
+    #[inline(never)]
+    fn advance(mut self) -> Iter<'a, Q, F> {
+        loop {
+            if let Some(stretch) = self.view.and_then(|view| next_stretch(&view, &mut self.words)) {
+                return Iter { stretch, ahead: self };
+            }
+            let Some(view) = self.archetypes.find_map(View::new) else {
+                return Iter { stretch: Stretch::default(), ahead: self };
+            };
+            (self.view, self.words) = (Some(view), 0..view.archetype.words());
+        }
+    }
 }
 
 impl<'a, Q: Terms, F: Filter> Iter<'a, Q, F> {
@@ -67,21 +89,7 @@ impl<'a, Q: Terms, F: Filter> Iter<'a, Q, F> {
     /// Nothing else borrows what `Q` does in a way that conflicts during `'a`.
     #[inline]
     pub(super) unsafe fn new(archetypes: &'a [Archetype]) -> Self {
-        Self { archetypes: archetypes.iter(), view: None, words: 0..0, stretch: Stretch::default() }
-    }
-
-    #[inline]
-    fn next_in_stretch(&mut self) -> Option<Q::Item<'a>> {
-        let row = match self.stretch.rows.next() {
-            Some(row) => row,
-            None => {
-                let bit = set_bits(self.stretch.bits).next()?;
-                self.stretch.bits &= self.stretch.bits - 1;
-                self.stretch.rows.start + bit
-            }
-        };
-        // SAFETY: a stretch comes from the view's masks, so there is a view and the row exists; it comes up once.
-        Some(unsafe { Q::item(self.view.as_ref().unwrap_unchecked().fetch, row) })
+        Self { stretch: Stretch::default(), ahead: Ahead { view: None, words: 0..0, archetypes: archetypes.iter() } }
     }
 }
 
@@ -90,28 +98,33 @@ impl<'a, Q: Terms, F: Filter> Iterator for Iter<'a, Q, F> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            if let Some(item) = self.next_in_stretch() {
-                return Some(item);
-            }
+        if self.stretch.rows.is_empty() {
             std::hint::cold_path();
-            match self.view.and_then(|view| next_stretch(&view, &mut self.words)) {
-                Some(stretch) => self.stretch = stretch,
-                None => {
-                    let view = self.archetypes.find_map(View::new)?;
-                    (self.view, self.words) = (Some(view), 0..view.archetype.words());
-                }
+            if self.stretch.bits == 0 {
+                let Ahead { view, words, archetypes } = &self.ahead;
+                *self = Ahead { view: *view, words: words.clone(), archetypes: archetypes.clone() }.advance();
+            }
+            if self.stretch.rows.is_empty() {
+                let row = self.stretch.rows.start / WORD_ROWS * WORD_ROWS + set_bits(self.stretch.bits).next()?;
+                self.stretch = Stretch { rows: row..row + 1, bits: self.stretch.bits & (self.stretch.bits - 1) };
             }
         }
+        let row = self.stretch.rows.start;
+        self.stretch.rows.start += 1;
+        // SAFETY: a stretch comes from the view's masks, so there is a view and the row exists; it comes up once.
+        Some(unsafe { Q::item(self.ahead.view.unwrap_unchecked().fetch, row) })
     }
 
     #[inline]
     fn fold<T, G: FnMut(T, Self::Item) -> T>(mut self, mut value: T, mut fold: G) -> T {
-        while let Some(item) = self.next_in_stretch() {
+        while (!self.stretch.rows.is_empty() || self.stretch.bits != 0)
+            && let Some(item) = self.next()
+        {
             value = fold(value, item);
         }
-        let rest = self.archetypes.filter_map(View::new).map(|view| (view, 0..view.archetype.words()));
-        for (view, words) in self.view.map(|view| (view, self.words)).into_iter().chain(rest) {
+        let Ahead { view, words, archetypes } = self.ahead;
+        let rest = archetypes.filter_map(View::new).map(|view| (view, 0..view.archetype.words()));
+        for (view, words) in view.map(|view| (view, words)).into_iter().chain(rest) {
             // SAFETY: these words have not been visited, and `new` was promised the borrow.
             value = unsafe { fold_words(view, words, value, &mut fold) };
         }

@@ -85,7 +85,11 @@ macro_rules! reference {
             #[inline]
             unsafe fn item<'a>((base, _): Self::Fetch<'a>, row: usize) -> Self::Item<'a> {
                 // SAFETY: by the contract of the method; every row holds a value.
-                unsafe { &$($mutable)? *base.add(row) }
+                unsafe {
+                    // Without this a `for` loop tests each reference for null, to tell `Some` from `None`.
+                    std::hint::assert_unchecked(!base.add(row).is_null());
+                    &$($mutable)? *base.add(row)
+                }
             }
 
             #[inline]

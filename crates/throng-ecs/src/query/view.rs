@@ -1,5 +1,7 @@
 //! A query's view of one archetype. Every way of iterating or counting gets its mask from here.
 
+use std::ops::Range;
+
 use crate::storage::{Archetype, WORD_ROWS};
 use crate::{Filter, Terms};
 
@@ -35,6 +37,15 @@ impl<'a, Q: Terms, F: Filter> View<'a, Q, F> {
         }
         self.archetype.enabled.word(word)
             & !(Q::disabled(self.fetch, word) | F::Required::disabled(self.required, word))
+    }
+
+    /// How many of `words`, from the first on, have every row visited.
+    #[inline]
+    pub(super) fn count_full(&self, words: Range<usize>) -> usize {
+        if self.archetype.has_component_bits() {
+            return words.take_while(|&word| self.mask(word) == u64::MAX).count();
+        }
+        if F::INCLUDES_DISABLED { &self.archetype.occupied } else { &self.archetype.enabled }.count_full(words)
     }
 
     #[inline]

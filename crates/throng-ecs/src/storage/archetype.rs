@@ -138,22 +138,38 @@ impl Archetype {
         row
     }
 
-    /// Whether [`make_hole`](Self::make_hole) is how an entity leaves.
+    /// How many entities can be appended in one go: none while there are holes, which must be filled first.
+    pub(crate) fn room_at_end(&self) -> usize {
+        if self.holes > 0 { 0 } else { self.capacity - self.len() }
+    }
+
+    /// Takes in `count` rows past the end, enabled.
+    ///
+    /// # Safety
+    /// They fit in [`room_at_end`](Self::room_at_end), and their entities and values have been written.
+    pub(crate) unsafe fn extend(&mut self, count: usize) {
+        let rows = self.len()..self.len() + count;
+        // SAFETY: by the contract above.
+        unsafe { self.entities.set_len(rows.end) };
+        self.occupied.fill(rows.clone(), true);
+        self.enabled.fill(rows, true);
+    }
+
+    /// Whether [`make_holes`](Self::make_holes) is how an entity leaves.
     #[inline]
     pub(crate) fn keeps_holes(&self) -> bool {
         self.pool.is_some() && !self.needs_drop
     }
 
-    /// Vacates an occupied row of a table that [keeps holes](Self::keeps_holes).
+    /// Vacates the occupied rows that `mask` picks from one word, once their entities are [`Entity::DANGLING`].
     #[inline]
-    pub(crate) fn make_hole(&mut self, row: usize) {
-        self.entities[row] = Entity::DANGLING;
-        self.occupied.set(row, false);
-        self.enabled.set(row, false);
-        self.component_bits().for_each(|disabled| disabled.set(row, false));
-        self.holes += 1;
-        self.first_hole_word = self.first_hole_word.min(row / WORD_ROWS);
-        if row + 1 == self.len() {
+    pub(crate) fn make_holes(&mut self, word: usize, mask: u64, count: usize) {
+        self.occupied.clear(word, mask);
+        self.enabled.clear(word, mask);
+        self.component_bits().for_each(|disabled| disabled.clear(word, mask));
+        self.holes += count;
+        self.first_hole_word = self.first_hole_word.min(word);
+        if self.entities.last() == Some(&Entity::DANGLING) {
             self.trim();
         }
     }
@@ -238,6 +254,12 @@ impl Archetype {
             });
             disabled.set_shared(row, !enabled);
         }
+    }
+
+    /// Whether a component has ever been switched off here.
+    #[inline]
+    pub(crate) fn has_component_bits(&self) -> bool {
+        self.has_component_bits.load(Relaxed)
     }
 
     #[inline]

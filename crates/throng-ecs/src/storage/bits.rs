@@ -27,6 +27,18 @@ impl Bits {
         self.0.resize_with(words.max(self.0.len()), AtomicU64::default);
     }
 
+    /// Lets the compiler drop the bounds check for `row`.
+    ///
+    /// # Safety
+    /// There is a bit for it.
+    #[inline]
+    #[allow(unsafe_code)]
+    pub(crate) unsafe fn assume_covers(&mut self, row: usize) -> &mut Self {
+        // SAFETY: by the contract above.
+        unsafe { std::hint::assert_unchecked(row / WORD_ROWS < self.0.len()) };
+        self
+    }
+
     #[inline]
     pub(crate) fn word(&self, word: usize) -> u64 {
         self.0[word].load(Relaxed)
@@ -53,6 +65,11 @@ impl Bits {
         }
     }
 
+    #[inline]
+    pub(crate) fn clear(&mut self, word: usize, mask: u64) {
+        *self.0[word].get_mut() &= !mask;
+    }
+
     /// Gives row `to` the bit of row `from`, and clears that.
     #[inline]
     pub(crate) fn relocate(&mut self, from: usize, to: usize) {
@@ -69,6 +86,14 @@ impl Bits {
 
     pub(crate) fn count(&self, rows: Range<usize>) -> usize {
         masks(rows).map(|(word, mask)| (self.word(word) & mask).count_ones() as usize).sum()
+    }
+
+    /// How many of `words`, from the first on, have every bit set.
+    pub(crate) fn count_full(&self, words: Range<usize>) -> usize {
+        let words = &self.0[words];
+        let full = |words: &[AtomicU64]| words.iter().fold(u64::MAX, |all, word| all & word.load(Relaxed)) == u64::MAX;
+        let in_blocks = words.as_chunks::<8>().0.iter().take_while(|&block| full(block)).count() * 8;
+        in_blocks + words[in_blocks..].chunks(1).take_while(|word| full(word)).count()
     }
 
     /// The first clear bit in or after word `from`. There must be one.

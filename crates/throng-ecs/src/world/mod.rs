@@ -1,6 +1,7 @@
 //! The world: entities, and access to their components.
 #![allow(unsafe_code)]
 
+mod batch;
 mod pool;
 mod routes;
 mod rows;
@@ -134,7 +135,8 @@ impl World {
     #[inline]
     pub fn set_enabled(&mut self, entity: Entity, enabled: bool) -> Result<(), EcsError> {
         let (archetype, row) = self.handles.locate(entity)?;
-        self.archetypes[archetype].enabled.set(row, enabled);
+        // SAFETY: a live handle names an archetype and a row that exist. The two checks would be a third of the cost.
+        unsafe { self.archetypes.get_unchecked_mut(archetype).enabled.assume_covers(row) }.set(row, enabled);
         Ok(())
     }
 

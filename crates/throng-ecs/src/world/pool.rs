@@ -42,7 +42,7 @@ pub enum WhenFull {
 /// # Ok::<(), throng_ecs::EcsError>(())
 /// ```
 pub struct Pool<B> {
-    index: usize,
+    pub(super) index: usize,
     bundle: PhantomData<fn(B) -> B>,
 }
 
@@ -63,7 +63,7 @@ impl<B> fmt::Debug for Pool<B> {
 #[derive(Debug, Clone)]
 pub(super) struct PoolState {
     bundle: TypeId,
-    route: Route,
+    pub(super) route: Route,
     capacity: usize,
     when_full: WhenFull,
     pub(super) live: usize,
@@ -116,28 +116,6 @@ impl World {
         Ok(entity)
     }
 
-    /// Makes an entity in the pool for each bundle, and appends them to `entities`.
-    ///
-    /// # Errors
-    /// If not all of them fit; then none is made.
-    pub fn acquire_batch<B: Bundle>(
-        &mut self,
-        pool: Pool<B>,
-        bundles: impl IntoIterator<Item = B, IntoIter: ExactSizeIterator>,
-        entities: &mut Vec<Entity>,
-    ) -> Result<(), EcsError> {
-        let bundles = bundles.into_iter();
-        let count = bundles.len();
-        self.make_room(pool, count)?;
-        entities.extend(bundles.take(count).map(|bundle| {
-            let entity = self.handles.allocate();
-            // SAFETY: `make_room` checked the pool's type.
-            unsafe { self.settle_in_pool(pool, entity, bundle) };
-            entity
-        }));
-        Ok(())
-    }
-
     /// Makes an entity in the pool with a handle that [`import_handles`](Self::import_handles) left waiting.
     ///
     /// # Errors
@@ -174,7 +152,7 @@ impl World {
     }
 
     #[inline]
-    fn make_room<B: Bundle>(&mut self, pool: Pool<B>, count: usize) -> Result<(), EcsError> {
+    pub(super) fn make_room<B: Bundle>(&mut self, pool: Pool<B>, count: usize) -> Result<(), EcsError> {
         let &PoolState { live, capacity, when_full, .. } = self.pool_state(pool);
         match when_full {
             _ if count <= capacity - live => Ok(()),

@@ -5,7 +5,7 @@
 use super::World;
 use super::routes::{Change, Route};
 use crate::handles::{Handles, Location};
-use crate::storage::Archetype;
+use crate::storage::{Archetype, WORD_ROWS};
 use crate::{Bundle, EcsError, Entity};
 
 impl World {
@@ -19,20 +19,6 @@ impl World {
         // SAFETY: the route is that of spawning a `B`.
         unsafe { settle(&mut self.archetypes[route.target], &mut self.handles, route, entity, bundle) };
         entity
-    }
-
-    /// Makes an entity for each bundle, and returns them in order.
-    pub fn spawn_batch<B: Bundle>(&mut self, bundles: impl IntoIterator<Item = B>) -> Vec<Entity> {
-        let route = self.routes.adding::<B>(&mut self.archetypes, Change::Spawn { pool: None });
-        let (archetype, bundles) = (&mut self.archetypes[route.target], bundles.into_iter());
-        archetype.reserve(bundles.size_hint().0);
-        let spawn = |bundle| {
-            let entity = self.handles.allocate();
-            // SAFETY: the route is that of spawning a `B`.
-            unsafe { settle(archetype, &mut self.handles, route, entity, bundle) };
-            entity
-        };
-        bundles.map(spawn).collect()
     }
 
     /// Makes an entity with a handle that [`import_handles`](Self::import_handles) left waiting.
@@ -61,12 +47,13 @@ impl World {
     #[inline]
     pub(super) fn end_entity(&mut self, entity: Entity, index: usize, row: usize) {
         let archetype = &mut self.archetypes[index];
-        self.handles.free(entity);
+        self.handles.free.push(&mut self.handles.slots, entity);
         if let Some(pool) = archetype.pool {
             self.pools[pool].live -= 1;
         }
         if archetype.keeps_holes() {
-            archetype.make_hole(row);
+            archetype.entities[row] = Entity::DANGLING;
+            archetype.make_holes(row / WORD_ROWS, 1 << (row % WORD_ROWS), 1);
         } else {
             self.close_gap(index, row);
             // SAFETY: the row was just removed with its values in it.

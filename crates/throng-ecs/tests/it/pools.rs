@@ -139,3 +139,39 @@ fn broken_handle_states_are_refused() {
     assert_eq!(world.spawn(()).index(), 0);
     assert!(world.import_handles(&HandleState::default()).is_err());
 }
+
+#[test]
+fn batches_do_what_single_calls_do() {
+    let [(mut batched, pool), (mut singly, _)] = [(); 2].map(|()| {
+        let mut world = World::new();
+        let pool = world.create_pool::<(u32, u8)>(10, WhenFull::Grow).unwrap();
+        (world, pool)
+    });
+    let (mut random, mut entities) = (fastrand::Rng::with_seed(12), Vec::new());
+    let rows = |world: &World| {
+        let query = world.query::<(Entity, &u32), ()>();
+        query.iter().map(|(entity, &value)| (entity, value, query.flat_row(entity))).collect::<Vec<_>>()
+    };
+    for round in 0..200 {
+        let (start, bundles) = (entities.len(), (round..round + random.u32(..300)).map(|value| (value, 0u8)));
+        if round % 7 == 0 {
+            entities.extend(batched.spawn_batch(bundles.clone().filter(|_| true)));
+            assert!(bundles.map(|bundle| singly.spawn(bundle)).eq(entities[start..].iter().copied()));
+        } else {
+            batched.acquire_batch(pool, bundles.clone(), &mut entities).unwrap();
+            assert!(bundles.map(|bundle| singly.acquire(pool, bundle).unwrap()).eq(entities[start..].iter().copied()));
+        }
+        let (dressed, dimmed) = (entities[random.usize(start / 2..entities.len())], entities[entities.len() - 1]);
+        for world in [&mut batched, &mut singly] {
+            let _ = (world.insert(dressed, (String::new(),)), world.set_component_enabled::<u32>(dimmed, false));
+        }
+        let recent = entities[entities.len().saturating_sub(500)..].iter();
+        let doomed: Vec<_> = recent.flat_map(|&entity| vec![entity; [0, 1, 1, 1, 2][random.usize(..5)]]).collect();
+        assert_eq!(
+            batched.release_batch(&doomed),
+            doomed.iter().filter(|&&entity| singly.release(entity).is_ok()).count()
+        );
+        assert_eq!((rows(&batched), batched.pool_len(pool)), (rows(&singly), singly.pool_len(pool)));
+    }
+    assert_eq!(batched.export_handles(), singly.export_handles());
+}

@@ -1,0 +1,137 @@
+//! The ECS and the job graph against bevy_ecs.
+
+#[path = "../../../src/framework_cases.rs"]
+mod ours;
+#[path = "../../../src/rounds.rs"]
+mod rounds;
+
+use std::hint::black_box;
+
+use bevy_ecs::entity_disabling::Disabled;
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::{MultiThreadedExecutor, SingleThreadedExecutor};
+use bevy_tasks::{ComputeTaskPool, TaskPool};
+use rounds::{median_micros, print_header, print_row};
+use throng_jobs::Workers;
+
+#[derive(Component)]
+struct Position(ours::Position);
+
+#[derive(Component)]
+struct Velocity(ours::Velocity);
+
+fn main() {
+    ComputeTaskPool::get_or_init(TaskPool::default);
+    print_header();
+    iterate();
+    switch();
+    churn();
+    tiny_jobs();
+}
+
+fn bodies(count: usize) -> impl Iterator<Item = (Position, Velocity)> {
+    ours::bodies(count).map(|(position, velocity)| (Position(position), Velocity(velocity)))
+}
+
+fn populated(count: usize) -> (World, Vec<Entity>) {
+    let mut world = World::new();
+    let entities = world.spawn_batch(bodies(count)).collect();
+    (world, entities)
+}
+
+/// Both ways skip change detection, which we do not have.
+fn iterator(contiguous: bool) -> impl FnMut() {
+    let (mut world, _) = populated(ours::MANY);
+    let mut query = world.query::<(&mut Position, &Velocity)>();
+    move || {
+        if contiguous {
+            for (mut positions, velocities) in query.contiguous_iter_mut(black_box(&mut world)).unwrap() {
+                let pairs = positions.bypass_change_detection().iter_mut().zip(velocities);
+                pairs.for_each(|(position, velocity)| ours::advance(&mut position.0, &velocity.0));
+            }
+        } else {
+            query.iter_mut(black_box(&mut world)).for_each(|(mut position, velocity)| {
+                ours::advance(&mut position.bypass_change_detection().0, &velocity.0);
+            });
+        }
+    }
+}
+
+fn iterate() {
+    let [for_each, for_loop, by_entity, contiguous] = median_micros([
+        &mut ours::iterate(),
+        &mut ours::iterate_in_a_loop(),
+        &mut iterator(false),
+        &mut iterator(true),
+    ]);
+    print_row("iterate 100,000, `for_each`", for_each, "bevy_ecs, its faster way", by_entity.min(contiguous));
+    print_row("iterate 100,000, `for` loop", for_loop, "bevy_ecs, its faster way", by_entity.min(contiguous));
+}
+
+fn marker<M: Component + Default>() -> impl FnMut() {
+    let (mut world, entities) = populated(ours::SOME);
+    move || {
+        entities.iter().for_each(|&entity| _ = world.entity_mut(entity).insert(M::default()));
+        entities.iter().for_each(|&entity| _ = world.entity_mut(entity).remove::<M>());
+        world.clear_trackers();
+    }
+}
+
+fn switch() {
+    #[derive(Component, Default)]
+    #[component(storage = "SparseSet")]
+    struct Sparse;
+    let [bits, table, sparse] =
+        median_micros([&mut ours::switch(), &mut marker::<Disabled>(), &mut marker::<Sparse>()]);
+    print_row("10,000 off and on", bits, "bevy_ecs, its faster marker", table.min(sparse));
+}
+
+fn churn() {
+    let (mut world, mut entities) = (World::new(), Vec::new());
+    let [pool, bevy] = median_micros([&mut ours::churn(true), &mut || {
+        entities.extend(world.spawn_batch(bodies(ours::SOME)));
+        entities.drain(..).for_each(|entity| assert!(world.despawn(entity)));
+        world.clear_trackers();
+    }]);
+    print_row("10,000 acquired and released, in batches", pool, "bevy_ecs, batch spawn and despawn", bevy);
+}
+
+fn schedule(chained: bool, threaded: bool) -> impl FnMut() {
+    #[derive(Resource)]
+    struct Counter<const N: usize>(u64);
+    fn count<const N: usize>(mut counter: ResMut<Counter<N>>) {
+        counter.0 += 1;
+    }
+    let (mut world, mut schedule) = (World::new(), Schedule::default());
+    if threaded {
+        schedule.set_executor(MultiThreadedExecutor::new());
+    } else {
+        schedule.set_executor(SingleThreadedExecutor::new());
+    }
+    macro_rules! add {
+        ($($n:literal)*) => {
+            $(world.insert_resource(Counter::<$n>(0));)*
+            if chained {
+                schedule.add_systems(($(count::<{ $n * 0 }>,)*).chain());
+            } else {
+                schedule.add_systems(($(count::<$n>,)*));
+            }
+        };
+    }
+    add!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+    move || schedule.run(&mut world)
+}
+
+fn tiny_jobs() {
+    let workers = Workers::all_cores().expect("threads can be started");
+    for (chained, case) in [(false, "graph of 16 tiny independent jobs"), (true, "chain of 16 tiny jobs")] {
+        let [graph, bevy, graph_alone, bevy_alone] = median_micros([
+            &mut ours::tiny_jobs(chained, workers.clone()),
+            &mut schedule(chained, true),
+            &mut ours::tiny_jobs(chained, Workers::single()),
+            &mut schedule(chained, false),
+        ]);
+        print_row(case, graph, "bevy_ecs, multi-threaded", bevy);
+        print_row(&format!("{case}, one thread"), graph_alone, "bevy_ecs, single-threaded", bevy_alone);
+    }
+}
