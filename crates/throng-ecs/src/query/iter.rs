@@ -41,15 +41,38 @@ pub(super) unsafe fn fold_words<'a, Q: Terms, F: Filter, T>(
     mut value: T,
     fold: &mut impl FnMut(T, Q::Item<'a>) -> T,
 ) -> T {
-    // SAFETY: masks cover only rows that exist, and each row comes up once.
-    let mut visit = |value, row| fold(value, unsafe { Q::item(view.fetch, row) });
+    let fetch = view.fetch;
     while let Some(Stretch { rows, bits }) = next_stretch(&view, &mut words) {
-        let start = rows.start;
-        value = if bits == 0 {
-            rows.fold(value, &mut visit)
-        } else {
-            set_bits(bits).map(|bit| start + bit).fold(value, &mut visit)
-        };
+        // SAFETY: masks cover only rows that exist, and each row comes up once.
+        unsafe {
+            value = set_bits(bits).fold(value, |value, bit| fold(value, Q::item(fetch, rows.start + bit)));
+            #[cfg(target_arch = "x86_64")]
+            if bits == 0 && std::arch::is_x86_feature_detected!("avx2") {
+                value = fold_rows_avx2::<Q, T>(fetch, rows, value, fold);
+                continue;
+            }
+            value = rows.fold(value, |value, row| fold(value, Q::item(fetch, row)));
+        }
+    }
+    value
+}
+
+/// The same loop with twice the vector width, for builds with no CPU flags. The compiler never fuses or reorders
+/// floating-point operations, so the results are the same.
+///
+/// # Safety
+/// The CPU has AVX2, and [`Terms::item`] may be called for each row.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+unsafe fn fold_rows_avx2<'a, Q: Terms, T>(
+    fetch: Q::Fetch<'a>,
+    rows: Range<usize>,
+    mut value: T,
+    fold: &mut impl FnMut(T, Q::Item<'a>) -> T,
+) -> T {
+    for row in rows {
+        // SAFETY: by the contract above.
+        value = fold(value, unsafe { Q::item(fetch, row) });
     }
     value
 }
