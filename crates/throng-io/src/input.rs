@@ -1,0 +1,109 @@
+//! The one place where files are read and their text is decoded.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::IoError;
+use crate::error::{Result, refuse};
+
+const MAX_FILE_BYTES: u64 = 8 << 30;
+/// A pipe or a device may never end, and does not tell its length beforehand.
+const MAX_STREAM_BYTES: u64 = 1 << 30;
+
+/// The whole of a file.
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
+    let failed = |error| IoError::system("read it", path, &error);
+    let too_long = |limit: u64| IoError::invalid(format_args!("it is longer than {} GiB", limit >> 30)).in_file(path);
+    let file = File::open(path).map_err(failed)?;
+    let metadata = file.metadata().map_err(failed)?;
+    let limit = if metadata.is_file() { MAX_FILE_BYTES } else { MAX_STREAM_BYTES };
+    if metadata.len() > limit {
+        return Err(too_long(limit));
+    }
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(metadata.len() as usize).map_err(|error| failed(error.into()))?;
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(failed)?;
+    if bytes.len() as u64 > limit { Err(too_long(limit)) } else { Ok(bytes) }
+}
+
+/// A path's extension in lower case; empty if it has none.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// Text in UTF-8, UTF-16 or UTF-32, without its byte-order mark and with `\n` or `\r\n` ending its lines.
+///
+/// Bytes of a legacy code page become U+FFFD. They are harmless in a title or a comment, and readers refuse them
+/// where they would matter.
+pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    let mut text = decode_lossy(bytes);
+    if text.ends_with('\u{1a}') {
+        // The end-of-file mark of DOS.
+        text.to_mut().pop();
+    }
+    if text.contains('\0') {
+        refuse!("it is not text: it holds zero bytes");
+    }
+    if text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n')) {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into();
+    }
+    Ok(text)
+}
+
+/// The start of a file's text, to tell its format by.
+pub(crate) fn opening(bytes: &[u8]) -> String {
+    decode_lossy(&bytes[..bytes.len().min(4096)]).trim_start().to_owned()
+}
+
+fn decode_lossy(bytes: &[u8]) -> Cow<'_, str> {
+    match bytes {
+        [0xEF, 0xBB, 0xBF, rest @ ..] => decode_lossy_utf8(rest),
+        [0xFF, 0xFE, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
+        [0, 0, 0xFE, 0xFF, rest @ ..] => utf32(rest, u32::from_be_bytes),
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [1..=127, 0, 1..=127, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0, 1..=127, 0, 1..=127, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => decode_lossy_utf8(bytes),
+    }
+}
+
+fn decode_lossy_utf8(mut bytes: &[u8]) -> Cow<'_, str> {
+    // A tool that does not know the mark keeps it and adds its own.
+    while let Some(rest) = bytes.strip_prefix("\u{feff}".as_bytes()) {
+        bytes = rest;
+    }
+    String::from_utf8_lossy(bytes)
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, str> {
+    let units = bytes.chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit));
+    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'static, str> {
+    let chars = bytes.chunks(4).map(|quad| quad.try_into().ok().map(unit).and_then(char::from_u32));
+    chars.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// The lines that hold more than spaces, with their numbers from 1.
+pub(crate) fn filled_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty())
+}
+
+/// Finds the line of a byte of text.
+#[cfg(any(feature = "toml", feature = "tiled"))]
+pub(crate) struct LineIndex(Vec<usize>);
+
+#[cfg(any(feature = "toml", feature = "tiled"))]
+impl LineIndex {
+    pub(crate) fn new(text: &str) -> Self {
+        Self(text.match_indices('\n').map(|(at, _)| at).collect())
+    }
+
+    pub(crate) fn line_of(&self, offset: usize) -> usize {
+        self.0.partition_point(|&end| end < offset) + 1
+    }
+}

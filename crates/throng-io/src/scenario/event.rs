@@ -1,0 +1,78 @@
+//! What a scenario makes happen at a given time.
+
+use throng_crowd::{Formation, OnArrival, Orders};
+use throng_nav::{Fallback, FieldKind, Goal, Metric};
+
+use super::Paint;
+
+/// A change of terrain, of orders or of both.
+///
+/// ```
+/// use throng_io::{OrderChange, TimedEvent};
+/// use throng_nav::{Goal, Vec2};
+///
+/// let mut retreat = TimedEvent::at(20.0);
+/// retreat.orders = Some(OrderChange::new("red").with_goals([Goal::point(Vec2::new(2.0, 2.0))]));
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct TimedEvent {
+    /// It happens before the first tick that starts at this time or later. Seconds, 0 or more.
+    pub time: f64,
+    /// What is painted, in order.
+    pub paint: Vec<Paint>,
+    /// Whose orders change after that, and how.
+    pub orders: Option<OrderChange>,
+}
+
+impl TimedEvent {
+    /// An event at `time` seconds that does nothing yet.
+    pub fn at(time: f64) -> Self {
+        Self { time, paint: Vec::new(), orders: None }
+    }
+}
+
+/// New values for some of a group's [`Orders`]. What is `None` stays as it is.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct OrderChange {
+    /// The group's name.
+    pub group: String,
+    /// Its goals; an empty list makes it idle.
+    pub goals: Option<Vec<Goal>>,
+    /// Its kind of field.
+    pub field: Option<FieldKind>,
+    /// The moves that its field makes.
+    pub metric: Option<Metric>,
+    /// What it does about a goal that cannot be reached.
+    pub fallback: Option<Fallback>,
+    /// What its agents do at their goal.
+    pub on_arrival: Option<OnArrival>,
+    /// Its formation; `Some(None)` dissolves it.
+    pub formation: Option<Option<Formation>>,
+}
+
+impl OrderChange {
+    /// No change yet for the group with this name.
+    pub fn new(group: impl Into<String>) -> Self {
+        Self { group: group.into(), ..Self::default() }
+    }
+
+    /// Sets [`goals`](Self::goals).
+    #[must_use]
+    pub fn with_goals(self, goals: impl IntoIterator<Item = Goal>) -> Self {
+        Self { goals: Some(goals.into_iter().collect()), ..self }
+    }
+
+    pub(crate) fn applied_to(&self, mut orders: Orders) -> Orders {
+        orders.goals = self.goals.clone().unwrap_or(orders.goals);
+        orders.field = self.field.unwrap_or(orders.field);
+        orders.metric = self.metric.unwrap_or(orders.metric);
+        orders.fallback = self.fallback.unwrap_or(orders.fallback);
+        orders.on_arrival = self.on_arrival.unwrap_or(orders.on_arrival);
+        orders.formation = self.formation.unwrap_or(orders.formation);
+        orders
+    }
+}

@@ -1,0 +1,50 @@
+//! The scenario that a bare map file stands for.
+
+use throng_crowd::{Body, Orders};
+use throng_nav::{Cell, Layout, Terrain, Vec2};
+
+use super::{Ground, Group, Placement, Scenario, ScenarioMap};
+use crate::MapFile;
+use crate::error::{Result, refuse};
+
+const USUAL_AGENTS: u64 = 1000;
+/// A small map gets fewer: one agent for this many cells.
+const CELLS_AN_AGENT: u64 = 4;
+/// How many cells off centre the goal may lie for each cell of open ground round it.
+const WORTH_OF_ROOM: f32 = 4.0;
+
+impl Scenario {
+    /// People scattered over the map's largest connected region, who walk to open ground near its middle and stop.
+    /// There are 1,000, or fewer on a small map, and a cell is 1 m.
+    ///
+    /// # Errors
+    /// If every cell is blocked.
+    pub fn from_map(file: MapFile) -> Result<Self> {
+        let terrain = Terrain::new(&file.map.grid, Layout::default());
+        let (goal, cells) = meeting_place(&terrain).map_err(|error| error.in_file(&file.path))?;
+        let count = (cells / CELLS_AN_AGENT).clamp(1, USUAL_AGENTS) as usize;
+        let path = file.path.clone();
+        let mut scenario = Self::new(ScenarioMap::new(Ground::File(file))).found_in(&path);
+        let placement = Placement::Scattered { count, area: None, connected_to: Some(goal) };
+        scenario.groups.push(Group::new("all", placement).with_orders(Orders::to(goal)));
+        Ok(scenario)
+    }
+}
+
+/// A cheap, roomy and central place in the largest region, and that region's number of cells.
+fn meeting_place(terrain: &Terrain) -> Result<(Vec2, u64)> {
+    let regions = terrain.regions(Body::default().radius())?;
+    let Some((region, bounds)) = regions.largest().zip(terrain.bounds()) else {
+        refuse!("every cell of the map is blocked")
+    };
+    let cells = bounds.cells().filter(|&cell| regions.of(cell) == Some(region));
+    let (x, y) = cells.clone().fold((0, 0), |(x, y), cell| (x + cell.x as u64, y + cell.y as u64));
+    let size = regions.size(region);
+    let middle = terrain.center(Cell::new((x / size) as i32, (y / size) as i32));
+    let merit = |cell: Cell| {
+        let place = terrain.center(cell);
+        (WORTH_OF_ROOM * terrain.clearance(cell) - place.distance(middle) - f32::from(terrain.cost(cell).get()), place)
+    };
+    let best = cells.map(merit).max_by(|a, b| a.0.total_cmp(&b.0));
+    Ok((best.map_or(middle, |(_, place)| place), size))
+}

@@ -1,0 +1,124 @@
+//! A scenario's map, and how it becomes terrain.
+
+use std::borrow::Cow;
+
+use throng_nav::{Cost, CostGrid, Layout, Shape, Terrain, Vec2};
+
+use crate::MapFile;
+use crate::error::{Result, refuse};
+
+/// A shape to fill with a cost.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Paint {
+    /// In metres. It covers the cells whose centres lie in it.
+    pub shape: Shape,
+    /// What those cells cost afterwards.
+    pub cost: Cost,
+}
+
+impl Paint {
+    /// Fills `shape` with `cost`.
+    pub fn new(shape: Shape, cost: Cost) -> Self {
+        Self { shape, cost }
+    }
+}
+
+/// The costs of a map before it is painted.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Ground {
+    /// All cost 1.
+    Open {
+        /// The number of columns.
+        width: u32,
+        /// The number of rows.
+        height: u32,
+    },
+    /// These costs. A scenario file holds them itself.
+    Grid(CostGrid),
+    /// A map file. A scenario file holds its path.
+    File(MapFile),
+}
+
+/// The map of a [`Scenario`](crate::Scenario).
+///
+/// ```
+/// use throng_io::{Paint, ScenarioMap};
+/// use throng_nav::{Cell, Cost, Shape, Vec2};
+///
+/// let mut map = ScenarioMap::open_ground(8, 8);
+/// map.unbounded = true;
+/// map.pattern.push(Paint::new(Shape::circle(Vec2::splat(4.0), 1.0), Cost::BLOCKED));
+/// assert!(map.terrain()?.cost(Cell::new(-804, 4)).is_blocked());
+/// # Ok::<(), throng_io::IoError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ScenarioMap {
+    /// The costs to start from.
+    pub ground: Ground,
+    /// The side of a cell. Metres, 0.000001 to 1,000,000, default 1.
+    pub cell_size: f32,
+    /// The corner of cell (0, 0). Metres, default (0, 0).
+    pub origin: Vec2,
+    /// Whether the ground repeats without end in all directions, which needs lazy fields. Default: its edge is a wall.
+    pub unbounded: bool,
+    /// Painted on the ground before it repeats, in order.
+    pub pattern: Vec<Paint>,
+    /// Painted once, after all else, in order.
+    pub paint: Vec<Paint>,
+}
+
+impl ScenarioMap {
+    /// A sized map of `ground`, with cells of 1 m.
+    pub fn new(ground: Ground) -> Self {
+        Self { ground, cell_size: 1.0, origin: Vec2::ZERO, unbounded: false, pattern: Vec::new(), paint: Vec::new() }
+    }
+
+    /// A sized map of `width` × `height` cells of 1 m, all cost 1.
+    pub fn open_ground(width: u32, height: u32) -> Self {
+        Self::new(Ground::Open { width, height })
+    }
+
+    /// The terrain that it describes.
+    ///
+    /// # Errors
+    /// If its size, cell size or origin is out of range, or a shape is not valid.
+    pub fn terrain(&self) -> Result<Terrain> {
+        let layout = Layout::new(self.origin, self.cell_size)?;
+        let mut grid = match &self.ground {
+            Ground::Open { width, height } => Cow::Owned(CostGrid::new(*width, *height, Cost::OPEN)?),
+            Ground::Grid(grid) => Cow::Borrowed(grid),
+            Ground::File(file) => Cow::Borrowed(&file.map.grid),
+        };
+        // Painting a plain grid is far cheaper than editing terrain, which keeps its clearance up to date.
+        let (on_grid, on_terrain) = self.paint.split_at(if self.unbounded { 0 } else { self.paint.len() });
+        for paint in self.pattern.iter().chain(on_grid) {
+            let (bounds, width) = (grid.bounds(), grid.width() as usize);
+            let costs = grid.to_mut().costs_mut();
+            paint.shape.for_each_run(&layout, bounds, |y, run| {
+                costs[y as usize * width..][run.start as usize..run.end as usize].fill(paint.cost);
+            })?;
+        }
+        let mut terrain = match self.unbounded {
+            false => Terrain::new(&grid, layout),
+            true if grid.costs().iter().all(|&cost| cost == Cost::OPEN) => Terrain::unbounded(layout),
+            true => Terrain::repeating(&grid, layout),
+        };
+        on_terrain.iter().try_for_each(|paint| terrain.paint(&paint.shape, paint.cost))?;
+        Ok(terrain)
+    }
+
+    /// Makes this the map of sized `terrain` as it is now, with all that has been painted on it.
+    ///
+    /// # Errors
+    /// If the terrain is unbounded: there, add each stroke to [`paint`](Self::paint) instead.
+    pub fn capture(&mut self, terrain: &Terrain) -> Result<()> {
+        let Some(bounds) = terrain.bounds() else { refuse!("unbounded terrain cannot be kept as a grid") };
+        let ground = Ground::Grid(terrain.to_grid(bounds)?);
+        *self = Self { cell_size: terrain.cell_size(), origin: terrain.layout().origin(), ..Self::new(ground) };
+        Ok(())
+    }
+}

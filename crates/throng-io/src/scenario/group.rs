@@ -1,0 +1,89 @@
+//! A scenario's groups of agents.
+
+use throng_crowd::{Body, Orders};
+use throng_nav::{Shape, Vec2};
+
+/// Where the agents of a [`Group`] start.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Placement {
+    /// At random, with nobody in a wall or on another agent.
+    Scattered {
+        /// How many.
+        count: usize,
+        /// Where their centres lie, in metres; `None` is all free ground.
+        area: Option<Shape>,
+        /// Use only ground from which this position, in metres, can be reached.
+        connected_to: Option<Vec2>,
+    },
+    /// At exactly these positions, in metres.
+    At(Vec<Vec2>),
+}
+
+/// Agents that share a body and orders.
+///
+/// ```
+/// use throng_crowd::{Body, Orders, Vec2};
+/// use throng_io::Group;
+///
+/// let tanks = Group::scattered("tanks", 12).with_body(Body::new(1.4, 3.0)?).with_orders(Orders::to(Vec2::ONE));
+/// assert_eq!(tanks.count(), 12);
+/// # Ok::<(), throng_crowd::CrowdError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Group {
+    /// What events and trajectories call it. No two groups may share one.
+    pub name: String,
+    /// Where its agents start.
+    pub placement: Placement,
+    /// The body of each. Default: a person.
+    pub body: Body,
+    /// Its first orders. Default: stand idle.
+    pub orders: Orders,
+}
+
+impl Group {
+    /// Idle people, placed in this way.
+    pub fn new(name: impl Into<String>, placement: Placement) -> Self {
+        Self { name: name.into(), placement, body: Body::default(), orders: Orders::default() }
+    }
+
+    /// `count` idle people on all free ground.
+    pub fn scattered(name: impl Into<String>, count: usize) -> Self {
+        Self::new(name, Placement::Scattered { count, area: None, connected_to: None })
+    }
+
+    /// `count` idle people in `area`.
+    pub fn scattered_in(name: impl Into<String>, count: usize, area: Shape) -> Self {
+        Self::new(name, Placement::Scattered { count, area: Some(area), connected_to: None })
+    }
+
+    /// Sets [`body`](Self::body).
+    #[must_use]
+    pub fn with_body(self, body: Body) -> Self {
+        Self { body, ..self }
+    }
+
+    /// Sets [`orders`](Self::orders).
+    #[must_use]
+    pub fn with_orders(self, orders: Orders) -> Self {
+        Self { orders, ..self }
+    }
+
+    /// The number of its agents.
+    pub fn count(&self) -> usize {
+        match &self.placement {
+            Placement::Scattered { count, .. } => *count,
+            Placement::At(positions) => positions.len(),
+        }
+    }
+
+    pub(super) fn is_fixed(&self) -> bool {
+        matches!(self.placement, Placement::At(_))
+    }
+
+    pub(super) fn scattered_count_mut(&mut self) -> Option<&mut usize> {
+        if let Placement::Scattered { count, .. } = &mut self.placement { Some(count) } else { None }
+    }
+}

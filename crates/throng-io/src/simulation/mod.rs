@@ -1,0 +1,159 @@
+//! A scenario under way.
+
+mod hash;
+mod setup;
+#[cfg(feature = "snapshot")]
+mod snapshot;
+
+use std::collections::VecDeque;
+
+use throng_crowd::{Crowd, SquadId};
+
+use crate::TimedEvent;
+use crate::error::{Result, quoted, refuse};
+
+/// A [`Crowd`] with the group names, tick rate and coming events of its [`Scenario`](crate::Scenario).
+///
+/// ```
+/// use throng_io::{Scene, Simulation};
+///
+/// let mut simulation = Simulation::new(&Scene::Uniform.scenario(500)?)?;
+/// while simulation.seconds() < 1.0 {
+///     simulation.step()?;
+/// }
+/// assert_eq!((simulation.ticks(), simulation.crowd().len()), (60, 500));
+/// # Ok::<(), throng_io::IoError>(())
+/// ```
+#[derive(Debug)]
+pub struct Simulation {
+    crowd: Crowd,
+    script: Script,
+}
+
+/// What a simulation holds beside its crowd. It is part of the snapshot format.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+struct Script {
+    name: String,
+    seed: u64,
+    tick_rate: f64,
+    initial_agents: usize,
+    groups: Vec<(String, SquadId)>,
+    /// Those still to come, soonest first.
+    events: VecDeque<TimedEvent>,
+}
+
+impl Simulation {
+    /// Makes the events happen that are due, then advances by one tick.
+    ///
+    /// # Errors
+    /// If a job of your own fails, or changes of your own have made an event impossible. That event is dropped.
+    pub fn step(&mut self) -> Result<()> {
+        while self.script.events.front().is_some_and(|event| self.ticks_in(event.time) <= self.ticks()) {
+            if let Some(event) = self.script.events.pop_front() {
+                self.happen(&event).map_err(|error| error.about(format_args!("the event at {} s", event.time)))?;
+            }
+        }
+        Ok(self.crowd.step((1.0 / self.script.tick_rate) as f32)?)
+    }
+
+    fn happen(&mut self, event: &TimedEvent) -> Result<()> {
+        for paint in &event.paint {
+            self.crowd.navigator_mut().paint(&paint.shape, paint.cost)?;
+        }
+        if let Some(change) = &event.orders {
+            let squad = self.find_group(&change.group)?;
+            self.crowd.set_orders(squad, change.applied_to(self.crowd.orders(squad)?.clone()))?;
+        }
+        Ok(())
+    }
+
+    /// The crowd.
+    pub fn crowd(&self) -> &Crowd {
+        &self.crowd
+    }
+
+    /// For giving orders, painting, spawning, and choosing threads or SIMD.
+    pub fn crowd_mut(&mut self) -> &mut Crowd {
+        &mut self.crowd
+    }
+
+    /// The crowd alone.
+    pub fn into_crowd(self) -> Crowd {
+        self.crowd
+    }
+
+    /// The scenario's name.
+    pub fn name(&self) -> &str {
+        &self.script.name
+    }
+
+    /// The scenario's seed.
+    pub fn seed(&self) -> u64 {
+        self.script.seed
+    }
+
+    /// Ticks a second.
+    pub fn tick_rate(&self) -> f64 {
+        self.script.tick_rate
+    }
+
+    /// The ticks done, those before a snapshot included.
+    pub fn ticks(&self) -> u64 {
+        self.crowd.clock().ticks()
+    }
+
+    /// The ticks done, in seconds.
+    pub fn seconds(&self) -> f64 {
+        self.ticks() as f64 / self.script.tick_rate
+    }
+
+    /// The fewest ticks that last `seconds`.
+    pub fn ticks_in(&self, seconds: f64) -> u64 {
+        // 0.1 s × 60 comes to a hair over 6.
+        const ROUNDING: f64 = 1e-6;
+        (seconds * self.script.tick_rate - ROUNDING).ceil() as u64
+    }
+
+    /// The number of agents that were spawned at the start.
+    pub fn initial_agents(&self) -> usize {
+        self.script.initial_agents
+    }
+
+    /// Whether there were agents, and all have left for good.
+    pub fn everyone_has_left(&self) -> bool {
+        self.script.initial_agents > 0 && self.crowd.is_empty() && self.crowd.counts().respawning == 0
+    }
+
+    /// Each group's name and squad, in the scenario's order.
+    pub fn groups(&self) -> impl ExactSizeIterator<Item = (&str, SquadId)> {
+        self.script.groups.iter().map(|(name, squad)| (name.as_str(), *squad))
+    }
+
+    /// The squad of the group with this name.
+    pub fn squad(&self, group: &str) -> Option<SquadId> {
+        self.groups().find(|&(name, _)| name == group).map(|(_, squad)| squad)
+    }
+
+    fn find_group(&self, name: &str) -> Result<SquadId> {
+        let Some(squad) = self.squad(name) else {
+            let names: Vec<String> = self.groups().take(8).map(|(name, _)| quoted(name)).collect();
+            refuse!(
+                "there is no group {} among {}",
+                quoted(name),
+                if names.is_empty() { "none".into() } else { names.join(", ") }
+            )
+        };
+        Ok(squad)
+    }
+
+    /// The events still to come, soonest first.
+    pub fn pending_events(&self) -> impl ExactSizeIterator<Item = &TimedEvent> {
+        self.script.events.iter()
+    }
+
+    /// Drops the coming events for which `keep` is false, as when a player takes over a group.
+    pub fn retain_events(&mut self, keep: impl FnMut(&TimedEvent) -> bool) {
+        self.script.events.retain(keep);
+    }
+}

@@ -1,0 +1,161 @@
+//! From a scenario to a simulation that is ready for its first tick.
+
+use std::collections::BTreeSet;
+
+use throng_crowd::{Crowd, CrowdError, Orders, Scatter, SquadId};
+use throng_jobs::Workers;
+use throng_nav::{FieldKind, Navigator};
+
+use super::{Script, Simulation};
+use crate::error::{Result, refuse};
+use crate::random::mix;
+use crate::scenario::{Part, check_agents, check_tick_rate};
+use crate::{Group, IoError, Placement, Scenario, TimedEvent};
+
+impl Simulation {
+    /// Builds the terrain, spawns the agents and finishes their first fields, on every core.
+    ///
+    /// # Errors
+    /// If anything in the scenario is out of range, off the map or does not fit, in its events too.
+    pub fn new(scenario: &Scenario) -> Result<Self> {
+        Self::with_workers(scenario, Workers::all_cores().unwrap_or_default())
+    }
+
+    /// The same on these threads, which then run the ticks too.
+    pub fn with_workers(scenario: &Scenario, workers: Workers) -> Result<Self> {
+        let blame = |part| move |error| scenario.blame(part, error);
+        check_agents(scenario.agents()).and(check_tick_rate(scenario.tick_rate)).map_err(blame(Part::Whole))?;
+        let terrain = workers.install(|| scenario.map.terrain()).map_err(blame(Part::Map))?;
+        let mut crowd = Crowd::with_navigator(Navigator::new(terrain));
+        crowd.set_workers(workers.clone());
+        configure(&mut crowd, scenario).map_err(blame(Part::Whole))?;
+
+        let squads = add_squads(&mut crowd, scenario)?;
+        let mut events = scenario.events.clone();
+        events.sort_by(|a, b| a.time.total_cmp(&b.time));
+        let script = Script {
+            name: scenario.name.clone(),
+            seed: scenario.seed,
+            tick_rate: scenario.tick_rate,
+            initial_agents: scenario.agents(),
+            groups: scenario.groups.iter().map(|group| group.name.clone()).zip(squads.iter().copied()).collect(),
+            events: events.into(),
+        };
+        let mut simulation = Self { crowd, script };
+        simulation.rehearse_events(scenario)?;
+        for index in spawn_order(&scenario.groups) {
+            let seed = mix(mix(scenario.seed) ^ index as u64);
+            spawn(&mut simulation.crowd, &scenario.groups[index], squads[index], seed)
+                .map_err(blame(Part::Placement(index)))?;
+        }
+        finish_first_fields(&mut simulation.crowd);
+        Ok(simulation)
+    }
+
+    /// Checks the events now, so that a long run does not fail half way.
+    fn rehearse_events(&self, scenario: &Scenario) -> Result<()> {
+        if scenario.events.is_empty() {
+            return Ok(());
+        }
+        // A crowd with no agents builds nothing, so giving it orders costs only their checks.
+        let mut stage = Crowd::new(self.crowd.terrain().clone());
+        let mut orders: Vec<Orders> = scenario.groups.iter().map(|group| group.orders.clone()).collect();
+        let mut rehearse = |event: &TimedEvent| {
+            if !(event.time.is_finite() && event.time >= 0.0) {
+                refuse!("its time must be 0 or more");
+            }
+            if self.crowd.terrain().bounds().is_none() {
+                // Only painting tells whether a shape is too large for unbounded terrain.
+                event.paint.iter().try_for_each(|paint| stage.navigator_mut().paint(&paint.shape, paint.cost))?;
+            }
+            event.paint.iter().try_for_each(|paint| paint.shape.validate())?;
+            if let Some(change) = &event.orders {
+                let orders = &mut orders[self.find_group(&change.group)?.index()];
+                *orders = change.applied_to(orders.clone());
+                let squad = stage.add_squad(orders.clone())?;
+                stage.remove_squad(squad)?;
+            }
+            Ok(())
+        };
+        let mut by_time: Vec<(usize, &TimedEvent)> = scenario.events.iter().enumerate().collect();
+        by_time.sort_by(|a, b| a.1.time.total_cmp(&b.1.time));
+        by_time
+            .into_iter()
+            .try_for_each(|(index, event)| rehearse(event).map_err(|e| scenario.blame(Part::Event(index), e)))
+    }
+}
+
+fn configure(crowd: &mut Crowd, scenario: &Scenario) -> Result<()> {
+    crowd.navigator_mut().set_settings(scenario.navigation)?;
+    crowd.set_settings(scenario.crowd)?;
+    crowd.set_level_of_detail(scenario.detail.clone())?;
+    Ok(())
+}
+
+/// A squad for each group. A new crowd numbers them from 0.
+fn add_squads(crowd: &mut Crowd, scenario: &Scenario) -> Result<Vec<SquadId>> {
+    let mut names = BTreeSet::new();
+    let add = |(index, group): (usize, &Group)| {
+        if !names.insert(group.name.clone()) {
+            return Err(scenario.blame(Part::Group(index), IoError::invalid("an earlier group has the same name")));
+        }
+        for (number, goal) in group.orders.goals.iter().enumerate() {
+            let part = Part::Goal { group: index, goal: number };
+            goal.validate(crowd.terrain()).map_err(|error| scenario.blame(part, error.into()))?;
+        }
+        crowd.add_squad(group.orders.clone()).map_err(|error| scenario.blame(Part::Group(index), error.into()))
+    };
+    scenario.groups.iter().enumerate().map(add).collect()
+}
+
+/// Those with the least choice go first: fixed positions, then spawn areas, and among equals the larger bodies.
+fn spawn_order(groups: &[Group]) -> Vec<usize> {
+    let choice = |group: &Group| match group.placement {
+        Placement::At(_) => (0, 0.0),
+        Placement::Scattered { area: Some(_), .. } => (1, -group.body.radius()),
+        Placement::Scattered { area: None, .. } => (2, -group.body.radius()),
+    };
+    let mut order: Vec<usize> = (0..groups.len()).collect();
+    order.sort_by(|&a, &b| choice(&groups[a]).partial_cmp(&choice(&groups[b])).unwrap_or(std::cmp::Ordering::Equal));
+    order
+}
+
+fn spawn(crowd: &mut Crowd, group: &Group, squad: SquadId, seed: u64) -> Result<()> {
+    match &group.placement {
+        Placement::At(positions) => {
+            positions.iter().try_for_each(|&at| crowd.spawn(squad, group.body, at).map(drop))?
+        }
+        Placement::Scattered { count, area, connected_to } => {
+            let mut scatter = Scatter::new(*count).with_body(group.body).with_seed(seed);
+            (scatter.area, scatter.connected_to) = (area.clone(), *connected_to);
+            match crowd.scatter(squad, &scatter) {
+                Err(CrowdError::NoRoom { room, .. }) if area.is_none() => {
+                    refuse!("{count} agents do not fit on the map's free ground: there is room for {room}")
+                }
+                outcome => outcome?,
+            };
+        }
+    }
+    Ok(())
+}
+
+/// Dense fields are built unasked. The others grow only where agents demand it, and for a detour in several rounds.
+fn finish_first_fields(crowd: &mut Crowd) {
+    let is_on_demand = |squad| crowd.orders(squad).is_ok_and(|orders| orders.field != FieldKind::Dense);
+    let mut demands = Vec::new();
+    if crowd.squads().any(is_on_demand) {
+        let followers = crowd.agents().filter(|agent| is_on_demand(agent.squad));
+        demands.extend(followers.filter_map(|agent| Some((crowd.field(agent.squad)?, agent.position))));
+    }
+    let (workers, navigator) = (crowd.workers().clone(), crowd.navigator_mut());
+    workers.install(|| {
+        loop {
+            navigator.finish_builds();
+            demands.retain(|&(field, position)| navigator.sample(field, position).wanted);
+            if demands.is_empty() {
+                break;
+            }
+            demands.iter().for_each(|&(field, position)| navigator.demand(field, position));
+        }
+    });
+}

@@ -1,0 +1,101 @@
+//! Snapshot files.
+//!
+//! | Bytes | Hold |
+//! |---|---|
+//! | 8 | `THRONG\r\n`, whose line end shows a transfer in text mode |
+//! | 4 | the format's version |
+//! | 8 | the length of the body |
+//! | 4 | the CRC-32 of the body |
+//! | … | the body: the script and the crowd, in postcard |
+//!
+//! Numbers are little-endian. Postcard stores no field names, so any change to a type in the body needs a new version.
+
+use std::path::Path;
+
+use throng_crowd::{Crowd, CrowdSnapshot};
+
+use super::{Script, Simulation};
+use crate::error::{Result, refuse};
+use crate::scenario::check_tick_rate;
+use crate::{IoError, OutputFile, input};
+
+const MAGIC: [u8; 8] = *b"THRONG\r\n";
+const HEADER_BYTES: usize = 24;
+
+impl Simulation {
+    /// The version of the snapshot files that this build writes, and the newest that it reads.
+    pub const SNAPSHOT_VERSION: u32 = 1;
+
+    /// Writes a snapshot file, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        OutputFile::create(path)?.finish_with(&self.to_snapshot())
+    }
+
+    /// The simulation in a snapshot file. It goes on exactly as the one that was saved, coming events included.
+    ///
+    /// # Errors
+    /// If the file is no snapshot, is damaged or is from a newer version.
+    pub fn resume(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::from_snapshot(&input::read(path)?).map_err(|error| error.in_file(path))
+    }
+
+    /// The bytes of a snapshot file.
+    ///
+    /// ```
+    /// use throng_io::{Scene, Simulation};
+    ///
+    /// let simulation = Simulation::new(&Scene::Towers.scenario(50)?)?;
+    /// assert_eq!(Simulation::from_snapshot(&simulation.to_snapshot())?.state_hash(), simulation.state_hash());
+    /// # Ok::<(), throng_io::IoError>(())
+    /// ```
+    pub fn to_snapshot(&self) -> Vec<u8> {
+        let bytes = postcard::to_extend(&(&self.script, self.crowd.snapshot()), vec![0; HEADER_BYTES]);
+        let mut bytes = bytes.expect("every list in a snapshot knows its length");
+        let (header, body) = bytes.split_at_mut(HEADER_BYTES);
+        let (length, checksum) = ((body.len() as u64).to_le_bytes(), crc32fast::hash(body).to_le_bytes());
+        header.copy_from_slice(&[&MAGIC[..], &Self::SNAPSHOT_VERSION.to_le_bytes(), &length, &checksum].concat());
+        bytes
+    }
+
+    /// [`resume`](Self::resume) from memory.
+    pub fn from_snapshot(bytes: &[u8]) -> Result<Self> {
+        let damaged = |cause: &dyn std::fmt::Display| IoError::invalid(cause).about("the snapshot is damaged");
+        let ((script, crowd), rest) =
+            postcard::take_from_bytes::<(Script, CrowdSnapshot)>(body_of(bytes)?).map_err(|error| damaged(&error))?;
+        if !rest.is_empty() {
+            return Err(damaged(&"its body is longer than its content"));
+        }
+        check_tick_rate(script.tick_rate).map_err(|error| damaged(&error))?;
+        Ok(Self { crowd: Crowd::from_snapshot(&crowd)?, script })
+    }
+}
+
+/// Checks the header, and returns what follows it.
+fn body_of(bytes: &[u8]) -> Result<&[u8]> {
+    if !bytes.starts_with(b"THRONG") {
+        refuse!("it is not a Throng snapshot");
+    }
+    let Some((header, body)) = bytes.split_at_checked(HEADER_BYTES).filter(|_| bytes.starts_with(&MAGIC)) else {
+        refuse!("the snapshot is damaged: its header is cut short or altered")
+    };
+    let number =
+        |from: usize, to: usize| header[from..to].iter().rev().fold(0, |sum, &byte| sum << 8 | u64::from(byte));
+    let (version, length, checksum) = (number(8, 12), number(12, 20), number(20, 24));
+    let known = u64::from(Simulation::SNAPSHOT_VERSION);
+    if version > known {
+        let message =
+            format!("the snapshot has format version {version}, which is newer than this build reads ({known})");
+        return Err(IoError::unsupported(message));
+    }
+    if version == 0 {
+        refuse!("the snapshot is damaged: there is no format version 0");
+    }
+    if length != body.len() as u64 {
+        refuse!("the snapshot is damaged: it should have {length} bytes after its header, but has {}", body.len());
+    }
+    if checksum != u64::from(crc32fast::hash(body)) {
+        refuse!("the snapshot is damaged: its checksum does not match");
+    }
+    Ok(body)
+}

@@ -1,0 +1,284 @@
+//! The command line. The comments here are its help text.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use throng_crowd::Steering;
+use throng_io::{Ground, Map, MapOptions, Scenario, Scene, Simulation};
+use throng_jobs::Workers;
+use throng_nav::{FieldKind, Metric};
+use throng_simd::Simd;
+
+use crate::console;
+
+/// Run, view and benchmark crowds. With no command, it opens the `stress` scene in a window.
+#[derive(Debug, Parser)]
+#[command(name = "throng", version, after_help = scene_help())]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Option<Command>,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Show a scene in a window
+    #[command(after_help = scene_help())]
+    View(ViewArgs),
+    /// Simulate a scene without a window
+    #[command(after_help = scene_help())]
+    Run(RunArgs),
+    /// Time ticks for several numbers of agents
+    Bench(BenchArgs),
+    /// Find routes on a map, and print their lengths as CSV
+    Route(RouteArgs),
+    /// Print a map's size and its counts by cost
+    Map(MapArgs),
+}
+
+fn scene_help() -> String {
+    let lines = Scene::all().map(|scene| format!("\n  {scene:9}{}", scene.description()));
+    format!("Built-in scenes:{}", lines.collect::<String>())
+}
+
+#[derive(Debug, Parser)]
+pub(crate) struct ViewArgs {
+    #[command(flatten)]
+    pub(crate) scene: SceneArgs,
+    #[command(flatten)]
+    pub(crate) machine: MachineArgs,
+    /// Draw N frames and exit
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub(crate) frames: Option<u64>,
+    /// Save the last frame as a PNG
+    #[arg(long, value_name = "FILE")]
+    pub(crate) screenshot: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(allow_negative_numbers = true)]
+pub(crate) struct RunArgs {
+    #[command(flatten)]
+    pub(crate) scene: SceneArgs,
+    #[command(flatten)]
+    pub(crate) machine: MachineArgs,
+    /// Run N ticks, or until everyone has left
+    #[arg(long, value_name = "N", conflicts_with = "seconds")]
+    pub(crate) ticks: Option<u64>,
+    /// Run S simulated seconds, or until everyone has left
+    #[arg(long, value_name = "S", default_value_t = 10.0, value_parser = seconds)]
+    pub(crate) seconds: f64,
+    /// Draw the map, the trails and the agents at the end
+    #[arg(long, value_name = "FILE")]
+    pub(crate) png: Option<PathBuf>,
+    /// Draw the mean density as a PNG
+    #[arg(long, value_name = "FILE")]
+    pub(crate) heatmap: Option<PathBuf>,
+    /// Write every agent's place and velocity as CSV; `-` is stdout
+    #[arg(long, value_name = "FILE")]
+    pub(crate) trajectory: Option<PathBuf>,
+    /// Write only every N-th tick to the trajectory
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "trajectory")]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    pub(crate) every: u64,
+    /// Write a snapshot at the end
+    #[arg(long, value_name = "FILE")]
+    pub(crate) save: Option<PathBuf>,
+    /// Go on from a snapshot, for --ticks or --seconds more
+    #[arg(long, value_name = "FILE")]
+    pub(crate) resume: Option<PathBuf>,
+    /// Print the summary as JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Debug, Parser)]
+pub(crate) struct BenchArgs {
+    /// A built-in scene, a scenario file or a map file
+    #[arg(default_value = "stress")]
+    pub(crate) scene: PathBuf,
+    /// The numbers of agents, a row each
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', default_value = "5000,10000,20000")]
+    pub(crate) agents: Vec<usize>,
+    #[command(flatten)]
+    pub(crate) changes: SceneChanges,
+    #[command(flatten)]
+    pub(crate) machine: MachineArgs,
+    /// The ticks that are timed
+    #[arg(long, value_name = "N", default_value_t = 600, value_parser = clap::value_parser!(u64).range(1..))]
+    pub(crate) ticks: u64,
+    /// The ticks before those, in which the crowd gets going
+    #[arg(long, value_name = "N", default_value_t = 60)]
+    pub(crate) warmup: u64,
+    /// Print JSON instead of tables
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct RouteArgs {
+    #[command(flatten)]
+    pub(crate) map: MapSource,
+    /// A Moving AI scenario file, with a route a row
+    #[arg(long, value_name = "FILE", required_unless_present_any = ["from", "to"], conflicts_with_all = ["from", "to"])]
+    pub(crate) scen: Option<PathBuf>,
+    /// The start cell of a single route
+    #[arg(long, value_name = "X,Y", requires = "to", allow_hyphen_values = true, value_parser = cell)]
+    pub(crate) from: Option<[f64; 2]>,
+    /// Its goal cell
+    #[arg(long, value_name = "X,Y", requires = "from", allow_hyphen_values = true, value_parser = cell)]
+    pub(crate) to: Option<[f64; 2]>,
+    /// Only this row of the scenario file, counted from 0
+    #[arg(long, value_name = "N", requires = "scen")]
+    pub(crate) row: Option<usize>,
+    /// The kind of flow field
+    #[arg(long, value_enum, default_value = "dense")]
+    pub(crate) field: FieldArg,
+    /// The moves that it makes; a lazy field's are always manhattan [default: any-angle]
+    #[arg(long, value_enum)]
+    pub(crate) metric: Option<MetricArg>,
+    /// Draw the last route over its integration field
+    #[arg(long, value_name = "FILE")]
+    pub(crate) png: Option<PathBuf>,
+    /// The threads to use [default: one a core]
+    #[arg(long, value_name = "N")]
+    pub(crate) threads: Option<usize>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct MapArgs {
+    #[command(flatten)]
+    pub(crate) map: MapSource,
+    /// Print the costs alone, a line a row
+    #[arg(long)]
+    pub(crate) csv: bool,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct MapSource {
+    /// A .map, .csv, .png, .jpg, .ron, .tmx, .tmj or .json file, or a folder of CSV sectors
+    #[arg(value_name = "MAP")]
+    pub(crate) path: PathBuf,
+    /// The layer of a Tiled map that holds its walls
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
+}
+
+impl MapSource {
+    /// Loads the map, and passes on what its reader has to say.
+    pub(crate) fn load(&self) -> Result<Map> {
+        let map = Map::load_with(&self.path, &map_options(&self.layer))?;
+        console::remarks(&self.path, &map);
+        Ok(map)
+    }
+}
+
+fn map_options(layer: &Option<String>) -> MapOptions {
+    let mut options = MapOptions::default();
+    options.layer.clone_from(layer);
+    options
+}
+
+#[derive(Clone, Debug, Args)]
+pub(crate) struct SceneArgs {
+    /// A built-in scene, a scenario file or a map file [default: stress]
+    pub(crate) scene: Option<PathBuf>,
+    /// The number of agents; the groups keep their proportions
+    #[arg(long, value_name = "N")]
+    pub(crate) agents: Option<usize>,
+    #[command(flatten)]
+    pub(crate) changes: SceneChanges,
+}
+
+#[derive(Clone, Debug, Args)]
+pub(crate) struct SceneChanges {
+    /// The seed that places the agents
+    #[arg(long, value_name = "N")]
+    pub(crate) seed: Option<u64>,
+    /// How agents avoid each other
+    #[arg(long, value_enum)]
+    pub(crate) steering: Option<SteeringArg>,
+    /// Every group's kind of flow field
+    #[arg(long, value_enum)]
+    pub(crate) field: Option<FieldArg>,
+    /// The layer of a Tiled map that holds its walls
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
+}
+
+impl SceneArgs {
+    /// Loads the scene and applies the options to it.
+    pub(crate) fn scenario(&self) -> Result<Scenario> {
+        let scene = self.scene.clone().unwrap_or_else(|| Scene::default().name().into());
+        let mut scenario = Scenario::open(scene, self.agents, &map_options(&self.changes.layer))?;
+        if let Ground::File(file) = &scenario.map.ground {
+            console::remarks(&file.path, &file.map);
+        }
+        scenario.seed = self.changes.seed.unwrap_or(scenario.seed);
+        scenario.crowd.steering = self.changes.steering.map_or(scenario.crowd.steering, Steering::from);
+        if let Some(field) = self.changes.field {
+            scenario.groups.iter_mut().for_each(|group| group.orders.field = field.into());
+        }
+        Ok(scenario)
+    }
+}
+
+/// Options that change the speed and no result.
+#[derive(Clone, Debug, Args)]
+pub(crate) struct MachineArgs {
+    /// The threads to use [default: one a core]
+    #[arg(long, value_name = "N")]
+    pub(crate) threads: Option<usize>,
+    /// The SIMD back end: auto, scalar, portable, avx2 or avx512
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    pub(crate) simd: Simd,
+}
+
+impl MachineArgs {
+    /// Sets a scenario up on these threads and this back end.
+    pub(crate) fn start(&self, scenario: &Scenario) -> Result<Simulation> {
+        let mut simulation = Simulation::with_workers(scenario, workers(self.threads)?)?;
+        simulation.crowd_mut().set_simd(self.simd);
+        Ok(simulation)
+    }
+}
+
+pub(crate) fn workers(threads: Option<usize>) -> Result<Workers> {
+    Ok(threads.map_or_else(Workers::all_cores, Workers::new)?)
+}
+
+/// Gives an enum of the libraries, which know nothing of clap, a twin that it can parse.
+macro_rules! choice {
+    ($twin:ident for $original:ident: $($variant:ident),+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+        pub(crate) enum $twin {
+            $($variant),+
+        }
+
+        impl From<$twin> for $original {
+            fn from(choice: $twin) -> Self {
+                match choice {
+                    $($twin::$variant => Self::$variant),+
+                }
+            }
+        }
+    };
+}
+
+choice!(SteeringArg for Steering: Walk, Swarm);
+choice!(FieldArg for FieldKind: Dense, Tiled, Lazy);
+choice!(MetricArg for Metric: AnyAngle, Octile, Manhattan);
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0)
+        .ok_or("it must be a number, 0 or more")
+}
+
+fn cell(text: &str) -> Result<[f64; 2], &'static str> {
+    let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    text.split_once(',')
+        .and_then(|(x, y)| Some([number(x)?, number(y)?]))
+        .ok_or("it must be a column and a row, as in 12,7")
+}

@@ -1,0 +1,33 @@
+//! Ctrl-C as a request to stop at the next tick, so that what has been done is still written.
+
+use std::process::ExitCode;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+/// What shells report for a program that Ctrl-C ended.
+const INTERRUPTED: u8 = 130;
+/// A second signal ends the program at once, unless it comes this soon: some tools send each one twice.
+const GRACE: Duration = Duration::from_secs(1);
+
+static REQUESTED_AT: OnceLock<Instant> = OnceLock::new();
+
+/// From now on, Ctrl-C only sets [`is_requested`].
+pub(crate) fn catch() {
+    if let Err(error) = ctrlc::set_handler(on_signal) {
+        crate::console::say(format_args!("warning: Ctrl-C will end this run without its output: {error}"));
+    }
+}
+
+fn on_signal() {
+    if REQUESTED_AT.get_or_init(Instant::now).elapsed() > GRACE {
+        std::process::exit(INTERRUPTED.into());
+    }
+}
+
+pub(crate) fn is_requested() -> bool {
+    REQUESTED_AT.get().is_some()
+}
+
+pub(crate) fn exit_code() -> ExitCode {
+    if is_requested() { ExitCode::from(INTERRUPTED) } else { ExitCode::SUCCESS }
+}

@@ -1,1 +1,0 @@
-//! The throng command: run, view and benchmark crowds.

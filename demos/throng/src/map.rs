@@ -1,0 +1,32 @@
+//! `throng map`.
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+use throng_io::Map;
+
+use crate::args::MapArgs;
+use crate::console;
+
+pub(crate) fn describe(args: &MapArgs) -> Result<()> {
+    let map = args.map.load()?;
+    console::print(|out| if args.csv { costs(&map, out) } else { counts(&map, out) })
+}
+
+fn counts(map: &Map, out: &mut dyn Write) -> io::Result<()> {
+    let (cells, counts) = (map.grid.costs().len() as u64, map.cost_counts().collect::<Vec<_>>());
+    let blocked = counts.iter().find(|(cost, _)| cost.is_blocked()).map_or(0, |&(_, count)| count);
+    writeln!(out, "format   {}", map.format)?;
+    writeln!(out, "size     {} x {}", map.grid.width(), map.grid.height())?;
+    writeln!(out, "blocked  {blocked} of {cells} cells")?;
+    writeln!(out, "\ncost {:>10}", "cells")?;
+    counts.iter().try_for_each(|(cost, count)| writeln!(out, "{cost:>4} {count:>10}"))
+}
+
+fn costs(map: &Map, out: &mut dyn Write) -> io::Result<()> {
+    let fields: Vec<String> = (0..=u8::MAX).map(|cost| format!("{cost},")).collect();
+    map.grid.rows().try_for_each(|row| {
+        let line: String = row.iter().map(|cost| fields[usize::from(cost.get())].as_str()).collect();
+        writeln!(out, "{}", line.trim_end_matches(','))
+    })
+}

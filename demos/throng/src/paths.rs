@@ -1,0 +1,26 @@
+//! Keeping an output from overwriting another file of the same command.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+
+/// Each path comes with what the user knows it as.
+pub(crate) fn check_distinct<'a>(
+    output: (&str, &Path),
+    others: impl IntoIterator<Item = (&'static str, &'a Path)>,
+) -> Result<()> {
+    let (option, path) = output;
+    // Any number of outputs may go to a device such as `/dev/null`.
+    let is_device = path.exists() && !path.is_file();
+    match others.into_iter().find(|(_, other)| !is_device && resolved(other) == resolved(path)) {
+        Some((other, _)) => bail!("{}: {option} would overwrite the file of {other}", path.display()),
+        None => Ok(()),
+    }
+}
+
+/// One spelling for a file that may not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let path = Path::new(".").join(path);
+    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or(path)
+}

@@ -1,0 +1,91 @@
+//! `throng route`.
+
+use anyhow::{Context, Result, bail};
+use throng_io::{OutputFile, Picture, RouteQuery};
+use throng_jobs::par;
+use throng_nav::{Cell, CostGrid, FieldRequest, Layout, Metric, NavError, Navigator, Status, Terrain};
+
+use crate::args::{FieldArg, MetricArg, RouteArgs, workers};
+use crate::console::{self, Progress};
+use crate::paths;
+
+/// The routes that each thread finds between two writes.
+const ROUTES_A_THREAD: usize = 32;
+
+#[derive(Clone, Copy)]
+struct Query {
+    row: usize,
+    start: Cell,
+    goal: Cell,
+}
+
+pub(crate) fn route(args: &RouteArgs) -> Result<()> {
+    let (workers, map) = (workers(args.threads)?, args.map.load()?);
+    let queries = queries(args, &map.grid)?;
+    if args.field == FieldArg::Lazy && args.metric.is_some_and(|metric| metric != MetricArg::Manhattan) {
+        console::say("warning: a lazy field is always 4-way, so --metric is ignored");
+    }
+    let navigator = Navigator::new(workers.install(|| Terrain::new(&map.grid, Layout::default())));
+    let request = |query: Query| {
+        let request = FieldRequest::to(navigator.terrain().center(query.goal)).with_kind(args.field.into());
+        request.with_metric(args.metric.map_or(Metric::default(), Metric::from))
+    };
+    if let Some(png) = &args.png {
+        let inputs =
+            [("the map", args.map.path.as_path())].into_iter().chain(args.scen.as_deref().map(|scen| ("--scen", scen)));
+        paths::check_distinct(("--png", png), inputs)?;
+        let last = *queries.last().context("there is no route to draw")?;
+        let picture = draw(navigator.clone(), &request(last), last.start)?;
+        OutputFile::create(png)?.finish_with(&picture.to_png())?;
+    }
+
+    console::print(|out| writeln!(out, "row,status,length"))?;
+    let (mut progress, mut done) = (Progress::new(queries.len() as u64, "routes"), 0);
+    for batch in queries.chunks(ROUTES_A_THREAD * workers.thread_count()) {
+        let mut lines = vec![Ok::<_, NavError>(String::new()); batch.len()];
+        workers.install(|| {
+            par::for_each_task(&mut lines, |index, line| {
+                let query @ Query { row, start, .. } = batch[index];
+                *line =
+                    navigator.find_route(&request(query), navigator.terrain().center(start)).map(|route| {
+                        match route.status {
+                            Status::AtGoal => format!("{row},ok,{:.4}\n", route.length),
+                            _ => format!("{row},unreachable,\n"),
+                        }
+                    });
+            });
+        });
+        // One write of whole lines, so that Ctrl-C leaves valid CSV.
+        let text: String = lines.into_iter().collect::<Result<_, _>>()?;
+        progress.around(|| console::print(|out| out.write_all(text.as_bytes())))?;
+        done += batch.len() as u64;
+        progress.set(done);
+    }
+    Ok(())
+}
+
+fn queries(args: &RouteArgs, grid: &CostGrid) -> Result<Vec<Query>> {
+    let Some(scen) = &args.scen else {
+        let cell = |option: &str, place: Option<[f64; 2]>| {
+            let [x, y] = place.with_context(|| format!("{option} is missing"))?;
+            let cell = Cell::new(x.floor() as i32, y.floor() as i32);
+            if grid.get(cell).is_none() {
+                bail!("{option} {x},{y} lies off the map of {} × {} cells", grid.width(), grid.height());
+            }
+            Ok(cell)
+        };
+        return Ok(vec![Query { row: 0, start: cell("--from", args.from)?, goal: cell("--to", args.to)? }]);
+    };
+    let rows = RouteQuery::load_all(scen, grid)?;
+    if let Some(row) = args.row.filter(|&row| row >= rows.len()) {
+        bail!("{}: there is no row {row}: it has {} routes, counted from 0", scen.display(), rows.len());
+    }
+    let all = rows.iter().enumerate().map(|(row, route)| Query { row, start: route.start, goal: route.goal });
+    Ok(all.filter(|query| args.row.is_none_or(|row| row == query.row)).collect())
+}
+
+fn draw(mut navigator: Navigator, request: &FieldRequest, start: Cell) -> Result<Picture> {
+    let (field, from) = (navigator.request(request)?, navigator.terrain().center(start));
+    navigator.sample_now(field, from);
+    Ok(Picture::of_route(&navigator, field, &navigator.find_route(request, from)?)?)
+}
