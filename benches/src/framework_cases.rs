@@ -54,13 +54,17 @@ pub fn iterate_in_a_loop() -> impl FnMut() {
     }
 }
 
-/// Switches [`SOME`] entities off, one by one, and then on.
-pub fn switch() -> impl FnMut() {
+/// Switches [`SOME`] entities off and then on, in batches or one by one.
+pub fn switch(batched: bool) -> impl FnMut() {
     let (mut world, entities) = populated(SOME);
     move || {
         for enabled in [false, true] {
             let world = black_box(&mut world);
-            entities.iter().for_each(|&entity| world.set_enabled(entity, enabled).unwrap());
+            if batched {
+                assert_eq!(world.set_enabled_batch(&entities, enabled), SOME);
+            } else {
+                entities.iter().for_each(|&entity| world.set_enabled(entity, enabled).unwrap());
+            }
         }
     }
 }

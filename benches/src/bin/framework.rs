@@ -61,11 +61,12 @@ fn iterate() {
 fn switch() {
     struct Disabled;
     let (mut world, entities) = in_hecs(SOME);
-    let [bits, marker] = median_micros([&mut ours::switch(), &mut || {
+    let [batched, singly, marker] = median_micros([&mut ours::switch(true), &mut ours::switch(false), &mut || {
         entities.iter().for_each(|&entity| world.insert_one(entity, Disabled).unwrap());
         entities.iter().for_each(|&entity| _ = world.remove_one::<Disabled>(entity).unwrap());
     }]);
-    print_row("10,000 off and on", bits, "hecs, marker component", marker);
+    print_row("10,000 off and on, in batches", batched, "hecs, marker component", marker);
+    print_row("10,000 off and on, one by one", singly, "hecs, marker component", marker);
 }
 
 fn churn() {

@@ -81,9 +81,14 @@ fn switch() {
     #[derive(Component, Default)]
     #[component(storage = "SparseSet")]
     struct Sparse;
-    let [bits, table, sparse] =
-        median_micros([&mut ours::switch(), &mut marker::<Disabled>(), &mut marker::<Sparse>()]);
-    print_row("10,000 off and on", bits, "bevy_ecs, its faster marker", table.min(sparse));
+    let [batched, singly, table, sparse] = median_micros([
+        &mut ours::switch(true),
+        &mut ours::switch(false),
+        &mut marker::<Disabled>(),
+        &mut marker::<Sparse>(),
+    ]);
+    print_row("10,000 off and on, in batches", batched, "bevy_ecs, its faster marker", table.min(sparse));
+    print_row("10,000 off and on, one by one", singly, "bevy_ecs, its faster marker", table.min(sparse));
 }
 
 fn churn() {

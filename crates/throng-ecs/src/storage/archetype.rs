@@ -164,9 +164,9 @@ impl Archetype {
     /// Vacates the occupied rows that `mask` picks from one word, once their entities are [`Entity::DANGLING`].
     #[inline]
     pub(crate) fn make_holes(&mut self, word: usize, mask: u64, count: usize) {
-        self.occupied.clear(word, mask);
-        self.enabled.clear(word, mask);
-        self.component_bits().for_each(|disabled| disabled.clear(word, mask));
+        self.occupied.set_in_word(word, mask, false);
+        self.enabled.set_in_word(word, mask, false);
+        self.component_bits().for_each(|disabled| disabled.set_in_word(word, mask, false));
         self.holes += count;
         self.first_hole_word = self.first_hole_word.min(word);
         if self.entities.last() == Some(&Entity::DANGLING) {

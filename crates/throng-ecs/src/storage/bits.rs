@@ -51,8 +51,7 @@ impl Bits {
 
     #[inline]
     pub(crate) fn set(&mut self, row: usize, on: bool) {
-        let (word, bit) = (self.0[row / WORD_ROWS].get_mut(), 1 << (row % WORD_ROWS));
-        *word = if on { *word | bit } else { *word & !bit };
+        self.set_in_word(row / WORD_ROWS, 1 << (row % WORD_ROWS), on);
     }
 
     #[inline]
@@ -66,8 +65,9 @@ impl Bits {
     }
 
     #[inline]
-    pub(crate) fn clear(&mut self, word: usize, mask: u64) {
-        *self.0[word].get_mut() &= !mask;
+    pub(crate) fn set_in_word(&mut self, word: usize, mask: u64, on: bool) {
+        let word = self.0[word].get_mut();
+        *word = if on { *word | mask } else { *word & !mask };
     }
 
     /// Gives row `to` the bit of row `from`, and clears that.
@@ -78,10 +78,7 @@ impl Bits {
     }
 
     pub(crate) fn fill(&mut self, rows: Range<usize>, on: bool) {
-        for (word, mask) in masks(rows) {
-            let word = self.0[word].get_mut();
-            *word = if on { *word | mask } else { *word & !mask };
-        }
+        masks(rows).for_each(|(word, mask)| self.set_in_word(word, mask, on));
     }
 
     pub(crate) fn count(&self, rows: Range<usize>) -> usize {

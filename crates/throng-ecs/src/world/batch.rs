@@ -1,4 +1,4 @@
-//! Spawning, acquiring and releasing many entities at once.
+//! Spawning, acquiring, releasing and switching many entities at once.
 //!
 //! The outcome is that of doing it one by one. What is saved is the bookkeeping: counters stay in registers, and bits
 //! are written a word at a time.
@@ -55,6 +55,25 @@ impl World {
             entities = &entities[run.max(1)..];
         }
         released
+    }
+
+    /// Switches each of `entities` on or off, passing over those that are dead. Returns how many were alive.
+    pub fn set_enabled_batch(&mut self, mut entities: &[Entity], enabled: bool) -> usize {
+        let mut alive = entities.len();
+        while let Some(&first) = entities.first() {
+            let Ok((index, first_row)) = self.handles.locate(first) else {
+                (entities, alive) = (&entities[1..], alive - 1);
+                continue;
+            };
+            let (word, mut mask) = (first_row / WORD_ROWS, 0);
+            while let [entity, rest @ ..] = entities
+                && let Some(row) = row_in(&self.handles.slots, *entity, index).filter(|row| row / WORD_ROWS == word)
+            {
+                (entities, mask) = (rest, mask | 1 << (row % WORD_ROWS));
+            }
+            self.archetypes[index].enabled.set_in_word(word, mask, enabled);
+        }
+        alive
     }
 
     /// Releases entities from the front for as long as they share one word of an archetype that keeps holes.

@@ -165,6 +165,9 @@ fn batches_do_what_single_calls_do() {
         for world in [&mut batched, &mut singly] {
             let _ = (world.insert(dressed, (String::new(),)), world.set_component_enabled::<u32>(dimmed, false));
         }
+        let some = &entities[random.usize(..entities.len())..];
+        let switched = some.iter().filter(|&&entity| singly.set_enabled(entity, round % 3 != 0).is_ok()).count();
+        assert_eq!(batched.set_enabled_batch(some, round % 3 != 0), switched);
         let recent = entities[entities.len().saturating_sub(500)..].iter();
         let doomed: Vec<_> = recent.flat_map(|&entity| vec![entity; [0, 1, 1, 1, 2][random.usize(..5)]]).collect();
         assert_eq!(

@@ -1,0 +1,60 @@
+//! A particle fluid on Throng's job graph, ECS, SIMD lanes and spatial index.
+#![forbid(unsafe_code)]
+
+mod kernels;
+mod simulation;
+mod window;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::Parser;
+use throng_jobs::Workers;
+use throng_simd::Simd;
+
+/// A dam breaks in a tank. Hold the mouse button to pull the water.
+#[derive(Parser)]
+struct Options {
+    /// How many particles
+    #[arg(long, default_value_t = 20_000, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
+    particles: u32,
+    /// How many threads [default: all cores]
+    #[arg(long)]
+    threads: Option<usize>,
+    /// Open no window, and print a summary after the last step
+    #[arg(long)]
+    headless: bool,
+    /// Steps to take without a window, or before it opens [default: 1000 and 1]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(1..))]
+    steps: Option<u32>,
+    /// Save the window's first frame as PNG and exit
+    #[arg(long, conflicts_with = "headless")]
+    screenshot: Option<PathBuf>,
+}
+
+fn run(options: Options) -> anyhow::Result<()> {
+    let workers = options.threads.map_or_else(Workers::all_cores, Workers::new)?;
+    let (mut graph, mut resources) = simulation::build(options.particles as usize, Simd::detect())?;
+    let (steps, start) = (options.steps.unwrap_or(if options.headless { 1000 } else { 1 }), Instant::now());
+    for _ in 0..steps {
+        graph.run(&mut resources, &workers)?;
+    }
+    if !options.headless {
+        return window::open(graph, resources, workers, options.screenshot);
+    }
+    let (each, hash) = (start.elapsed() / steps, simulation::state_hash(&resources));
+    println!("{} particles, {steps} steps of {each:.2?}, hash {hash:016x}", options.particles);
+    graph.timings().filter(|job| job.ran).for_each(|job| println!("{:>10} {:.1?}", job.name, job.duration));
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    run(Options::parse()).map_or_else(
+        |error| {
+            eprintln!("fluid: {error:#}");
+            ExitCode::from(2)
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
