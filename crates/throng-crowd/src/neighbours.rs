@@ -32,12 +32,12 @@ pub(crate) fn class_of<L: Lanes>(radius: F32<L>) -> I32<L> {
 pub(crate) struct Badge;
 
 impl Badge {
-    const RANK_MASK: i32 = 0xFF;
+    const RANK_MASK: i32 = 0x1FF;
 
-    /// The rank decides who yields: priority first, then walking before resting. Its lowest bit says walking.
+    /// The rank decides who yields: priority first, then conflict, then walking before resting. Its lowest bit says walking.
     #[inline(always)]
-    pub(crate) fn rank<L: Lanes>(priority: I32<L>, walking: Mask<L>) -> I32<L> {
-        (priority << 1) | walking.select_i32(1, 0)
+    pub(crate) fn rank<L: Lanes>(priority: I32<L>, conflict: I32<L>, walking: Mask<L>) -> I32<L> {
+        (priority << 5) | (conflict << 1) | walking.select_i32(1, 0)
     }
 
     #[inline(always)]
@@ -45,7 +45,7 @@ impl Badge {
         (radius.to_bits() & !Self::RANK_MASK) | rank
     }
 
-    /// The radius, to within one part in 30,000.
+    /// The radius, to within one part in 16,000.
     #[inline(always)]
     pub(crate) fn radius_of<L: Lanes>(badge: I32<L>) -> F32<L> {
         F32::from_bits(badge)
@@ -54,6 +54,11 @@ impl Badge {
     #[inline(always)]
     pub(crate) fn rank_of<L: Lanes>(badge: I32<L>) -> I32<L> {
         badge & Self::RANK_MASK
+    }
+
+    #[inline(always)]
+    pub(crate) fn conflict_of<L: Lanes>(badge: I32<L>) -> I32<L> {
+        (badge >> 1) & crate::Status::MAX_CONFLICT
     }
 
     #[inline(always)]

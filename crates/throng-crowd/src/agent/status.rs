@@ -50,7 +50,8 @@ pub struct Status(u32);
 
 const STATE_MASK: u32 = 7;
 const STALL_SHIFT: u32 = 7;
-const SQUAD_SHIFT: u32 = 16;
+const CONFLICT_SHIFT: u32 = 15;
+const SQUAD_SHIFT: u32 = 19;
 
 impl Status {
     /// It has a goal to seek, or it moved in the last step. Others sleep, and cost next to nothing.
@@ -61,7 +62,10 @@ impl Status {
     pub(crate) const DUE: u32 = 1 << 5;
     /// An agent at rest was in its way in the last step.
     pub(crate) const MEETS_RESTING: u32 = 1 << 6;
-    pub(crate) const MAX_STALL: u32 = (1 << (SQUAD_SHIFT - STALL_SHIFT)) - 1;
+    pub(crate) const MAX_STALL: u32 = (1 << (CONFLICT_SHIFT - STALL_SHIFT)) - 1;
+
+    /// The top of the scale on which steering says how near an agent is to oncoming traffic.
+    pub(crate) const MAX_CONFLICT: i32 = (1 << (SQUAD_SHIFT - CONFLICT_SHIFT)) - 1;
 
     pub(crate) fn new(squad: SquadId) -> Self {
         Self((squad.index() as u32) << SQUAD_SHIFT | Self::AWAKE | Self::DUE)
@@ -108,7 +112,9 @@ impl Status {
 
     #[inline]
     pub(crate) fn set_stall(&mut self, looks: u32) {
-        self.0 = self.0 & !(Self::MAX_STALL << STALL_SHIFT) | looks.min(Self::MAX_STALL) << STALL_SHIFT;
+        // Past the top it steps back rather than stop, which keeps `is_restless` alternating.
+        let looks = if looks > Self::MAX_STALL { Self::MAX_STALL - 15 } else { looks };
+        self.0 = self.0 & !(Self::MAX_STALL << STALL_SHIFT) | looks << STALL_SHIFT;
     }
 }
 
@@ -145,21 +151,39 @@ impl<L: Lanes> StatusLanes<L> {
         (self.0 & STATE_MASK as i32).gt(AgentState::Unreachable as i32)
     }
 
+    /// True for about every other second of a stall.
     #[inline(always)]
-    pub(crate) fn stall(self) -> I32<L> {
-        (self.0 >> STALL_SHIFT) & Status::MAX_STALL as i32
+    pub(crate) fn is_restless(self) -> Mask<L> {
+        self.has(8 << STALL_SHIFT)
+    }
+
+    #[inline(always)]
+    pub(crate) fn conflict(self) -> I32<L> {
+        (self.0 >> CONFLICT_SHIFT) & Status::MAX_CONFLICT
+    }
+
+    /// In `lanes`, records what steering met. Like [`update`](Self::update), it writes only a change.
+    #[inline(always)]
+    pub(crate) fn record(self, lanes: Mask<L>, meets_resting: Mask<L>, conflict: I32<L>, statuses: &mut [Status]) {
+        let kept = self.0 & !(Status::MEETS_RESTING as i32 | Status::MAX_CONFLICT << CONFLICT_SHIFT);
+        let met = meets_resting.select_i32(Status::MEETS_RESTING as i32, 0) | conflict << CONFLICT_SHIFT;
+        self.store(lanes, kept | met, statuses);
     }
 
     #[inline(always)]
     pub(crate) fn squad(self) -> I32<L> {
-        (self.0 >> SQUAD_SHIFT) & i32::from(u16::MAX)
+        (self.0 >> SQUAD_SHIFT) & ((1 << (32 - SQUAD_SHIFT)) - 1)
     }
 
     /// In `lanes`, sets the flags where `on` and clears them elsewhere. It writes only if something changes, which
     /// keeps the column's cache lines clean.
     #[inline(always)]
     pub(crate) fn update(self, flags: u32, lanes: Mask<L>, on: Mask<L>, statuses: &mut [Status]) {
-        let changed = on.select_i32(self.0 | flags as i32, self.0 & !flags as i32);
+        self.store(lanes, on.select_i32(self.0 | flags as i32, self.0 & !flags as i32), statuses);
+    }
+
+    #[inline(always)]
+    fn store(self, lanes: Mask<L>, changed: I32<L>, statuses: &mut [Status]) {
         if (lanes & !changed.equals(self.0)).any() {
             lanes.select_i32(changed, self.0).store(statuses);
         }

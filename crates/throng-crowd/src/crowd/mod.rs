@@ -55,7 +55,7 @@ impl Crowd {
     /// The most agents that a crowd can hold.
     pub const MAX_AGENTS: usize = 50_000_000;
     /// The most squads that a crowd can hold.
-    pub const MAX_SQUADS: usize = 1 << 16;
+    pub const MAX_SQUADS: usize = 8192;
 
     /// A crowd with no agents, on default settings, that uses every core and the widest SIMD back end.
     pub fn new(terrain: Terrain) -> Self {

@@ -18,8 +18,8 @@ pub use orders::{OnArrival, Orders};
 use crate::digest::Digest;
 use crate::{Crowd, CrowdError};
 
-/// The share of the ground that bodies cover in a settled group: two people a square metre and a little more.
-const SETTLED_PACKING: f32 = 0.48;
+/// The share of the ground that bodies cover in a settled group: three people a square metre.
+const SETTLED_PACKING: f32 = 0.58;
 /// Squared radii are summed as integers, in these parts of a square metre, so that taking one out undoes putting it in.
 const BULK_A_SQUARE_METRE: f32 = 1e6;
 /// How far goals may drift, in radii, before those who have arrived set off again.

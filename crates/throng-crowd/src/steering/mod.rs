@@ -8,7 +8,7 @@ mod walk;
 
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 
-pub(crate) use {swarm::Swarm, walk::Walk, walk::k};
+pub(crate) use {swarm::Swarm, walk::Walk};
 
 use crate::agent::BodyLanes;
 use crate::neighbours::Neighbours;
@@ -32,7 +32,8 @@ pub(crate) struct Agents<L: Lanes> {
     /// The way to go, as long as the share of its speed that the agent wants.
     pub(crate) aim: F32x2<L>,
     pub(crate) walking: Mask<L>,
-    pub(crate) stall: I32<L>,
+    pub(crate) conflict: I32<L>,
+    pub(crate) restless: Mask<L>,
     /// The time until the agent steers again.
     pub(crate) dt: F32<L>,
 }
@@ -46,6 +47,7 @@ pub(crate) struct Decision<L: Lanes> {
     /// The move out of overlaps, in radii.
     pub(crate) shove: F32x2<L>,
     pub(crate) meets_resting: Mask<L>,
+    pub(crate) conflict: I32<L>,
     /// Another agent is in the very same place.
     pub(crate) coincident: Mask<L>,
     /// How many candidates each lane was tested against.

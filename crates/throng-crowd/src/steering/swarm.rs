@@ -58,6 +58,7 @@ impl Model for Swarm {
             velocity,
             turn: velocity.normalize_or(zero),
             shove: zero,
+conflict: I32::splat(0),
             meets_resting: senses.meets_resting,
             coincident: senses.in_same_place.gt(1),
             checks: senses.checks,

@@ -6,81 +6,103 @@
 //!
 //! 1. a short-range repulsion and a side-step from oncoming agents, which bend the direction;
 //! 2. the gap to the nearest agent in the way;
-//! 3. a move out of any overlap, mostly made by whoever ranks lower.
+//! 3. a move out of any overlap;
+//! 4. a *conflict* level: high with many opposing agents near, and one lower for each place further back in a queue.
 //!
-//! Offsets are measured in contacts (the two radii summed) and in the agent's own frame: x ahead, y to its side. The
+//! The last is what keeps counterflow from freezing. An agent in conflict keeps to its right, so a warning that runs
+//! back along a stream opens a lane before the stream has packed tight. And the higher level has the right of way, so
+//! whoever is deepest in an opposing crowd is let out first, while the queue behind gives ground.
+//!
+//! Offsets are measured in contacts (the two radii summed) and in the agent's own frame: x ahead, y to its right. The
 //! model thus has no scale of its own. Every term is zero outside a disc of `REACH` that lies `LEAD` ahead of the
 //! agent, which is all that the search covers.
 
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 
 use super::{Agents, Decision, Model, SAME_PLACE_SQUARED, Sum, UNIT, response};
-use crate::CrowdSettings;
 use crate::agent::{Packed, Weight};
 use crate::neighbours::{Badge, Neighbours};
+use crate::{CrowdSettings, Status};
 
 pub(super) const REACH: f32 = 1.9;
 pub(super) const LEAD: f32 = 0.4;
 
-const REPULSION_RANGE: f32 = REACH - LEAD;
-const SIDESTEP_RANGE: f32 = 2.2;
+/// The repulsion ends here, which is as far as the search reaches behind.
+const CLOSE_SQUARED: f32 = (REACH - LEAD) * (REACH - LEAD);
+/// Agents ahead are heeded up to here.
+const SIGHT_SQUARED: f32 = 4.8;
+/// Conflict is noticed and passed on up to here, ahead.
+const CONFLICT_SQUARED: f32 = 3.3;
+/// The lowest conflict level of an agent that has met an opponent itself, and so how far back a warning runs.
+const OPPOSED: i32 = 8;
+/// How far to the side an oncoming agent is still stepped away from.
 const SIDESTEP_WIDTH: f32 = 1.1;
+/// An oncoming agent up to this far to the right is still passed on the right, so that both choose alike.
+const SIDESTEP_BIAS: f32 = 0.15;
+/// An agent is an opponent if its heading, along the reverse of ours, is above this.
+const OPPOSING: f32 = 0.5;
 
-pub(crate) fn k(i: usize) -> f32 {
-    static K: std::sync::LazyLock<[f32; 20]> = std::sync::LazyLock::new(|| {
-        let mut k =
-            [3.0, 1.0, 0.15, 1.0, 0.05, 0.3, 0.25, 0.45, 0.08, 1.1, 0.003, 0.3, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-        for (i, k) in k.iter_mut().enumerate() {
-            if let Ok(v) = std::env::var(format!("K{i}")) {
-                *k = v.parse().unwrap();
-            }
-        }
-        k
-    });
-    K[i]
-}
+// Strengths of the urges, against the flow's one.
+const REPULSION: f32 = 0.2;
+const SIDESTEP: f32 = 0.6;
+const KEEP_RIGHT: f32 = 0.45;
+const MOST_ASIDE: f32 = 1.5;
+
+/// How fast the gap to a neighbour grows as it lies further to the side, so that it can be brushed past. Less than
+/// about one lets arches form at narrow doors.
+const GRAZE: f32 = 1.6;
+/// What the right of way adds to the gap.
+const RIGHT_OF_WAY: f32 = 0.15;
+/// Nobody advances on a neighbour who is nearer than this, whatever the angle and the ranks.
+const CORE: f32 = 0.85;
+/// The room that an agent leaves to one who outranks it. It stops counting in a real overlap, or differences of rank
+/// along a queue would add up to a crush.
+const BERTH: f32 = 0.05;
+/// The share of an overlap that each of two equal agents undoes in a step. Much more makes a packed crowd shiver.
+const CORRECTION: f32 = 0.35;
+/// Overlap beyond this counts twice.
+const DEEP: f32 = 0.1;
+/// The shove, in radii, that a resting agent ignores, so that a group comes to an exact stop.
+const FRICTION: f32 = 0.002;
 
 pub(crate) struct Walk;
-
-/// What an agent gathers from its neighbours, in its own frame.
-struct Senses<L: Lanes> {
-    bend: Sum<L>,
-    shove: Sum<L>,
-    gap: F32<L>,
-    meets_resting: Mask<L>,
-    in_same_place: I32<L>,
-    checks: u32,
-}
 
 impl Model for Walk {
     #[inline(always)]
     fn decide<L: Lanes>(agents: Agents<L>, neighbours: &Neighbours, settings: &CrowdSettings) -> Decision<L> {
         let Agents { heading, body, aim, .. } = agents;
-        let senses = sense(&agents, neighbours, settings);
-        let zero = F32x2::new(0.0, 0.0);
+        let (eagerness, zero) = (aim.length(), F32x2::new(0.0, 0.0));
+        let (resting, way) = (eagerness.le(0.0), aim * (F32::splat(1.0) / eagerness.max(1e-6)));
+        let senses = Senses::gather(&agents, way, neighbours, settings);
 
-        let eagerness = aim.length();
-        let resting = eagerness.le(0.0);
-        let way = aim * (F32::splat(1.0) / eagerness.max(1e-6));
+        let own_conflict = (senses.opponents + (OPPOSED - 1)).min(Status::MAX_CONFLICT);
+        let conflict = senses.opponents.gt(0).select_i32(own_conflict, (senses.warning.min(OPPOSED) - 1).max(0));
+        // The lowest level, now and then, shakes loose agents that block each other in a doorway.
+        let conflict = agents.walking.select_i32(conflict.max(agents.restless.select_i32(1, 0)), 0);
+
+        // Sideways urges are taken across the way, not across the heading, which they could otherwise turn right round.
+        let aside = senses.dodge.to_f32() * (1.0 / UNIT) + conflict.gt(0).select(KEEP_RIGHT, 0.0);
+        let lane = way + way.perp() * (aside * settings.sidestep).clamp(-MOST_ASIDE, MOST_ASIDE);
         let bend = to_world(senses.bend.total(), heading) * body.weight(Weight::Separation);
-        let turn = (way * body.weight(Weight::Flow) + bend).normalize_or(heading);
+        let turn = (lane * body.weight(Weight::Flow) + bend).normalize_or(heading);
 
-        let clear = (senses.gap * (1.0 / settings.headway)).clamp(0.0, 1.0);
+        let clear = (senses.gap / settings.headway).clamp(0.0, 1.0);
         // It turns on the spot rather than walk off the wrong way.
-        let on_course = (heading.dot(turn) * 1.5).clamp(0.0, 1.0) * (heading.dot(way) * k(11) + (1.0 - k(11)));
+        let on_course = (heading.dot(turn) * 1.5).clamp(0.0, 1.0);
         let wanted = heading * (body.speed * clear.min(eagerness) * on_course);
         let velocity = agents.accelerate(wanted, response(body, agents.dt));
         // Braking for someone in the way is not limited by acceleration.
         let excess = (velocity.dot(heading) - body.speed * clear).max(0.0);
         let velocity = velocity - heading * clear.lt(1.0).select(excess, 0.0);
 
-        let shove = to_world(senses.shove.total(), heading).clamp_length_max(1.0);
-        let held_by_friction = resting & shove.length_squared().lt(k(10) * k(10));
+        let shove = to_world(senses.shove.total(), heading);
+        let held_by_friction = resting & shove.length_squared().lt(FRICTION * FRICTION);
         Decision {
             velocity,
             turn: resting.select_x2(zero, turn),
             shove: held_by_friction.select_x2(zero, shove),
             meets_resting: senses.meets_resting,
+            conflict,
             coincident: senses.in_same_place.gt(1),
             checks: senses.checks,
         }
@@ -92,58 +114,116 @@ fn to_world<L: Lanes>(local: F32x2<L>, heading: F32x2<L>) -> F32x2<L> {
     heading * local.x + heading.perp() * local.y
 }
 
-#[inline(always)]
-fn sense<L: Lanes>(agents: &Agents<L>, neighbours: &Neighbours, settings: &CrowdSettings) -> Senses<L> {
-    let Agents { position, heading, body, .. } = *agents;
-    let mut senses = Senses {
-        bend: Sum::new(),
-        shove: Sum::new(),
-        gap: F32::splat(settings.headway),
-        meets_resting: Mask::from_bits(0),
-        in_same_place: I32::splat(0),
-        checks: 0,
-    };
-    let (repulsion, sidestep) = (-k(0) * UNIT * settings.repulsion, k(1) * UNIT * settings.sidestep);
-    let (bias, graze, slack, push_through, share, yield_share, hold_share, berth) =
-        (k(2), k(3), k(4), k(5), k(6), k(7), k(8), k(9));
-    let rank = Badge::rank(body.priority(), agents.walking);
-    let against = heading * (-Packed::SCALE * sidestep);
-    let shove_scale = F32::splat(-UNIT) / body.radius;
-    for layer in neighbours.layers() {
-        let search = layer.search((position, body.radius), heading * LEAD, F32::splat(REACH), agents.active);
-        let Some(candidates) = search else { continue };
-        for other in candidates {
-            let [other_heading, badge] = other.data;
-            let offset = other.position - position;
-            let squared = offset.length_squared();
-            senses.in_same_place += squared.lt(SAME_PLACE_SQUARED).select_i32(1, 0);
-            let (metres, contact) = (squared.max(SAME_PLACE_SQUARED).sqrt(), body.radius + Badge::radius_of(badge));
-            // One division gives both reciprocals.
-            let reciprocal = F32::splat(1.0) / (metres * contact);
-            let toward = F32x2::new(heading.dot(offset), heading.perp_dot(offset)) * (reciprocal * contact);
-            let distance = metres * metres * reciprocal;
-            let (ahead, side) = (toward.x.gt(0.0), toward.y * distance);
-            let (outranked, outranks) = (Badge::rank_of(badge).gt(rank), Badge::rank_of(badge).lt(rank));
+/// What an agent gathers from its neighbours, in its own frame.
+struct Senses<L: Lanes> {
+    bend: Sum<L>,
+    shove: Sum<L>,
+    /// To the right.
+    dodge: I32<L>,
+    gap: F32<L>,
+    opponents: I32<L>,
+    /// The highest conflict level ahead.
+    warning: I32<L>,
+    meets_resting: Mask<L>,
+    /// The agent itself counts.
+    in_same_place: I32<L>,
+    checks: u32,
+}
 
-            let closeness = (F32::splat(REPULSION_RANGE) - distance).max(0.0);
-            let mut bend = toward * (closeness * closeness * repulsion);
-            let oncoming = against.dot(Packed::unscaled_lanes(other_heading)).max(0.0);
-            let threat =
-                (F32::splat(SIDESTEP_RANGE) - distance).max(0.0) * (F32::splat(SIDESTEP_WIDTH) - side.abs()).max(0.0);
-            let dodge = ahead.select(oncoming * threat, 0.0);
-            bend.y += side.lt(bias).select(dodge, -dodge);
-            senses.bend.add(bend);
+/// One neighbour a lane.
+#[derive(Clone, Copy)]
+struct Other<L: Lanes> {
+    offset: F32x2<L>,
+    distance_squared: F32<L>,
+    ahead: Mask<L>,
+    /// One if it walks straight against the agent's heading, minus one if along it.
+    oncoming: F32<L>,
+    badge: I32<L>,
+}
 
-            let overlap = (outranked.select(berth, 1.0) - distance).max(0.0);
-            let share = outranked.select(yield_share, outranks.select(hold_share, share));
-            senses.shove.add(toward * (overlap * share * Badge::radius_of(badge) * shove_scale * 2.0).max(-4.0 * UNIT));
+impl<L: Lanes> Senses<L> {
+    /// Most neighbours walk the same way, at a distance. What the others need is skipped when no lane has one; every
+    /// skipped term is zero, so a lane's result does not depend on its fellows.
+    #[inline(always)]
+    fn gather(agents: &Agents<L>, way: F32x2<L>, neighbours: &Neighbours, settings: &CrowdSettings) -> Self {
+        let Agents { position, heading, body, .. } = *agents;
+        let (way, zero) = (F32x2::new(heading.dot(way), heading.perp_dot(way)), I32::splat(0));
+        let mut senses = Self {
+            bend: Sum::new(),
+            shove: Sum::new(),
+            gap: F32::splat(settings.headway),
+            dodge: zero,
+opponents: zero,
+            warning: zero,
+            meets_resting: Mask::from_bits(0),
+            in_same_place: zero,
+            checks: 0,
+        };
+        let rank = Badge::rank(body.priority(), agents.conflict, agents.walking);
+        let plain_rank = (agents.walking & agents.conflict.equals(0)).select_i32(rank, -1);
+        let (repulsion, against) = (-REPULSION * UNIT * settings.repulsion, heading * -Packed::SCALE);
+        for layer in neighbours.layers() {
+            let search = layer.search((position, body.radius), heading * LEAD, F32::splat(REACH), agents.active);
+            let Some(candidates) = search else { continue };
+            for candidate in candidates {
+                let [other_heading, badge] = candidate.data;
+                let world = candidate.position - position;
+                let per_contact = F32::splat(1.0) / (body.radius + Badge::radius_of(badge));
+                let offset = F32x2::new(heading.dot(world), heading.perp_dot(world)) * per_contact;
+                let side_squared = offset.y * offset.y;
+                let distance_squared = offset.x * offset.x + side_squared;
+                let oncoming = against.dot(Packed::unscaled_lanes(other_heading));
+                let other = Other { offset, distance_squared, ahead: offset.x.gt(0.0), oncoming, badge };
 
-            let side_squared = side * side;
-            let gap = distance + outranks.select(push_through - 1.0, slack - 1.0) + side_squared * side_squared * graze;
-            senses.gap = ahead.select(gap.min(senses.gap), senses.gap);
-            senses.meets_resting |= distance.lt(REPULSION_RANGE) & Badge::is_resting(badge);
-            senses.checks += 1;
+                let closeness = (F32::splat(CLOSE_SQUARED) - distance_squared).max(0.0);
+                senses.bend.add(offset * (closeness * closeness * repulsion));
+                let mut gap = offset.x - 1.0 + side_squared * (side_squared * GRAZE + 0.5);
+
+                let unusual = oncoming.gt(0.0) | !Badge::rank_of(badge).equals(plain_rank);
+                let heeded = unusual & distance_squared.lt(SIGHT_SQUARED);
+                if heeded.any() {
+                    senses.heed(other, way);
+                    gap += (heeded & Badge::rank_of(badge).lt(rank)).select(RIGHT_OF_WAY, 0.0);
+                }
+                let same_place = distance_squared.lt(SAME_PLACE_SQUARED);
+                senses.in_same_place += same_place.select_i32(1, 0);
+                let touching = distance_squared.lt((1.0 + BERTH) * (1.0 + BERTH)) & !same_place;
+                if touching.any() {
+                    let distance = senses.part(other, touching, rank, body.radius);
+                    gap = touching.select(gap.min((distance - CORE) * 4.0), gap);
+                }
+                senses.gap = other.ahead.select(gap.min(senses.gap), senses.gap);
+                senses.checks += 1;
+            }
         }
+        senses
     }
-    senses
+
+    /// Takes note of one who is oncoming, resting or in conflict.
+    #[inline(always)]
+    fn heed(&mut self, other: Other<L>, way: F32x2<L>) {
+        let Other { offset, distance_squared, ahead, oncoming, badge } = other;
+        let nearness = (F32::splat(SIGHT_SQUARED) - distance_squared).max(0.0);
+        let side = way.perp_dot(offset);
+let threat = oncoming.max(0.0) * nearness * (F32::splat(SIDESTEP_WIDTH) - side.abs()).max(0.0);
+        let dodge = ahead.select(threat * (SIDESTEP * UNIT), 0.0);
+        self.dodge += side.lt(SIDESTEP_BIAS).select(dodge, -dodge).truncate();
+
+        let (close, near_ahead) = (distance_squared.lt(CLOSE_SQUARED), ahead & distance_squared.lt(CONFLICT_SQUARED));
+        self.opponents += ((close | near_ahead) & oncoming.gt(OPPOSING)).select_i32(1, 0);
+        self.warning = self.warning.max(near_ahead.select_i32(Badge::conflict_of(badge), 0));
+        self.meets_resting |= close & Badge::is_resting(badge);
+    }
+
+    /// Moves out of an overlap, and returns the distance. Of two sizes, the smaller moves more.
+    #[inline(always)]
+    fn part(&mut self, other: Other<L>, touching: Mask<L>, rank: I32<L>, radius: F32<L>) -> F32<L> {
+        let distance = other.distance_squared.sqrt();
+        let overlap = F32::splat(1.0) - distance;
+        let berth = Badge::rank_of(other.badge).gt(rank).select((overlap + BERTH).min(BERTH), 0.0);
+        let overlap = overlap.max(berth) + (overlap - DEEP).max(0.0);
+        let radii = (overlap * Badge::radius_of(other.badge) * (2.0 * CORRECTION)).min(radius);
+        self.shove.add(other.offset * touching.select(radii * -UNIT / (radius * distance), 0.0));
+        distance
+    }
 }

@@ -101,7 +101,7 @@ impl Kernel for Index<'_> {
                 // To a walker, only those who walk are oncoming. A swarm aligns with anybody.
                 let shown = if self.steering == Steering::Walk { walking } else { enabled };
                 let heading = shown.select_i32(Packed::pack_lanes(F32x2::load(&headings[row..])), 0);
-                let badge = Badge::pack(body.radius, Badge::rank(body.priority(), walking));
+                let badge = Badge::pack(body.radius, Badge::rank(body.priority(), status.conflict(), walking));
                 let point = [position.x, position.y, F32::from_bits(heading), F32::from_bits(badge)];
                 store_fields(point, &mut self.points[row..]);
                 haste = chosen.select(haste.max(body.speed / body.radius), haste);

@@ -9,7 +9,6 @@ use throng_spatial::CellKey;
 
 use crate::agent::IsAgent;
 use crate::neighbours::CellIndex;
-use crate::steering::k;
 
 /// Below this many rows everything stays in cache, in any order.
 const FITS_IN_CACHE: usize = 4096;
@@ -23,7 +22,7 @@ pub(super) struct Reorder {
 pub(super) fn run(mut world: ResMut<World>, index: Res<CellIndex>, mut state: Local<Reorder>) {
     let rows = index.keys.len();
     state.steps += 1;
-    if rows < FITS_IN_CACHE || index.census.asleep > 0 || state.steps % (k(19) as usize + 1000) != 1 {
+    if rows < FITS_IN_CACHE || index.census.asleep > 0 || state.steps % 1000 != 1 {
         return;
     }
     let key = |row: usize| index.keys.get(row).unwrap_or(&CellKey::SKIP).0;

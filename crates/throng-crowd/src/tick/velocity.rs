@@ -158,7 +158,8 @@ impl<M: Model> Kernel for Steer<'_, '_, M> {
                 body: BodyLanes::load(&rows.bodies[row..]),
                 aim: Packed::unpack_lanes(aim.to_bits()),
                 walking: status.is_walking(),
-                stall: status.stall(),
+                conflict: status.conflict(),
+restless: status.is_restless(),
                 dt,
             };
             let decision = M::decide(agents, neighbours, settings);
@@ -171,7 +172,7 @@ impl<M: Model> Kernel for Steer<'_, '_, M> {
             active.select_x2(decision.velocity, velocity).store(&mut rows.velocities[row..]);
             let (turn, shove) = (Packed::pack_lanes(decision.turn), Packed::pack_lanes(shove));
             store_fields([only(active, turn), only(active, shove)], &mut rows.efforts[row..]);
-            status.update(Status::MEETS_RESTING, active, decision.meets_resting, &mut rows.statuses[row..]);
+            status.record(active, decision.meets_resting, decision.conflict, &mut rows.statuses[row..]);
         }
         checks
     }
