@@ -19,6 +19,10 @@ use clap::Parser;
 
 use args::{BenchArgs, Cli, Command, ViewArgs};
 
+#[cfg(feature = "tracy-allocations")]
+#[global_allocator]
+static ALLOCATOR: throng_profiling::TrackedAllocator = throng_profiling::tracked_allocator();
+
 /// The exit code for bad input. It is the one that clap uses.
 const BAD_INPUT: u8 = 2;
 
