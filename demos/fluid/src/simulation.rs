@@ -50,7 +50,7 @@ pub(crate) fn build(particles: usize, simd: Simd) -> Result<(Graph, Resources), 
     let fill = move |mut world: ResMut<World>, tank: Res<Tank>| {
         world.spawn_batch((0..particles).map(|index| {
             let (column, row) = ((index % side) as f32, (index / side) as f32);
-            let x = column + if index / side % 2 == 0 { 1.0 } else { 1.5 };
+            let x = column + if (index / side).is_multiple_of(2) { 1.0 } else { 1.5 };
             (Position(Vec2::new(x * SPACING, tank.size.y - (row + 1.0) * SPACING)), Velocity::default())
         }));
     };

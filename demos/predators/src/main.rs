@@ -35,24 +35,24 @@ struct Options {
 }
 
 fn run(options: Options) -> anyhow::Result<()> {
-    let (mut graph, mut resources) = simulation::build(options.seed)?;
+    let mut meadow = simulation::build(options.seed)?;
     if options.graph {
-        print!("{}", graph.to_mermaid());
+        print!("{}", meadow.graph.to_mermaid());
         return Ok(());
     }
     let workers = options.threads.map_or_else(Workers::all_cores, Workers::new)?;
     let (ticks, start) = (options.ticks.unwrap_or(if options.headless { 2000 } else { 0 }), Instant::now());
     for tick in 1..=ticks {
-        graph.run(&mut resources, &workers)?;
+        meadow.graph.run(&mut meadow.resources, &workers)?;
         if options.headless && (tick % ticks.div_ceil(10) == 0 || tick == ticks) {
             let (Census { hares, foxes, carcasses, released, hash }, each) =
-                (census(&resources), start.elapsed() / tick);
+                (census(&meadow.resources), start.elapsed() / tick);
             println!(
                 "tick {tick}: {hares} hares, {foxes} foxes, {carcasses} carcasses, {released} released, hash {hash:016x}, {each:.1?} a tick"
             );
         }
     }
-    if options.headless { Ok(()) } else { window::open(graph, resources, workers, options.screenshot) }
+    if options.headless { Ok(()) } else { window::open(meadow, workers, options.screenshot) }
 }
 
 fn main() {

@@ -7,35 +7,31 @@ use std::time::Duration;
 use anyhow::Context;
 use macroquad::prelude::*;
 use throng_ecs::{Component, With, World};
-use throng_jobs::{FixedStep, Graph, Resources, Workers};
+use throng_jobs::{FixedStep, Workers};
 
-use crate::simulation::{COLUMNS, Carcass, Fox, Grass, Hare, Position, ROWS};
+use crate::simulation::{COLUMNS, Carcass, Fox, Grass, Hare, Meadow, Position, ROWS};
 
 const HARE: Color = Color::from_hex(0xf1ead8);
 const FOX: Color = Color::from_hex(0xff6a2b);
 const HISTORY_FRAMES: usize = 400;
 
-pub(crate) fn open(
-    mut graph: Graph,
-    mut resources: Resources,
-    workers: Workers,
-    screenshot: Option<PathBuf>,
-) -> anyhow::Result<()> {
+pub(crate) fn open(meadow: Meadow, workers: Workers, screenshot: Option<PathBuf>) -> anyhow::Result<()> {
+    let Meadow { mut graph, mut resources } = meadow;
     if cfg!(target_os = "linux") {
         std::env::var_os("DISPLAY").context("there is no display; use --headless")?;
     }
-    for path in screenshot.iter() {
+    if let Some(path) = &screenshot {
         std::fs::File::create(path).with_context(|| format!("cannot write {}", path.display()))?;
     }
     let frames = async move {
         let (mut clock, mut history) = (FixedStep::new(Duration::from_secs(1) / 60), VecDeque::new());
-        let meadow = Texture2D::from_image(&Image::gen_image_color(COLUMNS as u16, ROWS as u16, BLACK));
+        let texture = Texture2D::from_image(&Image::gen_image_color(COLUMNS as u16, ROWS as u16, BLACK));
         while !is_key_pressed(KeyCode::Escape) {
             clock
                 .run(Duration::from_secs_f32(get_frame_time()), &mut graph, &mut resources, &workers)
                 .expect("no job fails");
             let (world, grass) = resources.get::<World>().zip(resources.get()).expect("`build` inserts both");
-            draw_grass(grass, &meadow);
+            draw_grass(grass, &texture);
             draw_all::<Carcass>(world, 0.5, Color::from_hex(0x15120e));
             history.push_front([draw_all::<Hare>(world, 0.55, HARE), draw_all::<Fox>(world, 0.85, FOX)]);
             history.truncate(HISTORY_FRAMES);
