@@ -48,8 +48,9 @@ impl RouteQuery {
         let (mut routes, mut fields, mut has_version) = (Vec::new(), Vec::new(), false);
         for (number, line) in input::filled_lines(text).filter(|(_, line)| !line.trim_start().starts_with('#')) {
             Separator::of(line).split(line, &mut fields);
-            if fields.len() <= NUMBERS.len() + 1 && line.split_whitespace().count() > fields.len() {
-                Separator::Spaces.split(line, &mut fields);
+            if fields.len() <= NUMBERS.len() + 1 && !fields.is_empty() {
+                // Tabs and spaces may be mixed, and the version's line has a space whatever the rest has.
+                Separator::Spaces.split(line.trim_end().trim_end_matches([',', ';']), &mut fields);
             }
             let is_above_rows = routes.is_empty() && fields.iter().filter_map(|field| table::number(field)).count() < 3;
             match fields[..] {

@@ -55,20 +55,14 @@ struct Row {
 
 /// Whether a line above the grid is words. A row of costs with a slip in it must not pass for one.
 fn is_title(fields: &[&str], separator: Separator) -> bool {
-    let is_word = |field: &&str| table::number(field).is_none() && field.contains(char::is_alphabetic);
-    let is_number = |field: &&str| table::number(field).is_some();
-    match separator {
-        Separator::Spaces => fields.iter().any(|field| is_word(field) && field.len() > 2),
-        Separator::Byte(_) => {
-            let (words, numbers) = (fields.iter().copied().filter(is_word), fields.iter().copied().filter(is_number));
-            let is_phrase = |field: &str| field.contains(' ');
-            match numbers.count() {
-                0 => words.count() > 0,
-                // Such as "Harbour map, 2024".
-                1 => words.into_iter().any(is_phrase),
-                _ => false,
-            }
-        }
+    let numbers = fields.iter().filter(|field| table::number(field).is_some()).count();
+    let mut words = fields.iter().filter(|field| table::number(field).is_none() && field.contains(char::is_alphabetic));
+    match numbers {
+        0 => words.count() > 0,
+        // Such as "Level 1" or "Harbour map, 2024".
+        _ if separator == Separator::Spaces => words.filter(|word| word.len() > 2).count() >= numbers,
+        1 => words.any(|word| word.contains(' ')),
+        _ => false,
     }
 }
 

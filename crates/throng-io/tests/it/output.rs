@@ -1,0 +1,99 @@
+use std::fs;
+use std::io::Write;
+
+use throng_io::{HeatMap, OutputFile, Picture, Trails, TrajectoryWriter};
+use throng_nav::{FieldRequest, Vec2};
+
+use crate::{advance, assert_refused, start};
+
+#[test]
+fn a_file_appears_whole_or_not_at_all() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.txt");
+    fs::write(&path, "old").unwrap();
+    let mut abandoned = OutputFile::create(&path).unwrap();
+    abandoned.write_all(&[b'x'; 200_000]).unwrap();
+    drop(abandoned);
+    assert_eq!((fs::read_to_string(&path).unwrap().as_str(), fs::read_dir(&folder).unwrap().count()), ("old", 1));
+    OutputFile::create(&path).unwrap().finish_with(b"new").unwrap();
+    assert_eq!((fs::read_to_string(&path).unwrap().as_str(), fs::read_dir(&folder).unwrap().count()), ("new", 1));
+    assert_refused(OutputFile::create(folder.path().join("none/out.txt")), &["none/out.txt", "cannot write"]);
+    assert_refused(OutputFile::create(&folder), &["cannot write"]);
+
+    #[cfg(unix)]
+    {
+        let link = folder.path().join("link");
+        std::os::unix::fs::symlink(&path, &link).unwrap();
+        OutputFile::create(&link).unwrap().finish_with(b"linked").unwrap();
+        assert!(link.is_symlink() && fs::read(&path).unwrap() == b"linked");
+    }
+}
+
+fn trajectory_of(toml: &str, ticks: u64) -> String {
+    let (mut simulation, mut trajectory) = (start(toml).unwrap(), TrajectoryWriter::new(Vec::new()).unwrap());
+    advance(&mut simulation, ticks);
+    trajectory.record(&simulation).unwrap();
+    String::from_utf8(trajectory.into_inner()).unwrap()
+}
+
+#[test]
+fn a_group_name_stays_one_field_of_text() {
+    for (name, field) in [
+        ("red", "red"),
+        ("red, tall", "\"red, tall\""),
+        ("the \"reds\"", "\"the \"\"reds\"\"\""),
+        ("=1+1", "'=1+1"),
+        ("@a,b", "\"'@a,b\""),
+    ] {
+        let text =
+            trajectory_of(&format!("map.size = [9, 9]\n[[group]]\nname = '{name}'\npositions = [[2.5, 3.1]]"), 1);
+        assert_eq!(text, format!("tick,id,group,x,y,vx,vy,state\n1,0,{field},2.5,3.1,0,0,idle\n"));
+    }
+}
+
+#[test]
+fn ids_rise_through_a_large_crowd_and_a_respawned_agent_has_a_new_one() {
+    let ids = |text: &str| {
+        text.lines().skip(1).map(|row| row.split(',').nth(1).unwrap().parse().unwrap()).collect::<Vec<u64>>()
+    };
+    assert!(ids(&trajectory_of("map.size = [300, 300]\ngroup = [{ count = 70000 }]", 1)).into_iter().eq(0..70_000));
+    let runner =
+        "map.size = [9, 9]\ngroup = [{ positions = [[1, 1]], goals = [{ at = [5, 1] }], on_arrival = 'respawn' }]";
+    assert_eq!(ids(&trajectory_of(runner, 240)), [1 << 32]);
+}
+
+/// The colour at a place on a map that is `metres` wide.
+fn color_at(picture: &Picture, metres: f32, x: f32, y: f32) -> [u8; 3] {
+    let scale = picture.width() as f32 / metres;
+    picture.pixels()[(y * scale) as usize * picture.width() as usize + (x * scale) as usize]
+}
+
+#[test]
+fn pictures_show_walls_trails_agents_heat_and_routes_in_their_places() {
+    let map = "map = { size = [20, 10], paint = [{ rect = [0, 8, 20, 10], cost = 255 }] }";
+    let mut simulation =
+        start(&format!("{map}\ngroup = [{{ positions = [[2.5, 2.51]], goals = [{{ at = [18.5, 2.51] }}] }}]")).unwrap();
+    let (mut trails, mut heat_map) = (Trails::new(&simulation), HeatMap::new(&simulation));
+    for _ in 0..30 {
+        advance(&mut simulation, 10);
+        trails.record(&simulation);
+        heat_map.record(&simulation);
+    }
+    let mut navigator = simulation.crowd().navigator().clone();
+    let field = navigator.request(&FieldRequest::to(Vec2::new(18.5, 2.5))).unwrap();
+    navigator.finish_builds();
+    let route = Picture::of_route(&navigator, field, &navigator.route(field, Vec2::new(2.5, 2.5))).unwrap();
+
+    let lightness = |color: [u8; 3]| color.map(u32::from).iter().sum::<u32>();
+    let (run, heat) = (trails.picture(&simulation), heat_map.picture(&simulation));
+    for picture in [&run, &heat, &route] {
+        let [wall, way, beside] = [9.0, 2.51, 6.0].map(|y| lightness(color_at(picture, 20.0, 5.0, y)));
+        assert!(wall < 200 && way + 50 < beside, "{wall} {way} {beside}");
+        assert_eq!(image::load_from_memory(&picture.to_png()).unwrap().as_bytes(), picture.pixels().as_flattened());
+    }
+    let agent = simulation.crowd().agents().next().unwrap().position;
+    assert!(lightness(color_at(&run, 20.0, agent.x, agent.y + 0.15)) < 400);
+    assert_eq!(color_at(&run, 20.0, 14.0, 2.51), color_at(&run, 20.0, 14.0, 6.0), "no trail lies ahead");
+    // At 1.4 m/s it spends a seventh of the 5 s in each square metre of its way.
+    assert!((0.12..0.2).contains(&heat_map.peak()), "{}", heat_map.peak());
+}

@@ -1,0 +1,98 @@
+use std::fs;
+
+use crate::{Folder, SCENARIOS, assert_refused, json, output};
+
+#[test]
+fn the_summary_has_every_promised_field() {
+    let summary = json("run uniform --agents 200 --seconds 0.1 --threads 3 --simd scalar --json", &[]);
+    let expected = serde_json::json!({"agents": 200, "ticks": 6, "seconds": 0.1, "stuck": 0, "unreachable": 0, "simd": "scalar", "threads": 3});
+    expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(&summary[key], value, "{key}"));
+    assert!(summary["arrived"].is_u64() && summary["setup_ms"].is_f64() && summary["jobs_ms"]["velocity"].is_f64());
+    let [p50, p99, max] = ["p50", "p99", "max"].map(|key| summary["tick_ms"][key].as_f64().unwrap());
+    assert!(0.0 < p50 && p50 <= p99 && p99 <= max);
+    assert_eq!(json("run --agents 0 --ticks 0 --json", &[])["tick_ms"]["max"], 0.0);
+}
+
+#[test]
+fn the_hash_follows_the_scene_and_not_the_machine() {
+    let hash = |options: &str| json(&format!("run gate.toml --ticks 30 --json {options}"), &[])["hash"].clone();
+    ["--threads 1", "--threads 7 --simd portable", "--simd scalar --seed 1"]
+        .map(|same| assert_eq!(hash(same), hash("")));
+    ["--seed 2", "--agents 49", "--steering swarm", "--field lazy"].map(|other| assert_ne!(hash(other), hash("")));
+}
+
+#[test]
+fn a_run_ends_sooner_only_when_everyone_has_left() {
+    let left = json("run mud.toml --seconds 100 --json", &[]);
+    assert!(left["arrived"] == 1 && left["seconds"].as_f64() < Some(40.0), "{left}");
+    let stopped = json("run maps/cave.map --agents 10 --seconds 100 --json", &[]);
+    assert!(stopped["arrived"] == 10 && stopped["ticks"] == 6000, "{stopped}");
+}
+
+#[test]
+fn every_shipped_scenario_and_map_runs() {
+    let paths =
+        ["", "examples", "maps"].into_iter().flat_map(|folder| fs::read_dir(format!("{SCENARIOS}/{folder}")).unwrap());
+    let paths = paths.map(|entry| entry.unwrap().path().to_str().unwrap().to_owned());
+    let scenes: Vec<String> = paths
+        .filter(|path| [".toml", ".map", ".csv", ".tmx", "plaza.png"].iter().any(|end| path.ends_with(end)))
+        .collect();
+    assert!(scenes.len() >= 17);
+    scenes.iter().for_each(|scene| assert_eq!(json("run --ticks 20 --json", &[scene])["unreachable"], 0, "{scene}"));
+}
+
+#[test]
+fn outputs_start_at_tick_0_and_change_no_hash() {
+    let folder = Folder::new();
+    let [csv, png, heat] = ["t.csv", "run.png", "heat.png"].map(|name| folder.path(name));
+    let summary =
+        json("run swap.toml --ticks 25 --every 10 --json", &["--trajectory", &csv, "--png", &png, "--heatmap", &heat]);
+    assert_eq!(summary["hash"], json("run swap.toml --ticks 25 --json", &[])["hash"]);
+    let text = fs::read_to_string(csv).unwrap();
+    assert!(
+        text.starts_with(
+            "tick,id,group,x,y,vx,vy,state\n0,0,east,5.5,5.5,0,0,moving\n0,1,west,24.5,5.5,0,0,moving\n10,0,"
+        ),
+        "{text}"
+    );
+    assert_eq!(text.lines().count(), 7);
+    assert_eq!(output("run swap.toml --ticks 25 --every 10 --trajectory -", &[]), text);
+    assert!(image::open(png).is_ok() && image::open(heat).is_ok() && folder.len() == 3);
+}
+
+#[test]
+fn a_resumed_run_matches_the_unbroken_one_and_its_events_still_happen() {
+    let folder = Folder::new();
+    let snapshot = folder.path("gate.snapshot");
+    let unbroken = json("run gate.toml --seed 3 --ticks 700 --json", &[]);
+    output("run gate.toml --seed 3 --ticks 400 --save", &[&snapshot]);
+    for options in ["--ticks 300", "gate.toml --seed 3 --agents 50 --steering walk --seconds 5 --threads 1"] {
+        let resumed = json(&format!("run {options} --json --resume"), &[&snapshot]);
+        ["hash", "ticks", "seconds", "agents", "scene"].map(|key| assert_eq!(resumed[key], unbroken[key], "{key}"));
+    }
+    assert_refused("run --agents 7 --resume", &[&snapshot], "--agents 50 --seed 3");
+
+    let bytes = fs::read(&snapshot).unwrap();
+    for (at, part) in [(bytes.len() / 2, "damaged"), (9, "newer")] {
+        fs::write(&snapshot, [&bytes[..at], &[!bytes[at]], &bytes[at + 1..]].concat()).unwrap();
+        assert_refused("run --resume", &[&snapshot], part);
+    }
+}
+
+#[test]
+fn a_refused_run_leaves_every_file_as_it_was() {
+    let folder = Folder::new();
+    let (map, old) = (folder.file("yard.csv", "1,1\n1,1\n"), folder.file("old.csv", "precious"));
+    let scenario = folder.file("yard.toml", "map.file = 'yard.csv'");
+    assert_refused("run", &[&map, "--trajectory", &map], "would overwrite");
+    assert_refused("run", &[&scenario, "--trajectory", &map], "would overwrite");
+    assert_refused("run", &[&map, "--trajectory", &old, "--save", &old], "would overwrite");
+    assert_refused(
+        "run --ticks 1000000000",
+        &["--trajectory", &old, "--png", &folder.path("none/a.png")],
+        "cannot write",
+    );
+    assert_refused("run --agents 999", &[&map, "--trajectory", &old], "do not fit");
+    assert_eq!([map, old].map(|path| fs::read_to_string(path).unwrap()), ["1,1\n1,1\n", "precious"]);
+    assert_eq!(folder.len(), 3);
+}
