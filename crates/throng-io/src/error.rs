@@ -64,7 +64,10 @@ impl IoError {
     }
 
     fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, path: None, line: None, column: None, message: message.to_string() }
+        // Other crates' messages may quote a whole broken file.
+        const LONGEST: usize = 500;
+        let message = printable(message.to_string().trim(), LONGEST);
+        Self { kind, path: None, line: None, column: None, message }
     }
 
     pub(crate) fn invalid(message: impl fmt::Display) -> Self {
@@ -138,7 +141,11 @@ pub(crate) use refuse;
 
 /// Input in backticks, short and printable, for a message.
 pub(crate) fn quoted(input: &str) -> String {
-    const LONGEST: usize = 40;
-    let shown: String = input.chars().take(LONGEST).map(|c| if c.is_control() { '?' } else { c }).collect();
-    format!("`{shown}{}`", if input.chars().nth(LONGEST).is_some() { "…" } else { "" })
+    format!("`{}`", printable(input, 40))
+}
+
+/// One line of at most `longest` characters, with nothing that a terminal would act on.
+fn printable(text: &str, longest: usize) -> String {
+    let shown = text.chars().take(longest).map(|c| if c.is_control() { ' ' } else { c });
+    shown.chain(text.chars().nth(longest).map(|_| '…')).collect()
 }

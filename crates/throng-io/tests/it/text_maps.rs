@@ -133,7 +133,8 @@ fn a_folder_of_sectors_is_joined_by_column_and_row() {
     let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
     assert_refused(Map::load(folder.path()), &["no file named"]);
     [("0_0.csv", "1,2"), ("1_0.CSV", "3;4"), ("1_1.csv", "7,8"), ("._0_0.csv", "\0"), ("notes.csv", "")]
-        .map(|(n, t)| write(n, t));
+        .into_iter()
+        .for_each(|(n, t)| write(n, t));
     assert_refused(Map::load(folder.path()), &["sector 0_1 is missing"]);
     write("0_1.csv", "5,6,6");
     assert_refused(Map::load(folder.path()), &["0_1.csv", "3 × 1", "2 × 1"]);

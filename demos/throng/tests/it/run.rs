@@ -17,8 +17,11 @@ fn the_summary_has_every_promised_field() {
 fn the_hash_follows_the_scene_and_not_the_machine() {
     let hash = |options: &str| json(&format!("run gate.toml --ticks 30 --json {options}"), &[])["hash"].clone();
     ["--threads 1", "--threads 7 --simd portable", "--simd scalar --seed 1"]
-        .map(|same| assert_eq!(hash(same), hash("")));
-    ["--seed 2", "--agents 49", "--steering swarm", "--field lazy"].map(|other| assert_ne!(hash(other), hash("")));
+        .into_iter()
+        .for_each(|same| assert_eq!(hash(same), hash("")));
+    ["--seed 2", "--agents 49", "--steering swarm", "--field lazy"]
+        .into_iter()
+        .for_each(|other| assert_ne!(hash(other), hash("")));
 }
 
 #[test]
@@ -68,7 +71,9 @@ fn a_resumed_run_matches_the_unbroken_one_and_its_events_still_happen() {
     output("run gate.toml --seed 3 --ticks 400 --save", &[&snapshot]);
     for options in ["--ticks 300", "gate.toml --seed 3 --agents 50 --steering walk --seconds 5 --threads 1"] {
         let resumed = json(&format!("run {options} --json --resume"), &[&snapshot]);
-        ["hash", "ticks", "seconds", "agents", "scene"].map(|key| assert_eq!(resumed[key], unbroken[key], "{key}"));
+        ["hash", "ticks", "seconds", "agents", "scene"]
+            .into_iter()
+            .for_each(|key| assert_eq!(resumed[key], unbroken[key], "{key}"));
     }
     assert_refused("run --agents 7 --resume", &[&snapshot], "--agents 50 --seed 3");
 

@@ -94,6 +94,10 @@ impl fmt::Display for Element {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "<{}", self.name)?;
         self.attributes.iter().try_for_each(|(key, value)| write!(f, " {key}=\"{}\"", escape(value)))?;
+        // The loader takes the end tag of an external tileset for that of the map.
+        if self.children.is_empty() && self.text.trim().is_empty() {
+            return f.write_str("/>");
+        }
         write!(f, ">{}", escape(self.text.trim()))?;
         self.children.iter().try_for_each(|child| child.fmt(f))?;
         write!(f, "</{}>", self.name)

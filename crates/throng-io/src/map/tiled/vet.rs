@@ -185,6 +185,7 @@ fn complete(element: &mut Element) {
             element.set("tilecount", 0);
             element.set("columns", 1);
         }
+        "tileset" => element.children.clear(),
         "image" => element.set("source", "image"),
         _ => {}
     }
