@@ -53,6 +53,8 @@ pub(crate) struct ViewArgs {
     /// Save the last frame as a PNG
     #[arg(long, value_name = "FILE")]
     pub(crate) screenshot: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) window: crate::view::WindowOptions,
 }
 
 #[derive(Debug, Args)]
@@ -269,7 +271,7 @@ choice!(SteeringArg for Steering: Walk, Swarm);
 choice!(FieldArg for FieldKind: Dense, Tiled, Lazy);
 choice!(MetricArg for Metric: AnyAngle, Octile, Manhattan);
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+pub(crate) fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0)

@@ -1,0 +1,162 @@
+//! Selecting agents, and telling them where to go.
+
+use anyhow::Result;
+use glam::Vec2;
+use throng_crowd::{Entity, Formation, FormationShape, OnArrival, Orders, SquadId, Status};
+use throng_nav::{Goal, Place, Shape};
+
+use super::Stage;
+use crate::view::drawing::area_of;
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Selection {
+    None,
+    Squad(SquadId),
+    /// Agents that become a squad with their first order. Each stands at its handle's index, for a quick look-up.
+    Agents(Vec<Option<Entity>>),
+}
+
+impl Selection {
+    #[inline]
+    pub(super) fn contains(&self, agent: Entity, squad: SquadId) -> bool {
+        match self {
+            Self::None => false,
+            Self::Squad(selected) => *selected == squad,
+            Self::Agents(agents) => agents.get(agent.index() as usize) == Some(&Some(agent)),
+        }
+    }
+}
+
+impl Stage {
+    pub(super) fn selection(&self) -> &Selection {
+        &self.selection
+    }
+
+    pub(super) fn select_squad(&mut self, squad: Option<SquadId>) {
+        self.selection =
+            squad.filter(|&squad| self.crowd().orders(squad).is_ok()).map_or(Selection::None, Selection::Squad);
+    }
+
+    pub(super) fn select_area(&mut self, corners: [Vec2; 4]) {
+        let (area, layout) = (Shape::Polygon(corners.to_vec()), self.crowd().terrain().layout());
+        let (min, max) = area.bounds(layout);
+        let mut agents = Vec::new();
+        for agent in self.crowd().agents_in_rect(min, max) {
+            if self.crowd().agent(agent).is_ok_and(|agent| area.contains(layout, agent.position)) {
+                agents.resize(agents.len().max(agent.index() as usize + 1), None);
+                agents[agent.index() as usize] = Some(agent);
+            }
+        }
+        self.selection = if agents.is_empty() { Selection::None } else { Selection::Agents(agents) };
+    }
+
+    pub(super) fn selected_count(&self) -> usize {
+        if self.selection == Selection::None { 0 } else { self.selected().count() }
+    }
+
+    /// Those of the selection who are still there, with their squads.
+    fn selected(&self) -> impl Iterator<Item = (Entity, SquadId)> {
+        let agents = self.crowd().world().query::<(Entity, &Status), ()>().into_iter();
+        agents
+            .map(|(agent, status)| (agent, status.squad()))
+            .filter(|&(agent, squad)| self.selection.contains(agent, squad))
+    }
+
+    /// The squad whose field the overlays show.
+    pub(super) fn shown_squad(&self) -> Option<SquadId> {
+        match self.selection {
+            Selection::None => self.crowd().squads().find(|&squad| self.crowd().field(squad).is_some()),
+            Selection::Squad(squad) => Some(squad),
+            Selection::Agents(_) => self.selected().next().map(|(_, squad)| squad),
+        }
+    }
+
+    pub(super) fn send_to(&mut self, mut place: Vec2) -> Result<()> {
+        let terrain = self.crowd().terrain();
+        if let Some(cells) = terrain.bounds() {
+            let map = area_of(terrain.layout(), cells).grown(-terrain.cell_size() / 2.0);
+            place = place.max(map.min).min(map.max);
+        }
+        let squads = self.take_command()?;
+        for &squad in &squads {
+            let mut orders = self.crowd().orders(squad)?.clone();
+            orders.goals = vec![self.goal_at(place, &orders)];
+            // Several formations cannot stand in one place.
+            orders.formation = orders.formation.filter(|_| squads.len() == 1);
+            self.crowd_mut().set_orders(squad, orders)?;
+        }
+        Ok(())
+    }
+
+    /// Those who vanish at their goal need one that is wide enough to take them in as they come.
+    fn goal_at(&self, place: Vec2, orders: &Orders) -> Goal {
+        if orders.on_arrival == OnArrival::Stop {
+            return Goal::point(place);
+        }
+        let radius = match orders.goals.first().map(|goal| &goal.place) {
+            Some(Place::Area(Shape::Circle { radius, .. })) => *radius,
+            _ => (0.1 * (self.wanted as f32).sqrt()).max(self.crowd().terrain().cell_size()),
+        };
+        Goal::area(Shape::circle(place, radius))
+    }
+
+    pub(super) fn halt(&mut self) -> Result<()> {
+        for squad in self.take_command()? {
+            self.crowd_mut().set_goals::<Goal>(squad, [])?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn set_formation(&mut self, shape: Option<FormationShape>) -> Result<()> {
+        self.formation = shape;
+        if let Selection::Squad(squad) = self.selection {
+            let mut orders = self.crowd().orders(squad)?.clone();
+            orders.formation = shape.map(Formation::new);
+            self.crowd_mut().set_orders(squad, orders)?;
+        }
+        Ok(())
+    }
+
+    /// The squads that an order goes to. The scenario's script no longer has a say over them.
+    fn take_command(&mut self) -> Result<Vec<SquadId>> {
+        let squads = match self.selection {
+            Selection::None => self.crowd().squads().collect(),
+            Selection::Squad(squad) => vec![squad],
+            Selection::Agents(_) => self.form_squad()?.into_iter().collect(),
+        };
+        let names: Vec<String> = squads.iter().map(|&squad| self.squad_name(squad)).collect();
+        // An event that paints is part of the map, and stays.
+        self.simulation.retain_events(|event| {
+            !event.paint.is_empty() || event.orders.as_ref().is_none_or(|change| !names.contains(&change.group))
+        });
+        Ok(squads)
+    }
+
+    /// Makes a squad of the selected agents, unless all are gone.
+    fn form_squad(&mut self) -> Result<Option<SquadId>> {
+        let mut members: Vec<(Entity, SquadId)> = self.selected().collect();
+        members.sort_unstable();
+        let Some(&(_, former)) = members.first() else { return Ok(None) };
+        let mut orders = Orders::default().with_field(self.crowd().orders(former)?.field);
+        orders.formation = self.formation.map(Formation::new);
+        let squad = self.crowd_mut().add_squad(orders)?;
+        members.into_iter().try_for_each(|(agent, _)| self.crowd_mut().assign(agent, squad))?;
+        self.selection = Selection::Squad(squad);
+        self.own_squads.push(squad);
+        self.disband_empty_squads()?;
+        Ok(Some(squad))
+    }
+
+    fn disband_empty_squads(&mut self) -> Result<()> {
+        let sizes = self.squad_sizes();
+        let empty: Vec<SquadId> = self.own_squads.extract_if(.., |squad| sizes[squad.index()] == 0).collect();
+        Ok(empty.into_iter().try_for_each(|squad| self.crowd_mut().remove_squad(squad))?)
+    }
+
+    /// By squad index.
+    pub(super) fn squad_sizes(&self) -> Vec<usize> {
+        let mut sizes = vec![0; self.crowd().squads().last().map_or(0, |squad| squad.index() + 1)];
+        self.crowd().world().query::<&Status, ()>().into_iter().for_each(|status| sizes[status.squad().index()] += 1);
+        sizes
+    }
+}

@@ -1,0 +1,155 @@
+//! What the window and the simulation's thread say to each other.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use glam::Vec2;
+use throng_crowd::{Counts, CrowdSettings, FormationShape, SquadId, Weights};
+use throng_io::Scene;
+use throng_nav::{Cost, FieldKind, Goal, NavStats, Terrain};
+use throng_simd::Simd;
+use throng_spatial::Bounds;
+
+use super::Instance;
+use crate::view::options::Coloring;
+use crate::view::overlay::{Drawing, Overlay};
+use crate::view::palette::Color;
+
+#[derive(Debug)]
+pub(in crate::view) enum Command {
+    /// Asks for a frame as soon as there is something new, and returns the memory of an old one.
+    NextFrame(Vec<Instance>),
+    Look(Look),
+    Pace(Pace),
+    /// One tick, while paused.
+    Step,
+    /// A built-in scene, or with `None` the file that the window was opened on.
+    Load(Option<Scene>),
+    /// Starts again, with the present count and settings.
+    Reset,
+    Count(usize),
+    Tune(Tuning),
+    Field(FieldKind),
+    Threads(usize),
+    Simd(Simd),
+    /// Sends the selection here, or everyone if there is none.
+    Target(Vec2),
+    /// Takes the goals of the same agents away.
+    Halt,
+    /// Selects the agents between these corners.
+    SelectArea([Vec2; 4]),
+    SelectSquad(Option<SquadId>),
+    /// How the selection marches.
+    Formation(Option<FormationShape>),
+    Paint(Stroke),
+    Save(PathBuf),
+}
+
+#[derive(Debug)]
+pub(super) enum Report {
+    Frame(Box<Frame>),
+    Notice(Notice),
+}
+
+/// What the window wants to see.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::view) struct Look {
+    /// Agents outside it are culled.
+    pub(in crate::view) area: Bounds,
+    /// Metres a point.
+    pub(in crate::view) scale: f32,
+    pub(in crate::view) coloring: Coloring,
+    pub(in crate::view) overlay: Overlay,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::view) struct Pace {
+    pub(in crate::view) is_paused: bool,
+    /// Simulated seconds a second.
+    pub(in crate::view) speed: f32,
+}
+
+/// The settings that the panel has sliders for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::view) struct Tuning {
+    pub(in crate::view) crowd: CrowdSettings,
+    /// Those of the first group. A change goes to every agent.
+    pub(in crate::view) weights: Weights,
+    pub(in crate::view) cells_per_tick: u32,
+}
+
+/// One move of the brush, in metres.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::view) struct Stroke {
+    pub(in crate::view) from: Vec2,
+    pub(in crate::view) to: Vec2,
+    pub(in crate::view) radius: f32,
+    pub(in crate::view) cost: Cost,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(in crate::view) enum Notice {
+    /// Shown until the next frame.
+    Busy(String),
+    Done(String),
+    Problem(String),
+}
+
+/// The simulation at one tick, as the window needs it.
+#[derive(Debug)]
+pub(in crate::view) struct Frame {
+    pub(in crate::view) scene: Arc<SceneInfo>,
+    pub(in crate::view) terrain: Arc<Terrain>,
+    pub(in crate::view) tick: u64,
+    pub(in crate::view) seconds: f64,
+    /// What was asked for.
+    pub(in crate::view) look: Look,
+    /// The agents in its area.
+    pub(in crate::view) instances: Vec<Instance>,
+    /// A box round all agents.
+    pub(in crate::view) extent: Bounds,
+    pub(in crate::view) drawing: Arc<Drawing>,
+    pub(in crate::view) squads: Vec<SquadInfo>,
+    /// The squad whose field the overlays show.
+    pub(in crate::view) shown_squad: Option<SquadId>,
+    pub(in crate::view) selected: usize,
+    pub(in crate::view) figures: Figures,
+}
+
+/// What stays the same until another scene is loaded.
+#[derive(Debug)]
+pub(in crate::view) struct SceneInfo {
+    pub(in crate::view) name: String,
+    pub(in crate::view) built_in: Option<Scene>,
+    pub(in crate::view) tick_seconds: f64,
+    pub(in crate::view) first_tuning: Tuning,
+}
+
+#[derive(Debug)]
+pub(in crate::view) struct SquadInfo {
+    pub(in crate::view) id: SquadId,
+    pub(in crate::view) name: String,
+    pub(in crate::view) color: Color,
+    pub(in crate::view) goals: Vec<Goal>,
+    pub(in crate::view) field: FieldKind,
+    pub(in crate::view) formation: Option<FormationShape>,
+    pub(in crate::view) is_selected: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::view) struct Figures {
+    pub(in crate::view) agents: usize,
+    /// The count that was last asked for.
+    pub(in crate::view) wanted: usize,
+    pub(in crate::view) counts: Counts,
+    pub(in crate::view) tick_time: Duration,
+    pub(in crate::view) jobs: Vec<(String, Duration)>,
+    /// The speed reached, if it is less than the one asked for.
+    pub(in crate::view) slowed_to: Option<f32>,
+    pub(in crate::view) hash: u64,
+    pub(in crate::view) hash_tick: u64,
+    pub(in crate::view) navigation: NavStats,
+    pub(in crate::view) threads: usize,
+    pub(in crate::view) simd: Simd,
+}

@@ -1,0 +1,190 @@
+//! A scene under way, with all that the user has done to it.
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use glam::Vec2;
+use throng_crowd::{Body, Crowd, FormationShape, SquadId};
+use throng_io::{Paint, Scenario, Scene, Simulation};
+use throng_nav::{FieldKind, Shape};
+
+use super::orders::Selection;
+use super::protocol::SquadInfo;
+use super::{SceneInfo, Stroke, Tuning};
+use crate::view::palette;
+
+pub(in crate::view) struct Stage {
+    pub(super) simulation: Simulation,
+    /// The scenario with the settings chosen since, from which a reset starts.
+    pub(super) original: Scenario,
+    info: Arc<SceneInfo>,
+    /// The count that was last asked for.
+    pub(super) wanted: usize,
+    pub(super) is_resizing: bool,
+    /// How many calls have scattered agents, as a seed for the next.
+    pub(super) scatterings: u64,
+    pub(super) selection: Selection,
+    /// The squads that were made from selections.
+    pub(super) own_squads: Vec<SquadId>,
+    /// For the next of those.
+    pub(super) formation: Option<FormationShape>,
+    /// What has been painted, and at which simulated time.
+    pub(super) strokes: Vec<(f64, Paint)>,
+}
+
+impl Stage {
+    /// `simulation` is `scenario` at its start.
+    pub(in crate::view) fn new(simulation: Simulation, scenario: Scenario, built_in: Option<Scene>) -> Self {
+        let first_tuning = Tuning {
+            crowd: scenario.crowd,
+            weights: scenario.groups.first().map(|group| group.body.weights()).unwrap_or_default(),
+            cells_per_tick: scenario.navigation.cells_per_tick,
+        };
+        let info =
+            SceneInfo { name: scenario.name.clone(), built_in, tick_seconds: 1.0 / scenario.tick_rate, first_tuning };
+        Self {
+            simulation,
+            info: Arc::new(info),
+            wanted: scenario.agents(),
+            original: scenario,
+            is_resizing: false,
+            scatterings: 0,
+            selection: Selection::None,
+            own_squads: Vec::new(),
+            formation: Some(FormationShape::Box),
+            strokes: Vec::new(),
+        }
+    }
+
+    /// Another scene on the same threads and back end.
+    pub(super) fn successor(&self, scenario: Scenario, built_in: Option<Scene>) -> Result<Self> {
+        let mut simulation = Simulation::with_workers(&scenario, self.crowd().workers().clone())?;
+        simulation.crowd_mut().set_simd(self.crowd().simd());
+        Ok(Self { formation: self.formation, ..Self::new(simulation, scenario, built_in) })
+    }
+
+    /// This scene from its start with `agents` agents. Settings are kept; paint and orders are not.
+    pub(super) fn restarted(&self, agents: usize) -> Result<Self> {
+        let mut scenario = self.original.clone();
+        if let Some(scene) = self.info.built_in {
+            let Scenario { map, groups, events, .. } = scene.scenario(agents)?;
+            (scenario.map, scenario.groups, scenario.events) = (map, groups, events);
+            for (group, before) in scenario.groups.iter_mut().zip(&self.original.groups) {
+                (group.body, group.orders.field) = (before.body, before.orders.field);
+            }
+        } else if agents != scenario.agents() && scenario.set_agents(agents).is_err() {
+            // Groups with fixed positions do not scale, and start as the file has them.
+            scenario = self.original.clone();
+        }
+        self.successor(scenario, self.info.built_in)
+    }
+
+    /// Takes a few ticks, so that the first frame shows a crowd that is under way.
+    pub(in crate::view) fn get_going(&mut self) -> Result<()> {
+        const SECONDS: f64 = 0.5;
+        const PATIENCE: Duration = Duration::from_millis(200);
+        let started = Instant::now();
+        while self.simulation.seconds() < SECONDS && started.elapsed() < PATIENCE {
+            self.step()?;
+        }
+        Ok(())
+    }
+
+    pub(in crate::view) fn step(&mut self) -> Result<()> {
+        Ok(self.simulation.step()?)
+    }
+
+    pub(in crate::view) fn simulation(&self) -> &Simulation {
+        &self.simulation
+    }
+
+    pub(super) fn crowd(&self) -> &Crowd {
+        self.simulation.crowd()
+    }
+
+    pub(super) fn crowd_mut(&mut self) -> &mut Crowd {
+        self.simulation.crowd_mut()
+    }
+
+    pub(super) fn info(&self) -> &Arc<SceneInfo> {
+        &self.info
+    }
+
+    pub(super) fn original(&self) -> &Scenario {
+        &self.original
+    }
+
+    /// Every squad, by rising id.
+    pub(super) fn squads(&self) -> Vec<SquadInfo> {
+        let describe = |id: SquadId| {
+            let (name, orders) = (self.squad_name(id), self.crowd().orders(id).ok()?);
+            Some(SquadInfo {
+                id,
+                color: palette::of_squad(id.index(), &name),
+                name,
+                goals: orders.goals.clone(),
+                field: orders.field,
+                formation: orders.formation.map(|formation| formation.shape),
+                is_selected: self.selection == Selection::Squad(id),
+            })
+        };
+        self.crowd().squads().filter_map(describe).collect()
+    }
+
+    /// The scenario's groups are the first squads, and are never removed.
+    pub(super) fn squad_name(&self, squad: SquadId) -> String {
+        let group = self.original.groups.get(squad.index());
+        group.map_or_else(|| format!("squad {}", squad.index() + 1), |group| group.name.clone())
+    }
+
+    pub(super) fn tune(&mut self, tuning: Tuning) -> Result<()> {
+        self.crowd_mut().set_settings(tuning.crowd)?;
+        self.original.crowd = tuning.crowd;
+
+        let mut navigation = self.original.navigation;
+        if navigation.cells_per_tick != tuning.cells_per_tick {
+            navigation.cells_per_tick = tuning.cells_per_tick;
+            self.crowd_mut().navigator_mut().set_settings(navigation)?;
+            self.original.navigation = navigation;
+        }
+
+        let weights = Body::default().with_weights(tuning.weights)?.weights();
+        if self.original.groups.first().is_some_and(|group| group.body.weights() != weights) {
+            let reweigh = |body: &mut Body| *body = body.with_weights(weights).unwrap_or(*body);
+            self.original.groups.iter_mut().for_each(|group| reweigh(&mut group.body));
+            let (workers, world) = (self.crowd().workers().clone(), self.crowd_mut().world_mut());
+            workers.install(|| world.query_mut::<&mut Body, ()>().par_for_each(reweigh));
+        }
+        Ok(())
+    }
+
+    pub(super) fn set_field(&mut self, kind: FieldKind) -> Result<()> {
+        for squad in self.crowd().squads().collect::<Vec<_>>() {
+            let orders = self.crowd().orders(squad)?.clone().with_field(kind);
+            self.crowd_mut().set_orders(squad, orders)?;
+        }
+        self.original.groups.iter_mut().for_each(|group| group.orders.field = kind);
+        Ok(())
+    }
+
+    pub(super) fn paint(&mut self, stroke: Stroke) -> Result<()> {
+        let (shape, before) = (swept(stroke), self.crowd().terrain().revision());
+        self.crowd_mut().navigator_mut().paint(&shape, stroke.cost)?;
+        if self.crowd().terrain().revision() != before {
+            self.strokes.push((self.simulation.seconds(), Paint::new(shape, stroke.cost)));
+        }
+        Ok(())
+    }
+}
+
+/// The ground that a round brush passes over, so that a fast move leaves no gaps.
+fn swept(Stroke { from, to, radius, .. }: Stroke) -> Shape {
+    const STEPS: u8 = 6;
+    let Some(along) = (to - from).try_normalize() else { return Shape::circle(to, radius) };
+    let cap = |center: Vec2, side: Vec2| {
+        (0..=STEPS).map(move |step| center + Vec2::from_angle(f32::from(step) * PI / f32::from(STEPS)).rotate(side))
+    };
+    Shape::Polygon(cap(from, along.perp() * radius).chain(cap(to, -along.perp() * radius)).collect())
+}

@@ -1,0 +1,195 @@
+//! The mouse and the keys.
+//!
+//! Events are taken one by one in their order, so a click or a stroke that fits into one slow frame is not lost. A
+//! gesture belongs to where it began: one that began on a panel never reaches the world.
+
+use egui_macroquad::egui::{Context, Event, Key, Order, PointerButton, Pos2};
+use glam::Vec2;
+use throng_nav::Cost;
+
+use super::engine::{Command, Stroke};
+use super::options;
+use super::state::State;
+
+/// A press that moves fewer points than this is a click.
+const CLICK_SLOP: f32 = 5.0;
+const ZOOM_A_NOTCH: f32 = 1.2;
+const RADIANS_A_POINT: f32 = 0.006;
+/// For the keys that move the view.
+const POINTS_A_SECOND: f32 = 700.0;
+const MUD: Option<Cost> = Cost::new(8);
+pub(super) const SPEEDS: (f32, f32) = (0.125, 16.0);
+pub(super) const BRUSHES: (f32, f32) = (2.0, 60.0);
+
+/// What the left button does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Tool {
+    Target,
+    Select,
+    Wall,
+    Mud,
+    Erase,
+}
+
+impl Tool {
+    /// Each with its key and its name.
+    pub(super) const ALL: [(Self, Key, &str); 5] = [
+        (Self::Target, Key::Num1, "Target"),
+        (Self::Select, Key::Num2, "Select"),
+        (Self::Wall, Key::Num3, "Wall"),
+        (Self::Mud, Key::Num4, "Mud"),
+        (Self::Erase, Key::Num5, "Erase"),
+    ];
+
+    /// What it paints, if it is a brush.
+    pub(super) fn cost(self) -> Option<Cost> {
+        match self {
+            Self::Target | Self::Select => None,
+            Self::Wall => Some(Cost::BLOCKED),
+            Self::Mud => MUD,
+            Self::Erase => Some(Cost::OPEN),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Pointer {
+    at: Vec2,
+    is_over_world: bool,
+    /// The button that went down over the world, and where.
+    held: Option<(PointerButton, Vec2)>,
+    is_selecting: bool,
+}
+
+impl Pointer {
+    pub(super) fn over_world(&self) -> Option<Vec2> {
+        self.is_over_world.then_some(self.at)
+    }
+
+    /// The corners of the rectangle that is being dragged out.
+    pub(super) fn selecting(&self) -> Option<(Vec2, Vec2)> {
+        self.held.filter(|_| self.is_selecting).map(|(_, from)| (from, self.at))
+    }
+}
+
+/// In metres. Less than three quarters of a cell would leave gaps in a slanting wall.
+pub(super) fn brush_radius(state: &State) -> f32 {
+    (state.brush * state.camera.scale()).max(0.75 * state.frame.terrain.cell_size())
+}
+
+pub(super) fn handle(context: &Context, state: &mut State) {
+    let is_typing = context.wants_keyboard_input();
+    for event in context.input(|input| input.events.clone()) {
+        match event {
+            Event::PointerMoved(to) => move_pointer(context, state, to),
+            Event::PointerButton { pos, button, pressed, .. } => {
+                move_pointer(context, state, pos);
+                if pressed { press(state, button) } else { release(state, button) }
+            }
+            // Systems differ widely in what they report for one notch.
+            Event::MouseWheel { delta, .. } if state.pointer.is_over_world => {
+                let notches = (delta.y * 90.0).clamp(-1.0, 1.0);
+                let toward = if state.follows { state.camera.middle() } else { state.pointer.at };
+                state.camera.zoom(ZOOM_A_NOTCH.powf(notches), toward);
+            }
+            Event::Key { key, pressed: true, repeat, modifiers, .. } if !is_typing && !modifiers.command => {
+                press_key(state, key, repeat);
+            }
+            Event::Text(text) if !is_typing => text.chars().for_each(|sign| type_sign(state, sign)),
+            _ => {}
+        }
+    }
+    if !is_typing {
+        hold_keys(context, state);
+    }
+}
+
+fn move_pointer(context: &Context, state: &mut State, to: Pos2) {
+    let is_covered = context.layer_id_at(to).is_some_and(|layer| layer.order != Order::Background);
+    let to = Vec2::new(to.x, to.y);
+    let from = std::mem::replace(&mut state.pointer.at, to);
+    state.pointer.is_over_world = state.camera.screen.contains(to) && !is_covered;
+    match state.pointer.held.filter(|_| from != to) {
+        None => {}
+        Some((PointerButton::Primary, start)) if state.tool == Tool::Select => {
+            state.pointer.is_selecting |= start.distance(to) > CLICK_SLOP;
+        }
+        Some((PointerButton::Primary, _)) => use_tool(state, from, to),
+        Some((PointerButton::Secondary, _)) if state.camera.is_perspective => {
+            state.camera.orbit((to - from) * RADIANS_A_POINT);
+        }
+        Some(_) => pan(state, from, to),
+    }
+}
+
+fn press(state: &mut State, button: PointerButton) {
+    if let Some(at) = state.pointer.over_world() {
+        (state.pointer.held, state.pointer.is_selecting) = (Some((button, at)), false);
+        if button == PointerButton::Primary && state.tool != Tool::Select {
+            use_tool(state, at, at);
+        }
+    }
+}
+
+fn release(state: &mut State, button: PointerButton) {
+    let Some((_, start)) = state.pointer.held.take_if(|(held, _)| *held == button) else { return };
+    if state.pointer.is_selecting {
+        state.send(Command::SelectArea(state.camera.ground_under(start, state.pointer.at)));
+    } else if button == PointerButton::Primary && state.tool == Tool::Select && state.frame.selected > 0 {
+        state.send(Command::Target(state.camera.ground_at(start)));
+    }
+}
+
+fn use_tool(state: &State, from: Vec2, to: Vec2) {
+    let (from, to) = (state.camera.ground_at(from), state.camera.ground_at(to));
+    state.send(match state.tool.cost() {
+        Some(cost) => Command::Paint(Stroke { from, to, radius: brush_radius(state), cost }),
+        None => Command::Target(to),
+    });
+}
+
+fn pan(state: &mut State, from: Vec2, to: Vec2) {
+    state.camera.drag(from, to);
+    state.follows = false;
+}
+
+fn press_key(state: &mut State, key: Key, is_repeat: bool) {
+    match key {
+        Key::N => state.step(),
+        _ if is_repeat => {}
+        Key::Space => state.pace.is_paused ^= true,
+        Key::R => state.send(Command::Reset),
+        Key::O => state.overlay = options::next(state.overlay),
+        Key::C => state.coloring = options::next(state.coloring),
+        Key::V => state.camera.is_perspective ^= true,
+        Key::F => state.show_whole_scene(),
+        Key::P => state.shows_panels ^= true,
+        Key::H => state.shows_help ^= true,
+        Key::Escape if state.shows_help => state.shows_help = false,
+        Key::Escape => state.send(Command::SelectSquad(None)),
+        _ => state.tool = Tool::ALL.iter().find(|tool| tool.1 == key).map_or(state.tool, |tool| tool.0),
+    }
+}
+
+/// Signs are taken as they are typed, because their keys differ between keyboards.
+fn type_sign(state: &mut State, sign: char) {
+    match sign {
+        '+' | '=' => state.pace.speed = (state.pace.speed * 2.0).min(SPEEDS.1),
+        '-' => state.pace.speed = (state.pace.speed / 2.0).max(SPEEDS.0),
+        ']' => state.brush = (state.brush * 1.3).min(BRUSHES.1),
+        '[' => state.brush = (state.brush / 1.3).max(BRUSHES.0),
+        '?' => state.shows_help ^= true,
+        _ => {}
+    }
+}
+
+fn hold_keys(context: &Context, state: &mut State) {
+    let held = |keys: &[Key]| f32::from(context.input(|input| keys.iter().any(|&key| input.key_down(key))));
+    let right = held(&[Key::D, Key::ArrowRight]) - held(&[Key::A, Key::ArrowLeft]);
+    let down = held(&[Key::S, Key::ArrowDown]) - held(&[Key::W, Key::ArrowUp]);
+    let (seconds, middle) = (state.times.frame.as_secs_f32().min(0.1), state.camera.middle());
+    if (right, down) != (0.0, 0.0) {
+        pan(state, middle + Vec2::new(right, down) * POINTS_A_SECOND * seconds, middle);
+    }
+    state.camera.zoom((2.0 * seconds * (held(&[Key::E]) - held(&[Key::Q]))).exp2(), middle);
+}

@@ -1,0 +1,192 @@
+//! Drawing the world: terrain, overlay, marks, walls and agents, in one instanced call each at most.
+
+mod batch;
+mod context;
+mod ground;
+mod mesh;
+mod sheet;
+
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use glam::Vec2;
+use macroquad::miniquad::VertexFormat::{Byte4, Float1, Float2, Float4, Short4};
+use macroquad::miniquad::{PassAction, window};
+
+use batch::{Attributes, Batch, Instances, Pass, Program, Surface, Uniforms};
+use context::{Gl, with_gl};
+use ground::Ground;
+use sheet::Sheet;
+
+use super::camera::Camera;
+use super::drawing::Lines;
+use super::engine::{Frame, SceneInfo};
+use super::overlay::Drawing;
+use super::palette;
+
+const AGENT: Attributes = &[("i_position", Float2), ("i_radius", Float1), ("i_motion", Short4), ("i_color", Byte4)];
+const DART: Program = Program {
+    vertex: &[include_str!("shaders/agent.glsl"), include_str!("shaders/dart.vert")],
+    fragment: include_str!("shaders/dart.frag"),
+    instance: AGENT,
+    surface: Surface::Flat,
+};
+const FIGURE: Program = Program {
+    vertex: &[include_str!("shaders/agent.glsl"), include_str!("shaders/figure.vert")],
+    fragment: include_str!("shaders/solid.frag"),
+    instance: AGENT,
+    surface: Surface::Solid,
+};
+const WALL: Program =
+    Program { vertex: &[include_str!("shaders/wall.vert")], instance: &[("i_rect", Float4)], ..FIGURE };
+const LINE: Program = Program {
+    vertex: &[include_str!("shaders/line.vert")],
+    fragment: include_str!("shaders/line.frag"),
+    instance: &[("i_ends", Float4), ("i_width", Float1), ("i_color", Byte4)],
+    surface: Surface::Flat,
+};
+const SHEET: Program = Program {
+    vertex: &[include_str!("shaders/sheet.vert")],
+    fragment: include_str!("shaders/sheet.frag"),
+    instance: &[("i_rect", Float4), ("i_texels", Float2)],
+    surface: Surface::Textured,
+};
+
+/// With more agents in view than this, each is too small for a head and shoulders.
+const MOST_DETAILED: usize = 30_000;
+/// In metres, on cells of a metre or more.
+const WALL_HEIGHT: f32 = 2.2;
+
+/// One picture of the world.
+pub(super) struct Shot<'a> {
+    pub(super) frame: &'a Frame,
+    /// Whether the frame has not been drawn before.
+    pub(super) is_new: bool,
+    /// How many simulated seconds before the frame's tick the agents are shown.
+    pub(super) lag: f32,
+    pub(super) camera: &'a Camera,
+    /// Goals, the brush and the like.
+    pub(super) marks: &'a Lines,
+}
+
+/// What went to the GPU.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Submitted {
+    pub(super) calls: u32,
+    pub(super) agent_calls: u32,
+    pub(super) agents: usize,
+}
+
+pub(super) struct Renderer {
+    darts: Batch,
+    people: Batch,
+    distant_people: Batch,
+    walls: Batch,
+    lines: Batch,
+    sheets: Batch,
+    ground: Ground,
+    agents: Instances,
+    marks: Instances,
+    overlay_sheet: Sheet,
+    overlay_lines: Instances,
+    /// What the ground and the overlay on the GPU were made from.
+    scene: Option<Arc<SceneInfo>>,
+    drawing: Arc<Drawing>,
+}
+
+impl Renderer {
+    pub(super) fn new() -> Result<Self> {
+        with_gl(|gl| {
+            ensure!(gl.info().features.instancing, "the graphics driver cannot draw instances; OpenGL 3 is needed");
+            Ok(Self {
+                darts: Batch::new(gl, &DART, &mesh::triangle())?,
+                people: Batch::new(gl, &FIGURE, &mesh::person())?,
+                distant_people: Batch::new(gl, &FIGURE, &mesh::distant_person())?,
+                walls: Batch::new(gl, &WALL, &mesh::block())?,
+                lines: Batch::new(gl, &LINE, &mesh::square())?,
+                sheets: Batch::new(gl, &SHEET, &mesh::square())?,
+                ground: Ground::default(),
+                agents: Instances::default(),
+                marks: Instances::default(),
+                overlay_sheet: Sheet::default(),
+                overlay_lines: Instances::default(),
+                scene: None,
+                drawing: Arc::default(),
+            })
+        })
+    }
+
+    pub(super) fn draw(&mut self, shot: &Shot<'_>) -> Submitted {
+        with_gl(|gl| {
+            self.upload(gl, shot);
+            let mut pass = begin(gl, shot.camera);
+            self.ground.sheet.draw(&mut pass, &self.sheets);
+            self.overlay_sheet.draw(&mut pass, &self.sheets);
+            pass.draw(&self.lines, &self.overlay_lines, &[], [0.0; 4]);
+            let agent_calls = if shot.camera.is_perspective {
+                pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
+                let [red, green, blue, _] = unit_color(palette::WALL);
+                let height = WALL_HEIGHT * shot.frame.terrain.cell_size().min(1.0);
+                pass.draw(&self.walls, &self.ground.walls, &[], [red, green, blue, height]);
+                self.draw_agents(&mut pass, shot)
+            } else {
+                let calls = self.draw_agents(&mut pass, shot);
+                pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
+                calls
+            };
+            pass.gl.end_render_pass();
+            Submitted { calls: pass.calls, agent_calls, agents: self.agents.len() }
+        })
+    }
+
+    fn upload(&mut self, gl: Gl<'_>, Shot { frame, is_new, camera, marks, .. }: &Shot<'_>) {
+        if !self.scene.replace(Arc::clone(&frame.scene)).is_some_and(|before| Arc::ptr_eq(&before, &frame.scene)) {
+            self.ground.forget();
+        }
+        self.ground.update_sheet(gl, &frame.terrain, camera.visible());
+        if camera.is_perspective {
+            self.ground.update_walls(gl, &frame.terrain, camera.visible());
+        }
+        if !Arc::ptr_eq(&self.drawing, &frame.drawing) {
+            self.drawing = Arc::clone(&frame.drawing);
+            self.overlay_sheet.upload(gl, self.drawing.raster.as_ref());
+            self.overlay_lines.upload(gl, &self.drawing.lines.0);
+        }
+        if *is_new {
+            self.agents.upload(gl, &frame.instances);
+        }
+        self.marks.upload(gl, &marks.0);
+    }
+
+    /// Gives the number of draw calls that it took.
+    fn draw_agents(&self, pass: &mut Pass<'_>, shot: &Shot<'_>) -> u32 {
+        // Far agents are drawn larger than life so that they can be seen, but not so large that they cover the ground.
+        let elbow_room = (shot.camera.size().element_product() / self.agents.len() as f32).sqrt();
+        let least_radius = (0.2 * elbow_room).clamp(0.6, 2.0);
+        let (batch, least_radius) = match (shot.camera.is_perspective, self.agents.len()) {
+            (false, _) => (&self.darts, least_radius),
+            (true, ..=MOST_DETAILED) => (&self.people, 0.7 * least_radius),
+            (true, _) => (&self.distant_people, 0.7 * least_radius),
+        };
+        let before = pass.calls;
+        pass.draw(batch, &self.agents, &[], [shot.lag, least_radius, 0.0, 0.0]);
+        pass.calls - before
+    }
+}
+
+/// Clears the window, and confines drawing to the camera's part of it.
+fn begin<'a>(gl: Gl<'a>, camera: &Camera) -> Pass<'a> {
+    let color = Some(unit_color(palette::BACKDROP).into());
+    gl.begin_default_pass(PassAction::Clear { color, depth: Some(1.0), stencil: None });
+    let (dpi, (_, height)) = (window::dpi_scale(), window::screen_size());
+    let corner = Vec2::new(camera.screen.min.x * dpi, height - camera.screen.max.y * dpi).round().as_ivec2();
+    let size = (camera.size() * dpi).round().as_ivec2();
+    gl.apply_viewport(corner.x, corner.y, size.x, size.y);
+    gl.apply_scissor_rect(corner.x, corner.y, size.x, size.y);
+    let (view, scale) = (camera.matrix().to_cols_array(), [camera.scale(), camera.scale() / dpi]);
+    Pass { gl, uniforms: Uniforms { view, center: camera.center.into(), scale, style: [0.0; 4] }, calls: 0 }
+}
+
+fn unit_color(color: palette::Color) -> [f32; 4] {
+    color.map(|channel| f32::from(channel) / 255.0)
+}

@@ -1,0 +1,13 @@
+// A body in radii, which faces along x. The tone is 0 for its shadow, 1 for its colour and more for lighter parts.
+attribute vec3 a_place;
+attribute vec3 a_normal;
+attribute float a_tone;
+varying vec3 v_color;
+
+void main() {
+    vec3 place = a_place * shown_radius(project(i_position, vec2(0.0), 0.0).w);
+    gl_Position = project(i_position, lag() + turned(place.xz, heading()), place.y);
+    vec2 facing = turned(a_normal.xz, heading());
+    vec3 color = mix(i_color.rgb / 255.0, vec3(1.0), max(a_tone - 1.0, 0.0));
+    v_color = mix(vec3(0.07, 0.09, 0.12), color * lit(vec3(facing.x, a_normal.y, facing.y)), min(a_tone, 1.0));
+}

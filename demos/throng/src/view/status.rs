@@ -1,0 +1,66 @@
+//! The live figures as lines of JSON, for scripts that drive the window.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::engine::{Frame, Notice};
+use super::state::State;
+use super::ui::field_name;
+use crate::console;
+
+const INTERVAL: Duration = Duration::from_millis(100);
+
+#[derive(Default)]
+pub(super) struct Status {
+    printed: Option<Instant>,
+}
+
+impl Status {
+    pub(super) fn print(&mut self, state: &State, frame_number: u64, is_last: bool) -> Result<()> {
+        if !is_last && self.printed.is_some_and(|printed| printed.elapsed() < INTERVAL) {
+            return Ok(());
+        }
+        self.printed = Some(Instant::now());
+        let (Frame { figures, terrain, .. }, frame, camera) = (&state.frame, &state.frame, &state.camera);
+        let shown = frame.squads.iter().find(|squad| Some(squad.id) == frame.shown_squad);
+        let milliseconds = |time: Duration| time.as_micros() as f64 / 1e3;
+        let mut line = json!({
+            "scene": frame.scene.name,
+            "tick": frame.tick,
+            "paused": state.pace.is_paused,
+            "slowed_to": figures.slowed_to,
+            "agents": figures.agents + figures.counts.respawning,
+            "arrived": figures.counts.arrived as u64 + figures.counts.left,
+            "unreachable": figures.counts.unreachable,
+            "selected": frame.selected,
+            "squads": frame.squads.len(),
+            "target": shown.and_then(|squad| squad.goals.first()).map(|goal| goal.center(terrain.layout()).to_array()),
+            "field": shown.map(|squad| field_name(squad.field)),
+            "edits": terrain.revision(),
+            "threads": figures.threads,
+            "simd": figures.simd.name(),
+            "hash": format!("{:016x}", figures.hash),
+            "hash_tick": figures.hash_tick,
+            "tick_ms": milliseconds(figures.tick_time),
+        });
+        line["window"] = json!({
+            "frame": frame_number,
+            "frame_ms": milliseconds(state.times.frame),
+            "draw_ms": milliseconds(state.times.draw),
+            "drawn": state.submitted.agents,
+            "draw_calls": state.submitted.calls,
+            "agent_draw_calls": state.submitted.agent_calls,
+            "overlay": frame.drawing.overlay.name(),
+            "color": frame.look.coloring.name(),
+            "perspective": camera.is_perspective,
+            "world": [camera.screen.min.x, camera.screen.min.y, camera.screen.max.x, camera.screen.max.y],
+            "center": camera.center.to_array(),
+            "scale": camera.scale(),
+            "notice": state.notice.as_ref().map(|(Notice::Busy(text) | Notice::Done(text) | Notice::Problem(text), _)| text),
+            "buttons": state.buttons.iter().map(|(name, at)| (name.clone(), json!(at.as_ivec2().to_array()))).collect::<serde_json::Map<_, _>>(),
+        });
+        console::print(|out| writeln!(out, "{line}"))
+    }
+}

@@ -1,0 +1,47 @@
+//! The panels round the world: controls on the left, figures on the right, tools above and a hint below.
+
+mod bars;
+mod cards;
+mod controls;
+mod figures;
+mod theme;
+mod widgets;
+
+use egui_macroquad::egui::{Context, Frame, Margin, ScrollArea, SidePanel, TopBottomPanel};
+use glam::Vec2;
+use throng_spatial::Bounds;
+
+pub(super) use controls::field_name;
+pub(super) use theme::set_theme;
+
+use super::palette;
+use super::state::State;
+
+const CONTROLS_WIDTH: f32 = 272.0;
+const FIGURES_WIDTH: f32 = 224.0;
+/// In a window too narrow to leave the world this many points, the figures give way, and then the controls.
+const LEAST_WORLD: f32 = 420.0;
+
+/// Lays the panels out, and gives the camera what is left.
+pub(super) fn show(context: &Context, state: &mut State) {
+    context.set_pixels_per_point(macroquad::miniquad::window::dpi_scale());
+    state.buttons.clear();
+    let panel = |x, y| Frame::new().fill(theme::color(palette::PANEL)).inner_margin(Margin::symmetric(x, y));
+    let spare = context.screen_rect().width() - LEAST_WORLD;
+    if state.shows_panels {
+        if spare >= CONTROLS_WIDTH / 2.0 {
+            let controls =
+                SidePanel::left("controls").exact_width(CONTROLS_WIDTH).resizable(false).frame(panel(12, 10));
+            controls.show(context, |ui| ScrollArea::vertical().show(ui, |ui| controls::show(ui, state)));
+        }
+        if spare >= CONTROLS_WIDTH + FIGURES_WIDTH {
+            let figures = SidePanel::right("figures").exact_width(FIGURES_WIDTH).resizable(false).frame(panel(12, 10));
+            figures.show(context, |ui| ScrollArea::vertical().show(ui, |ui| figures::show(ui, state)));
+        }
+        TopBottomPanel::top("tools").frame(panel(10, 8)).show(context, |ui| bars::tools(ui, state));
+        TopBottomPanel::bottom("hint").frame(panel(10, 5)).show(context, |ui| bars::hint(ui, state));
+    }
+    let world = context.available_rect();
+    state.camera.screen = Bounds { min: Vec2::new(world.min.x, world.min.y), max: Vec2::new(world.max.x, world.max.y) };
+    cards::show(context, world, state);
+}
