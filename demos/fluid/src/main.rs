@@ -17,7 +17,7 @@ use throng_simd::Simd;
 #[derive(Parser)]
 struct Options {
     /// How many particles
-    #[arg(long, default_value_t = 20_000, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
+    #[arg(long, default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     particles: u32,
     /// How many threads [default: all cores]
     #[arg(long)]

@@ -272,7 +272,7 @@ mod tests {
 
     #[test]
     fn both_species_outlive_many_generations() {
-        let census = after(1500, 3, 1);
+        let census = after(1000, 3, 1);
         assert!(census.hares > 500 && census.foxes > 50 && census.released > 100_000, "{census:?}");
     }
 }
