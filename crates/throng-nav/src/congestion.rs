@@ -27,11 +27,11 @@ impl Congestion {
             let total = &mut sectors.entry(Sector::of(cell)).or_insert_with(|| Box::new([0; AREA]))[local(cell)];
             *total = total.saturating_add(steps);
         }
-        let hash_of = |(sector, steps): (&Sector, &Box<[u16; AREA]>)| {
+        let hash_of = |sector: Sector, steps: &[u16; AREA]| {
             let pack = |four: &[u16; 4]| four.iter().rev().fold(0, |word, &steps| word << 16 | u64::from(steps));
             StableHash::new().cell(sector.origin()).words(steps.as_chunks().0.iter().map(pack)).finish()
         };
-        let hash = sectors.iter().map(hash_of).fold(0, u64::wrapping_add);
+        let hash = sectors.iter().map(|(&sector, steps)| hash_of(sector, steps)).fold(0, u64::wrapping_add);
         Self { sectors: Arc::new(sectors.into_iter().collect()), hash }
     }
 

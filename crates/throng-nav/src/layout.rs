@@ -76,11 +76,13 @@ impl Default for Layout {
 /// Rounds down without `f32::floor`, which is a library call on baseline x86-64. NaN goes far off the map.
 #[inline]
 pub(crate) fn floor(value: f32) -> i32 {
+    /// Adding this rounds to a whole number that can be read off the bits. A cast would saturate, which is slower.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
     const FAR: f32 = (1 << 30) as f32;
     let value = if value > -FAR { value } else { -FAR };
-    let value = if value < FAR { value } else { FAR };
-    let truncated = value as i32;
-    truncated - i32::from(value < truncated as f32)
+    let value = f64::from(if value < FAR { value } else { FAR });
+    let rounded = value + ROUNDER;
+    rounded.to_bits() as i32 - i32::from(value < rounded - ROUNDER)
 }
 
 /// Which plane of a 3D world is the ground.

@@ -57,6 +57,7 @@ impl Goal {
     }
 
     /// The point, or the middle of the box round the area, in metres.
+    #[inline]
     pub fn center(&self, layout: &Layout) -> Vec2 {
         match &self.place {
             Place::Point(point) => *point,

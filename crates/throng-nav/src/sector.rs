@@ -85,6 +85,22 @@ pub(crate) fn bit_range(from: i32, to: i32) -> u32 {
     below(to) & !below(from)
 }
 
+/// Sets the cells of a row whose bit is set to `value`.
+#[inline]
+pub(crate) fn fill_where<T: Copy>(row: &mut [T; SIDE], bits: u32, value: T) {
+    match bits {
+        0 => {}
+        u32::MAX => *row = [value; SIDE],
+        _ => (0..SIDE).for_each(|x| row[x] = std::hint::select_unpredictable(bits & 1 << x != 0, value, row[x])),
+    }
+}
+
+/// The rows of a sector's cells.
+#[inline]
+pub(crate) fn rows_mut<T>(cells: &mut [T]) -> impl Iterator<Item = &mut [T; SIDE]> {
+    cells.as_chunks_mut().0.iter_mut()
+}
+
 /// The runs of set bits in `row`, as ranges.
 pub(crate) fn runs(mut row: u32) -> impl Iterator<Item = std::ops::Range<usize>> {
     std::iter::from_fn(move || {
@@ -121,6 +137,11 @@ impl<T: Clone> SectorTable<T> {
     /// Panics if `sector` is off the table.
     pub(crate) fn set(&mut self, sector: Sector, value: T) {
         Arc::make_mut(&mut Arc::make_mut(&mut self.rows)[sector.y as usize])[sector.x as usize] = value;
+    }
+
+    /// The values in the rows that no other table shares.
+    pub(crate) fn owned(&mut self) -> impl Iterator<Item = &mut T> {
+        Arc::get_mut(&mut self.rows).into_iter().flatten().filter_map(Arc::get_mut).flatten()
     }
 
     /// Both values of each sector in the rows that the two tables do not share, in order.

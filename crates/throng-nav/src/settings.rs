@@ -14,10 +14,10 @@ use crate::hash::StableHash;
 #[non_exhaustive]
 pub struct NavSettings {
     /// The work that one update gives to fields that already serve something: repairs, moved goals, growth. In cells;
-    /// 1 or more, default 16,384.
+    /// 1 or more, default 10,000.
     pub cells_per_tick: u32,
     /// The work that one update gives, besides, to newly requested fields, whose agents have nothing to follow yet. In
-    /// cells; 1 or more, default 131,072.
+    /// cells; 1 or more, default 120,000.
     pub first_cells_per_tick: u32,
     /// How far a goal that keeps moving must get before its field is built anew. One that comes to rest is always
     /// caught up with. In cells; 0 to 1,000,000, default 1.
@@ -41,8 +41,8 @@ pub struct NavSettings {
 impl Default for NavSettings {
     fn default() -> Self {
         Self {
-            cells_per_tick: 1 << 14,
-            first_cells_per_tick: 1 << 17,
+            cells_per_tick: 10_000,
+            first_cells_per_tick: 120_000,
             move_threshold: 1.0,
             rebuild_interval: 10,
             cache_bytes: 64 << 20,

@@ -65,14 +65,17 @@ impl Body {
 }
 
 /// Flags the cells whose cost passes `test`.
-#[inline]
+#[inline(always)]
 pub(crate) fn cells_where(chunk: &Chunk, test: impl Fn(u8) -> bool) -> Flags {
     let mut passes = [0u8; SIDE * SIDE];
     passes.iter_mut().zip(chunk).for_each(|(passes, &cost)| *passes = test(cost).into());
     // The multiplication gathers the lowest bit of each of eight bytes in the top byte.
     let gather = |bytes: [u8; 8]| (u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
-    let groups = passes.as_chunks::<8>().0;
-    std::array::from_fn(|y| u32::from_le_bytes(std::array::from_fn(|i| gather(groups[4 * y + i]))))
+    let mut flags = [0; SIDE];
+    for (row, groups) in flags.iter_mut().zip(passes.as_chunks::<8>().0.as_chunks::<4>().0) {
+        *row = u32::from_le_bytes([gather(groups[0]), gather(groups[1]), gather(groups[2]), gather(groups[3])]);
+    }
+    flags
 }
 
 /// Applies both rules to one sector. Coordinates count from the sector's first cell.

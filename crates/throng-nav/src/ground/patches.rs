@@ -17,14 +17,14 @@ impl Patches {
     pub(super) fn new(passable: &Flags) -> Self {
         let mut all_runs: Vec<(usize, std::ops::Range<usize>)> = Vec::new();
         let mut sets = DisjointSets::default();
-        let mut above = 0..0;
+        let mut above = 0..0usize;
         for (y, &row) in passable.iter().enumerate() {
             let first = all_runs.len();
             for run in runs(row) {
                 let set = sets.add(1);
-                for other in
-                    above.clone().filter(|&i: &usize| all_runs[i].1.start < run.end && run.start < all_runs[i].1.end)
-                {
+                // Both rows' runs are in order, so those above that end before this one starts are done with.
+                above.start += all_runs[above.clone()].iter().take_while(|(_, other)| other.end <= run.start).count();
+                for other in above.clone().take_while(|&other| all_runs[other].1.start < run.end) {
                     sets.join(set, other as u32);
                 }
                 all_runs.push((y, run));

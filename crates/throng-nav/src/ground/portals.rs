@@ -105,12 +105,19 @@ impl Distances {
         if ground.passable(sector) == [u32::MAX; SIDE] && costs == [costs[0]; SIDE * SIDE] {
             return Self::Even(costs[0].into());
         }
-        let (portals, mut table) = (&ground.portals(sector).all, Vec::new());
-        let sweeper = Sweeper::new(ground, sector);
-        for group in portals.chunks(LANES) {
-            let reached = sweeper.spread::<LANES>(group.iter().enumerate().map(|(lane, from)| (from.cell, lane, 0.0)));
-            for lane in 0..group.len() {
-                table.extend(portals.iter().map(|to| reached[padded(to.cell)][lane]));
+        let portals = &ground.portals(sector).all;
+        let (sweeper, mut table) = (Sweeper::new(ground, sector), vec![f32::INFINITY; portals.len().pow(2)]);
+        // Patches do not meet, so their portals can share lanes: each portal's rank is its place within its patch.
+        let rank = |index: usize| portals[..index].iter().filter(|other| other.patch == portals[index].patch).count();
+        let ranks: Vec<usize> = (0..portals.len()).map(rank).collect();
+        for group in 0..ranks.iter().max().map_or(0, |last| last / LANES + 1) {
+            let members = (0..portals.len()).filter(|&index| ranks[index] / LANES == group);
+            let reached =
+                sweeper.spread::<LANES>(members.clone().map(|from| (portals[from].cell, ranks[from] % LANES, 0.0)));
+            for from in members {
+                for (to, portal) in portals.iter().enumerate().filter(|(_, to)| to.patch == portals[from].patch) {
+                    table[from * portals.len() + to] = reached[padded(portal.cell)][ranks[from] % LANES];
+                }
             }
         }
         Self::Table(table)

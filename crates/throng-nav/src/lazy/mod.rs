@@ -60,12 +60,34 @@ impl LazyField {
         self.radii.last().copied().unwrap_or(0)
     }
 
+    /// Of two equally short steps, takes the one that keeps the bearing. The search's own choice would send a whole
+    /// group down the same few rows.
     #[inline]
     pub(crate) fn read(&self, cell: Cell) -> Option<Reading> {
-        let node = Some(self.sectors.get(&Sector::of(cell))?[local(cell)]).filter(|&node| node < UNCOVERED)?;
-        let (dx, dy) = AXES[node as usize % 4];
+        let nodes = self.sectors.get(&Sector::of(cell))?;
+        let node = Some(nodes[local(cell)]).filter(|&node| node < UNCOVERED)?;
+        let (dx, dy) = self.step_on_bearing(cell);
+        let ahead = cell.offset(dx, dy);
+        let nodes =
+            if Sector::of(ahead) == Sector::of(cell) { Some(nodes) } else { self.sectors.get(&Sector::of(ahead)) };
+        let is_as_short = nodes.is_some_and(|nodes| nodes[local(ahead)] / 4 + 1 == node / 4);
+        let (dx, dy) = if is_as_short { (dx, dy) } else { AXES[node as usize % 4] };
         let way = if node < 4 { Way::Goal } else { Way::Along(Vec2::new(dx as f32, dy as f32)) };
         Some(Reading { way, cost: u64::from(node / 4) * UNIT, label: self.label })
+    }
+
+    /// A step towards the goal, along x as often as x has a share in the distance. Multiples of the golden ratio spread
+    /// those steps evenly, and cells at one distance draw the same number, so neighbours seldom step into each other.
+    #[inline]
+    fn step_on_bearing(&self, cell: Cell) -> (i32, i32) {
+        let goal = self.center.nearest(cell);
+        let distance = goal.manhattan(cell);
+        let draw = (u64::from(distance.wrapping_mul(0x9E37_79B9)) * u64::from(distance)) >> 32;
+        if draw < goal.x.abs_diff(cell.x).into() {
+            ((goal.x - cell.x).signum(), 0)
+        } else {
+            (0, (goal.y - cell.y).signum())
+        }
     }
 
     pub(crate) fn bytes(&self) -> u64 {
@@ -127,7 +149,7 @@ impl Growth {
     }
 
     /// The radius to build to for a start at `cell`, or the reason why no radius will do. `field` is the latest one,
-    /// which does not cover the cell or has been discarded.
+    /// which does not cover the cell or has been discarded or replaced.
     pub(crate) fn radius_for(
         self,
         cell: Cell,

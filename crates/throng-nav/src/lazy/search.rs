@@ -1,5 +1,6 @@
 //! One growth of a lazy field.
 
+use std::hint::select_unpredictable;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -9,7 +10,7 @@ use crate::Cell;
 use crate::cell::AXES;
 use crate::ground::Ground;
 use crate::request::Spec;
-use crate::sector::{AREA, SIDE, Sector, local, runs};
+use crate::sector::{AREA, SIDE, Sector, bit_range, fill_where, is_inner, local, rows_mut};
 use crate::task::Meter;
 use crate::wave::key::{self, Label};
 use crate::wave::seeds::Seeds;
@@ -83,10 +84,12 @@ impl LazyField {
     /// A field that covers nothing yet, with the seeds as its frontier.
     fn unsearched(spec: &Spec, seeds: Seeds) -> Self {
         let first = seeds.iter().flat_map(|(_, seeds)| seeds).next();
+        let mut frontier: Vec<_> = seeds.cells().map(|cell| (cell, 0)).collect();
+        frontier.sort_unstable();
         Self {
             center: spec.targets[0].cells,
             radii: Vec::new(),
-            frontier: seeds.cells().map(|cell| (cell, 0)).collect(),
+            frontier,
             sectors: FxHashMap::default(),
             label: first.map_or(Label(0), |seed| key::label(seed.key)),
             seeds: Arc::new(seeds),
@@ -99,6 +102,7 @@ struct Slot {
     sector: Sector,
     /// The slots along each axis, once needed.
     beside: [Option<u32>; 4],
+    /// Whether the search has entered it: over a border, or from the stored frontier.
     is_touched: bool,
 }
 
@@ -120,13 +124,12 @@ impl Search<'_> {
         }
         let (center, origin) = (self.field.center, sector.origin());
         let mut nodes: Box<[Node; AREA]> = vec![FREE; AREA].try_into().expect("the length is right");
-        for ((row, passable), y) in nodes.chunks_exact_mut(SIDE).zip(self.ground.passable(sector)).zip(origin.y..) {
+        for ((row, passable), y) in rows_mut(&mut nodes[..]).zip(self.ground.passable(sector)).zip(origin.y..) {
             let half = i64::from(self.radius) - i64::from(distance(center, Cell::new(center.min.x, y)));
-            let column = |x: i64| (x - i64::from(origin.x)).clamp(0, SIDE as i64) as usize;
-            let (from, to) = (column(i64::from(center.min.x) - half), column(i64::from(center.max.x) + half));
-            row[..if half < 0 { SIDE } else { from }].fill(OUTSIDE);
-            row[to..].fill(OUTSIDE);
-            runs(!passable).for_each(|run| row[run].fill(CLOSED));
+            let column = |x: i64| (x - i64::from(origin.x)).clamp(0, SIDE as i64) as i32;
+            let inside = bit_range(column(i64::from(center.min.x) - half), column(i64::from(center.max.x) + half));
+            fill_where(row, if half < 0 { u32::MAX } else { !inside }, OUTSIDE);
+            fill_where(row, !passable, CLOSED);
         }
         if let Some(old) = self.field.sectors.get(&sector) {
             nodes.iter_mut().zip(old.iter()).for_each(|(node, &old)| *node = if old < UNCOVERED { old } else { *node });
@@ -143,57 +146,66 @@ impl Search<'_> {
         let stored = &mut self.slots[slot as usize].nodes[local(cell)];
         if *stored == FREE {
             *stored = node;
+            self.slots[slot as usize].is_touched = true;
             level.push(slot * AREA as u32 + local(cell) as u32);
         }
     }
 
-    /// Covers the neighbours of `cells`, which are then `steps` from the goal.
+    /// Covers the neighbours of `cells`, which are then `steps` from the goal. The order of work decides ties, so it must
+    /// not depend on where sector borders fall.
+    ///
+    /// Whether a neighbour is free is hard to predict, so it is always written and listed, and only counted if it was.
     #[inline(never)]
     fn expand(&mut self, cells: &[u32], steps: u32, next: &mut Vec<u32>) {
         const STRIDES: [isize; 4] = [1, -1, SIDE as isize, -(SIDE as isize)];
+        let (first, mut count) = (next.len(), 0);
+        next.resize(first + 4 * cells.len(), 0);
+        let listed = &mut next[first..];
+        // Returns the node for a cell that joins the frontier.
+        let mut cover = |stored: &mut Node, cell: u32, axis: usize| {
+            let (old, node) = (*stored, steps * 4 + (axis as u32 ^ 1));
+            *stored = select_unpredictable(old == FREE, node, old);
+            listed[count] = cell;
+            count += usize::from(old == FREE);
+            (old == OUTSIDE).then(|| {
+                *stored = CLOSED;
+                node
+            })
+        };
         for &cell in cells {
-            let (slot, index) = (cell as usize / AREA, cell as usize % AREA);
-            self.slots[slot].is_touched = true;
-            if !crate::sector::is_inner(index) {
-                self.expand_on_border(slot, index, steps, next);
+            let (home, index) = (cell as usize / AREA, cell as usize % AREA);
+            if is_inner(index) {
+                let Slot { nodes, sector, .. } = &mut self.slots[home];
+                let nodes = &mut **nodes;
+                for (axis, stride) in STRIDES.into_iter().enumerate() {
+                    let neighbour = index.wrapping_add_signed(stride) % AREA;
+                    if let Some(node) = cover(&mut nodes[neighbour], cell.wrapping_add_signed(stride as i32), axis) {
+                        self.field.frontier.push((sector.cell(neighbour), node));
+                    }
+                }
                 continue;
             }
-            let Slot { nodes, sector, .. } = &mut self.slots[slot];
-            for (axis, stride) in STRIDES.into_iter().enumerate() {
-                let neighbour = index.wrapping_add_signed(stride) % AREA;
-                if nodes[neighbour] == FREE {
-                    nodes[neighbour] = steps * 4 + (axis as u32 ^ 1);
-                    next.push(cell.wrapping_add_signed(stride as i32));
-                } else if nodes[neighbour] == OUTSIDE {
-                    nodes[neighbour] = CLOSED;
-                    self.field.frontier.push((sector.cell(neighbour), steps * 4 + (axis as u32 ^ 1)));
+            self.slots[home].is_touched = true;
+            let sector = self.slots[home].sector;
+            for (axis, (dx, dy)) in AXES.into_iter().enumerate() {
+                let cell = sector.cell(index).offset(dx, dy);
+                let slot = if Sector::of(cell) == sector { home as u32 } else { self.beside(home, axis) };
+                let stored = &mut self.slots[slot as usize].nodes[local(cell)];
+                if let Some(node) = cover(stored, slot * AREA as u32 + local(cell) as u32, axis) {
+                    self.field.frontier.push((cell, node));
                 }
             }
         }
+        next.truncate(first + count);
     }
 
-    #[inline(always)]
-    fn expand_on_border(&mut self, home: usize, index: usize, steps: u32, next: &mut Vec<u32>) {
-        let sector = self.slots[home].sector;
-        for (axis, (dx, dy)) in AXES.into_iter().enumerate() {
-            let cell = sector.cell(index).offset(dx, dy);
-            let slot = match self.slots[home].beside[axis] {
-                _ if Sector::of(cell) == sector => home as u32,
-                Some(slot) => slot,
-                None => {
-                    let slot = self.load(Sector::of(cell));
-                    *self.slots[home].beside[axis].insert(slot)
-                }
-            };
-            let (stored, node) = (&mut self.slots[slot as usize].nodes[local(cell)], steps * 4 + (axis as u32 ^ 1));
-            if *stored == FREE {
-                *stored = node;
-                next.push(slot * AREA as u32 + local(cell) as u32);
-            } else if *stored == OUTSIDE {
-                *stored = CLOSED;
-                self.field.frontier.push((cell, node));
-            }
-        }
+    /// The slot along `axis` from `home`.
+    #[inline]
+    fn beside(&mut self, home: usize, axis: usize) -> u32 {
+        self.slots[home].beside[axis].unwrap_or_else(|| {
+            let slot = self.load(self.slots[home].sector.offset(AXES[axis].0, AXES[axis].1));
+            *self.slots[home].beside[axis].insert(slot)
+        })
     }
 
     fn show(&self, level: &[u32], working: &Mutex<Vec<Cell>>) {

@@ -49,15 +49,17 @@ impl Field {
         }
     }
 
+    #[inline]
     pub(super) fn tiled(&self) -> Option<&TiledField> {
         if let Self::Tiled(tiled) = self { Some(tiled) } else { None }
     }
 
+    #[inline]
     pub(super) fn lazy(&self) -> Option<&LazyField> {
         if let Self::Lazy(lazy) = self { Some(lazy) } else { None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(&self, cell: Cell) -> Option<Reading> {
         match self {
             Self::Dense(solved) | Self::Tiled(TiledField { solved, .. }) => solved.surface.read(cell),

@@ -53,6 +53,7 @@ pub(super) struct Layer {
 }
 
 impl Handle {
+    /// The served layers, then those waited for.
     pub(super) fn layers(&self) -> impl Iterator<Item = &Layer> {
         self.served.layers.iter().chain(self.next.iter().flat_map(|next| &next.layers))
     }

@@ -5,9 +5,8 @@ use glam::Vec2;
 use super::build::{Demands, Field};
 use super::source::Source;
 use super::{Sample, Status};
-use crate::lazy::Growth;
+use crate::lazy::{Growth, LazyField};
 use crate::request::Spec;
-use crate::tiled::TiledField;
 use crate::wave::key::{Label, UNIT};
 use crate::wave::surface::{Blend, Reading, Way};
 use crate::{Cell, FieldKind, Metric, Terrain};
@@ -42,31 +41,40 @@ pub(super) enum Need {
 pub(super) struct Context<'a> {
     pub terrain: &'a Terrain,
     pub growth: Growth,
+    /// The lazy field that the source is to replace, which tells how far a detour reaches.
+    pub predecessor: Option<&'a LazyField>,
+}
+
+/// The heart of a sample that has a way, small enough to stay in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Lead {
+    status: Status,
+    direction: Vec2,
+    /// The path cost without the goal's head start.
+    cells: f32,
+    label: Label,
 }
 
 impl Spec {
     #[inline(always)]
-    fn sample(&self, status: Status, direction: Vec2, cells: f32, label: Label) -> Sample {
+    pub(super) fn sample(&self, Lead { status, direction, cells, label }: Lead, stale: bool) -> Sample {
         Sample {
+            status,
             direction,
             remaining: if cells > 0.0 { cells * self.layout.cell_size() } else { 0.0 },
             goal: label.goal() as u32,
             destination: self.targets[label.goal()].center,
+            wanted: false,
             fallback: label.is_fallback(),
-            ..Sample::without_way(status)
+            stale,
         }
     }
 
-    /// A path cost without its goal's head start.
+    /// A lead in `direction`, whose path cost is `extra` cells more than `cost` without its goal's head start.
     #[inline(always)]
-    pub(super) fn cells(&self, cost: u64, label: Label) -> f32 {
-        (cost as i64 - self.targets[label.goal()].head_start as i64) as f32 * (1.0 / UNIT as f32)
-    }
-
-    #[inline(always)]
-    pub(super) fn sample_of_blend(&self, blend: Blend) -> Sample {
-        let cells = self.cells(blend.cost, blend.label) + blend.slack * (1.0 / UNIT as f32);
-        self.sample(Status::Direction, blend.direction, cells, blend.label)
+    fn lead(&self, direction: Vec2, cost: u64, extra: f32, label: Label) -> Lead {
+        let units = cost as i64 - self.targets[label.goal()].head_start as i64;
+        Lead { status: Status::Direction, direction, cells: units as f32 * (1.0 / UNIT as f32) + extra, label }
     }
 }
 
@@ -75,8 +83,10 @@ impl Source {
     pub(super) fn probe(&self, spot: Spot, context: Context) -> (Sample, Option<Need>) {
         let field = self.field.as_deref();
         let ground = &self.world.ground;
-        let (mut sample, need) = if let Some(sample) = field.and_then(|field| self.covered(field, spot)) {
-            (sample, self.is_discarded.then(|| self.uncovered(spot.cell, context).1).flatten())
+        let (mut sample, need) = if let Some(lead) =
+            field.and_then(|field| self.covered(field, spot.place, || spot.cell))
+        {
+            (self.spec.sample(lead, false), self.is_discarded.then(|| self.uncovered(spot.cell, context).1).flatten())
         } else if ground.is_wall(spot.cell) {
             let is_wall_now = context.terrain.cost(spot.cell).is_blocked();
             let need = (self.is_discarded && !is_wall_now).then(|| self.uncovered(spot.cell, context).1).flatten();
@@ -99,6 +109,7 @@ impl Source {
         if is_served || self.kind() == FieldKind::Dense { None } else { self.probe(spot, context).1 }
     }
 
+    #[inline]
     pub(super) fn is_stale(&self, terrain: &Terrain) -> bool {
         self.field.is_some() && (self.is_discarded || self.world.ground.costs().hash != terrain.costs.hash)
     }
@@ -121,42 +132,44 @@ impl Source {
         }
     }
 
-    #[inline]
-    fn covered(&self, field: &Field, spot: Spot) -> Option<Sample> {
+    /// The way from a place that `field` has reached. Most samples need no `cell`, so it is worked out on demand.
+    #[inline(always)]
+    pub(super) fn covered(&self, field: &Field, place: Vec2, cell: impl Fn() -> Cell) -> Option<Lead> {
         let smooth = field.solved().filter(|_| self.spec.style.metric == Metric::AnyAngle);
-        let sample = match smooth.and_then(|solved| solved.surface.blend(spot.place)) {
-            Some(blend) => self.spec.sample_of_blend(blend),
-            None => self.sample_of_reading(field.read(spot.cell)?, spot),
+        let lead = match smooth.and_then(|solved| solved.surface.blend(place)) {
+            Some(Blend { direction, cost, slack, label }) => {
+                self.spec.lead(direction, cost, slack / UNIT as f32, label)
+            }
+            None => self.lead_of_cell(field, Spot { cell: cell(), place })?,
         };
-        Some(field.tiled().map_or(sample, |tiled| self.straightened(tiled, sample, spot)))
+        Some(match field.tiled() {
+            Some(tiled) if tiled.sight.sees_goal(cell()) => self.straightened(lead, place, tiled.sight.cost),
+            _ => lead,
+        })
     }
 
     /// A cell's own direction leads, from anywhere in it, only into cells that the body can pass.
-    fn sample_of_reading(&self, Reading { way, cost, label }: Reading, spot: Spot) -> Sample {
-        let spec = &self.spec;
-        let ground_cost = if self.kind() == FieldKind::Lazy { 1 } else { self.world.ground.costs().get(spot.cell) };
+    #[inline(always)]
+    fn lead_of_cell(&self, field: &Field, spot: Spot) -> Option<Lead> {
+        let Reading { way, cost, label } = field.read(spot.cell)?;
+        let ground_cost = f32::from(if field.lazy().is_some() { 1 } else { self.world.ground.costs().get(spot.cell) });
         if let Way::Along(direction) = way {
-            let ahead = (spot.place - spot.cell.center()).clamp(Vec2::splat(-0.5), Vec2::splat(0.5)).dot(direction);
-            let cells = spec.cells(cost, label) - ahead * f32::from(ground_cost);
-            return spec.sample(Status::Direction, direction, cells, label);
+            let ahead = (spot.place - spot.cell.center()).dot(direction);
+            return Some(self.spec.lead(direction, cost, -ahead * ground_cost, label));
         }
         let status = if way == Way::Goal { Status::AtGoal } else { Status::Direction };
-        let point = spec.targets[label.goal()].point.filter(|_| !label.is_fallback());
+        let point = self.spec.targets[label.goal()].point.filter(|_| !label.is_fallback());
         let to_point = point.map_or(Vec2::ZERO, |point| point - spot.place);
-        spec.sample(status, to_point.normalize_or_zero(), to_point.length() * f32::from(ground_cost), label)
+        Some(Lead { status, direction: to_point.normalize_or_zero(), cells: to_point.length() * ground_cost, label })
     }
 
     /// Walks straight at a goal in sight, unless the field knows better: by a road, or round congestion.
-    fn straightened(&self, tiled: &TiledField, sample: Sample, spot: Spot) -> Sample {
-        let in_sight = sample.status == Status::Direction && tiled.sight.sees_goal(spot.cell);
-        let Some(to_goal) = self.spec.targets[0].point.filter(|_| in_sight).map(|point| point - spot.place) else {
-            return sample;
-        };
-        let (distance, cost) = (to_goal.length(), tiled.sight.cost * self.spec.layout.cell_size());
-        if (sample.remaining - distance * cost).abs() > (0.02 * distance + 0.5) * cost {
-            return sample;
-        }
-        Sample { direction: to_goal / distance, ..sample }
+    #[inline(always)]
+    fn straightened(&self, lead: Lead, place: Vec2, ground_cost: f32) -> Lead {
+        let Some(point) = self.spec.targets[0].point.filter(|_| lead.status == Status::Direction) else { return lead };
+        let distance = point.distance(place);
+        let is_best = (lead.cells - distance * ground_cost).abs() <= (0.02 * distance + 0.5) * ground_cost;
+        if is_best { Lead { direction: (point - place) / distance, ..lead } } else { lead }
     }
 
     /// Why a passable cell has no way, and what would give it one.
@@ -169,7 +182,11 @@ impl Source {
                 _ => (Status::Building, Some(Need::Route(cell))),
             },
             FieldKind::Lazy => {
-                match context.growth.radius_for(cell, &self.spec, field.and_then(Field::lazy), self.is_discarded) {
+                let (latest, is_spoilt) = match field.and_then(Field::lazy) {
+                    Some(own) => (Some(own), self.is_discarded),
+                    None => (context.predecessor, true),
+                };
+                match context.growth.radius_for(cell, &self.spec, latest, is_spoilt) {
                     Ok(radius) => (Status::Building, Some(Need::Radius(radius))),
                     Err(status) => (status, None),
                 }
@@ -193,8 +210,8 @@ impl Source {
             (_, true) => ahead * Vec2::Y,
             (false, false) => return None,
         };
-        let cells = self.spec.cells((waypoint.cost * UNIT as f64) as u64, waypoint.label) + ahead.length();
-        Some(self.spec.sample(Status::Direction, direction.try_normalize()?, cells, waypoint.label))
+        let cost = (waypoint.cost * UNIT as f64) as u64;
+        Some(self.spec.sample(self.spec.lead(direction.try_normalize()?, cost, ahead.length(), waypoint.label), false))
     }
 
     /// Leads a body out of a free cell that it cannot pass, to the nearest one that it can.

@@ -2,13 +2,13 @@
 
 use glam::Vec2;
 
+use super::build::Field;
 use super::handle::{Handle, Layer};
-use super::probe::{Context, Spot};
+use super::probe::{Context, Need, Spot};
+use super::source::{Source, SourceId};
 use super::{FieldId, Navigator, Sample, Status};
 use crate::lazy::Growth;
-use crate::request::Spec;
-use crate::wave::surface::Surface;
-use crate::{Cell, FieldKind, Layout, Metric, Place, Terrain};
+use crate::{Cell, FieldKind, Layout, Place, Terrain};
 
 /// One field, with the look-ups that all its samples share done once. It is a view: free to copy and to share.
 ///
@@ -26,8 +26,8 @@ use crate::{Cell, FieldKind, Layout, Metric, Place, Terrain};
 #[derive(Clone, Copy)]
 pub struct Sampler<'a> {
     layout: Layout,
-    /// Set in the common case of one dense any-angle wavefront.
-    quick: Option<(&'a Surface, &'a Spec)>,
+    /// Set in the common case of one published wavefront that needs no work where it has a way.
+    quick: Option<(&'a Source, &'a Field)>,
     is_stale: bool,
     navigator: &'a Navigator,
     handle: Option<&'a Handle>,
@@ -41,10 +41,10 @@ impl Navigator {
         let mut sampler = Sampler { layout, quick: None, is_stale: false, navigator: self, handle };
         if let Some(handle) = handle
             && let [layer] = &handle.served.layers[..]
-            && (handle.style.kind, handle.style.metric) == (FieldKind::Dense, Metric::AnyAngle)
+            && (handle.style.kind == FieldKind::Dense || handle.next.is_none())
         {
             let source = &self.sources[layer.source];
-            sampler.quick = source.field.as_ref().and_then(|field| Some((&field.solved()?.surface, &*source.spec)));
+            sampler.quick = source.field.as_deref().filter(|_| !source.is_discarded).map(|field| (source, field));
             sampler.is_stale = source.is_stale(&self.terrain);
         }
         sampler
@@ -84,15 +84,20 @@ impl Navigator {
     }
 
     pub(super) fn demand_at(&mut self, id: FieldId, spot: Spot) {
-        for index in 0.. {
-            let Some(source) = self.handle(id).and_then(|handle| Some(handle.layers().nth(index)?.source)) else {
-                break;
-            };
-            if let Some(need) = self.sources[source].need(spot, self.context()) {
+        for index in 0..self.handle(id).map_or(0, |handle| handle.layers().count()) {
+            if let Some((source, need)) = self.handle(id).and_then(|handle| self.need(handle, index, spot)) {
                 self.sources[source].ask_for(need);
                 self.is_restless = true;
             }
         }
+    }
+
+    /// The work that one of a handle's [`layers`](Handle::layers) wants at `spot`.
+    fn need(&self, handle: &Handle, index: usize, spot: Spot) -> Option<(SourceId, Need)> {
+        let (source, served) = (handle.layers().nth(index)?.source, &handle.served.layers);
+        let replaced = index.checked_sub(served.len()).and_then(|index| served.get(index));
+        let predecessor = replaced.and_then(|layer| self.sources[layer.source].field.as_ref()?.lazy());
+        Some((source, self.sources[source].need(spot, Context { predecessor, ..self.context() })?))
     }
 
     pub(super) fn layout(&self) -> &Layout {
@@ -100,7 +105,11 @@ impl Navigator {
     }
 
     fn context(&self) -> Context<'_> {
-        Context { terrain: &self.terrain, growth: Growth::new(&self.settings, self.terrain.is_sized()) }
+        Context {
+            terrain: &self.terrain,
+            growth: Growth::new(&self.settings, self.terrain.is_sized()),
+            predecessor: None,
+        }
     }
 }
 
@@ -109,11 +118,14 @@ impl Sampler<'_> {
     #[inline]
     pub fn sample(&self, position: Vec2) -> Sample {
         let place = self.layout.to_grid(position);
-        if let (Some((surface, spec)), Some(handle)) = (self.quick, self.handle)
-            && let Some(blend) = surface.blend(place)
+        if let (Some((source, field)), Some(handle)) = (self.quick, self.handle)
+            && let Some(lead) = source.covered(field, place, || Cell::at(place))
         {
-            let sample = Sample { stale: self.is_stale, ..spec.sample_of_blend(blend) };
-            return if handle.is_behind { self.chase(handle, sample, place) } else { sample };
+            // Made once in each arm, so that the common one writes the sample straight to the caller.
+            if handle.is_behind {
+                return self.chase(handle, source.spec.sample(lead, true), place);
+            }
+            return source.spec.sample(lead, self.is_stale);
         }
         self.sample_at(Spot::at(place))
     }
@@ -126,8 +138,9 @@ impl Sampler<'_> {
             [layer] => sources[layer.source].probe(spot, context).0,
             layers => self.best_of(handle, layers, spot),
         };
-        if let Some(next) = handle.next.as_ref().filter(|_| handle.style.kind != FieldKind::Dense) {
-            sample.wanted |= next.layers.iter().any(|layer| sources[layer.source].need(spot, context).is_some());
+        if handle.next.is_some() && handle.style.kind != FieldKind::Dense {
+            let mut next = handle.served.layers.len()..handle.layers().count();
+            sample.wanted |= next.any(|index| self.navigator.need(handle, index, spot).is_some());
         }
         if handle.is_behind { self.chase(handle, sample, spot.place) } else { sample }
     }
@@ -155,25 +168,29 @@ impl Sampler<'_> {
     }
 
     /// Corrects a sample for goals that have moved since the field was built.
-    #[inline]
-    fn chase(&self, handle: &Handle, mut sample: Sample, place: Vec2) -> Sample {
+    #[inline(always)]
+    fn chase(&self, handle: &Handle, sample: Sample, place: Vec2) -> Sample {
         /// Within this many cells of a moved point, agents that see it walk straight at it.
         const RANGE: f32 = 12.0;
-        sample.stale = true;
-        sample.goal = sample.goal.min(handle.goals.len() as u32 - 1);
-        let (goal, served) = (&handle.goals[sample.goal as usize], &handle.served.goals);
-        if handle.goals.len() > 1 && served.len() == handle.goals.len() && served[sample.goal as usize] == *goal {
-            return sample;
-        }
-        if !sample.has_way() {
+        let index = (sample.goal as usize).min(handle.goals.len() - 1);
+        let (goal, served) = (&handle.goals[index], &handle.served.goals);
+        let sample = Sample { stale: true, goal: index as u32, ..sample };
+        let has_stayed = handle.goals.len() > 1 && served.len() == handle.goals.len() && served[index] == *goal;
+        if has_stayed || !sample.has_way() {
             return sample;
         }
         let center = goal.center(&self.layout);
-        if matches!(goal.place, Place::Point(_)) && self.layout.to_grid(center).distance_squared(place) <= RANGE * RANGE
+        if matches!(goal.place, Place::Point(_))
+            && self.layout.to_grid(center).distance_squared(place) <= RANGE * RANGE
+            && let Some((status, direction, remaining)) = self.walk_straight(handle, place, center)
         {
-            if let Some(sample) = self.walk_straight(handle, sample, place, center) {
-                return sample;
-            }
+            return Sample { status, direction, remaining, destination: center, fallback: false, ..sample };
+        }
+        if let Place::Area(shape) = &goal.place
+            && shape.contains(&self.layout, self.layout.center(Cell::at(place)))
+        {
+            let (status, direction, remaining) = (Status::AtGoal, Vec2::ZERO, 0.0);
+            return Sample { status, direction, remaining, destination: center, fallback: false, ..sample };
         }
         if sample.status == Status::AtGoal {
             return Sample { wanted: sample.wanted, stale: true, ..Sample::without_way(Status::Building) };
@@ -181,19 +198,16 @@ impl Sampler<'_> {
         Sample { remaining: sample.remaining + center.distance(sample.destination), destination: center, ..sample }
     }
 
+    /// The status, direction and remaining cost of a straight walk to `point`, if nothing dearer lies in the way.
     #[inline(never)]
-    fn walk_straight(&self, handle: &Handle, sample: Sample, place: Vec2, point: Vec2) -> Option<Sample> {
+    fn walk_straight(&self, handle: &Handle, place: Vec2, point: Vec2) -> Option<(Status, Vec2, f32)> {
         let (terrain, target) = (&self.navigator.terrain, self.layout.to_grid(point));
         let cost = terrain.cost(Cell::at(place)).get().min(u8::MAX - 1);
         let dearest = if handle.style.kind == FieldKind::Lazy { u8::MAX - 1 } else { cost };
-        is_line_clear(terrain, place, target, dearest).then(|| Sample {
-            status: if Cell::at(place) == Cell::at(target) { Status::AtGoal } else { Status::Direction },
-            direction: (target - place).normalize_or_zero(),
-            remaining: target.distance(place) * self.layout.cell_size() * f32::from(cost),
-            destination: point,
-            fallback: false,
-            ..sample
-        })
+        let status = if Cell::at(place) == Cell::at(target) { Status::AtGoal } else { Status::Direction };
+        let remaining = target.distance(place) * self.layout.cell_size() * f32::from(cost);
+        is_line_clear(terrain, place, target, dearest)
+            .then(|| (status, (target - place).normalize_or_zero(), remaining))
     }
 }
 

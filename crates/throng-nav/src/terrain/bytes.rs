@@ -112,8 +112,16 @@ impl ByteGrid {
 
     /// Copies the bytes of `rect` into `window`, row by row.
     pub(crate) fn read(&self, rect: CellRect, window: &mut [u8]) {
-        for sector in Sector::covering(rect) {
-            let (chunk, part) = (self.chunk(sector), sector.rect().intersection(rect));
+        let inside = rect.intersection(self.bounds);
+        if inside != rect {
+            window.fill(self.outside);
+        }
+        for sector in Sector::covering(inside) {
+            let part = sector.rect().intersection(inside);
+            let chunk = match self.stored(sector) {
+                Some(stored) => &**stored,
+                None => &self.chunk(sector),
+            };
             let length = part.width() as usize;
             for y in part.min.y..part.max.y {
                 let start = (y - rect.min.y) as usize * rect.width() as usize + (part.min.x - rect.min.x) as usize;

@@ -12,15 +12,25 @@ pub(super) const STEPS_PER_CELL: f32 = 16.0;
 /// Walls more than this many cells away are not looked for.
 pub(super) const RANGE: usize = Terrain::MAX_CLEARANCE_CELLS as usize;
 const WINDOW: usize = SIDE + 2 * RANGE;
+const SATURATED: u8 = RANGE as u8 * STEPS_PER_CELL as u8;
+
+/// The clearance for each squared distance in half cells.
+static STEPS_BY_SQUARE: [u8; (2 * RANGE + 1).pow(2) + 1] = {
+    let (mut steps, mut square) = ([SATURATED; _], 0);
+    while square < (2 * RANGE).pow(2) {
+        steps[square] = (square * (STEPS_PER_CELL as usize / 2).pow(2)).isqrt() as u8;
+        square += 1;
+    }
+    steps
+};
 
 /// The exact clearance of a sector's cells, by a separable transform in half cells.
 pub(super) fn of_sector(costs: &ByteGrid, sector: Sector) -> Chunk {
     const FAR: u8 = RANGE as u8 + 1;
-    let saturated = (RANGE as f32 * STEPS_PER_CELL) as u8;
     let mut window = [[0; WINDOW]; WINDOW];
     costs.read(sector.rect().grown(RANGE as i32), window.as_flattened_mut());
     if !window.as_flattened().contains(&Cost::BLOCKED.0) {
-        return [saturated; AREA];
+        return [SATURATED; AREA];
     }
     // Rows to the nearest wall in the same column.
     let mut above = [FAR; WINDOW];
@@ -41,9 +51,7 @@ pub(super) fn of_sector(costs: &ByteGrid, sector: Sector) -> Chunk {
             let horizontal = squared(shift.abs_diff(RANGE));
             least.iter_mut().zip(&vertical[shift..]).for_each(|(least, v)| *least = (*least).min(v + horizontal));
         }
-        for (steps, least) in row.iter_mut().zip(least) {
-            *steps = ((f32::from(least).sqrt() * (STEPS_PER_CELL / 2.0)) as u8).min(saturated);
-        }
+        row.iter_mut().zip(least).for_each(|(steps, least)| *steps = STEPS_BY_SQUARE[least as usize]);
     }
     chunk
 }
@@ -91,6 +99,9 @@ impl Terrain {
         let bounds = self.costs.bounds();
         let from = self.layout.to_grid(position).clamp(corner(bounds.min), corner(bounds.max));
         let radius = radius.max(0.0) / self.layout.cell_size();
+        if 2.0 * radius > bounds.width().min(bounds.height()) as f32 + 0.01 {
+            return None;
+        }
         let rings = if self.is_sized() { bounds.width().max(bounds.height()) } else { Self::UNBOUNDED_SEARCH_CELLS };
         let mut best: Option<(f32, Vec2)> = None;
         for ring in 0..=rings as i32 {
@@ -114,6 +125,9 @@ impl Terrain {
         const MARGIN: f32 = 1.0 / 128.0;
         let clearance = f32::from(self.clearance.get(cell)) / STEPS_PER_CELL;
         if clearance == 0.0 || clearance + 0.8 < radius.min(RANGE as f32) {
+            return None;
+        }
+        if radius > RANGE as f32 && self.nearest_wall(cell.center(), radius - 0.8).is_some() {
             return None;
         }
         let low = corner(cell);

@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 use super::key::{UNREACHED, WALL};
 use super::queue::Queue;
 use super::seeds::Seeds;
-use super::stencil::OFFSETS;
-use super::surface::Surface;
+use super::stencil::{OFFSETS, STRIDES, each_neighbour};
+use super::surface::{Surface, TilePool};
 use crate::congestion::{Congestion, STEPS};
-use crate::ground::Ground;
-use crate::sector::{AREA, SIDE, Sector, is_inner, local, runs};
+use crate::ground::{Ground, cells_where};
+use crate::sector::{AREA, Flags, SIDE, Sector, fill_where, is_inner, local, rows_mut, runs};
 use crate::{Cell, Cost};
 
 /// All that a wavefront's solution follows from.
@@ -39,8 +39,8 @@ impl Problem {
             let most = u16::from(Cost::BLOCKED.0) * STEPS;
             costs.iter_mut().zip(extra).for_each(|(cost, &extra)| *cost = cost.saturating_add(extra).min(most));
         }
-        for (row, passable) in costs.chunks_exact_mut(SIDE).zip(self.ground.passable(sector)) {
-            runs(!passable).for_each(|run| row[run].fill(0));
+        for (row, passable) in rows_mut(&mut costs).zip(self.ground.passable(sector)) {
+            fill_where(row, !passable, 0);
         }
         costs
     }
@@ -51,6 +51,8 @@ pub(super) struct Slot {
     pub sector: Sector,
     /// Where the cells of the 3 × 3 sectors round it start, once a cell on its border has needed them.
     around: Option<[u32; 9]>,
+    /// Its passable cells of the lowest cost.
+    open: Flags,
     /// Whether it may differ from the field that is being repaired.
     pub is_touched: bool,
 }
@@ -60,6 +62,8 @@ pub(super) struct Slot {
 pub(super) struct Arena {
     pub keys: Vec<u64>,
     pub costs: Vec<u16>,
+    /// A bit for each cell: whether it and all its neighbours are open ground. Repairs leave it unset.
+    pub plain: Vec<u32>,
     /// Used by repairs only.
     pub marks: Vec<u8>,
     pub slots: Vec<Slot>,
@@ -82,9 +86,10 @@ impl Arena {
         self.keys.resize(AREA, WALL);
         self.costs.clear();
         self.costs.resize(AREA, 0);
+        self.plain.clear();
         self.marks.clear();
         self.slots.clear();
-        self.slots.push(Slot { sector: Sector { x: -1, y: -1 }, around: None, is_touched: false });
+        self.slots.push(Slot { sector: Sector { x: -1, y: -1 }, around: None, open: [0; SIDE], is_touched: false });
         self.slot_of.clear();
         self.dearest = 0;
         self.queue.clear();
@@ -105,10 +110,14 @@ impl Arena {
         }
         let (start, costs) = (self.keys.len(), loader.problem.cell_costs(sector));
         self.costs.extend_from_slice(&costs);
+        self.plain.resize(self.costs.len() / SIDE, 0);
         self.dearest = costs.iter().copied().fold(self.dearest, u16::max);
         match loader.base.and_then(|base| base.tile(sector)) {
-            Some(tile) => self.keys.extend((0..AREA).map(|i| if costs[i] == 0 { WALL } else { tile.kept_key(i) })),
-            None => self.keys.extend(costs.iter().map(|&cost| if cost == 0 { WALL } else { UNREACHED })),
+            Some(tile) => self.keys.extend((0..AREA).map(|index| tile.kept_key(index))),
+            None => self.keys.resize(start + AREA, UNREACHED),
+        }
+        for (row, passable) in rows_mut(&mut self.keys[start..]).zip(loader.problem.ground.passable(sector)) {
+            runs(!passable).flatten().for_each(|x| row[x] = WALL);
         }
         if loader.base.is_some() {
             self.marks.resize(self.keys.len(), 0);
@@ -119,7 +128,14 @@ impl Arena {
                 .iter()
                 .for_each(|seed| self.marks[start + seed.index()] = super::repair::SEED);
         }
-        self.slots.push(Slot { sector, around: None, is_touched: false });
+        let mut is_open = [0; AREA];
+        is_open.iter_mut().zip(&costs).for_each(|(is_open, &cost)| *is_open = u8::from(cost == STEPS));
+        self.slots.push(Slot {
+            sector,
+            around: None,
+            open: cells_where(&is_open, |is_open| is_open != 0),
+            is_touched: false,
+        });
         self.slot_of.insert(sector, start as u32);
         start
     }
@@ -128,29 +144,59 @@ impl Arena {
     #[inline(always)]
     pub(super) fn neighbours(&mut self, cell: usize, loader: Loader) -> [usize; 8] {
         if is_inner(cell) {
-            return OFFSETS.map(|(dx, dy)| cell.wrapping_add_signed(dy as isize * SIDE as isize + dx as isize));
+            each_neighbour!(|which| cell.wrapping_add_signed(STRIDES[which]))
+        } else {
+            let around = self.around(cell / AREA, loader);
+            each_neighbour!(|which| neighbour_among(&around, cell, which))
         }
-        let around = match &self.slots[cell / AREA].around {
-            Some(around) => *around,
-            None => self.load_around(cell / AREA, loader),
-        };
-        OFFSETS.map(|(dx, dy)| {
-            let x = (cell % SIDE + SIDE).wrapping_add_signed(dx as isize);
-            let y = (cell / SIDE % SIDE + SIDE).wrapping_add_signed(dy as isize);
-            around[y / SIDE * 3 + x / SIDE] as usize + y % SIDE * SIDE + x % SIDE
-        })
+    }
+
+    /// Where the cells of the 3 × 3 sectors round a slot start.
+    #[inline(always)]
+    pub(super) fn around(&mut self, slot: usize, loader: Loader) -> [u32; 9] {
+        match self.slots[slot].around {
+            Some(around) => around,
+            None => self.load_around(slot, loader),
+        }
     }
 
     #[cold]
     fn load_around(&mut self, slot: usize, loader: Loader) -> [u32; 9] {
         let around = self.slots[slot].sector.block().map(|sector| self.load(sector, loader) as u32);
+        if loader.base.is_none() {
+            self.mark_plain_cells(slot, around);
+        }
         *self.slots[slot].around.insert(around)
     }
+
+    fn mark_plain_cells(&mut self, slot: usize, around: [u32; 9]) {
+        // The cells of a row of the 3 × 3 block's middle column that are open and lie between open cells.
+        let flanked = |y: usize| {
+            let open = |column: usize| self.slots[around[y / SIDE * 3 + column] as usize / AREA].open[y % SIDE];
+            let (left, row, right) = (open(0), open(1), open(2));
+            row & (row << 1 | left >> (SIDE - 1)) & (row >> 1 | right << (SIDE - 1))
+        };
+        let rows: [u32; SIDE + 2] = std::array::from_fn(|row| flanked(SIDE - 1 + row));
+        for (plain, three) in self.plain[slot * SIDE..].iter_mut().zip(rows.windows(3)) {
+            *plain = three[0] & three[1] & three[2];
+        }
+    }
+}
+
+/// The index of a neighbour of `cell`, given where the cells of the sectors round it start.
+#[inline(always)]
+pub(super) fn neighbour_among(around: &[u32; 9], cell: usize, which: usize) -> usize {
+    let x = (cell % SIDE + SIDE).wrapping_add_signed(OFFSETS[which].0 as isize);
+    let y = (cell / SIDE % SIDE + SIDE).wrapping_add_signed(OFFSETS[which].1 as isize);
+    around[y / SIDE * 3 + x / SIDE] as usize + y % SIDE * SIDE + x % SIDE
 }
 
 /// Arenas that builds have finished with. Reusing one saves its page faults, which cost a fifth of a build.
 #[derive(Clone, Default)]
-pub(crate) struct ArenaPool(Arc<Mutex<Vec<Arena>>>);
+pub(crate) struct ArenaPool {
+    arenas: Arc<Mutex<Vec<Arena>>>,
+    pub(super) tiles: TilePool,
+}
 
 impl ArenaPool {
     const MOST_ARENAS: usize = 4;
@@ -158,13 +204,13 @@ impl ArenaPool {
     const MOST_CELLS: usize = 1 << 23;
 
     pub(super) fn take(&self) -> Arena {
-        let mut arena = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default();
+        let mut arena = self.arenas.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default();
         arena.reset();
         arena
     }
 
     pub(super) fn give(&self, arena: Arena) {
-        let mut arenas = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut arenas = self.arenas.lock().unwrap_or_else(PoisonError::into_inner);
         if arenas.len() < Self::MOST_ARENAS && arena.keys.capacity() <= Self::MOST_CELLS {
             arenas.push(arena);
         }

@@ -9,7 +9,8 @@ pub(crate) const UNIT: u64 = 2048;
 
 /// Below every key, so that nothing ever improves on it.
 pub(crate) const WALL: u64 = 0;
-pub(crate) const UNREACHED: u64 = u64::MAX;
+/// Above every key. Like a wall, it has no exit.
+pub(crate) const UNREACHED: u64 = !15;
 
 /// A goal's index within its wavefront, times two, plus one for a fallback.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,17 +40,16 @@ pub(crate) mod exit {
     pub(crate) const AIM: u64 = 3;
     const FIRST_MOVE: u64 = 4;
 
-    /// Along `axis`, leaning to neither side (0) or to the first (1) or second (2).
+    /// Along `axis`, leaning to neither side (0) or to the first (1) or second (2). Of equal ways, the straight wins.
     #[inline]
     pub(crate) const fn towards(axis: usize, lean: usize) -> u64 {
-        FIRST_MOVE + 3 * axis as u64 + lean as u64
+        FIRST_MOVE + 4 * lean as u64 + axis as u64
     }
 
-    /// The axis and lean of a move.
+    /// The axis and the lean of a move; `None` for any other exit.
     #[inline]
-    pub(crate) const fn parts(exit: u64) -> (usize, usize) {
-        let index = (exit - FIRST_MOVE) as usize;
-        (index / 3, index % 3)
+    pub(crate) const fn parts(exit: u64) -> Option<(usize, usize)> {
+        if exit < FIRST_MOVE { None } else { Some((exit as usize % 4, (exit - FIRST_MOVE) as usize / 4)) }
     }
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod key;
 mod queue;
 mod repair;
 pub(crate) mod seeds;
+mod spread;
 mod stencil;
 pub(crate) mod surface;
 
@@ -66,12 +67,13 @@ async fn solve_with<S: Stencil>(problem: &Problem, means: Means<'_>) -> Surface 
         }
     }
     if loader.base.is_none() {
-        spread::<S>(&mut arena, loader, means).await;
+        spread::run::<S>(&mut arena, loader, means).await;
     }
-    let mut surface = loader.base.cloned().unwrap_or_else(|| Surface::empty(problem.ground.bounds()));
+    let mut surface =
+        loader.base.cloned().unwrap_or_else(|| Surface::empty(problem.ground.bounds(), means.arenas.tiles.clone()));
     for slot in 1..arena.slots.len() {
         if arena.slots[slot].is_touched || loader.base.is_none() {
-            surface.set(arena.slots[slot].sector, freeze::tile::<S>(&mut arena, slot, loader));
+            surface.set(arena.slots[slot].sector, freeze::tile::<S>(&mut arena, slot, loader, &means.arenas.tiles));
             means.meter.spend(FREEZE_WORK).await;
         }
     }
@@ -116,57 +118,4 @@ impl Batches {
     fn loading_work(&mut self, arena: &Arena) -> u64 {
         (arena.slots.len() - std::mem::replace(&mut self.slots_paid, arena.slots.len())) as u64 * LOAD_WORK
     }
-}
-
-/// Solves from scratch.
-async fn spread<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, means: Means<'_>) {
-    let mut batches = Batches::default();
-    for (sector, seeds) in loader.problem.seeds.iter().filter(|(sector, _)| loader.problem.includes(*sector)) {
-        let start = arena.load(sector, loader);
-        for seed in seeds {
-            arena.keys[start + seed.index()] = seed.key;
-            arena.queue.push(bucket::<S>(seed.key), (start + seed.index()) as u32);
-        }
-        means.meter.spend(batches.loading_work(arena) + seeds.len() as u64 / 4).await;
-    }
-    loop {
-        let settled = batches.run(arena, |arena, cells| settle::<S>(arena, cells, loader));
-        if settled == 0 || means.only_from.is_some_and(|cell| is_far_behind::<S>(arena, cell)) {
-            return;
-        }
-        means.meter.spend(settled + batches.loading_work(arena)).await;
-    }
-}
-
-/// Makes offers to the neighbours of those `cells` that are still in the present bucket, and returns their number.
-#[inline(never)]
-fn settle<S: Stencil>(arena: &mut Arena, cells: &[u32], loader: Loader) -> usize {
-    let mut settled = 0;
-    for &cell in cells {
-        let key = arena.keys[cell as usize];
-        if bucket::<S>(key) != arena.queue.now {
-            continue;
-        }
-        settled += 1;
-        let neighbours = arena.neighbours(cell as usize, loader);
-        let (keys, queue) = (&mut arena.keys[..], &mut arena.queue);
-        let costs = &arena.costs[..keys.len()];
-        let around = neighbours.map(|neighbour| keys[neighbour]);
-        let cost_of = |which: usize| costs[neighbours[which]];
-        S::push(key, &around, cost_of, |which, offered| {
-            if offered < around[which] {
-                keys[neighbours[which]] = offered;
-                if bucket::<S>(offered) != bucket::<S>(around[which]) {
-                    queue.push(bucket::<S>(offered), neighbours[which] as u32);
-                }
-            }
-        });
-    }
-    settled
-}
-
-/// Whether the front has passed `cell` and all cells that a route from it could sample.
-fn is_far_behind<S: Stencil>(arena: &Arena, cell: Cell) -> bool {
-    let margin = 4 * u64::from(stencil::straight(arena.dearest));
-    arena.find(cell).is_some_and(|index| (key::cost(arena.keys[index]) + margin) >> S::BUCKET_BITS < arena.queue.now)
 }

@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 
 use super::arena::{Arena, Loader, Problem};
 use super::key::{self, UNREACHED, WALL};
-use super::stencil::Stencil;
+use super::stencil::{Stencil, each_neighbour};
 use super::{Batches, bucket};
 use crate::sector::{AREA, Sector};
 use crate::task::Meter;
@@ -27,12 +27,12 @@ const QUEUED: u8 = 2;
 const CHANGED: u8 = 4;
 
 /// The work of looking at a cell, against settling one from scratch.
-const CELL_WORK: u64 = 2;
+const CELL_WORK: u64 = 3;
 
 /// Repairs the solution of `old` in the arena. Gives up and returns false once starting afresh is the cheaper way.
 pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, old: &Problem, meter: &Meter) -> bool {
     let tiles = loader.base.map_or(0, |base| base.tile_count());
-    let give_up_at = meter.spent() + (tiles * AREA / 2) as u64;
+    let give_up_at = meter.spent() + (tiles * AREA * 3 / 4) as u64;
     let mut batches = Batches::default();
     for sector in suspect_sectors(old, loader.problem) {
         let edited = edited_cells(old, loader.problem, sector);
@@ -127,7 +127,7 @@ fn check<S: Stencil>(arena: &mut Arena, cells: &[u32], loader: Loader) -> usize 
         }
         checked += 1;
         let neighbours = arena.neighbours(cell, loader);
-        let around = neighbours.map(|neighbour| arena.keys[neighbour]);
+        let around = each_neighbour!(|which| arena.keys[neighbours[which]]);
         let is_final = |key: u64| key::cost(key) >> S::BUCKET_BITS < now;
         let key = S::pull(&around, arena.costs[cell], is_final).min(seed_of(arena, cell, loader));
         arena.keys[cell] = key;
@@ -149,9 +149,9 @@ fn check<S: Stencil>(arena: &mut Arena, cells: &[u32], loader: Loader) -> usize 
 #[inline(always)]
 fn make_offers<S: Stencil>(arena: &mut Arena, key: u64, neighbours: &[usize; 8], around: &[u64; 8]) {
     let Arena { keys, costs, marks, queue, .. } = arena;
-    let cost_of = |which: usize| costs[neighbours[which]];
-    S::push(key, around, cost_of, |which, offered| {
+    each_neighbour!(|which| if which < S::OFFERS && around[which] > key {
         let neighbour = neighbours[which];
+        let offered = S::offer(key, around, which, costs[neighbour]);
         if offered < around[which] {
             keys[neighbour] = offered;
             if marks[neighbour] & QUEUED == 0 || bucket::<S>(offered) != bucket::<S>(around[which]) {

@@ -4,14 +4,42 @@
 //! eight triangles: a path may cross the edge between an axial and a diagonal neighbour anywhere, with the cost there
 //! interpolated. On even ground it is never dearer than octile, which the usual four-neighbour stencil cannot promise.
 
+use std::hint::select_unpredictable;
+
 use super::key::{self, UNIT, UNREACHED, WALL, exit};
+use super::spread::Plain;
 use crate::congestion::STEPS;
+use crate::sector::SIDE;
 
 /// The keys of a cell's neighbours: first along [`AXES`](crate::cell::AXES), then the diagonals.
 pub(super) type Around = [u64; 8];
 
 /// The offsets of the neighbours.
 pub(super) const OFFSETS: [(i32, i32); 8] = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)];
+
+/// An array of the body's value for each neighbour. Unlike a loop or `array::map`, it always unrolls.
+macro_rules! each_neighbour {
+    (|$which:ident| $body:expr) => {
+        each_neighbour!($which, $body, 0, 1, 2, 3, 4, 5, 6, 7)
+    };
+    ($which:ident, $body:expr, $($value:literal),*) => {
+        [$({
+            let $which: usize = $value;
+            $body
+        }),*]
+    };
+}
+pub(super) use each_neighbour;
+
+/// The offsets of the neighbours within a sector.
+pub(super) const STRIDES: [isize; 8] =
+    each_neighbour!(|which| OFFSETS[which].1 as isize * SIDE as isize + OFFSETS[which].0 as isize);
+
+/// The whole number nearest to a value from 0 to 2²². A cast would saturate, which takes several instructions more.
+#[inline(always)]
+fn round(value: f32) -> u32 {
+    (value + (1 << 23) as f32).to_bits() & ((1 << 23) - 1)
+}
 
 /// The two axes across `axis`.
 #[inline]
@@ -27,8 +55,8 @@ pub(super) const fn diagonal(a: usize, b: usize) -> usize {
 
 /// The cost of crossing a cell along an axis.
 #[inline]
-pub(super) const fn straight(cell_cost: u16) -> u32 {
-    cell_cost as u32 * (UNIT as u32 / STEPS as u32)
+pub(super) fn straight(cell_cost: u16) -> u32 {
+    u32::from(cell_cost) * (UNIT as u32 / STEPS as u32)
 }
 
 pub(super) trait Stencil {
@@ -36,25 +64,27 @@ pub(super) trait Stencil {
     const BUCKET_BITS: u32;
     /// Whether a lean is by degrees, or else a full diagonal.
     const IS_SMOOTH: bool;
+    /// How many of the neighbours, from the first, get offers.
+    const OFFERS: usize;
 
-    /// Calls `offer` with each neighbour that a final cell with `key` might improve, and the key it would get.
-    fn push(key: u64, around: &Around, cost_of: impl Fn(usize) -> u16, offer: impl FnMut(usize, u64));
+    /// The key that neighbour `which`, of `cost`, would get through a final cell with `key`.
+    fn offer(key: u64, around: &Around, which: usize, cost: u16) -> u64;
+
+    /// Makes those offers of a final plain cell that can win.
+    fn offer_on_plain(key: u64, neighbours: &mut Plain<impl Fn(usize) -> usize>);
 
     /// The best key that a cell of `cost` gets from the neighbours that are final.
     fn pull(around: &Around, cost: u16, is_final: impl Fn(u64) -> bool) -> u64;
 }
 
-/// Runs the body for each axis with the axis as a constant, which a loop does not reliably give.
-macro_rules! for_each_axis {
-    (|$axis:ident| $body:block) => {
-        for_each_axis!($axis, $body, 0, 1, 2, 3)
-    };
-    ($axis:ident, $body:block, $($value:literal),*) => {
-        $({
-            let $axis: usize = $value;
-            $body
-        })*
-    };
+#[inline(always)]
+fn only_if(holds: bool, key: u64) -> u64 {
+    select_unpredictable(holds, key, UNREACHED)
+}
+
+#[inline(always)]
+fn least(keys: [u64; 8]) -> u64 {
+    keys.into_iter().fold(UNREACHED, u64::min)
 }
 
 pub(super) struct Manhattan;
@@ -62,81 +92,150 @@ pub(super) struct Manhattan;
 impl Stencil for Manhattan {
     const BUCKET_BITS: u32 = UNIT.ilog2();
     const IS_SMOOTH: bool = false;
+    const OFFERS: usize = 4;
 
     #[inline(always)]
-    fn push(key: u64, _: &Around, cost_of: impl Fn(usize) -> u16, mut offer: impl FnMut(usize, u64)) {
-        for_each_axis!(|axis| {
-            offer(axis, key::extend(key, straight(cost_of(axis)), exit::towards(axis ^ 1, 0)));
+    fn offer(key: u64, _: &Around, which: usize, cost: u16) -> u64 {
+        key::extend(key, straight(cost), exit::towards(which ^ 1, 0))
+    }
+
+    #[inline(always)]
+    fn offer_on_plain(key: u64, neighbours: &mut Plain<impl Fn(usize) -> usize>) {
+        each_neighbour!(|axis| if axis < 4 {
+            neighbours.offer::<Self>(axis, key::extend(key, UNIT as u32, exit::towards(axis ^ 1, 0)));
         });
     }
 
     #[inline(always)]
     fn pull(around: &Around, cost: u16, is_final: impl Fn(u64) -> bool) -> u64 {
-        let through = |axis: usize| key::extend(around[axis], straight(cost), exit::towards(axis, 0));
-        (0..4).filter(|&axis| is_final(around[axis])).map(through).fold(UNREACHED, u64::min)
+        least(each_neighbour!(|which| {
+            let through = key::extend(around[which], straight(cost), exit::towards(which % 4, 0));
+            only_if(which < 4 && is_final(around[which]), through)
+        }))
     }
 }
 
 pub(super) struct Octile;
 
 impl Octile {
-    #[inline]
-    const fn slanted(cell_cost: u16) -> u32 {
-        // 181 / 128 is √2 to one part in ten thousand.
-        straight(cell_cost) / 128 * 181
+    /// The step to or from a neighbour: whether it cuts no corner, its cost, and the exit towards that neighbour.
+    #[inline(always)]
+    fn step(around: &Around, which: usize, cell_cost: u16, is_reversed: bool) -> (bool, u32, u64) {
+        let flip = usize::from(is_reversed);
+        if which < 4 {
+            return (true, straight(cell_cost), exit::towards(which ^ flip, 0));
+        }
+        let (axis, side) = (which % 2, which / 2);
+        let is_free = (around[axis] != WALL) & (around[side] != WALL);
+        (is_free, slanted(straight(cell_cost)), exit::towards(axis ^ flip, (side ^ flip) - 1))
     }
+}
+
+/// √2 times a straight step, to one part in ten thousand.
+#[inline(always)]
+pub(super) const fn slanted(straight: u32) -> u32 {
+    straight / 128 * 181
 }
 
 impl Stencil for Octile {
     const BUCKET_BITS: u32 = UNIT.ilog2();
     const IS_SMOOTH: bool = false;
+    const OFFERS: usize = 8;
 
     #[inline(always)]
-    fn push(key: u64, around: &Around, cost_of: impl Fn(usize) -> u16, mut offer: impl FnMut(usize, u64)) {
-        Manhattan::push(key, around, &cost_of, &mut offer);
-        for_each_axis!(|corner| {
-            let (axis, side) = (corner % 2, 2 + corner / 2);
-            let to = diagonal(axis, side);
-            let offered = key::extend(key, Self::slanted(cost_of(to)), exit::towards(axis ^ 1, (side ^ 1) - 1));
-            offer(to, if around[axis] == WALL || around[side] == WALL { UNREACHED } else { offered });
-        });
+    fn offer(key: u64, around: &Around, which: usize, cost: u16) -> u64 {
+        let (is_free, step, exit) = Self::step(around, which, cost, true);
+        only_if(is_free, key::extend(key, step, exit))
+    }
+
+    /// On open ground a best path never turns from straight to diagonal, as the other order is as short and ends
+    /// straight, which wins the tie; and it never turns by a right angle. So a straight path only goes on.
+    #[inline(always)]
+    fn offer_on_plain(key: u64, neighbours: &mut Plain<impl Fn(usize) -> usize>) {
+        match exit::parts(key::exit_of(key)) {
+            Some((axis, 0)) => neighbours.offer::<Self>(axis ^ 1, key::extend(key, UNIT as u32, key::exit_of(key))),
+            _ => (0..8).for_each(|which| neighbours.offer::<Self>(which, Self::offer(key, &[key; 8], which, STEPS))),
+        }
     }
 
     #[inline(always)]
     fn pull(around: &Around, cost: u16, is_final: impl Fn(u64) -> bool) -> u64 {
-        let mut best = Manhattan::pull(around, cost, &is_final);
-        for_each_axis!(|corner| {
-            let (axis, side) = (corner % 2, 2 + corner / 2);
-            let from = around[diagonal(axis, side)];
-            if is_final(from) && around[axis] != WALL && around[side] != WALL {
-                best = best.min(key::extend(from, Self::slanted(cost), exit::towards(axis, side - 1)));
-            }
-        });
-        best
+        least(each_neighbour!(|which| {
+            let (is_free, step, exit) = Self::step(around, which, cost, false);
+            only_if(is_free & is_final(around[which]), key::extend(around[which], step, exit))
+        }))
     }
 }
 
 pub(super) struct AnyAngle;
 
 impl AnyAngle {
-    /// The slope across a cell, in path cost, at which the best path runs along the diagonal.
-    #[inline]
-    pub(super) const fn steepest(straight: u32) -> u32 {
-        straight / 128 * 181 / 2
+    /// The step on open ground for each drop.
+    const OPEN_STEPS: &[u16; UNIT as usize + 1] = &{
+        let (mut steps, mut drop) = ([0; UNIT as usize + 1], 0);
+        while drop < steps.len() {
+            steps[drop] = Self::step(UNIT as u32, drop as u32) as u16;
+            drop += 1;
+        }
+        steps
+    };
+
+    /// How much dearer a cell is than its axial neighbour, if the diagonal one is `drop` cheaper than that.
+    #[inline(always)]
+    const fn step(straight: u32, drop: u32) -> u32 {
+        // At a steeper slope than this the best path runs along the diagonal.
+        let steepest = slanted(straight) / 2;
+        let slope = if drop < steepest { drop } else { steepest };
+        let twice_along = (4 * ((straight as u64).pow(2) - (slope as u64).pow(2))).isqrt() as u32;
+        twice_along.div_ceil(2) - (drop - slope)
+    }
+
+    /// [`step`](Self::step) by a floating-point root, which is far quicker but cannot fill a table at compile time.
+    #[inline(always)]
+    fn step_on_dear_ground(straight: u32, drop: u32) -> u32 {
+        let slope = drop.min(slanted(straight) / 2);
+        let (full, across) = (straight as i32 as f32, slope as i32 as f32);
+        round((full * full - across * across).sqrt()) - (drop - slope)
     }
 
     /// The key of a cell that leaves along `axis` towards a cell with `key`, beside which lie two path costs.
     #[inline(always)]
     fn through(key: u64, beside: [u64; 2], cell_cost: u16, axis: usize) -> u64 {
-        let straight = straight(cell_cost);
+        let [first, second] = beside;
+        let drop = key::cost(key).saturating_sub(first.min(second));
         // Capping the drop keeps the result above `key`, which the buckets rely on. Only a path that squeezes past the
         // corner of dearer ground meets the cap, and it then pays for that ground.
-        let drop = key::cost(key).saturating_sub(beside[0].min(beside[1])).min(straight.into()) as u32;
-        let slope = drop.min(Self::steepest(straight));
-        let (full, across) = (straight as i32 as f32, slope as i32 as f32);
-        let along = ((full * full - across * across).sqrt() + 0.5) as i32 as u32;
-        let lean = usize::from(drop != 0) << usize::from(beside[1] < beside[0]);
-        key::extend(key, along - (drop - slope), exit::towards(axis, lean))
+        let step = if cell_cost <= STEPS {
+            Self::OPEN_STEPS[drop.min(UNIT) as usize].into()
+        } else {
+            Self::step_on_dear_ground(straight(cell_cost), drop.min(straight(cell_cost).into()) as u32)
+        };
+        key::extend(
+            key,
+            step,
+            exit::towards(axis, usize::from(drop != 0) + usize::from((drop != 0) & (second < first))),
+        )
+    }
+
+    /// Makes a plain cell's offers to the two `ends` of an even `axis`. They differ only in the exit's lowest bit.
+    #[inline(always)]
+    fn offer_along(
+        key: u64,
+        axis: usize,
+        ends: [u64; 2],
+        beside: [u64; 2],
+        neighbours: &mut Plain<impl Fn(usize) -> usize>,
+    ) {
+        if ends[0].max(ends[1]) < key::extend(key, Self::OPEN_STEPS[UNIT as usize].into(), 0) {
+            return;
+        }
+        let offered = Self::through(key, [beside[0] >> 16, beside[1] >> 16], STEPS, axis);
+        if offered | 1 < ends[0] {
+            neighbours.offer::<Self>(axis, offered | 1);
+        }
+        if offered < ends[1] {
+            neighbours.offer::<Self>(axis + 1, offered);
+        }
     }
 }
 
@@ -144,29 +243,31 @@ impl Stencil for AnyAngle {
     /// The shortest step is √2 - 1 cells.
     const BUCKET_BITS: u32 = UNIT.ilog2() - 2;
     const IS_SMOOTH: bool = true;
-
     /// The diagonal corner of a triangle is always final before the axial one, so only axial neighbours need an offer.
+    const OFFERS: usize = 4;
+
     #[inline(always)]
-    fn push(key: u64, around: &Around, cost_of: impl Fn(usize) -> u16, mut offer: impl FnMut(usize, u64)) {
-        for_each_axis!(|axis| {
-            if around[axis] > key {
-                let beside = sides(axis)
-                    .map(|side| if around[diagonal(axis, side)] == WALL { UNREACHED } else { key::cost(around[side]) });
-                offer(axis, Self::through(key, beside, cost_of(axis), axis ^ 1));
-            }
-        });
+    fn offer(key: u64, around: &Around, axis: usize, cost: u16) -> u64 {
+        let [a, b] = sides(axis);
+        let beside = |side: usize| only_if(around[diagonal(axis, side)] != WALL, key::cost(around[side]));
+        Self::through(key, [beside(a), beside(b)], cost, axis ^ 1)
+    }
+
+    #[inline(always)]
+    fn offer_on_plain(key: u64, neighbours: &mut Plain<impl Fn(usize) -> usize>) {
+        let [east, west, south, north] = [neighbours.key(0), neighbours.key(1), neighbours.key(2), neighbours.key(3)];
+        Self::offer_along(key, 0, [east, west], [south, north], neighbours);
+        Self::offer_along(key, 2, [south, north], [east, west], neighbours);
     }
 
     #[inline(always)]
     fn pull(around: &Around, cost: u16, is_final: impl Fn(u64) -> bool) -> u64 {
-        let mut best = UNREACHED;
-        for_each_axis!(|axis| {
-            if is_final(around[axis]) {
-                let beside = sides(axis)
-                    .map(|side| if around[side] == WALL { UNREACHED } else { key::cost(around[diagonal(axis, side)]) });
-                best = best.min(Self::through(around[axis], beside, cost, axis));
-            }
-        });
-        best
+        least(each_neighbour!(|axis| if axis < 4 {
+            let [a, b] = sides(axis);
+            let beside = |side: usize| only_if(around[side] != WALL, key::cost(around[diagonal(axis, side)]));
+            only_if(is_final(around[axis]), Self::through(around[axis], [beside(a), beside(b)], cost, axis))
+        } else {
+            UNREACHED
+        }))
     }
 }

@@ -1,8 +1,8 @@
 //! A solved wavefront in the form that agents sample: a path cost and a heading for each cell, in shared tiles.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use glam::Vec2;
+use glam::{Vec2, Vec4, Vec4Swizzles};
 
 use super::key::{self, Label, UNREACHED, exit};
 use crate::sector::{AREA, SIDE, Sector, SectorTable, local};
@@ -18,6 +18,8 @@ pub(super) struct Node {
 
 impl Node {
     pub(super) const LENGTH: f32 = 16384.0;
+    /// Each part of a diagonal heading.
+    pub(super) const DIAGONAL: i16 = (Self::LENGTH * std::f32::consts::FRAC_1_SQRT_2) as i16;
     pub(super) const NOWHERE: Self = Self { low: 0, heading: [0, 0] };
     pub(super) const GOAL: [i16; 2] = [1, 0];
     pub(super) const AIM: [i16; 2] = [2, 0];
@@ -25,6 +27,11 @@ impl Node {
     #[inline(always)]
     fn vector(self) -> Vec2 {
         Vec2::new(self.heading[0].into(), self.heading[1].into())
+    }
+
+    #[inline(always)]
+    fn vectors(a: Self, b: Self) -> Vec4 {
+        Vec4::new(a.heading[0].into(), a.heading[1].into(), b.heading[0].into(), b.heading[1].into())
     }
 }
 
@@ -36,11 +43,15 @@ pub(super) struct Tile {
 }
 
 impl Tile {
-    pub(super) fn new(nodes: [Node; AREA], keys: &[u64]) -> Option<Self> {
+    /// Stores what the nodes do not hold of `keys`, of which `first` is one that is reached.
+    pub(super) fn set_rest(&mut self, first: u64, keys: &[u64]) {
+        const REST: u64 = 0xFFFF_0000_0000_FFF0;
         let rest = |key: u64| ((key >> 48) as u32) << 16 | u32::from(key::label(key).0);
-        let common = rest(*keys.iter().find(|&&key| key::is_reached(key))?);
-        let differs = keys.iter().fold(false, |differs, &key| differs | (key::is_reached(key) & (rest(key) != common)));
-        Some(Self { nodes, common, each: differs.then(|| Box::new(std::array::from_fn(|index| rest(keys[index])))) })
+        let differing_bits =
+            |(key, node): (&u64, &Node)| if node.heading == Node::NOWHERE.heading { 0 } else { key ^ first };
+        let differs = keys.iter().zip(&self.nodes).map(differing_bits).fold(0, |all, bits| all | bits) & REST != 0;
+        self.common = rest(first);
+        self.each = differs.then(|| Box::new(std::array::from_fn(|index| rest(keys[index]))));
     }
 
     #[inline(always)]
@@ -59,6 +70,30 @@ impl Tile {
     /// Counted the same on every platform, as it decides what is evicted.
     fn bytes(&self) -> u64 {
         AREA as u64 * if self.each.is_some() { 12 } else { 8 } + 48
+    }
+}
+
+/// The tiles of surfaces that have been dropped. Handing a map's worth back to the system and faulting it in again
+/// would cost a build a sixth of its time, and one tick a spike.
+#[derive(Clone, Default)]
+pub(crate) struct TilePool(Arc<Mutex<Vec<Arc<Tile>>>>);
+
+impl TilePool {
+    /// A little more than a map of 1024 × 1024 cells has.
+    const MOST_TILES: usize = 1280;
+
+    pub(super) fn take(&self) -> Arc<Tile> {
+        let spare = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        spare.unwrap_or_else(|| Arc::new(Tile { nodes: [Node::NOWHERE; AREA], common: 0, each: None }))
+    }
+}
+
+impl Drop for Surface {
+    fn drop(&mut self) {
+        let mut spare = self.pool.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let room = TilePool::MOST_TILES.saturating_sub(spare.len());
+        spare
+            .extend(self.tiles.owned().filter_map(|tile| tile.take_if(|tile| Arc::get_mut(tile).is_some())).take(room));
     }
 }
 
@@ -96,11 +131,12 @@ pub(crate) struct Surface {
     tiles: SectorTable<Option<Arc<Tile>>>,
     tile_count: usize,
     bytes: u64,
+    pool: TilePool,
 }
 
 impl Surface {
-    pub(crate) fn empty(bounds: CellRect) -> Self {
-        Self { tiles: SectorTable::filled(bounds, None), tile_count: 0, bytes: u64::from(bounds.height()) / 2 }
+    pub(crate) fn empty(bounds: CellRect, pool: TilePool) -> Self {
+        Self { tiles: SectorTable::filled(bounds, None), tile_count: 0, bytes: u64::from(bounds.height()) / 2, pool }
     }
 
     #[inline(always)]
@@ -116,16 +152,16 @@ impl Surface {
         self.bytes
     }
 
-    pub(super) fn set(&mut self, sector: Sector, tile: Option<Tile>) {
+    pub(super) fn set(&mut self, sector: Sector, tile: Option<Arc<Tile>>) {
         let old = self.tile(sector).map(Tile::bytes);
         if old.is_some() || tile.is_some() {
             self.tile_count = self.tile_count + usize::from(tile.is_some()) - usize::from(old.is_some());
-            self.bytes = self.bytes + tile.as_ref().map_or(0, Tile::bytes) - old.unwrap_or(0);
-            self.tiles.set(sector, tile.map(Arc::new));
+            self.bytes = self.bytes + tile.as_deref().map_or(0, Tile::bytes) - old.unwrap_or(0);
+            self.tiles.set(sector, tile);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(&self, cell: Cell) -> Option<Reading> {
         let (tile, index) = (self.tile(Sector::of(cell))?, local(cell));
         let way = match tile.nodes[index].heading {
@@ -140,39 +176,43 @@ impl Surface {
 
     /// Interpolates between the four cell centres round `place`, which is in cells.
     ///
-    /// Returns `None` unless their headings add up to nearly four. That one test rules out walls, the goal's own cells
-    /// and ridges, where a blend could be zero or point at what the two sides go round.
+    /// Returns `None` unless their headings add up to nearly four, which rules out walls and the goal's own cells, and
+    /// do not spread apart. Ways to a goal only ever spread at a ridge, where a blend would point at the very thing that
+    /// the two sides go round.
     #[inline(always)]
     pub(crate) fn blend(&self, place: Vec2) -> Option<Blend> {
         const AGREEMENT: f32 = 3.7 * Node::LENGTH;
-        let from_center = place - 0.5;
-        if !(from_center.x >= 0.0 && from_center.y >= 0.0) {
-            return None;
-        }
-        let first = Cell::new(from_center.x as i32, from_center.y as i32);
+        const MOST_SPREAD: f32 = 0.06 * Node::LENGTH;
+        /// Adding this rounds to a whole number that can be read off the bits. What is out of range lands off the map.
+        const ROUNDER: f32 = (3 << 22) as f32;
+        let rounded = (place - 1.0) + ROUNDER;
+        let whole = |rounded: f32| rounded.to_bits().wrapping_sub(ROUNDER.to_bits()) as i32;
+        let first = Cell::new(whole(rounded.x), whole(rounded.y));
         let (tile, index) = (self.tile(Sector::of(first))?, local(first));
         let [a, b, c, d] = if index % SIDE < SIDE - 1 && index < AREA - SIDE - 1 {
-            [0, 1, SIDE, SIDE + 1].map(|offset| tile.nodes[index + offset])
+            [tile.nodes[index], tile.nodes[index + 1], tile.nodes[index + SIDE], tile.nodes[index + SIDE + 1]]
         } else {
             self.square_on_border(first)
         };
-        if (a.vector() + b.vector() + c.vector() + d.vector()).length_squared() < AGREEMENT * AGREEMENT {
+        // Each holds the headings of a row, left then right.
+        let (top, bottom) = (Node::vectors(a, b), Node::vectors(c, d));
+        let (columns, downward) = (top + bottom, bottom - top);
+        let spread = (columns.z - columns.x) + (downward.y + downward.w);
+        if (columns.xy() + columns.zw()).length_squared() < AGREEMENT * AGREEMENT || spread > MOST_SPREAD {
             return None;
         }
-        let t = from_center - Vec2::new(first.x as f32, first.y as f32);
-        let mix = |a: f32, b: f32, c: f32, d: f32| {
-            let (top, bottom) = (a + (b - a) * t.x, c + (d - c) * t.x);
-            top + (bottom - top) * t.y
-        };
-        let heading = |axis: usize| mix(a.vector()[axis], b.vector()[axis], c.vector()[axis], d.vector()[axis]);
-        let above_first = |node: Node| node.low.wrapping_sub(a.low) as i32 as f32;
-        let (direction, (cost, label)) = (Vec2::new(heading(0), heading(1)), tile.cost_and_label(index));
-        let slack = mix(0.0, above_first(b), above_first(c), above_first(d));
-        Some(Blend { direction: direction * direction.length_recip(), cost, slack, label })
+        let t = (place - 0.5) - (rounded - ROUNDER);
+        let row = top + downward * t.y;
+        let direction = row.xy() + (row.zw() - row.xy()) * t.x;
+        let rise = |from: Node, to: Node| to.low.wrapping_sub(from.low) as i32 as f32;
+        let slack = rise(a, c) * t.y + (rise(a, b) + (rise(c, d) - rise(a, b)) * t.y) * t.x;
+        let (cost, label) = tile.cost_and_label(index);
+        Some(Blend { direction: direction / direction.length(), cost, slack, label })
     }
 
+    #[inline(never)]
     fn square_on_border(&self, first: Cell) -> [Node; 4] {
         let node = |cell: Cell| self.tile(Sector::of(cell)).map_or(Node::NOWHERE, |tile| tile.nodes[local(cell)]);
-        [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(dx, dy)| node(first.offset(dx, dy)))
+        [node(first), node(first.offset(1, 0)), node(first.offset(0, 1)), node(first.offset(1, 1))]
     }
 }
