@@ -1,0 +1,13 @@
+//! Tests through the public API, against plain reference algorithms.
+
+mod bodies;
+mod budget;
+mod common;
+mod dense;
+mod goals;
+mod lazy;
+mod published;
+mod repair;
+mod state;
+mod terrain;
+mod tiled;
