@@ -1,4 +1,6 @@
 //! Benchmarks and baselines.
 
+pub mod field_baselines;
 pub mod framework_cases;
 pub mod rounds;
+pub mod tiled_cases;

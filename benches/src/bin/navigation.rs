@@ -1,0 +1,199 @@
+//! Dense, repaired, tiled and lazy fields, on one thread. Arguments pick parts by name; the default is all.
+
+use std::hint::black_box;
+
+use fastrand::Rng;
+use rustc_hash::FxHashSet;
+use throng_benches::field_baselines::{FlatGrid, hash_map_field};
+use throng_benches::rounds::median;
+use throng_benches::tiled_cases::{Case, data_file, timed};
+use throng_nav::{
+    Cell, CellRect, Cost, CostGrid, FieldId, FieldKind, FieldRequest, Goal, Layout, Metric, Navigator, Shape, Terrain,
+    Vec2,
+};
+
+const ROUNDS: usize = 11;
+
+fn main() {
+    let parts: [(&str, fn()); 6] =
+        [("dense", dense), ("repair", repair), ("tiled", tiled), ("lazy", lazy), ("sample", sample), ("ticks", ticks)];
+    let picked: Vec<String> = std::env::args().skip(1).collect();
+    println!("| Case | Ours (ms) | Baseline | Baseline (ms) | Ratio |\n|---|--:|---|--:|--:|");
+    parts
+        .iter()
+        .filter(|(name, _)| picked.is_empty() || picked.iter().any(|picked| picked == name))
+        .for_each(|(_, run)| run());
+}
+
+fn compare(case: &str, ours: f64, baseline: &str, theirs: f64) {
+    println!("| {case} | {ours:.3} | {baseline} | {theirs:.1} | {:.1}× |", theirs / ours);
+}
+
+fn report(case: &str, ours: f64) {
+    println!("| {case} | {ours:.3} | | | |");
+}
+
+/// The median milliseconds of each rival, taking turns.
+fn in_turns<const N: usize>(rivals: [&dyn Fn(usize); N]) -> [f64; N] {
+    let rounds: Vec<[f64; N]> = (0..ROUNDS).map(|round| rivals.map(|rival| timed(|| rival(round)).1)).collect();
+    std::array::from_fn(|rival| median(rounds.iter().map(|round| round[rival]).collect()))
+}
+
+/// Berlin_0_1024, and random cells of its largest region.
+struct City {
+    grid: CostGrid,
+    navigator: Navigator,
+    places: Vec<Cell>,
+}
+
+impl City {
+    fn new() -> Self {
+        let text = std::fs::read_to_string(data_file("movingai/Berlin_0_1024.map")).expect("the map is readable");
+        let costs = text.lines().skip(4).flat_map(str::bytes).map(|letter| if letter == b'.' { 1 } else { 255 });
+        let grid = CostGrid::from_bytes(1024, 1024, costs.collect()).expect("the map is 1024 × 1024");
+        let terrain = Terrain::new(&grid, Layout::default());
+        let (regions, mut rng) = (terrain.regions(0.0).expect("the map is sized"), Rng::with_seed(1));
+        let largest = regions.largest();
+        let cells = std::iter::repeat_with(|| Cell::new(rng.i32(0..1024), rng.i32(0..1024)));
+        let places = cells.filter(|&cell| regions.of(cell) == largest).take(4000).collect();
+        Self { grid, navigator: Navigator::new(terrain), places }
+    }
+
+    fn position(&self, place: usize) -> Vec2 {
+        self.navigator.terrain().center(self.places[place])
+    }
+
+    fn field(&self, place: usize, metric: Metric) -> (Navigator, FieldId) {
+        let mut navigator = self.navigator.clone();
+        let field =
+            navigator.request(&FieldRequest::to(self.position(place)).with_metric(metric)).expect("a valid goal");
+        navigator.finish_builds();
+        (navigator, field)
+    }
+}
+
+fn square(cell: Cell, side: f32) -> Shape {
+    let corner = Vec2::new(cell.x as f32, cell.y as f32);
+    Shape::rect(corner, corner + side)
+}
+
+fn dense() {
+    let city = City::new();
+    let flat = FlatGrid::new(&city.grid);
+    let (navigator, field) = city.field(0, Metric::Octile);
+    let theirs = FlatGrid::cells(flat.dijkstra(city.places[0]).0[flat.index(city.places[1])]);
+    assert!((navigator.sample(field, city.position(1)).remaining / theirs - 1.0).abs() < 1e-3, "both solve the same");
+    let [octile, any_angle, heap, with_crate] = in_turns([
+        &|round| drop(city.field(round, Metric::Octile)),
+        &|round| drop(city.field(round, Metric::AnyAngle)),
+        &|round| drop(black_box(flat.dijkstra(city.places[round]))),
+        &|round| assert!(flat.pathfinding(city.places[round]) > 0),
+    ]);
+    compare("Dense octile, Berlin 1024²", octile, "binary-heap Dijkstra", heap);
+    compare("Dense any-angle, Berlin 1024²", any_angle, "binary-heap Dijkstra", heap);
+    compare("Dense octile, Berlin 1024²", octile, "`pathfinding` crate", with_crate);
+}
+
+/// A wall of 3 × 3 cells appears at a random place and vanishes again. The times include the edit.
+fn repair() {
+    const EDITS: usize = 20;
+    let city = City::new();
+    for (name, metric) in [("octile", Metric::Octile), ("any-angle", Metric::AnyAngle)] {
+        let (mut rebuilds, mut repairs) = (Vec::new(), Vec::new());
+        for round in 0..ROUNDS {
+            let ((mut navigator, _), rebuild) = timed(|| city.field(round, metric));
+            rebuilds.push(rebuild);
+            for &place in &city.places[ROUNDS + round * EDITS..][..EDITS] {
+                let (wall, adding) =
+                    timed(|| navigator.add_obstacle(square(place, 3.0), Cost::BLOCKED).expect("a valid shape"));
+                repairs.push(adding + timed(|| navigator.finish_builds()).1);
+                let ((), removing) = timed(|| navigator.remove_obstacle(wall).expect("it is there"));
+                repairs.push(removing + timed(|| navigator.finish_builds()).1);
+            }
+        }
+        let (rebuild, mean) = (median(rebuilds), repairs.iter().sum::<f64>() / repairs.len() as f64);
+        compare(&format!("Repair {name}, median"), median(repairs), "our rebuild", rebuild);
+        compare(&format!("Repair {name}, mean"), mean, "our rebuild", rebuild);
+    }
+}
+
+fn tiled() {
+    for case in Case::all() {
+        let navigator = case.set_up();
+        let dense = |_| {
+            let mut navigator = navigator.clone();
+            navigator.request(&FieldRequest::to(case.goal)).expect("a valid goal");
+            navigator.finish_builds();
+        };
+        let [set_up, route, dense] = in_turns([&|_| drop(case.set_up()), &|_| case.route(&navigator), &dense]);
+        report(&format!("Tiled set-up, {}", case.name), set_up);
+        compare(&format!("Tiled route and fields, {}", case.name), route, "our dense field", dense);
+    }
+}
+
+fn lazy() {
+    for (radius, wall_share) in [(100, 0.1), (500, 0.0), (500, 0.1)] {
+        let (goal, mut rng) = (Cell::new(0, 0), Rng::with_seed(2));
+        let around = CellRect::of(goal).grown(radius);
+        let walls: FxHashSet<Cell> = around.cells().filter(|cell| cell.y != 0 && rng.f32() < wall_share).collect();
+        let mut navigator = Navigator::new(Terrain::unbounded(Layout::default()));
+        walls.iter().for_each(|&cell| navigator.set_cost(cell, Cost::BLOCKED));
+        let start = goal.offset(radius - navigator.settings().lazy_buffer as i32, 0);
+        let [ours, theirs] = in_turns([
+            &|_| assert!(navigator.clone().direction(start, goal).is_ok_and(|sample| sample.has_way())),
+            &|_| assert!(hash_map_field(&walls, goal, radius as u32).contains_key(&start)),
+        ]);
+        compare(
+            &format!("Lazy, radius {radius}, {:.0}% walls", 100.0 * wall_share),
+            ours,
+            "hash map and queue",
+            theirs,
+        );
+    }
+}
+
+/// A million samples, so milliseconds in all are nanoseconds each.
+fn sample() {
+    let (city, mut rng) = (City::new(), Rng::with_seed(3));
+    let free = city.grid.bounds().cells().filter(|&cell| city.grid.get(cell) == Some(Cost::OPEN));
+    let scattered = free.cycle().map(|cell| Vec2::new(cell.x as f32 + rng.f32(), cell.y as f32 + rng.f32()));
+    let positions: Vec<Vec2> = scattered.take(1_000_000).collect();
+    for kind in [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy] {
+        let mut navigator = city.navigator.clone();
+        let field = navigator.request(&FieldRequest::to(city.position(0)).with_kind(kind)).expect("a valid goal");
+        positions.iter().step_by(16).for_each(|&position| navigator.demand(field, position));
+        navigator.finish_builds();
+        let sampler = navigator.sampler(field);
+        let [time] = in_turns([&|_| positions.iter().for_each(|&position| _ = black_box(sampler.sample(position)))]);
+        report(&format!("A million samples, row by row, {kind:?}"), time);
+    }
+}
+
+/// Edits, moved goals and the update, while the target moves every tick and a wall appears every tenth.
+fn ticks() {
+    let city = City::new();
+    for kind in [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy] {
+        let (mut navigator, mut goal) = (city.navigator.clone(), city.position(0));
+        let field = navigator.request(&FieldRequest::to(goal).with_kind(kind)).expect("a valid goal");
+        let agents: Vec<Vec2> = (1..50).map(|place| city.position(place)).collect();
+        agents.iter().for_each(|&agent| _ = navigator.sample_now(field, agent));
+        let mut tick = |tick: usize| {
+            let step = goal + Vec2::new(0.03, 0.01) * if tick % 400 < 200 { 1.0 } else { -1.0 };
+            goal = if navigator.terrain().fits(step, 0.0) { step } else { goal };
+            navigator.set_goals(field, &[Goal::point(goal)]).expect("a valid goal");
+            if tick.is_multiple_of(10) {
+                navigator.paint(&square(city.places[100 + tick / 10], 3.0), Cost::BLOCKED).expect("a valid shape");
+            }
+            agents.iter().for_each(|&agent| navigator.demand(field, agent));
+            navigator.update();
+        };
+        let mut times: Vec<f64> = (0..2000).map(|number| timed(|| tick(number)).1).collect();
+        times.sort_by(f64::total_cmp);
+        for (name, share) in [("p50", 0.5), ("p99", 0.99), ("max", 0.9999)] {
+            report(
+                &format!("A tick with moving target and walls, {kind:?}, {name}"),
+                times[(share * times.len() as f64) as usize],
+            );
+        }
+    }
+}
