@@ -1,7 +1,10 @@
 //! Moving small structs between slices and lanes, one vector a field.
 
+use std::fmt;
+
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut, pod_read_unaligned};
 
+use crate::backend::Staged;
 use crate::{F32, I32, Lanes, MAX_WIDTH};
 
 const fn check_layout<T, const N: usize>() {
@@ -49,15 +52,60 @@ pub fn store_fields<L: Lanes, T: Pod, const N: usize>(fields: [F32<L>; N], value
 /// If the table is empty.
 #[inline(always)]
 pub fn gather_fields<L: Lanes, T: Pod, const N: usize>(table: &[T], index: I32<L>) -> [F32<L>; N] {
-    const { check_layout::<T, N>() };
-    match N {
-        1 => wrap(&[L::gather(cast_slice(table), index.0)]),
-        2 => {
-            let last = (table.len() as i32).saturating_sub(1);
-            let word = index.lt(0).select_i32(last, index.min(last)) << 1;
-            wrap(&[L::gather(cast_slice(table), word.0), L::gather(cast_slice(table), (word + 1).0)])
+    let mut gather = Gather::new(table);
+    gather.aim(index);
+    gather.fetch()
+}
+
+/// [`gather_fields`] in two halves. Indices take a while to get from lanes to the load unit, so a loop runs faster if
+/// it aims at the next structs before it works on the last.
+#[derive(Clone, Copy)]
+pub struct Gather<'a, L: Lanes, T> {
+    table: &'a [T],
+    staged: Staged<L::I>,
+}
+
+impl<'a, L: Lanes, T: Pod> Gather<'a, L, T> {
+    /// Aimed at the first struct.
+    ///
+    /// # Panics
+    /// If the table is empty.
+    #[inline(always)]
+    pub fn new(table: &'a [T]) -> Self {
+        assert!(!table.is_empty(), "cannot gather from an empty table");
+        Self { table, staged: Staged::zero() }
+    }
+
+    /// Chooses each lane's struct.
+    #[inline(always)]
+    pub fn aim(&mut self, index: I32<L>) {
+        let last = self.table.len() - 1;
+        if size_of::<T>() == 8 {
+            // Pairs are fetched as two words, the second from a table that starts one word later.
+            let last = last.min(i32::MAX as usize / 2);
+            let word = index.lt(0).select_i32(last as i32, index.min(last as i32)) << 1;
+            L::stage(word.0, 2 * last, &mut self.staged);
+        } else {
+            L::stage(index.0, last, &mut self.staged);
         }
-        _ => wrap(&L::gather_quads(cast_slice(table), index.0)),
+    }
+
+    /// Loads the structs last aimed at.
+    #[inline(always)]
+    pub fn fetch<const N: usize>(&self) -> [F32<L>; N] {
+        const { check_layout::<T, N>() };
+        let words: &[f32] = cast_slice(self.table);
+        match N {
+            1 => wrap(&[L::gather(words, &self.staged)]),
+            2 => wrap(&[L::gather(words, &self.staged), L::gather(&words[1..], &self.staged)]),
+            _ => wrap(&L::gather_quads(cast_slice(self.table), &self.staged)),
+        }
+    }
+}
+
+impl<L: Lanes, T> fmt::Debug for Gather<'_, L, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Gather").field("len", &self.table.len()).finish_non_exhaustive()
     }
 }
 

@@ -75,7 +75,9 @@ impl<L: Lanes> F32x2<L> {
     /// The vector, shortened where it is longer than `limit`.
     #[inline(always)]
     pub fn clamp_length_max(self, limit: impl Into<F32<L>>) -> Self {
-        self * (limit.into() / self.length()).min(1.0)
+        let (limit, squared) = (limit.into(), self.length_squared());
+        let too_long = squared.gt(limit * limit);
+        if too_long.any() { self * too_long.select(limit / squared.sqrt(), 1.0) } else { self }
     }
 }
 

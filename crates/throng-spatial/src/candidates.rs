@@ -7,9 +7,9 @@
 use std::fmt;
 
 use glam::Vec2;
-use throng_simd::{F32x2, I32, Lanes, MAX_WIDTH, Mask, gather_fields};
+use throng_simd::{F32x2, Gather, I32, Lanes, MAX_WIDTH, Mask, gather_fields};
 
-use crate::{Bounds, SpatialHash};
+use crate::{Bounds, Point, SpatialHash};
 
 /// Runs walked at a time: those of a search no higher than the grid was made for.
 const RUNS: usize = 3;
@@ -31,16 +31,16 @@ pub struct Candidates<'a, L: Lanes> {
     ends: [I32<L>; RUNS],
     offsets: [I32<L>; RUNS],
     step: I32<L>,
+    /// Fetched a step early, so that its loads overlap the caller's arithmetic on the one before.
+    fetched: Candidate<L>,
+    /// Aimed a step earlier still.
+    gather: Gather<'a, L, Point>,
     steps_left: i32,
-    /// Set for searches that are higher than three rows or cross the table's end.
-    wide: Option<Wide>,
-}
-
-/// Searches whose runs are worked out lane by lane, three at a time.
-struct Wide {
-    corners: [[f32; MAX_WIDTH]; 4],
-    active: u32,
+    /// The lanes with runs still to come. A search that is higher than three rows, or crosses the table's end, has its
+    /// runs worked out lane by lane, three at a time.
+    unfinished: u32,
     next_run: u32,
+    boxes: [F32x2<L>; 2],
 }
 
 impl SpatialHash {
@@ -48,7 +48,7 @@ impl SpatialHash {
     /// the distance. A particle that is in the index meets itself too.
     ///
     /// ```
-    /// use throng_simd::{F32x2, I32, Kernel, Lanes, Mask, Simd};
+    /// use throng_simd::{F32x2, Gather, I32, Kernel, Lanes, Mask, Simd};
     /// use throng_spatial::{SpatialHash, Vec2};
     ///
     /// struct CountNear<'a>(&'a SpatialHash, &'a [Vec2], &'a mut [i32]);
@@ -78,16 +78,27 @@ impl SpatialHash {
     #[inline(always)]
     pub fn candidates<L: Lanes>(&self, min: F32x2<L>, max: F32x2<L>, active: Mask<L>) -> Candidates<'_, L> {
         let (grid, zero) = (&self.grid, I32::splat(0));
-        let mut search =
-            Candidates { hash: self, ends: [zero; RUNS], offsets: [zero; RUNS], step: zero, steps_left: 0, wide: None };
+        let fetched = Candidate { position: min, data: [zero; 2] };
+        let (ends, offsets, boxes) = ([zero; RUNS], [zero; RUNS], [min, max]);
+        let mut search = Candidates {
+            hash: self,
+            ends,
+            offsets,
+            step: zero,
+            fetched,
+            gather: Gather::new(&self.points),
+            steps_left: 0,
+            unfinished: 0,
+            next_run: 0,
+            boxes,
+        };
         let active = active & min.x.le(max.x) & min.y.le(max.y);
         let (low, high) = (grid.cells(min), grid.cells(max));
         let (width, last_row) = (high[0] - low[0] + 1, high[1] - low[1]);
         let first = grid.table_indices(low);
         let past_the_end = (first + last_row * grid.stride() + width).gt(grid.cell_count() as i32);
         if (active & (last_row.gt(RUNS as i32 - 1) | width.gt(grid.stride()) | past_the_end)).any() {
-            let corners = [min.x.to_array(), min.y.to_array(), max.x.to_array(), max.y.to_array()];
-            search.wide = Some(Wide { corners, active: active.to_bits(), next_run: 0 });
+            search.unfinished = active.to_bits();
             return search;
         }
         let mut runs = [[zero; 2]; RUNS];
@@ -113,30 +124,48 @@ impl<L: Lanes> Candidates<'_, L> {
             self.ends[run] = walked;
         }
         (self.step, self.steps_left) = (I32::splat(0), walked.reduce_max());
+        self.aim();
+        self.fetch();
+    }
+
+    #[inline(always)]
+    fn fetch(&mut self) {
+        let [x, y, first, second] = self.gather.fetch();
+        self.fetched = Candidate { position: F32x2 { x, y }, data: [first.to_bits(), second.to_bits()] };
+        self.aim();
+    }
+
+    #[inline(always)]
+    fn aim(&mut self) {
+        let (step, mut slot) = (self.step, I32::splat(-1));
+        for run in (0..RUNS).rev() {
+            slot = step.lt(self.ends[run]).select_i32(step + self.offsets[run], slot);
+        }
+        self.gather.aim(slot);
+        self.step = step + 1;
     }
 }
 
-impl Wide {
-    /// The next three runs of each lane, as first slots and lengths; `None` when no lane has any left.
-    #[cold]
-    fn next_runs(&mut self, hash: &SpatialHash) -> Option<[[[u32; MAX_WIDTH]; 2]; RUNS]> {
-        let mut runs = [[[0; MAX_WIDTH]; 2]; RUNS];
-        let any_left = self.active != 0;
-        let active = self.active;
-        for lane in (0..MAX_WIDTH).filter(|lane| active >> lane & 1 == 1) {
-            let [min_x, min_y, max_x, max_y] = self.corners.each_ref().map(|corner| corner[lane]);
-            let footprint = hash.grid.footprint(Bounds { min: Vec2::new(min_x, min_y), max: Vec2::new(max_x, max_y) });
-            for (run, [starts, lengths]) in (self.next_run..).zip(&mut runs) {
-                let slots = hash.slots(footprint, run);
-                (starts[lane], lengths[lane]) = (slots.start, slots.end - slots.start);
-            }
-            if self.next_run + RUNS as u32 >= footprint.runs() {
-                self.active &= !(1 << lane);
-            }
+/// Three runs of each of `lanes`, as first slots and lengths, and the lanes that have more.
+#[cold]
+#[inline(never)]
+fn wide_runs(
+    hash: &SpatialHash,
+    corners: [[f32; MAX_WIDTH]; 4],
+    lanes: u32,
+    first_run: u32,
+) -> ([[[u32; MAX_WIDTH]; 2]; RUNS], u32) {
+    let (mut runs, mut unfinished) = ([[[0; MAX_WIDTH]; 2]; RUNS], 0);
+    for lane in (0..MAX_WIDTH).filter(|lane| lanes >> lane & 1 == 1) {
+        let corner = |x: usize| Vec2::new(corners[x][lane], corners[x + 1][lane]);
+        let footprint = hash.grid.footprint(Bounds { min: corner(0), max: corner(2) });
+        for (run, [starts, lengths]) in (first_run..).zip(&mut runs) {
+            let slots = hash.slots(footprint, run);
+            (starts[lane], lengths[lane]) = (slots.start, slots.end - slots.start);
         }
-        self.next_run += RUNS as u32;
-        any_left.then_some(runs)
+        unfinished |= u32::from(first_run + (RUNS as u32) < footprint.runs()) << lane;
     }
+    (runs, unfinished)
 }
 
 impl<L: Lanes> Iterator for Candidates<'_, L> {
@@ -145,21 +174,25 @@ impl<L: Lanes> Iterator for Candidates<'_, L> {
     #[inline(always)]
     fn next(&mut self) -> Option<Candidate<L>> {
         while self.steps_left == 0 {
-            let [a, b, c] = self.wide.as_mut()?.next_runs(self.hash)?;
+            if self.unfinished == 0 {
+                return None;
+            }
+            let [min, max] = self.boxes;
+            let corners = [min.x.to_array(), min.y.to_array(), max.x.to_array(), max.y.to_array()];
+            let ([a, b, c], unfinished) = wide_runs(self.hash, corners, self.unfinished, self.next_run);
+            (self.unfinished, self.next_run) = (unfinished, self.next_run + RUNS as u32);
             self.walk([
                 [I32::load(&a[0]), I32::load(&a[1])],
                 [I32::load(&b[0]), I32::load(&b[1])],
                 [I32::load(&c[0]), I32::load(&c[1])],
             ]);
         }
-        let step = self.step;
-        let mut slot = I32::splat(-1);
-        for run in (0..RUNS).rev() {
-            slot = step.lt(self.ends[run]).select_i32(step + self.offsets[run], slot);
+        let candidate = self.fetched;
+        self.steps_left -= 1;
+        if self.steps_left > 0 {
+            self.fetch();
         }
-        (self.step, self.steps_left) = (step + 1, self.steps_left - 1);
-        let [x, y, first, second] = gather_fields(&self.hash.points, slot);
-        Some(Candidate { position: F32x2 { x, y }, data: [first.to_bits(), second.to_bits()] })
+        Some(candidate)
     }
 }
 

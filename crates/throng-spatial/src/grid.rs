@@ -117,6 +117,11 @@ impl Grid {
         Self { first_key, ..self }
     }
 
+    /// The width and height of a cell. Cells start at the origin.
+    pub fn cell_size(&self) -> Vec2 {
+        Vec2::ONE / self.cells_a_unit
+    }
+
     /// The key of each lane's position, as the bits of a [`CellKey`].
     #[inline(always)]
     pub fn keys<L: Lanes>(&self, positions: F32x2<L>) -> I32<L> {

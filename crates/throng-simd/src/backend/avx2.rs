@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
-use super::{Backend, Lanes, intrinsics, last_index};
+use super::{Backend, Lanes, Staged, intrinsics};
 
 type F = __m256;
 type I = __m256i;
@@ -15,6 +15,13 @@ pub(crate) struct Avx2;
 
 impl Lanes for Avx2 {
     const WIDTH: usize = 8;
+}
+
+/// Joins the 128-bit parts of lane `$lane` and of every fourth lane after it.
+macro_rules! every_fourth {
+    ($part:ident, $lane:expr) => {
+        _mm256_set_m128($part!($lane + 4), $part!($lane))
+    };
 }
 
 impl Backend for Avx2 {
@@ -86,31 +93,46 @@ impl Backend for Avx2 {
         };
     }
 
+    /// Stores each index doubled. It still fits 32 bits, and an address can then scale it to a word or to a quad.
     #[inline(always)]
-    fn gather(table: &[f32], index: I) -> F {
-        let last = last_index(table) as i32;
-        // SAFETY: AVX2 was detected, and every index is clamped into the table.
-        unsafe { _mm256_i32gather_ps::<4>(table.as_ptr(), _mm256_min_epu32(index, _mm256_set1_epi32(last))) }
+    fn stage(index: I, last: usize, staged: &mut Staged<I>) {
+        let last = last.min(i32::MAX as usize);
+        // SAFETY: this back end's features were detected.
+        let index = unsafe { _mm256_min_epu32(index, _mm256_set1_epi32(last as i32)) };
+        staged.spill(Self::int_add(index, index), last);
+    }
+
+    // Separate loads measured faster than the gather instruction.
+    #[inline(always)]
+    fn gather(table: &[f32], staged: &Staged<I>) -> F {
+        let doubled: [usize; 8] = staged.read(table);
+        // SAFETY: this back end's features were detected, and `read` vouches that half of each index is in the table.
+        unsafe {
+            macro_rules! word {
+                ($lane:expr) => {
+                    *table.as_ptr().byte_add(2 * doubled[$lane])
+                };
+            }
+            macro_rules! four {
+                ($lane:expr) => {
+                    _mm_setr_ps(word!($lane), word!($lane + 1), word!($lane + 2), word!($lane + 3))
+                };
+            }
+            every_fourth!(four, 0)
+        }
     }
 
     #[inline(always)]
-    fn gather_quads(table: &[[f32; 4]], index: I) -> [F; 4] {
-        let last = last_index(table) as i32;
-        // SAFETY: AVX2 was detected, and every index is clamped into the table. The volatile reads are of a local.
+    fn gather_quads(table: &[[f32; 4]], staged: &Staged<I>) -> [F; 4] {
+        let doubled: [usize; 8] = staged.read(table);
+        // SAFETY: as in `gather`.
         unsafe {
-            let index: [u32; 8] = cast(_mm256_min_epu32(index, _mm256_set1_epi32(last)));
-            // Volatile, so that indices come back through the load ports and not through slower lane extraction.
             macro_rules! quad {
                 ($lane:expr) => {
-                    _mm_loadu_ps(table.as_ptr().add(std::ptr::read_volatile(&index[$lane]) as usize).cast())
+                    _mm_loadu_ps(table.as_ptr().byte_add(8 * doubled[$lane]).cast())
                 };
             }
-            transpose([
-                _mm256_set_m128(quad!(4), quad!(0)),
-                _mm256_set_m128(quad!(5), quad!(1)),
-                _mm256_set_m128(quad!(6), quad!(2)),
-                _mm256_set_m128(quad!(7), quad!(3)),
-            ])
+            transpose([every_fourth!(quad, 0), every_fourth!(quad, 1), every_fourth!(quad, 2), every_fourth!(quad, 3)])
         }
     }
 }

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
-use super::{Backend, Lanes, intrinsics, last_index, operations};
+use super::{Backend, Lanes, Staged, intrinsics, operations};
 
 type F = __m512;
 type I = __m512i;
@@ -16,6 +16,16 @@ pub(crate) struct Avx512;
 
 impl Lanes for Avx512 {
     const WIDTH: usize = 16;
+}
+
+/// Joins the 128-bit parts of lane `$lane` and of every fourth lane after it.
+macro_rules! every_fourth {
+    ($part:ident, $lane:expr) => {
+        _mm512_insertf32x8::<1>(
+            _mm512_castps256_ps512(_mm256_set_m128($part!($lane + 4), $part!($lane))),
+            _mm256_set_m128($part!($lane + 12), $part!($lane + 8)),
+        )
+    };
 }
 
 impl Backend for Avx512 {
@@ -76,34 +86,46 @@ impl Backend for Avx512 {
         };
     }
 
+    /// Stores each index doubled. It still fits 32 bits, and an address can then scale it to a word or to a quad.
     #[inline(always)]
-    fn gather(table: &[f32], index: I) -> F {
-        let last = last_index(table) as i32;
-        // SAFETY: AVX-512 was detected, and every index is clamped into the table.
-        unsafe { _mm512_i32gather_ps::<4>(_mm512_min_epu32(index, _mm512_set1_epi32(last)), table.as_ptr()) }
+    fn stage(index: I, last: usize, staged: &mut Staged<I>) {
+        let last = last.min(i32::MAX as usize);
+        // SAFETY: this back end's features were detected.
+        let index = unsafe { _mm512_min_epu32(index, _mm512_set1_epi32(last as i32)) };
+        staged.spill(Self::int_add(index, index), last);
+    }
+
+    // Separate loads measured faster than the gather instruction.
+    #[inline(always)]
+    fn gather(table: &[f32], staged: &Staged<I>) -> F {
+        let doubled: [usize; 16] = staged.read(table);
+        // SAFETY: this back end's features were detected, and `read` vouches that half of each index is in the table.
+        unsafe {
+            macro_rules! word {
+                ($lane:expr) => {
+                    *table.as_ptr().byte_add(2 * doubled[$lane])
+                };
+            }
+            macro_rules! four {
+                ($lane:expr) => {
+                    _mm_setr_ps(word!($lane), word!($lane + 1), word!($lane + 2), word!($lane + 3))
+                };
+            }
+            every_fourth!(four, 0)
+        }
     }
 
     #[inline(always)]
-    fn gather_quads(table: &[[f32; 4]], index: I) -> [F; 4] {
-        let last = last_index(table) as i32;
-        // SAFETY: AVX-512 was detected, and every index is clamped into the table. The volatile reads are of a local.
+    fn gather_quads(table: &[[f32; 4]], staged: &Staged<I>) -> [F; 4] {
+        let doubled: [usize; 16] = staged.read(table);
+        // SAFETY: as in `gather`.
         unsafe {
-            let index: [u32; 16] = cast(_mm512_min_epu32(index, _mm512_set1_epi32(last)));
-            // Volatile, so that indices come back through the load ports and not through slower lane extraction.
             macro_rules! quad {
                 ($lane:expr) => {
-                    _mm_loadu_ps(table.as_ptr().add(std::ptr::read_volatile(&index[$lane]) as usize).cast())
+                    _mm_loadu_ps(table.as_ptr().byte_add(8 * doubled[$lane]).cast())
                 };
             }
-            macro_rules! every_fourth {
-                ($lane:expr) => {
-                    _mm512_insertf32x8::<1>(
-                        _mm512_castps256_ps512(_mm256_set_m128(quad!($lane + 4), quad!($lane))),
-                        _mm256_set_m128(quad!($lane + 12), quad!($lane + 8)),
-                    )
-                };
-            }
-            transpose([every_fourth!(0), every_fourth!(1), every_fourth!(2), every_fourth!(3)])
+            transpose([every_fourth!(quad, 0), every_fourth!(quad, 1), every_fourth!(quad, 2), every_fourth!(quad, 3)])
         }
     }
 }

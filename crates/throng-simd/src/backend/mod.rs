@@ -9,10 +9,11 @@ mod avx2;
 mod avx512;
 mod portable;
 mod scalar;
+mod staged;
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) use {avx2::Avx2, avx512::Avx512};
-pub(crate) use {portable::Portable, scalar::Scalar};
+pub(crate) use {portable::Portable, scalar::Scalar, staged::Staged};
 
 /// A SIMD back end, as the type parameter of a [`Kernel`](crate::Kernel). Sealed.
 pub trait Lanes: Backend {
@@ -65,10 +66,15 @@ pub trait Backend: Copy + Send + Sync + 'static {
     fn store_pairs(fields: [Self::F; 2], words: &mut [f32]);
     fn load_quads(words: &[f32]) -> [Self::F; 4];
     fn store_quads(fields: [Self::F; 4], words: &mut [f32]);
-    /// Indices are unsigned and clamped to the last element. An empty table panics.
-    fn gather(table: &[f32], index: Self::I) -> Self::F;
-    /// Indices are unsigned and clamped to the last element. An empty table panics.
-    fn gather_quads(table: &[[f32; 4]], index: Self::I) -> [Self::F; 4];
+    /// Prepares indices, taken as unsigned, for gathering from a table whose last index is `last`.
+    #[inline(always)]
+    fn stage(index: Self::I, _last: usize, staged: &mut Staged<Self::I>) {
+        staged.lanes = index;
+    }
+    /// An index past the end reads the last element. An empty table panics.
+    fn gather(table: &[f32], staged: &Staged<Self::I>) -> Self::F;
+    /// An index past the end reads the last element. An empty table panics.
+    fn gather_quads(table: &[[f32; 4]], staged: &Staged<Self::I>) -> [Self::F; 4];
 }
 
 /// Defines back-end operations as one expression each.
@@ -92,8 +98,7 @@ macro_rules! intrinsics {
 #[cfg(target_arch = "x86_64")]
 use intrinsics;
 
-/// The highest index that a gather may read, kept positive as a signed 32-bit offset.
 #[inline(always)]
-fn last_index<T>(table: &[T]) -> usize {
-    table.len().checked_sub(1).expect("cannot gather from an empty table").min(i32::MAX as usize)
+fn clamped<T: Copy>(table: &[T], index: i32) -> T {
+    table[(index as u32 as usize).min(table.len().wrapping_sub(1))]
 }

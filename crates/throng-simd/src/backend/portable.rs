@@ -3,7 +3,7 @@
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 use wide::{f32x4, i32x4};
 
-use super::{Backend, Lanes, Scalar, operations};
+use super::{Backend, Lanes, Staged, clamped, operations};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
@@ -67,8 +67,14 @@ impl Backend for Portable {
         fn load_quads(words: &[f32]) -> [f32x4; 4] = f32x4::transpose(pod_read_unaligned(cast_slice(words)));
         fn store_quads(fields: [f32x4; 4], words: &mut [f32]) -> () =
             words.copy_from_slice(cast_slice(&f32x4::transpose(fields)));
-        fn gather(table: &[f32], index: i32x4) -> f32x4 = cast(index.to_array().map(|at| Scalar::gather(table, at)));
-        fn gather_quads(table: &[[f32; 4]], index: i32x4) -> [f32x4; 4] =
-            f32x4::transpose(cast(index.to_array().map(|at| Scalar::gather_quads(table, at))));
+        fn gather(table: &[f32], staged: &Staged<i32x4>) -> f32x4 = cast(four(table, staged));
+        fn gather_quads(table: &[[f32; 4]], staged: &Staged<i32x4>) -> [f32x4; 4] =
+            f32x4::transpose(cast(four(table, staged)));
     }
+}
+
+#[inline(always)]
+fn four<T: Copy>(table: &[T], staged: &Staged<i32x4>) -> [T; 4] {
+    let [a, b, c, d] = staged.lanes.to_array();
+    [clamped(table, a), clamped(table, b), clamped(table, c), clamped(table, d)]
 }

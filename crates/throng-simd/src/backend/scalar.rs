@@ -1,6 +1,6 @@
 //! One lane of plain Rust: the reference that defines what every operation means.
 
-use super::{Backend, Lanes, last_index, operations};
+use super::{Backend, Lanes, Staged, clamped, operations};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Scalar;
@@ -53,8 +53,7 @@ impl Backend for Scalar {
         fn store_pairs(fields: [f32; 2], words: &mut [f32]) -> () = words.copy_from_slice(&fields);
         fn load_quads(words: &[f32]) -> [f32; 4] = [words[0], words[1], words[2], words[3]];
         fn store_quads(fields: [f32; 4], words: &mut [f32]) -> () = words.copy_from_slice(&fields);
-        fn gather(table: &[f32], index: i32) -> f32 = table[(index as u32 as usize).min(last_index(table))];
-        fn gather_quads(table: &[[f32; 4]], index: i32) -> [f32; 4] =
-            table[(index as u32 as usize).min(last_index(table))];
+        fn gather(table: &[f32], staged: &Staged<i32>) -> f32 = clamped(table, staged.lanes);
+        fn gather_quads(table: &[[f32; 4]], staged: &Staged<i32>) -> [f32; 4] = clamped(table, staged.lanes);
     }
 }
