@@ -27,46 +27,6 @@ pub(crate) fn class_of<L: Lanes>(radius: F32<L>) -> I32<L> {
     (exponent + 1).max(0).min(CLASSES as i32 - 1)
 }
 
-/// What neighbours see of an agent besides its position, as the second word of a point's data: its radius, with
-/// its rank in the lowest bits. The first word is its heading.
-pub(crate) struct Badge;
-
-impl Badge {
-    const RANK_MASK: i32 = 0x1FF;
-
-    /// The rank decides who yields: priority first, then conflict, then walking before resting. Its lowest bit says walking.
-    #[inline(always)]
-    pub(crate) fn rank<L: Lanes>(priority: I32<L>, conflict: I32<L>, walking: Mask<L>) -> I32<L> {
-        (priority << 5) | (conflict << 1) | walking.select_i32(1, 0)
-    }
-
-    #[inline(always)]
-    pub(crate) fn pack<L: Lanes>(radius: F32<L>, rank: I32<L>) -> I32<L> {
-        (radius.to_bits() & !Self::RANK_MASK) | rank
-    }
-
-    /// The radius, to within one part in 16,000.
-    #[inline(always)]
-    pub(crate) fn radius_of<L: Lanes>(badge: I32<L>) -> F32<L> {
-        F32::from_bits(badge)
-    }
-
-    #[inline(always)]
-    pub(crate) fn rank_of<L: Lanes>(badge: I32<L>) -> I32<L> {
-        badge & Self::RANK_MASK
-    }
-
-    #[inline(always)]
-    pub(crate) fn conflict_of<L: Lanes>(badge: I32<L>) -> I32<L> {
-        (badge >> 1) & crate::Status::MAX_CONFLICT
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_resting<L: Lanes>(badge: I32<L>) -> Mask<L> {
-        (badge & 1).equals(0)
-    }
-}
-
 /// The agents of one size class that take part in a step.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct ClassCensus {
@@ -176,8 +136,8 @@ pub(crate) struct Layer {
 }
 
 impl Layer {
-    /// Searches reach this much too far, to cover rounding and the rank bits in a radius.
-    const MARGIN: f32 = 1.002;
+    /// Searches reach this much too far, to cover rounding and the low bits of a badge's radius.
+    const MARGIN: f32 = 1.003;
 
     /// Candidates for all agents of this layer within `reach` contacts of a point `lead` contacts from `position`.
     #[inline(always)]

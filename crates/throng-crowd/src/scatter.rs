@@ -102,7 +102,8 @@ impl Scatter {
         Ok(Vec::new())
     }
 
-    fn bounds(&self, terrain: &Terrain) -> Result<(Vec2, Vec2), CrowdError> {
+    /// The box that holds every place.
+    pub(crate) fn bounds(&self, terrain: &Terrain) -> Result<(Vec2, Vec2), CrowdError> {
         let half_cell = terrain.cell_size() / 2.0;
         let inset = self.body.radius() * TIGHTEST - half_cell;
         let map = terrain

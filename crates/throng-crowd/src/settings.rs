@@ -47,7 +47,7 @@ pub struct CrowdSettings {
     pub swarm_smoothing: f32,
     /// How near its edge must come to a point goal for an agent to have arrived. Metres, 0 to 1,000, default 0.25.
     pub arrival_distance: f32,
-    /// How long an agent makes no headway before it is reported stuck. Seconds, 1 to 30, default 20.
+    /// How long an agent makes no headway before it is reported stuck. Seconds, 1 to 60, default 20.
     pub stuck_after: f32,
     /// On ground of cost `c`, speed is divided by `1 + terrain_slowdown × (c − 1)`. 0 to 1, default 0: costs choose
     /// the route and leave speed alone.
@@ -94,7 +94,7 @@ impl CrowdSettings {
             ("swarm_range", self.swarm_range, 1.0, 20.0),
             ("swarm_smoothing", self.swarm_smoothing, 0.0, 10.0),
             ("arrival_distance", self.arrival_distance, 0.0, 1000.0),
-            ("stuck_after", self.stuck_after, 1.0, 30.0),
+            ("stuck_after", self.stuck_after, 1.0, 60.0),
             ("terrain_slowdown", self.terrain_slowdown, 0.0, 1.0),
             ("congestion", self.congestion, 0.0, 4.0),
         ]

@@ -1,5 +1,6 @@
 //! The components of an agent.
 
+mod badge;
 mod body;
 mod packed;
 mod status;
@@ -8,13 +9,14 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 use throng_ecs::{Entity, With};
 
+pub(crate) use badge::Badge;
 pub use body::{Body, Weights};
 pub(crate) use body::{BodyLanes, Weight};
 pub(crate) use packed::Packed;
 pub(crate) use status::StatusLanes;
 pub use status::{AgentState, Status};
 
-use crate::SquadId;
+use crate::{SquadId, random};
 
 /// Where an agent's centre is, in metres. Writing it teleports the agent; one that lands in a wall or off the map is
 /// moved to the nearest free ground.
@@ -71,10 +73,13 @@ pub(crate) type AgentBundle = (Position, Velocity, Heading, Body, Status, Guide,
 /// Makes every job's query visit the same entities, even if a user removes or disables one of these components.
 pub(crate) type IsAgent = (With<Position>, With<Velocity>, With<Heading>, With<Body>, With<Status>, With<Guide>);
 
-pub(crate) fn new_agent(squad: SquadId, body: Body, at: Vec2, home: Vec2) -> AgentBundle {
+pub(crate) fn new_agent(status: Status, body: Body, at: Vec2, home: Vec2) -> AgentBundle {
     let guide = Guide { anchor: at, ..Guide::default() };
-    let status = Status::new(squad);
-    (Position(at), Velocity::default(), Heading(Vec2::X), body, status, guide, Effort::default(), Home(home))
+    // Those who roam follow their heading, so each gets its own.
+    let roams = body.weights().alignment > 0.0;
+    let heading = if roams { random::in_square(at.x.to_bits().into(), at.y.to_bits().into()) } else { Vec2::X };
+    let heading = Heading(heading.normalize_or(Vec2::X));
+    (Position(at), Velocity::default(), heading, body, status, guide, Effort::default(), Home(home))
 }
 
 /// A copy of what there is to know about one agent.

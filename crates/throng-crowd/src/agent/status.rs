@@ -113,7 +113,7 @@ impl Status {
     #[inline]
     pub(crate) fn set_stall(&mut self, looks: u32) {
         // Past the top it steps back rather than stop, which keeps `is_restless` alternating.
-        let looks = if looks > Self::MAX_STALL { Self::MAX_STALL - 15 } else { looks };
+        let looks = if looks > Self::MAX_STALL { Self::MAX_STALL - 7 } else { looks };
         self.0 = self.0 & !(Self::MAX_STALL << STALL_SHIFT) | looks << STALL_SHIFT;
     }
 }
@@ -154,7 +154,13 @@ impl<L: Lanes> StatusLanes<L> {
     /// True for about every other second of a stall.
     #[inline(always)]
     pub(crate) fn is_restless(self) -> Mask<L> {
-        self.has(8 << STALL_SHIFT)
+        self.has(4 << STALL_SHIFT)
+    }
+
+    /// Stalled for over four seconds.
+    #[inline(always)]
+    pub(crate) fn is_deadlocked(self) -> Mask<L> {
+        self.has((Status::MAX_STALL & !15) << STALL_SHIFT)
     }
 
     #[inline(always)]

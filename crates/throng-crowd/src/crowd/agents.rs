@@ -2,6 +2,7 @@
 
 use glam::Vec2;
 use throng_ecs::{Component, Entity};
+use throng_spatial::Bounds;
 
 use super::Crowd;
 use crate::agent::{IsAgent, new_agent};
@@ -30,10 +31,10 @@ impl Crowd {
         if !walls::is_free(self.terrain(), check_vector("a coordinate", position)?) {
             return Err(CrowdError::NotOnFreeGround(position));
         }
-        check_count(self.len() + 1)?;
-        self.enlist(squad, body)?;
+        check_count(self.pooled() + 1)?;
+        let status = self.enlist(squad, body, 1)?;
         let pool = *self.resource::<AgentPool>();
-        Ok(self.world_mut().acquire(pool, new_agent(squad, body, position, position))?)
+        Ok(self.world_mut().acquire(pool, new_agent(status, body, position, position))?)
     }
 
     /// Spawns agents at random places, none in a wall or on another agent, and returns their handles.
@@ -41,17 +42,18 @@ impl Crowd {
     /// # Errors
     /// If they do not all fit; then none is spawned.
     pub fn scatter(&mut self, squad: SquadId, scatter: &Scatter) -> Result<Vec<Entity>, CrowdError> {
-        let (body, total) = (scatter.body.validate()?, self.len().saturating_add(scatter.count));
+        let (body, total) = (scatter.body.validate()?, self.pooled().saturating_add(scatter.count));
         self.orders(squad)?;
         check_count(total)?;
-        let (terrain, finder) = (self.terrain(), self.finder());
+        let (terrain, (min, max)) = (self.terrain(), scatter.bounds(self.terrain())?);
+        let finder = self.find_near(Some(Bounds { min, max }.grown(body.radius())));
         let places = self.workers().install(|| scatter.places(terrain, |at| finder.is_vacant(at, body.radius())))?;
         self.reserve(total)?;
-        self.enlist(squad, body)?;
+        let status = self.enlist(squad, body, places.len())?;
         let (pool, mut agents) = (*self.resource::<AgentPool>(), Vec::new());
         self.world_mut().acquire_batch(
             pool,
-            places.into_iter().map(|at| new_agent(squad, body, at, at)),
+            places.into_iter().map(|at| new_agent(status, body, at, at)),
             &mut agents,
         )?;
         Ok(agents)
@@ -68,22 +70,26 @@ impl Crowd {
 
     /// Drops those who wait for room to respawn, and tells how many they were.
     pub fn cancel_respawns(&mut self) -> usize {
-        self.resource_mut::<Respawns>().queue.drain(..).count()
+        let (respawns, squads) = self.resource_pair_mut::<Respawns, Squads>();
+        for waiting in &respawns.queue {
+            squads
+                .get_mut(waiting.squad)
+                .into_iter()
+                .for_each(|squad| squad.note_departure(waiting.body.radius(), false));
+        }
+        respawns.queue.drain(..).count()
     }
 
     /// Moves an agent to another squad, whose orders it follows from the next tick.
     pub fn assign(&mut self, agent: Entity, squad: SquadId) -> Result<(), CrowdError> {
         let before = self.agent(agent)?;
-        self.enlist(squad, before.body)?;
-        self.restart(before, squad)
+        self.restart(before, squad, before.body)
     }
 
     /// Changes an agent's body. Unlike writing the component, this keeps its squad's field wide enough for it.
     pub fn set_body(&mut self, agent: Entity, body: Body) -> Result<(), CrowdError> {
         let before = self.agent(agent)?;
-        self.enlist(before.squad, body)?;
-        *self.component_mut(agent)? = body;
-        self.restart(before, before.squad)
+        self.restart(before, before.squad, body)
     }
 
     /// Puts an agent somewhere else, from where it seeks its goal anew. If that is in a wall or off the map, the next
@@ -91,7 +97,7 @@ impl Crowd {
     pub fn teleport(&mut self, agent: Entity, position: Vec2) -> Result<(), CrowdError> {
         let before = self.agent(agent)?;
         *self.component_mut(agent)? = Position(check_vector("a coordinate", position)?);
-        self.restart(before, before.squad)
+        self.restart(before, before.squad, before.body)
     }
 
     /// Adds to an agent's velocity, in metres a second. Walls stop it however hard the push.
@@ -101,22 +107,28 @@ impl Crowd {
         Ok(())
     }
 
+    /// How many agents there are, those switched off included, without a pass over them.
+    fn pooled(&self) -> usize {
+        self.world().pool_len(*self.resource::<AgentPool>())
+    }
+
     pub(super) fn wake_all(&mut self) {
         for status in self.world_mut().query_mut::<&mut Status, IsAgent>() {
             status.set(Status::AWAKE | Status::DUE, true);
         }
     }
 
-    fn restart(&mut self, agent: Agent, squad: SquadId) -> Result<(), CrowdError> {
+    /// Has an agent start afresh as a member of this squad.
+    fn restart(&mut self, agent: Agent, squad: SquadId, body: Body) -> Result<(), CrowdError> {
+        *self.component_mut(agent.entity)? = self.enlist(squad, body, 1)?;
+        *self.component_mut(agent.entity)? = body;
         self.discharge(agent);
-        *self.component_mut(agent.entity)? = Status::new(squad);
         Ok(())
     }
 
-    /// Takes an agent out of its squad's count of those who have arrived.
     fn discharge(&mut self, agent: Agent) {
-        if let (AgentState::Arrived, Ok(squad)) = (agent.state, self.resource_mut::<Squads>().get_mut(agent.squad)) {
-            squad.note_departure(agent.body.radius());
+        if let Ok(squad) = self.resource_mut::<Squads>().get_mut(agent.squad) {
+            squad.note_departure(agent.body.radius(), agent.state == AgentState::Arrived);
         }
     }
 

@@ -241,6 +241,14 @@ impl Crowd {
         &mut self.resources
     }
 
+    /// The size in metres of a cell of the last tick's neighbour grid for the commonest size of agent, to draw. Cells
+    /// start at the origin. `None` if nobody was awake.
+    pub fn neighbour_cell_size(&self) -> Option<glam::Vec2> {
+        let CellIndex { plans, census, .. } = self.resource();
+        let (plan, _) = plans.iter().zip(&census.classes).max_by_key(|(_, class)| class.count)?;
+        plan.map(|plan| plan.grid.cell_size())
+    }
+
     /// The job graph, to draw.
     pub fn graph(&self) -> &Graph {
         &self.graph

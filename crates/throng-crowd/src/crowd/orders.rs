@@ -6,7 +6,7 @@ use throng_nav::{FieldId, Goal, Navigator};
 use super::Crowd;
 use crate::respawn::Respawns;
 use crate::squad::Squads;
-use crate::{Body, CrowdError, Orders, SquadId};
+use crate::{AgentState, Body, CrowdError, Orders, SquadId, Status};
 
 impl Crowd {
     /// Makes a squad with no members yet.
@@ -72,17 +72,22 @@ impl Crowd {
         self.resource::<Squads>().find(squad)?.field
     }
 
-    /// Prepares a squad for a new member: its field must leave room for this body, and its formation a place.
-    pub(super) fn enlist(&mut self, squad: SquadId, body: Body) -> Result<(), CrowdError> {
+    /// Prepares a squad for new members, and returns the status that they start with. Its field must leave room for
+    /// this body, and its formation a place.
+    pub(super) fn enlist(&mut self, squad: SquadId, body: Body, count: usize) -> Result<Status, CrowdError> {
         let (squads, nav) = self.resource_pair_mut::<Squads, Navigator>();
-        let squad = squads.get_mut(squad)?;
+        let (mut status, squad) = (Status::new(squad), squads.get_mut(squad)?);
         if body.validate()?.radius() > squad.radius {
             squad.command(squad.orders.clone(), body.radius(), nav)?;
         }
         if squad.orders.formation.is_some() {
             squad.muster();
         }
+        if squad.field.is_none() {
+            status.set_state(AgentState::Idle);
+        }
+        squad.note_members(body.radius(), count);
         self.haste = self.haste.max(body.haste());
-        Ok(())
+        Ok(status)
     }
 }

@@ -125,21 +125,27 @@ impl Crowd {
         })
     }
 
-    pub(super) fn finder(&self) -> &Finder {
-        self.finder.get_or_init(|| {
-            let all = self.world().query::<(Entity, &Position, &Body), IsAgent>();
-            let (positions, agents): (Vec<Vec2>, Vec<(Entity, f32)>) =
-                all.iter().map(|(entity, position, body)| (position.0, (entity, body.radius()))).unzip();
-            let mean = agents.iter().map(|agent| f64::from(agent.1)).sum::<f64>() / agents.len() as f64;
-            let mean = (mean as f32).max(Body::MIN_RADIUS);
-            let bodies = positions.iter().zip(&agents).map(|(&position, agent)| (position, agent.1));
-            let giants = bodies.clone().filter(|body| body.1 > GIANT * mean).collect();
-            let usual_radius = bodies.map(|body| body.1).filter(|&radius| radius <= GIANT * mean).fold(0.0, f32::max);
+    fn finder(&self) -> &Finder {
+        self.finder.get_or_init(|| self.find_near(None))
+    }
 
-            let (mut hash, reach, simd) = (SpatialHash::new(), USUAL_REACH * mean, self.simd());
-            let built = self.workers().install(|| hash.rebuild(simd, &positions, reach));
-            built.expect("radii are positive and a crowd fits in an index");
-            Finder { hash, agents, reach, usual_radius, giants }
-        })
+    /// An index of the agents whose bodies reach into `area`, or of all.
+    pub(super) fn find_near(&self, area: Option<Bounds>) -> Finder {
+        let all = self.world().query::<(Entity, &Position, &Body), IsAgent>();
+        let (positions, agents): (Vec<Vec2>, Vec<(Entity, f32)>) = all
+            .iter()
+            .filter(|(_, at, body)| area.is_none_or(|area| area.grown(body.radius()).contains(at.0)))
+            .map(|(entity, position, body)| (position.0, (entity, body.radius())))
+            .unzip();
+        let mean = agents.iter().map(|agent| f64::from(agent.1)).sum::<f64>() / agents.len() as f64;
+        let mean = (mean as f32).max(Body::MIN_RADIUS);
+        let bodies = positions.iter().zip(&agents).map(|(&position, agent)| (position, agent.1));
+        let giants = bodies.clone().filter(|body| body.1 > GIANT * mean).collect();
+        let usual_radius = bodies.map(|body| body.1).filter(|&radius| radius <= GIANT * mean).fold(0.0, f32::max);
+
+        let (mut hash, reach, simd) = (SpatialHash::new(), USUAL_REACH * mean, self.simd());
+        let built = self.workers().install(|| hash.rebuild(simd, &positions, reach));
+        built.expect("radii are positive and a crowd fits in an index");
+        Finder { hash, agents, reach, usual_radius, giants }
     }
 }

@@ -9,10 +9,11 @@ use crate::walls;
 /// What the field says at one place.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Lead {
-    /// The direction is zero in a goal area. `remaining` is the path cost in metres.
+    /// The direction is zero in a goal area. `remaining` is the path cost in metres to the goal with this index.
     Toward {
         direction: Vec2,
         remaining: f32,
+        goal: u32,
     },
     /// The field is not ready here, or the place is in a wall, which the agent is about to be moved out of.
     Waiting,
@@ -38,7 +39,7 @@ impl<'a> Course<'a> {
         let sample = self.sampler.sample(position);
         let lead = match sample.status {
             Status::Direction | Status::AtGoal => {
-                Lead::Toward { direction: sample.direction, remaining: sample.remaining }
+                Lead::Toward { direction: sample.direction, remaining: sample.remaining, goal: sample.goal }
             }
             Status::Unreachable | Status::PastLimit if walls::is_free(self.terrain, position) => Lead::Unreachable,
             _ => Lead::Waiting,

@@ -21,6 +21,9 @@ const LAG: (f32, f32) = (0.3, 1.5);
 /// A member that is farther from its place than this many spacings, beyond the formation's size, uses the field.
 const SIGHT: f32 = 12.0;
 
+/// Seconds after the halt, besides those needed to cross the formation, until members stop where they are.
+const GRACE: f32 = 10.0;
+
 /// A member as the leader sees it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Member {
@@ -44,6 +47,8 @@ pub(crate) struct March {
     full_speed: f32,
     speed: f32,
     pub(crate) halted: bool,
+    /// Seconds that members still get, after the halt, to find their places.
+    grace: f32,
     /// Each member's handle and its offset in metres, sorted by handle.
     places: Vec<(u64, Vec2)>,
 }
@@ -86,6 +91,7 @@ impl March {
             full_speed: MARCHING_PACE * members.iter().map(|member| member.speed).fold(f32::MAX, f32::min),
             speed: 0.0,
             halted: false,
+            grace: GRACE,
             places,
         }
     }
@@ -106,7 +112,7 @@ impl March {
 
     pub(crate) fn advance(&mut self, lead: Lead, terrain: &Terrain, radius: f32, dt: f32) {
         self.velocity = Vec2::ZERO;
-        let Lead::Toward { direction, remaining } = lead else { return };
+        let Lead::Toward { direction, remaining, .. } = lead else { return };
         self.remaining = remaining;
         self.halted |= direction == Vec2::ZERO || remaining <= radius.max(self.speed * dt);
         if !self.halted {
@@ -117,6 +123,16 @@ impl March {
             let wheel = (stride / self.extent).min(0.5);
             self.facing = (self.facing + (direction - self.facing) * wheel).normalize_or(direction);
         }
+    }
+
+    /// Counts time at the halt.
+    pub(crate) fn wait(&mut self, dt: f32) {
+        self.grace = (self.grace - dt * GRACE / (GRACE + 2.0 * self.extent / self.full_speed)).max(0.0);
+    }
+
+    /// Whether a member with this path cost to the goal should give up looking for its place.
+    pub(crate) fn is_near_enough(&self, remaining: f32) -> bool {
+        self.grace == 0.0 && remaining <= self.extent + self.spacing
     }
 
     /// A member's aim and its distance from its place, if it can walk straight there.
@@ -150,7 +166,7 @@ impl March {
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
         digest.vector(self.leader).vector(self.facing).vector(self.velocity).add(self.halted);
-        digest.floats([self.remaining, self.spacing, self.extent, self.full_speed, self.speed]);
+        digest.floats([self.remaining, self.spacing, self.extent, self.full_speed, self.speed, self.grace]);
         self.places.iter().fold(digest, |digest, &(member, offset)| digest.add(member).vector(offset));
     }
 }

@@ -55,7 +55,8 @@ pub(crate) struct Squad {
     mustered_for: Vec<Vec2>,
     /// In the next step, members forget that they had arrived.
     pub(crate) mustering: bool,
-    /// The squared radii of those who have arrived.
+    /// The squared radii of all members, and of those who have arrived.
+    member_bulk: u64,
     settled_bulk: u64,
     /// The longest way that any of them still had to the goal.
     pub(crate) rim: f32,
@@ -72,9 +73,18 @@ impl Squad {
         self.rim = self.rim.max(remaining);
     }
 
-    /// Forgets a member that had arrived.
-    pub(crate) fn note_departure(&mut self, radius: f32) {
-        self.settled_bulk = self.settled_bulk.saturating_sub(bulk(radius));
+    pub(crate) fn note_members(&mut self, radius: f32, count: usize) {
+        self.member_bulk = self.member_bulk.saturating_add(bulk(radius).saturating_mul(count as u64));
+    }
+
+    pub(crate) fn note_departure(&mut self, radius: f32, had_arrived: bool) {
+        self.member_bulk = self.member_bulk.saturating_sub(bulk(radius));
+        self.settled_bulk = self.settled_bulk.saturating_sub(if had_arrived { bulk(radius) } else { 0 });
+    }
+
+    /// How far into a goal area a member walks, to leave room for those still to come.
+    pub(crate) fn depth_to_leave_free(&self) -> f32 {
+        2.0 * (disc_radius(self.member_bulk.saturating_sub(self.settled_bulk)) - disc_radius(bulk(self.radius)))
     }
 
     /// How far beyond the goal those who have arrived would reach on open ground.
@@ -125,7 +135,7 @@ impl Squad {
     /// The goals are left to the navigator's hash.
     fn digest(&self, digest: &mut Digest) {
         digest.add(self.orders.on_arrival as u64).add(self.mustering).add(self.reforming).add(self.settled_bulk);
-        digest.floats([self.radius, self.rim, self.goal_radius]).add(self.field.is_some());
+        digest.floats([self.radius, self.rim, self.goal_radius]).add(self.field.is_some()).add(self.member_bulk);
         self.mustered_for.iter().fold(&mut *digest, |digest, &center| digest.vector(center));
         if let Some(formation) = self.orders.formation {
             digest.add(formation.shape as u64).floats([formation.spacing]);

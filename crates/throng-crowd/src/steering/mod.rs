@@ -10,7 +10,7 @@ use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 
 pub(crate) use {swarm::Swarm, walk::Walk};
 
-use crate::agent::BodyLanes;
+use crate::agent::{Badge, BodyLanes};
 use crate::neighbours::Neighbours;
 use crate::{CrowdSettings, Steering};
 
@@ -31,9 +31,9 @@ pub(crate) struct Agents<L: Lanes> {
     pub(crate) body: BodyLanes<L>,
     /// The way to go, as long as the share of its speed that the agent wants.
     pub(crate) aim: F32x2<L>,
-    pub(crate) walking: Mask<L>,
-    pub(crate) conflict: I32<L>,
+    pub(crate) badge: Badge<L>,
     pub(crate) restless: Mask<L>,
+    pub(crate) deadlocked: Mask<L>,
     /// The time until the agent steers again.
     pub(crate) dt: F32<L>,
 }
@@ -95,11 +95,18 @@ impl<L: Lanes> Agents<L> {
     #[inline(always)]
     fn accelerate(&self, wanted: F32x2<L>, response: F32<L>) -> F32x2<L> {
         let change = ((wanted - self.velocity) * response).clamp_length_max(self.body.acceleration * self.dt);
-        let velocity = self.velocity + change;
+        let velocity = flush_tiny(self.velocity + change);
         let crawl = (self.body.speed * STANDSTILL).max(1e-4);
         let stops = velocity.length_squared().lt(crawl * crawl) & wanted.length_squared().lt(crawl * crawl);
         stops.select_x2(F32x2::new(0.0, 0.0), velocity)
     }
+}
+
+/// Rounds away what is below about 10⁻⁷. A coordinate that decays toward zero would otherwise end up subnormal, which
+/// is a hundred times slower on some CPUs.
+#[inline(always)]
+pub(crate) fn flush_tiny<L: Lanes>(vector: F32x2<L>) -> F32x2<L> {
+    vector + F32x2::new(2.0, 2.0) - F32x2::new(2.0, 2.0)
 }
 
 /// The share of the way to a new heading or velocity that an agent goes in `dt`. It grows with the radii that the

@@ -4,8 +4,8 @@ use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 
 use super::{Agents, Decision, Model, SAME_PLACE_SQUARED, Sum, UNIT};
 use crate::CrowdSettings;
-use crate::agent::{Packed, Weight};
-use crate::neighbours::{Badge, Neighbours};
+use crate::agent::{Badge, Packed, Weight};
+use crate::neighbours::Neighbours;
 
 /// The push between two agents in contact, against a flow of one, when the range is long.
 const SEPARATION: f32 = 1.2;
@@ -58,7 +58,7 @@ impl Model for Swarm {
             velocity,
             turn: velocity.normalize_or(zero),
             shove: zero,
-conflict: I32::splat(0),
+            conflict: I32::splat(0),
             meets_resting: senses.meets_resting,
             coincident: senses.in_same_place.gt(1),
             checks: senses.checks,
@@ -83,14 +83,14 @@ fn sense<L: Lanes, const FLOCK: bool>(agents: &Agents<L>, neighbours: &Neighbour
     for layer in neighbours.layers() {
         let Some(candidates) = layer.search(place, zero, range, agents.active) else { continue };
         for other in candidates {
-            let [heading, badge] = other.data;
+            let (heading, badge) = (other.data[0], Badge(other.data[1]));
             let offset = other.position - agents.position;
-            let offset = offset * (F32::splat(1.0) / (agents.body.radius + Badge::radius_of(badge)));
+            let offset = offset * (F32::splat(1.0) / (agents.body.radius + badge.radius()));
             let distance_squared = offset.length_squared();
             let near = distance_squared.lt(range_squared);
             senses.push.add(offset * near.select(fade - F32::splat(UNIT) / distance_squared.max(CORE_SQUARED), 0.0));
             senses.in_same_place += distance_squared.lt(SAME_PLACE_SQUARED).select_i32(1, 0);
-            senses.meets_resting |= near & Badge::is_resting(badge);
+            senses.meets_resting |= near & badge.is_resting();
             if FLOCK {
                 senses.headings.add(Packed::unscaled_lanes(heading) * near.select(Packed::SCALE * UNIT, 0.0));
                 senses.offsets.add(offset * near.select(UNIT, 0.0));

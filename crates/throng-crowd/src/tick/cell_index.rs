@@ -8,8 +8,8 @@ use throng_spatial::{Bounds, CellKey, Point};
 
 use super::stir::Stir;
 use super::{CHUNKING, is_sane, vectors};
-use crate::agent::{BodyLanes, Guide, IsAgent, Packed, StatusLanes};
-use crate::neighbours::{Badge, CLASSES, CellIndex, Census, ClassCensus, Plan, class_of};
+use crate::agent::{Badge, BodyLanes, Guide, IsAgent, Packed, StatusLanes};
+use crate::neighbours::{CLASSES, CellIndex, Census, ClassCensus, Plan, class_of};
 use crate::respawn::Respawns;
 use crate::{Body, CrowdSettings, Heading, Position, Status, Steering, Velocity, steering};
 
@@ -101,7 +101,7 @@ impl Kernel for Index<'_> {
                 // To a walker, only those who walk are oncoming. A swarm aligns with anybody.
                 let shown = if self.steering == Steering::Walk { walking } else { enabled };
                 let heading = shown.select_i32(Packed::pack_lanes(F32x2::load(&headings[row..])), 0);
-                let badge = Badge::pack(body.radius, Badge::rank(body.priority(), status.conflict(), walking));
+                let badge = Badge::new(body, status).0;
                 let point = [position.x, position.y, F32::from_bits(heading), F32::from_bits(badge)];
                 store_fields(point, &mut self.points[row..]);
                 haste = chosen.select(haste.max(body.speed / body.radius), haste);

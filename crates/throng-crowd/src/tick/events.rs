@@ -14,7 +14,7 @@ use crate::event::EventLog;
 use crate::neighbours::Neighbours;
 use crate::respawn::{Respawns, Waiting};
 use crate::squad::Squads;
-use crate::{Body, Clock, CrowdSettings, Event, EventKind, OnArrival};
+use crate::{Body, Clock, CrowdSettings, Event, EventKind, OnArrival, Status};
 
 pub(crate) type AgentPool = Pool<AgentBundle>;
 
@@ -40,7 +40,7 @@ pub(super) fn run(
     // Before the queue grows: only those who were in it at the start of the step had the sleepers near them stirred.
     respawns.place(nav.terrain(), &neighbours, clock.seed(), placed);
     for (waiting, place) in placed.drain(..) {
-        match world.acquire(*pool, new_agent(waiting.squad, waiting.body, place, waiting.home)) {
+        match world.acquire(*pool, new_agent(Status::new(waiting.squad), waiting.body, place, waiting.home)) {
             Ok(agent) => log.events.push(Event { kind: EventKind::Respawned, agent, squad: waiting.squad }),
             Err(_) => respawns.queue.push_back(waiting),
         }
@@ -65,10 +65,11 @@ pub(super) fn run(
             squad.note_arrival(radius, remaining);
             continue;
         }
-        if let (OnArrival::Respawn, Ok(&body), Ok(&Home(home))) =
-            (squad.orders.on_arrival, world.get::<Body>(event.agent), world.get(event.agent))
-        {
-            respawns.queue.push_back(Waiting { squad: event.squad, body, home });
+        match (squad.orders.on_arrival, world.get::<Body>(event.agent), world.get(event.agent)) {
+            (OnArrival::Respawn, Ok(&body), Ok(&Home(home))) => {
+                respawns.queue.push_back(Waiting { squad: event.squad, body, home })
+            }
+            _ => squad.note_departure(radius, false),
         }
         log.left += u64::from(world.despawn(event.agent).is_ok());
     }

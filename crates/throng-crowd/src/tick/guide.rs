@@ -5,7 +5,7 @@
 
 use glam::Vec2;
 use throng_ecs::Entity;
-use throng_nav::{Navigator, Terrain};
+use throng_nav::{Navigator, Place, Terrain};
 
 use super::LOOK_PERIOD;
 use super::reports::{Change, Outbox};
@@ -21,11 +21,15 @@ const HEADWAY: f32 = 0.12;
 /// One below this share is in a jam.
 const JAMMED: f32 = 0.5;
 /// Stalled for this many looks against resting agents at the rim of its group, an agent joins them.
-const PATIENCE_AT_RIM: u32 = 6;
+const PATIENCE_AT_RIM: u32 = 3;
 /// The same, where the agents round its goal are not its squad's.
-const PATIENCE_AMONG_STRANGERS: u32 = 30;
+const PATIENCE_AMONG_STRANGERS: u32 = 15;
+/// The share of its pace that an agent keeps from one look to the next while it waits for its field.
+const COASTING: f32 = 0.6;
 /// An agent starts to turn from a wall at this many radii from its centre.
 const WALL_RANGE: f32 = 1.6;
+/// One that roams has no field to turn it round, and a flock behind it, so it starts sooner.
+const ROAMING_WALL_RANGE: f32 = 16.0;
 
 /// What every look of a step shares.
 #[derive(Clone, Copy)]
@@ -76,8 +80,9 @@ impl<'a> Lookout<'a> {
         }
 
         let (room, radius) = (walls::room_at(self.terrain, agent.position), agent.body.radius());
-        if room < WALL_RANGE * radius && aim != Vec2::ZERO {
-            aim = self.avoid_walls(&agent, aim);
+        let wall_range = radius * if state == AgentState::Idle { ROAMING_WALL_RANGE } else { WALL_RANGE };
+        if room < wall_range && aim != Vec2::ZERO {
+            aim = self.avoid_walls(&agent, aim, wall_range);
         }
         if self.around.settings.terrain_slowdown > 0.0 {
             let cost = f32::from(self.terrain.cost(self.terrain.cell_at(agent.position)).get());
@@ -100,12 +105,15 @@ impl<'a> Lookout<'a> {
         };
         let (squad, (lead, wanted)) = (*squad, course.read(agent.position));
         if wanted {
+            agent.status.set(Status::DUE, matches!(lead, Lead::Waiting));
             self.outbox.demands.extend(squad.field.map(|field| (field, agent.position)));
         }
         match lead {
-            Lead::Toward { direction, remaining } => {
+            Lead::Toward { direction, remaining, goal } => {
                 self.mind_headway(agent);
-                let aim = self.approach(agent, squad, direction, remaining);
+                let aim = self
+                    .approach(agent, squad, direction, remaining)
+                    .or_else(|| self.file_in(agent, squad, goal, remaining));
                 let state = match aim {
                     None => AgentState::Arrived,
                     Some(_) => self.walking_state(*agent.status),
@@ -114,7 +122,12 @@ impl<'a> Lookout<'a> {
             }
             Lead::Waiting => match agent.status.state() {
                 AgentState::Unreachable => (AgentState::Unreachable, Vec2::ZERO, 0.0),
-                _ => (self.walking_state(*agent.status), Vec2::ZERO, 0.0),
+                // Most waits are over in a few ticks, so it slows down rather than stop dead.
+                _ => (
+                    self.walking_state(*agent.status),
+                    agent.guide.aim.get() * if agent.on_turn { COASTING } else { 1.0 },
+                    0.0,
+                ),
             },
             Lead::Unreachable => (AgentState::Unreachable, Vec2::ZERO, 0.0),
         }
@@ -143,7 +156,7 @@ impl<'a> Lookout<'a> {
         // The velocity misses what shoves and walls take away, so the way really covered decides.
         let covered = aim.dot(agent.position - agent.guide.anchor) * LOOKS_A_SECOND;
         let advancing = covered >= HEADWAY * wanted || made >= JAMMED * wanted;
-        agent.status.set_stall(if advancing { (stall - stall / 4).saturating_sub(2) } else { stall + 1 });
+        agent.status.set_stall(if advancing { (stall - stall / 2).saturating_sub(1) } else { stall + 1 });
         if made < JAMMED * wanted && self.around.settings.congestion > 0.0 && !agent.status.has(Status::MEETS_RESTING) {
             let delay = (1.0 - made / wanted).min(1.0);
             self.outbox.jams.push(congestion::report(self.terrain, agent.position, agent.body.radius(), delay));
@@ -156,6 +169,9 @@ impl<'a> Lookout<'a> {
         let (radius, stops) = (agent.body.radius(), squad.orders.on_arrival == OnArrival::Stop);
         let mut pace = 1.0;
         if let Some(march) = squad.march.as_ref().filter(|march| stops || !march.halted) {
+            if march.is_near_enough(remaining) {
+                return None;
+            }
             let member = Member { entity: *agent.entity, position: agent.position, speed: agent.body.speed() };
             if let Some((aim, distance)) = march.aim(member, radius, self.terrain) {
                 let in_place = distance < 0.4 * radius || agent.status.stall() > PATIENCE_AMONG_STRANGERS;
@@ -177,6 +193,25 @@ impl<'a> Lookout<'a> {
         Some(direction * pace)
     }
 
+    /// The aim of one who is at a goal area but would block its edge by stopping here.
+    fn file_in(&self, agent: &Looker<'_>, squad: &Squad, goal: u32, remaining: f32) -> Option<Vec2> {
+        let (goal, layout, radius) =
+            (squad.orders.goals.get(goal as usize)?, self.terrain.layout(), agent.body.radius());
+        let Place::Area(area) = &goal.place else { return None };
+        let (position, inward) = (agent.position, (goal.center(layout) - agent.position).normalize_or_zero());
+        let next = position + inward * (remaining + 2.0 * radius);
+        let goes_on = squad.orders.on_arrival == OnArrival::Stop
+            && squad.march.is_none()
+            && remaining <= radius + self.around.settings.arrival_distance
+            && !agent.status.has(Status::MEETS_RESTING)
+            && agent.status.stall() < PATIENCE_AT_RIM
+            && position.distance(goal.center(layout)) > 2.0 * radius
+            && !area.contains(layout, position - inward * squad.depth_to_leave_free())
+            && area.contains(layout, next)
+            && walls::is_clear(self.terrain, position, next, radius);
+        goes_on.then_some(inward)
+    }
+
     /// Whether the agent has come up against those who have arrived, about where the group should end. Distances are
     /// path costs, so a group does not grow through a wall.
     #[inline]
@@ -189,14 +224,13 @@ impl<'a> Lookout<'a> {
     }
 
     /// Turns the aim along a wall that is near, where the field, made for a point, would graze it.
-    fn avoid_walls(&self, agent: &Looker<'_>, aim: Vec2) -> Vec2 {
+    fn avoid_walls(&self, agent: &Looker<'_>, aim: Vec2, range: f32) -> Vec2 {
         let radius = agent.body.radius();
-        let Some(wall) = walls::nearest(self.terrain, agent.position, WALL_RANGE * radius) else { return aim };
+        let Some(wall) = walls::nearest(self.terrain, agent.position, range) else { return aim };
         let into = (-aim.dot(wall.normal)).max(0.0);
-        let closeness = ((WALL_RANGE - wall.distance / radius) / (WALL_RANGE - 1.0)).min(1.0);
-        // One that roams has no field to turn it round, so it bounces.
-        let turn = if agent.status.state() == AgentState::Idle { 2.0 } else { 0.9 * closeness };
-        (aim + wall.normal * (into * turn)).normalize_or_zero() * aim.length()
+        let closeness = ((range - wall.distance) / (range - radius)).min(1.0);
+        let away = if agent.status.state() == AgentState::Idle { 1.0 + 2.0 * into } else { 0.9 * into };
+        (aim + wall.normal * (away * closeness)).normalize_or_zero() * aim.length()
     }
 
     #[cold]

@@ -147,5 +147,5 @@ impl Integrate<'_> {
 fn turn_toward<L: Lanes>(heading: F32x2<L>, wanted: F32x2<L>, response: F32<L>) -> F32x2<L> {
     let aside = heading.perp() * heading.perp_dot(wanted).lt(0.0).select(-1.0, 1.0);
     let wanted = heading.dot(wanted).lt(0.0).select_x2(aside, wanted);
-    (heading + (wanted - heading) * response).normalize_or(wanted)
+    steering::flush_tiny(heading + (wanted - heading) * response).normalize_or(wanted)
 }

@@ -49,7 +49,7 @@ pub mod job_names {
 }
 
 /// Beats between an agent's looks at the field. One that is fast or near a wall or its goal looks more often.
-const LOOK_PERIOD: u32 = 8;
+const LOOK_PERIOD: u32 = 16;
 
 pub(crate) fn graph() -> Result<Graph, GraphError> {
     use job_names::*;

@@ -1,7 +1,8 @@
 //! The job that keeps rows in about the order of their cells.
 //!
 //! Sorting, searching and field look-ups are all fastest when neighbours on the ground are neighbours in memory. No
-//! result depends on the order of rows, so this job is free to do whatever pays.
+//! result depends on the order of rows, so this job does whatever pays: a small window, moving on by half its length,
+//! mends the slow drift of a walking crowd, and all rows are sorted only when a sample finds them shuffled.
 
 use throng_ecs::{RowSorter, World};
 use throng_jobs::{Local, Res, ResMut};
@@ -10,21 +11,50 @@ use throng_spatial::CellKey;
 use crate::agent::IsAgent;
 use crate::neighbours::CellIndex;
 
-/// Below this many rows everything stays in cache, in any order.
-const FITS_IN_CACHE: usize = 4096;
+/// This many rows stay in cache in any order.
+const LEAST_WINDOW: usize = 2048;
+/// Windows cover one row in this many each step.
+const SWEEP: usize = 64;
+const SAMPLES: usize = 128;
+/// Rows count as shuffled if one sample in this many comes after the row that is a window further on.
+const SHUFFLED: usize = 8;
+/// Steps from one sort of all rows to the next, at least.
+const REST: usize = 200;
 
 #[derive(Default)]
 pub(super) struct Reorder {
     sorter: RowSorter,
-    steps: usize,
+    next_row: usize,
+    /// Rows that windows are owed.
+    credit: usize,
+    resting: usize,
 }
 
-pub(super) fn run(mut world: ResMut<World>, index: Res<CellIndex>, mut state: Local<Reorder>) {
-    let rows = index.keys.len();
-    state.steps += 1;
-    if rows < FITS_IN_CACHE || index.census.asleep > 0 || state.steps % 1000 != 1 {
+pub(super) fn run(mut world: ResMut<World>, index: Res<CellIndex>, state: Local<Reorder>) {
+    let (keys, state) = (&index.keys[..], state.into_inner());
+    let window = (keys.len() / SWEEP / 128 * 128).max(LEAST_WINDOW);
+    if (index.census.count() + index.census.asleep) * 2 < keys.len() {
+        world.compact();
         return;
     }
-    let key = |row: usize| index.keys.get(row).unwrap_or(&CellKey::SKIP).0;
-    world.sort_rows::<(), IsAgent>(.., key, &mut state.sorter);
+    if index.census.count() < 2 * LEAST_WINDOW {
+        return;
+    }
+    let key = |row: usize| keys.get(row).unwrap_or(&CellKey::SKIP).0;
+    state.resting = state.resting.saturating_sub(1);
+    state.credit += keys.len() / SWEEP;
+    if state.resting == 0 && is_shuffled(keys, window) {
+        // A sorter of its own, so that its large scratch is freed again.
+        world.sort_rows::<(), IsAgent>(.., key, &mut RowSorter::default());
+        state.resting = REST;
+    } else if state.credit >= window {
+        let first = if state.next_row + window / 2 < keys.len() { state.next_row } else { 0 };
+        world.sort_rows::<(), IsAgent>(first..first + window, key, &mut state.sorter);
+        (state.next_row, state.credit) = (first + window / 2, 0);
+    }
+}
+
+fn is_shuffled(keys: &[CellKey], window: usize) -> bool {
+    let pairs = keys.iter().zip(&keys[window..]).step_by(keys.len() / SAMPLES);
+    pairs.filter(|&(first, second)| first > second && *first != CellKey::SKIP).count() * SHUFFLED > SAMPLES
 }

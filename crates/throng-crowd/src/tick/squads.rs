@@ -23,9 +23,12 @@ pub(super) fn run(
         if squad.reforming {
             reform(id, squad, &agents, &mut nav, &mut members);
         }
-        let Some(leader) = squad.march.as_ref().filter(|march| !march.halted).map(|march| march.leader) else {
+        let Some(march) = &mut squad.march else { continue };
+        if march.halted {
+            march.wait(clock.dt());
             continue;
-        };
+        }
+        let leader = march.leader;
         let lead = read(squad, &mut nav, leader);
         if !walls::is_free(nav.terrain(), leader) || matches!(lead, Lead::Unreachable) {
             squad.reforming = true;

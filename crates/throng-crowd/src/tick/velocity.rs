@@ -11,7 +11,7 @@ use throng_simd::{F32, F32x2, I32, Kernel, Lanes, MAX_WIDTH, Mask, Simd, load_fi
 use super::guide::{Looker, Lookout, Surroundings};
 use super::reports::Reports;
 use super::{CHUNKING, LOOK_PERIOD, is_sane, vectors};
-use crate::agent::{BodyLanes, Effort, Guide, IsAgent, Packed, StatusLanes};
+use crate::agent::{Badge, BodyLanes, Effort, Guide, IsAgent, Packed, StatusLanes};
 use crate::clock::BEATS_A_SECOND;
 use crate::neighbours::Neighbours;
 use crate::squad::Squads;
@@ -150,16 +150,18 @@ impl<M: Model> Kernel for Steer<'_, '_, M> {
 
             let velocity = F32x2::load(&rows.velocities[row..]);
             let [_, _, _, aim] = load_fields(&rows.guides[row..]);
+            let body = BodyLanes::load(&rows.bodies[row..]);
             let agents = Agents {
                 active,
                 position,
                 velocity: is_sane(velocity).select_x2(velocity, F32x2::new(0.0, 0.0)),
                 heading: F32x2::load(&rows.headings[row..]),
-                body: BodyLanes::load(&rows.bodies[row..]),
+                body,
                 aim: Packed::unpack_lanes(aim.to_bits()),
-                walking: status.is_walking(),
-                conflict: status.conflict(),
-restless: status.is_restless(),
+
+                badge: Badge::new(body, status),
+                restless: status.is_restless(),
+                deadlocked: status.is_deadlocked(),
                 dt,
             };
             let decision = M::decide(agents, neighbours, settings);
