@@ -1,0 +1,32 @@
+//! Setting up and timing our own crowd.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use throng::prelude::*;
+use throng_io::{Scene, Simulation};
+
+pub(crate) const TICK: f32 = 1.0 / 60.0;
+
+pub(crate) fn uniform(agents: usize, steering: Steering) -> Result<Crowd> {
+    let mut scenario = Scene::Uniform.scenario(agents)?;
+    scenario.crowd.steering = steering;
+    Ok(Simulation::new(&scenario)?.into_crowd())
+}
+
+pub(crate) fn open_square(side: f32) -> Result<Crowd> {
+    let grid = CostGrid::new(side as u32, side as u32, Cost::default())?;
+    Ok(Crowd::new(Terrain::new(&grid, Layout::default())))
+}
+
+/// Milliseconds that the work takes.
+pub(crate) fn timed(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64() * 1e3
+}
+
+/// The mean milliseconds a tick. A mean, so that work done only now and then is paid for.
+pub(crate) fn run(crowd: &mut Crowd, ticks: usize) -> f64 {
+    timed(|| (0..ticks).for_each(|_| crowd.step(TICK).expect("the crowd has no jobs that can fail"))) / ticks as f64
+}
