@@ -1,11 +1,16 @@
-//! A fast, deterministic crowd engine.
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "hecs")]
+mod hecs_bridge;
+
 pub use glam::{self, Vec2, Vec3};
+#[cfg(feature = "hecs")]
+pub use hecs_bridge::{BridgeError, CrowdAgent, HecsBridge};
 #[doc(inline)]
 pub use {
-    throng_crowd as crowd, throng_ecs as ecs, throng_jobs as jobs, throng_nav as nav, throng_simd as simd,
-    throng_spatial as spatial,
+    throng_crowd as crowd, throng_ecs as ecs, throng_io as io, throng_jobs as jobs, throng_nav as nav,
+    throng_simd as simd, throng_spatial as spatial,
 };
 
 /// The names that most programs with a crowd need.

@@ -1,0 +1,167 @@
+//! Goals, orders and what happens at them.
+
+use std::collections::HashSet;
+
+use throng::crowd::Event;
+use throng::prelude::*;
+
+use crate::support::*;
+
+#[test]
+fn groups_settle_in_the_open_in_a_corner_and_in_a_dead_end() {
+    let dead_end = [[20.0, 0.0, 40.0, 13.0], [20.0, 16.0, 40.0, 30.0]];
+    for (walls, goal) in [(&[][..], at(30.0, 15.0)), (&[], at(39.5, 29.5)), (&dead_end, at(39.0, 14.5))] {
+        let mut crowd = world(at(40.0, 30.0), 1.0, walls);
+        add_group(&mut crowd, Orders::to(goal), 300, [0.0, 0.0, 15.0, 30.0], 1);
+        finish(&mut crowd, 130.0);
+        crowd.step(20.0).unwrap();
+        assert!(drift(&mut crowd, 10.0) < 0.01, "{goal}");
+    }
+}
+
+#[test]
+fn nobody_settles_behind_a_thin_wall() {
+    let mut crowd = world(at(30.0, 30.0), 0.25, &[[15.0, 0.0, 15.25, 24.0]]);
+    add_group(&mut crowd, Orders::to(at(15.6, 6.0)), 200, [5.0, 0.0, 15.0, 15.0], 1);
+    finish(&mut crowd, 150.0);
+    assert!(crowd.agents().all(|agent| agent.position.x > 15.25));
+}
+
+#[test]
+fn a_group_fills_its_goal_area() {
+    let mut crowd = world(at(40.0, 20.0), 1.0, &[]);
+    add_group(&mut crowd, Orders::to(rect([28.0, 4.0, 40.0, 16.0])), 150, [0.0, 4.0, 12.0, 16.0], 1);
+    finish(&mut crowd, 90.0);
+    assert!(
+        crowd.agents().all(|agent| agent.position.x > 27.0),
+        "{:?}",
+        crowd.agents().map(|a| a.position.x).fold(99.0, f32::min)
+    );
+}
+
+#[test]
+fn those_at_rest_make_way_and_rest_again() {
+    let mut crowd = world(at(40.0, 4.0), 1.0, &[]);
+    add_group(&mut crowd, Orders::default(), 100, [15.0, 0.0, 25.0, 4.0], 1);
+    assert_eq!(drift(&mut crowd, 1.0), 0.0);
+    let walker = add_one(&mut crowd, leave_at(at(38.0, 2.0)), Body::default(), at(2.0, 2.0));
+    let mut watch = Watch::default();
+    assert!(watch.run(&mut crowd, 60.0, |crowd| crowd.agent(walker).is_err()).is_some());
+    watch.assert_walked_well();
+    assert_eq!(drift(&mut crowd, 5.0), 0.0);
+}
+
+#[test]
+fn a_new_order_moves_a_settled_group_and_none_stops_at_the_old_goal() {
+    let mut crowd = world(at(400.0, 400.0), 1.0, &[]);
+    let squad = add_group(&mut crowd, Orders::to(at(10.0, 10.0)), 80, [2.0, 2.0, 18.0, 18.0], 1);
+    finish(&mut crowd, 30.0);
+    crowd.set_goals(squad, [at(40.0, 10.0)]).unwrap();
+    crowd.step(1.0).unwrap();
+    assert_eq!(crowd.counts().moving, 80);
+    finish(&mut crowd, 90.0);
+    assert!(crowd.agents().all(|agent| agent.position.distance(at(40.0, 10.0)) < 7.0));
+    crowd.set_orders(squad, Orders::default()).unwrap();
+    crowd.step(1.0).unwrap();
+    assert_eq!(crowd.counts().idle, 80);
+}
+
+#[test]
+fn a_moving_target_is_caught() {
+    for kind in [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy] {
+        let mut crowd = world(at(120.0, 60.0), 1.0, &[[20.0, 10.0, 21.0, 50.0]]);
+        let target = |seconds: f64| at(30.0 + 0.8 * seconds as f32, 30.0);
+        let squad = crowd.add_squad(leave_at(target(0.0)).with_field(kind)).unwrap();
+        let hunter = crowd.spawn(squad, Body::new(0.25, 2.0).unwrap(), at(5.0, 30.0)).unwrap();
+        let mut miss = f32::MAX;
+        while let Ok(agent) = crowd.agent(hunter) {
+            let seconds = crowd.clock().seconds();
+            assert!(seconds < 70.0, "{kind:?}: {agent:?}");
+            miss = agent.position.distance(target(seconds));
+            crowd.set_goals(squad, [target(seconds)]).unwrap();
+            crowd.step(TICK).unwrap();
+        }
+        assert!(miss < 0.8, "{kind:?}: caught from {miss} m");
+    }
+}
+
+#[test]
+fn hundreds_of_squads_each_reach_their_own_goal() {
+    let mut crowd = world(at(64.0, 64.0), 1.0, &[[30.0, 20.0, 34.0, 44.0]]);
+    let place = |index: usize| at(2.0 + (index % 10) as f32 * 2.5, 2.0 + (index / 10) as f32 * 2.0);
+    let kinds = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
+    let walkers: Vec<(Entity, Vec2)> = (0..300)
+        .map(|index| {
+            let goal = place(index * 7 % 300) + at(37.0, 0.0);
+            (add_one(&mut crowd, leave_at(goal).with_field(kinds[index % 3]), Body::default(), place(index)), goal)
+        })
+        .collect();
+    let mut last = std::collections::HashMap::new();
+    let done = Watch::default().run(&mut crowd, 200.0, |crowd| {
+        last.extend(crowd.agents().map(|agent| (agent.entity, agent.position)));
+        crowd.is_empty()
+    });
+    assert!(done.is_some(), "{:?}", crowd.counts());
+    assert!(walkers.iter().all(|(walker, goal)| last[walker].distance(*goal) < 0.8));
+}
+
+#[test]
+fn respawning_keeps_the_count_and_gives_new_handles() {
+    let mut crowd = world(at(30.0, 10.0), 1.0, &[]);
+    add_group(
+        &mut crowd,
+        Orders::to(rect([27.0, 0.0, 30.0, 10.0])).with_on_arrival(OnArrival::Respawn),
+        60,
+        [0.0, 0.0, 8.0, 10.0],
+        1,
+    );
+    add_group(&mut crowd, Orders::default(), 60, [0.0, 0.0, 8.0, 10.0], 2);
+    let mut handles: HashSet<Entity> = crowd.agents().map(|agent| agent.entity).collect();
+    let mut watch = Watch::default();
+    watch.run(&mut crowd, 90.0, |crowd| {
+        assert_eq!(crowd.len() + crowd.counts().respawning, 120);
+        for event in crowd.events().iter().filter(|event| event.kind == EventKind::Respawned) {
+            assert!(handles.insert(event.agent) && crowd.agent(event.agent).unwrap().position.x < 9.5);
+        }
+        false
+    });
+    watch.assert_walked_well();
+    assert!(crowd.counts().left > 120 && handles.len() > 230, "{:?}", crowd.counts());
+}
+
+#[test]
+fn events_come_once_and_in_order() {
+    let mut crowd = world(at(30.0, 9.0), 1.0, &[[0.0, 1.0, 30.0, 2.0], [20.0, 2.0, 21.0, 9.0]]);
+    let plug = Body::new(0.48, 0.0).unwrap().with_priority(9).unwrap();
+    add_one(&mut crowd, Orders::default(), plug, at(5.0, 0.5));
+    let stuck = add_one(&mut crowd, Orders::to(at(29.0, 0.5)), Body::default(), at(2.0, 0.5));
+    let cut_off = add_one(&mut crowd, Orders::to(at(25.0, 5.0)), Body::default(), at(2.0, 3.0));
+    let arriving = [5.0, 7.0].map(|y| add_one(&mut crowd, Orders::to(at(10.0, y)), Body::default(), at(2.0, y)));
+    crowd.step(40.0).unwrap();
+    let kinds = |events: &[Event]| events.iter().map(|event| (event.kind, event.agent)).collect::<Vec<_>>();
+    let arrived = arriving.map(|agent| (EventKind::Arrived, agent));
+    assert_eq!(
+        kinds(crowd.events()),
+        [arrived[0], arrived[1], (EventKind::Stuck, stuck), (EventKind::Unreachable, cut_off)]
+    );
+
+    crowd.navigator_mut().set_cost(Cell::new(20, 3), Cost::default());
+    crowd.step(40.0).unwrap();
+    assert_eq!(kinds(crowd.events()), [(EventKind::Arrived, cut_off)]);
+    assert_eq!(crowd.agent(stuck).unwrap().state, AgentState::Stuck);
+}
+
+#[test]
+fn costly_ground_slows_agents_only_when_asked() {
+    let walked = |slowdown: f32| {
+        let mut crowd = world(at(40.0, 3.0), 1.0, &[]);
+        crowd.navigator_mut().paint(&rect([0.0, 0.0, 40.0, 3.0]), Cost::new(5).unwrap()).unwrap();
+        let mut settings = CrowdSettings::default();
+        settings.terrain_slowdown = slowdown;
+        crowd.set_settings(settings).unwrap();
+        let walker = add_one(&mut crowd, Orders::to(at(39.0, 1.5)), Body::default(), at(1.0, 1.5));
+        crowd.step(2.0).unwrap();
+        crowd.agent(walker).unwrap().velocity.length()
+    };
+    assert!((walked(0.0) - 1.4).abs() < 0.01 && (walked(0.25) - 0.7).abs() < 0.01, "{} {}", walked(0.0), walked(0.25));
+}

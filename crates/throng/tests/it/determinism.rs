@@ -1,0 +1,195 @@
+//! One run with everything in it gives one hash, however it is computed, interrupted or looked at.
+
+use std::time::Duration;
+
+use throng::crowd::{CrowdSnapshot, Focus, LevelOfDetail, Weights};
+use throng::jobs::{BackgroundPool, Workers};
+use throng::nav::NavSettings;
+use throng::prelude::*;
+use throng::simd::Simd;
+
+use crate::support::*;
+
+const TICKS: u64 = 420;
+/// A change of this value is a change of behaviour: runs recorded before it no longer replay.
+const PINNED: u64 = 0;
+const KINDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
+
+/// All three kinds of field, built in thin slices, with enough agents for every parallel loop to split.
+fn start() -> Crowd {
+    let mut crowd = world(at(128.0, 96.0), 1.0, &[[60.0, 0.0, 61.0, 40.0], [60.0, 43.0, 61.0, 90.0]]);
+    let mut settings = NavSettings::default();
+    (settings.cells_per_tick, settings.first_cells_per_tick) = (1500, 2500);
+    crowd.navigator_mut().set_settings(settings).unwrap();
+    crowd.navigator_mut().paint(&Shape::circle(at(90.0, 50.0), 9.0), Cost::new(6).unwrap()).unwrap();
+
+    let giants = crowd.add_squad(Orders::to(at(100.0, 80.0))).unwrap();
+    crowd.scatter(giants, &Scatter::new(4).with_body(Body::new(1.4, 2.0).unwrap().with_priority(2).unwrap())).unwrap();
+    for (seed, (kind, goal)) in (0..).zip(KINDS.into_iter().zip([at(64.0, 41.0), at(52.0, 44.0), at(70.0, 30.0)])) {
+        let orders = Orders::to(Shape::circle(goal, 3.0)).with_field(kind).with_on_arrival(OnArrival::Respawn);
+        add_group(&mut crowd, orders, 600, [40.0, 20.0, 80.0, 60.0], seed);
+    }
+    let march = Orders::to(at(30.0, 80.0)).with_formation(FormationShape::Wedge.into());
+    add_group(&mut crowd, march, 15, [4.0, 70.0, 12.0, 78.0], 5);
+    add_group(&mut crowd, Orders::to(at(20.0, 10.0)), 100, [12.0, 2.0, 28.0, 18.0], 6);
+    add_group(&mut crowd, Orders::default(), 2500, [0.0, 0.0, 128.0, 96.0], 7);
+    crowd
+}
+
+/// Plays the inputs of the next tick, which follow from its number alone, and then the tick.
+fn step(crowd: &mut Crowd) {
+    let (tick, squads) = (crowd.clock().ticks(), crowd.squads().collect::<Vec<_>>());
+    let mut rng = fastrand::Rng::with_seed(tick);
+    let mut place = || at(rng.u32(2..126) as f32, rng.u32(2..94) as f32);
+    if tick % 25 == 10 {
+        let cost = if tick % 50 == 10 { Cost::BLOCKED } else { Cost::default() };
+        crowd.navigator_mut().paint(&Shape::circle(place(), 2.5), cost).unwrap();
+    }
+    if tick % 7 == 3 {
+        let [despawned, pushed] = [place(), place()].map(|near| crowd.nearest_agent(near).unwrap());
+        crowd.push(pushed, at(3.0, -2.0)).unwrap();
+        crowd.despawn(despawned).unwrap();
+        let mut weights = Weights::default();
+        (weights.alignment, weights.cohesion) = (1.0, 0.5);
+        // In a wall it is refused, alike everywhere.
+        let _ = crowd.spawn(squads[1 + tick as usize % 3], Body::default().with_weights(weights).unwrap(), place());
+    }
+    crowd.set_goals(squads[0], [at(100.0 - tick as f32 * 0.05, 80.0)]).unwrap();
+    let mut settings = *crowd.settings();
+    settings.steering = if (300..330).contains(&tick) { Steering::Swarm } else { Steering::Walk };
+    crowd.set_settings(settings).unwrap();
+    match tick {
+        120 => crowd.set_goals(squads[2], [at(120.0, 5.0)]).unwrap(),
+        150 => crowd
+            .set_level_of_detail(Some(LevelOfDetail::new([Focus::Circle { center: place(), radius: 30.0 }])))
+            .unwrap(),
+        200 => crowd.set_level_of_detail(None).unwrap(),
+        // Few are awake from here on, so sleepers are left out.
+        350 => squads[1..4].iter().for_each(|&squad| crowd.remove_squad(squad).unwrap()),
+        _ => {}
+    }
+    crowd.step(TICK).unwrap();
+}
+
+fn final_hash(mut crowd: Crowd, mut meddle: impl FnMut(&mut Crowd)) -> u64 {
+    while crowd.clock().ticks() < TICKS {
+        meddle(&mut crowd);
+        step(&mut crowd);
+    }
+    assert!(crowd.counts().left > 50 && crowd.counts().arrived > 0, "the run has lost its churn: {:?}", crowd.counts());
+    crowd.state_hash()
+}
+
+#[test]
+fn the_hash_is_pinned() {
+    let mut crowd = start();
+    crowd.set_workers(Workers::new(2).unwrap());
+    let hash = final_hash(crowd, |_| ());
+    assert_eq!(hash, PINNED, "the hash is {hash:#018x}");
+}
+
+#[test]
+fn threads_and_back_ends_change_nothing() {
+    let widest = [1, 3, 7].map(|threads| (threads, Simd::detect()));
+    for (threads, simd) in Simd::available().map(|simd| (2, simd)).chain(widest) {
+        let mut crowd = start();
+        crowd.set_workers(Workers::new(threads).unwrap());
+        crowd.set_simd(simd);
+        assert_eq!(final_hash(crowd, |_| ()), PINNED, "{threads} threads, {simd}");
+    }
+}
+
+#[test]
+fn background_delays_spare_time_and_previews_change_nothing() {
+    let (mut crowd, mut rng) = (start(), fastrand::Rng::with_seed(1));
+    crowd.navigator_mut().set_background(Some(BackgroundPool::new(2).unwrap()));
+    crowd.navigator_mut().set_background_delay(|| std::thread::sleep(Duration::from_micros(fastrand::u64(..2000))));
+    let hash = final_hash(crowd, |crowd| {
+        let mut place = || at(rng.f32() * 128.0, rng.f32() * 96.0);
+        for field in crowd.squads().filter_map(|squad| crowd.field(squad)) {
+            crowd.navigator().sample(field, place());
+            crowd.navigator().route(field, place());
+        }
+        let kind = KINDS[1 + crowd.clock().ticks() as usize % 2];
+        crowd.navigator().find_route(&FieldRequest::to(place()).with_kind(kind), place()).unwrap();
+        crowd.agents_in_circle(place(), 10.0);
+        crowd.navigator().work_ahead(Duration::from_micros(fastrand::u64(..200)));
+    });
+    assert_eq!(hash, PINNED);
+}
+
+#[test]
+fn components_of_the_user_change_nothing() {
+    struct Tag(#[expect(dead_code)] u64);
+    let mut rng = fastrand::Rng::with_seed(2);
+    let hash = final_hash(start(), |crowd| {
+        for agent in crowd.agents_in_circle(at(rng.f32() * 128.0, rng.f32() * 96.0), 4.0) {
+            crowd.world_mut().insert(agent, (Tag(1),)).unwrap();
+        }
+    });
+    assert_eq!(hash, PINNED);
+}
+
+#[test]
+fn a_resumed_or_rolled_back_run_matches_on_every_tick() {
+    let (mut unbroken, mut resumed) = (start(), start());
+    let handles = |crowd: &Crowd| crowd.agents_in_rect(Vec2::ZERO, at(128.0, 96.0));
+    for tick in 0..TICKS {
+        // Fields are half built at the start, after the edits of ticks 10 and 135, and after the order of tick 120.
+        if [0, 3, 11, 59, 122, 137, 170, 310, 380].contains(&tick) {
+            let bytes = postcard::to_stdvec(&resumed.snapshot()).unwrap();
+            resumed = Crowd::from_snapshot(&postcard::from_bytes::<CrowdSnapshot>(&bytes).unwrap()).unwrap();
+            assert_eq!(handles(&resumed), handles(&unbroken));
+
+            let checkpoint = unbroken.checkpoint().unwrap();
+            unbroken.navigator_mut().paint(&rect([50.0, 30.0, 55.0, 50.0]), Cost::BLOCKED).unwrap();
+            (0..9).for_each(|_| step(&mut unbroken));
+            unbroken.rollback(&checkpoint).unwrap();
+        }
+        step(&mut unbroken);
+        step(&mut resumed);
+        assert_eq!(resumed.state_hash(), unbroken.state_hash(), "tick {tick}");
+        assert_eq!(resumed.events(), unbroken.events(), "tick {tick}");
+    }
+    assert_eq!(resumed.state_hash(), PINNED);
+}
+
+#[test]
+fn the_hash_notices_the_smallest_change() {
+    let changes: [fn(&mut Crowd); 4] = [
+        |crowd| crowd.push(crowd.nearest_agent(Vec2::ZERO).unwrap(), at(1e-6, 0.0)).unwrap(),
+        |crowd| crowd.navigator_mut().set_cost(Cell::new(127, 95), Cost::new(2).unwrap()),
+        |crowd| crowd.set_goals(crowd.squads().collect::<Vec<_>>()[0], [at(100.0, 80.001)]).unwrap(),
+        |crowd| crowd.set_level_of_detail(Some(LevelOfDetail::default())).unwrap(),
+    ];
+    for change in changes {
+        let mut crowd = start();
+        let before = crowd.state_hash();
+        change(&mut crowd);
+        assert_ne!(crowd.state_hash(), before);
+    }
+}
+
+/// Larger agents far away widen every search and make the grid wrap, so that many more candidates are seen.
+#[test]
+fn agents_out_of_reach_change_nothing() {
+    for steering in [Steering::Walk, Steering::Swarm] {
+        let run = |distant: usize| {
+            let mut crowd = world(at(2000.0, 30.0), 1.0, &[]);
+            let mut settings = CrowdSettings::default();
+            settings.steering = steering;
+            crowd.set_settings(settings).unwrap();
+            add_group(&mut crowd, Orders::to(at(28.0, 20.0)), 300, [0.0, 5.0, 14.0, 25.0], 1);
+            add_group(&mut crowd, Orders::to(at(2.0, 10.0)), 300, [15.0, 5.0, 29.0, 25.0], 2);
+            let (near, idle) =
+                (crowd.agents_in_rect(Vec2::ZERO, at(30.0, 30.0)), crowd.add_squad(Orders::default()).unwrap());
+            let others = Scatter::new(distant)
+                .with_body(Body::new(0.35, 1.0).unwrap())
+                .with_area(rect([100.0, 0.0, 2000.0, 30.0]));
+            crowd.scatter(idle, &others).unwrap();
+            crowd.step(12.0).unwrap();
+            near.into_iter().map(|agent| crowd.agent(agent).unwrap()).collect::<Vec<_>>()
+        };
+        assert!(run(0) == run(500), "{steering:?}");
+    }
+}

@@ -1,0 +1,10 @@
+//! The engine as a whole, through its front door.
+
+mod agents;
+mod arrival;
+mod bridge;
+mod determinism;
+mod formations;
+mod scenarios;
+mod support;
+mod traffic;
