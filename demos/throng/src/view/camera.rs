@@ -7,6 +7,8 @@ use glam::{Mat4, Vec2, Vec3, Vec4};
 use throng_nav::Plane;
 use throng_spatial::Bounds;
 
+/// The factor by which the view of a whole scene is larger than the scene.
+const MARGIN: f32 = 1.04;
 /// The tangent of half the vertical field of view.
 const HALF_VIEW: f32 = 0.32;
 /// Radians below the horizontal.
@@ -17,7 +19,9 @@ const DEPTHS: (f32, f32) = (0.05, 4.0);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Camera {
     /// The part of the window that shows the world.
-    pub(super) screen: Bounds,
+    screen: Bounds,
+    /// The size of what is kept in view as the window changes, until the user moves the view.
+    framed: Option<Vec2>,
     /// The place in the middle of it.
     pub(super) center: Vec2,
     pub(super) is_perspective: bool,
@@ -31,12 +35,32 @@ pub(super) struct Camera {
 impl Camera {
     pub(super) fn new(is_perspective: bool) -> Self {
         let screen = Bounds { min: Vec2::ZERO, max: Vec2::ONE };
-        Self { screen, center: Vec2::ZERO, is_perspective, scale: 1.0, scales: (1.0, 1.0), yaw: 0.3, pitch: 0.72 }
+        Self {
+            screen,
+            framed: None,
+            center: Vec2::ZERO,
+            is_perspective,
+            scale: 1.0,
+            scales: (1.0, 1.0),
+            yaw: 0.3,
+            pitch: 0.72,
+        }
     }
 
     /// Metres a point, at the centre.
     pub(super) fn scale(&self) -> f32 {
         self.scale
+    }
+
+    pub(super) fn screen(&self) -> Bounds {
+        self.screen
+    }
+
+    pub(super) fn set_screen(&mut self, screen: Bounds) {
+        self.screen = screen;
+        if let Some(framed) = self.framed {
+            self.scale = (framed / self.size()).max_element();
+        }
     }
 
     pub(super) fn size(&self) -> Vec2 {
@@ -46,12 +70,17 @@ impl Camera {
     /// Shows all of `area`, and sets how far the view can be zoomed.
     pub(super) fn frame(&mut self, area: Bounds, cell_size: f32) {
         self.center = area.min.midpoint(area.max);
-        self.scale = ((area.max - area.min).max(Vec2::splat(cell_size)) / self.size()).max_element() * 1.04;
+        self.framed = Some((area.max - area.min).max(Vec2::splat(cell_size)) * MARGIN);
+        self.set_screen(self.screen);
         self.scales = ((cell_size.min(1.0) / 200.0).min(self.scale), self.scale * 12.0);
     }
 
     /// Moves closer by `factor`, keeping the place under `point` where it is.
     pub(super) fn zoom(&mut self, factor: f32, point: Vec2) {
+        if factor == 1.0 {
+            return;
+        }
+        self.framed = None;
         let before = self.offset_at(point);
         self.scale = (self.scale / factor).clamp(self.scales.0, self.scales.1);
         self.center += before - self.offset_at(point);
@@ -59,6 +88,7 @@ impl Camera {
 
     /// Brings the place under `from` to `to`.
     pub(super) fn drag(&mut self, from: Vec2, to: Vec2) {
+        self.framed = None;
         self.center += self.offset_at(from) - self.offset_at(to);
     }
 

@@ -108,7 +108,7 @@ fn move_pointer(context: &Context, state: &mut State, to: Pos2) {
     let is_covered = context.layer_id_at(to).is_some_and(|layer| layer.order != Order::Background);
     let to = Vec2::new(to.x, to.y);
     let from = std::mem::replace(&mut state.pointer.at, to);
-    state.pointer.is_over_world = state.camera.screen.contains(to) && !is_covered;
+    state.pointer.is_over_world = state.camera.screen().contains(to) && !is_covered;
     match state.pointer.held.filter(|_| from != to) {
         None => {}
         Some((PointerButton::Primary, start)) if state.tool == Tool::Select => {

@@ -1,10 +1,10 @@
 //! What is drawn on the world besides the overlay: goals, the brush and the selection's rectangle.
 
 use glam::Vec2;
-use throng_nav::Place;
+use throng_nav::{Goal, Layout, Place, Shape};
 
 use super::drawing::{Lines, Pen};
-use super::palette::{self, faded};
+use super::palette::{self, Color, faded};
 use super::state::State;
 
 /// The radius of a point goal's ring, in points.
@@ -14,21 +14,8 @@ pub(super) fn of(state: &State) -> Lines {
     let (mut lines, scale, squads) = (Lines::default(), state.camera.scale(), &state.frame.squads);
     let is_shared = squads.windows(2).all(|pair| pair[0].goals == pair[1].goals);
     for squad in squads.iter().take(if is_shared { 1 } else { squads.len() }) {
-        let pen = Pen(1.8, if is_shared || squad.is_selected { palette::TEXT } else { faded(squad.color, 0.85) });
-        for goal in &squad.goals {
-            let layout = state.frame.terrain.layout();
-            let center = goal.center(layout);
-            match &goal.place {
-                Place::Area(shape) => lines.outline(shape, layout, pen),
-                _ => lines.circle(center, RING * scale, pen),
-            }
-            if !matches!(&goal.place, Place::Area(shape) if !matches!(shape, throng_nav::Shape::Circle { .. })) {
-                Vec2::AXES
-                    .map(|axis| axis * RING / 2.0 * scale)
-                    .into_iter()
-                    .for_each(|arm| lines.line(center - arm, center + arm, pen));
-            }
-        }
+        let color = if is_shared || squad.is_selected { palette::TEXT } else { squad.color };
+        squad.goals.iter().for_each(|goal| mark_goal(&mut lines, goal, state.frame.terrain.layout(), scale, color));
     }
 
     let pen = Pen(1.4, faded(palette::WHITE, 0.8));
@@ -39,4 +26,18 @@ pub(super) fn of(state: &State) -> Lines {
         lines.circle(state.camera.ground_at(point), super::input::brush_radius(state), pen);
     }
     lines
+}
+
+/// A point or a disc gets a ring and a cross. Other areas can be large, and get only a faint outline.
+fn mark_goal(lines: &mut Lines, goal: &Goal, layout: &Layout, scale: f32, color: Color) {
+    let radius = match &goal.place {
+        Place::Area(Shape::Circle { radius, .. }) => *radius,
+        Place::Area(shape) => return lines.outline(shape, layout, Pen(1.2, faded(color, 0.55))),
+        _ => RING * scale,
+    };
+    let (center, pen) = (goal.center(layout), Pen(1.6, faded(color, 0.9)));
+    lines.circle(center, radius, pen);
+    for arm in Vec2::AXES.map(|axis| axis * RING / 2.0 * scale) {
+        lines.line(center - arm, center + arm, pen);
+    }
 }

@@ -25,12 +25,13 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use macroquad::miniquad::conf::Conf;
+use macroquad::miniquad::window;
 use throng_io::{OutputFile, Scenario, Scene};
 
 use engine::Stage;
 pub(crate) use options::WindowOptions;
 use render::{Renderer, Shot};
-use state::State;
+use state::{State, Times};
 use status::Status;
 
 use crate::args::ViewArgs;
@@ -98,6 +99,7 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
     let mut renderer = Renderer::new()?;
     let mut status = args.window.json.then(Status::default);
     egui_macroquad::cfg(ui::set_theme);
+    size_in_points(args.window.size);
     settle_layout(&mut state);
     state.show_whole_scene();
     state.camera.zoom(args.window.zoom, state.camera.middle());
@@ -115,6 +117,10 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
         state.submitted = renderer.draw(&Shot { frame, is_new, lag: state.lag(), camera, marks });
         egui_macroquad::draw();
         state.times.note_draw(started.elapsed());
+        if number == 1 {
+            // The driver compiles its shaders in the first frame, which says nothing about the others.
+            state.times = Times::default();
+        }
 
         let is_last = args.frames == Some(number) || macroquad::input::is_quit_requested() || interrupt::is_requested();
         status.as_mut().map_or(Ok(()), |status| status.print(&state, number, is_last))?;
@@ -125,6 +131,14 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
         macroquad::window::next_frame().await;
     }
     screenshot.map_or(Ok(()), screenshot::save)
+}
+
+/// Some systems take a new window's size as pixels, which makes it tiny on a dense display.
+fn size_in_points([width, height]: [u16; 2]) {
+    let (dpi, width, height) = (window::dpi_scale(), f32::from(width), f32::from(height));
+    if dpi > 1.0 && window::screen_size() == (width, height) {
+        window::set_window_size((width * dpi) as u32, (height * dpi) as u32);
+    }
 }
 
 /// egui learns the sizes of things by laying them out, and the camera needs them before the first frame.

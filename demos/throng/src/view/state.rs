@@ -157,7 +157,7 @@ impl State {
         let area = match terrain.bounds() {
             Some(cells) => area_of(terrain.layout(), cells),
             None if crowd.is_empty() => Bounds::around(Vec2::ZERO, least),
-            None => crowd.grown(least.max((crowd.max - crowd.min).max_element())),
+            None => crowd.grown(least.max((crowd.max - crowd.min).max_element() * 0.7)),
         };
         self.camera.frame(area, terrain.cell_size());
         self.follows = terrain.bounds().is_none();

@@ -55,7 +55,7 @@ impl Status {
             "overlay": frame.drawing.overlay.name(),
             "color": frame.look.coloring.name(),
             "perspective": camera.is_perspective,
-            "world": [camera.screen.min.x, camera.screen.min.y, camera.screen.max.x, camera.screen.max.y],
+            "world": [camera.screen().min.x, camera.screen().min.y, camera.screen().max.x, camera.screen().max.y],
             "center": camera.center.to_array(),
             "scale": camera.scale(),
             "notice": state.notice.as_ref().map(|(Notice::Busy(text) | Notice::Done(text) | Notice::Problem(text), _)| text),

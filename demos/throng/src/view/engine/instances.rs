@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
-use throng_crowd::{Body, Crowd, Heading, Position, Status, Velocity};
+use throng_crowd::{Body, Crowd, Entity, Heading, Position, Status, Velocity};
 use throng_ecs::Chunking;
 use throng_jobs::par;
 use throng_spatial::Bounds;
@@ -63,9 +63,8 @@ pub(super) fn gather(
                 let (position, velocity, heading) = (positions[row].0, velocities[row].0, headings[row].direction());
                 let (body, status) = (bodies[row], statuses[row]);
                 let mut color = painter.color(position, velocity, heading, body, status);
-                if selection.contains(chunk.entities()[row], status.squad()) {
-                    color = color.map(|channel| 191 + channel / 4);
-                }
+                let agent = chunk.entities()[row];
+                color = if selection.contains(agent, status.squad()) { lit(color) } else { varied(color, agent) };
                 let haste = velocity / (body.radius() * TOP_HASTE);
                 let motion = [haste.x, haste.y, heading.x, heading.y].map(|unit| (unit * 32767.0 + 32768.5) as u16);
                 *instance = Instance { position, radius: body.radius(), motion, color };
@@ -73,6 +72,16 @@ pub(super) fn gather(
         });
     });
     surveys.into_iter().fold(Bounds::EMPTY, |all, (_, extent)| all.union(extent))
+}
+
+fn lit(color: Color) -> Color {
+    color.map(|channel| 191 + channel / 4)
+}
+
+/// A little darker, by an amount that stays with the agent. It shows the single bodies in a packed crowd.
+fn varied(color: Color, agent: Entity) -> Color {
+    let brightness = 256 - (agent.index().wrapping_mul(0x9e37_79b9) >> 26);
+    color.map(|channel| ((u32::from(channel) * brightness) >> 8) as u8)
 }
 
 enum Painter {

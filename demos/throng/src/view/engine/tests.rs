@@ -1,1 +1,203 @@
-//! Tests.
+//! What the window does to a simulation, without a window.
+
+use clap::ValueEnum;
+use glam::Vec2;
+use throng_crowd::{FormationShape, Orders};
+use throng_io::{Group, Placement, Scenario, ScenarioMap, Scene, Simulation};
+use throng_nav::{Cost, FieldKind};
+use throng_spatial::Bounds;
+
+use super::{Frame, Look, Publisher, Stage, Stroke};
+use crate::view::options::Coloring;
+use crate::view::overlay::Overlay;
+
+fn stage_of(scenario: Scenario, built_in: Option<Scene>) -> Stage {
+    Stage::new(Simulation::new(&scenario).unwrap(), scenario, built_in)
+}
+
+fn scene(scene: Scene, agents: usize) -> Stage {
+    stage_of(scene.scenario(agents).unwrap(), Some(scene))
+}
+
+/// 40 × 20 m, with a target on the right.
+fn room(group: Group) -> Stage {
+    let mut scenario = Scenario::new(ScenarioMap::open_ground(40, 20));
+    scenario.groups.push(group.with_orders(Orders::to(Vec2::new(35.0, 10.0))));
+    stage_of(scenario, None)
+}
+
+fn frame(stage: &Stage, area: Bounds, coloring: Coloring, overlay: Overlay) -> Frame {
+    Publisher::new(Look { area, scale: 0.25, coloring, overlay }).frame(stage, None, Vec::new())
+}
+
+fn corners(min: Vec2, max: Vec2) -> [Vec2; 4] {
+    [min, Vec2::new(max.x, min.y), max, Vec2::new(min.x, max.y)]
+}
+
+fn wall(from: (f32, f32), to: (f32, f32)) -> Stroke {
+    Stroke { from: from.into(), to: to.into(), radius: 0.75, cost: Cost::BLOCKED }
+}
+
+fn run(stage: &mut Stage, ticks: usize) {
+    (0..ticks).for_each(|_| stage.step().unwrap());
+}
+
+/// Gives the count after each step.
+fn resize(stage: &mut Stage, agents: usize) -> anyhow::Result<Vec<usize>> {
+    let mut counts = vec![stage.crowd().len()];
+    stage.resize(agents);
+    while stage.is_resizing() {
+        stage.resize_a_little()?;
+        counts.push(stage.crowd().len());
+    }
+    Ok(counts)
+}
+
+fn saved_and_loaded(stage: &Stage) -> Simulation {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("edited.toml");
+    stage.save(&path).unwrap();
+    Simulation::new(&Scenario::load(&path).unwrap()).unwrap()
+}
+
+#[test]
+fn looking_and_selecting_leave_no_trace() {
+    for kind in [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy] {
+        let (mut watched, mut unseen) = (scene(Scene::Towers, 200), scene(Scene::Towers, 200));
+        [&mut watched, &mut unseen].into_iter().for_each(|stage| stage.set_field(kind).unwrap());
+        for (&overlay, &coloring) in Overlay::value_variants().iter().zip(Coloring::value_variants().iter().cycle()) {
+            [&mut watched, &mut unseen].into_iter().for_each(|stage| run(stage, 5));
+            watched.select_area(corners(Vec2::ZERO, Vec2::splat(30.0)));
+            let drawing = frame(&watched, Bounds::around(Vec2::splat(40.0), 90.0), coloring, overlay).drawing;
+            let is_blank = drawing.raster.is_none() && drawing.lines.0.is_empty();
+            assert_eq!(is_blank, overlay == Overlay::None || (overlay == Overlay::Lazy && kind != FieldKind::Lazy));
+            assert_eq!(watched.simulation.state_hash(), unseen.simulation.state_hash(), "{kind:?}, {overlay:?}");
+        }
+    }
+}
+
+#[test]
+fn every_overlay_copes_with_a_view_far_off_or_far_out() {
+    for stage in [scene(Scene::City, 50), scene(Scene::Endless, 50), scene(Scene::Flock, 0)] {
+        for area in [Bounds::around(Vec2::splat(-1e6), 10.0), Bounds::around(Vec2::ZERO, 1e5)] {
+            for &overlay in Overlay::value_variants() {
+                let drawing = frame(&stage, area, Coloring::Density, overlay).drawing;
+                let is_sound = |raster: &crate::view::drawing::Raster| {
+                    raster.size.max_element() <= 1024 && raster.texels.len() == raster.size.element_product() as usize
+                };
+                assert!(drawing.raster.iter().all(is_sound), "{overlay:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_frame_holds_exactly_the_agents_in_view() {
+    let mut stage = scene(Scene::Uniform, 12_000);
+    let gone: Vec<_> = stage.crowd().agents().step_by(7).map(|agent| agent.entity).collect();
+    gone.into_iter().for_each(|agent| stage.crowd_mut().despawn(agent).unwrap());
+    let area = Bounds { min: Vec2::new(20.0, 30.0), max: Vec2::new(70.0, 200.0) };
+    let places = stage.crowd().agents().map(|agent| agent.position);
+    let expected: Vec<Vec2> = places.filter(|&place| area.grown(0.25).contains(place)).collect();
+    let instances = frame(&stage, area, Coloring::Squad, Overlay::None).instances;
+    assert!((3000..4000).contains(&expected.len()));
+    assert_eq!(instances.iter().map(|instance| instance.position).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn the_count_changes_in_small_steps_on_the_same_map() {
+    let mut stage = scene(Scene::Stress, 5000);
+    for agents in [20_000, 10_000, 0, 5000] {
+        assert!(!stage.needs_another_map(agents));
+        let counts = resize(&mut stage, agents).unwrap();
+        assert_eq!(counts.last(), Some(&agents));
+        assert!(counts.windows(2).all(|pair| pair[0].abs_diff(pair[1]) <= 1250), "{counts:?}");
+        run(&mut stage, 1);
+    }
+}
+
+#[test]
+fn every_scene_takes_the_counts_of_the_buttons() {
+    for built_in in Scene::all() {
+        let mut stage = scene(built_in, built_in.default_agents());
+        for agents in [5000, 10_000, 20_000] {
+            if stage.needs_another_map(agents) {
+                stage = stage.restarted(agents).unwrap();
+            }
+            resize(&mut stage, agents).unwrap_or_else(|error| panic!("{built_in}, {agents}: {error}"));
+            assert_eq!(stage.crowd().len(), agents, "{built_in}");
+        }
+    }
+}
+
+#[test]
+fn a_scene_grows_and_shrinks_its_map_unless_that_would_lose_paint() {
+    let mut stage = scene(Scene::Stress, 5000);
+    assert!(stage.needs_another_map(100_000));
+    assert!(stage.restarted(100_000).unwrap().needs_another_map(5000));
+    stage.paint(wall((100.0, 70.0), (110.0, 70.0))).unwrap();
+    assert!(!stage.needs_another_map(100_000));
+}
+
+#[test]
+fn a_full_map_says_so_and_keeps_what_fitted() {
+    let mut stage = room(Group::scattered("all", 10));
+    let error = resize(&mut stage, 100_000).unwrap_err().to_string();
+    assert!(error.contains("full"), "{error}");
+    assert!(stage.crowd().len() > 500 && stage.wanted() == stage.crowd().len() && !stage.is_resizing());
+}
+
+#[test]
+fn a_slanting_stroke_of_the_smallest_brush_is_tight() {
+    for slant in 0..12 {
+        let mut stage = room(Group::new("one", Placement::At(vec![Vec2::splat(1.5)])));
+        stage.paint(wall((6.3, -1.0), (6.3 + 2.1 * slant as f32, 21.0))).unwrap();
+        run(&mut stage, 30);
+        assert_eq!(stage.crowd().counts().unreachable, 1, "{slant}");
+    }
+}
+
+#[test]
+fn only_the_selected_follow_an_order_and_keep_their_squad() {
+    let places = (0..8).map(|index| Vec2::new(2.0 + index as f32, 3.0)).collect();
+    let mut stage = room(Group::new("all", Placement::At(places)));
+    stage.select_area(corners(Vec2::ZERO, Vec2::new(4.5, 20.0)));
+    assert_eq!(stage.selected_count(), 3);
+    stage.set_formation(Some(FormationShape::Line)).unwrap();
+    stage.send_to(Vec2::new(-50.0, 10.0)).unwrap();
+    stage.send_to(Vec2::new(6.0, 15.0)).unwrap();
+    run(&mut stage, 1200);
+    assert_eq!(stage.squad_sizes(), [5, 3]);
+    assert_eq!(stage.squads()[1].formation, Some(FormationShape::Line));
+    for agent in stage.crowd().agents() {
+        assert_eq!(agent.squad.index() == 1, agent.position.distance(Vec2::new(6.0, 15.0)) < 3.0, "{agent:?}");
+    }
+}
+
+#[test]
+fn a_saved_scene_has_the_edits() {
+    for built_in in [Scene::Towers, Scene::Endless] {
+        let mut stage = scene(built_in, 300);
+        stage.paint(wall((50.0, 2.0), (55.0, 20.0))).unwrap();
+        resize(&mut stage, 400).unwrap();
+        stage.select_area(corners(Vec2::ZERO, Vec2::splat(20.0)));
+        let selected = stage.selected_count();
+        stage.send_to(Vec2::new(32.0, 32.0)).unwrap();
+        run(&mut stage, 10);
+
+        let loaded = saved_and_loaded(&stage);
+        let cells = throng_nav::CellRect::new((0, 0).into(), (100, 60).into());
+        assert_eq!(loaded.crowd().terrain().to_grid(cells).unwrap(), stage.crowd().terrain().to_grid(cells).unwrap());
+        let is_ordered = |squad| loaded.crowd().orders(squad).unwrap().goals == [Vec2::splat(32.0).into()];
+        assert!(selected > 0);
+        assert_eq!(loaded.crowd().agents().filter(|agent| is_ordered(agent.squad)).count(), selected);
+        assert_eq!(loaded.crowd().len(), 400);
+    }
+}
+
+#[test]
+fn an_unedited_scene_is_saved_as_it_is() {
+    for stage in Scene::all().map(|built_in| scene(built_in, 120)) {
+        assert_eq!(saved_and_loaded(&stage).state_hash(), stage.simulation.state_hash(), "{}", stage.info().name);
+    }
+}

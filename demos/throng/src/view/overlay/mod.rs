@@ -53,6 +53,11 @@ pub(super) enum Legend {
 }
 
 impl Overlay {
+    /// Whether what it shows is just where the agents are, so that they must be faint.
+    pub(super) fn lies_under_the_crowd(self) -> bool {
+        matches!(self, Self::Cost | Self::Hash | Self::Density)
+    }
+
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::None => "none",

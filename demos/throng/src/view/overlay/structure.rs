@@ -32,7 +32,8 @@ pub(super) fn sectors(terrain: &Terrain, view: FieldView<'_>, look: &Look) -> Dr
     }
     drawing.raster = Some(patch.raster(layout, texels, Finish::Crisp));
 
-    if Terrain::SECTOR_SIDE as f32 * terrain.cell_size() < LEAST_FOR_PORTALS * look.scale {
+    let points_a_sector = Terrain::SECTOR_SIDE as f32 * terrain.cell_size() / look.scale;
+    if points_a_sector < LEAST_FOR_PORTALS {
         drawing.caption += " Zoom in to see the portals.";
     } else {
         let sectors = Patch::with_stride(cells, Terrain::SECTOR_SIDE as i32);
@@ -42,7 +43,11 @@ pub(super) fn sectors(terrain: &Terrain, view: FieldView<'_>, look: &Look) -> Dr
         }
         for Bounds { min, max } in view.portals(cells).into_iter().map(|portal| area_of(layout, portal)) {
             let inset = Vec2::splat(terrain.cell_size() / 2.0);
-            drawing.lines.line(min + inset, max - inset, Pen(2.0, faded(palette::GREEN, 0.6)));
+            drawing.lines.line(
+                min + inset,
+                max - inset,
+                Pen((points_a_sector / 80.0).clamp(0.5, 2.5), faded(palette::GREEN, 0.55)),
+            );
         }
     }
     for route in view.routes() {

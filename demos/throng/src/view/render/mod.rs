@@ -160,7 +160,7 @@ impl Renderer {
 
     /// Gives the number of draw calls that it took.
     fn draw_agents(&self, pass: &mut Pass<'_>, shot: &Shot<'_>) -> u32 {
-        // Far agents are drawn larger than life so that they can be seen, but not so large that they cover the ground.
+        // The more agents there are in view, the less they may be enlarged before they cover the ground.
         let elbow_room = (shot.camera.size().element_product() / self.agents.len() as f32).sqrt();
         let least_radius = (0.2 * elbow_room).clamp(0.6, 2.0);
         let (batch, least_radius) = match (shot.camera.is_perspective, self.agents.len()) {
@@ -168,8 +168,12 @@ impl Renderer {
             (true, ..=MOST_DETAILED) => (&self.people, 0.7 * least_radius),
             (true, _) => (&self.distant_people, 0.7 * least_radius),
         };
+        let (least_radius, opacity) = match shot.frame.drawing.overlay.lies_under_the_crowd() {
+            true => (least_radius / 2.0, 0.45),
+            false => (least_radius, 1.0),
+        };
         let before = pass.calls;
-        pass.draw(batch, &self.agents, &[], [shot.lag, least_radius, 0.0, 0.0]);
+        pass.draw(batch, &self.agents, &[], [shot.lag, least_radius, opacity, 0.0]);
         pass.calls - before
     }
 }
@@ -179,7 +183,7 @@ fn begin<'a>(gl: Gl<'a>, camera: &Camera) -> Pass<'a> {
     let color = Some(unit_color(palette::BACKDROP).into());
     gl.begin_default_pass(PassAction::Clear { color, depth: Some(1.0), stencil: None });
     let (dpi, (_, height)) = (window::dpi_scale(), window::screen_size());
-    let corner = Vec2::new(camera.screen.min.x * dpi, height - camera.screen.max.y * dpi).round().as_ivec2();
+    let corner = Vec2::new(camera.screen().min.x * dpi, height - camera.screen().max.y * dpi).round().as_ivec2();
     let size = (camera.size() * dpi).round().as_ivec2();
     gl.apply_viewport(corner.x, corner.y, size.x, size.y);
     gl.apply_scissor_rect(corner.x, corner.y, size.x, size.y);

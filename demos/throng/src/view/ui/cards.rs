@@ -9,7 +9,7 @@ use super::controls::field_name;
 use super::theme::color;
 use super::widgets::{chip, faint, legend};
 use crate::view::engine::{Command, Notice};
-use crate::view::overlay::Overlay;
+use crate::view::overlay::{Legend, Overlay};
 use crate::view::palette::{self, Color};
 use crate::view::state::State;
 
@@ -96,7 +96,7 @@ fn overlay(ui: &mut Ui, state: &mut State) {
     let squads = &state.frame.squads;
     let whose = squads.iter().find(|squad| of_a_field && squads.len() > 1 && Some(squad.id) == state.frame.shown_squad);
     ui.label(whose.map_or_else(|| drawing.caption.clone(), |squad| format!("{}: {}", squad.name, drawing.caption)));
-    if drawing.wants.is_some() || !matches!(drawing.legend, crate::view::overlay::Legend::None) {
+    if drawing.wants.is_some() || !matches!(drawing.legend, Legend::None) {
         ui.horizontal(|ui| {
             legend(ui, &drawing.legend);
             if let Some(kind) = drawing.wants

@@ -46,8 +46,6 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     ui.add_space(4.0);
     section(ui, "Engine", true, |ui| engine(ui, state));
     section(ui, "Steering", true, |ui| steering(ui, state));
-    title(ui, "Save as a scenario");
-    save(ui, state);
 }
 
 fn scenes(ui: &mut Ui, state: &mut State) {
@@ -140,10 +138,11 @@ fn steering(ui: &mut Ui, state: &mut State) {
     slider(ui, "mud slows", &mut crowd.terrain_slowdown, 0.0..=1.0, "How much costly ground slows agents down.");
 }
 
-fn save(ui: &mut Ui, state: &mut State) {
+pub(super) fn save(ui: &mut Ui, state: &mut State) {
+    title(ui, "Save as a scenario");
     let path = Path::new(state.save_path.trim()).to_owned();
     ui.horizontal(|ui| {
-        ui.add(TextEdit::singleline(&mut state.save_path).desired_width(164.0).hint_text(faint("a file name")));
+        ui.add(TextEdit::singleline(&mut state.save_path).desired_width(172.0).hint_text(faint("a file name")));
         if chip(ui, state, "file", if path.is_file() { "Replace" } else { "Save" }, false).clicked() {
             state.send(Command::Save(path));
         }

@@ -17,7 +17,7 @@ pub(super) use theme::set_theme;
 use super::palette;
 use super::state::State;
 
-const CONTROLS_WIDTH: f32 = 272.0;
+const CONTROLS_WIDTH: f32 = 280.0;
 const FIGURES_WIDTH: f32 = 224.0;
 /// In a window too narrow to leave the world this many points, the figures give way, and then the controls.
 const LEAST_WORLD: f32 = 420.0;
@@ -32,7 +32,11 @@ pub(super) fn show(context: &Context, state: &mut State) {
         if spare >= CONTROLS_WIDTH / 2.0 {
             let controls =
                 SidePanel::left("controls").exact_width(CONTROLS_WIDTH).resizable(false).frame(panel(12, 10));
-            controls.show(context, |ui| ScrollArea::vertical().show(ui, |ui| controls::show(ui, state)));
+            controls.show(context, |ui| {
+                let save = TopBottomPanel::bottom("save").frame(panel(0, 0)).show_separator_line(false);
+                save.show_inside(ui, |ui| controls::save(ui, state));
+                ScrollArea::vertical().show(ui, |ui| controls::show(ui, state));
+            });
         }
         if spare >= CONTROLS_WIDTH + FIGURES_WIDTH {
             let figures = SidePanel::right("figures").exact_width(FIGURES_WIDTH).resizable(false).frame(panel(12, 10));
@@ -42,6 +46,8 @@ pub(super) fn show(context: &Context, state: &mut State) {
         TopBottomPanel::bottom("hint").frame(panel(10, 5)).show(context, |ui| bars::hint(ui, state));
     }
     let world = context.available_rect();
-    state.camera.screen = Bounds { min: Vec2::new(world.min.x, world.min.y), max: Vec2::new(world.max.x, world.max.y) };
+    state
+        .camera
+        .set_screen(Bounds { min: Vec2::new(world.min.x, world.min.y), max: Vec2::new(world.max.x, world.max.y) });
     cards::show(context, world, state);
 }

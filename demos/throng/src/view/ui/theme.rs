@@ -21,10 +21,11 @@ pub(in crate::view) fn set_theme(context: &Context) {
         ]);
         style.animation_time = 0.0;
         style.interaction.selectable_labels = false;
-        style.spacing.item_spacing = vec2(5.0, 5.0);
-        style.spacing.button_padding = vec2(8.0, 3.0);
+        style.spacing.item_spacing = vec2(4.0, 4.0);
+        style.spacing.button_padding = vec2(6.0, 3.0);
         style.spacing.interact_size = vec2(46.0, 20.0);
-        style.spacing.slider_width = 96.0;
+        style.spacing.slider_width = 104.0;
+        style.spacing.scroll = style::ScrollStyle { dormant_handle_opacity: 0.5, ..style::ScrollStyle::thin() };
         style.spacing.slider_rail_height = 4.0;
 
         let visuals = &mut style.visuals;

@@ -1,4 +1,4 @@
-// What both views of an agent share. u_style: the seconds to look back, and the least radius in points.
+// What both views of an agent share. u_style: the seconds to look back, the least radius in points, and opacity.
 attribute vec2 i_position;
 attribute float i_radius;
 attribute vec4 i_motion;
@@ -15,6 +15,8 @@ vec2 lag() {
     return (i_motion.xy - 32768.0) / 32767.0 * (TOP_HASTE * i_radius) * -u_style.x;
 }
 
+// Far agents are drawn larger than life, but where they can be seen anyway not so large that a queue becomes a blot.
 float shown_radius(float w) {
-    return max(i_radius, u_style.y * u_scale.x * w);
+    float least = u_style.y * u_scale.x * w;
+    return max(i_radius, clamp(1.5 * i_radius, 0.75 * least, least));
 }

@@ -1,0 +1,180 @@
+#!/usr/bin/env bash
+# Drives the real window on a virtual display with the mouse and the keys, and checks each effect in the window's
+# figures (--json) or in its pixels. Needs Xvfb, Mesa, xdotool, jq and ImageMagick.
+#
+# usage: scripts/window-test.sh [BINARY]
+set -euo pipefail
+
+throng=$(realpath "${1:-target/release/throng}")
+for tool in "$throng" Xvfb xdotool jq import convert; do
+    command -v "$tool" >/dev/null || { echo "window test: $tool is missing" >&2; exit 2; }
+done
+
+patience=60 # Seconds for any one effect. Nothing waits longer than it must.
+work=$(mktemp -d)
+server='' window=''
+stop() { [ -z "$1" ] || { kill "$1" && wait "$1"; } 2>/dev/null || true; }
+trap 'stop "$window"; stop "$server"; rm -rf "$work"' EXIT
+cd "$work"
+
+fail() {
+    echo "FAILED: $1" >&2
+    figure 'del(.window.buttons)' >&2 || true
+    cat errors >&2
+    exit 1
+}
+
+# until_true WHAT COMMAND...
+until_true() {
+    local deadline=$((SECONDS + patience))
+    until "${@:2}"; do
+        [ -z "$window" ] || kill -0 "$window" 2>/dev/null || fail "$1: the window has closed"
+        ((SECONDS < deadline)) || fail "$1"
+        sleep 0.05
+    done
+    echo "ok: $1"
+}
+
+# The last line may be half written, so figures come from the last whole one.
+figure() { tail -n 2 figures | grep '}}$' | tail -n 1 | jq -rc "$1"; }
+holds() { [ "$(figure "$1" 2>/dev/null)" = true ]; }
+expect() { until_true "$1" holds "$2"; }
+
+open_window() {
+    stop "$window"
+    : >figures
+    "$throng" view "$@" --size 1000x760 --json >figures 2>errors &
+    window=$!
+    expect "$1 opens" '.window.frame > 0'
+}
+
+# The pixel that shows a place, given in metres.
+pixel_of() {
+    figure ".window | [(.world[0] + .world[2]) / 2 + ($1 - .center[0]) / .scale,
+                       (.world[1] + .world[3]) / 2 + ($2 - .center[1]) / .scale] | map(round) | join(\" \")"
+}
+# shellcheck disable=SC2046 # Each position is two words.
+{
+    click_at() { xdotool mousemove $(pixel_of "$1" "$2") click "${3:-1}"; }
+    drag() { xdotool mousemove $(pixel_of "$1" "$2") mousedown "${5:-1}" mousemove $(pixel_of "$3" "$4") mouseup "${5:-1}"; }
+    press() { xdotool mousemove $(figure ".window.buttons[\"$1\"] | join(\" \")") click 1; }
+}
+
+# shows X Y TEST: whether the screen at a place passes a test on r, g and b, from 0 to 255.
+shows() {
+    local x y r g b
+    read -r x y <<<"$(pixel_of "$1" "$2")"
+    read -r r g b <<<"$(import -silent -window root -crop "1x1+$x+$y" -depth 8 rgb:- | od -An -tu1)"
+    (($3))
+}
+ground='r < 45 && g < 55 && b < 65 && b > 35'
+wall='r > 65 && b > 100 && b > g && g > r'
+coral='r > 160 && r > g + 50'
+
+Xvfb -displayfd 3 -screen 0 1000x760x24 -nolisten tcp -noreset 3>display 2>errors &
+server=$!
+until_true "the display starts" test -s display
+DISPLAY=:$(cat display)
+export DISPLAY
+
+"$throng" view --size 1000x760 --frames 3 --screenshot first.png --json >figures 2>errors || fail "--frames"
+expect "the first frames show the stress crowd moving, in one draw call" \
+    '.scene == "stress" and .tick > 0 and .window.frame == 3 and .window.drawn == 5000 and .window.agent_draw_calls == 1'
+teal=$(convert first.png -crop 400x400+330+180 -fuzz 20% -fill black +opaque '#55bbb0' -fill white +opaque black \
+    -format '%[fx:round(mean * w * h)]' info:)
+((teal > 2000)) || fail "the screenshot has only $teal pixels of agents"
+
+cat >yard.toml <<'TOML'
+[map]
+size = [80, 80]
+
+[[group]]
+name = "all"
+count = 200
+speed = 3.0
+spawn = [2, 30, 22, 50]
+goals = [{ at = [12, 70] }]
+TOML
+open_window yard.toml --paused
+xdotool mousemove 500 400
+
+press threads.1
+expect "the threads are switched" '.threads == 1'
+press simd.scalar
+expect "the SIMD back end is switched" '.simd == "scalar"'
+until_true "open ground is dark" shows 70.5 10.5 "$ground"
+press overlay.integration
+expect "a button switches the overlay" '.window.overlay == "integration"'
+until_true "the overlay is on the screen" shows 70.5 10.5 "!($ground)"
+for overlay in flow sight sectors lazy hash density none; do
+    xdotool key n o
+    expect "a key switches the overlay to $overlay" ".window.overlay == \"$overlay\""
+done
+hash=$("$throng" run yard.toml --ticks 7 --json | jq -r .hash)
+expect "seven single steps give the hash of \`throng run\`" ".hash_tick == 7 and .hash == \"$hash\""
+expect "clicks on the panel did not reach the world" '.target == [12, 70] and .edits == 0'
+
+click_at 50 40
+expect "a click moves the target" '.target | (.[0] - 50 | fabs) < 0.5 and (.[1] - 40 | fabs) < 0.5'
+xdotool key 3
+drag 35 -1 35 81
+until_true "a drag paints a wall" shows 35.2 10.5 "$wall"
+xdotool key space plus plus plus
+expect "the wall cuts everyone off" '.unreachable == 200'
+xdotool key 5
+drag 35 55 35 70
+until_true "a drag erases it" shows 35.2 62.5 "$ground"
+expect "the crowd finds the gap and arrives" '.unreachable == 0 and .arrived > 20'
+xdotool key space 4
+drag 60 10 70 10
+until_true "a drag paints mud" shows 65.5 10.2 'r > b + 10'
+
+xdotool key 2
+drag 1 1 79 79
+expect "a drag selects agents" '.selected == 200'
+click_at 70 70
+expect "a click orders them as a squad" '.squads == 2 and (.target[0] - 70 | fabs) < 0.5'
+xdotool key Escape
+expect "Escape lets them go" '.selected == 0'
+press file.save
+until_true "the scene is saved" test -f yard-edited.toml
+"$throng" run yard-edited.toml --ticks 1 --json | jq -e '.agents == 200' >/dev/null || fail "the saved scene runs"
+
+press scene.stress
+expect "a button picks a scene" '.scene == "stress" and .agents == 5000'
+press count.20k
+expect "a button raises the count" '.agents == 20000 and .window.drawn == 20000 and .window.agent_draw_calls == 1'
+press count.slider
+expect "the slider lowers it" '.agents > 100 and .agents < 20000 and .window.drawn == .agents'
+for _ in 1 2 3 4 5 6; do click_at 50 50 4; done
+expect "the wheel zooms, and agents out of sight are culled" '.window.drawn > 0 and .window.drawn < .agents / 2'
+across=$(figure '.window.center[0]')
+drag 50 50 40 50 3
+expect "the right button pans" ".window.center[0] > $across + 5"
+xdotool key v
+expect "a key switches to the perspective view" '.window | .perspective and .agent_draw_calls == 1 and .draw_calls == 4'
+xdotool windowsize "$(xdotool search --name '^Throng$')" 900 600
+expect "the window resizes" '.window.world | .[2] == 900 and .[3] < 600'
+
+# The smallest body is spawned last, and the last place keeps it last when rows are sorted.
+cat >many.toml <<'TOML'
+[map]
+size = [300, 300]
+
+[[group]]
+name = "blue"
+count = 65536
+radius = 0.3
+spawn = [0, 0, 300, 200]
+
+[[group]]
+name = "orange"
+count = 1
+spawn = [249.9, 249.9, 250.1, 250.1]
+TOML
+open_window many.toml --paused
+expect "65,537 agents go in one draw call" '.window.drawn == 65537 and .window.agent_draw_calls == 1'
+for _ in $(seq 4); do click_at 250 250 4; done
+until_true "agent 65,537 is on the screen" shows 250 250 "$coral"
+
+echo "The window test passed in $SECONDS s."
