@@ -57,8 +57,9 @@ pixel_of() {
 {
     click_at() { xdotool mousemove $(pixel_of "$1" "$2") click "${3:-1}"; }
     drag() { xdotool mousemove $(pixel_of "$1" "$2") mousedown "${5:-1}" mousemove $(pixel_of "$3" "$4") mouseup "${5:-1}"; }
-    press() { xdotool mousemove $(figure ".window.buttons[\"$1\"] | join(\" \")") click 1; }
+    point_to() { xdotool mousemove $(figure ".window.buttons[\"$1\"] | join(\" \")"); }
 }
+press() { point_to "$1" && xdotool click 1; }
 
 # shows X Y TEST: whether the screen at a place passes a test on r, g and b, from 0 to 255.
 shows() {
@@ -142,10 +143,13 @@ until_true "the scene is saved" test -f yard-edited.toml
 
 press scene.stress
 expect "a button picks a scene" '.scene == "stress" and .agents == 5000'
-press count.20k
-expect "a button raises the count" '.agents == 20000 and .window.drawn == 20000 and .window.agent_draw_calls == 1'
-press count.slider
-expect "the slider lowers it" '.agents > 100 and .agents < 20000 and .window.drawn == .agents'
+press count.10k
+expect "a button raises the count" '.agents == 10000 and .window.drawn == 10000 and .window.agent_draw_calls == 1'
+point_to count.slider
+xdotool mousedown 1
+expect "the slider is held" ".window.frame > $(figure .window.frame) + 4"
+xdotool mouseup 1
+expect "the slider lowers it" '.agents > 100 and .agents < 10000 and .window.drawn == .agents'
 for _ in 1 2 3 4 5 6; do click_at 50 50 4; done
 expect "the wheel zooms, and agents out of sight are culled" '.window.drawn > 0 and .window.drawn < .agents / 2'
 across=$(figure '.window.center[0]')

@@ -3,7 +3,7 @@
 use throng_crowd::{Body, Formation, FormationShape, OnArrival, Orders, Steering, Weights};
 use throng_nav::{FieldKind, Goal, Shape, Vec2};
 
-use super::{ground, growth, open_ground, plots, rect, wall};
+use super::{ground, growth, open_ground, plots, wall};
 use crate::error::Result;
 use crate::random::fraction;
 use crate::scenario::shares;
@@ -48,26 +48,35 @@ pub(super) fn armies(agents: usize) -> Result<Scenario> {
 
 pub(super) fn towers(agents: usize) -> Result<Scenario> {
     let scale = growth(agents, 1200);
-    let [w, h] = (Vec2::new(112.0, 64.0) * scale).ceil().to_array();
-    let mut scenario = open_ground(Vec2::new(w, h), 1.0);
+    let mut scenario = open_ground((Vec2::new(104.0, 84.0) * scale).ceil(), 1.0);
     let scaled = |x0, y0, x1, y1| Shape::rect(Vec2::new(x0, y0) * scale, Vec2::new(x1, y1) * scale);
+    let disc = |x, y, radius: f32| Shape::circle(Vec2::new(x, y) * scale, radius * scale);
     let paint = &mut scenario.map.paint;
-    paint.push(ground(Shape::circle(Vec2::new(61.0, 33.0) * scale, 7.0 * scale), 8));
-    for (x, y) in [(42.0, 14.0), (42.0, 30.0), (42.0, 46.0), (60.0, 10.0), (60.0, 52.0), (92.0, 14.0), (92.0, 46.0)] {
-        paint.push(wall(scaled(x, y, x + 4.0, y + 4.0)));
+    paint.extend([
+        ground(disc(54.0, 42.0, 8.0), 8),
+        ground(disc(88.0, 10.0, 7.0), 3),
+        ground(disc(90.0, 73.0, 8.0), 3),
+    ]);
+    // Two ramparts whose gates are not in line, so that closing any one sends the wave a long way round.
+    for (x, stretches) in
+        [(34.0, [(0.0, 10.0), (20.0, 64.0), (74.0, 85.0)]), (70.0, [(0.0, 28.0), (36.0, 48.0), (56.0, 85.0)])]
+    {
+        for (top, bottom) in stretches {
+            paint.push(wall(scaled(x, top, x + 2.0, bottom)));
+            let gateposts = [top + 1.5, bottom - 1.5].into_iter().filter(|y| (2.0..82.0).contains(y));
+            paint.extend(gateposts.map(|y| wall(disc(x + 1.0, y, 2.4))));
+        }
     }
-    paint.extend(
-        [scaled(76.0, 0.0, 78.0, 9.0), scaled(76.0, 23.0, 78.0, 41.0), scaled(76.0, 55.0, 78.0, 65.0)].map(wall),
-    );
+    paint.extend([(50.0, 19.0), (50.0, 61.0), (82.0, 40.0)].map(|(x, y)| wall(scaled(x, y, x + 4.0, y + 4.0))));
 
-    let orders = Orders::to(rect(w - 3.0 * scale, 0.3 * h, w, 0.7 * h)).with_on_arrival(OnArrival::Respawn);
+    let orders = Orders::to(disc(96.0, 42.0, 6.0)).with_on_arrival(OnArrival::Respawn);
     let kinds = [
         ("creeps", Body::new(0.25, 2.0)?),
         ("runners", Body::new(0.2, 2.3)?),
         ("brutes", Body::new(0.5, 1.5)?.with_priority(3)?),
     ];
     for ((name, body), count) in kinds.into_iter().zip(shares(agents, &[30, 9, 1])) {
-        let lair = scaled(0.0, 0.0, 36.0, 64.0);
+        let lair = scaled(0.0, 0.0, 30.0, 84.0);
         scenario.groups.push(Group::scattered_in(name, count, lair).with_body(body).with_orders(orders.clone()));
     }
     Ok(scenario)
@@ -113,8 +122,8 @@ pub(super) fn endless(agents: usize) -> Result<Scenario> {
 
 pub(super) fn flock(agents: usize) -> Result<Scenario> {
     let scale = growth(agents, 4000);
-    let size = Vec2::new(200.0, 124.0) * scale;
-    let mut scenario = open_ground(size, 2.0);
+    let size = Vec2::new(200.0, 164.0) * scale;
+    let mut scenario = open_ground(size, scale.floor().min(4.0));
     for (x, y, radius) in [(0.28, 0.35, 9.0), (0.7, 0.62, 11.0), (0.55, 0.2, 5.0), (0.38, 0.76, 6.0)] {
         scenario.map.paint.push(wall(Shape::circle(size * Vec2::new(x, y), radius * scale)));
     }

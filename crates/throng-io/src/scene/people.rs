@@ -12,16 +12,18 @@ use crate::{Group, Scenario};
 pub(super) fn city(agents: usize) -> Result<Scenario> {
     const STREET: f32 = 8.0;
     const PITCH: f32 = 28.0;
-    let size = (Vec2::new(8.0, 5.0) * growth(agents, 3000)).ceil() * PITCH + STREET;
-    let mut scenario = open_ground(size, 2.0);
+    let scale = growth(agents, 3000);
+    let size = (Vec2::new(6.0, 5.0) * scale).ceil() * PITCH + STREET;
+    // Fine cells keep the fountains round, and coarse ones keep a large city's four fields cheap.
+    let mut scenario = open_ground(size, if scale < 2.0 { 1.0 } else { 2.0 });
     for (x, y, corner) in plots(size, PITCH) {
         let (min, max) = (corner + STREET, corner + PITCH);
         let middle = (min + max) / 2.0;
         let paint = match fraction(x, y, 0) {
             // A park, a square with a fountain, two houses with an alley, and a whole block.
-            ..0.14 => vec![ground(Shape::rect(min, max), 3), wall(Shape::circle(middle, 4.5))],
-            ..0.24 => vec![wall(Shape::circle(middle, 2.0))],
-            ..0.5 => {
+            ..0.2 => vec![ground(Shape::rect(min, max), 3), wall(Shape::circle(middle, 4.5))],
+            ..0.3 => vec![wall(Shape::circle(middle, 3.0))],
+            ..0.55 => {
                 vec![wall(rect(min.x, min.y, middle.x - 2.0, max.y)), wall(rect(middle.x + 2.0, min.y, max.x, max.y))]
             }
             _ => vec![wall(Shape::rect(min, max))],
@@ -45,8 +47,9 @@ pub(super) fn city(agents: usize) -> Result<Scenario> {
 }
 
 pub(super) fn stadium(agents: usize) -> Result<Scenario> {
+    const MIRRORS: [Vec2; 4] = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
     let scale = growth(agents, 8000);
-    let size = (Vec2::new(200.0, 150.0) * scale).ceil();
+    let size = (Vec2::new(200.0, 164.0) * scale).ceil();
     let middle = size / 2.0;
     // The straights of the oval reach this far from the middle.
     let straight = Vec2::new(25.0 * scale, 0.0);
@@ -59,17 +62,17 @@ pub(super) fn stadium(agents: usize) -> Result<Scenario> {
 
     let mut scenario = open_ground(size, 1.0);
     let paint = &mut scenario.map.paint;
-    paint.extend([oval(58.0, 255), oval(55.0, 1), oval(24.0, 255), oval(23.0, 6)].into_iter().flatten());
+    paint.extend([oval(58.0, 255), oval(55.0, 1), oval(24.0, 255), oval(23.0, 3)].into_iter().flatten());
     // Gates as their middles, from the middle of the right-hand curve; the rest are their mirror images.
     for gate in [Vec2::new(56.5, 0.0), Vec2::new(40.0, 40.0), Vec2::new(-8.0, 56.5)] {
-        for mirror in [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)] {
+        for mirror in MIRRORS {
             paint.push(ground(Shape::circle(middle + (straight + gate * scale) * mirror, 3.5 * scale), 1));
         }
     }
 
-    let [w, h] = size.to_array();
-    let streets = [rect(0.0, 0.0, w, 2.0), rect(0.0, h - 2.0, w, h), rect(0.0, 0.0, 2.0, h), rect(w - 2.0, 0.0, w, h)];
-    let orders = Orders::new(streets.map(Goal::area)).with_on_arrival(OnArrival::Leave);
+    let station =
+        |mirror: Vec2| Goal::area(Shape::circle(middle + Vec2::new(86.0, 68.0) * scale * mirror, 9.0 * scale));
+    let orders = Orders::new(MIRRORS.map(station)).with_on_arrival(OnArrival::Leave);
     for ((name, side), count) in [("home", -1.0), ("away", 1.0)].into_iter().zip(shares(agents, &[1; 2])) {
         let edge = |radius: f32| half_oval(radius).map(|at| middle + at * Vec2::new(side, 1.0) * scale);
         let stand = Shape::Polygon(edge(54.0).into_iter().chain(edge(25.5).into_iter().rev()).collect());

@@ -15,8 +15,9 @@ pub(super) const WHITE: Color = rgb(0xffffff);
 pub(super) const BACKDROP: Color = rgb(0x10141b);
 pub(super) const GROUND: Color = rgb(0x1e2631);
 pub(super) const WALL: Color = rgb(0x4d5b70);
-const LIGHT_MUD: Color = rgb(0x30342f);
-const DEEP_MUD: Color = rgb(0x7a5633);
+/// Grass for costs of 2 and 3, and ever redder mud beyond.
+const ROUGH: &[Color] =
+    &[rgb(0x22332e), rgb(0x254034), rgb(0x54432f), rgb(0x634930), rgb(0x725033), rgb(0x825735), rgb(0x915e37)];
 
 pub(super) const PANEL: Color = rgb(0x171c25);
 pub(super) const CONTROL: Color = rgb(0x262e3b);
@@ -78,7 +79,7 @@ pub(super) fn of_ground(cost: Cost) -> Color {
     match cost {
         Cost::OPEN => GROUND,
         Cost::BLOCKED => WALL,
-        _ => blend(LIGHT_MUD, DEEP_MUD, cost_share(cost.get().into())),
+        _ => ramp(ROUGH, cost_share(cost.get().into())),
     }
 }
 
