@@ -30,7 +30,7 @@ until_true() {
     until "${@:2}"; do
         [ -z "$window" ] || kill -0 "$window" 2>/dev/null || fail "$1: the window has closed"
         ((SECONDS < deadline)) || fail "$1"
-        sleep 0.05
+        sleep 0.1
     done
     echo "ok: $1"
 }
@@ -70,7 +70,14 @@ shows() {
 }
 ground='r < 45 && g < 55 && b < 65 && b > 35'
 wall='r > 65 && b > 100 && b > g && g > r'
-coral='r > 160 && r > g + 50'
+
+# has_pixels FILE TEST COUNT: whether more of the world's pixels, taking every fourth each way, pass a test on r, g and
+# b, from 0 to 1.
+has_pixels() {
+    local world
+    world=$(figure '.window.world | "\(.[2] - .[0])x\(.[3] - .[1])+\(.[0])+\(.[1])"')
+    (($(convert "$1" -crop "$world" +repage -sample 25% -fx "$2" -format '%[fx:round(mean * w * h)]' info:) > $3))
+}
 
 Xvfb -displayfd 3 -screen 0 1000x760x24 -nolisten tcp -noreset 3>display 2>errors &
 server=$!
@@ -81,9 +88,7 @@ export DISPLAY
 "$throng" view --size 1000x760 --frames 3 --screenshot first.png --json >figures 2>errors || fail "--frames"
 expect "the first frames show the stress crowd moving, in one draw call" \
     '.scene == "stress" and .tick > 0 and .window.frame == 3 and .window.drawn == 5000 and .window.agent_draw_calls == 1'
-teal=$(convert first.png -crop 400x400+330+180 -fuzz 20% -fill black +opaque '#55bbb0' -fill white +opaque black \
-    -format '%[fx:round(mean * w * h)]' info:)
-((teal > 2000)) || fail "the screenshot has only $teal pixels of agents"
+until_true "the screenshot shows them" has_pixels first.png 'g > r + 0.25' 200
 
 cat >yard.toml <<'TOML'
 [map]
@@ -148,6 +153,8 @@ expect "a button raises the count" '.agents == 10000 and .window.drawn == 10000 
 point_to count.slider
 xdotool mousedown 1
 expect "the slider is held" ".window.frame > $(figure .window.frame) + 4"
+xdotool mousemove_relative -- -70 0
+expect "the slider is dragged" ".window.frame > $(figure .window.frame) + 4"
 xdotool mouseup 1
 expect "the slider lowers it" '.agents > 100 and .agents < 10000 and .window.drawn == .agents'
 for _ in 1 2 3 4 5 6; do click_at 50 50 4; done
@@ -160,25 +167,32 @@ expect "a key switches to the perspective view" '.window | .perspective and .age
 xdotool windowsize "$(xdotool search --name '^Throng$')" 900 600
 expect "the window resizes" '.window.world | .[2] == 900 and .[3] < 600'
 
-# The smallest body is spawned last, and the last place keeps it last when rows are sorted.
+# A group without a spawn area is spawned last, so the orange giant is the last instance.
 cat >many.toml <<'TOML'
+tick_rate = 100000
+
 [map]
 size = [300, 300]
 
 [[group]]
 name = "blue"
 count = 65536
-radius = 0.3
 spawn = [0, 0, 300, 200]
 
 [[group]]
 name = "orange"
 count = 1
-spawn = [249.9, 249.9, 250.1, 250.1]
+radius = 8
 TOML
+"$throng" run many.toml --ticks 0 --trajectory many.csv >/dev/null
+tail -n 1 many.csv | grep -q ',orange,' || fail "the giant is the last agent"
 open_window many.toml --paused
 expect "65,537 agents go in one draw call" '.window.drawn == 65537 and .window.agent_draw_calls == 1'
-for _ in $(seq 4); do click_at 250 250 4; done
-until_true "agent 65,537 is on the screen" shows 250 250 "$coral"
+shows_orange() { import -silent -window root many.png && has_pixels many.png 'r > b + 0.2' 20; }
+until_true "agent 65,537 is on the screen" shows_orange
+xdotool key space
+expect "a simulation that cannot keep up slows down" '.slowed_to != null and .slowed_to < 1'
+xdotool key c
+expect "the window still responds" '.window.color == "speed" and .slowed_to != null'
 
 echo "The window test passed in $SECONDS s."

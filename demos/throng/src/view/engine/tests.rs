@@ -135,7 +135,7 @@ fn a_scene_grows_and_shrinks_its_map_unless_that_would_lose_paint() {
     let mut stage = scene(Scene::Stress, 5000);
     assert!(stage.needs_another_map(100_000));
     assert!(stage.restarted(100_000).unwrap().needs_another_map(5000));
-    stage.paint(wall((100.0, 70.0), (110.0, 70.0))).unwrap();
+    stage.paint(wall((100.0, 71.0), (110.0, 71.0))).unwrap();
     assert!(!stage.needs_another_map(100_000));
 }
 

@@ -44,7 +44,7 @@ pub(super) fn show(context: &Context, world: Rect, state: &mut State) {
         // Cards that only tell something still keep clicks from the world under them.
         Area::new(Id::new(name)).pivot(corner).fixed_pos(place).fade_in(false).show(context, |ui| {
             ui.set_max_width((world.width() - 2.0 * GAP).max(100.0));
-            let frame = Frame::new().fill(color(palette::faded(palette::PANEL, 0.94))).corner_radius(6);
+            let frame = Frame::new().fill(color(palette::PANEL)).corner_radius(6);
             frame.stroke((1.0, color(palette::CONTROL))).inner_margin(Margin::symmetric(10, 7)).show(ui, contents);
         });
     };

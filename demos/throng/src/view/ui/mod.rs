@@ -17,7 +17,7 @@ pub(super) use theme::set_theme;
 use super::palette;
 use super::state::State;
 
-const CONTROLS_WIDTH: f32 = 280.0;
+const CONTROLS_WIDTH: f32 = 288.0;
 const FIGURES_WIDTH: f32 = 224.0;
 /// In a window too narrow to leave the world this many points, the figures give way, and then the controls.
 const LEAST_WORLD: f32 = 420.0;

@@ -15,14 +15,14 @@ pub(in crate::view) fn set_theme(context: &Context) {
         style.text_styles.extend([
             (TextStyle::Heading, FontId::proportional(21.0)),
             (TextStyle::Body, FontId::proportional(13.5)),
-            (TextStyle::Button, FontId::proportional(13.5)),
+            (TextStyle::Button, FontId::proportional(13.0)),
             (TextStyle::Small, FontId::proportional(12.0)),
             (TextStyle::Monospace, FontId::monospace(12.0)),
         ]);
         style.animation_time = 0.0;
         style.interaction.selectable_labels = false;
         style.spacing.item_spacing = vec2(4.0, 4.0);
-        style.spacing.button_padding = vec2(6.0, 3.0);
+        style.spacing.button_padding = vec2(5.5, 3.0);
         style.spacing.interact_size = vec2(46.0, 20.0);
         style.spacing.slider_width = 104.0;
         style.spacing.scroll = style::ScrollStyle { dormant_handle_opacity: 0.5, ..style::ScrollStyle::thin() };

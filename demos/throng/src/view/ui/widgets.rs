@@ -66,7 +66,7 @@ pub(super) fn choose<T: Copy + PartialEq>(
 
 /// A line with a name at its start.
 pub(super) fn named<T>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui) -> T) -> T {
-    const NAME_WIDTH: f32 = 70.0;
+    const NAME_WIDTH: f32 = 66.0;
     let line = ui.horizontal(|ui| {
         let width = ui.label(faint(name)).rect.width();
         ui.add_space((NAME_WIDTH - width).max(0.0));
