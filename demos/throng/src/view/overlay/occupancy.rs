@@ -99,7 +99,7 @@ pub(super) fn density(crowd: &Crowd, look: &Look) -> Drawing {
 
 pub(super) fn spatial_hash(crowd: &Crowd, look: &Look) -> Drawing {
     const FULL: f32 = 4.0;
-    let Some(cell) = neighbour_cell_size(crowd) else {
+    let Some(cell) = crowd.neighbour_cell_size() else {
         return Drawing::captioned("The spatial hash is empty while nobody moves.");
     };
     let tally = Tally::new(crowd, look.area, cell, 2 * MOST_TEXELS);
@@ -114,11 +114,6 @@ pub(super) fn spatial_hash(crowd: &Crowd, look: &Look) -> Drawing {
         legend: Legend::Ramp(palette::DENSITY, "1".into(), format!("{FULL} a cell")),
         ..Drawing::captioned(format!("The neighbour search has cells of {:.2} × {:.2} m.{advice}", cell.x, cell.y))
     }
-}
-
-fn neighbour_cell_size(crowd: &Crowd) -> Option<Vec2> {
-    let reach = 2.0 * crowd.agents().next()?.body.radius() * crowd.settings().swarm_range;
-    Some(Vec2::new(reach / 2.0, reach))
 }
 
 #[cfg(test)]
