@@ -37,7 +37,7 @@ pub use dispatch::{Kernel, Simd, SimdError};
 pub use float::F32;
 pub use int::I32;
 pub use mask::Mask;
-pub use memory::{Gather, gather_fields, load_fields, store_fields};
+pub use memory::{Gather, gather_fields, load_fields, prefetch, store_fields};
 pub use vector::F32x2;
 
 /// The most lanes that any back end has. A buffer of this length holds one value a lane everywhere.

@@ -62,6 +62,8 @@ pub fn gather_fields<L: Lanes, T: Pod, const N: usize>(table: &[T], index: I32<L
 #[derive(Clone, Copy)]
 pub struct Gather<'a, L: Lanes, T> {
     table: &'a [T],
+    /// The highest index to aim at.
+    last: usize,
     staged: Staged<L::I>,
 }
 
@@ -72,14 +74,23 @@ impl<'a, L: Lanes, T: Pod> Gather<'a, L, T> {
     /// If the table is empty.
     #[inline(always)]
     pub fn new(table: &'a [T]) -> Self {
-        assert!(!table.is_empty(), "cannot gather from an empty table");
-        Self { table, staged: Staged::zero() }
+        Self::with_margin(table, 0)
+    }
+
+    /// One that never aims at the last `margin` structs, so that [`fetch_after`](Self::fetch_after) can skip as many.
+    ///
+    /// # Panics
+    /// If the table is no longer than that.
+    #[inline(always)]
+    pub fn with_margin(table: &'a [T], margin: usize) -> Self {
+        assert!(table.len() > margin, "the table is too short to gather from");
+        Self { table, last: table.len() - margin - 1, staged: Staged::zero() }
     }
 
     /// Chooses each lane's struct.
     #[inline(always)]
     pub fn aim(&mut self, index: I32<L>) {
-        let last = self.table.len() - 1;
+        let last = self.last;
         if size_of::<T>() == 8 {
             // Pairs are fetched as two words, the second from a table that starts one word later.
             let last = last.min(i32::MAX as usize / 2);
@@ -93,12 +104,22 @@ impl<'a, L: Lanes, T: Pod> Gather<'a, L, T> {
     /// Loads the structs last aimed at.
     #[inline(always)]
     pub fn fetch<const N: usize>(&self) -> [F32<L>; N] {
+        self.fetch_after(0)
+    }
+
+    /// Loads the structs that lie `skip` after those last aimed at. Several loads can so share one aim.
+    ///
+    /// # Panics
+    /// If `skip` is more than the margin.
+    #[inline(always)]
+    pub fn fetch_after<const N: usize>(&self, skip: usize) -> [F32<L>; N] {
         const { check_layout::<T, N>() };
-        let words: &[f32] = cast_slice(self.table);
+        assert!(skip < self.table.len() - self.last, "cannot skip more than the margin");
+        let words: &[f32] = cast_slice(&self.table[skip..]);
         match N {
             1 => wrap(&[L::gather(words, &self.staged)]),
             2 => wrap(&[L::gather(words, &self.staged), L::gather(&words[1..], &self.staged)]),
-            _ => wrap(&L::gather_quads(cast_slice(self.table), &self.staged)),
+            _ => wrap(&L::gather_quads(cast_slice(words), &self.staged)),
         }
     }
 }
@@ -106,6 +127,17 @@ impl<'a, L: Lanes, T: Pod> Gather<'a, L, T> {
 impl<L: Lanes, T> fmt::Debug for Gather<'_, L, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Gather").field("len", &self.table.len()).finish_non_exhaustive()
+    }
+}
+
+/// Asks the CPU to start loading the `L::WIDTH` values from `index` on. It is only a hint, so the index may lie past
+/// the end, as when `values` is one chunk of a longer column.
+#[inline(always)]
+pub fn prefetch<L: Lanes, T>(values: &[T], index: usize) {
+    const LINE: usize = 64;
+    let (first, bytes) = (values.as_ptr().wrapping_add(index).cast::<u8>(), L::WIDTH * size_of::<T>());
+    for line in 0..bytes.div_ceil(LINE) {
+        L::prefetch(first.wrapping_add(line * LINE));
     }
 }
 

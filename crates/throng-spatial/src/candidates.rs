@@ -7,7 +7,7 @@
 use std::fmt;
 
 use glam::Vec2;
-use throng_simd::{F32x2, Gather, I32, Lanes, MAX_WIDTH, Mask, gather_fields};
+use throng_simd::{F32x2, Gather, I32, Lanes, MAX_WIDTH, Mask};
 
 use crate::{Bounds, Point, SpatialHash};
 
@@ -94,23 +94,31 @@ impl SpatialHash {
         };
         let active = active & min.x.le(max.x) & min.y.le(max.y);
         let (low, high) = (grid.cells(min), grid.cells(max));
-        let (width, last_row) = (high[0] - low[0] + 1, high[1] - low[1]);
+        // The widest search sets the width for all, so that one set of indices serves both ends of every run.
+        let (width, last_row) = (active.select_i32(high[0] - low[0], 0).reduce_max() + 1, high[1] - low[1]);
         let first = grid.table_indices(low);
         let past_the_end = (first + last_row * grid.stride() + width).gt(grid.cell_count() as i32);
-        if (active & (last_row.gt(RUNS as i32 - 1) | width.gt(grid.stride()) | past_the_end)).any() {
+        if width > grid.stride() || (active & (last_row.gt(RUNS as i32 - 1) | past_the_end)).any() {
             search.unfinished = active.to_bits();
             return search;
         }
-        let mut runs = [[zero; 2]; RUNS];
-        for (row, run) in runs.iter_mut().enumerate() {
-            let cell = first + grid.stride() * row as i32;
-            let ([start], [end]) = (gather_fields(&self.starts, cell), gather_fields(&self.starts, cell + width));
-            let wanted = active & last_row.gt(row as i32 - 1);
-            *run = [start.to_bits(), wanted.select_i32(end.to_bits() - start.to_bits(), 0)];
-        }
-        search.walk(runs);
+        let mut table = Gather::with_margin(&self.starts, grid.table_margin());
+        table.aim(first);
+        let (width, stride) = (width as usize, grid.stride() as usize);
+        search.walk([
+            run_at(&table, 0, width, active),
+            run_at(&table, stride, width, active & last_row.gt(0)),
+            run_at(&table, 2 * stride, width, active & last_row.gt(1)),
+        ]);
         search
     }
+}
+
+/// The first slot and the length of the run of `width` cells that starts `skip` after the cell aimed at.
+#[inline(always)]
+fn run_at<L: Lanes>(table: &Gather<'_, L, u32>, skip: usize, width: usize, wanted: Mask<L>) -> [I32<L>; 2] {
+    let ([start], [end]) = (table.fetch_after(skip), table.fetch_after(skip + width));
+    [start.to_bits(), wanted.select_i32(end.to_bits() - start.to_bits(), 0)]
 }
 
 impl<L: Lanes> Candidates<'_, L> {

@@ -136,6 +136,11 @@ impl Grid {
         self.cells
     }
 
+    /// Spare table entries, which let a search read three whole rows from any cell.
+    pub(crate) fn table_margin(&self) -> usize {
+        3 * self.stride as usize
+    }
+
     pub(crate) fn stride(&self) -> i32 {
         self.stride
     }

@@ -52,7 +52,7 @@ impl SpatialHash {
     pub fn new() -> Self {
         Self {
             grid: Grid::default(),
-            starts: vec![0; 2],
+            starts: vec![0; 2 + Grid::default().table_margin()],
             points: vec![Point::NOWHERE],
             sorter: Sorter::default(),
             unsorted: Default::default(),
@@ -95,7 +95,7 @@ impl SpatialHash {
         assert_eq!(keys.len(), points.len(), "each point needs one key");
         assert!(i32::try_from(keys.len()).is_ok(), "too many points for one index");
         self.grid = grid;
-        self.sorter.sort(simd, grid.key_range(), keys, points, &mut self.starts, &mut self.points);
+        self.sorter.sort(simd, &grid, keys, points, &mut self.starts, &mut self.points);
     }
 
     /// All points, in cell order. Storing particles in this order keeps the next step's memory access sequential.

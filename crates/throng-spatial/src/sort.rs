@@ -10,9 +10,9 @@ use std::ops::Range;
 
 use throng_jobs::Split;
 use throng_jobs::par::{self, Batch};
-use throng_simd::{I32, Kernel, Lanes, Mask, Simd};
+use throng_simd::{I32, Kernel, Lanes, Mask, Simd, prefetch};
 
-use crate::{CellKey, Point};
+use crate::{CellKey, Grid, Point};
 
 const BLOCK: usize = 256;
 const CELLS_A_BAND: usize = 48 * 1024;
@@ -51,33 +51,42 @@ impl Block {
 }
 
 impl Sorter {
-    /// Sorts the points whose key is in `wanted` into `sorted`, which ends with `Point::NOWHERE`.
+    /// Sorts the points whose key belongs to `grid` into `sorted`, which ends with `Point::NOWHERE`.
     pub(crate) fn sort(
         &mut self,
         simd: Simd,
-        wanted: Range<u32>,
+        grid: &Grid,
         keys: &[CellKey],
         points: &[Point],
         starts: &mut Vec<u32>,
         sorted: &mut Vec<Point>,
     ) {
+        let wanted = grid.key_range();
         self.blocks.resize(keys.len().div_ceil(BLOCK), Block::default());
-        par::for_each_chunk(&mut self.blocks, Batch::at_least(64), |first, blocks| {
-            simd.run(Summarise { wanted: &wanted, keys: &keys[first * BLOCK..], blocks });
-        });
+        par::for_each_chunk(
+            &mut self.blocks,
+            Batch::at_least((keys.len() / BLOCK / par::thread_count()).clamp(16, 128)),
+            |first, blocks| {
+                simd.run(Summarise { wanted: &wanted, keys: &keys[first * BLOCK..], blocks });
+            },
+        );
         let total: u32 = self.blocks.iter().map(|block| block.count).sum();
         self.plan_bands(simd, &wanted, keys, total);
 
         // Spare capacity saves an allocation each time the grid or the crowd grows a little.
-        starts.reserve_exact((wanted.len().next_power_of_two() + 1).saturating_sub(starts.len()));
-        starts.resize(wanted.len() + 1, 0);
+        let entries = wanted.len() + 1 + grid.table_margin();
+        if starts.capacity() < entries {
+            starts.reserve_exact(entries + entries / 4 - starts.len());
+        }
+        starts.resize(entries, 0);
         if sorted.capacity() <= total as usize {
             sorted.reserve_exact(total as usize * 9 / 8 + 1 - sorted.len());
         }
         sorted.resize(total as usize + 1, Point::NOWHERE);
         sorted[total as usize] = Point::NOWHERE;
 
-        let output = Output { bands: &self.bands, ends: &mut starts[1..], sorted: &mut sorted[..total as usize] };
+        let output =
+            Output { bands: &self.bands, ends: &mut starts[1..=wanted.len()], sorted: &mut sorted[..total as usize] };
         par::for_each_part(self.bands.len(), Batch::exactly(1), output, |_, output| {
             simd.run(SortBand { blocks: &self.blocks, keys, points, output });
         });
@@ -85,7 +94,7 @@ impl Sorter {
 
     fn plan_bands(&mut self, simd: Simd, wanted: &Range<u32>, keys: &[CellKey], total: u32) {
         let threads = par::thread_count();
-        let for_threads = if threads == 1 { 1 } else { (total as usize / POINTS_A_BAND).clamp(1, 2 * threads) };
+        let for_threads = if threads == 1 { 1 } else { (total as usize / POINTS_A_BAND).clamp(1, threads) };
         let count = wanted.len().div_ceil(CELLS_A_BAND).next_multiple_of(for_threads).min(threads * MAX_BANDS_A_THREAD);
         let edge = |band: usize| wanted.start + (wanted.len() as u64 * band as u64 / count as u64) as u32;
         self.bands.clear();
@@ -93,7 +102,7 @@ impl Sorter {
         self.bands.extend((0..count).map(|band| Band { keys: edge(band)..edge(band + 1), slots: 0..0 }));
 
         let blocks = &self.blocks;
-        let batch = Batch::at_least(if blocks.len() < 64 { count } else { 1 });
+        let batch = Batch::at_least(if blocks.len() < 32 { count } else { 1 });
         par::for_each_chunk(&mut self.bands, batch, |_, bands| {
             for band in bands {
                 band.slots.end = simd.run(CountBand { band: &band.keys, blocks, keys });
@@ -191,9 +200,10 @@ struct SortBand<'a> {
 }
 
 impl SortBand<'_> {
-    /// Calls `visit` with the band's points in input order, each with its cell's place in the band.
+    /// Calls `visit` with the band's points in input order, each with its cell's place in the band. `POINTS` says
+    /// that it reads them.
     #[inline(always)]
-    fn for_each<L: Lanes>(
+    fn for_each<L: Lanes, const POINTS: bool>(
         band: &Range<u32>,
         (blocks, keys, points): (&[Block], &[CellKey], &[Point]),
         mut visit: impl FnMut(usize, &Point),
@@ -201,7 +211,12 @@ impl SortBand<'_> {
         let first = band.start;
         for ((block, keys), points) in blocks.iter().zip(keys.chunks(BLOCK)).zip(points.chunks(BLOCK)) {
             if block.lies_in(band) && block.count as usize == keys.len() {
-                keys.iter().zip(points).for_each(|(key, point)| visit((key.0 - first) as usize, point));
+                for (keys, points) in keys.chunks(L::WIDTH.max(4)).zip(points.chunks(L::WIDTH.max(4))) {
+                    if POINTS {
+                        prefetch::<L, _>(points, BLOCK);
+                    }
+                    keys.iter().zip(points).for_each(|(key, point)| visit((key.0 - first) as usize, point));
+                }
             } else if !block.misses(band) {
                 // A word of 64 verdicts at a time, so that the loop over them ends, and mispredicts, less often.
                 for (keys, points) in keys.chunks(64).zip(points.chunks(64)) {
@@ -230,13 +245,13 @@ impl Kernel for SortBand<'_> {
         let first_slot = band.slots.start;
 
         ends.fill(0);
-        Self::for_each::<L>(&band.keys, input, |cell, _| ends[cell] += 1);
+        Self::for_each::<L, false>(&band.keys, input, |cell, _| ends[cell] += 1);
         let mut next = first_slot;
         for cursor in ends.iter_mut() {
             next += std::mem::replace(cursor, next);
         }
         // Placing a cell's points moves its cursor from the cell's start to its end.
-        Self::for_each::<L>(&band.keys, input, |cell, point| {
+        Self::for_each::<L, true>(&band.keys, input, |cell, point| {
             let slot = ends[cell];
             ends[cell] = slot + 1;
             sorted[(slot - first_slot) as usize] = *point;

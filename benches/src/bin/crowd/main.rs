@@ -29,6 +29,9 @@ enum Command {
     Tick {
         #[arg(long, value_delimiter = ',', default_value = "5000,20000,100000,1000000")]
         agents: Vec<usize>,
+        /// Also plot time against agents, as SVG
+        #[arg(long)]
+        plot: Option<PathBuf>,
     },
     /// Against ORCA, one thread each, with overlap and arrivals
     Orca,
@@ -55,7 +58,7 @@ fn main() -> Result<()> {
     let arguments = Arguments::parse();
     let program = arguments.rivals.map_or_else(std::env::current_exe, Ok)?;
     match arguments.command {
-        Command::Tick { agents } => rivals::compare_ticks(&program, &agents),
+        Command::Tick { agents, plot } => rivals::compare_ticks(&program, &agents, plot.as_deref()),
         Command::Orca => rivals::compare_orca(&program),
         Command::Conditions => conditions::compare(),
         Command::Spikes => conditions::spikes(),

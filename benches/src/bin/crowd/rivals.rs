@@ -6,7 +6,9 @@ use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use anyhow::{Context, Result, bail};
+use plotters::prelude::{IntoDrawingArea, IntoLogRange, SVGBackend};
 use throng::prelude::*;
+use throng_benches::plot;
 use throng_benches::rounds::median;
 
 use crate::baseline::Baseline;
@@ -76,7 +78,9 @@ pub(crate) fn serve(rival: &str, agents: usize) -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn compare_ticks(program: &Path, counts: &[usize]) -> Result<()> {
+pub(crate) fn compare_ticks(program: &Path, counts: &[usize], plot: Option<&Path>) -> Result<()> {
+    let mut series =
+        ["hecs + rayon", "hecs + rayon, presorted", "Throng, walk", "Throng, swarm"].map(|name| (name, Vec::new()));
     println!("| Agents | Baseline (ms) | Presorted (ms) | Walk (ms) | Ratios | Swarm (ms) | Ratios | Walk's hash |");
     println!("|--:|--:|--:|--:|--:|--:|--:|---|");
     for &agents in counts {
@@ -91,13 +95,20 @@ pub(crate) fn compare_ticks(program: &Path, counts: &[usize]) -> Result<()> {
             times[2].push(ours::run(&mut walk, ticks));
             times[3].push(ours::run(&mut swarm, ticks));
         }
-        let [baseline, presorted, walking, swarming] = times.map(|times| median(times[1..].to_vec()));
+        let medians @ [baseline, presorted, walking, swarming] = times.map(|times| median(times[1..].to_vec()));
+        series.iter_mut().zip(medians).for_each(|((_, points), time)| points.push((agents as f64, time)));
         let [walking, swarming] =
             [walking, swarming].map(|time| format!("{time:.3} | {:.1}×, {:.1}×", baseline / time, presorted / time));
         println!(
             "| {agents} | {baseline:.2} | {presorted:.2} | {walking} | {swarming} | `{:016x}` |",
             walk.state_hash()
         );
+    }
+    if let Some(file) = plot {
+        let page = SVGBackend::new(file, (720, 420)).into_drawing_area();
+        let axes = ((4e3..1.3e6).log_scale(), (0.05..2e3).log_scale());
+        plot::draw(&page, axes, ["agents", "milliseconds a tick"], &series)?;
+        page.present()?;
     }
     Ok(())
 }

@@ -78,22 +78,23 @@ fn sense<L: Lanes, const FLOCK: bool>(agents: &Agents<L>, neighbours: &Neighbour
         meets_resting: Mask::from_bits(0),
         checks: 0,
     };
-    let (range_squared, place) = (range * range, (agents.position, agents.body.radius));
-    let fade = F32::splat(UNIT) / range_squared;
+    let (per_range_squared, place) = (F32::splat(1.0) / (range * range), (agents.position, agents.body.radius));
     for layer in neighbours.layers() {
         let Some(candidates) = layer.search(place, zero, range, agents.active) else { continue };
         for other in candidates {
             let (heading, badge) = (other.data[0], Badge(other.data[1]));
-            let offset = other.position - agents.position;
-            let offset = offset * (F32::splat(1.0) / (agents.body.radius + badge.radius()));
-            let distance_squared = offset.length_squared();
-            let near = distance_squared.lt(range_squared);
-            senses.push.add(offset * near.select(fade - F32::splat(UNIT) / distance_squared.max(CORE_SQUARED), 0.0));
+            let (offset, contact) = (other.position - agents.position, agents.body.radius + badge.radius());
+            let (distance_squared, contact_squared) = (offset.length_squared(), contact * contact);
+            // The push is `offset × (1/distance² − 1/range²)` in contacts, brought over one divisor.
+            let held_off = distance_squared.max(contact_squared * CORE_SQUARED);
+            let inside = contact_squared - held_off * per_range_squared;
+            let near = inside.gt(0.0);
+            senses.push.add(offset * near.select(inside * -UNIT / (held_off * contact), 0.0));
             senses.in_same_place += distance_squared.lt(SAME_PLACE_SQUARED).select_i32(1, 0);
             senses.meets_resting |= near & badge.is_resting();
             if FLOCK {
                 senses.headings.add(Packed::unscaled_lanes(heading) * near.select(Packed::SCALE * UNIT, 0.0));
-                senses.offsets.add(offset * near.select(UNIT, 0.0));
+                senses.offsets.add(offset * near.select(F32::splat(UNIT) / contact, 0.0));
                 senses.in_range += near.select_i32(1, 0);
             }
             senses.checks += 1;

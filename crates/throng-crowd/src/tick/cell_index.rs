@@ -3,11 +3,11 @@
 use glam::Vec2;
 use throng_ecs::{Chunk, Chunking, Query};
 use throng_jobs::{Local, PerWorker, Res, ResMut};
-use throng_simd::{F32, F32x2, I32, Kernel, Lanes, Mask, Simd, load_fields, store_fields};
+use throng_simd::{F32, F32x2, I32, Kernel, Lanes, Mask, Simd, load_fields, prefetch, store_fields};
 use throng_spatial::{Bounds, CellKey, Point};
 
 use super::stir::Stir;
-use super::{CHUNKING, is_sane, vectors};
+use super::{AHEAD, is_sane, streaming, vectors};
 use crate::agent::{Badge, BodyLanes, Guide, IsAgent, Packed, StatusLanes};
 use crate::neighbours::{CLASSES, CellIndex, Census, ClassCensus, Plan, class_of};
 use crate::respawn::Respawns;
@@ -28,10 +28,11 @@ pub(super) fn run(
     for (chunk, _) in agents.chunks(Chunking::rows(Chunking::MAX_ROWS).include_empty()) {
         index.keys[chunk.range().end..chunk.range().end.next_multiple_of(64)].fill(CellKey::SKIP);
     }
+    let chunking = streaming(agents.flat_len()).include_empty();
     let mut pass = |index: &mut CellIndex, sleepers: Option<&Stir>| {
         let (plans, scratch) = (&index.plans, (&mut index.keys[..], &mut index.points[..]));
         let steering = settings.steering;
-        agents.par_chunks(CHUNKING.include_empty(), scratch, |chunk, columns, (keys, points)| {
+        agents.par_chunks(chunking, scratch, |chunk, columns, (keys, points)| {
             tallies.with(|census| simd.run(Index { chunk, columns, keys, points, plans, sleepers, steering, census }));
         });
         tallies.iter_mut().for_each(|tally| index.census.merge(&std::mem::take(tally)));
@@ -76,6 +77,12 @@ impl Kernel for Index<'_> {
         for (row, enabled) in vectors::<L>(self.chunk) {
             let status = StatusLanes::<L>::load(&statuses[row..]);
             let position = F32x2::load(&positions[row..]);
+            if status.has(Status::AWAKE).any() {
+                prefetch::<L, _>(positions, row + AHEAD);
+                prefetch::<L, _>(headings, row + AHEAD);
+                prefetch::<L, _>(bodies, row + AHEAD);
+                prefetch::<L, _>(self.points, row + AHEAD);
+            }
             let asleep = enabled & !status.has(Status::AWAKE);
             let mut keys = I32::splat(CellKey::SKIP.0 as i32);
             let chosen = match self.sleepers {

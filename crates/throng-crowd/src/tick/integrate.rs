@@ -6,9 +6,9 @@ use glam::Vec2;
 use throng_ecs::{Chunk, Query};
 use throng_jobs::Res;
 use throng_nav::{Navigator, Terrain};
-use throng_simd::{F32, F32x2, Kernel, Lanes, Simd, load_fields, store_fields};
+use throng_simd::{F32, F32x2, Kernel, Lanes, Simd, load_fields, prefetch, store_fields};
 
-use super::{CHUNKING, TerrainEdits, is_sane, vectors};
+use super::{AHEAD, TerrainEdits, is_sane, streaming, vectors};
 use crate::agent::{BodyLanes, Effort, Guide, IsAgent, Packed, StatusLanes};
 use crate::error::MAX_COORDINATE;
 use crate::{Body, Clock, Heading, Position, Status, Velocity, steering, walls};
@@ -30,7 +30,7 @@ pub(super) fn run(
     let (terrain, dt) = (nav.terrain(), clock.dt());
     // A job of the user's may have built a wall since agents were told.
     let rooms_hold = edits.revision == terrain.revision();
-    agents.par_chunks(CHUNKING, (), |chunk, ((bodies, efforts), write), ()| {
+    agents.par_chunks(streaming(agents.flat_len()), (), |chunk, ((bodies, efforts), write), ()| {
         let (positions, velocities, headings, statuses, guides) = write;
         simd.run(Integrate {
             chunk,
@@ -73,6 +73,12 @@ impl Kernel for Integrate<'_> {
             if !stirred.any() {
                 continue;
             }
+            prefetch::<L, _>(self.bodies, row + AHEAD);
+            prefetch::<L, _>(self.efforts, row + AHEAD);
+            prefetch::<L, _>(self.headings, row + AHEAD);
+            prefetch::<L, _>(self.positions, row + AHEAD);
+            prefetch::<L, _>(self.velocities, row + AHEAD);
+            prefetch::<L, _>(self.guides, row + AHEAD);
             let body = BodyLanes::load(&self.bodies[row..]);
             let [turn, shove] = load_fields(&self.efforts[row..]);
             let heading = F32x2::load(&self.headings[row..]);

@@ -78,8 +78,19 @@ fn spatial_hash(index: Res<CellIndex>, simd: Res<Simd>, mut neighbours: ResMut<N
     neighbours.rebuild(*simd, &index);
 }
 
-/// Chunks that are small enough to share out evenly, and to stay in the first-level cache between two passes.
-const CHUNKING: Chunking = Chunking::rows(512);
+/// Few enough to share out evenly, and to stay in cache between two passes.
+const CHUNK_ROWS: usize = 512;
+const CHUNKING: Chunking = Chunking::rows(CHUNK_ROWS);
+
+/// How many rows ahead a streaming job asks for its columns. The CPU does not look past the end of a page by itself.
+const AHEAD: usize = 128;
+
+/// For the jobs that only stream through their rows. Evening out such work gains less than moving its rows to another
+/// core's cache loses, until there are too many rows for the cache anyway.
+fn streaming(rows: usize) -> Chunking {
+    const ROWS_A_TASK: usize = 32 * 1024;
+    CHUNKING.tasks_per_thread(rows / throng_jobs::par::thread_count() / ROWS_A_TASK)
+}
 
 /// A chunk's rows a vector at a time, each with the lanes that hold an agent.
 #[inline(always)]

@@ -18,7 +18,7 @@ const SIDE: i32 = 1 << SIDE_BITS;
 const FEW: usize = 8;
 /// Marks allow for sleepers up to this many times the usual radius. Larger ones are always stirred.
 const LARGE: f32 = 2.0;
-const RADII_A_TILE: f32 = 32.0;
+const RADII_A_TILE: f32 = 12.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Stir {

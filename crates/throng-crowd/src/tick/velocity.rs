@@ -6,11 +6,11 @@ use glam::Vec2;
 use throng_ecs::{Chunk, Query};
 use throng_jobs::Res;
 use throng_nav::Navigator;
-use throng_simd::{F32, F32x2, I32, Kernel, Lanes, MAX_WIDTH, Mask, Simd, load_fields, store_fields};
+use throng_simd::{F32, F32x2, I32, Kernel, Lanes, MAX_WIDTH, Mask, Simd, load_fields, prefetch, store_fields};
 
 use super::guide::{Looker, Lookout, Surroundings};
 use super::reports::Reports;
-use super::{CHUNKING, LOOK_PERIOD, is_sane, vectors};
+use super::{CHUNK_ROWS, CHUNKING, LOOK_PERIOD, is_sane, vectors};
 use crate::agent::{Badge, BodyLanes, Effort, Guide, IsAgent, Packed, StatusLanes};
 use crate::clock::BEATS_A_SECOND;
 use crate::neighbours::Neighbours;
@@ -61,6 +61,20 @@ struct Rows<'a> {
     statuses: &'a mut [Status],
     guides: &'a mut [Guide],
     efforts: &'a mut [Effort],
+}
+
+impl Rows<'_> {
+    /// Steering is all arithmetic, so the next chunk can come from memory meanwhile.
+    #[inline(always)]
+    fn prefetch<L: Lanes>(&self, row: usize) {
+        prefetch::<L, _>(self.positions, row);
+        prefetch::<L, _>(self.headings, row);
+        prefetch::<L, _>(self.bodies, row);
+        prefetch::<L, _>(self.velocities, row);
+        prefetch::<L, _>(self.statuses, row);
+        prefetch::<L, _>(self.guides, row);
+        prefetch::<L, _>(self.efforts, row);
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -136,6 +150,7 @@ impl<M: Model> Kernel for Steer<'_, '_, M> {
             if !stirred.any() {
                 continue;
             }
+            rows.prefetch::<L>(row + CHUNK_ROWS);
             let position = F32x2::load(&rows.positions[row..]);
             let (mut active, mut dt) = (stirred & is_sane(position), F32::splat(clock.dt()));
             if let Some(detail) = detail {

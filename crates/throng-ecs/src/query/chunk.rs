@@ -15,11 +15,15 @@ const MAX_WORDS: usize = Chunking::MAX_ROWS / WORD_ROWS;
 /// flat numbering. By default chunks have up to 1,024 rows and leave out every 64 rows that are all switched off.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Chunking {
+    pub(super) tasks_a_thread: usize,
     pub(super) words: usize,
     include_empty: bool,
 }
 
 impl Chunking {
+    /// Chunks differ in cost, and a fork costs far less than one, so tasks are kept small.
+    const TASKS_A_THREAD: usize = 64;
+
     /// The most rows that a chunk has.
     pub const MAX_ROWS: usize = 4096;
 
@@ -36,7 +40,15 @@ impl Chunking {
                 words
             },
             include_empty: false,
+            tasks_a_thread: Self::TASKS_A_THREAD,
         }
+    }
+
+    /// Deals the chunks of a parallel loop out in about this many tasks a thread (at least 1, by default 64). Few
+    /// suit cheap, even work: rows then stay with one thread, and in its cache, from one loop to the next.
+    #[must_use]
+    pub const fn tasks_per_thread(self, tasks: usize) -> Self {
+        Self { tasks_a_thread: if tasks == 0 { 1 } else { tasks }, ..self }
     }
 
     /// Leaves out no rows: the chunks' masks then cover every word of the flat numbering.
@@ -191,7 +203,7 @@ impl<'a, Q: Terms, F: Filter> Iterator for Chunks<'a, Q, F> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let Chunking { words: size, include_empty } = self.chunking;
+        let Chunking { words: size, include_empty, .. } = self.chunking;
         loop {
             if let Some((view, base, words)) = &mut self.span
                 && let Some(first) = words.find(|&word| include_empty || view.mask(word) != 0)

@@ -10,9 +10,6 @@ use super::iter::fold_words;
 use crate::storage::WORD_ROWS;
 use crate::{Chunk, Chunking, Chunks, Filter, Query, Terms};
 
-/// Chunks differ in cost, and a fork costs far less than one, so tasks are kept small.
-const TASKS_A_THREAD: usize = 64;
-
 impl<Q: Terms, F: Filter> Query<'_, Q, F> {
     /// Calls `body` for each entity, in parallel unless there are under about two thousand. For dear work on fewer,
     /// see [`par_for_each_in`](Self::par_for_each_in).
@@ -64,7 +61,7 @@ impl<Q: Terms, F: Filter> Query<'_, Q, F> {
         let (archetypes, len, size) = (&self.world.archetypes, self.flat_len(), chunking.words * WORD_ROWS);
         let task_rows = match par::thread_count() {
             1 => len,
-            threads => (len / size / (threads * TASKS_A_THREAD)).max(1) * size,
+            threads => len.div_ceil(size).div_ceil(threads.saturating_mul(chunking.tasks_a_thread)) * size,
         };
         par::for_each_part(len, Batch::exactly(task_rows), scratch, |rows, mut rest| {
             let mut rest_start = rows.start;

@@ -52,6 +52,7 @@ impl Backend for Avx2 {
         fn int_shl(a: I, bits: u32) -> I = _mm256_sll_epi32(a, _mm_cvtsi32_si128(bits as i32));
         fn int_shr(a: I, bits: u32) -> I = _mm256_sra_epi32(a, _mm_cvtsi32_si128(bits as i32));
 
+        fn prefetch(address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T0>(address.cast());
         fn floor(a: F) -> F = _mm256_floor_ps(a);
         fn lt(a: F, b: F) -> F = _mm256_cmp_ps::<_CMP_LT_OQ>(a, b);
         fn le(a: F, b: F) -> F = _mm256_cmp_ps::<_CMP_LE_OQ>(a, b);

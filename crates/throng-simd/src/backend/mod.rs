@@ -66,6 +66,9 @@ pub trait Backend: Copy + Send + Sync + 'static {
     fn store_pairs(fields: [Self::F; 2], words: &mut [f32]);
     fn load_quads(words: &[f32]) -> [Self::F; 4];
     fn store_quads(fields: [Self::F; 4], words: &mut [f32]);
+    #[inline(always)]
+    fn prefetch(_address: *const u8) {}
+
     /// Prepares indices, taken as unsigned, for gathering from a table whose last index is `last`.
     #[inline(always)]
     fn stage(index: Self::I, _last: usize, staged: &mut Staged<Self::I>) {
