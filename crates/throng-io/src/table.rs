@@ -16,6 +16,11 @@ impl Separator {
         separator.map_or(Self::Spaces, Self::Byte)
     }
 
+    /// Whether the last field of `row` is empty.
+    pub(crate) fn ends(self, row: &str) -> bool {
+        matches!(self, Self::Byte(separator) if row.trim_end_matches(' ').ends_with(char::from(separator)))
+    }
+
     /// Replaces `fields` by those of `row`, without quotes, spaces and empty ones at the end.
     pub(crate) fn split<'a>(self, row: &'a str, fields: &mut Vec<&'a str>) {
         let clean = |field: &'a str| match field.as_bytes() {

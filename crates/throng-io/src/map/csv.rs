@@ -28,6 +28,9 @@ pub(super) fn parse(text: &str) -> Result<Map> {
             continue;
         }
         let margin = || fields.iter().take_while(|field| field.is_empty()).count();
+        if first_row.is_none() && (margin() > 0 || separator.ends(line)) {
+            warnings.push(format!("the empty columns beside the grid, from line {number} on, are left out"));
+        }
         let first = first_row.get_or_insert_with(|| Row { number, margin: margin(), fields: fields.len() });
         if fields.len() != first.fields || margin() < first.margin {
             let (found, width) = (fields.len() - margin().min(first.margin), first.fields - first.margin);

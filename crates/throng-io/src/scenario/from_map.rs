@@ -11,7 +11,7 @@ const USUAL_AGENTS: u64 = 1000;
 /// A small map gets fewer: one agent for this many cells.
 const CELLS_AN_AGENT: u64 = 4;
 /// How many cells off centre the goal may lie for each cell of open ground round it.
-const WORTH_OF_ROOM: f32 = 4.0;
+const WORTH_OF_ROOM: f32 = 8.0;
 
 impl Scenario {
     /// People scattered over the map's largest connected region, who walk to open ground near its middle and stop.

@@ -42,13 +42,21 @@ fn spreadsheet_forms_give_the_same_grid() {
         "1,0\t20,0\t255,0\n254,0\t1,0\t7,0",
         "\"1,0\",\"20,0\",\"255,0\"\n\"254,0\",\"1,0\",\"7,0\"",
         " 1 , 20 ,\u{a0}255\n254,\t1,\t7",
-        "1,20,255,,\n,,,,\n254,1,7,,\n,,,,",
-        ",1,20,255\n,254,1,7",
+        ",,\n1,20,255\n,,\n254,1,7\n,,",
         "# exported, by hand\n1,20,255\n254,1,7",
     ] {
         let map = parse(text, MapFormat::Csv).unwrap();
         assert_eq!(rows(&map), [[1, 20, 255], [254, 1, 7]], "{text}");
         assert!(map.warnings.is_empty(), "{text}");
+    }
+}
+
+#[test]
+fn empty_columns_beside_the_grid_are_skipped_with_a_warning() {
+    for text in ["1,20,255,,\n254,1,7,,", ",1,20,255\n,254,1,7", "1\t20\t255\t\n254\t1\t7\t"] {
+        let map = parse(text, MapFormat::Csv).unwrap();
+        assert_eq!(rows(&map), [[1, 20, 255], [254, 1, 7]], "{text}");
+        assert!(map.warnings[0].contains("empty columns"), "{text}");
     }
 }
 

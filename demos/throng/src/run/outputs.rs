@@ -26,7 +26,7 @@ impl Outputs {
     pub(super) fn open(args: &RunArgs, simulation: &Simulation) -> Result<Self> {
         let create = |path: &Option<PathBuf>| path.as_ref().map(OutputFile::create).transpose();
         let sink = if takes_stdout(args) {
-            Some(Sink::Stdout(io::stdout()))
+            Some(Sink::Stdout(io::BufWriter::new(io::stdout())))
         } else {
             create(&args.trajectory)?.map(Sink::File)
         };
@@ -45,7 +45,12 @@ impl Outputs {
     /// To be called before the first tick and after each.
     pub(super) fn record(&mut self, simulation: &Simulation) -> Result<()> {
         if let Some(trajectory) = self.trajectory.as_mut().filter(|_| simulation.ticks().is_multiple_of(self.every)) {
-            trajectory.record(simulation).with_context(|| self.trajectory_failed.clone())?;
+            let has_files = self.trails.is_some() || self.heat_map.is_some() || self.snapshot.is_some();
+            match trajectory.record(simulation) {
+                // Its reader has seen enough, but the files are still wanted.
+                Err(error) if error.kind() == io::ErrorKind::BrokenPipe && has_files => self.trajectory = None,
+                outcome => outcome.with_context(|| self.trajectory_failed.clone())?,
+            }
         }
         if (simulation.ticks() - self.first_tick).is_multiple_of(simulation.ticks_in(PICTURE_INTERVAL).max(1)) {
             self.trails.iter_mut().for_each(|(trails, _)| trails.record(simulation));
@@ -75,7 +80,7 @@ impl Outputs {
 
 enum Sink {
     File(OutputFile),
-    Stdout(io::Stdout),
+    Stdout(io::BufWriter<io::Stdout>),
 }
 
 impl Sink {

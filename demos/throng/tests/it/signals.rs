@@ -21,6 +21,16 @@ fn a_closed_pipe_ends_quietly() {
 }
 
 #[test]
+fn a_closed_pipe_costs_no_file() {
+    let (folder, (reader, writer)) = (Folder::new(), std::io::pipe().unwrap());
+    drop(reader);
+    let snapshot = folder.path("run.snapshot");
+    let mut command = throng("run --agents 100 --ticks 50 --trajectory - --save", &[&snapshot]);
+    assert!(command.stdout(writer).output().unwrap().status.success());
+    assert_eq!(json("run --ticks 0 --json --resume", &[&snapshot])["ticks"], 50);
+}
+
+#[test]
 fn ctrl_c_leaves_valid_output() {
     let folder = Folder::new();
     let [csv, png, snapshot] = ["t.csv", "run.png", "run.snapshot"].map(|name| folder.path(name));
