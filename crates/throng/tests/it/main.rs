@@ -5,6 +5,7 @@ mod arrival;
 mod bridge;
 mod determinism;
 mod formations;
+mod manual;
 mod scenarios;
 mod support;
 mod traffic;
