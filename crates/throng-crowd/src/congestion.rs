@@ -23,6 +23,9 @@ const COST_A_JAM: f32 = 12.0;
 /// Costs move in steps of this, so that a steady jam does not keep fields under repair.
 const COST_STEP: f32 = 0.25;
 
+/// Room is kept for this many jammed tiles, so that a jam which creeps along allocates nothing.
+const USUAL_TILES: usize = 1024;
+
 /// A tile's row and column.
 pub(crate) type Tile = (i32, i32);
 
@@ -36,6 +39,9 @@ pub(crate) struct Congestion {
     jams: Vec<(Tile, f32)>,
     #[cfg_attr(feature = "serde", serde(skip))]
     costs: Vec<(Cell, f32)>,
+    /// What the navigator has, if known.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    published: Option<Vec<(Cell, f32)>>,
 }
 
 fn cells_a_tile(terrain: &Terrain) -> i32 {
@@ -58,9 +64,8 @@ impl Congestion {
 
     /// Ends a second in which each agent had `turns` turns to report, and gives the navigator the new costs.
     pub(crate) fn publish(&mut self, nav: &mut Navigator, turns: f32, strength: f32) {
-        if self.jams.is_empty() && self.reports.is_empty() {
-            return;
-        }
+        self.reports.reserve(USUAL_TILES.saturating_sub(self.reports.len()));
+        self.jams.reserve(USUAL_TILES.saturating_sub(self.jams.len()));
         let gain = RESPONSE / (FULL * turns);
         for (tile, jam) in &mut self.jams {
             *jam = *jam * (1.0 - RESPONSE) + self.reports.remove(tile).unwrap_or(0) as f32 * gain;
@@ -78,7 +83,10 @@ impl Congestion {
                 self.costs.extend((0..cells * cells).map(|at| (corner.offset(at % cells, at / cells), cost)));
             }
         }
-        nav.set_congestion(&self.costs).expect("costs are finite and positive");
+        if self.published.as_ref() != Some(&self.costs) {
+            nav.set_congestion(&self.costs).expect("costs are finite and positive");
+            self.published.get_or_insert_default().clone_from(&self.costs);
+        }
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {

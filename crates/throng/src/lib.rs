@@ -4,6 +4,10 @@
 #[cfg(feature = "hecs")]
 mod hecs_bridge;
 
+#[cfg(doctest)]
+#[doc = include_str!("../getting-started.md")]
+struct GettingStarted;
+
 pub use glam::{self, Vec2, Vec3};
 #[cfg(feature = "hecs")]
 pub use hecs_bridge::{BridgeError, CrowdAgent, HecsBridge};

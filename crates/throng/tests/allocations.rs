@@ -25,15 +25,24 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     ] {
         let mut scenario = scene.scenario(agents)?;
         scenario.crowd.steering = steering;
-        // A jam that changes the costs has fields rebuilt, which is no steady state.
-        scenario.crowd.congestion = 0.0;
         let mut crowd = Simulation::new(&scenario)?.into_crowd();
         crowd.set_workers(Workers::new(threads)?);
-        let mut run = |ticks| (0..ticks).for_each(|_| crowd.step(1.0 / 60.0).expect("a tick"));
-        run(180);
-        let count = allocations_in(|| run(180));
-        println!("{scene}, {steering:?}, {threads} threads: {count} allocations in 180 ticks");
-        assert_eq!(count, 0);
+        crowd.step(4.0)?;
+        let mut steady_ticks = 0;
+        for _ in 0..240 {
+            // When a jam changes the costs, a new version of the field is made, which takes memory.
+            let state = |crowd: &Crowd| {
+                (crowd.navigator().stats().builds_finished, crowd.navigator().congestion().collect::<Vec<_>>())
+            };
+            let before = state(&crowd);
+            let count = allocations_in(|| crowd.step(1.0 / 60.0).expect("a tick"));
+            if state(&crowd) == before && crowd.navigator().stats().builds_running == 0 {
+                assert_eq!(count, 0, "{scene}, {steering:?}, {threads} threads, tick {}", crowd.clock().ticks());
+                steady_ticks += 1;
+            }
+        }
+        println!("{scene}, {steering:?}, {threads} threads: no allocation in {steady_ticks} steady ticks of 240");
+        assert!(steady_ticks >= 200);
     }
     Ok(())
 }

@@ -110,8 +110,10 @@ impl Crowd {
     }
 
     fn substep(&mut self, dt: f32) -> Result<(), CrowdError> {
+        let before = *self.clock();
         self.resource_mut::<Clock>().advance(dt);
-        self.graph.run(&mut self.resources, self.workers.get_or_init(default_workers))?;
+        let outcome = self.graph.run(&mut self.resources, self.workers.get_or_init(default_workers));
+        outcome.inspect_err(|_| *self.resource_mut() = before)?;
         self.haste = self.resource::<CellIndex>().census.haste.min(1e5);
         self.job_times.iter_mut().zip(self.graph.timings()).for_each(|(total, job)| *total += job.duration);
         Ok(())

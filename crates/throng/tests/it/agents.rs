@@ -58,6 +58,8 @@ fn bad_input_is_refused_and_changes_nothing() {
     let mut settings = CrowdSettings::default();
     settings.headway = f32::NAN;
     assert!(crowd.set_settings(settings).unwrap_err().to_string().contains("headway"));
+    crowd.add_job(Job::new("needy", |_: Res<String>| ())).unwrap();
+    assert!(crowd.step(TICK).unwrap_err().to_string().contains("needy"));
     assert_eq!(crowd.state_hash(), hash);
 }
 
