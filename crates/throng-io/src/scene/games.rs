@@ -57,7 +57,7 @@ pub(super) fn towers(agents: usize) -> Result<Scenario> {
         ground(disc(88.0, 10.0, 7.0), 3),
         ground(disc(90.0, 73.0, 8.0), 3),
     ]);
-    // Two ramparts whose gates are not in line, so that closing any one sends the wave a long way round.
+    // Two ramparts with two gates each, so that closing one reroutes the wave and does not stop it.
     for (x, stretches) in
         [(34.0, [(0.0, 10.0), (20.0, 64.0), (74.0, 85.0)]), (70.0, [(0.0, 28.0), (36.0, 48.0), (56.0, 85.0)])]
     {

@@ -117,12 +117,15 @@ impl Stage {
         Ok(())
     }
 
-    /// The squads that an order goes to. The scenario's script no longer has a say over them.
+    /// The squads that an order goes to: all, if the selected have gone. The scenario's script no longer has a say over them.
     fn take_command(&mut self) -> Result<Vec<SquadId>> {
+        if matches!(self.selection, Selection::Agents(_)) && self.selected_count() == 0 {
+            self.selection = Selection::None;
+        }
         let squads = match self.selection {
             Selection::None => self.crowd().squads().collect(),
             Selection::Squad(squad) => vec![squad],
-            Selection::Agents(_) => self.form_squad()?.into_iter().collect(),
+            Selection::Agents(_) => vec![self.form_squad()?],
         };
         let names: Vec<String> = squads.iter().map(|&squad| self.squad_name(squad)).collect();
         // An event that paints is part of the map, and stays.
@@ -132,11 +135,11 @@ impl Stage {
         Ok(squads)
     }
 
-    /// Makes a squad of the selected agents, unless all are gone.
-    fn form_squad(&mut self) -> Result<Option<SquadId>> {
+    /// Makes a squad of the selected agents, of whom there is at least one.
+    fn form_squad(&mut self) -> Result<SquadId> {
         let mut members: Vec<(Entity, SquadId)> = self.selected().collect();
         members.sort_unstable();
-        let Some(&(_, former)) = members.first() else { return Ok(None) };
+        let (_, former) = members[0];
         let mut orders = Orders::default().with_field(self.crowd().orders(former)?.field);
         orders.formation = self.formation.map(Formation::new);
         let squad = self.crowd_mut().add_squad(orders)?;
@@ -144,7 +147,7 @@ impl Stage {
         self.selection = Selection::Squad(squad);
         self.own_squads.push(squad);
         self.disband_empty_squads()?;
-        Ok(Some(squad))
+        Ok(squad)
     }
 
     fn disband_empty_squads(&mut self) -> Result<()> {

@@ -175,6 +175,16 @@ fn only_the_selected_follow_an_order_and_keep_their_squad() {
 }
 
 #[test]
+fn an_order_goes_to_everyone_once_the_selected_are_gone() {
+    let mut stage = room(Group::new("two", Placement::At(vec![Vec2::splat(2.0), Vec2::splat(9.0)])));
+    stage.select_area(corners(Vec2::ZERO, Vec2::splat(4.0)));
+    let selected = stage.crowd().nearest_agent(Vec2::ZERO).unwrap();
+    stage.crowd_mut().despawn(selected).unwrap();
+    stage.send_to(Vec2::splat(5.0)).unwrap();
+    assert_eq!(stage.squads().into_iter().map(|squad| squad.goals).collect::<Vec<_>>(), [[Vec2::splat(5.0).into()]]);
+}
+
+#[test]
 fn a_saved_scene_has_the_edits() {
     for built_in in [Scene::Towers, Scene::Endless] {
         let mut stage = scene(built_in, 300);

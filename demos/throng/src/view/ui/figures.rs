@@ -28,8 +28,9 @@ pub(super) fn show(ui: &mut Ui, state: &State) {
     coloring(ui, state);
 
     title(ui, "Time");
-    let rate = 1.0 / state.times.frame.as_secs_f32().max(1e-4);
-    figure(ui, Some(TIME_COLORS[0]), &format!("frame, {rate:.0} a second"), milliseconds(state.times.frame));
+    let rate = 1.0 / state.times.frame.as_secs_f32();
+    let name = if rate.is_finite() { format!("frame, {rate:.0} a second") } else { "frame".into() };
+    figure(ui, Some(TIME_COLORS[0]), &name, milliseconds(state.times.frame));
     figure(ui, Some(TIME_COLORS[1]), "simulation tick", milliseconds(figures.tick_time));
     figure(ui, Some(TIME_COLORS[2]), "draw", milliseconds(state.times.draw))
         .on_hover_text("The CPU's time to lay out a frame and hand it to the driver.");
