@@ -11,6 +11,10 @@ use crate::wave::key::{Label, UNIT};
 use crate::wave::surface::{Blend, Reading, Way};
 use crate::{Cell, FieldKind, Metric, Terrain};
 
+/// This close to a point in plain sight is at the goal, whatever the cell. An agent that aims at a point on the edge or
+/// corner of its cell could otherwise step over it, to and fro, and never enter that cell.
+pub(super) const ARRIVAL_RANGE: f32 = 0.5;
+
 /// A position, with its cell worked out once.
 #[derive(Clone, Copy)]
 pub(super) struct Spot {
@@ -157,9 +161,10 @@ impl Source {
             let ahead = (spot.place - spot.cell.center()).dot(direction);
             return Some(self.spec.lead(direction, cost, -ahead * ground_cost, label));
         }
-        let status = if way == Way::Goal { Status::AtGoal } else { Status::Direction };
         let point = self.spec.targets[label.goal()].point.filter(|_| !label.is_fallback());
         let to_point = point.map_or(Vec2::ZERO, |point| point - spot.place);
+        let status =
+            if way == Way::Goal || to_point.length() < ARRIVAL_RANGE { Status::AtGoal } else { Status::Direction };
         Some(Lead { status, direction: to_point.normalize_or_zero(), cells: to_point.length() * ground_cost, label })
     }
 

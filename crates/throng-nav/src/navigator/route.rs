@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::probe::Spot;
+use super::probe::{ARRIVAL_RANGE, Spot};
 use super::{FieldId, Navigator, Sample, Status};
 use crate::{Cell, FieldKind, FieldRequest, Goal, Metric, NavError};
 
@@ -53,7 +53,8 @@ impl Navigator {
             (nearest, idle_steps) = if is_nearer { (sample, 0) } else { (nearest, idle_steps + 1) };
         }
         let end = layout.to_grid(sample.destination);
-        if sample.status == Status::AtGoal && sample.remaining > 0.0 && Cell::at(end) == spot.cell {
+        let is_at_hand = Cell::at(end) == spot.cell || end.distance(spot.place) < ARRIVAL_RANGE;
+        if sample.status == Status::AtGoal && sample.remaining > 0.0 && is_at_hand {
             walk.go_to(end);
         }
         let points = walk.points.into_iter().map(|place| layout.to_world(place)).collect();

@@ -8,8 +8,8 @@ use glam::Vec2;
 pub enum Status {
     /// There is a way, and [`Sample::direction`] is its unit direction.
     Direction,
-    /// The position is in a cell of the goal, or in the nearest that the body can get to. For a point goal,
-    /// [`Sample::direction`] and [`Sample::remaining`] still lead to the exact point.
+    /// The position is in a cell of the goal or the nearest that the body can get to, or is aimed at a point goal less
+    /// than half a cell away. For a point, [`Sample::direction`] and [`Sample::remaining`] still lead to the exact spot.
     AtGoal,
     /// The field does not reach here yet.
     Building,

@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use super::build::Field;
 use super::handle::{Handle, Layer};
-use super::probe::{Context, Need, Spot};
+use super::probe::{ARRIVAL_RANGE, Context, Need, Spot};
 use super::source::{Source, SourceId};
 use super::{FieldId, Navigator, Sample, Status};
 use crate::lazy::Growth;
@@ -204,7 +204,8 @@ impl Sampler<'_> {
         let (terrain, target) = (&self.navigator.terrain, self.layout.to_grid(point));
         let cost = terrain.cost(Cell::at(place)).get().min(u8::MAX - 1);
         let dearest = if handle.style.kind == FieldKind::Lazy { u8::MAX - 1 } else { cost };
-        let status = if Cell::at(place) == Cell::at(target) { Status::AtGoal } else { Status::Direction };
+        let has_arrived = Cell::at(place) == Cell::at(target) || place.distance(target) < ARRIVAL_RANGE;
+        let status = if has_arrived { Status::AtGoal } else { Status::Direction };
         let remaining = target.distance(place) * self.layout.cell_size() * f32::from(cost);
         is_line_clear(terrain, place, target, dearest)
             .then(|| (status, (target - place).normalize_or_zero(), remaining))

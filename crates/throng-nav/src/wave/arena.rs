@@ -13,7 +13,7 @@ use super::surface::{Surface, TilePool};
 use crate::congestion::{Congestion, STEPS};
 use crate::ground::{Ground, cells_where};
 use crate::sector::{AREA, Flags, SIDE, Sector, fill_where, is_inner, local, rows_mut, runs};
-use crate::{Cell, Cost};
+use crate::{Cell, CellRect, Cost};
 
 /// All that a wavefront's solution follows from.
 #[derive(Clone)]
@@ -203,9 +203,16 @@ impl ArenaPool {
     /// An arena for more cells than this is given back to the system.
     const MOST_CELLS: usize = 1 << 23;
 
-    pub(super) fn take(&self) -> Arena {
+    /// An arena with room for a map of `bounds`. Room that stays unused costs only addresses, whereas growing would
+    /// copy all that is loaded within one tick.
+    pub(super) fn take(&self, bounds: CellRect) -> Arena {
         let mut arena = self.arenas.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default();
         arena.reset();
+        let sectors = (bounds.width() as usize).div_ceil(SIDE) * (bounds.height() as usize).div_ceil(SIDE);
+        let cells = (sectors * AREA).min(Self::MOST_CELLS - AREA);
+        arena.keys.reserve_exact(cells);
+        arena.costs.reserve_exact(cells);
+        arena.marks.reserve_exact(cells + AREA);
         arena
     }
 

@@ -57,7 +57,7 @@ pub(crate) async fn solve(problem: Problem, metric: Metric, means: Means<'_>) ->
 }
 
 async fn solve_with<S: Stencil>(problem: &Problem, means: Means<'_>) -> Surface {
-    let mut arena = means.arenas.take();
+    let mut arena = means.arenas.take(problem.ground.bounds());
     let mut loader = Loader { problem, base: None };
     if let Some(base) = means.base {
         loader.base = Some(&base.surface);

@@ -94,6 +94,32 @@ fn a_body_pressed_into_a_corner_gets_out_and_reaches_a_goal_in_another() {
 }
 
 #[test]
+fn large_bodies_arrive_from_every_cell_of_the_goals_region_and_get_out_of_tight_ones() {
+    let mut from_tight_cells = 0;
+    for seed in 0..90 {
+        let rng = &mut Rng::with_seed(seed);
+        let (grid, radius) = (random_grid(rng, 90, seed % 2 == 0), 0.55 + rng.f32() * 1.5);
+        let mut navigator = on(&grid);
+        let regions = navigator.terrain().regions(radius).unwrap();
+        let largest = regions.largest();
+        let Some(goal) = free_cells(&grid).find(|&cell| largest.is_some() && regions.of(cell) == largest) else {
+            continue;
+        };
+        let request = FieldRequest::to(center(goal)).with_kind(KINDS[seed as usize % 3]).with_radius(radius);
+        let field = navigator.request(&request.with_metric(METRICS[seed as usize / 3 % 3])).unwrap();
+        for cell in (0..60).map(|_| random_free_cell(rng, &grid)) {
+            let has_way = navigator.sample_now(field, center(cell)).has_way();
+            assert!(regions.of(cell).is_none() || has_way == regions.are_connected(cell, goal), "seed {seed}, {cell}");
+            if has_way {
+                walk(&navigator, field, center(cell));
+                from_tight_cells += u32::from(regions.of(cell).is_none());
+            }
+        }
+    }
+    assert!(from_tight_cells > 300);
+}
+
+#[test]
 fn small_bodies_share_one_field() {
     let mut navigator = open(30, 30);
     for radius in [0.0, 0.25, 0.5] {

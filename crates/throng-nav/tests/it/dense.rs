@@ -59,7 +59,8 @@ fn directions_of_every_kind_arrive_wherever_a_flood_fill_does() {
         let grid = random_grid(rng, 130, seed % 2 == 0);
         let goal = random_free_cell(rng, &grid);
         let (mut navigator, flood) = (on(&grid), dijkstra(&grid, goal, false));
-        let point = center(goal) + Vec2::new(rng.f32(), rng.f32()) * 0.99 - 0.5;
+        let mut part = || if rng.bool() { 0.0 } else { rng.f32() * 0.99 };
+        let point = center(goal) - 0.5 + Vec2::new(part(), part());
         let request =
             FieldRequest::to(point).with_kind(KINDS[seed as usize % 3]).with_metric(METRICS[seed as usize / 3 % 3]);
         let field = navigator.request(&request).unwrap();
@@ -94,6 +95,17 @@ fn open_ground_is_crossed_straight_at_every_bearing() {
             assert!(walk(&navigator, field, from).length < 1.002 * f64::from(distance), "from {from}");
             assert!((sample.remaining / distance - 1.0).abs() < 0.01, "from {from}");
             assert!(sample.direction.dot(-bearing) > 0.998, "more than 3.6° off at {from}");
+        }
+    }
+}
+
+#[test]
+fn a_goal_on_the_corner_of_a_cell_is_reached_from_every_side() {
+    for (kind, metric) in KINDS.into_iter().flat_map(|kind| METRICS.map(|metric| (kind, metric))) {
+        let (mut navigator, goal) = (open(40, 40), Vec2::splat(20.0));
+        let field = built(&mut navigator, &FieldRequest::to(goal).with_kind(kind).with_metric(metric), at(0, 0));
+        for cell in CellRect::of(Cell::new(20, 20)).grown(12).cells() {
+            assert_eq!(walk(&navigator, field, center(cell)).points.last(), Some(&goal));
         }
     }
 }

@@ -93,6 +93,7 @@ impl Game {
         (self.navigator.state_hash(), samples)
     }
 
+    #[cfg(feature = "serde")]
     #[track_caller]
     fn assert_same_future(mut self, mut other: Self, ticks: u32) {
         for tick in 0..ticks {
