@@ -74,6 +74,9 @@ impl Scatter {
     ) -> Result<Vec<Vec2>, CrowdError> {
         let radius = self.body.radius();
         let (min, max) = self.bounds(terrain)?;
+        if self.count == 0 {
+            return Ok(Vec::new());
+        }
         let regions =
             self.connected_to.map(|to| terrain.regions(radius).map(|all| (all, terrain.cell_at(to)))).transpose()?;
         let is_usable = |position: Vec2| {
@@ -88,7 +91,7 @@ impl Scatter {
         let tightest = (2.0 * radius * TIGHTEST).max(spacing_for(MAX_SITES));
         let wanted = self.count as f32 * SPARE_SITES;
         let mut spacing = spacing_for(wanted).max(tightest);
-        while self.count > 0 {
+        loop {
             let rows = Lattice { min, size, spacing, radius, seed: self.seed }.sites(&is_usable);
             let found: usize = rows.iter().map(Vec::len).sum();
             if found >= self.count {
@@ -99,7 +102,6 @@ impl Scatter {
             }
             spacing = (spacing * (found as f32 / wanted).sqrt().clamp(0.25, 0.95)).max(tightest);
         }
-        Ok(Vec::new())
     }
 
     /// The box that holds every place.

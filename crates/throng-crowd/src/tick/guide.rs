@@ -79,7 +79,12 @@ impl<'a> Lookout<'a> {
             self.change(&mut agent, state, remaining);
         }
 
-        let (room, radius) = (walls::room_at(self.terrain, agent.position), agent.body.radius());
+        let radius = agent.body.radius();
+        // Far from walls, what is left of the last room will do, and saves a look-up.
+        let mut room = agent.guide.room - agent.position.distance(agent.guide.anchor);
+        if room < ROAMING_WALL_RANGE * radius + self.terrain.cell_size() {
+            room = walls::room_at(self.terrain, agent.position);
+        }
         let wall_range = radius * if state == AgentState::Idle { ROAMING_WALL_RANGE } else { WALL_RANGE };
         if room < wall_range && aim != Vec2::ZERO {
             aim = self.avoid_walls(&agent, aim, wall_range);

@@ -10,18 +10,15 @@ use super::{Backend, Lanes, Staged, intrinsics};
 type F = __m256;
 type I = __m256i;
 
+/// Lanes in the order that fills the vectors of a [`transpose`].
+const EVERY_FOURTH: [i32; 8] = [0, 4, 1, 5, 2, 6, 3, 7];
+const BACK_IN_ORDER: [i32; 8] = [0, 2, 4, 6, 1, 3, 5, 7];
+
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2;
 
 impl Lanes for Avx2 {
     const WIDTH: usize = 8;
-}
-
-/// Joins the 128-bit parts of lane `$lane` and of every fourth lane after it.
-macro_rules! every_fourth {
-    ($part:ident, $lane:expr) => {
-        _mm256_set_m128($part!($lane + 4), $part!($lane))
-    };
 }
 
 impl Backend for Avx2 {
@@ -94,46 +91,45 @@ impl Backend for Avx2 {
         };
     }
 
-    /// Stores each index doubled. It still fits 32 bits, and an address can then scale it to a word or to a quad.
+    /// Stores the indices in the order in which `gather_quads` needs them, so that few are in registers at a time, and
+    /// doubled. That still fits 32 bits, and an address can then scale one to a word or to a quad.
     #[inline(always)]
     fn stage(index: I, last: usize, staged: &mut Staged<I>) {
         let last = last.min(i32::MAX as usize);
         // SAFETY: this back end's features were detected.
-        let index = unsafe { _mm256_min_epu32(index, _mm256_set1_epi32(last as i32)) };
+        let index = unsafe { _mm256_min_epu32(_mm256_permutevar8x32_epi32(index, cast(EVERY_FOURTH)), _mm256_set1_epi32(last as i32)) };
         staged.spill(Self::int_add(index, index), last);
     }
 
     // Separate loads measured faster than the gather instruction.
     #[inline(always)]
     fn gather(table: &[f32], staged: &Staged<I>) -> F {
-        let doubled: [usize; 8] = staged.read(table);
-        // SAFETY: this back end's features were detected, and `read` vouches that half of each index is in the table.
+        staged.check(table);
+        // SAFETY: this back end's features were detected, and `check` vouches that half of each index is in the table.
         unsafe {
-            macro_rules! word {
-                ($lane:expr) => {
-                    *table.as_ptr().byte_add(2 * doubled[$lane])
-                };
-            }
             macro_rules! four {
-                ($lane:expr) => {
-                    _mm_setr_ps(word!($lane), word!($lane + 1), word!($lane + 2), word!($lane + 3))
-                };
+                ($part:expr) => {{
+                    let ([a, b], [c, d]) = (staged.pair(2 * $part), staged.pair(2 * $part + 1));
+                    let word = |doubled: usize| *table.as_ptr().byte_add(2 * doubled);
+                    _mm_setr_ps(word(a), word(b), word(c), word(d))
+                }};
             }
-            every_fourth!(four, 0)
+            cast(_mm256_permutevar8x32_epi32(cast(_mm256_set_m128(four!(1), four!(0))), cast(BACK_IN_ORDER)))
         }
     }
 
     #[inline(always)]
     fn gather_quads(table: &[[f32; 4]], staged: &Staged<I>) -> [F; 4] {
-        let doubled: [usize; 8] = staged.read(table);
+        staged.check(table);
         // SAFETY: as in `gather`.
         unsafe {
-            macro_rules! quad {
-                ($lane:expr) => {
-                    _mm_loadu_ps(table.as_ptr().byte_add(8 * doubled[$lane]).cast())
-                };
+            macro_rules! two {
+                ($pair:expr) => {{
+                    let ([low, high], first) = (staged.pair($pair), table.as_ptr().cast::<f32>());
+                    _mm256_loadu2_m128(first.add(2 * high), first.add(2 * low))
+                }};
             }
-            transpose([every_fourth!(quad, 0), every_fourth!(quad, 1), every_fourth!(quad, 2), every_fourth!(quad, 3)])
+            transpose([two!(0), two!(1), two!(2), two!(3)])
         }
     }
 }

@@ -11,21 +11,14 @@ type F = __m512;
 type I = __m512i;
 type M = __mmask16;
 
+/// Lanes in the order that fills the vectors of a [`transpose`]. It is its own inverse.
+const EVERY_FOURTH: [i32; 16] = [0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15];
+
 #[derive(Clone, Copy)]
 pub(crate) struct Avx512;
 
 impl Lanes for Avx512 {
     const WIDTH: usize = 16;
-}
-
-/// Joins the 128-bit parts of lane `$lane` and of every fourth lane after it.
-macro_rules! every_fourth {
-    ($part:ident, $lane:expr) => {
-        _mm512_insertf32x8::<1>(
-            _mm512_castps256_ps512(_mm256_set_m128($part!($lane + 4), $part!($lane))),
-            _mm256_set_m128($part!($lane + 12), $part!($lane + 8)),
-        )
-    };
 }
 
 impl Backend for Avx512 {
@@ -87,46 +80,45 @@ impl Backend for Avx512 {
         };
     }
 
-    /// Stores each index doubled. It still fits 32 bits, and an address can then scale it to a word or to a quad.
+    /// Stores the indices in the order in which `gather_quads` needs them, so that few are in registers at a time, and
+    /// doubled. That still fits 32 bits, and an address can then scale one to a word or to a quad.
     #[inline(always)]
     fn stage(index: I, last: usize, staged: &mut Staged<I>) {
         let last = last.min(i32::MAX as usize);
         // SAFETY: this back end's features were detected.
-        let index = unsafe { _mm512_min_epu32(index, _mm512_set1_epi32(last as i32)) };
+        let index = unsafe { _mm512_min_epu32(_mm512_permutexvar_epi32(cast(EVERY_FOURTH), index), _mm512_set1_epi32(last as i32)) };
         staged.spill(Self::int_add(index, index), last);
     }
 
     // Separate loads measured faster than the gather instruction.
     #[inline(always)]
     fn gather(table: &[f32], staged: &Staged<I>) -> F {
-        let doubled: [usize; 16] = staged.read(table);
-        // SAFETY: this back end's features were detected, and `read` vouches that half of each index is in the table.
+        staged.check(table);
+        // SAFETY: this back end's features were detected, and `check` vouches that half of each index is in the table.
         unsafe {
-            macro_rules! word {
-                ($lane:expr) => {
-                    *table.as_ptr().byte_add(2 * doubled[$lane])
-                };
-            }
             macro_rules! four {
-                ($lane:expr) => {
-                    _mm_setr_ps(word!($lane), word!($lane + 1), word!($lane + 2), word!($lane + 3))
-                };
+                ($part:expr) => {{
+                    let ([a, b], [c, d]) = (staged.pair(2 * $part), staged.pair(2 * $part + 1));
+                    let word = |doubled: usize| *table.as_ptr().byte_add(2 * doubled);
+                    _mm_setr_ps(word(a), word(b), word(c), word(d))
+                }};
             }
-            every_fourth!(four, 0)
+            cast(_mm512_permutexvar_epi32(cast(EVERY_FOURTH), cast(join(_mm256_set_m128(four!(1), four!(0)), _mm256_set_m128(four!(3), four!(2))))))
         }
     }
 
     #[inline(always)]
     fn gather_quads(table: &[[f32; 4]], staged: &Staged<I>) -> [F; 4] {
-        let doubled: [usize; 16] = staged.read(table);
+        staged.check(table);
         // SAFETY: as in `gather`.
         unsafe {
-            macro_rules! quad {
-                ($lane:expr) => {
-                    _mm_loadu_ps(table.as_ptr().byte_add(8 * doubled[$lane]).cast())
-                };
+            macro_rules! two {
+                ($pair:expr) => {{
+                    let ([low, high], first) = (staged.pair($pair), table.as_ptr().cast::<f32>());
+                    _mm256_loadu2_m128(first.add(2 * high), first.add(2 * low))
+                }};
             }
-            transpose([every_fourth!(quad, 0), every_fourth!(quad, 1), every_fourth!(quad, 2), every_fourth!(quad, 3)])
+            transpose([join(two!(0), two!(1)), join(two!(2), two!(3)), join(two!(4), two!(5)), join(two!(6), two!(7))])
         }
     }
 }
@@ -169,4 +161,10 @@ fn transpose([a, b, c, d]: [F; 4]) -> [F; 4] {
             _mm512_shuffle_ps::<0xEE>(ab_high, cd_high),
         ]
     }
+}
+
+#[inline(always)]
+fn join(low: __m256, high: __m256) -> F {
+    // SAFETY: called only from this back end, whose features were detected.
+    unsafe { _mm512_insertf32x8::<1>(_mm512_castps256_ps512(low), high) }
 }

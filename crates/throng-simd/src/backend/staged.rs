@@ -30,30 +30,31 @@ impl<I: Pod> Staged<I> {
         self.last = last;
     }
 
-    /// The `N` 32-bit lanes.
-    ///
     /// # Panics
-    /// Unless they were clamped for a table no longer than this one.
+    /// Unless the lanes were clamped for a table no longer than this one.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    pub(super) fn read<const N: usize, T>(&self, table: &[T]) -> [usize; N] {
+    pub(super) fn check<T>(&self, table: &[T]) {
         assert!(self.last < table.len(), "the indices were staged for a longer table");
-        let mut lanes = [0; N];
-        for (pair, lanes) in
-            bytemuck::cast_slice::<I, usize>(std::slice::from_ref(&self.lanes)).iter().zip(lanes.chunks_exact_mut(2))
-        {
-            // SAFETY: a plain read through a reference, and arithmetic on two registers. Written in Rust, the split
-            // gets merged with the address scaling into twice as many instructions.
-            unsafe {
-                std::arch::asm!(
-                    "mov {low:e}, {pair:e}",
-                    "shr {pair}, 32",
-                    pair = inout(reg) std::ptr::read_volatile(pair) => lanes[1],
-                    low = out(reg) lanes[0],
-                    options(pure, nomem, nostack),
-                );
-            }
+    }
+
+    /// The 32-bit lanes `2 × index` and the next.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(super) fn pair(&self, index: usize) -> [usize; 2] {
+        let pair = &bytemuck::cast_slice::<I, usize>(std::slice::from_ref(&self.lanes))[index];
+        let (low, high);
+        // SAFETY: a plain read through a reference, and arithmetic on two registers. Written in Rust, the split gets
+        // merged with the address scaling into twice as many instructions.
+        unsafe {
+            std::arch::asm!(
+                "mov {low:e}, {pair:e}",
+                "shr {pair}, 32",
+                pair = inout(reg) std::ptr::read_volatile(pair) => high,
+                low = out(reg) low,
+                options(pure, nomem, nostack),
+            );
         }
-        lanes
+        [low, high]
     }
 }
