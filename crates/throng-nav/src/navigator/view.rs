@@ -155,7 +155,7 @@ impl<'a> FieldView<'a> {
         sectors.flat_map(|sector| &ground.portals(sector).all).map(|portal| portal.cells()).collect()
     }
 
-    /// A lazy field's boundary and frontiers, for each of its goals.
+    /// A lazy field's boundary and frontiers, for each of its goals, and then for goals that it is moving to.
     pub fn lazy(&self) -> Vec<LazyView> {
         let view = |source: &Source| {
             let field = source.field.as_ref().and_then(|field| field.lazy());
@@ -170,7 +170,9 @@ impl<'a> FieldView<'a> {
                 working_frontier: working.map_or_else(Vec::new, |cells| cells.clone()),
             }
         };
-        self.sources().filter(|source| source.kind() == FieldKind::Lazy).map(view).collect()
+        let coming =
+            self.handle.next.iter().flat_map(|plan| &plan.layers).map(|layer| &self.navigator.sources[layer.source]);
+        self.sources().chain(coming).filter(|source| source.kind() == FieldKind::Lazy).map(view).collect()
     }
 
     fn sources(&self) -> impl Iterator<Item = &'a Source> + use<'a> {

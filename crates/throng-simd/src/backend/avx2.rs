@@ -97,7 +97,9 @@ impl Backend for Avx2 {
     fn stage(index: I, last: usize, staged: &mut Staged<I>) {
         let last = last.min(i32::MAX as usize);
         // SAFETY: this back end's features were detected.
-        let index = unsafe { _mm256_min_epu32(_mm256_permutevar8x32_epi32(index, cast(EVERY_FOURTH)), _mm256_set1_epi32(last as i32)) };
+        let index = unsafe {
+            _mm256_min_epu32(_mm256_permutevar8x32_epi32(index, cast(EVERY_FOURTH)), _mm256_set1_epi32(last as i32))
+        };
         staged.spill(Self::int_add(index, index), last);
     }
 

@@ -86,7 +86,9 @@ impl Backend for Avx512 {
     fn stage(index: I, last: usize, staged: &mut Staged<I>) {
         let last = last.min(i32::MAX as usize);
         // SAFETY: this back end's features were detected.
-        let index = unsafe { _mm512_min_epu32(_mm512_permutexvar_epi32(cast(EVERY_FOURTH), index), _mm512_set1_epi32(last as i32)) };
+        let index = unsafe {
+            _mm512_min_epu32(_mm512_permutexvar_epi32(cast(EVERY_FOURTH), index), _mm512_set1_epi32(last as i32))
+        };
         staged.spill(Self::int_add(index, index), last);
     }
 
@@ -103,7 +105,10 @@ impl Backend for Avx512 {
                     _mm_setr_ps(word(a), word(b), word(c), word(d))
                 }};
             }
-            cast(_mm512_permutexvar_epi32(cast(EVERY_FOURTH), cast(join(_mm256_set_m128(four!(1), four!(0)), _mm256_set_m128(four!(3), four!(2))))))
+            cast(_mm512_permutexvar_epi32(
+                cast(EVERY_FOURTH),
+                cast(join(_mm256_set_m128(four!(1), four!(0)), _mm256_set_m128(four!(3), four!(2)))),
+            ))
         }
     }
 

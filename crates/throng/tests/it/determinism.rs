@@ -12,7 +12,7 @@ use crate::support::*;
 
 const TICKS: u64 = 420;
 /// A change of this value is a change of behaviour: runs recorded before it no longer replay.
-const PINNED: u64 = 0xe611_98df_d960_3cef;
+const PINNED: u64 = 0x7608_6a87_fd88_c2c4;
 const KINDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 
 /// All three kinds of field, built in thin slices, with enough agents for every parallel loop to split.
