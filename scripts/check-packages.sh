@@ -17,7 +17,7 @@ cargo metadata --no-deps --format-version 1 |
     done
 
 echo "== Packaging"
-cargo package -q --workspace --no-verify
+cargo package -q --workspace
 mkdir "$scratch/packages"
 echo '[patch.crates-io]' > "$scratch/patch.toml"
 cargo metadata --no-deps --format-version 1 | jq -r "$published"' | "\(.name) \(.version)"' | while read -r name version; do

@@ -7,7 +7,7 @@ use throng_nav::{Cost, CostGrid, FieldKind, FieldRequest, Layout, Navigator, Sta
 
 /// A file in the folder of public test data, which `THRONG_DATA` names.
 pub fn data_file(name: &str) -> PathBuf {
-    let path = PathBuf::from(std::env::var_os("THRONG_DATA").unwrap_or_else(|| "../shared/data".into())).join(name);
+    let path = PathBuf::from(std::env::var_os("THRONG_DATA").unwrap_or_default()).join(name);
     if !path.is_file() {
         eprintln!("{} is missing: set THRONG_DATA to the folder of public test data", path.display());
         std::process::exit(2);

@@ -39,9 +39,8 @@ pub(crate) struct Congestion {
     jams: Vec<(Tile, f32)>,
     #[cfg_attr(feature = "serde", serde(skip))]
     costs: Vec<(Cell, f32)>,
-    /// What the navigator has, if known.
-    #[cfg_attr(feature = "serde", serde(skip))]
-    published: Option<Vec<(Cell, f32)>>,
+    /// A hash of the costs that the navigator was last given; zero for none.
+    published: u64,
 }
 
 fn cells_a_tile(terrain: &Terrain) -> i32 {
@@ -83,9 +82,10 @@ impl Congestion {
                 self.costs.extend((0..cells * cells).map(|at| (corner.offset(at % cells, at / cells), cost)));
             }
         }
-        if self.published.as_ref() != Some(&self.costs) {
+        let mut digest = Digest::default();
+        self.costs.iter().for_each(|&(cell, cost)| _ = digest.words(&[cell.x as u32, cell.y as u32, cost.to_bits()]));
+        if std::mem::replace(&mut self.published, digest.finish()) != self.published {
             nav.set_congestion(&self.costs).expect("costs are finite and positive");
-            self.published.get_or_insert_default().clone_from(&self.costs);
         }
     }
 
@@ -94,7 +94,7 @@ impl Congestion {
             |(row, column): Tile, value: u32| Digest::default().words(&[row as u32, column as u32, value]).finish();
         let reports = self.reports.iter().map(|(&tile, &sum)| entry(tile, sum));
         let jams = self.jams.iter().map(|&(tile, jam)| entry(tile, jam.to_bits()));
-        digest.add(reports.fold(0, u64::wrapping_add)).add(jams.fold(0, u64::wrapping_add));
+        digest.add(self.published).add(reports.fold(0, u64::wrapping_add)).add(jams.fold(0, u64::wrapping_add));
     }
 }
 

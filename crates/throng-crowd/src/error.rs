@@ -50,7 +50,7 @@ pub enum CrowdError {
     /// The handle is dead, or its entity is no agent.
     #[error("there is no agent {0}")]
     NoSuchAgent(Entity),
-    /// The squad was removed, or belongs to another crowd.
+    /// The squad was removed.
     #[error("there is no squad {0}")]
     NoSuchSquad(SquadId),
     /// A snapshot contradicts itself.

@@ -16,7 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Agents are ordinary entities with a [`Position`], [`Velocity`], [`Heading`], [`Body`] and [`Status`]. Give them
+//! Agents are ordinary entities with a [`Position`], [`Velocity`], [`Heading`], [`Body`] and [`AgentStatus`]. Give them
 //! components of your own through [`Crowd::world_mut`], and run your own jobs between ours with [`Crowd::add_job`].
 #![forbid(unsafe_code)]
 
@@ -38,7 +38,7 @@ mod steering;
 mod tick;
 mod walls;
 
-pub use agent::{Agent, AgentState, Body, Heading, Position, Status, Velocity, Weights};
+pub use agent::{Agent, AgentState, AgentStatus, Body, Heading, Position, Velocity, Weights};
 pub use clock::Clock;
 #[cfg(feature = "serde")]
 pub use crowd::CrowdSnapshot;

@@ -66,7 +66,7 @@ impl Respawns {
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
         for waiting in &self.queue {
-            digest.add(waiting.squad.0).vector(waiting.home).words(bytemuck::cast_slice(&[waiting.body]));
+            digest.add(waiting.squad.index() as u64).vector(waiting.home).words(bytemuck::cast_slice(&[waiting.body]));
         }
     }
 }

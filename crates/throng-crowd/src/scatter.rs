@@ -17,6 +17,7 @@ const SPARE_SITES: f32 = 1.25;
 const TIGHTEST: f32 = 1.01;
 /// Stops the search where a sliver of free ground lies in a vast area.
 const MAX_SITES: f32 = 4e8;
+const MAX_SITES_A_SIDE: f32 = 4e6;
 
 /// Agents to spread at random over an area, for [`Crowd::scatter`](crate::Crowd::scatter).
 ///
@@ -60,6 +61,12 @@ impl Scatter {
         Self { area: Some(area), ..self }
     }
 
+    /// Sets [`connected_to`](Self::connected_to).
+    #[must_use]
+    pub fn with_connected_to(self, position: Vec2) -> Self {
+        Self { connected_to: Some(position), ..self }
+    }
+
     /// Sets [`seed`](Self::seed).
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
@@ -87,7 +94,9 @@ impl Scatter {
         };
 
         let size = (max - min).max(Vec2::ZERO);
-        let spacing_for = |sites: f32| (size.element_product() / (sites * ROW_HEIGHT)).sqrt();
+        let spacing_for = |sites: f32| {
+            (size.element_product() / (sites * ROW_HEIGHT)).sqrt().max(size.max_element() / sites.min(MAX_SITES_A_SIDE))
+        };
         let tightest = (2.0 * radius * TIGHTEST).max(spacing_for(MAX_SITES));
         let wanted = self.count as f32 * SPARE_SITES;
         let mut spacing = spacing_for(wanted).max(tightest);

@@ -1,7 +1,7 @@
 //! Searching from one place a lane.
 //!
 //! Each lane walks its own runs of the sorted points, joined end to end, so a vector takes as many steps as its
-//! busiest lane has candidates. A lane sees the same points in the same order at every width, which keeps sums over
+//! busiest lane has candidates. A lane sees the points in its box in the same order at every width, which keeps sums over
 //! neighbours identical across back ends.
 
 use std::fmt;
@@ -48,7 +48,7 @@ impl SpatialHash {
     /// the distance. A particle that is in the index meets itself too.
     ///
     /// ```
-    /// use throng_simd::{F32x2, Gather, I32, Kernel, Lanes, Mask, Simd};
+    /// use throng_simd::{F32x2, I32, Kernel, Lanes, Mask, Simd};
     /// use throng_spatial::{SpatialHash, Vec2};
     ///
     /// struct CountNear<'a>(&'a SpatialHash, &'a [Vec2], &'a mut [i32]);

@@ -14,9 +14,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     loop {
         navigator.update();
         let sample = navigator.sample(field, position);
+        if sample.wanted {
+            // Tiled and lazy fields are built where they are asked for.
+            navigator.demand(field, position);
+        }
         match sample.status {
             Status::Direction => position += sample.direction * 0.1,
-            Status::Building => navigator.demand(field, position),
+            Status::Building => {}
             Status::AtGoal => break,
             other => return Err(format!("no way to the goal: {other:?}").into()),
         }

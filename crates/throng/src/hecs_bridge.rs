@@ -49,17 +49,19 @@ impl CrowdAgent {
     }
 }
 
-/// Why a step of the bridge was refused. The crowd has not advanced.
+/// Why a step of the bridge was refused.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum BridgeError {
-    /// The crowd refused one entity's [`CrowdAgent`]. Mend or remove it, and step again.
-    #[error("entity {entity:?} cannot join the crowd: {cause}")]
+    /// The crowd refused one entity's [`CrowdAgent`]. Mend or remove it, and step again: the crowd has
+    /// not advanced.
+    #[error("entity {entity:?} cannot join the crowd")]
     #[non_exhaustive]
     Agent {
         /// The entity.
         entity: hecs::Entity,
         /// What was wrong with it.
+        #[source]
         cause: CrowdError,
     },
     /// The crowd refused the step.
@@ -199,7 +201,10 @@ impl HecsBridge {
     fn drop_departed(&mut self, world: &mut hecs::World) {
         let agents = self.crowd.world();
         for link in self.links.iter_mut().filter_map(|link| link.take_if(|link| !agents.contains(link.told.entity))) {
-            if world.get::<&CrowdAgent>(link.host).is_ok_and(|component| component.twin == Some(link.told.entity)) {
+            // One that was given a new squad, as its old one was removed, is spawned again instead.
+            let is_gone =
+                |component: &CrowdAgent| component.twin == Some(link.told.entity) && component.squad == link.told.squad;
+            if world.get::<&CrowdAgent>(link.host).is_ok_and(|component| is_gone(&component)) {
                 world.remove_one::<CrowdAgent>(link.host).expect("it was just found");
             }
         }

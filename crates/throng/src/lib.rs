@@ -1,4 +1,10 @@
-#![doc = include_str!("../README.md")]
+//! A fast crowd engine with the same bits on every machine.
+//!
+//! Start with the [`prelude`] and [`Crowd`](crowd::Crowd). Each module is a crate that also stands alone.
+//!
+//! ```
+#![doc = include_str!("../examples/minimal.rs")]
+//! ```
 #![forbid(unsafe_code)]
 
 #[cfg(feature = "hecs")]
@@ -8,9 +14,16 @@ mod hecs_bridge;
 #[doc = include_str!("../getting-started.md")]
 struct GettingStarted;
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 pub use glam::{self, Vec2, Vec3};
 #[cfg(feature = "hecs")]
-pub use hecs_bridge::{BridgeError, CrowdAgent, HecsBridge};
+pub use {
+    hecs,
+    hecs_bridge::{BridgeError, CrowdAgent, HecsBridge},
+};
 #[doc(inline)]
 pub use {
     throng_crowd as crowd, throng_ecs as ecs, throng_io as io, throng_jobs as jobs, throng_nav as nav,

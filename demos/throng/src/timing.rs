@@ -19,7 +19,7 @@ impl Stopwatch {
         simulation.step()?;
         self.tick_ms.push(start.elapsed().as_secs_f32() * 1e3);
         self.jobs.resize(simulation.crowd().graph().names().len(), Duration::ZERO);
-        self.jobs.iter_mut().zip(simulation.crowd().job_times()).for_each(|(total, (_, time))| *total += time);
+        self.jobs.iter_mut().zip(simulation.crowd().job_timings()).for_each(|(total, (_, time))| *total += time);
         Ok(())
     }
 

@@ -15,7 +15,7 @@ pub(crate) fn split(agents: usize, steering: Steering, ticks: usize) -> Result<(
     let mut crowd = ours::uniform(agents, steering)?;
     ours::run(&mut crowd, 10);
     let names: Vec<String> =
-        crowd.job_times().map(|(name, _)| name.to_owned()).chain(["**whole tick**".into()]).collect();
+        crowd.job_timings().map(|(name, _)| name.to_owned()).chain(["**whole tick**".into()]).collect();
     let mut totals = [vec![0.0; names.len()], vec![0.0; names.len()]];
     let threads = crowd.workers().thread_count();
     let mut limits = [const { Vec::new() }; 2];
@@ -24,7 +24,7 @@ pub(crate) fn split(agents: usize, steering: Steering, ticks: usize) -> Result<(
             crowd.set_workers(Workers::new(threads)?);
             for _ in 0..ticks.div_ceil(4) {
                 let whole = ours::run(&mut crowd, 1);
-                let times = crowd.job_times().map(|(_, time)| time.as_secs_f64() * 1e3).chain([whole]);
+                let times = crowd.job_timings().map(|(_, time)| time.as_secs_f64() * 1e3).chain([whole]);
                 totals.iter_mut().zip(times).for_each(|(total, time)| *total += time / (4 * ticks.div_ceil(4)) as f64);
             }
             limits.push(crowd.workers().install(|| [arithmetic(), memory()]));

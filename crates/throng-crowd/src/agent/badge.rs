@@ -3,7 +3,7 @@
 use throng_simd::{F32, I32, Lanes, Mask};
 
 use super::{BodyLanes, StatusLanes};
-use crate::Status;
+use crate::AgentStatus;
 
 const CONFLICT_SHIFT: u32 = 1;
 const PRIORITY_SHIFT: u32 = 5;
@@ -51,7 +51,7 @@ impl<L: Lanes> Badge<L> {
 
     #[inline(always)]
     pub(crate) fn conflict(self) -> I32<L> {
-        (self.0 >> CONFLICT_SHIFT) & Status::MAX_CONFLICT
+        (self.0 >> CONFLICT_SHIFT) & AgentStatus::MAX_CONFLICT
     }
 
     #[inline(always)]

@@ -28,6 +28,13 @@ pub struct Weights {
     pub cohesion: f32,
 }
 
+impl Weights {
+    /// The default weights, with those of a flock.
+    pub fn flocking(alignment: f32, cohesion: f32) -> Self {
+        Self { alignment, cohesion, ..Self::default() }
+    }
+}
+
 impl Default for Weights {
     fn default() -> Self {
         Self { flow: 1.0, separation: 1.0, alignment: 0.0, cohesion: 0.0 }
@@ -45,6 +52,8 @@ pub(crate) enum Weight {
 
 /// An agent's size and abilities. The default is a person: 0.25 m in radius, walking at 1.4 m/s.
 ///
+/// It is `Pod` for the crowd's own kernels; its bytes are no stable interface.
+///
 /// ```
 /// use throng_crowd::Body;
 ///
@@ -54,7 +63,7 @@ pub(crate) enum Weight {
 /// # Ok::<(), throng_crowd::CrowdError>(())
 /// ```
 #[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(try_from = "Unchecked"))]
 #[repr(C)]
 pub struct Body {
     radius: f32,
@@ -147,6 +156,24 @@ impl Body {
     /// Refuses a body that did not come from the constructors, but from bytes.
     pub(crate) fn validate(self) -> Result<Self, CrowdError> {
         Self::new(self.radius, self.speed)?.with_acceleration(self.acceleration).map(|_| self)
+    }
+}
+
+#[cfg(feature = "serde")]
+#[derive(serde::Deserialize)]
+struct Unchecked {
+    radius: f32,
+    speed: f32,
+    acceleration: f32,
+    traits: u32,
+}
+
+#[cfg(feature = "serde")]
+impl TryFrom<Unchecked> for Body {
+    type Error = CrowdError;
+
+    fn try_from(Unchecked { radius, speed, acceleration, traits }: Unchecked) -> Result<Self, CrowdError> {
+        Self { radius, speed, acceleration, traits }.validate()
     }
 }
 

@@ -14,12 +14,14 @@ pub use body::{Body, Weights};
 pub(crate) use body::{BodyLanes, Weight};
 pub(crate) use packed::Packed;
 pub(crate) use status::StatusLanes;
-pub use status::{AgentState, Status};
+pub use status::{AgentState, AgentStatus};
 
+use crate::squad::Squads;
 use crate::{SquadId, random};
 
 /// Where an agent's centre is, in metres. Writing it teleports the agent; one that lands in a wall or off the map is
-/// moved to the nearest free ground.
+/// moved to the nearest free ground. One that has arrived stays arrived: [`Crowd::teleport`](crate::Crowd::teleport)
+/// also sends it off again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Position(pub Vec2);
@@ -68,12 +70,12 @@ pub(crate) struct Effort {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Home(pub(crate) Vec2);
 
-pub(crate) type AgentBundle = (Position, Velocity, Heading, Body, Status, Guide, Effort, Home);
+pub(crate) type AgentBundle = (Position, Velocity, Heading, Body, AgentStatus, Guide, Effort, Home);
 
 /// Makes every job's query visit the same entities, even if a user removes or disables one of these components.
-pub(crate) type IsAgent = (With<Position>, With<Velocity>, With<Heading>, With<Body>, With<Status>, With<Guide>);
+pub(crate) type IsAgent = (With<Position>, With<Velocity>, With<Heading>, With<Body>, With<AgentStatus>, With<Guide>);
 
-pub(crate) fn new_agent(status: Status, body: Body, at: Vec2, home: Vec2) -> AgentBundle {
+pub(crate) fn new_agent(status: AgentStatus, body: Body, at: Vec2, home: Vec2) -> AgentBundle {
     let guide = Guide { anchor: at, ..Guide::default() };
     // Those who roam follow their heading, so each gets its own.
     let roams = body.weights().alignment > 0.0;
@@ -103,12 +105,23 @@ pub struct Agent {
 }
 
 pub(crate) type AgentTerms =
-    (Entity, &'static Position, &'static Velocity, &'static Heading, &'static Body, &'static Status);
+    (Entity, &'static Position, &'static Velocity, &'static Heading, &'static Body, &'static AgentStatus);
 
 impl Agent {
     #[inline]
-    pub(crate) fn from_terms(terms: (Entity, &Position, &Velocity, &Heading, &Body, &Status)) -> Self {
+    pub(crate) fn from_terms(
+        terms: (Entity, &Position, &Velocity, &Heading, &Body, &AgentStatus),
+        squads: &Squads,
+    ) -> Self {
         let (entity, &Position(position), &Velocity(velocity), &Heading(heading), &body, status) = terms;
-        Self { entity, position, velocity, heading, body, squad: status.squad(), state: status.state() }
+        Self {
+            entity,
+            position,
+            velocity,
+            heading,
+            body,
+            squad: squads.id_at(status.squad_index()),
+            state: status.state(),
+        }
     }
 }

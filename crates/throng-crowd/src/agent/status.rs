@@ -5,8 +5,6 @@ use std::fmt;
 use bytemuck::{Pod, Zeroable};
 use throng_simd::{I32, Lanes, Mask};
 
-use crate::SquadId;
-
 /// What an agent is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -43,17 +41,19 @@ impl fmt::Display for AgentState {
 }
 
 /// An agent's state and squad, to read in your own jobs. Change them through the [`Crowd`](crate::Crowd).
+///
+/// It is `Pod` for the crowd's own kernels; its bytes are no stable interface.
 #[derive(Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[repr(transparent)]
-pub struct Status(u32);
+pub struct AgentStatus(u32);
 
 const STATE_MASK: u32 = 7;
 const STALL_SHIFT: u32 = 7;
 const CONFLICT_SHIFT: u32 = 15;
 const SQUAD_SHIFT: u32 = 19;
 
-impl Status {
+impl AgentStatus {
     /// It has a goal to seek, or it moved in the last step. Others sleep, and cost next to nothing.
     pub(crate) const AWAKE: u32 = 1 << 3;
     /// It takes part in this step: it is awake, or may be near an agent that is.
@@ -67,8 +67,8 @@ impl Status {
     /// The top of the scale on which steering says how near an agent is to oncoming traffic.
     pub(crate) const MAX_CONFLICT: i32 = (1 << (SQUAD_SHIFT - CONFLICT_SHIFT)) - 1;
 
-    pub(crate) fn new(squad: SquadId) -> Self {
-        Self((squad.index() as u32) << SQUAD_SHIFT | Self::AWAKE | Self::DUE)
+    pub(crate) fn new(squad_index: usize) -> Self {
+        Self((squad_index as u32) << SQUAD_SHIFT | Self::AWAKE | Self::DUE)
     }
 
     /// What the agent is doing.
@@ -83,10 +83,10 @@ impl Status {
         }
     }
 
-    /// The agent's squad.
+    /// The [index](crate::SquadId::index) of the agent's squad.
     #[inline]
-    pub fn squad(self) -> SquadId {
-        SquadId((self.0 >> SQUAD_SHIFT) as u16)
+    pub fn squad_index(self) -> usize {
+        (self.0 >> SQUAD_SHIFT) as usize
     }
 
     #[inline]
@@ -118,9 +118,12 @@ impl Status {
     }
 }
 
-impl fmt::Debug for Status {
+impl fmt::Debug for AgentStatus {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Status").field("state", &self.state()).field("squad", &self.squad()).finish_non_exhaustive()
+        f.debug_struct("AgentStatus")
+            .field("state", &self.state())
+            .field("squad_index", &self.squad_index())
+            .finish_non_exhaustive()
     }
 }
 
@@ -130,7 +133,7 @@ pub(crate) struct StatusLanes<L: Lanes>(I32<L>);
 
 impl<L: Lanes> StatusLanes<L> {
     #[inline(always)]
-    pub(crate) fn load(statuses: &[Status]) -> Self {
+    pub(crate) fn load(statuses: &[AgentStatus]) -> Self {
         Self(I32::load(statuses))
     }
 
@@ -160,19 +163,19 @@ impl<L: Lanes> StatusLanes<L> {
     /// Stalled for over four seconds.
     #[inline(always)]
     pub(crate) fn is_deadlocked(self) -> Mask<L> {
-        self.has((Status::MAX_STALL & !15) << STALL_SHIFT)
+        self.has((AgentStatus::MAX_STALL & !15) << STALL_SHIFT)
     }
 
     #[inline(always)]
     pub(crate) fn conflict(self) -> I32<L> {
-        (self.0 >> CONFLICT_SHIFT) & Status::MAX_CONFLICT
+        (self.0 >> CONFLICT_SHIFT) & AgentStatus::MAX_CONFLICT
     }
 
     /// In `lanes`, records what steering met. Like [`update`](Self::update), it writes only a change.
     #[inline(always)]
-    pub(crate) fn record(self, lanes: Mask<L>, meets_resting: Mask<L>, conflict: I32<L>, statuses: &mut [Status]) {
-        let kept = self.0 & !(Status::MEETS_RESTING as i32 | Status::MAX_CONFLICT << CONFLICT_SHIFT);
-        let met = meets_resting.select_i32(Status::MEETS_RESTING as i32, 0) | conflict << CONFLICT_SHIFT;
+    pub(crate) fn record(self, lanes: Mask<L>, meets_resting: Mask<L>, conflict: I32<L>, statuses: &mut [AgentStatus]) {
+        let kept = self.0 & !(AgentStatus::MEETS_RESTING as i32 | AgentStatus::MAX_CONFLICT << CONFLICT_SHIFT);
+        let met = meets_resting.select_i32(AgentStatus::MEETS_RESTING as i32, 0) | conflict << CONFLICT_SHIFT;
         self.store(lanes, kept | met, statuses);
     }
 
@@ -184,12 +187,12 @@ impl<L: Lanes> StatusLanes<L> {
     /// In `lanes`, sets the flags where `on` and clears them elsewhere. It writes only if something changes, which
     /// keeps the column's cache lines clean.
     #[inline(always)]
-    pub(crate) fn update(self, flags: u32, lanes: Mask<L>, on: Mask<L>, statuses: &mut [Status]) {
+    pub(crate) fn update(self, flags: u32, lanes: Mask<L>, on: Mask<L>, statuses: &mut [AgentStatus]) {
         self.store(lanes, on.select_i32(self.0 | flags as i32, self.0 & !flags as i32), statuses);
     }
 
     #[inline(always)]
-    fn store(self, lanes: Mask<L>, changed: I32<L>, statuses: &mut [Status]) {
+    fn store(self, lanes: Mask<L>, changed: I32<L>, statuses: &mut [AgentStatus]) {
         if (lanes & !changed.equals(self.0)).any() {
             lanes.select_i32(changed, self.0).store(statuses);
         }

@@ -10,7 +10,7 @@ use crate::error::check_vector;
 use crate::respawn::Respawns;
 use crate::squad::Squads;
 use crate::tick::AgentPool;
-use crate::{Agent, AgentState, Body, CrowdError, Position, Scatter, SquadId, Status, Velocity, walls};
+use crate::{Agent, AgentState, AgentStatus, Body, CrowdError, Position, Scatter, SquadId, Velocity, walls};
 
 impl Crowd {
     /// Makes room for `agents` in all, so that spawning up to that many allocates nothing.
@@ -113,8 +113,8 @@ impl Crowd {
     }
 
     pub(super) fn wake_all(&mut self) {
-        for status in self.world_mut().query_mut::<&mut Status, IsAgent>() {
-            status.set(Status::AWAKE | Status::DUE, true);
+        for status in self.world_mut().query_mut::<&mut AgentStatus, IsAgent>() {
+            status.set(AgentStatus::AWAKE | AgentStatus::DUE, true);
         }
     }
 

@@ -8,7 +8,7 @@ use crate::congestion::Congestion;
 use crate::event::EventLog;
 use crate::respawn::Respawns;
 use crate::squad::Squads;
-use crate::tick::TerrainEdits;
+use crate::tick::{self, TerrainEdits};
 use crate::{Clock, CrowdError, CrowdSettings, LevelOfDetail};
 
 /// All that a later tick depends on, besides the entities and the navigator.
@@ -90,6 +90,7 @@ impl Crowd {
         edits.revision = navigator.terrain().revision();
         self.haste = haste;
         let resources = self.resources_mut();
+        tick::insert_reports(resources);
         resources.insert(settings);
         resources.insert(detail);
         resources.insert(clock);

@@ -1,12 +1,13 @@
 //! The state hash.
 
 use bytemuck::cast_slice;
-use throng_ecs::{Chunking, IncludeDisabled};
+use throng_ecs::{Chunking, Entity, IncludeDisabled};
 
 use super::Crowd;
 use super::checkpoint::State;
 use crate::agent::{AgentTerms, Guide, Home, IsAgent};
 use crate::digest::Digest;
+use crate::random::mix;
 
 impl Crowd {
     /// A hash of all that a later tick depends on, except components and resources of your own. Two machines are in
@@ -21,9 +22,15 @@ impl Crowd {
         respawns.digest(&mut digest);
         congestion.digest(&mut digest);
         edits.digest(&mut digest);
+        let enabled = self
+            .world()
+            .query::<Entity, IsAgent>()
+            .into_iter()
+            .map(|agent| mix(agent.to_bits()))
+            .fold(0, u64::wrapping_add);
         let handles = self.world().export_handles();
         digest.floats([haste]).add(left).words(&handles.generations).words(&handles.free);
-        digest.add(self.navigator().state_hash()).add(self.agents_hash()).add(self.len() as u64).finish()
+        digest.add(self.navigator().state_hash()).add(self.agents_hash()).add(enabled).finish()
     }
 
     /// A sum over the agents, so that the order of rows has no say.

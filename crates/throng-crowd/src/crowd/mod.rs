@@ -34,10 +34,22 @@ const LONGEST_STEP: f32 = 1.001 / 30.0;
 /// The most that a walking agent may move in a sub-step, in its own radii. More would let bodies sink into each other.
 const LONGEST_STRIDE: f32 = 0.2;
 
-/// Agents on terrain, and the jobs that move them. See the [crate] documentation for an example.
+/// Agents on terrain, and the jobs that move them.
 ///
 /// Given the same calls, a crowd has the same [`state_hash`](Self::state_hash) on every machine, whatever its threads
 /// and SIMD back end.
+///
+/// ```
+/// use throng_crowd::{Body, Crowd, Orders, Vec2};
+/// use throng_nav::{Cost, CostGrid, Layout, Terrain};
+///
+/// let mut crowd = Crowd::new(Terrain::new(&CostGrid::new(20, 20, Cost::OPEN)?, Layout::default()));
+/// let squad = crowd.add_squad(Orders::to(Vec2::new(18.0, 2.0)))?;
+/// let scout = crowd.spawn(squad, Body::default(), Vec2::new(2.0, 2.0))?;
+/// crowd.step(2.0)?;
+/// assert_eq!(crowd.agents_in_circle(Vec2::new(4.6, 2.0), 0.5), [scout]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Crowd {
     resources: Resources,
     graph: Graph,
@@ -191,7 +203,8 @@ impl Crowd {
         self.resource()
     }
 
-    /// For editing the terrain, finishing builds, or fields of your own. Agents notice edits in the next tick.
+    /// For editing the terrain, finishing builds, or fields of your own. Agents notice edits in the next tick. The
+    /// crowd sets the congestion itself, whenever its jams change.
     pub fn navigator_mut(&mut self) -> &mut Navigator {
         self.resource_mut()
     }
@@ -257,7 +270,7 @@ impl Crowd {
     }
 
     /// Each job's name and the time that it took in the last tick, all sub-steps together.
-    pub fn job_times(&self) -> impl Iterator<Item = (&str, Duration)> {
+    pub fn job_timings(&self) -> impl Iterator<Item = (&str, Duration)> {
         self.graph.names().zip(self.job_times.iter().copied().chain(std::iter::repeat(Duration::ZERO)))
     }
 

@@ -1,12 +1,13 @@
 //! Making squads and giving them orders.
 
-use throng_ecs::Entity;
+use throng_ecs::{Entity, IncludeDisabled};
 use throng_nav::{FieldId, Goal, Navigator};
 
 use super::Crowd;
+use crate::agent::IsAgent;
 use crate::respawn::Respawns;
 use crate::squad::Squads;
-use crate::{AgentState, Body, CrowdError, Orders, SquadId, Status};
+use crate::{AgentState, AgentStatus, Body, CrowdError, Orders, SquadId};
 
 impl Crowd {
     /// Makes a squad with no members yet.
@@ -27,20 +28,21 @@ impl Crowd {
             self.navigator_mut().release(field)?;
         }
         self.resource_mut::<Respawns>().queue.retain(|waiting| waiting.squad != squad);
+        let all = self.world().query::<(Entity, &AgentStatus), (IsAgent, IncludeDisabled)>().into_iter();
         let mut members: Vec<Entity> =
-            self.agents().filter(|agent| agent.squad == squad).map(|agent| agent.entity).collect();
+            all.filter(|(_, status)| status.squad_index() == squad.index()).map(|(agent, _)| agent).collect();
         members.sort_unstable();
-        members.into_iter().try_for_each(|member| self.despawn(member))
+        Ok(members.into_iter().try_for_each(|member| self.world_mut().despawn(member))?)
     }
 
-    /// Every squad, by rising id.
+    /// Every squad, by rising index.
     pub fn squads(&self) -> impl Iterator<Item = SquadId> {
         self.resource::<Squads>().iter().map(|(id, _)| id)
     }
 
     /// A squad's orders.
     pub fn orders(&self, squad: SquadId) -> Result<&Orders, CrowdError> {
-        Ok(&self.resource::<Squads>().find(squad).ok_or(CrowdError::NoSuchSquad(squad))?.orders)
+        Ok(&self.resource::<Squads>().get(squad)?.orders)
     }
 
     /// Gives a squad new orders. Members that had arrived set off again, unless the goals have barely moved.
@@ -69,14 +71,14 @@ impl Crowd {
     /// The field that a squad follows, to draw or to sample; `None` if it has no goals. It is replaced when the squad
     /// gains a larger member or another kind of field.
     pub fn field(&self, squad: SquadId) -> Option<FieldId> {
-        self.resource::<Squads>().find(squad)?.field
+        self.resource::<Squads>().get(squad).ok()?.field
     }
 
     /// Prepares a squad for new members, and returns the status that they start with. Its field must leave room for
     /// this body, and its formation a place.
-    pub(super) fn enlist(&mut self, squad: SquadId, body: Body, count: usize) -> Result<Status, CrowdError> {
+    pub(super) fn enlist(&mut self, squad: SquadId, body: Body, count: usize) -> Result<AgentStatus, CrowdError> {
         let (squads, nav) = self.resource_pair_mut::<Squads, Navigator>();
-        let (mut status, squad) = (Status::new(squad), squads.get_mut(squad)?);
+        let (mut status, squad) = (AgentStatus::new(squad.index()), squads.get_mut(squad)?);
         if body.validate()?.radius() > squad.radius {
             squad.command(squad.orders.clone(), body.radius(), nav)?;
         }

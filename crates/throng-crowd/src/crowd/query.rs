@@ -8,7 +8,7 @@ use super::Crowd;
 use crate::agent::{AgentTerms, IsAgent};
 use crate::event::EventLog;
 use crate::respawn::Respawns;
-use crate::{Agent, AgentState, Body, CrowdError, Position, Status};
+use crate::{Agent, AgentState, AgentStatus, Body, CrowdError, Position};
 
 /// The usual size of a query, in mean radii.
 const USUAL_REACH: f32 = 8.0;
@@ -75,7 +75,8 @@ impl Crowd {
 
     /// Every agent, in an order that changes from tick to tick. For a million, query [`world`](Self::world) by chunk.
     pub fn agents(&self) -> impl Iterator<Item = Agent> {
-        self.world().query::<AgentTerms, IsAgent>().into_iter().map(Agent::from_terms)
+        let squads = self.resource();
+        self.world().query::<AgentTerms, IsAgent>().into_iter().map(|terms| Agent::from_terms(terms, squads))
     }
 
     /// One agent, even if its entity is switched off.
@@ -84,14 +85,14 @@ impl Crowd {
     /// If there is no such agent.
     pub fn agent(&self, agent: Entity) -> Result<Agent, CrowdError> {
         let terms = self.world().query::<AgentTerms, (IsAgent, IncludeDisabled)>().into_item(agent);
-        terms.map(Agent::from_terms).ok_or(CrowdError::NoSuchAgent(agent))
+        terms.map(|terms| Agent::from_terms(terms, self.resource())).ok_or(CrowdError::NoSuchAgent(agent))
     }
 
     /// Counts the agents by state, in one pass over them.
     pub fn counts(&self) -> Counts {
         let (respawning, left) = (self.resource::<Respawns>().queue.len(), self.resource::<EventLog>().left);
         let mut counts = Counts { respawning, left, ..Counts::default() };
-        self.world().query::<&Status, IsAgent>().into_iter().for_each(|status| {
+        self.world().query::<&AgentStatus, IsAgent>().into_iter().for_each(|status| {
             let is = |state| usize::from(status.state() == state);
             counts.moving += is(AgentState::Moving);
             counts.stuck += is(AgentState::Stuck);

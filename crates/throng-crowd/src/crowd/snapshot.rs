@@ -14,10 +14,19 @@ use super::Crowd;
 use super::checkpoint::State;
 use crate::agent::{AgentTerms, Effort, Guide, Home, IsAgent};
 use crate::tick::AgentPool;
-use crate::{Body, CrowdError, Heading, LevelOfDetail, Position, Status, Velocity};
+use crate::{AgentStatus, Body, CrowdError, Heading, LevelOfDetail, Position, Velocity};
 
 /// A crowd as data that serde can store, from [`Crowd::snapshot`]. It holds no components, jobs or resources of your
-/// own, but it keeps every handle, so that you can put them back.
+/// own, but it keeps every handle, so that you can put them back. It keeps whether an agent is switched off, but not
+/// the switches of its single components.
+///
+/// ```
+/// # use throng_crowd::Crowd;
+/// # let crowd = Crowd::new(throng_nav::Terrain::unbounded(Default::default()));
+/// let twin = Crowd::restore(&crowd.snapshot())?;
+/// assert_eq!(twin.state_hash(), crowd.state_hash());
+/// # Ok::<(), throng_crowd::CrowdError>(())
+/// ```
 #[derive(Clone, Serialize, Deserialize)]
 pub struct CrowdSnapshot {
     state: State,
@@ -35,7 +44,7 @@ struct SavedAgent {
     velocity: Vec2,
     heading: Vec2,
     body: Body,
-    status: Status,
+    status: AgentStatus,
     guide: Guide,
     home: Vec2,
 }
@@ -67,7 +76,7 @@ impl Crowd {
     ///
     /// # Errors
     /// If the snapshot contradicts itself.
-    pub fn from_snapshot(snapshot: &CrowdSnapshot) -> Result<Self, CrowdError> {
+    pub fn restore(snapshot: &CrowdSnapshot) -> Result<Self, CrowdError> {
         let CrowdSnapshot { state, navigator, generations, free_indices, agents } = snapshot;
         validate(state)?;
         let navigator = Navigator::restore(navigator)?;
@@ -81,7 +90,7 @@ impl Crowd {
                 return Err(CrowdError::BadSnapshot("an agent holds a number that is not finite"));
             }
             let (position, velocity) = (Position(saved.position), Velocity(saved.velocity));
-            let (heading, body, home) = (Heading(saved.heading), saved.body.validate()?, Home(saved.home));
+            let (heading, body, home) = (Heading(saved.heading), saved.body, Home(saved.home));
             let bundle = (position, velocity, heading, body, saved.status, saved.guide, Effort::default(), home);
             world.acquire_at(pool, entity, bundle)?;
             world.set_enabled(entity, saved.enabled)?;
@@ -94,7 +103,6 @@ impl Crowd {
 fn validate(state: &State) -> Result<(), CrowdError> {
     state.settings.validate()?;
     state.detail.as_ref().map_or(Ok(()), LevelOfDetail::validate)?;
-    state.respawns.queue.iter().try_for_each(|waiting| waiting.body.validate().map(drop))?;
     if !state.clock.is_valid() || !(0.0..=1e5).contains(&state.haste) || state.squads.id_limit() > Crowd::MAX_SQUADS {
         return Err(CrowdError::BadSnapshot("its clock or its counts are out of range"));
     }

@@ -14,6 +14,7 @@ pub(crate) enum Lead {
         direction: Vec2,
         remaining: f32,
         goal: u32,
+        fallback: bool,
     },
     /// The field is not ready here, or the place is in a wall, which the agent is about to be moved out of.
     Waiting,
@@ -38,9 +39,12 @@ impl<'a> Course<'a> {
     pub(crate) fn read(&self, position: Vec2) -> (Lead, bool) {
         let sample = self.sampler.sample(position);
         let lead = match sample.status {
-            Status::Direction | Status::AtGoal => {
-                Lead::Toward { direction: sample.direction, remaining: sample.remaining, goal: sample.goal }
-            }
+            Status::Direction | Status::AtGoal => Lead::Toward {
+                direction: sample.direction,
+                remaining: sample.remaining,
+                goal: sample.goal,
+                fallback: sample.fallback,
+            },
             Status::Unreachable | Status::PastLimit if walls::is_free(self.terrain, position) => Lead::Unreachable,
             _ => Lead::Waiting,
         };

@@ -4,6 +4,7 @@ mod course;
 mod formation;
 mod march;
 mod orders;
+mod roster;
 
 use std::fmt;
 
@@ -14,9 +15,10 @@ pub(crate) use course::{Course, Lead};
 pub use formation::{Formation, FormationShape};
 pub(crate) use march::{March, Member};
 pub use orders::{OnArrival, Orders};
+pub(crate) use roster::Squads;
 
+use crate::CrowdError;
 use crate::digest::Digest;
-use crate::{Crowd, CrowdError};
 
 /// The share of the ground that bodies cover in a settled group: three people a square metre.
 const SETTLED_PACKING: f32 = 0.58;
@@ -25,22 +27,25 @@ const BULK_A_SQUARE_METRE: f32 = 1e6;
 /// How far goals may drift, in radii, before those who have arrived set off again.
 const MUSTER_DISTANCE: f32 = 2.0;
 
-/// The name of a squad. Once a squad is removed, a later one may get the same id.
+/// The handle of a squad. It is dead once the squad is removed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct SquadId(pub(crate) u16);
+pub struct SquadId {
+    index: u16,
+    generation: u32,
+}
 
 impl SquadId {
-    /// A small number that no other squad has, for tables of your own.
+    /// A small number that no other live squad has, for tables of your own. It is reused.
     #[inline]
     pub fn index(self) -> usize {
-        self.0.into()
+        self.index.into()
     }
 }
 
 impl fmt::Display for SquadId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        write!(f, "{}v{}", self.index, self.generation)
     }
 }
 
@@ -60,10 +65,12 @@ pub(crate) struct Squad {
     settled_bulk: u64,
     /// The longest way that any of them still had to the goal.
     pub(crate) rim: f32,
+    /// Where one of them stopped because the goal itself could not be reached.
+    pub(crate) substitute: Option<Vec2>,
     /// The radius of a disc as large as the goal areas.
     goal_radius: f32,
     pub(crate) march: Option<March>,
-    /// Slots must be dealt out anew.
+    /// Places must be dealt out anew.
     pub(crate) reforming: bool,
 }
 
@@ -130,13 +137,15 @@ impl Squad {
     /// Has every member set off again.
     pub(crate) fn muster(&mut self) {
         (self.mustering, self.reforming, self.settled_bulk, self.rim) = (true, true, 0, 0.0);
+        self.substitute = None;
     }
 
     /// The goals are left to the navigator's hash.
     fn digest(&self, digest: &mut Digest) {
         digest.add(self.orders.on_arrival as u64).add(self.mustering).add(self.reforming).add(self.settled_bulk);
         digest.floats([self.radius, self.rim, self.goal_radius]).add(self.field.is_some()).add(self.member_bulk);
-        self.mustered_for.iter().fold(&mut *digest, |digest, &center| digest.vector(center));
+        digest.add(self.orders.field as u64).add(self.orders.metric as u64).add(self.orders.fallback as u64);
+        self.mustered_for.iter().chain(&self.substitute).fold(&mut *digest, |digest, &center| digest.vector(center));
         if let Some(formation) = self.orders.formation {
             digest.add(formation.shape as u64).floats([formation.spacing]);
         }
@@ -164,60 +173,4 @@ fn goal_radius(orders: &Orders, layout: &Layout) -> f32 {
         _ => 0.0,
     });
     squared.sum::<f32>().sqrt()
-}
-
-/// Every squad, by id.
-#[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Squads(Vec<Option<Squad>>);
-
-impl Squads {
-    pub(crate) fn add(&mut self, orders: Orders, nav: &mut Navigator) -> Result<SquadId, CrowdError> {
-        let index = self.0.iter().position(Option::is_none).unwrap_or(self.0.len());
-        if index >= Crowd::MAX_SQUADS {
-            return Err(CrowdError::TooManySquads);
-        }
-        let mut squad = Squad::default();
-        squad.command(orders, 0.0, nav)?;
-        if index == self.0.len() {
-            self.0.push(None);
-        }
-        self.0[index] = Some(squad);
-        Ok(SquadId(index as u16))
-    }
-
-    pub(crate) fn remove(&mut self, id: SquadId) -> Result<Squad, CrowdError> {
-        self.0.get_mut(id.index()).and_then(Option::take).ok_or(CrowdError::NoSuchSquad(id))
-    }
-
-    #[inline]
-    pub(crate) fn find(&self, id: SquadId) -> Option<&Squad> {
-        self.0.get(id.index())?.as_ref()
-    }
-
-    pub(crate) fn get_mut(&mut self, id: SquadId) -> Result<&mut Squad, CrowdError> {
-        self.0.get_mut(id.index()).and_then(Option::as_mut).ok_or(CrowdError::NoSuchSquad(id))
-    }
-
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (SquadId, &Squad)> {
-        self.0.iter().enumerate().filter_map(|(index, squad)| Some((SquadId(index as u16), squad.as_ref()?)))
-    }
-
-    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (SquadId, &mut Squad)> {
-        self.0.iter_mut().enumerate().filter_map(|(index, squad)| Some((SquadId(index as u16), squad.as_mut()?)))
-    }
-
-    /// One more than the highest id.
-    pub(crate) fn id_limit(&self) -> usize {
-        self.0.len()
-    }
-
-    /// How far from a goal a group of all who have arrived, in any squad, would reach on open ground.
-    pub(crate) fn joint_depth(&self) -> f32 {
-        disc_radius(self.iter().fold(0, |sum, (_, squad)| squad.settled_bulk.saturating_add(sum)))
-    }
-
-    pub(crate) fn digest(&self, digest: &mut Digest) {
-        self.iter().for_each(|(id, squad)| squad.digest(digest.add(id.0)));
-    }
 }

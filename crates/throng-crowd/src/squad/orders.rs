@@ -61,19 +61,31 @@ impl Default for Orders {
 
 impl Orders {
     /// Orders to go to the cheapest of these goals.
-    pub fn new(goals: impl IntoIterator<Item = Goal>) -> Self {
-        Self { goals: goals.into_iter().collect(), ..Self::default() }
+    pub fn new<G: Into<Goal>>(goals: impl IntoIterator<Item = G>) -> Self {
+        Self { goals: goals.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
     /// Orders to go to one goal, point or shape.
     pub fn to(goal: impl Into<Goal>) -> Self {
-        Self::new([goal.into()])
+        Self::new([goal])
     }
 
     /// Sets [`field`](Self::field).
     #[must_use]
     pub fn with_field(self, field: FieldKind) -> Self {
         Self { field, ..self }
+    }
+
+    /// Sets [`metric`](Self::metric).
+    #[must_use]
+    pub fn with_metric(self, metric: Metric) -> Self {
+        Self { metric, ..self }
+    }
+
+    /// Sets [`fallback`](Self::fallback).
+    #[must_use]
+    pub fn with_fallback(self, fallback: Fallback) -> Self {
+        Self { fallback, ..self }
     }
 
     /// Sets [`on_arrival`](Self::on_arrival).

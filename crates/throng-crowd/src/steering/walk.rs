@@ -22,7 +22,7 @@ use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 use super::{Agents, Decision, Model, SAME_PLACE_SQUARED, Sum, UNIT, response};
 use crate::agent::{Badge, Packed, Weight};
 use crate::neighbours::Neighbours;
-use crate::{CrowdSettings, Status};
+use crate::{AgentStatus, CrowdSettings};
 
 pub(super) const REACH: f32 = 1.9;
 pub(super) const LEAD: f32 = 0.4;
@@ -83,7 +83,7 @@ impl Model for Walk {
 
         // A level that rises now and then during a stall shakes loose agents that block each other in a doorway.
         let own_conflict =
-            (senses.opponents + agents.restless.select_i32(OPPOSED + 2, OPPOSED - 1)).min(Status::MAX_CONFLICT);
+            (senses.opponents + agents.restless.select_i32(OPPOSED + 2, OPPOSED - 1)).min(AgentStatus::MAX_CONFLICT);
         // Where neither side gets through, the compass decides which backs out.
         let gives_up = agents.deadlocked & way.dot(F32x2::new(0.8, 0.6)).lt(0.0);
         let own_conflict = gives_up.select_i32(OPPOSED - 1, own_conflict);

@@ -11,10 +11,10 @@ use super::{AHEAD, is_sane, streaming, vectors};
 use crate::agent::{Badge, BodyLanes, Guide, IsAgent, Packed, StatusLanes};
 use crate::neighbours::{CLASSES, CellIndex, Census, ClassCensus, Plan, class_of};
 use crate::respawn::Respawns;
-use crate::{Body, CrowdSettings, Heading, Position, Status, Steering, Velocity, steering};
+use crate::{AgentStatus, Body, CrowdSettings, Heading, Position, Steering, Velocity, steering};
 
 type Terms =
-    (&'static Position, &'static Velocity, &'static Heading, &'static Body, &'static Guide, &'static mut Status);
+    (&'static Position, &'static Velocity, &'static Heading, &'static Body, &'static Guide, &'static mut AgentStatus);
 
 pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
@@ -52,7 +52,7 @@ pub(super) fn run(
     throng_profiling::plot!("active agents", index.census.count());
 }
 
-type Columns<'a> = (&'a [Position], &'a [Velocity], &'a [Heading], &'a [Body], &'a [Guide], &'a mut [Status]);
+type Columns<'a> = (&'a [Position], &'a [Velocity], &'a [Heading], &'a [Body], &'a [Guide], &'a mut [AgentStatus]);
 
 struct Index<'a> {
     chunk: &'a Chunk<'a>,
@@ -77,18 +77,18 @@ impl Kernel for Index<'_> {
         for (row, enabled) in vectors::<L>(self.chunk) {
             let status = StatusLanes::<L>::load(&statuses[row..]);
             let position = F32x2::load(&positions[row..]);
-            if status.has(Status::AWAKE).any() {
+            if status.has(AgentStatus::AWAKE).any() {
                 prefetch::<L, _>(positions, row + AHEAD);
                 prefetch::<L, _>(headings, row + AHEAD);
                 prefetch::<L, _>(bodies, row + AHEAD);
                 prefetch::<L, _>(self.points, row + AHEAD);
             }
-            let asleep = enabled & !status.has(Status::AWAKE);
+            let asleep = enabled & !status.has(AgentStatus::AWAKE);
             let mut keys = I32::splat(CellKey::SKIP.0 as i32);
             let chosen = match self.sleepers {
                 None => {
                     let awake = enabled & !asleep | disturbed(asleep, position, &velocities[row..], &guides[row..]);
-                    status.update(Status::AWAKE | Status::STIRRED, enabled, awake, &mut statuses[row..]);
+                    status.update(AgentStatus::AWAKE | AgentStatus::STIRRED, enabled, awake, &mut statuses[row..]);
                     self.census.asleep += (enabled & !awake).to_bits().count_ones() as usize;
                     awake & is_sane(position)
                 }
@@ -98,7 +98,7 @@ impl Kernel for Index<'_> {
                     if !stirred.any() {
                         continue;
                     }
-                    status.update(Status::STIRRED, stirred, stirred, &mut statuses[row..]);
+                    status.update(AgentStatus::STIRRED, stirred, stirred, &mut statuses[row..]);
                     keys = I32::load(&self.keys[row..]);
                     stirred
                 }

@@ -14,7 +14,7 @@ use crate::event::EventLog;
 use crate::neighbours::Neighbours;
 use crate::respawn::{Respawns, Waiting};
 use crate::squad::Squads;
-use crate::{Body, Clock, CrowdSettings, Event, EventKind, OnArrival, Status};
+use crate::{AgentStatus, Body, Clock, CrowdSettings, Event, EventKind, OnArrival};
 
 pub(crate) type AgentPool = Pool<AgentBundle>;
 
@@ -40,7 +40,9 @@ pub(super) fn run(
     // Before the queue grows: only those who were in it at the start of the step had the sleepers near them stirred.
     respawns.place(nav.terrain(), &neighbours, clock.seed(), placed);
     for (waiting, place) in placed.drain(..) {
-        match world.acquire(*pool, new_agent(Status::new(waiting.squad), waiting.body, place, waiting.home)) {
+        match world
+            .acquire(*pool, new_agent(AgentStatus::new(waiting.squad.index()), waiting.body, place, waiting.home))
+        {
             Ok(agent) => log.events.push(Event { kind: EventKind::Respawned, agent, squad: waiting.squad }),
             Err(_) => respawns.queue.push_back(waiting),
         }
@@ -56,13 +58,14 @@ pub(super) fn run(
     throng_profiling::plot!("neighbour checks", checks);
 
     changes.sort_unstable_by_key(Change::agent);
-    for Change { event, radius, remaining } in changes.drain(..) {
+    for Change { event, radius, remaining, substitute } in changes.drain(..) {
         log.events.push(event);
         let Some(squad) = squads.get_mut(event.squad).ok().filter(|_| event.kind == EventKind::Arrived) else {
             continue;
         };
         if squad.orders.on_arrival == OnArrival::Stop {
             squad.note_arrival(radius, remaining);
+            squad.substitute = squad.substitute.or(substitute);
             continue;
         }
         match (squad.orders.on_arrival, world.get::<Body>(event.agent), world.get(event.agent)) {

@@ -12,7 +12,7 @@ use super::reports::{Change, Outbox};
 use crate::agent::{Guide, Packed};
 use crate::clock::BEATS_A_SECOND;
 use crate::squad::{Course, Lead, Member, Squad, Squads};
-use crate::{AgentState, Body, CrowdSettings, Event, EventKind, OnArrival, SquadId, Status, Steering};
+use crate::{AgentState, AgentStatus, Body, CrowdSettings, Event, EventKind, OnArrival, Steering};
 use crate::{congestion, walls};
 
 pub(super) const LOOKS_A_SECOND: f32 = BEATS_A_SECOND as f32 / LOOK_PERIOD as f32;
@@ -48,7 +48,7 @@ pub(super) struct Looker<'a> {
     pub(super) velocity: Vec2,
     pub(super) heading: Vec2,
     pub(super) body: Body,
-    pub(super) status: &'a mut Status,
+    pub(super) status: &'a mut AgentStatus,
     pub(super) guide: &'a mut Guide,
     /// It is its regular turn. Only those count as time passed.
     pub(super) on_turn: bool,
@@ -58,7 +58,7 @@ pub(super) struct Looker<'a> {
 pub(super) struct Lookout<'a> {
     around: Surroundings<'a>,
     terrain: &'a Terrain,
-    squad: Option<(SquadId, &'a Squad, Course<'a>)>,
+    squad: Option<(usize, &'a Squad, Course<'a>)>,
     outbox: &'a mut Outbox,
 }
 
@@ -69,7 +69,7 @@ impl<'a> Lookout<'a> {
 
     #[inline]
     pub(super) fn look(&mut self, mut agent: Looker<'_>) {
-        agent.status.set(Status::DUE, false);
+        agent.status.set(AgentStatus::DUE, false);
         let before = agent.status.state();
         let (state, mut aim, remaining) = match before {
             AgentState::Arrived => (before, Vec2::ZERO, 0.0),
@@ -99,9 +99,9 @@ impl<'a> Lookout<'a> {
     /// The agent's state, its aim and its path cost to the goal.
     #[inline]
     fn choose(&mut self, agent: &mut Looker<'_>) -> (AgentState, Vec2, f32) {
-        let id = agent.status.squad();
+        let id = agent.status.squad_index();
         if self.squad.as_ref().is_none_or(|held| held.0 != id) {
-            let squad = self.around.squads.find(id);
+            let squad = self.around.squads.at(id);
             self.squad = squad.and_then(|squad| Some((id, squad, Course::of(squad, self.around.nav)?)));
         }
         let Some((_, squad, course)) = &self.squad else {
@@ -110,11 +110,11 @@ impl<'a> Lookout<'a> {
         };
         let (squad, (lead, wanted)) = (*squad, course.read(agent.position));
         if wanted {
-            agent.status.set(Status::DUE, matches!(lead, Lead::Waiting));
+            agent.status.set(AgentStatus::DUE, matches!(lead, Lead::Waiting));
             self.outbox.demands.extend(squad.field.map(|field| (field, agent.position)));
         }
         match lead {
-            Lead::Toward { direction, remaining, goal } => {
+            Lead::Toward { direction, remaining, goal, .. } => {
                 self.mind_headway(agent);
                 let aim = self
                     .approach(agent, squad, direction, remaining)
@@ -139,7 +139,7 @@ impl<'a> Lookout<'a> {
     }
 
     #[inline]
-    fn walking_state(&self, status: Status) -> AgentState {
+    fn walking_state(&self, status: AgentStatus) -> AgentState {
         let stall = status.stall();
         let still_stuck = status.state() == AgentState::Stuck && stall > 0;
         if still_stuck || stall as f32 >= self.around.settings.stuck_after * LOOKS_A_SECOND {
@@ -162,7 +162,10 @@ impl<'a> Lookout<'a> {
         let covered = aim.dot(agent.position - agent.guide.anchor) * LOOKS_A_SECOND;
         let advancing = covered >= HEADWAY * wanted || made >= JAMMED * wanted;
         agent.status.set_stall(if advancing { (stall - stall / 2).saturating_sub(1) } else { stall + 1 });
-        if made < JAMMED * wanted && self.around.settings.congestion > 0.0 && !agent.status.has(Status::MEETS_RESTING) {
+        if made < JAMMED * wanted
+            && self.around.settings.congestion > 0.0
+            && !agent.status.has(AgentStatus::MEETS_RESTING)
+        {
             let delay = (1.0 - made / wanted).min(1.0);
             self.outbox.jams.push(congestion::report(self.terrain, agent.position, agent.body.radius(), delay));
         }
@@ -192,7 +195,7 @@ impl<'a> Lookout<'a> {
         // Slowing down keeps it from orbiting a goal that lies inside its turning circle.
         let braking = (4.0 * radius).max(agent.body.speed() * agent.body.speed() / agent.body.acceleration());
         if remaining < braking {
-            agent.status.set(Status::DUE, true);
+            agent.status.set(AgentStatus::DUE, true);
             pace *= if stops { (remaining / braking).max(0.3) } else { 1.0 };
         }
         Some(direction * pace)
@@ -208,7 +211,7 @@ impl<'a> Lookout<'a> {
         let goes_on = squad.orders.on_arrival == OnArrival::Stop
             && squad.march.is_none()
             && remaining <= radius + self.around.settings.arrival_distance
-            && !agent.status.has(Status::MEETS_RESTING)
+            && !agent.status.has(AgentStatus::MEETS_RESTING)
             && agent.status.stall() < PATIENCE_AT_RIM
             && position.distance(goal.center(layout)) > 2.0 * radius
             && !area.contains(layout, position - inward * squad.depth_to_leave_free())
@@ -222,7 +225,7 @@ impl<'a> Lookout<'a> {
     #[inline]
     fn joins_group(&self, agent: &Looker<'_>, squad: &Squad, beyond: f32) -> bool {
         let (stall, diameter) = (agent.status.stall(), 2.0 * agent.body.radius());
-        agent.status.has(Status::MEETS_RESTING)
+        agent.status.has(AgentStatus::MEETS_RESTING)
             && (beyond <= squad.settled_depth()
                 || (stall >= PATIENCE_AT_RIM && beyond <= squad.rim + diameter)
                 || (stall >= PATIENCE_AMONG_STRANGERS && beyond <= 2.0 * self.around.joint_depth + diameter))
@@ -250,7 +253,9 @@ impl<'a> Lookout<'a> {
         if kind != EventKind::Stuck {
             agent.status.set_stall(0);
         }
-        let event = Event { kind, agent: *agent.entity, squad: agent.status.squad() };
-        self.outbox.changes.push(Change { event, radius: agent.body.radius(), remaining });
+        let event = Event { kind, agent: *agent.entity, squad: self.around.squads.id_at(agent.status.squad_index()) };
+        let lead = self.squad.as_ref().map(|(_, _, course)| course.read(agent.position).0);
+        let substitute = matches!(lead, Some(Lead::Toward { fallback: true, .. })).then_some(agent.position);
+        self.outbox.changes.push(Change { event, radius: agent.body.radius(), remaining, substitute });
     }
 }

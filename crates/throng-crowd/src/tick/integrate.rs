@@ -11,7 +11,7 @@ use throng_simd::{F32, F32x2, Kernel, Lanes, Simd, load_fields, prefetch, store_
 use super::{AHEAD, TerrainEdits, is_sane, streaming, vectors};
 use crate::agent::{BodyLanes, Effort, Guide, IsAgent, Packed, StatusLanes};
 use crate::error::MAX_COORDINATE;
-use crate::{Body, Clock, Heading, Position, Status, Velocity, steering, walls};
+use crate::{AgentStatus, Body, Clock, Heading, Position, Velocity, steering, walls};
 
 /// Shoves may move an agent this many times as fast as its own speed.
 const SHOVED_SPEED: f32 = 1.2;
@@ -20,7 +20,7 @@ const TOP_SPEED: f32 = 1e4;
 
 type Terms = (
     (&'static Body, &'static Effort),
-    (&'static mut Position, &'static mut Velocity, &'static mut Heading, &'static mut Status, &'static mut Guide),
+    (&'static mut Position, &'static mut Velocity, &'static mut Heading, &'static mut AgentStatus, &'static mut Guide),
 );
 
 pub(super) fn run(
@@ -55,7 +55,7 @@ struct Integrate<'a> {
     positions: &'a mut [Position],
     velocities: &'a mut [Velocity],
     headings: &'a mut [Heading],
-    statuses: &'a mut [Status],
+    statuses: &'a mut [AgentStatus],
     guides: &'a mut [Guide],
     terrain: &'a Terrain,
     dt: f32,
@@ -69,7 +69,7 @@ impl Kernel for Integrate<'_> {
     fn run<L: Lanes>(mut self) {
         for (row, enabled) in vectors::<L>(self.chunk) {
             let status = StatusLanes::<L>::load(&self.statuses[row..]);
-            let stirred = enabled & status.has(Status::STIRRED);
+            let stirred = enabled & status.has(AgentStatus::STIRRED);
             if !stirred.any() {
                 continue;
             }
@@ -95,7 +95,7 @@ impl Kernel for Integrate<'_> {
             let clear = (start + step - F32x2 { x, y }).length_squared().lt(spare * spare);
             (stirred & clear).select_x2(start + step, start).store(&mut self.positions[row..]);
 
-            let idle = !status.has(Status::AWAKE) & step.length_squared().le(0.0);
+            let idle = !status.has(AgentStatus::AWAKE) & step.length_squared().le(0.0);
             let near_walls = stirred & !clear & !idle;
             if near_walls.any() {
                 let step = is_sane(step).select_x2(step, F32x2::new(0.0, 0.0));
@@ -114,7 +114,7 @@ impl Kernel for Integrate<'_> {
                 let room = sleeps.select((room - (end - F32x2 { x, y }).length()).max(0.0), room);
                 let anchor = sleeps.select_x2(end, F32x2 { x, y });
                 store_fields([anchor.x, anchor.y, room, aim], &mut self.guides[row..]);
-                status.update(Status::AWAKE, resting, !sleeps, &mut self.statuses[row..]);
+                status.update(AgentStatus::AWAKE, resting, !sleeps, &mut self.statuses[row..]);
             }
         }
     }

@@ -67,11 +67,15 @@ pub(crate) fn graph() -> Result<Graph, GraphError> {
     Ok(graph)
 }
 
-/// Adds the resources that only carry data from one job to another.
+/// Adds the reports, or drops those that a failed step has left.
+pub(crate) fn insert_reports(resources: &mut Resources) {
+    resources.insert(reports::Reports::default());
+}
+
+/// Adds the resources that each step fills anew.
 pub(crate) fn insert_scratch(resources: &mut Resources) {
     resources.insert(CellIndex::default());
     resources.insert(Neighbours::default());
-    resources.insert(reports::Reports::default());
 }
 
 fn spatial_hash(index: Res<CellIndex>, simd: Res<Simd>, mut neighbours: ResMut<Neighbours>) {

@@ -29,6 +29,8 @@ pub(crate) struct Change {
     pub(crate) radius: f32,
     /// Its path cost to the goal.
     pub(crate) remaining: f32,
+    /// Where it is, if its field leads to a fallback.
+    pub(crate) substitute: Option<Vec2>,
 }
 
 impl Change {

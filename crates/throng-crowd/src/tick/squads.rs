@@ -1,4 +1,4 @@
-//! The job that forms squads up and moves their leaders.
+//! The job that forms squads up, moves their leaders, and sends them on when a goal opens.
 
 use glam::Vec2;
 use throng_ecs::{Entity, Query};
@@ -8,9 +8,9 @@ use throng_nav::Navigator;
 use super::LOOK_PERIOD;
 use crate::agent::IsAgent;
 use crate::squad::{Course, Lead, March, Member, Squad, Squads};
-use crate::{Body, Clock, Position, SquadId, Status, walls};
+use crate::{AgentStatus, Body, Clock, Position, SquadId, walls};
 
-type Agents<'w> = Query<'w, (Entity, &'static Position, &'static Body, &'static Status), IsAgent>;
+type Agents<'w> = Query<'w, (Entity, &'static Position, &'static Body, &'static AgentStatus), IsAgent>;
 
 pub(super) fn run(
     agents: Agents,
@@ -20,6 +20,12 @@ pub(super) fn run(
     mut members: Local<Vec<Member>>,
 ) {
     for (id, squad) in squads.iter_mut() {
+        // Those who settled for the nearest place set off again once the goal itself can be reached.
+        if let Some(place) = squad.substitute.filter(|_| clock.strikes(LOOK_PERIOD.into(), id.index() as u64))
+            && matches!(read(squad, &mut nav, place), Lead::Toward { fallback: false, .. })
+        {
+            squad.muster();
+        }
         if squad.reforming {
             reform(id, squad, &agents, &mut nav, &mut members);
         }
@@ -47,7 +53,9 @@ fn reform(id: SquadId, squad: &mut Squad, agents: &Agents, nav: &mut Navigator, 
     members.clear();
     let formation = squad.orders.formation.filter(|_| squad.field.is_some());
     if formation.is_some() {
-        let own = agents.iter().filter(|(_, position, _, status)| status.squad() == id && position.0.is_finite());
+        let own = agents
+            .iter()
+            .filter(|(_, position, _, status)| status.squad_index() == id.index() && position.0.is_finite());
         members.extend(own.map(|(entity, at, body, _)| Member { entity, position: at.0, speed: body.speed() }));
     }
     let Some(formation) = formation.filter(|_| !members.is_empty()) else {

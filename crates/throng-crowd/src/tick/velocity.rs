@@ -16,7 +16,7 @@ use crate::clock::BEATS_A_SECOND;
 use crate::neighbours::Neighbours;
 use crate::squad::Squads;
 use crate::steering::{Agents, Model, Swarm, Walk};
-use crate::{Body, Clock, CrowdSettings, Heading, LevelOfDetail, Position, Status, Steering, Velocity, random};
+use crate::{AgentStatus, Body, Clock, CrowdSettings, Heading, LevelOfDetail, Position, Steering, Velocity, random};
 
 /// An agent looks again once it is this many cells from where it last looked.
 const LEASH_CELLS: f32 = 0.5;
@@ -27,7 +27,7 @@ const PARTING: f32 = 0.1;
 
 type Terms = (
     (&'static Position, &'static Heading, &'static Body),
-    (&'static mut Velocity, &'static mut Status, &'static mut Guide, &'static mut Effort),
+    (&'static mut Velocity, &'static mut AgentStatus, &'static mut Guide, &'static mut Effort),
 );
 
 pub(super) fn run(
@@ -58,7 +58,7 @@ struct Rows<'a> {
     headings: &'a [Heading],
     bodies: &'a [Body],
     velocities: &'a mut [Velocity],
-    statuses: &'a mut [Status],
+    statuses: &'a mut [AgentStatus],
     guides: &'a mut [Guide],
     efforts: &'a mut [Effort],
 }
@@ -101,8 +101,8 @@ impl Kernel for Look<'_, '_> {
         let (rows, mut stirred) = (self.rows, false);
         for (first, enabled) in vectors::<L>(rows.chunk) {
             let status = StatusLanes::<L>::load(&rows.statuses[first..]);
-            stirred |= (enabled & status.has(Status::STIRRED)).any();
-            let awake = enabled & status.has(Status::AWAKE);
+            stirred |= (enabled & status.has(AgentStatus::STIRRED)).any();
+            let awake = enabled & status.has(AgentStatus::AWAKE);
             if !awake.any() {
                 continue;
             }
@@ -112,7 +112,7 @@ impl Kernel for Look<'_, '_> {
             let leash = (room - radius).max(radius * LEASH_RADII).min(self.leash);
             let strayed = (position - F32x2 { x, y }).length_squared().gt(leash * leash);
             let on_turn = self.clock.turn_of(position, LOOK_PERIOD);
-            for lane in (awake & is_sane(position) & (on_turn | strayed | status.has(Status::DUE))).set_lanes() {
+            for lane in (awake & is_sane(position) & (on_turn | strayed | status.has(AgentStatus::DUE))).set_lanes() {
                 let row = first + lane;
                 self.lookout.look(Looker {
                     entity: &rows.chunk.entities()[row],
@@ -146,7 +146,7 @@ impl<M: Model> Kernel for Steer<'_, '_, M> {
         let mut checks = 0;
         for (row, enabled) in vectors::<L>(rows.chunk) {
             let status = StatusLanes::<L>::load(&rows.statuses[row..]);
-            let stirred = enabled & status.has(Status::STIRRED);
+            let stirred = enabled & status.has(AgentStatus::STIRRED);
             if !stirred.any() {
                 continue;
             }

@@ -1,7 +1,7 @@
 //! The job that tells agents about new orders and new walls. In most steps there are none, and it does nothing.
 
 use glam::Vec2;
-use throng_ecs::{Chunk, Query};
+use throng_ecs::{Chunk, IncludeDisabled, Query};
 use throng_jobs::{Local, Res, ResMut};
 use throng_nav::{Navigator, Terrain};
 use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Simd, gather_fields, load_fields, store_fields};
@@ -11,7 +11,7 @@ use super::{CHUNKING, vectors};
 use crate::agent::{BodyLanes, Guide, IsAgent, StatusLanes};
 use crate::digest::Digest;
 use crate::squad::Squads;
-use crate::{Body, Status};
+use crate::{AgentStatus, Body};
 
 /// More edited areas than this in one step are merged, which wakes more agents but tests fewer boxes.
 const MAX_AREAS: usize = 16;
@@ -54,8 +54,9 @@ impl TerrainEdits {
     }
 }
 
+/// Agents that are switched off are told too, or they would come back trusting walls and orders that are gone.
 pub(super) fn run(
-    mut agents: Query<(&mut Status, &mut Guide, &Body), IsAgent>,
+    mut agents: Query<(&mut AgentStatus, &mut Guide, &Body), (IsAgent, IncludeDisabled)>,
     (nav, simd, mut squads, mut edits): (Res<Navigator>, Res<Simd>, ResMut<Squads>, ResMut<TerrainEdits>),
     mut mustering: Local<Vec<u32>>,
 ) {
@@ -81,7 +82,7 @@ pub(super) fn run(
 
 struct Wake<'a> {
     chunk: &'a Chunk<'a>,
-    statuses: &'a mut [Status],
+    statuses: &'a mut [AgentStatus],
     guides: &'a mut [Guide],
     bodies: &'a [Body],
     areas: &'a [[Vec2; 2]],
@@ -108,7 +109,7 @@ impl Kernel for Wake<'_> {
                 if affected.any() {
                     store_fields([x, y, affected.select(0.0, room), aim], &mut self.guides[row..]);
                     let status = StatusLanes::load(&self.statuses[row..]);
-                    status.update(Status::AWAKE | Status::DUE, affected, affected, &mut self.statuses[row..]);
+                    status.update(AgentStatus::AWAKE | AgentStatus::DUE, affected, affected, &mut self.statuses[row..]);
                 }
             }
             if !self.mustering.is_empty() {
@@ -116,7 +117,7 @@ impl Kernel for Wake<'_> {
                 let [ordered] = gather_fields(self.mustering, status.squad());
                 let ordered: Mask<L> = enabled & ordered.to_bits().gt(0) & status.may_sleep();
                 for lane in ordered.set_lanes() {
-                    self.statuses[row + lane] = Status::new(self.statuses[row + lane].squad());
+                    self.statuses[row + lane] = AgentStatus::new(self.statuses[row + lane].squad_index());
                 }
             }
         }

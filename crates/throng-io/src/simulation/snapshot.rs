@@ -37,7 +37,7 @@ impl Simulation {
     /// If the file is no snapshot, is damaged or is from a newer version.
     pub fn resume(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::from_snapshot(&input::read(path)?).map_err(|error| error.in_file(path))
+        Self::restore(&input::read(path)?).map_err(|error| error.in_file(path))
     }
 
     /// The bytes of a snapshot file.
@@ -46,7 +46,7 @@ impl Simulation {
     /// use throng_io::{Scene, Simulation};
     ///
     /// let simulation = Simulation::new(&Scene::Towers.scenario(50)?)?;
-    /// assert_eq!(Simulation::from_snapshot(&simulation.to_snapshot())?.state_hash(), simulation.state_hash());
+    /// assert_eq!(Simulation::restore(&simulation.to_snapshot())?.state_hash(), simulation.state_hash());
     /// # Ok::<(), throng_io::IoError>(())
     /// ```
     pub fn to_snapshot(&self) -> Vec<u8> {
@@ -59,7 +59,7 @@ impl Simulation {
     }
 
     /// [`resume`](Self::resume) from memory.
-    pub fn from_snapshot(bytes: &[u8]) -> Result<Self> {
+    pub fn restore(bytes: &[u8]) -> Result<Self> {
         let damaged = |cause: &dyn std::fmt::Display| IoError::invalid(cause).about("the snapshot is damaged");
         let ((script, crowd), rest) =
             postcard::take_from_bytes::<(Script, CrowdSnapshot)>(body_of(bytes)?).map_err(|error| damaged(&error))?;
@@ -67,7 +67,7 @@ impl Simulation {
             return Err(damaged(&"its body is longer than its content"));
         }
         check_tick_rate(script.tick_rate).map_err(|error| damaged(&error))?;
-        Ok(Self { crowd: Crowd::from_snapshot(&crowd)?, script })
+        Ok(Self { crowd: Crowd::restore(&crowd)?, script })
     }
 }
 

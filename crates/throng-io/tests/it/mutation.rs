@@ -101,6 +101,6 @@ fn snapshots() {
     mutate(&whole[24..], |body| {
         let sealed =
             [&whole[..12], &(body.len() as u64).to_le_bytes(), &crc32fast::hash(body).to_le_bytes(), body].concat();
-        Simulation::from_snapshot(&sealed)?.step()
+        Simulation::restore(&sealed)?.step()
     });
 }

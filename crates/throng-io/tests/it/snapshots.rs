@@ -34,13 +34,13 @@ fn every_changed_byte_and_every_cut_is_refused() {
     for at in 0..bytes.len() {
         let mut changed = bytes.clone();
         changed[at] ^= 1 << (at % 8);
-        assert_refused(Simulation::from_snapshot(&changed), &["snapshot"]);
-        assert_refused(Simulation::from_snapshot(&bytes[..at]), &["snapshot"]);
+        assert_refused(Simulation::restore(&changed), &["snapshot"]);
+        assert_refused(Simulation::restore(&bytes[..at]), &["snapshot"]);
     }
     let mut newer = bytes;
     newer[8] += 1;
-    assert_eq!(Simulation::from_snapshot(&newer).unwrap_err().kind(), ErrorKind::Unsupported);
-    assert_refused(Simulation::from_snapshot(&newer), &["version 2", "newer"]);
+    assert_eq!(Simulation::restore(&newer).unwrap_err().kind(), ErrorKind::Unsupported);
+    assert_refused(Simulation::restore(&newer), &["version 2", "newer"]);
 }
 
 /// If this fails, a stored type has changed: that needs a new version, and a reader for the old one.

@@ -15,7 +15,7 @@ mod staged;
 pub(crate) use {avx2::Avx2, avx512::Avx512};
 pub(crate) use {portable::Portable, scalar::Scalar, staged::Staged};
 
-/// A SIMD back end, as the type parameter of a [`Kernel`](crate::Kernel). Sealed.
+/// A SIMD back end, as the type parameter of a [`Kernel`](crate::Kernel). Sealed; only `WIDTH` is stable.
 pub trait Lanes: Backend {
     /// Lanes in one vector: 1, 4, 8 or 16.
     const WIDTH: usize;
@@ -23,6 +23,7 @@ pub trait Lanes: Backend {
 
 /// Raw lane operations. Slices hold exactly the words that one call moves; a shorter one panics.
 #[allow(unreachable_pub, reason = "seals `Lanes`")]
+#[doc(hidden)]
 pub trait Backend: Copy + Send + Sync + 'static {
     type F: bytemuck::Pod;
     type I: bytemuck::Pod;

@@ -156,7 +156,7 @@ fn a_wind_job_blows_those_with_its_component_against_the_wall() {
     Watch::default().run(&mut crowd, 15.0, |_| false);
     assert!(crowd.agent(sailor).unwrap().position.distance(at(5.0, 5.75)) < 0.01);
     assert_eq!(crowd.agent(other).unwrap().position, at(15.0, 2.0));
-    assert!(crowd.job_times().any(|(name, time)| name == "wind" && !time.is_zero()));
+    assert!(crowd.job_timings().any(|(name, time)| name == "wind" && !time.is_zero()));
 }
 
 #[test]
@@ -176,4 +176,41 @@ fn less_detail_spares_the_focus_and_keeps_out_of_walls() {
     let mut coarse = LevelOfDetail::new([Focus::Circle { center: Vec2::ZERO, radius: 10.0 }]);
     coarse.interval = 8;
     assert_ne!(run(Some(coarse)), full);
+}
+
+#[test]
+fn one_that_was_switched_off_heeds_what_happened_meanwhile() {
+    let mut crowd = world(at(60.0, 40.0), 1.0, &[]);
+    let agent = add_one(&mut crowd, Orders::to(at(30.0, 20.0)), Body::default(), at(29.0, 20.0));
+    let squad = crowd.agent(agent).unwrap().squad;
+    crowd.step(5.0).unwrap();
+    crowd.world_mut().set_enabled(agent, false).unwrap();
+    crowd.navigator_mut().paint(&rect([31.0, 15.0, 32.0, 25.0]), Cost::BLOCKED).unwrap();
+    crowd.set_goals(squad, [at(40.0, 20.0)]).unwrap();
+    crowd.step(1.0).unwrap();
+    crowd.world_mut().set_enabled(agent, true).unwrap();
+    crowd.push(agent, at(20.0, 0.0)).unwrap();
+    Watch::default().run(&mut crowd, 40.0, all_done);
+    assert!(crowd.agent(agent).unwrap().position.x > 39.0);
+
+    crowd.world_mut().set_enabled(agent, false).unwrap();
+    crowd.remove_squad(squad).unwrap();
+    let successor = crowd.add_squad(Orders::default()).unwrap();
+    assert!(crowd.agent(agent).is_err() && successor.index() == squad.index());
+    assert!(matches!(crowd.set_goals(squad, [Vec2::ONE]), Err(CrowdError::NoSuchSquad(_))));
+}
+
+#[test]
+fn a_rollback_undoes_a_tick_that_failed_halfway() {
+    let mut crowd = world(at(10.0, 10.0), 1.0, &[]);
+    add_one(&mut crowd, leave_at(at(5.0, 5.0)), Body::default(), at(5.0, 5.0));
+    crowd.resources_mut().insert(true);
+    let fail = Job::new("fail", |armed: Res<bool>| assert!(!*armed));
+    crowd.add_job(fail.after(job_names::VELOCITY).before(job_names::INTEGRATE)).unwrap();
+    let checkpoint = crowd.checkpoint().unwrap();
+    assert!(crowd.step(TICK).is_err());
+    crowd.resources_mut().insert(false);
+    crowd.rollback(&checkpoint).unwrap();
+    crowd.step(TICK).unwrap();
+    assert_eq!(crowd.events().len(), 1);
 }

@@ -165,3 +165,20 @@ fn costly_ground_slows_agents_only_when_asked() {
     };
     assert!((walked(0.0) - 1.4).abs() < 0.01 && (walked(0.25) - 0.7).abs() < 0.01, "{} {}", walked(0.0), walked(0.25));
 }
+
+#[test]
+fn those_who_settled_at_a_shut_gate_go_on_when_it_opens() {
+    let mut crowd = world(at(40.0, 10.0), 1.0, &[[20.0, 0.0, 21.0, 10.0]]);
+    add_group(
+        &mut crowd,
+        Orders::to(at(35.0, 5.0)).with_fallback(throng::nav::Fallback::IfUnreachable),
+        20,
+        [0.0, 0.0, 8.0, 10.0],
+        1,
+    );
+    finish(&mut crowd, 40.0);
+    crowd.navigator_mut().paint(&rect([20.0, 3.0, 21.0, 7.0]), Cost::default()).unwrap();
+    crowd.step(1.0).unwrap();
+    finish(&mut crowd, 80.0);
+    assert!(crowd.agents().all(|agent| agent.position.distance(at(35.0, 5.0)) < 4.0));
+}

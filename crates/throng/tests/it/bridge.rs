@@ -58,7 +58,12 @@ fn spawns_despawns_and_orders_are_followed() {
     assert_eq!(bridge.events(), [(a, EventKind::Arrived)]);
     assert!(game.contains(a) && game.get::<&CrowdAgent>(a).is_err());
 
+    game.get::<&mut CrowdAgent>(d).unwrap().squad = leaving;
     bridge.crowd_mut().remove_squad(idle).unwrap();
+    bridge.step(&mut game, TICK).unwrap();
+    assert_eq!(bridge.crowd().len(), 1);
+
+    bridge.crowd_mut().remove_squad(leaving).unwrap();
     bridge.step(&mut game, TICK).unwrap();
     assert!(bridge.crowd().is_empty() && game.get::<&CrowdAgent>(d).is_err());
 }

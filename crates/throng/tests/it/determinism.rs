@@ -12,7 +12,7 @@ use crate::support::*;
 
 const TICKS: u64 = 420;
 /// A change of this value is a change of behaviour: runs recorded before it no longer replay.
-const PINNED: u64 = 0x7608_6a87_fd88_c2c4;
+const PINNED: u64 = 0xf493_91e0_c69b_64e9;
 const KINDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 
 /// All three kinds of field, built in thin slices, with enough agents for every parallel loop to split.
@@ -138,7 +138,7 @@ fn a_resumed_or_rolled_back_run_matches_on_every_tick() {
         // Fields are half built at the start, after the edits of ticks 10 and 135, and after the order of tick 120.
         if [0, 3, 11, 59, 122, 137, 170, 310, 380].contains(&tick) {
             let bytes = postcard::to_stdvec(&resumed.snapshot()).unwrap();
-            resumed = Crowd::from_snapshot(&postcard::from_bytes::<CrowdSnapshot>(&bytes).unwrap()).unwrap();
+            resumed = Crowd::restore(&postcard::from_bytes::<CrowdSnapshot>(&bytes).unwrap()).unwrap();
             assert_eq!(handles(&resumed), handles(&unbroken));
 
             let checkpoint = unbroken.checkpoint().unwrap();

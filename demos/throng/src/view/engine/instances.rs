@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
-use throng_crowd::{Body, Crowd, Entity, Heading, Position, Status, Velocity};
+use throng_crowd::{AgentStatus, Body, Crowd, Entity, Heading, Position, Velocity};
 use throng_ecs::Chunking;
 use throng_jobs::par;
 use throng_spatial::Bounds;
@@ -40,7 +40,7 @@ pub(super) fn gather(
     instances: &mut Vec<Instance>,
 ) -> Bounds {
     let painter = Painter::new(crowd, look, squads);
-    let agents = crowd.world().query::<(&Position, &Velocity, &Heading, &Body, &Status), ()>();
+    let agents = crowd.world().query::<(&Position, &Velocity, &Heading, &Body, &AgentStatus), ()>();
     let chunks: Vec<_> = agents.chunks(Chunking::rows(Chunking::MAX_ROWS)).collect();
     let is_in_view = |position: Position, body: Body| look.area.grown(body.radius()).contains(position.0);
 
@@ -64,7 +64,7 @@ pub(super) fn gather(
                 let (body, status) = (bodies[row], statuses[row]);
                 let mut color = painter.color(position, velocity, heading, body, status);
                 let agent = chunk.entities()[row];
-                color = if selection.contains(agent, status.squad()) { lit(color) } else { varied(color, agent) };
+                color = if selection.contains(agent, status.squad_index()) { lit(color) } else { varied(color, agent) };
                 let haste = velocity / (body.radius() * TOP_HASTE);
                 let motion = [haste.x, haste.y, heading.x, heading.y].map(|unit| (unit * 32767.0 + 32768.5) as u16);
                 *instance = Instance { position, radius: body.radius(), motion, color };
@@ -109,9 +109,9 @@ impl Painter {
     }
 
     #[inline]
-    fn color(&self, position: Vec2, velocity: Vec2, heading: Vec2, body: Body, status: Status) -> Color {
+    fn color(&self, position: Vec2, velocity: Vec2, heading: Vec2, body: Body, status: AgentStatus) -> Color {
         match self {
-            Self::Squad(colors) => colors[status.squad().index()],
+            Self::Squad(colors) => colors[status.squad_index()],
             Self::Speed(shades) => shades.at(velocity.length() / body.speed()),
             Self::Density(shades, density) => shades.at(density.share_at(position)),
             Self::State => palette::of_state(status.state()),

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use glam::Vec2;
-use throng_crowd::{Entity, Formation, FormationShape, OnArrival, Orders, SquadId, Status};
+use throng_crowd::{AgentStatus, Entity, Formation, FormationShape, OnArrival, Orders, SquadId};
 use throng_nav::{Goal, Place, Shape};
 
 use super::Stage;
@@ -18,10 +18,10 @@ pub(super) enum Selection {
 
 impl Selection {
     #[inline]
-    pub(super) fn contains(&self, agent: Entity, squad: SquadId) -> bool {
+    pub(super) fn contains(&self, agent: Entity, squad_index: usize) -> bool {
         match self {
             Self::None => false,
-            Self::Squad(selected) => *selected == squad,
+            Self::Squad(selected) => selected.index() == squad_index,
             Self::Agents(agents) => agents.get(agent.index() as usize) == Some(&Some(agent)),
         }
     }
@@ -56,10 +56,9 @@ impl Stage {
 
     /// Those of the selection who are still there, with their squads.
     fn selected(&self) -> impl Iterator<Item = (Entity, SquadId)> {
-        let agents = self.crowd().world().query::<(Entity, &Status), ()>().into_iter();
-        agents
-            .map(|(agent, status)| (agent, status.squad()))
-            .filter(|&(agent, squad)| self.selection.contains(agent, squad))
+        let agents = self.crowd().world().query::<(Entity, &AgentStatus), ()>().into_iter();
+        let selected = agents.filter(|(agent, status)| self.selection.contains(*agent, status.squad_index()));
+        selected.filter_map(|(agent, _)| Some((agent, self.crowd().agent(agent).ok()?.squad)))
     }
 
     /// The squad whose field the overlays show.
@@ -159,7 +158,11 @@ impl Stage {
     /// By squad index.
     pub(super) fn squad_sizes(&self) -> Vec<usize> {
         let mut sizes = vec![0; self.crowd().squads().last().map_or(0, |squad| squad.index() + 1)];
-        self.crowd().world().query::<&Status, ()>().into_iter().for_each(|status| sizes[status.squad().index()] += 1);
+        self.crowd()
+            .world()
+            .query::<&AgentStatus, ()>()
+            .into_iter()
+            .for_each(|status| sizes[status.squad_index()] += 1);
         sizes
     }
 }

@@ -80,9 +80,9 @@ impl Publisher {
         self.note_change();
         smooth(&mut self.figures.tick_time, time);
         if self.figures.jobs.is_empty() {
-            self.figures.jobs.extend(crowd.job_times().map(|(name, time)| (name.to_owned(), time)));
+            self.figures.jobs.extend(crowd.job_timings().map(|(name, time)| (name.to_owned(), time)));
         }
-        self.figures.jobs.iter_mut().zip(crowd.job_times()).for_each(|(shown, (_, time))| smooth(&mut shown.1, time));
+        self.figures.jobs.iter_mut().zip(crowd.job_timings()).for_each(|(shown, (_, time))| smooth(&mut shown.1, time));
     }
 
     pub(super) fn has_news(&self) -> bool {

@@ -1,0 +1,86 @@
+//! The table of all squads.
+
+use throng_nav::Navigator;
+
+use super::{Orders, Squad, SquadId, disc_radius};
+use crate::digest::Digest;
+use crate::{Crowd, CrowdError};
+
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+struct Slot {
+    /// How many squads have had this index before.
+    generation: u32,
+    squad: Option<Squad>,
+}
+
+/// Every squad, by index.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Squads(Vec<Slot>);
+
+impl Squads {
+    pub(crate) fn add(&mut self, orders: Orders, nav: &mut Navigator) -> Result<SquadId, CrowdError> {
+        let index = self.0.iter().position(|slot| slot.squad.is_none()).unwrap_or(self.0.len());
+        if index >= Crowd::MAX_SQUADS {
+            return Err(CrowdError::TooManySquads);
+        }
+        let mut squad = Squad::default();
+        squad.command(orders, 0.0, nav)?;
+        self.0.resize_with(self.0.len().max(index + 1), Slot::default);
+        self.0[index].squad = Some(squad);
+        Ok(self.id_at(index))
+    }
+
+    pub(crate) fn remove(&mut self, id: SquadId) -> Result<Squad, CrowdError> {
+        let squad = std::mem::take(self.get_mut(id)?);
+        self.0[id.index()] = Slot { generation: id.generation.wrapping_add(1), squad: None };
+        Ok(squad)
+    }
+
+    /// The handle of the squad that an agent's status names.
+    #[inline]
+    pub(crate) fn id_at(&self, index: usize) -> SquadId {
+        SquadId { index: index as u16, generation: self.0.get(index).map_or(0, |slot| slot.generation) }
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, index: usize) -> Option<&Squad> {
+        self.0.get(index)?.squad.as_ref()
+    }
+
+    pub(crate) fn get(&self, id: SquadId) -> Result<&Squad, CrowdError> {
+        self.at(id.index()).filter(|_| self.id_at(id.index()) == id).ok_or(CrowdError::NoSuchSquad(id))
+    }
+
+    pub(crate) fn get_mut(&mut self, id: SquadId) -> Result<&mut Squad, CrowdError> {
+        let slot = self.0.get_mut(id.index()).filter(|slot| slot.generation == id.generation);
+        slot.and_then(|slot| slot.squad.as_mut()).ok_or(CrowdError::NoSuchSquad(id))
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (SquadId, &Squad)> {
+        (0..self.0.len()).filter_map(|index| Some((self.id_at(index), self.at(index)?)))
+    }
+
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (SquadId, &mut Squad)> {
+        let slots = (0..).zip(&mut self.0);
+        slots.filter_map(|(index, slot)| Some((SquadId { index, generation: slot.generation }, slot.squad.as_mut()?)))
+    }
+
+    /// One more than the highest index.
+    pub(crate) fn id_limit(&self) -> usize {
+        self.0.len()
+    }
+
+    /// How far from a goal a group of all who have arrived, in any squad, would reach on open ground.
+    pub(crate) fn joint_depth(&self) -> f32 {
+        disc_radius(self.iter().fold(0, |sum, (_, squad)| squad.settled_bulk.saturating_add(sum)))
+    }
+
+    pub(crate) fn digest(&self, digest: &mut Digest) {
+        for slot in &self.0 {
+            digest.add(slot.generation).add(slot.squad.is_some());
+            slot.squad.iter().for_each(|squad| squad.digest(digest));
+        }
+    }
+}
