@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# Prints the whole comparison as Markdown. Run it with nothing else running; it takes about ten minutes.
+# Prints the whole comparison as Markdown. Run it with nothing else running: it takes five minutes to build and three
+# to measure.
 #
-# Our code is built with no CPU flags, as users get it. On x86-64 the baselines are built for x86-64-v3.
-# THRONG_DATA adds the field benchmarks, which need public maps. PEERS=1 adds the Bevy peers, which take a quarter of
-# an hour to build.
+# Our code is built with no CPU flags, as users get it. On x86-64 the baselines are built for x86-64-v3, and the two
+# builds take turns. THRONG_DATA adds the field benchmarks, which need public maps. PEERS=1 adds the Bevy peers, which
+# take a quarter of an hour to build.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -18,35 +19,26 @@ section() {
     "$@"
 }
 
-# These programs hold both sides, so each runs in both builds: ours counts from the plain one, and a baseline from
-# whichever suits it better.
-both_builds() {
-    "$tuned/$1" > "target/$1.tuned.md"
-    "$plain/$1" | awk -F'|' -v OFS='|' '
-        NR == FNR { tuned[FNR] = $5; next }
-        NF == 7 && $3 + 0 > 0 && $5 + 0 > 0 && $6 ~ /×/ {
-            if (tuned[FNR] + 0 < $5 + 0) {
-                $6 = sprintf(" %.2f× ", $6 * tuned[FNR] / $5)
-                $5 = tuned[FNR]
-            }
-        }
-        { print }' "target/$1.tuned.md" -
+with_twin() {
+    THRONG_TWIN=$tuned/$1 "$plain/$1" "${@:2}"
 }
 
+# A peer is too slow to build twice, so there our side has the flags too.
 peer() {
-    cargo run -q --release --ignore-rust-version --manifest-path benches/peers/Cargo.toml --features "$1" --bin "$1"
+    RUSTFLAGS=$flags cargo run -q --release --ignore-rust-version --manifest-path benches/peers/Cargo.toml \
+        --features "$1" --bin "$1"
 }
 
 echo "- Machine: $(grep -m1 'model name' /proc/cpuinfo | cut -d: -f2 | xargs), $(nproc) cores, $(uname -sm)"
 echo "- Compiler: $(rustc --version)"
 echo "- Commit: $(git describe --always --dirty)"
-section "The whole tick" $plain/crowd --rivals $tuned/crowd tick --plot target/scaling.svg
-section "ORCA" $plain/crowd --rivals $tuned/crowd orca
+section "The whole tick" with_twin crowd tick --plot target/scaling.svg
+section "ORCA" with_twin crowd orca
 section "Conditions" $plain/crowd conditions
 section "Spikes" $plain/crowd spikes
 section "Time by job" $plain/crowd split
 section "Memory" $plain/crowd_memory
-section "Jobs and ECS" both_builds framework
-[ -z "${THRONG_DATA:-}" ] || section "Fields" both_builds navigation
+section "Jobs and ECS" with_twin framework
+[ -z "${THRONG_DATA:-}" ] || section "Fields" with_twin navigation
 [ -z "${PEERS:-}" ] || section "bevy_ecs" peer bevy-ecs
 [ -z "${PEERS:-}" ] || [ -z "${THRONG_DATA:-}" ] || section "bevy_flowfield_tiles_plugin" peer flowfield-tiles

@@ -5,3 +5,4 @@ pub mod framework_cases;
 pub mod plot;
 pub mod rounds;
 pub mod tiled_cases;
+pub mod turns;

@@ -2,26 +2,41 @@
 
 use std::time::{Duration, Instant};
 
+use super::turns;
+
 /// How long one rival runs in one turn.
 const TURN: Duration = Duration::from_millis(5);
 const ROUNDS: usize = 41;
 
-/// The median time of one call of each rival, in microseconds.
-pub fn median_micros<const N: usize>(mut rivals: [&mut dyn FnMut(); N]) -> [f64; N] {
-    let mut samples = [const { Vec::new() }; N];
-    for _ in 0..ROUNDS {
-        for (rival, samples) in rivals.iter_mut().zip(&mut samples) {
-            // The first call brings the rival's data back into cache.
-            rival();
-            let (start, mut calls) = (Instant::now(), 0);
-            while start.elapsed() < TURN {
-                rival();
-                calls += 1;
-            }
-            samples.push(start.elapsed().as_secs_f64() * 1e6 / f64::from(calls));
-        }
+/// The median time of one call of each of ours and of each baseline, in microseconds.
+pub fn median_micros<const N: usize, const M: usize>(
+    mut ours: [&mut dyn FnMut(); N],
+    mut theirs: [&mut dyn FnMut(); M],
+) -> ([f64; N], [f64; M]) {
+    let round = |_| {
+        (
+            turns::ours(|| ours.each_mut().map(|work| micros(work))),
+            turns::theirs(|| theirs.each_mut().map(|work| micros(work))),
+        )
+    };
+    let (ours, theirs): (Vec<_>, Vec<_>) = (0..ROUNDS).map(round).unzip();
+    (medians(&ours), medians(&theirs))
+}
+
+fn micros(work: &mut dyn FnMut()) -> f64 {
+    // The first call brings its data back into cache.
+    work();
+    let (start, mut calls) = (Instant::now(), 0);
+    while start.elapsed() < TURN {
+        work();
+        calls += 1;
     }
-    samples.map(median)
+    start.elapsed().as_secs_f64() * 1e6 / f64::from(calls)
+}
+
+/// The middle value of each column.
+pub fn medians<const N: usize>(rounds: &[[f64; N]]) -> [f64; N] {
+    std::array::from_fn(|column| median(rounds.iter().map(|round| round[column]).collect()))
 }
 
 /// The middle value.

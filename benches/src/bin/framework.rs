@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use throng_benches::framework_cases::{self as ours, MANY, Position, SOME, Velocity, advance, bodies};
 use throng_benches::rounds::{median, median_micros, print_header, print_row};
+use throng_benches::turns;
 use throng_ecs::{RowSorter, WhenFull, World};
 use throng_jobs::{Workers, par};
 
@@ -17,8 +18,11 @@ fn main() {
     sparse_pool();
     tiny_jobs(&workers);
     println!();
-    sort_rows(&workers);
-    idle_cost(&workers);
+    turns::ours(|| {
+        sort_rows(&workers);
+        idle_cost(&workers);
+        []
+    });
 }
 
 fn in_hecs(count: usize) -> (hecs::World, Vec<hecs::Entity>) {
@@ -39,20 +43,21 @@ fn plain_vectors(count: usize) -> impl FnMut() {
 
 fn iterate() {
     let ((mut first, _), (mut second, _)) = (in_hecs(MANY), in_hecs(MANY));
-    let [for_each, for_loop, vectors, hecs_for_each, hecs_for_loop] = median_micros([
-        &mut ours::iterate(),
-        &mut ours::iterate_in_a_loop(),
-        &mut plain_vectors(MANY),
-        &mut || {
-            let query = black_box(&mut first).query_mut::<(&mut Position, &Velocity)>();
-            query.into_iter().for_each(|(position, velocity)| advance(position, velocity));
-        },
-        &mut || {
-            for (position, velocity) in black_box(&mut second).query_mut::<(&mut Position, &Velocity)>() {
-                advance(position, velocity);
-            }
-        },
-    ]);
+    let ([for_each, for_loop], [vectors, hecs_for_each, hecs_for_loop]) = median_micros(
+        [&mut ours::iterate(), &mut ours::iterate_in_a_loop()],
+        [
+            &mut plain_vectors(MANY),
+            &mut || {
+                let query = black_box(&mut first).query_mut::<(&mut Position, &Velocity)>();
+                query.into_iter().for_each(|(position, velocity)| advance(position, velocity));
+            },
+            &mut || {
+                for (position, velocity) in black_box(&mut second).query_mut::<(&mut Position, &Velocity)>() {
+                    advance(position, velocity);
+                }
+            },
+        ],
+    );
     print_row("iterate 100,000, `for_each`", for_each, "plain vectors", vectors);
     print_row("iterate 100,000, `for_each`", for_each, "hecs, its faster way", hecs_for_each.min(hecs_for_loop));
     print_row("iterate 100,000, `for` loop", for_loop, "hecs, `for` loop", hecs_for_loop);
@@ -61,20 +66,26 @@ fn iterate() {
 fn switch() {
     struct Disabled;
     let (mut world, entities) = in_hecs(SOME);
-    let [batched, singly, marker] = median_micros([&mut ours::switch(true), &mut ours::switch(false), &mut || {
-        entities.iter().for_each(|&entity| world.insert_one(entity, Disabled).unwrap());
-        entities.iter().for_each(|&entity| _ = world.remove_one::<Disabled>(entity).unwrap());
-    }]);
+    let ([batched, singly], [marker]) = median_micros(
+        [&mut ours::switch(true), &mut ours::switch(false)],
+        [&mut || {
+            entities.iter().for_each(|&entity| world.insert_one(entity, Disabled).unwrap());
+            entities.iter().for_each(|&entity| _ = world.remove_one::<Disabled>(entity).unwrap());
+        }],
+    );
     print_row("10,000 off and on, in batches", batched, "hecs, marker component", marker);
     print_row("10,000 off and on, one by one", singly, "hecs, marker component", marker);
 }
 
 fn churn() {
     let (mut world, mut entities) = (hecs::World::new(), Vec::new());
-    let [batched, singly, hecs] = median_micros([&mut ours::churn(true), &mut ours::churn(false), &mut || {
-        entities.extend(world.spawn_batch(bodies(SOME)));
-        entities.drain(..).for_each(|entity| world.despawn(entity).unwrap());
-    }]);
+    let ([batched, singly], [hecs]) = median_micros(
+        [&mut ours::churn(true), &mut ours::churn(false)],
+        [&mut || {
+            entities.extend(world.spawn_batch(bodies(SOME)));
+            entities.drain(..).for_each(|entity| world.despawn(entity).unwrap());
+        }],
+    );
     print_row("10,000 acquired and released, in batches", batched, "hecs, batch spawn and despawn", hecs);
     print_row("10,000 acquired and released, one by one", singly, "hecs, batch spawn and despawn", hecs);
 }
@@ -83,13 +94,13 @@ fn sparse_pool() {
     let mut world = World::new();
     let pool = world.create_pool(1_000_000, WhenFull::Error).unwrap();
     world.acquire_batch(pool, bodies(5000), &mut Vec::new()).unwrap();
-    let [pooled, vectors] = median_micros([
-        &mut || {
+    let ([pooled], [vectors]) = median_micros(
+        [&mut || {
             let query = black_box(&mut world).query_mut::<(&mut Position, &Velocity), ()>();
             query.into_iter().for_each(|(position, velocity)| advance(position, velocity));
-        },
-        &mut plain_vectors(5000),
-    ]);
+        }],
+        [&mut plain_vectors(5000)],
+    );
     print_row("iterate 5,000 in a pool of 1,000,000", pooled, "plain vectors of 5,000", vectors);
 }
 
@@ -97,9 +108,12 @@ fn tiny_jobs(workers: &Workers) {
     use rayon::prelude::*;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(workers.thread_count()).build().unwrap();
     let mut counters = [0u64; 16];
-    let [graph, rayon] = median_micros([&mut ours::tiny_jobs(false, workers.clone()), &mut || {
-        pool.install(|| black_box(&mut counters).par_iter_mut().for_each(|counter| *counter += 1));
-    }]);
+    let ([graph], [rayon]) = median_micros(
+        [&mut ours::tiny_jobs(false, workers.clone())],
+        [&mut || {
+            pool.install(|| black_box(&mut counters).par_iter_mut().for_each(|counter| *counter += 1));
+        }],
+    );
     print_row("graph of 16 tiny independent jobs", graph, "rayon, one `install` and a loop of 16", rayon);
 }
 

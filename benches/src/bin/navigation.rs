@@ -5,8 +5,9 @@ use std::hint::black_box;
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 use throng_benches::field_baselines::{FlatGrid, hash_map_field};
-use throng_benches::rounds::median;
+use throng_benches::rounds::{median, medians};
 use throng_benches::tiled_cases::{Case, data_file, timed};
+use throng_benches::turns;
 use throng_nav::{
     Cell, CellRect, Cost, CostGrid, FieldId, FieldKind, FieldRequest, Goal, Layout, Metric, Navigator, Shape, Terrain,
     Vec2,
@@ -15,14 +16,16 @@ use throng_nav::{
 const ROUNDS: usize = 11;
 
 fn main() {
-    let parts: [(&str, fn()); 6] =
-        [("dense", dense), ("repair", repair), ("tiled", tiled), ("lazy", lazy), ("sample", sample), ("ticks", ticks)];
     let picked: Vec<String> = std::env::args().skip(1).collect();
+    let is_picked = |(name, _): &(&str, fn())| picked.is_empty() || picked.iter().any(|picked| picked == name);
+    let with_baselines: [(&str, fn()); 2] = [("dense", dense), ("lazy", lazy)];
+    let alone: [(&str, fn()); 4] = [("repair", repair), ("tiled", tiled), ("sample", sample), ("ticks", ticks)];
     println!("| Case | Ours (ms) | Baseline | Baseline (ms) | Ratio |\n|---|--:|---|--:|--:|");
-    parts
-        .iter()
-        .filter(|(name, _)| picked.is_empty() || picked.iter().any(|picked| picked == name))
-        .for_each(|(_, run)| run());
+    with_baselines.into_iter().filter(is_picked).for_each(|(_, run)| run());
+    turns::ours(|| {
+        alone.into_iter().filter(is_picked).for_each(|(_, run)| run());
+        []
+    });
 }
 
 fn compare(case: &str, ours: f64, baseline: &str, theirs: f64) {
@@ -33,10 +36,23 @@ fn report(case: &str, ours: f64) {
     println!("| {case} | {ours:.3} | | | |");
 }
 
-/// The median milliseconds of each rival, taking turns.
-fn in_turns<const N: usize>(rivals: [&dyn Fn(usize); N]) -> [f64; N] {
-    let rounds: Vec<[f64; N]> = (0..ROUNDS).map(|round| rivals.map(|rival| timed(|| rival(round)).1)).collect();
-    std::array::from_fn(|rival| median(rounds.iter().map(|round| round[rival]).collect()))
+fn time_round<const N: usize>(works: [&dyn Fn(usize); N], round: usize) -> [f64; N] {
+    works.map(|work| timed(|| work(round)).1)
+}
+
+/// The median milliseconds of each, taking turns.
+fn in_turns<const N: usize>(works: [&dyn Fn(usize); N]) -> [f64; N] {
+    medians(&Vec::from_iter((0..ROUNDS).map(|round| time_round(works, round))))
+}
+
+/// The same for ours and for baselines.
+fn against<const N: usize, const M: usize>(
+    ours: [&dyn Fn(usize); N],
+    theirs: [&dyn Fn(usize); M],
+) -> ([f64; N], [f64; M]) {
+    let round = |round| (turns::ours(|| time_round(ours, round)), turns::theirs(|| time_round(theirs, round)));
+    let (ours, theirs): (Vec<_>, Vec<_>) = (0..ROUNDS).map(round).unzip();
+    (medians(&ours), medians(&theirs))
 }
 
 /// Berlin_0_1024, and random cells of its largest region.
@@ -83,12 +99,12 @@ fn dense() {
     let (navigator, field) = city.field(0, Metric::Octile);
     let theirs = FlatGrid::cells(flat.dijkstra(city.places[0]).0[flat.index(city.places[1])]);
     assert!((navigator.sample(field, city.position(1)).remaining / theirs - 1.0).abs() < 1e-3, "both solve the same");
-    let [octile, any_angle, heap, with_crate] = in_turns([
-        &|round| drop(city.field(round, Metric::Octile)),
-        &|round| drop(city.field(round, Metric::AnyAngle)),
-        &|round| drop(black_box(flat.dijkstra(city.places[round]))),
-        &|round| assert!(flat.pathfinding(city.places[round]) > 0),
-    ]);
+    let ([octile, any_angle], [heap, with_crate]) = against(
+        [&|round| drop(city.field(round, Metric::Octile)), &|round| drop(city.field(round, Metric::AnyAngle))],
+        [&|round| drop(black_box(flat.dijkstra(city.places[round]))), &|round| {
+            assert!(flat.pathfinding(city.places[round]) > 0)
+        }],
+    );
     compare("Dense octile, Berlin 1024²", octile, "binary-heap Dijkstra", heap);
     compare("Dense any-angle, Berlin 1024²", any_angle, "binary-heap Dijkstra", heap);
     compare("Dense octile, Berlin 1024²", octile, "`pathfinding` crate", with_crate);
@@ -139,10 +155,10 @@ fn lazy() {
         let mut navigator = Navigator::new(Terrain::unbounded(Layout::default()));
         walls.iter().for_each(|&cell| navigator.set_cost(cell, Cost::BLOCKED));
         let start = goal.offset(radius - navigator.settings().lazy_buffer as i32, 0);
-        let [ours, theirs] = in_turns([
-            &|_| assert!(navigator.clone().direction(start, goal).is_ok_and(|sample| sample.has_way())),
-            &|_| assert!(hash_map_field(&walls, goal, radius as u32).contains_key(&start)),
-        ]);
+        let ([ours], [theirs]) = against(
+            [&|_| assert!(navigator.clone().direction(start, goal).is_ok_and(|sample| sample.has_way()))],
+            [&|_| assert!(hash_map_field(&walls, goal, radius as u32).contains_key(&start))],
+        );
         compare(
             &format!("Lazy, radius {radius}, {:.0}% walls", 100.0 * wall_share),
             ours,

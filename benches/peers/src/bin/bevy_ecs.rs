@@ -4,6 +4,8 @@
 mod ours;
 #[path = "../../../src/rounds.rs"]
 mod rounds;
+#[path = "../../../src/turns.rs"]
+mod turns;
 
 use std::hint::black_box;
 
@@ -58,12 +60,10 @@ fn iterator(contiguous: bool) -> impl FnMut() {
 }
 
 fn iterate() {
-    let [for_each, for_loop, by_entity, contiguous] = median_micros([
-        &mut ours::iterate(),
-        &mut ours::iterate_in_a_loop(),
-        &mut iterator(false),
-        &mut iterator(true),
-    ]);
+    let ([for_each, for_loop], [by_entity, contiguous]) = median_micros(
+        [&mut ours::iterate(), &mut ours::iterate_in_a_loop()],
+        [&mut iterator(false), &mut iterator(true)],
+    );
     print_row("iterate 100,000, `for_each`", for_each, "bevy_ecs, its faster way", by_entity.min(contiguous));
     print_row("iterate 100,000, `for` loop", for_loop, "bevy_ecs, its faster way", by_entity.min(contiguous));
 }
@@ -81,23 +81,24 @@ fn switch() {
     #[derive(Component, Default)]
     #[component(storage = "SparseSet")]
     struct Sparse;
-    let [batched, singly, table, sparse] = median_micros([
-        &mut ours::switch(true),
-        &mut ours::switch(false),
-        &mut marker::<Disabled>(),
-        &mut marker::<Sparse>(),
-    ]);
+    let ([batched, singly], [table, sparse]) = median_micros(
+        [&mut ours::switch(true), &mut ours::switch(false)],
+        [&mut marker::<Disabled>(), &mut marker::<Sparse>()],
+    );
     print_row("10,000 off and on, in batches", batched, "bevy_ecs, its faster marker", table.min(sparse));
     print_row("10,000 off and on, one by one", singly, "bevy_ecs, its faster marker", table.min(sparse));
 }
 
 fn churn() {
     let (mut world, mut entities) = (World::new(), Vec::new());
-    let [pool, bevy] = median_micros([&mut ours::churn(true), &mut || {
-        entities.extend(world.spawn_batch(bodies(ours::SOME)));
-        entities.drain(..).for_each(|entity| assert!(world.despawn(entity)));
-        world.clear_trackers();
-    }]);
+    let ([pool], [bevy]) = median_micros(
+        [&mut ours::churn(true)],
+        [&mut || {
+            entities.extend(world.spawn_batch(bodies(ours::SOME)));
+            entities.drain(..).for_each(|entity| assert!(world.despawn(entity)));
+            world.clear_trackers();
+        }],
+    );
     print_row("10,000 acquired and released, in batches", pool, "bevy_ecs, batch spawn and despawn", bevy);
 }
 
@@ -130,12 +131,10 @@ fn schedule(chained: bool, threaded: bool) -> impl FnMut() {
 fn tiny_jobs() {
     let workers = Workers::all_cores().expect("threads can be started");
     for (chained, case) in [(false, "graph of 16 tiny independent jobs"), (true, "chain of 16 tiny jobs")] {
-        let [graph, bevy, graph_alone, bevy_alone] = median_micros([
-            &mut ours::tiny_jobs(chained, workers.clone()),
-            &mut schedule(chained, true),
-            &mut ours::tiny_jobs(chained, Workers::single()),
-            &mut schedule(chained, false),
-        ]);
+        let ([graph, graph_alone], [bevy, bevy_alone]) = median_micros(
+            [&mut ours::tiny_jobs(chained, workers.clone()), &mut ours::tiny_jobs(chained, Workers::single())],
+            [&mut schedule(chained, true), &mut schedule(chained, false)],
+        );
         print_row(case, graph, "bevy_ecs, multi-threaded", bevy);
         print_row(&format!("{case}, one thread"), graph_alone, "bevy_ecs, single-threaded", bevy_alone);
     }

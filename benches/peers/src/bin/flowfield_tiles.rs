@@ -6,6 +6,8 @@
 mod rounds;
 #[path = "../../../src/tiled_cases.rs"]
 mod tiled_cases;
+#[path = "../../../src/turns.rs"]
+mod turns;
 
 use std::hint::black_box;
 

@@ -14,11 +14,8 @@ use clap::{Parser, Subcommand};
 use throng::prelude::Steering;
 
 #[derive(Parser)]
-#[command(about = "Times the crowd")]
+#[command(about = "Times the crowd. THRONG_TWIN may name another build of this program, which then runs the rivals")]
 struct Arguments {
-    /// This program built with other CPU flags, to run the rivals in [default: this build]
-    #[arg(long, global = true)]
-    rivals: Option<PathBuf>,
     #[command(subcommand)]
     command: Command,
 }
@@ -49,22 +46,25 @@ enum Command {
         #[arg(long, default_value_t = 120)]
         ticks: usize,
     },
-    /// Serves a rival's timings to another build of this program
-    #[command(hide = true)]
-    Serve { rival: String, agents: usize },
+    /// Against the build that THRONG_TWIN names, job by job
+    Builds {
+        #[arg(long, default_value_t = 100_000)]
+        agents: usize,
+        #[arg(long)]
+        swarm: bool,
+        #[arg(long)]
+        threads: Option<usize>,
+    },
 }
 
 fn main() -> Result<()> {
-    let arguments = Arguments::parse();
-    let program = arguments.rivals.map_or_else(std::env::current_exe, Ok)?;
-    match arguments.command {
-        Command::Tick { agents, plot } => rivals::compare_ticks(&program, &agents, plot.as_deref()),
-        Command::Orca => rivals::compare_orca(&program),
+    let steering = |swarm| if swarm { Steering::Swarm } else { Steering::Walk };
+    match Arguments::parse().command {
+        Command::Tick { agents, plot } => rivals::compare_ticks(&agents, plot.as_deref()),
+        Command::Orca => rivals::compare_orca(),
         Command::Conditions => conditions::compare(),
         Command::Spikes => conditions::spikes(),
-        Command::Split { agents, swarm, ticks } => {
-            machine::split(agents, if swarm { Steering::Swarm } else { Steering::Walk }, ticks)
-        }
-        Command::Serve { rival, agents } => rivals::serve(&rival, agents),
+        Command::Split { agents, swarm, ticks } => machine::split(agents, steering(swarm), ticks),
+        Command::Builds { agents, swarm, threads } => rivals::compare_builds(agents, steering(swarm), threads),
     }
 }

@@ -1,101 +1,54 @@
-//! Timing rivals in turns with us. They run in a child process, so that they can be built with CPU flags while we
-//! have none. It is sent a number of ticks, and answers with numbers on one line.
+//! The crowd in turns with its rivals, and with another build of itself.
 
-use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
-use std::process::{Child, ChildStdout, Command, Stdio};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use plotters::prelude::{IntoDrawingArea, IntoLogRange, SVGBackend};
+use throng::crowd::job_names;
+use throng::jobs::Workers;
 use throng::prelude::*;
-use throng_benches::plot;
-use throng_benches::rounds::median;
+use throng_benches::rounds::medians;
+use throng_benches::{plot, turns};
 
 use crate::baseline::Baseline;
 use crate::orca::{self, Orca};
 use crate::ours::{self, timed};
 
-const ROUNDS: usize = 7;
+/// The first is a warm-up.
+const ROUNDS: usize = 8;
 
-struct Rival {
-    child: Child,
-    answers: BufReader<ChildStdout>,
+/// The baseline for `crowd`, with its agents spawned in no order, as a game does, and row by row, as we scatter them.
+fn baselines(crowd: &Crowd) -> Result<[Baseline; 2]> {
+    let side = crowd.terrain().bounds().context("the scene is sized")?.width() as i32;
+    let squad = crowd.squads().next().context("the scene has a squad")?;
+    let goal = crowd.orders(squad)?.goals[0].center(crowd.terrain().layout());
+    let presorted: Vec<Vec2> = crowd.agents().map(|agent| agent.position).collect();
+    let mut shuffled = presorted.clone();
+    fastrand::Rng::with_seed(1).shuffle(&mut shuffled);
+    Ok([shuffled, presorted].map(|positions| Baseline::new(positions.into_iter(), side, goal)))
 }
 
-impl Rival {
-    fn start(program: &Path, name: &str, agents: usize) -> Result<Self> {
-        let mut command = Command::new(program);
-        command.args(["serve", name, &agents.to_string()]).stdin(Stdio::piped()).stdout(Stdio::piped());
-        let mut child = command.spawn().with_context(|| format!("cannot start {}", program.display()))?;
-        let answers = BufReader::new(child.stdout.take().context("the rival has no output")?);
-        Ok(Self { child, answers })
-    }
-
-    fn run<const N: usize>(&mut self, ticks: usize) -> Result<[f64; N]> {
-        writeln!(self.child.stdin.as_mut().context("the rival has no input")?, "{ticks}")?;
-        let mut line = String::new();
-        self.answers.read_line(&mut line)?;
-        let numbers: Vec<f64> = line.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;
-        numbers.try_into().ok().context("the rival ended early")
-    }
+fn mean_time(ticks: usize, mut tick: impl FnMut()) -> f64 {
+    timed(|| (0..ticks).for_each(|_| tick())) / ticks as f64
 }
 
-impl Drop for Rival {
-    fn drop(&mut self) {
-        // Waiting closes its input, which ends it.
-        let _ = self.child.wait();
-    }
-}
-
-pub(crate) fn serve(rival: &str, agents: usize) -> Result<()> {
-    let mut run: Box<dyn FnMut(usize) -> String> = match rival {
-        "baseline" | "presorted" => {
-            let crowd = ours::uniform(agents, Steering::Swarm)?;
-            let side = crowd.terrain().bounds().context("the scene is sized")?.width() as i32;
-            let squad = crowd.squads().next().context("the scene has a squad")?;
-            let goal = crowd.orders(squad)?.goals[0].center(crowd.terrain().layout());
-            // Our scatter yields places row by row. A game that spawns at random places has them in no order.
-            let mut positions: Vec<Vec2> = crowd.agents().map(|agent| agent.position).collect();
-            if rival == "baseline" {
-                fastrand::Rng::with_seed(1).shuffle(&mut positions);
-            }
-            let mut baseline = Baseline::new(positions.into_iter(), side, goal);
-            Box::new(move |ticks| (timed(|| (0..ticks).for_each(|_| baseline.tick())) / ticks as f64).to_string())
-        }
-        "orca" => {
-            let mut orca = Orca::new(&orca::our_crowd()?);
-            Box::new(move |ticks| {
-                let time = timed(|| (0..ticks).for_each(|_| orca.tick())) / ticks as f64;
-                let positions = orca.positions();
-                format!("{time} {} {}", positions.len(), orca::worst_overlap(&positions))
-            })
-        }
-        _ => bail!("there is no rival `{rival}`"),
-    };
-    for line in std::io::stdin().lines() {
-        println!("{}", run(line?.parse()?));
-    }
-    Ok(())
-}
-
-pub(crate) fn compare_ticks(program: &Path, counts: &[usize], plot: Option<&Path>) -> Result<()> {
+pub(crate) fn compare_ticks(counts: &[usize], plot: Option<&Path>) -> Result<()> {
     let mut series =
         ["hecs + rayon", "hecs + rayon, presorted", "Throng, walk", "Throng, swarm"].map(|name| (name, Vec::new()));
     println!("| Agents | Baseline (ms) | Presorted (ms) | Walk (ms) | Ratios | Swarm (ms) | Ratios | Walk's hash |");
     println!("|--:|--:|--:|--:|--:|--:|--:|---|");
     for &agents in counts {
-        let mut rivals = [Rival::start(program, "baseline", agents)?, Rival::start(program, "presorted", agents)?];
         let (mut walk, mut swarm) = (ours::uniform(agents, Steering::Walk)?, ours::uniform(agents, Steering::Swarm)?);
+        let mut rivals = baselines(&walk)?;
         // Half a second a round. At a million agents the baselines get fewer ticks, in which they bunch up less.
         let (ticks, rival_ticks) = (30, (2_000_000 / agents).clamp(1, 30));
-        let mut times = [const { Vec::new() }; 4];
-        for _ in 0..=ROUNDS {
-            times[0].push(rivals[0].run::<1>(rival_ticks)?[0]);
-            times[1].push(rivals[1].run::<1>(rival_ticks)?[0]);
-            times[2].push(ours::run(&mut walk, ticks));
-            times[3].push(ours::run(&mut swarm, ticks));
-        }
-        let medians @ [baseline, presorted, walking, swarming] = times.map(|times| median(times[1..].to_vec()));
+        let round = |_| {
+            let [baseline, presorted] =
+                turns::theirs(|| rivals.each_mut().map(|rival| mean_time(rival_ticks, || rival.tick())));
+            let [walking, swarming] = turns::ours(|| [ours::run(&mut walk, ticks), ours::run(&mut swarm, ticks)]);
+            [baseline, presorted, walking, swarming]
+        };
+        let medians @ [baseline, presorted, walking, swarming] = medians(&Vec::from_iter((0..ROUNDS).map(round))[1..]);
         series.iter_mut().zip(medians).for_each(|((_, points), time)| points.push((agents as f64, time)));
         let [walking, swarming] =
             [walking, swarming].map(|time| format!("{time:.3} | {:.1}×, {:.1}×", baseline / time, presorted / time));
@@ -104,7 +57,7 @@ pub(crate) fn compare_ticks(program: &Path, counts: &[usize], plot: Option<&Path
             walk.state_hash()
         );
     }
-    if let Some(file) = plot {
+    if let Some(file) = plot.filter(|_| !turns::is_twin()) {
         let page = SVGBackend::new(file, (720, 420)).into_drawing_area();
         let axes = ((4e3..1.3e6).log_scale(), (0.05..2e3).log_scale());
         plot::draw(&page, axes, ["agents", "milliseconds a tick"], &series)?;
@@ -136,15 +89,15 @@ impl Score {
     }
 }
 
-pub(crate) fn compare_orca(program: &Path) -> Result<()> {
+pub(crate) fn compare_orca() -> Result<()> {
     const TURN: usize = 20;
-    let (mut rival, mut crowd) = (Rival::start(program, "orca", orca::AGENTS)?, orca::our_crowd()?);
-    let (mut mine, mut theirs) = (Score::default(), Score::default());
+    let mut crowd = orca::our_crowd()?;
+    let (mut rival, mut mine, mut theirs) = (Orca::new(&crowd), Score::default(), Score::default());
+    let figures = |time, positions: Vec<Vec2>| [time, positions.len() as f64, orca::worst_overlap(&positions).into()];
     for _ in 0..orca::TICKS / TURN {
-        theirs.add(TURN, rival.run(TURN)?);
-        let time = ours::run(&mut crowd, TURN);
-        let positions: Vec<Vec2> = crowd.agents().map(|agent| agent.position).collect();
-        mine.add(TURN, [time, positions.len() as f64, orca::worst_overlap(&positions).into()]);
+        theirs.add(TURN, turns::theirs(|| figures(mean_time(TURN, || rival.tick()), rival.positions())));
+        let walk = || figures(ours::run(&mut crowd, TURN), crowd.agents().map(|agent| agent.position).collect());
+        mine.add(TURN, turns::ours(walk));
     }
     let seconds = orca::TICKS / 60;
     println!(
@@ -154,6 +107,40 @@ pub(crate) fn compare_orca(program: &Path) -> Result<()> {
         let (time, arrived) = (score.nanoseconds(), orca::AGENTS - score.present as usize);
         let (ratio, overlap) = (theirs.nanoseconds() / time, score.overlap * 100.0);
         println!("| {name} | {time:.0} | {ratio:.1}× | {overlap:.0}% | {arrived} of {} |", orca::AGENTS);
+    }
+    Ok(())
+}
+
+/// Both builds run the same ticks in short turns, which shows a change of a few percent on a noisy machine.
+pub(crate) fn compare_builds(agents: usize, steering: Steering, threads: Option<usize>) -> Result<()> {
+    const PARTS: [&str; 5] =
+        [job_names::CELL_INDEX, job_names::SPATIAL_HASH, job_names::VELOCITY, job_names::INTEGRATE, "whole tick"];
+    const TICKS: usize = 6;
+    let mut crowds = [ours::uniform(agents, steering)?, ours::uniform(agents, steering)?];
+    if let Some(threads) = threads {
+        let workers = Workers::new(threads)?;
+        crowds.iter_mut().for_each(|crowd| crowd.set_workers(workers.clone()));
+    }
+    let time = |crowd: &mut Crowd| {
+        ours::run(crowd, 2);
+        medians(&[(); TICKS].map(|()| {
+            let whole = ours::run(crowd, 1);
+            let job = |part| crowd.job_timings().find(|&(name, _)| name == part);
+            PARTS.map(|part| job(part).map_or(whole, |(_, time)| time.as_secs_f64() * 1e3))
+        }))
+    };
+    let [this, other] = &mut crowds;
+    let (mut these, mut others, mut ratios) = (Vec::new(), Vec::new(), Vec::new());
+    for _ in 0..30 {
+        let (this, other) = (turns::ours(|| time(this)), turns::theirs(|| time(other)));
+        ratios.push(std::array::from_fn::<_, 5, _>(|part| other[part] / this[part]));
+        these.push(this);
+        others.push(other);
+    }
+    println!("| {agents} agents, {steering:?} | This build (ms) | The twin (ms) | Ratio |\n|---|--:|--:|--:|");
+    let [these, others, ratios] = [these, others, ratios].map(|rounds| medians(&rounds));
+    for (part, name) in PARTS.iter().enumerate() {
+        println!("| {name} | {:.3} | {:.3} | {:.2}× |", these[part], others[part], ratios[part]);
     }
     Ok(())
 }
