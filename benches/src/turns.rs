@@ -11,7 +11,7 @@ use std::sync::{LazyLock, Mutex};
 const TWIN: &str = "THRONG_TWIN";
 /// Set for the twin.
 const FOLLOWS: &str = "THRONG_TWIN_FOLLOWS";
-/// Sets messages apart from the tables that the twin prints too.
+/// The twin answers on its standard error. This sets its answers apart from its complaints.
 const MARK: &str = "turn:";
 
 static PARTNER: LazyLock<Option<Mutex<Partner>>> = LazyLock::new(|| Partner::connect().map(Mutex::new));
@@ -55,14 +55,15 @@ impl Partner {
     #[expect(clippy::zombie_processes, reason = "the twin ends with this program")]
     fn connect() -> Option<Self> {
         if is_twin() {
-            return Some(Self { from: Box::new(BufReader::new(std::io::stdin())), to: Box::new(std::io::stdout()) });
+            return Some(Self { from: Box::new(BufReader::new(std::io::stdin())), to: Box::new(std::io::stderr()) });
         }
         let program = std::env::var_os(TWIN)?;
         let mut command = Command::new(&program);
-        command.args(std::env::args_os().skip(1)).env(FOLLOWS, "1").stdin(Stdio::piped()).stdout(Stdio::piped());
+        command.args(std::env::args_os().skip(1)).env(FOLLOWS, "1");
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
         let twin =
             command.spawn().unwrap_or_else(|error| stop(&format!("cannot start {}: {error}", program.display())));
-        let (from, to) = twin.stdout.zip(twin.stdin).expect("both are piped");
+        let (from, to) = twin.stderr.zip(twin.stdin).expect("both are piped");
         Some(Self { from: Box::new(BufReader::new(from)), to: Box::new(to) })
     }
 
@@ -72,11 +73,15 @@ impl Partner {
     }
 
     fn receive<const N: usize>(&mut self) -> [f64; N] {
-        let parse = |line: &str| line.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>();
-        let message =
-            (&mut self.from).lines().map_while(Result::ok).find_map(|line| line.strip_prefix(MARK).map(parse));
-        let figures = message.and_then(|figures| figures.ok()?.try_into().ok());
-        figures.unwrap_or_else(|| stop("the other build ended early, or takes different turns"))
+        for line in (&mut self.from).lines().map_while(Result::ok) {
+            let Some(figures) = line.strip_prefix(MARK) else {
+                eprintln!("{line}");
+                continue;
+            };
+            let figures: Vec<f64> = figures.split_whitespace().flat_map(str::parse).collect();
+            return figures.try_into().unwrap_or_else(|_| stop("the other build takes different turns"));
+        }
+        stop("the other build ended early")
     }
 }
 

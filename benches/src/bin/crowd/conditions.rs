@@ -108,8 +108,22 @@ fn in_squads(count: usize) -> Result<Crowd> {
     Ok(crowd)
 }
 
-/// 20,000 agents on a map of 1024² cells. The target moves every tick, and a wall is built or razed five times a second.
+/// The same ticks are run three times. A spike of ours comes back each time, and one from a busy machine does not.
 pub(crate) fn spikes() -> Result<()> {
+    let runs = [chase()?, chase()?, chase()?];
+    let least = (0..runs[0].len()).map(|tick| runs.iter().map(|run| run[tick]).fold(f64::MAX, f64::min)).collect();
+    println!("| Ticks | p50 (ms) | p99 (ms) | Max (ms) | p99 / p50 |\n|---|--:|--:|--:|--:|");
+    for (name, mut times) in [("As they came", runs.concat()), ("Each at its best of three", least)] {
+        times.sort_by(f64::total_cmp);
+        let [p50, p99, max] = [times.len() / 2, times.len() * 99 / 100, times.len() - 1].map(|rank| times[rank]);
+        println!("| {name} | {p50:.2} | {p99:.2} | {max:.2} | {:.2}× |", p99 / p50);
+    }
+    Ok(())
+}
+
+/// The time of each tick of 20,000 agents on a map of 1024² cells. The target moves every tick, and a wall is built or
+/// razed five times a second.
+fn chase() -> Result<Vec<f64>> {
     const SIDE: f32 = 1024.0;
     let (mut crowd, mut rng) = (ours::open_square(SIDE)?, fastrand::Rng::with_seed(1));
     let mut wall = || {
@@ -140,9 +154,5 @@ pub(crate) fn spikes() -> Result<()> {
         }));
         result?;
     }
-    times.sort_by(f64::total_cmp);
-    let [p50, p99, max] = [times.len() / 2, times.len() * 99 / 100, times.len() - 1].map(|rank| times[rank]);
-    println!("| p50 (ms) | p99 (ms) | Max (ms) | p99 / p50 |\n|--:|--:|--:|--:|");
-    println!("| {p50:.2} | {p99:.2} | {max:.2} | {:.2}× |", p99 / p50);
-    Ok(())
+    Ok(times)
 }

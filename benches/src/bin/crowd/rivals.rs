@@ -116,10 +116,9 @@ pub(crate) fn compare_builds(agents: usize, steering: Steering, threads: Option<
     const PARTS: [&str; 5] =
         [job_names::CELL_INDEX, job_names::SPATIAL_HASH, job_names::VELOCITY, job_names::INTEGRATE, "whole tick"];
     const TICKS: usize = 6;
-    let mut crowds = [ours::uniform(agents, steering)?, ours::uniform(agents, steering)?];
+    let mut crowd = ours::uniform(agents, steering)?;
     if let Some(threads) = threads {
-        let workers = Workers::new(threads)?;
-        crowds.iter_mut().for_each(|crowd| crowd.set_workers(workers.clone()));
+        crowd.set_workers(Workers::new(threads)?);
     }
     let time = |crowd: &mut Crowd| {
         ours::run(crowd, 2);
@@ -129,10 +128,9 @@ pub(crate) fn compare_builds(agents: usize, steering: Steering, threads: Option<
             PARTS.map(|part| job(part).map_or(whole, |(_, time)| time.as_secs_f64() * 1e3))
         }))
     };
-    let [this, other] = &mut crowds;
     let (mut these, mut others, mut ratios) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..30 {
-        let (this, other) = (turns::ours(|| time(this)), turns::theirs(|| time(other)));
+        let (this, other) = (turns::ours(|| time(&mut crowd)), turns::theirs(|| time(&mut crowd)));
         ratios.push(std::array::from_fn::<_, 5, _>(|part| other[part] / this[part]));
         these.push(this);
         others.push(other);
