@@ -7,9 +7,10 @@
 
 use glam::Vec2;
 use throng_simd::{F32, F32x2, I32, Lanes, Mask, Simd};
-use throng_spatial::{Bounds, Candidates, CellKey, Grid, Point, SpatialHash};
+use throng_spatial::{Bounds, Candidates, CellKey, Grid, Point, SearchScratch, SpatialHash};
 
 use crate::Body;
+use crate::agent::Badge;
 
 /// Enough for every radius that a [`Body`] allows.
 pub(crate) const CLASSES: usize = 16;
@@ -32,7 +33,9 @@ pub(crate) fn class_of<L: Lanes>(radius: F32<L>) -> I32<L> {
 pub(crate) struct ClassCensus {
     pub(crate) count: usize,
     pub(crate) bounds: Bounds,
+    /// The largest.
     pub(crate) radius: f32,
+    pub(crate) has_smaller: bool,
 }
 
 /// Who takes part in a step. Merging is exact, so it does not matter how rows were shared out.
@@ -46,6 +49,7 @@ pub(crate) struct Census {
 
 impl ClassCensus {
     pub(crate) fn merge(&mut self, other: Self) {
+        self.has_smaller |= other.has_smaller || (self.count > 0 && other.count > 0 && self.radius != other.radius);
         self.count += other.count;
         self.bounds = self.bounds.union(other.bounds);
         self.radius = self.radius.max(other.radius);
@@ -136,24 +140,32 @@ pub(crate) struct Layer {
 }
 
 impl Layer {
-    /// Searches reach this much too far, to cover rounding and the low bits of a badge's radius.
+    /// Searches reach this much too far, to cover rounding.
     const MARGIN: f32 = 1.003;
+
+    /// The [`Badge::radius`] of every agent here, if they are all of one size. Steering then divides by a contact once
+    /// and not for each neighbour, with the same result.
+    #[inline(always)]
+    pub(crate) fn common_radius<L: Lanes>(&self) -> Option<F32<L>> {
+        if self.census.has_smaller { None } else { Some(Badge(F32::splat(self.census.radius).to_bits()).radius()) }
+    }
 
     /// Candidates for all agents of this layer within `reach` contacts of a point `lead` contacts from `position`.
     #[inline(always)]
-    pub(crate) fn search<L: Lanes>(
-        &self,
+    pub(crate) fn search<'a, L: Lanes>(
+        &'a self,
         (position, radius): (F32x2<L>, F32<L>),
         lead: F32x2<L>,
         reach: F32<L>,
         active: Mask<L>,
-    ) -> Option<Candidates<'_, L>> {
+        scratch: &'a mut SearchScratch<L>,
+    ) -> Option<Candidates<'a, L>> {
         let contact = radius + self.census.radius;
         let reach = F32x2::new(reach * Self::MARGIN, reach * Self::MARGIN);
         let (min, max) = (position + (lead - reach) * contact, position + (lead + reach) * contact);
         let Bounds { min: low, max: high } = self.census.bounds;
         let near = active & max.x.ge(low.x) & max.y.ge(low.y) & min.x.le(high.x) & min.y.le(high.y);
-        if near.any() { Some(self.hash.candidates(min, max, near)) } else { None }
+        if near.any() { Some(self.hash.candidates(min, max, near, scratch)) } else { None }
     }
 }
 

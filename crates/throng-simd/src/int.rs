@@ -54,6 +54,18 @@ impl<L: Lanes> I32<L> {
         Self(L::int_max(self.0, other.into().0))
     }
 
+    /// The dot product of two vectors that are each packed in a lane as two signed 16-bit halves.
+    #[inline(always)]
+    pub fn dot_halves(self, other: Self) -> Self {
+        Self(L::int_dot_halves(self.0, other.0))
+    }
+
+    /// In each lane, the sum of the lanes up to and including it.
+    #[inline(always)]
+    pub fn running_sum(self) -> Self {
+        Self(L::int_running_sum(self.0))
+    }
+
     /// Lanes where `self < other`.
     #[inline(always)]
     pub fn lt(self, other: impl Into<Self>) -> Mask<L> {

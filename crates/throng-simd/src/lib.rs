@@ -27,6 +27,7 @@
 mod backend;
 mod dispatch;
 mod float;
+mod gather;
 mod int;
 mod mask;
 mod memory;
@@ -35,9 +36,10 @@ mod vector;
 pub use backend::Lanes;
 pub use dispatch::{Kernel, Simd, SimdError};
 pub use float::F32;
+pub use gather::{Aim, Gather, gather_fields};
 pub use int::I32;
 pub use mask::Mask;
-pub use memory::{Gather, gather_fields, load_fields, prefetch, store_fields};
+pub use memory::{load_fields, prefetch, store_fields};
 pub use vector::F32x2;
 
 /// The most lanes that any back end has. A buffer of this length holds one value a lane everywhere.

@@ -63,6 +63,13 @@ impl Kernel for Integers<'_> {
                 assert_eq!(found.map(|lanes| lanes.to_array()[lane]), expected);
                 assert_eq!((less >> lane & 1 == 1, equal >> lane & 1 == 1), (a < b, a & 1 == b & 1));
             }
+            let halves = |word: i32| bytemuck::cast::<_, [i16; 2]>(word).map(i64::from);
+            for lane in 0..L::WIDTH {
+                let ([p, q], [r, s]) = (halves(left[lane]), halves(right[lane]));
+                assert_eq!(a.dot_halves(b).to_array()[lane], (p * r + q * s) as i32);
+                let sum: i64 = left[..=lane].iter().copied().map(i64::from).sum();
+                assert_eq!(a.running_sum().to_array()[lane], sum as i32);
+            }
             assert_eq!(Some(&a.reduce_min()), left.iter().min());
             assert_eq!(Some(&a.reduce_max()), left.iter().max());
             assert_eq!(a.reduce_sum(), left.iter().map(|&a| i64::from(a)).sum::<i64>() as i32);

@@ -18,6 +18,8 @@ use throng_simd::{F32x2, I32, Lanes};
 use crate::{Bounds, SpatialError};
 
 const CELLS_A_REACH: f32 = 2.0;
+/// The cells across a search of the reach that the grid was made for.
+pub(crate) const USUAL_WIDTH: i32 = 2 * CELLS_A_REACH as i32 + 1;
 const CELLS_A_POINT: usize = 4;
 const MIN_TABLE: usize = 4096;
 /// Keeps the difference of any two cell coordinates inside `i32`.
@@ -35,6 +37,34 @@ impl CellKey {
 
 /// A numbering of the plane's cells, for callers that compute keys in a pass of their own and then call
 /// [`SpatialHash::sort`](crate::SpatialHash::sort).
+///
+/// ```
+/// use throng_simd::{F32x2, Kernel, Lanes};
+/// use throng_spatial::{Bounds, CellKey, Grid, Point, Simd, SpatialHash, Vec2};
+///
+/// struct Keys<'a>(Grid, &'a [Vec2], &'a mut [CellKey]);
+///
+/// impl Kernel for Keys<'_> {
+///     type Output = ();
+///     #[inline(always)]
+///     fn run<L: Lanes>(self) {
+///         for (positions, keys) in self.1.chunks(L::WIDTH).zip(self.2.chunks_mut(L::WIDTH)) {
+///             self.0.keys(F32x2::<L>::load(positions)).store(keys);
+///         }
+///     }
+/// }
+///
+/// let (positions, simd) = ([Vec2::ZERO, Vec2::splat(0.5), Vec2::splat(7.0)], Simd::detect());
+/// let grid = Grid::new(1.0, Bounds::around(Vec2::ZERO, 10.0), positions.len())?;
+/// let mut keys = [CellKey::SKIP; 3];
+/// simd.run(Keys(grid, &positions, &mut keys));
+/// keys[0] = CellKey::SKIP;
+///
+/// let mut hash = SpatialHash::new();
+/// hash.sort(simd, grid, &keys, &positions.map(|position| Point { position, data: [0; 2] }));
+/// assert_eq!(hash.within(Vec2::ZERO, 1.0).count(), 1);
+/// # Ok::<(), throng_spatial::SpatialError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
     cells_a_unit: Vec2,

@@ -28,7 +28,7 @@ mod hash;
 mod sort;
 
 pub use bounds::Bounds;
-pub use candidates::{Candidate, Candidates};
+pub use candidates::{Candidate, Candidates, SearchScratch};
 pub use error::SpatialError;
 pub use glam::Vec2;
 pub use grid::{CellKey, Grid};

@@ -18,6 +18,7 @@ const BLOCK: usize = 256;
 const CELLS_A_BAND: usize = 48 * 1024;
 const POINTS_A_BAND: usize = 1024;
 const MAX_BANDS_A_THREAD: usize = 32;
+const WRITE_AHEAD: usize = 64;
 
 /// The sort's scratch memory.
 #[derive(Clone, Debug, Default)]
@@ -38,6 +39,8 @@ struct Block {
 struct Band {
     keys: Range<u32>,
     slots: Range<u32>,
+    /// All its points are in these.
+    blocks: Range<usize>,
 }
 
 impl Block {
@@ -99,12 +102,16 @@ impl Sorter {
         let edge = |band: usize| wanted.start + (wanted.len() as u64 * band as u64 / count as u64) as u32;
         self.bands.clear();
         self.bands.reserve(threads * MAX_BANDS_A_THREAD);
-        self.bands.extend((0..count).map(|band| Band { keys: edge(band)..edge(band + 1), slots: 0..0 }));
+        self.bands.extend((0..count).map(|band| Band { keys: edge(band)..edge(band + 1), slots: 0..0, blocks: 0..0 }));
 
         let blocks = &self.blocks;
         let batch = Batch::at_least(if blocks.len() < 32 { count } else { 1 });
         par::for_each_chunk(&mut self.bands, batch, |_, bands| {
             for band in bands {
+                let meets = |block: &Block| !block.misses(&band.keys);
+                let end = blocks.iter().rposition(meets).map_or(0, |last| last + 1);
+                band.blocks = blocks[..end].iter().position(meets).unwrap_or(0)..end;
+                let (blocks, keys) = (&blocks[band.blocks.clone()], &keys[band.blocks.start * BLOCK..]);
                 band.slots.end = simd.run(CountBand { band: &band.keys, blocks, keys });
             }
         });
@@ -241,20 +248,26 @@ impl Kernel for SortBand<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self) {
         let Output { bands, ends, sorted } = self.output;
-        let (band, input) = (&bands[0], (self.blocks, self.keys, self.points));
-        let first_slot = band.slots.start;
+        let (band, first_slot) = (&bands[0], bands[0].slots.start);
+        let skipped = band.blocks.start * BLOCK;
+        let input = (&self.blocks[band.blocks.clone()], &self.keys[skipped..], &self.points[skipped..]);
 
         ends.fill(0);
         Self::for_each::<L, false>(&band.keys, input, |cell, _| ends[cell] += 1);
-        let mut next = first_slot;
-        for cursor in ends.iter_mut() {
-            next += std::mem::replace(cursor, next);
+        let mut next = I32::<L>::splat(first_slot as i32);
+        for cursors in ends.chunks_mut(L::WIDTH) {
+            let counts = I32::<L>::load(cursors);
+            let sums = counts.running_sum();
+            (next + sums - counts).store(cursors);
+            next += I32::splat(sums.to_array()[L::WIDTH - 1]);
         }
         // Placing a cell's points moves its cursor from the cell's start to its end.
         Self::for_each::<L, true>(&band.keys, input, |cell, point| {
-            let slot = ends[cell];
-            ends[cell] = slot + 1;
-            sorted[(slot - first_slot) as usize] = *point;
+            let slot = (ends[cell] - first_slot) as usize;
+            ends[cell] += 1;
+            sorted[slot] = *point;
+            // One line, some way past the place written. As words, since a vector of points is several lines.
+            prefetch::<L, u32>(bytemuck::cast_slice(sorted), (slot + WRITE_AHEAD) * (size_of::<Point>() / 4));
         });
     }
 }

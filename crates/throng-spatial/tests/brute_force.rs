@@ -2,7 +2,7 @@
 
 use throng_jobs::Workers;
 use throng_simd::{F32x2, Kernel, Lanes, Mask, Simd};
-use throng_spatial::{Bounds, SpatialError, SpatialHash, Vec2};
+use throng_spatial::{Bounds, SearchScratch, SpatialError, SpatialHash, Vec2};
 
 struct LaneSearch<'a>(&'a SpatialHash, &'a [Vec2], f32);
 
@@ -12,10 +12,11 @@ impl Kernel for LaneSearch<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self) -> Vec<Vec<usize>> {
         let Self(hash, centers, radius) = self;
-        let mut found = vec![Vec::new(); centers.len()];
+        let (mut found, mut scratch) = (vec![Vec::new(); centers.len()], SearchScratch::default());
         for (centers, found) in centers.chunks(L::WIDTH).zip(found.chunks_mut(L::WIDTH)) {
             let (here, reach) = (F32x2::<L>::load(centers), F32x2::new(radius * 1.001, radius * 1.001));
-            for other in hash.candidates(here - reach, here + reach, Mask::from_bits((1 << centers.len()) - 1)) {
+            let active = Mask::from_bits((1 << centers.len()) - 1);
+            for other in hash.candidates(here - reach, here + reach, active, &mut scratch) {
                 for lane in (other.position - here).length_squared().le(radius * radius).set_lanes() {
                     found[lane].push(other.data[0].to_array()[lane] as usize);
                 }

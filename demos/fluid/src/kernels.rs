@@ -6,7 +6,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, gather_fields, load_fields, store_fields};
-use throng_spatial::{Candidates, SpatialHash};
+use throng_spatial::{Candidates, SearchScratch, SpatialHash};
 
 use crate::simulation::{Position, Velocity};
 
@@ -28,9 +28,14 @@ pub(crate) struct Sample {
 }
 
 #[inline(always)]
-fn around<L: Lanes>(hash: &SpatialHash, here: F32x2<L>, lanes: usize) -> Candidates<'_, L> {
+fn around<'a, L: Lanes>(
+    hash: &'a SpatialHash,
+    here: F32x2<L>,
+    lanes: usize,
+    scratch: &'a mut SearchScratch<L>,
+) -> Candidates<'a, L> {
     let reach = F32x2::new(1.0, 1.0);
-    hash.candidates(here - reach, here + reach, Mask::from_bits((1 << lanes) - 1))
+    hash.candidates(here - reach, here + reach, Mask::from_bits((1 << lanes) - 1), scratch)
 }
 
 pub(crate) struct Pressures<'a> {
@@ -45,10 +50,11 @@ impl Kernel for Pressures<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) {
+        let mut scratch = SearchScratch::default();
         for (positions, start) in self.positions.chunks(L::WIDTH).zip((0..).step_by(L::WIDTH)) {
             let here = F32x2::<L>::load(positions);
             let (mut density, mut near_density) = (F32::splat(0.0), F32::splat(0.0));
-            for other in around(self.hash, here, positions.len()) {
+            for other in around(self.hash, here, positions.len(), &mut scratch) {
                 let weight = (-(other.position - here).length() + 1.0).max(0.0);
                 density += weight * weight;
                 near_density += weight * weight * weight;
@@ -74,11 +80,12 @@ impl Kernel for Forces<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) {
+        let mut scratch = SearchScratch::default();
         for (positions, start) in self.positions.chunks(L::WIDTH).zip((0..).step_by(L::WIDTH)) {
             let here = F32x2::<L>::load(positions);
             let [pressure, near_pressure, x, y] = load_fields(&self.samples[self.offset + start..]);
             let mut velocity = F32x2 { x, y };
-            for other in around(self.hash, here, positions.len()) {
+            for other in around(self.hash, here, positions.len(), &mut scratch) {
                 let [their_pressure, their_near_pressure, their_x, their_y] =
                     gather_fields(self.samples, other.data[0]);
                 let away = here - other.position;

@@ -28,10 +28,10 @@ impl<L: Lanes> Badge<L> {
         Self(body.radius.to_bits() & !LOW_MASK | speed << SPEED_SHIFT | rank)
     }
 
-    /// To within one part in a thousand.
+    /// Too small by up to one part in a thousand.
     #[inline(always)]
     pub(crate) fn radius(self) -> F32<L> {
-        F32::from_bits(self.0)
+        F32::from_bits(self.0 & !LOW_MASK)
     }
 
     #[inline(always)]

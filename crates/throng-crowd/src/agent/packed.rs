@@ -15,6 +15,8 @@ pub(crate) struct Packed(u32);
 impl Packed {
     /// What [`unscaled_lanes`](Self::unscaled_lanes) leaves its caller to multiply by.
     pub(crate) const SCALE: f32 = 1.0 / (ONE * 65536.0);
+    /// What turns the [`I32::dot_halves`] of two packed vectors into their dot product.
+    pub(crate) const DOT_SCALE: f32 = 1.0 / (ONE * ONE);
 
     #[inline]
     pub(crate) fn new(vector: Vec2) -> Self {

@@ -104,6 +104,12 @@ impl AgentStatus {
         self.0 = if on { self.0 | flags } else { self.0 & !flags };
     }
 
+    /// Whether it has lately met opponents, or queues behind those who have.
+    #[inline]
+    pub(crate) fn is_in_conflict(self) -> bool {
+        (self.0 >> CONFLICT_SHIFT) as i32 & Self::MAX_CONFLICT > 1
+    }
+
     /// For about how many looks at the field the agent has made no headway.
     #[inline]
     pub(crate) fn stall(self) -> u32 {
@@ -158,6 +164,12 @@ impl<L: Lanes> StatusLanes<L> {
     #[inline(always)]
     pub(crate) fn is_restless(self) -> Mask<L> {
         self.has(4 << STALL_SHIFT)
+    }
+
+    /// Stalled for over a second, among agents at rest.
+    #[inline(always)]
+    pub(crate) fn is_hemmed_in(self) -> Mask<L> {
+        self.has((AgentStatus::MAX_STALL & !3) << STALL_SHIFT) & self.has(AgentStatus::MEETS_RESTING)
     }
 
     /// Stalled for over four seconds.

@@ -7,6 +7,7 @@ mod swarm;
 mod walk;
 
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
+use throng_spatial::SearchScratch;
 
 pub(crate) use {swarm::Swarm, walk::Walk};
 
@@ -33,6 +34,7 @@ pub(crate) struct Agents<L: Lanes> {
     pub(crate) aim: F32x2<L>,
     pub(crate) badge: Badge<L>,
     pub(crate) restless: Mask<L>,
+    pub(crate) hemmed_in: Mask<L>,
     pub(crate) deadlocked: Mask<L>,
     /// The time until the agent steers again.
     pub(crate) dt: F32<L>,
@@ -56,7 +58,12 @@ pub(crate) struct Decision<L: Lanes> {
 
 /// A way to steer.
 pub(crate) trait Model {
-    fn decide<L: Lanes>(agents: Agents<L>, neighbours: &Neighbours, settings: &CrowdSettings) -> Decision<L>;
+    fn decide<L: Lanes>(
+        agents: Agents<L>,
+        neighbours: &Neighbours,
+        settings: &CrowdSettings,
+        scratch: &mut SearchScratch<L>,
+    ) -> Decision<L>;
 }
 
 /// The radius of a neighbour search, and how far ahead of the agent its centre is, in contacts.
@@ -90,6 +97,29 @@ impl<L: Lanes> Sum<L> {
     }
 }
 
+/// Finds the lanes in which another agent is in the very same place. Each agent meets itself once.
+#[derive(Clone, Copy, Default)]
+struct SamePlace {
+    once: u32,
+    twice: u32,
+}
+
+impl SamePlace {
+    /// Returns the lanes whose neighbour is in the same place.
+    #[inline(always)]
+    fn note<L: Lanes>(&mut self, distance_squared: F32<L>) -> Mask<L> {
+        let lanes = distance_squared.lt(SAME_PLACE_SQUARED);
+        self.twice |= self.once & lanes.to_bits();
+        self.once |= lanes.to_bits();
+        lanes
+    }
+
+    #[inline(always)]
+    fn shared<L: Lanes>(self) -> Mask<L> {
+        Mask::from_bits(self.twice)
+    }
+}
+
 impl<L: Lanes> Agents<L> {
     /// The velocity after moving the share `response` of the way to `wanted`, as far as acceleration allows.
     #[inline(always)]
@@ -100,6 +130,18 @@ impl<L: Lanes> Agents<L> {
         let stops = velocity.length_squared().lt(crawl * crawl) & wanted.length_squared().lt(crawl * crawl);
         stops.select_x2(F32x2::new(0.0, 0.0), velocity)
     }
+}
+
+/// The direction of a vector and its length, or zero for both. Headings and most aims are so close to length one that
+/// a step of Newton's method is as exact as a root and a division, and far quicker.
+#[inline(always)]
+pub(crate) fn direction_and_length<L: Lanes>(vector: F32x2<L>) -> (F32x2<L>, F32<L>) {
+    let squared = vector.length_squared();
+    let (near_one, mut per_length) = ((squared - 1.0).abs().lt(5e-4), F32::splat(1.5) - squared * 0.5);
+    if !near_one.all() {
+        per_length = near_one.select(per_length, F32::splat(1.0) / squared.sqrt().max(1e-6));
+    }
+    (vector * per_length, squared * per_length)
 }
 
 /// Rounds away what is below about 10⁻⁷. A coordinate that decays toward zero would otherwise end up subnormal, which

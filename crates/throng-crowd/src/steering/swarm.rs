@@ -1,8 +1,9 @@
 //! Flow plus separation, and with alignment and cohesion Reynolds' boids.
 
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
+use throng_spatial::{Candidates, SearchScratch};
 
-use super::{Agents, Decision, Model, SAME_PLACE_SQUARED, Sum, UNIT};
+use super::{Agents, Decision, Model, SamePlace, Sum, UNIT, direction_and_length};
 use crate::CrowdSettings;
 use crate::agent::{Badge, Packed, Weight};
 use crate::neighbours::Neighbours;
@@ -11,7 +12,8 @@ use crate::neighbours::Neighbours;
 const SEPARATION: f32 = 1.2;
 /// The push stops growing at this squared distance in contacts.
 const CORE_SQUARED: f32 = 0.04;
-/// Agents at rest mind each other only within this many contacts, or a settled group would spread for ever.
+/// Pushes to and from an agent at rest end at this many contacts. With more, a settled group would spread for ever,
+/// and hold off those whom it should make way for.
 const RESTING_RANGE: f32 = 1.1;
 /// The push that an agent at rest ignores, so that a group comes to a stop.
 const FRICTION: f32 = 0.1;
@@ -23,14 +25,19 @@ struct Senses<L: Lanes> {
     headings: Sum<L>,
     offsets: Sum<L>,
     in_range: I32<L>,
-    in_same_place: I32<L>,
+    same_place: SamePlace,
     meets_resting: Mask<L>,
     checks: u32,
 }
 
 impl Model for Swarm {
     #[inline(always)]
-    fn decide<L: Lanes>(agents: Agents<L>, neighbours: &Neighbours, settings: &CrowdSettings) -> Decision<L> {
+    fn decide<L: Lanes>(
+        agents: Agents<L>,
+        neighbours: &Neighbours,
+        settings: &CrowdSettings,
+        scratch: &mut SearchScratch<L>,
+    ) -> Decision<L> {
         let (body, zero) = (agents.body, F32x2::new(0.0, 0.0));
         let (alignment, cohesion) = (body.weight(Weight::Alignment), body.weight(Weight::Cohesion));
         let resting = agents.aim.length_squared().le(0.0);
@@ -38,9 +45,9 @@ impl Model for Swarm {
         let flocking = agents.active & !resting & (alignment + cohesion).gt(0.0);
 
         let senses = if flocking.any() {
-            sense::<L, true>(&agents, neighbours, range)
+            sense::<L, true>(&agents, neighbours, range, scratch)
         } else {
-            sense::<L, false>(&agents, neighbours, range)
+            sense::<L, false>(&agents, neighbours, range, scratch)
         };
         let push = senses.push.total() * (body.weight(Weight::Separation) * SEPARATION);
         let mut urge = agents.aim * body.weight(Weight::Flow) + push;
@@ -50,7 +57,7 @@ impl Model for Swarm {
             urge = flocking.select_x2(urge + flock * share, urge);
         }
         let urge = (resting & urge.length_squared().lt(FRICTION * FRICTION)).select_x2(zero, urge);
-        let pace = resting.select(1.0, agents.aim.length());
+        let pace = resting.select(1.0, direction_and_length(agents.aim).1);
 
         let response = agents.dt / (agents.dt + settings.swarm_smoothing);
         let velocity = agents.accelerate(urge.clamp_length_max(pace) * body.speed, response);
@@ -60,45 +67,74 @@ impl Model for Swarm {
             shove: zero,
             conflict: I32::splat(0),
             meets_resting: senses.meets_resting,
-            coincident: senses.in_same_place.gt(1),
+            coincident: senses.same_place.shared(),
             checks: senses.checks,
         }
     }
 }
 
 #[inline(always)]
-fn sense<L: Lanes, const FLOCK: bool>(agents: &Agents<L>, neighbours: &Neighbours, range: F32<L>) -> Senses<L> {
+fn sense<L: Lanes, const FLOCK: bool>(
+    agents: &Agents<L>,
+    neighbours: &Neighbours,
+    range: F32<L>,
+    scratch: &mut SearchScratch<L>,
+) -> Senses<L> {
     let zero = F32x2::new(0.0, 0.0);
     let mut senses = Senses {
         push: Sum::new(),
         headings: Sum::new(),
         offsets: Sum::new(),
         in_range: I32::splat(0),
-        in_same_place: I32::splat(0),
+        same_place: SamePlace::default(),
         meets_resting: Mask::from_bits(0),
         checks: 0,
     };
-    let (per_range_squared, place) = (F32::splat(1.0) / (range * range), (agents.position, agents.body.radius));
     for layer in neighbours.layers() {
-        let Some(candidates) = layer.search(place, zero, range, agents.active) else { continue };
-        for other in candidates {
-            let (heading, badge) = (other.data[0], Badge(other.data[1]));
-            let (offset, contact) = (other.position - agents.position, agents.body.radius + badge.radius());
-            let (distance_squared, contact_squared) = (offset.length_squared(), contact * contact);
-            // The push is `offset × (1/distance² − 1/range²)` in contacts, brought over one divisor.
-            let held_off = distance_squared.max(contact_squared * CORE_SQUARED);
-            let inside = contact_squared - held_off * per_range_squared;
-            let near = inside.gt(0.0);
-            senses.push.add(offset * near.select(inside * -UNIT / (held_off * contact), 0.0));
-            senses.in_same_place += distance_squared.lt(SAME_PLACE_SQUARED).select_i32(1, 0);
-            senses.meets_resting |= near & badge.is_resting();
-            if FLOCK {
-                senses.headings.add(Packed::unscaled_lanes(heading) * near.select(Packed::SCALE * UNIT, 0.0));
-                senses.offsets.add(offset * near.select(F32::splat(UNIT) / contact, 0.0));
-                senses.in_range += near.select_i32(1, 0);
-            }
-            senses.checks += 1;
+        let search = layer.search((agents.position, agents.body.radius), zero, range, agents.active, scratch);
+        match (search, layer.common_radius()) {
+            (Some(candidates), Some(radius)) => senses.meet::<FLOCK>(agents, range, candidates, Some(radius)),
+            (Some(candidates), None) => senses.meet::<FLOCK>(agents, range, candidates, None),
+            (None, _) => {}
         }
     }
     senses
+}
+
+impl<L: Lanes> Senses<L> {
+    #[inline(always)]
+    fn meet<const FLOCK: bool>(
+        &mut self,
+        agents: &Agents<L>,
+        range: F32<L>,
+        candidates: Candidates<'_, L>,
+        common_radius: Option<F32<L>>,
+    ) {
+        for other in candidates {
+            let (heading, badge) = (other.data[0], Badge(other.data[1]));
+            let contact = agents.body.radius + common_radius.unwrap_or(badge.radius());
+            let offset = other.position - agents.position;
+            let distance_squared = offset.length_squared();
+            // The push is `offset × (1/range² − 1/distance²)`, all in contacts.
+            let held_off = distance_squared.max(contact * contact * CORE_SQUARED);
+            let closeness = contact * UNIT / held_off;
+            let (rim, resting_rim) = (rim_at(range, contact), rim_at(range.min(RESTING_RANGE), contact));
+            self.push.add(offset * (badge.is_resting().select(resting_rim, rim) - closeness).min(0.0));
+            let near = closeness.gt(rim);
+            self.same_place.note(distance_squared);
+            self.meets_resting |= near & badge.is_resting();
+            if FLOCK {
+                self.headings.add(Packed::unscaled_lanes(heading) * near.select(Packed::SCALE * UNIT, 0.0));
+                self.offsets.add(offset * near.select(F32::splat(UNIT) / contact, 0.0));
+                self.in_range += near.select_i32(1, 0);
+            }
+            self.checks += 1;
+        }
+    }
+}
+
+/// The closeness of one who is `range` contacts away.
+#[inline(always)]
+fn rim_at<L: Lanes>(range: F32<L>, contact: F32<L>) -> F32<L> {
+    F32::splat(UNIT) / (range * range) * (F32::splat(1.0) / contact)
 }

@@ -75,15 +75,20 @@ impl Kernel for Index<'_> {
         let mut tally = Tally::<L>::new(0);
         let mut haste = F32::splat(0.0);
         for (row, enabled) in vectors::<L>(self.chunk) {
+            prefetch::<L, _>(statuses, row + AHEAD);
             let status = StatusLanes::<L>::load(&statuses[row..]);
+            let asleep = enabled & !status.has(AgentStatus::AWAKE);
+            if self.sleepers.is_some() && !asleep.any() {
+                continue;
+            }
             let position = F32x2::load(&positions[row..]);
             if status.has(AgentStatus::AWAKE).any() {
                 prefetch::<L, _>(positions, row + AHEAD);
                 prefetch::<L, _>(headings, row + AHEAD);
                 prefetch::<L, _>(bodies, row + AHEAD);
+                prefetch::<L, _>(self.keys, row + AHEAD);
                 prefetch::<L, _>(self.points, row + AHEAD);
             }
-            let asleep = enabled & !status.has(AgentStatus::AWAKE);
             let mut keys = I32::splat(CellKey::SKIP.0 as i32);
             let chosen = match self.sleepers {
                 None => {
@@ -92,15 +97,14 @@ impl Kernel for Index<'_> {
                     self.census.asleep += (enabled & !awake).to_bits().count_ones() as usize;
                     awake & is_sane(position)
                 }
-                Some(_) if !asleep.any() => continue,
                 Some(stir) => {
-                    let stirred = asleep & stir.reaches(position, BodyLanes::load(&bodies[row..]).radius);
-                    if !stirred.any() {
+                    let [seen, stirred] = stir.reaches(position, BodyLanes::load(&bodies[row..]).radius);
+                    if !(asleep & seen).any() {
                         continue;
                     }
-                    status.update(AgentStatus::STIRRED, stirred, stirred, &mut statuses[row..]);
+                    status.update(AgentStatus::STIRRED, asleep, stirred, &mut statuses[row..]);
                     keys = I32::load(&self.keys[row..]);
-                    stirred
+                    asleep & seen
                 }
             };
             if chosen.any() {
@@ -155,6 +159,7 @@ struct Tally<L: Lanes> {
     count: u32,
     min: F32x2<L>,
     max: F32x2<L>,
+    least_radius: F32<L>,
     radius: F32<L>,
 }
 
@@ -162,7 +167,7 @@ impl<L: Lanes> Tally<L> {
     #[inline(always)]
     fn new(class: usize) -> Self {
         let (min, max) = (F32x2::new(f32::MAX, f32::MAX), F32x2::new(f32::MIN, f32::MIN));
-        Self { class, count: 0, min, max, radius: F32::splat(0.0) }
+        Self { class, count: 0, min, max, least_radius: F32::splat(f32::MAX), radius: F32::splat(0.0) }
     }
 
     #[inline(always)]
@@ -170,6 +175,7 @@ impl<L: Lanes> Tally<L> {
         self.count += members.to_bits().count_ones();
         self.min = members.select_x2(F32x2::new(at.x.min(self.min.x), at.y.min(self.min.y)), self.min);
         self.max = members.select_x2(F32x2::new(at.x.max(self.max.x), at.y.max(self.max.y)), self.max);
+        self.least_radius = members.select(radius.min(self.least_radius), self.least_radius);
         self.radius = members.select(radius.max(self.radius), self.radius);
     }
 
@@ -178,11 +184,9 @@ impl<L: Lanes> Tally<L> {
         if self.count > 0 {
             let min = Vec2::new(self.min.x.reduce_min(), self.min.y.reduce_min());
             let max = Vec2::new(self.max.x.reduce_max(), self.max.y.reduce_max());
-            let found = ClassCensus {
-                count: self.count as usize,
-                bounds: Bounds { min, max },
-                radius: self.radius.reduce_max(),
-            };
+            let radius = self.radius.reduce_max();
+            let (count, has_smaller) = (self.count as usize, self.least_radius.lt(radius).any());
+            let found = ClassCensus { count, bounds: Bounds { min, max }, radius, has_smaller };
             census.classes[self.class].merge(found);
         }
     }

@@ -13,7 +13,7 @@ use crate::agent::{Guide, Packed};
 use crate::clock::BEATS_A_SECOND;
 use crate::squad::{Course, Lead, Member, Squad, Squads};
 use crate::{AgentState, AgentStatus, Body, CrowdSettings, Event, EventKind, OnArrival, Steering};
-use crate::{congestion, walls};
+use crate::{congestion, random, walls};
 
 pub(super) const LOOKS_A_SECOND: f32 = BEATS_A_SECOND as f32 / LOOK_PERIOD as f32;
 /// An agent that advances at less than this share of its speed makes no headway.
@@ -28,6 +28,10 @@ const PATIENCE_AMONG_STRANGERS: u32 = 15;
 const COASTING: f32 = 0.6;
 /// An agent starts to turn from a wall at this many radii from its centre.
 const WALL_RANGE: f32 = 1.6;
+/// A way is head on to a wall if more than this share of it goes into the wall.
+const HEAD_ON: f32 = 0.95;
+/// How far an aim may be thrown off, as a share of its length. Less than one.
+const WAVER: f32 = 0.8;
 /// One that roams has no field to turn it round, and a flock behind it, so it starts sooner.
 const ROAMING_WALL_RANGE: f32 = 16.0;
 
@@ -39,6 +43,7 @@ pub(super) struct Surroundings<'a> {
     pub(super) settings: &'a CrowdSettings,
     /// [`Squads::joint_depth`].
     pub(super) joint_depth: f32,
+    pub(super) seed: u64,
 }
 
 /// The agent that looks.
@@ -87,7 +92,7 @@ impl<'a> Lookout<'a> {
         }
         let wall_range = radius * if state == AgentState::Idle { ROAMING_WALL_RANGE } else { WALL_RANGE };
         if room < wall_range && aim != Vec2::ZERO {
-            aim = self.avoid_walls(&agent, aim, wall_range);
+            aim = self.avoid_walls(&agent, self.waver(&agent, aim), wall_range);
         }
         if self.around.settings.terrain_slowdown > 0.0 {
             let cost = f32::from(self.terrain.cost(self.terrain.cell_at(agent.position)).get());
@@ -231,14 +236,38 @@ impl<'a> Lookout<'a> {
                 || (stall >= PATIENCE_AMONG_STRANGERS && beyond <= 2.0 * self.around.joint_depth + diameter))
     }
 
+    /// Side-steps take no notice of walls, so two who meet at a corner can repeat the same dance for ever.
+    /// Chance ends it.
+    fn waver(&self, agent: &Looker<'_>, aim: Vec2) -> Vec2 {
+        if agent.status.stall() == 0 || !agent.status.is_in_conflict() {
+            return aim;
+        }
+        aim.rotate((Vec2::X + random::in_square(agent.entity.to_bits(), self.around.seed) * WAVER).normalize())
+    }
+
     /// Turns the aim along a wall that is near, where the field, made for a point, would graze it.
     fn avoid_walls(&self, agent: &Looker<'_>, aim: Vec2, range: f32) -> Vec2 {
         let radius = agent.body.radius();
         let Some(wall) = walls::nearest(self.terrain, agent.position, range) else { return aim };
+        let aim = self.round_wall(agent.position, aim, wall.normal).unwrap_or(aim);
         let into = (-aim.dot(wall.normal)).max(0.0);
         let closeness = ((range - wall.distance) / (range - radius)).min(1.0);
         let away = if agent.status.state() == AgentState::Idle { 1.0 + 2.0 * into } else { 0.9 * into };
         (aim + wall.normal * (away * closeness)).normalize_or_zero() * aim.length()
+    }
+
+    /// A way may lead straight at a wall and turn only in the last cell before it, which the centre of a body that is
+    /// wider than a cell never gets to. This gives the aim that it would have there.
+    fn round_wall(&self, position: Vec2, aim: Vec2, normal: Vec2) -> Option<Vec2> {
+        let (_, _, course) = self.squad.as_ref()?;
+        let is_head_on = |way: Vec2| way.dot(normal) < -HEAD_ON * way.length();
+        let ahead = |cells: u8| position - normal * (f32::from(cells) * self.terrain.cell_size());
+        let turned = |lead| match lead {
+            Lead::Toward { direction, .. } if direction != Vec2::ZERO && !is_head_on(direction) => Some(direction),
+            _ => None,
+        };
+        let places = (1..=2).map(ahead).take_while(|&place| is_head_on(aim) && walls::is_free(self.terrain, place));
+        Some(places.map(|place| course.read(place).0).find_map(turned)? * aim.length())
     }
 
     #[cold]

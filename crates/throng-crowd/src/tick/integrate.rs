@@ -15,6 +15,9 @@ use crate::{AgentStatus, Body, Clock, Heading, Position, Velocity, steering, wal
 
 /// Shoves may move an agent this many times as fast as its own speed.
 const SHOVED_SPEED: f32 = 1.2;
+/// One at rest that is shoved against a wall slides along it only by more than this many radii, or it would creep on
+/// for ever.
+const WALL_FRICTION: f32 = 0.002;
 /// A push may be this fast at most, in metres a second. It bounds the work of sliding.
 const TOP_SPEED: f32 = 1e4;
 
@@ -87,9 +90,12 @@ impl Kernel for Integrate<'_> {
             (stirred & !turn.to_bits().equals(0)).select_x2(turned, heading).store(&mut self.headings[row..]);
 
             let (start, velocity) = (F32x2::load(&self.positions[row..]), F32x2::load(&self.velocities[row..]));
-            let limit = velocity.length().max(body.speed * SHOVED_SPEED) * self.dt;
-            let step =
-                (velocity * self.dt + Packed::unpack_lanes(shove.to_bits()) * body.radius).clamp_length_max(limit);
+            let mut step = velocity * self.dt + Packed::unpack_lanes(shove.to_bits()) * body.radius;
+            let shoved = !shove.to_bits().equals(0);
+            if shoved.any() {
+                let limit = velocity.length().max(body.speed * SHOVED_SPEED) * self.dt;
+                step = shoved.select_x2(step.clamp_length_max(limit), step);
+            }
             let [x, y, room, aim] = load_fields(&self.guides[row..]);
             let spare = if self.rooms_hold { (room - body.radius).max(0.0) } else { F32::splat(0.0) };
             let clear = (start + step - F32x2 { x, y }).length_squared().lt(spare * spare);
@@ -138,7 +144,11 @@ impl Integrate<'_> {
         }
         let step = step.clamp_length_max(TOP_SPEED * self.dt);
         let unhindered = *position + step;
-        *position = walls::slide(terrain, *position, step, radius);
+        let end = walls::slide(terrain, *position, step, radius);
+        if *velocity == Vec2::ZERO && end != unhindered && end.distance(*position) < WALL_FRICTION * radius {
+            return;
+        }
+        *position = end;
         // What a wall takes from the move, it takes from the velocity too. Rounding alone takes nothing.
         let deflection = *position - unhindered;
         if deflection.length_squared() > 1e-3 * step.length_squared() {
@@ -153,5 +163,7 @@ impl Integrate<'_> {
 fn turn_toward<L: Lanes>(heading: F32x2<L>, wanted: F32x2<L>, response: F32<L>) -> F32x2<L> {
     let aside = heading.perp() * heading.perp_dot(wanted).lt(0.0).select(-1.0, 1.0);
     let wanted = heading.dot(wanted).lt(0.0).select_x2(aside, wanted);
-    steering::flush_tiny(heading + (wanted - heading) * response).normalize_or(wanted)
+    let (turned, length) =
+        steering::direction_and_length(steering::flush_tiny(heading + (wanted - heading) * response));
+    length.gt(1e-6).select_x2(turned, wanted)
 }

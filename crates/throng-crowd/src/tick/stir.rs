@@ -1,7 +1,9 @@
 //! Which sleepers take part in a step.
 //!
 //! An agent at rest sleeps: it is neither indexed, steered nor moved. Those who are awake mark the ground round them
-//! on a coarse, wrapping map, and sleepers on marked ground are *stirred*, so that they are seen and can make way.
+//! on a coarse, wrapping map, and sleepers on marked ground are *stirred*, so that they can make way. Sleepers
+//! on a rim round that ground are *seen*: indexed, but not steered. Without the rim, an agent in a tight group would
+//! feel its neighbours on one side only, give way to them, and keep the group awake for ever.
 
 use glam::Vec2;
 use throng_jobs::PerWorker;
@@ -19,12 +21,15 @@ const FEW: usize = 8;
 /// Marks allow for sleepers up to this many times the usual radius. Larger ones are always stirred.
 const LARGE: f32 = 2.0;
 const RADII_A_TILE: f32 = 12.0;
+const SEEN: u32 = 1;
+const STIRRED: u32 = 2;
 
 #[derive(Debug, Default)]
 pub(super) struct Stir {
     everyone: bool,
     largest: f32,
     tiles_a_metre: f32,
+    rim_tiles: i32,
     marks: Vec<u32>,
     drafts: PerWorker<Vec<u32>>,
 }
@@ -40,6 +45,7 @@ impl Stir {
             return asleep > 0 && usual > 0.0;
         }
         (self.largest, self.tiles_a_metre) = (LARGE * usual, 1.0 / (RADII_A_TILE * usual));
+        self.rim_tiles = (reach * 2.0 * LARGE / RADII_A_TILE).ceil() as i32;
 
         let mut marks = std::mem::take(&mut self.marks);
         marks.clear();
@@ -70,21 +76,25 @@ impl Stir {
     fn stamp(&self, marks: &mut [u32], center: Vec2, reach: f32) {
         let tile = |position: Vec2| (position * self.tiles_a_metre).clamp(Vec2::splat(-1e9), Vec2::splat(1e9)).floor();
         let (low, high) = (tile(center - reach).as_ivec2(), tile(center + reach).as_ivec2());
-        for y in low.y..=high.y.min(low.y + SIDE) {
-            for x in low.x..=high.x.min(low.x + SIDE) {
-                marks[((y & (SIDE - 1)) << SIDE_BITS | x & (SIDE - 1)) as usize] = 1;
+        for (low, high, mark) in [(low, high, STIRRED), (low - self.rim_tiles, high + self.rim_tiles, SEEN)] {
+            for y in low.y..=high.y.min(low.y + SIDE) {
+                for x in low.x..=high.x.min(low.x + SIDE) {
+                    marks[((y & (SIDE - 1)) << SIDE_BITS | x & (SIDE - 1)) as usize] |= mark;
+                }
             }
         }
     }
 
+    /// The lanes that are seen, and those among them that are stirred.
     #[inline(always)]
-    pub(super) fn reaches<L: Lanes>(&self, position: F32x2<L>, radius: F32<L>) -> Mask<L> {
+    pub(super) fn reaches<L: Lanes>(&self, position: F32x2<L>, radius: F32<L>) -> [Mask<L>; 2] {
         if self.everyone {
-            return Mask::from_bits(!0);
+            return [Mask::from_bits(!0); 2];
         }
         let tile = position * self.tiles_a_metre;
         let (x, y) = (tile.x.clamp(-1e9, 1e9).floor().truncate(), tile.y.clamp(-1e9, 1e9).floor().truncate());
         let [mark] = gather_fields(&self.marks, (y & (SIDE - 1)) << SIDE_BITS | x & (SIDE - 1));
-        mark.to_bits().gt(0) | radius.gt(self.largest)
+        let (mark, is_large) = (mark.to_bits(), radius.gt(self.largest));
+        [mark.gt(0) | is_large, mark.gt(SEEN as i32) | is_large]
     }
 }

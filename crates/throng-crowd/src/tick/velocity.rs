@@ -7,6 +7,7 @@ use throng_ecs::{Chunk, Query};
 use throng_jobs::Res;
 use throng_nav::Navigator;
 use throng_simd::{F32, F32x2, I32, Kernel, Lanes, MAX_WIDTH, Mask, Simd, load_fields, prefetch, store_fields};
+use throng_spatial::SearchScratch;
 
 use super::guide::{Looker, Lookout, Surroundings};
 use super::reports::Reports;
@@ -35,7 +36,13 @@ pub(super) fn run(
     (nav, squads, neighbours, reports): (Res<Navigator>, Res<Squads>, Res<Neighbours>, Res<Reports>),
     (settings, detail, clock, simd): (Res<CrowdSettings>, Res<Option<LevelOfDetail>>, Res<Clock>, Res<Simd>),
 ) {
-    let around = Surroundings { nav: &nav, squads: &squads, settings: &settings, joint_depth: squads.joint_depth() };
+    let around = Surroundings {
+        nav: &nav,
+        squads: &squads,
+        settings: &settings,
+        joint_depth: squads.joint_depth(),
+        seed: clock.seed(),
+    };
     let step = Step { settings: &settings, detail: detail.as_ref(), clock: &clock, neighbours: &neighbours };
     let leash = LEASH_CELLS * nav.terrain().cell_size();
     agents.par_chunks(CHUNKING, (), |chunk, (read, write), ()| {
@@ -143,7 +150,7 @@ impl<M: Model> Kernel for Steer<'_, '_, M> {
     #[inline(always)]
     fn run<L: Lanes>(self) -> u64 {
         let (rows, Step { settings, detail, clock, neighbours }) = (self.rows, self.step);
-        let mut checks = 0;
+        let (mut checks, mut scratch) = (0, SearchScratch::default());
         for (row, enabled) in vectors::<L>(rows.chunk) {
             let status = StatusLanes::<L>::load(&rows.statuses[row..]);
             let stirred = enabled & status.has(AgentStatus::STIRRED);
@@ -173,13 +180,13 @@ impl<M: Model> Kernel for Steer<'_, '_, M> {
                 heading: F32x2::load(&rows.headings[row..]),
                 body,
                 aim: Packed::unpack_lanes(aim.to_bits()),
-
                 badge: Badge::new(body, status),
                 restless: status.is_restless(),
+                hemmed_in: status.is_hemmed_in(),
                 deadlocked: status.is_deadlocked(),
                 dt,
             };
-            let decision = M::decide(agents, neighbours, settings);
+            let decision = M::decide(agents, neighbours, settings, &mut scratch);
             checks += u64::from(decision.checks * active.to_bits().count_ones());
 
             let mut shove = decision.shove;

@@ -41,6 +41,13 @@ impl Backend for Avx2 {
         fn int_add(a: I, b: I) -> I = _mm256_add_epi32(a, b);
         fn int_sub(a: I, b: I) -> I = _mm256_sub_epi32(a, b);
         fn int_mul(a: I, b: I) -> I = _mm256_mullo_epi32(a, b);
+        fn int_dot_halves(a: I, b: I) -> I = _mm256_madd_epi16(a, b);
+        fn int_running_sum(a: I) -> I = {
+            let a = _mm256_add_epi32(a, _mm256_slli_si256::<4>(a));
+            let a = _mm256_add_epi32(a, _mm256_slli_si256::<8>(a));
+            let low_total = _mm256_shuffle_epi32::<0xFF>(a);
+            _mm256_add_epi32(a, _mm256_permute2x128_si256::<0x08>(low_total, low_total))
+        };
         fn int_and(a: I, b: I) -> I = _mm256_and_si256(a, b);
         fn int_or(a: I, b: I) -> I = _mm256_or_si256(a, b);
         fn int_xor(a: I, b: I) -> I = _mm256_xor_si256(a, b);
@@ -91,8 +98,7 @@ impl Backend for Avx2 {
         };
     }
 
-    /// Stores the indices in the order in which `gather_quads` needs them, so that few are in registers at a time, and
-    /// doubled. That still fits 32 bits, and an address can then scale one to a word or to a quad.
+    /// Stores the indices in the order in which `gather_quads` needs them, so that few are in registers at a time.
     #[inline(always)]
     fn stage(index: I, last: usize, staged: &mut Staged<I>) {
         let last = last.min(i32::MAX as usize);
@@ -100,7 +106,7 @@ impl Backend for Avx2 {
         let index = unsafe {
             _mm256_min_epu32(_mm256_permutevar8x32_epi32(index, cast(EVERY_FOURTH)), _mm256_set1_epi32(last as i32))
         };
-        staged.spill(Self::int_add(index, index), last);
+        staged.spill(index, last);
     }
 
     // Separate loads measured faster than the gather instruction.
@@ -111,7 +117,7 @@ impl Backend for Avx2 {
         unsafe {
             macro_rules! four {
                 ($part:expr) => {{
-                    let ([a, b], [c, d]) = (staged.pair(2 * $part), staged.pair(2 * $part + 1));
+                    let ([a, b], [c, d]) = (staged.doubled_pair(2 * $part), staged.doubled_pair(2 * $part + 1));
                     let word = |doubled: usize| *table.as_ptr().byte_add(2 * doubled);
                     _mm_setr_ps(word(a), word(b), word(c), word(d))
                 }};
@@ -127,7 +133,7 @@ impl Backend for Avx2 {
         unsafe {
             macro_rules! two {
                 ($pair:expr) => {{
-                    let ([low, high], first) = (staged.pair($pair), table.as_ptr().cast::<f32>());
+                    let ([low, high], first) = (staged.doubled_pair($pair), table.as_ptr().cast::<f32>());
                     _mm256_loadu2_m128(first.add(2 * high), first.add(2 * low))
                 }};
             }

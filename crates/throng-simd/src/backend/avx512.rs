@@ -41,6 +41,7 @@ impl Backend for Avx512 {
         fn int_add(a: I, b: I) -> I = _mm512_add_epi32(a, b);
         fn int_sub(a: I, b: I) -> I = _mm512_sub_epi32(a, b);
         fn int_mul(a: I, b: I) -> I = _mm512_mullo_epi32(a, b);
+        fn int_dot_halves(a: I, b: I) -> I = _mm512_madd_epi16(a, b);
         fn int_and(a: I, b: I) -> I = _mm512_and_si512(a, b);
         fn int_or(a: I, b: I) -> I = _mm512_or_si512(a, b);
         fn int_xor(a: I, b: I) -> I = _mm512_xor_si512(a, b);
@@ -56,6 +57,13 @@ impl Backend for Avx512 {
         fn select(mask: M, yes: F, no: F) -> F = _mm512_mask_blend_ps(mask, no, yes);
         fn int_lt(a: I, b: I) -> M = _mm512_cmplt_epi32_mask(a, b);
         fn int_eq(a: I, b: I) -> M = _mm512_cmpeq_epi32_mask(a, b);
+        fn int_running_sum(a: I) -> I = {
+            let zero = _mm512_setzero_si512();
+            let a = _mm512_add_epi32(a, _mm512_alignr_epi32::<15>(a, zero));
+            let a = _mm512_add_epi32(a, _mm512_alignr_epi32::<14>(a, zero));
+            let a = _mm512_add_epi32(a, _mm512_alignr_epi32::<12>(a, zero));
+            _mm512_add_epi32(a, _mm512_alignr_epi32::<8>(a, zero))
+        };
     }
 
     operations! {
@@ -80,8 +88,7 @@ impl Backend for Avx512 {
         };
     }
 
-    /// Stores the indices in the order in which `gather_quads` needs them, so that few are in registers at a time, and
-    /// doubled. That still fits 32 bits, and an address can then scale one to a word or to a quad.
+    /// Stores the indices in the order in which `gather_quads` needs them, so that few are in registers at a time.
     #[inline(always)]
     fn stage(index: I, last: usize, staged: &mut Staged<I>) {
         let last = last.min(i32::MAX as usize);
@@ -89,7 +96,7 @@ impl Backend for Avx512 {
         let index = unsafe {
             _mm512_min_epu32(_mm512_permutexvar_epi32(cast(EVERY_FOURTH), index), _mm512_set1_epi32(last as i32))
         };
-        staged.spill(Self::int_add(index, index), last);
+        staged.spill(index, last);
     }
 
     // Separate loads measured faster than the gather instruction.
@@ -100,7 +107,7 @@ impl Backend for Avx512 {
         unsafe {
             macro_rules! four {
                 ($part:expr) => {{
-                    let ([a, b], [c, d]) = (staged.pair(2 * $part), staged.pair(2 * $part + 1));
+                    let ([a, b], [c, d]) = (staged.doubled_pair(2 * $part), staged.doubled_pair(2 * $part + 1));
                     let word = |doubled: usize| *table.as_ptr().byte_add(2 * doubled);
                     _mm_setr_ps(word(a), word(b), word(c), word(d))
                 }};
@@ -119,7 +126,7 @@ impl Backend for Avx512 {
         unsafe {
             macro_rules! two {
                 ($pair:expr) => {{
-                    let ([low, high], first) = (staged.pair($pair), table.as_ptr().cast::<f32>());
+                    let ([low, high], first) = (staged.doubled_pair($pair), table.as_ptr().cast::<f32>());
                     _mm256_loadu2_m128(first.add(2 * high), first.add(2 * low))
                 }};
             }

@@ -47,6 +47,8 @@ pub trait Backend: Copy + Send + Sync + 'static {
     fn int_add(a: Self::I, b: Self::I) -> Self::I;
     fn int_sub(a: Self::I, b: Self::I) -> Self::I;
     fn int_mul(a: Self::I, b: Self::I) -> Self::I;
+    fn int_dot_halves(a: Self::I, b: Self::I) -> Self::I;
+    fn int_running_sum(a: Self::I) -> Self::I;
     fn int_and(a: Self::I, b: Self::I) -> Self::I;
     fn int_or(a: Self::I, b: Self::I) -> Self::I;
     fn int_xor(a: Self::I, b: Self::I) -> Self::I;

@@ -1,7 +1,7 @@
 //! Four lanes through `wide`: SSE2, NEON or WebAssembly SIMD, whichever the target has.
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
-use wide::{f32x4, i32x4};
+use wide::{f32x4, i16x8, i32x4};
 
 use super::{Backend, Lanes, Staged, clamped, operations};
 
@@ -39,6 +39,13 @@ impl Backend for Portable {
         fn int_add(a: i32x4, b: i32x4) -> i32x4 = a + b;
         fn int_sub(a: i32x4, b: i32x4) -> i32x4 = a - b;
         fn int_mul(a: i32x4, b: i32x4) -> i32x4 = a * b;
+        fn int_dot_halves(a: i32x4, b: i32x4) -> i32x4 = cast::<_, i16x8>(a).dot(cast(b));
+        fn int_running_sum(a: i32x4) -> i32x4 = {
+            let [first, second, third, _] = a.to_array();
+            let a = a + i32x4::from_array([0, first, second, third]);
+            let [first, second, _, _] = a.to_array();
+            a + i32x4::from_array([0, 0, first, second])
+        };
         fn int_and(a: i32x4, b: i32x4) -> i32x4 = a & b;
         fn int_or(a: i32x4, b: i32x4) -> i32x4 = a | b;
         fn int_xor(a: i32x4, b: i32x4) -> i32x4 = a ^ b;

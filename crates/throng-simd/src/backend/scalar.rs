@@ -33,6 +33,9 @@ impl Backend for Scalar {
         fn int_add(a: i32, b: i32) -> i32 = a.wrapping_add(b);
         fn int_sub(a: i32, b: i32) -> i32 = a.wrapping_sub(b);
         fn int_mul(a: i32, b: i32) -> i32 = a.wrapping_mul(b);
+        fn int_dot_halves(a: i32, b: i32) -> i32 =
+            ((a >> 16) * (b >> 16)).wrapping_add(i32::from(a as i16) * i32::from(b as i16));
+        fn int_running_sum(a: i32) -> i32 = a;
         fn int_and(a: i32, b: i32) -> i32 = a & b;
         fn int_or(a: i32, b: i32) -> i32 = a | b;
         fn int_xor(a: i32, b: i32) -> i32 = a ^ b;

@@ -38,18 +38,19 @@ impl<I: Pod> Staged<I> {
         assert!(self.last < table.len(), "the indices were staged for a longer table");
     }
 
-    /// The 32-bit lanes `2 × index` and the next.
+    /// Twice the 32-bit lanes `2 × index` and the next, which must be below 2³¹. An address can scale a doubled index
+    /// to a word or to a quad.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    pub(super) fn pair(&self, index: usize) -> [usize; 2] {
+    pub(super) fn doubled_pair(&self, index: usize) -> [usize; 2] {
         let pair = &bytemuck::cast_slice::<I, usize>(std::slice::from_ref(&self.lanes))[index];
         let (low, high);
         // SAFETY: a plain read through a reference, and arithmetic on two registers. Written in Rust, the split gets
         // merged with the address scaling into twice as many instructions.
         unsafe {
             std::arch::asm!(
-                "mov {low:e}, {pair:e}",
-                "shr {pair}, 32",
+                "lea {low:e}, [{pair} + {pair}]",
+                "shr {pair}, 31",
                 pair = inout(reg) std::ptr::read_volatile(pair) => high,
                 low = out(reg) low,
                 options(pure, nomem, nostack),

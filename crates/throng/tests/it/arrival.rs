@@ -1,6 +1,6 @@
 //! Goals, orders and what happens at them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use throng::crowd::Event;
 use throng::prelude::*;
@@ -11,12 +11,33 @@ use crate::support::*;
 fn groups_settle_in_the_open_in_a_corner_and_in_a_dead_end() {
     let dead_end = [[20.0, 0.0, 40.0, 13.0], [20.0, 16.0, 40.0, 30.0]];
     for (walls, goal) in [(&[][..], at(30.0, 15.0)), (&[], at(39.5, 29.5)), (&dead_end, at(39.0, 14.5))] {
-        let mut crowd = world(at(40.0, 30.0), 1.0, walls);
-        add_group(&mut crowd, Orders::to(goal), 300, [0.0, 0.0, 15.0, 30.0], 1);
-        finish(&mut crowd, 130.0);
-        crowd.step(20.0).unwrap();
-        assert!(drift(&mut crowd, 10.0) < 0.01, "{goal}");
+        for seed in 1..=3 {
+            let mut crowd = world(at(40.0, 30.0), 1.0, walls);
+            add_group(&mut crowd, Orders::to(goal), 300, [0.0, 0.0, 15.0, 30.0], seed);
+            finish(&mut crowd, 130.0);
+            crowd.step(10.0).unwrap();
+            let moved = drift(&mut crowd, 5.0);
+            assert!(moved < 1e-3, "{moved} m at {goal}, seed {seed}");
+        }
     }
+}
+
+#[test]
+fn a_passer_by_leaves_a_tight_group_still() {
+    let mut crowd = world(at(60.0, 30.0), 1.0, &[]);
+    let squad = add_group(&mut crowd, Orders::to(at(0.5, 0.5)), 600, [0.0, 0.0, 25.0, 25.0], 1);
+    finish(&mut crowd, 130.0);
+    crowd.step(10.0).unwrap();
+    let places = |crowd: &Crowd| -> HashMap<Entity, Vec2> {
+        crowd.agents().filter(|agent| agent.squad == squad).map(|agent| (agent.entity, agent.position)).collect()
+    };
+    let before = places(&crowd);
+    // It passes near enough to stir the group's rim, but touches nobody.
+    let rim = before.values().map(|place| place.x).fold(0.0, f32::max);
+    add_one(&mut crowd, Orders::to(at(rim + 1.5, 29.0)), Body::default(), at(rim + 1.5, 0.5));
+    finish(&mut crowd, 180.0);
+    let moved = places(&crowd).iter().map(|(agent, place)| place.distance(before[agent])).fold(0.0, f32::max);
+    assert!(moved < 1e-3, "{moved} m");
 }
 
 #[test]
@@ -49,6 +70,31 @@ fn those_at_rest_make_way_and_rest_again() {
     assert!(watch.run(&mut crowd, 60.0, |crowd| crowd.agent(walker).is_err()).is_some());
     watch.assert_walked_well();
     assert_eq!(drift(&mut crowd, 5.0), 0.0);
+}
+
+#[test]
+fn one_in_the_middle_of_a_settled_group_gets_out() {
+    for steering in [Steering::Walk, Steering::Swarm] {
+        for (own, theirs) in [(0.25, 0.25), (0.15, 0.25), (0.15, 0.5), (0.5, 0.35)] {
+            let mut crowd = world(at(40.0, 30.0), 1.0, &[]);
+            let mut settings = *crowd.settings();
+            settings.steering = steering;
+            crowd.set_settings(settings).unwrap();
+            let middle = Orders::to(at(15.0, 15.0));
+            let walker = add_one(&mut crowd, middle.clone(), Body::new(own, 1.4).unwrap(), at(15.0, 15.0));
+            let group = crowd.add_squad(middle).unwrap();
+            crowd.scatter(group, &Scatter::new(150).with_body(Body::new(theirs, 2.5).unwrap())).unwrap();
+            let mut watch = Watch::default();
+            watch.run(&mut crowd, 60.0, all_done).unwrap();
+
+            crowd.set_orders(crowd.agent(walker).unwrap().squad, leave_at(at(35.0, 15.0))).unwrap();
+            let left = watch.run(&mut crowd, 240.0, |crowd| crowd.agent(walker).is_err());
+            assert!(left.is_some(), "{steering:?}: one of {own} m among {theirs} m");
+            if steering == Steering::Walk {
+                watch.assert_walked_well();
+            }
+        }
+    }
 }
 
 #[test]

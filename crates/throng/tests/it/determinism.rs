@@ -12,7 +12,7 @@ use crate::support::*;
 
 const TICKS: u64 = 420;
 /// A change of this value is a change of behaviour: runs recorded before it no longer replay.
-const PINNED: u64 = 0xf493_91e0_c69b_64e9;
+const PINNED: u64 = 0x467e_a606_3c3f_fd00;
 const KINDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 
 /// All three kinds of field, built in thin slices, with enough agents for every parallel loop to split.
@@ -191,5 +191,29 @@ fn agents_out_of_reach_change_nothing() {
             near.into_iter().map(|agent| crowd.agent(agent).unwrap()).collect::<Vec<_>>()
         };
         assert!(run(0) == run(500), "{steering:?}");
+    }
+}
+
+/// Steering has a shorter path for neighbours who are all of one size.
+#[test]
+fn a_distant_agent_of_another_size_changes_nothing() {
+    for steering in [Steering::Walk, Steering::Swarm] {
+        let [alike, mixed] = [0.21, 0.3].map(|radius| {
+            let mut crowd = world(at(200.0, 20.0), 1.0, &[]);
+            let mut settings = *crowd.settings();
+            settings.steering = steering;
+            crowd.set_settings(settings).unwrap();
+            for (area, goal) in [([2.0, 2.0, 12.0, 12.0], at(24.0, 7.0)), ([13.0, 2.0, 23.0, 12.0], at(1.0, 7.0))] {
+                let squad = crowd.add_squad(Orders::to(goal)).unwrap();
+                let scatter = Scatter::new(120).with_body(Body::new(0.21, 1.4).unwrap()).with_area(rect(area));
+                crowd.scatter(squad, &scatter).unwrap();
+            }
+            add_one(&mut crowd, Orders::to(at(199.0, 10.0)), Body::new(radius, 1.4).unwrap(), at(150.0, 10.0));
+            (0..300).for_each(|_| crowd.step(TICK).unwrap());
+            let near = crowd.agents_in_rect(Vec2::ZERO, at(100.0, 20.0));
+            Vec::from_iter(near.into_iter().map(|agent| crowd.agent(agent).unwrap().position))
+        });
+        assert_eq!(alike.len(), 240);
+        assert_eq!(alike, mixed, "{steering:?}");
     }
 }

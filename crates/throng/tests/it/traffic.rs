@@ -279,3 +279,31 @@ fn a_swarm_finds_its_way_and_a_flock_aligns() {
     let (loose, aligned, tight) = (order(0.0, 0.0), order(1.0, 0.0), order(1.0, 2.0));
     assert!(aligned.x > 0.9 && loose.x < 0.5 && tight.y > 1.3 * aligned.y, "{loose} {aligned} {tight}");
 }
+
+#[test]
+fn a_body_wider_than_a_cell_gets_round_a_wall_that_it_meets_head_on() {
+    for (kind, radius) in [(FieldKind::Lazy, 0.25), (FieldKind::Lazy, 0.35), (FieldKind::Dense, 0.25)] {
+        let mut crowd = world(at(24.0, 20.0), 0.25, &[[12.0, 4.0, 14.0, 16.0]]);
+        let squad = crowd.add_squad(leave_at(at(6.0, 10.0)).with_field(kind)).unwrap();
+        let scatter = Scatter::new(40).with_body(Body::new(radius, 1.4).unwrap());
+        crowd.scatter(squad, &scatter.with_area(rect([15.0, 5.0, 23.0, 15.0]))).unwrap();
+        finish(&mut crowd, 90.0);
+    }
+}
+
+#[test]
+fn two_who_meet_at_a_corner_get_past() {
+    for step in 0..24 {
+        let mut crowd = world(at(40.0, 40.0), 1.0, &[[20.0, 8.0, 22.0, 16.0]]);
+        let (large, small) = (Body::new(0.5, 1.4).unwrap(), Body::new(0.25, 0.8).unwrap());
+        add_one(
+            &mut crowd,
+            leave_at(at(34.0, 9.0)).with_field(FieldKind::Tiled),
+            large,
+            at(19.35, 7.7 + 0.1 * (step / 4) as f32),
+        );
+        let orders = leave_at(Shape::circle(at(17.0, 31.0), 2.5)).with_field(FieldKind::Lazy);
+        add_one(&mut crowd, orders, small, at(20.1 + 0.1 * (step % 4) as f32, 7.6));
+        finish(&mut crowd, 120.0);
+    }
+}
