@@ -39,6 +39,8 @@ pub(crate) fn compare_ticks(counts: &[usize], plot: Option<&Path>) -> Result<()>
     println!("|--:|--:|--:|--:|--:|--:|--:|---|");
     for &agents in counts {
         let (mut walk, mut swarm) = (ours::uniform(agents, Steering::Walk)?, ours::uniform(agents, Steering::Swarm)?);
+        // With threads of its own, the second would compete with those of the first until they fell asleep.
+        swarm.set_workers(walk.workers().clone());
         let mut rivals = baselines(&walk)?;
         // Half a second a round. At a million agents the baselines get fewer ticks, in which they bunch up less.
         let (ticks, rival_ticks) = (30, (2_000_000 / agents).clamp(1, 30));
