@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Prints the whole comparison as Markdown. Run it with nothing else running: it takes five minutes to build and three
+# Prints the whole comparison as Markdown. Run it with nothing else running: it takes five minutes to build and two
 # to measure.
 #
 # Our code is built with no CPU flags, as users get it. On x86-64 the baselines are built for x86-64-v3, and the two
 # builds take turns. THRONG_DATA adds the field benchmarks, which need public maps. PEERS=1 adds the Bevy peers, which
-# take a quarter of an hour to build.
+# take ten minutes to build. The plot is left in target/scaling.svg.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

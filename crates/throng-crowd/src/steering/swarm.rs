@@ -110,6 +110,8 @@ impl<L: Lanes> Senses<L> {
         candidates: Candidates<'_, L>,
         common_radius: Option<F32<L>>,
     ) {
+        // Those who roam have no goal either, and must keep their distance from each other.
+        let resting_range = agents.badge.is_resting().select(range, range.min(RESTING_RANGE));
         for other in candidates {
             let (heading, badge) = (other.data[0], Badge(other.data[1]));
             let contact = agents.body.radius + common_radius.unwrap_or(badge.radius());
@@ -118,7 +120,7 @@ impl<L: Lanes> Senses<L> {
             // The push is `offset × (1/range² − 1/distance²)`, all in contacts.
             let held_off = distance_squared.max(contact * contact * CORE_SQUARED);
             let closeness = contact * UNIT / held_off;
-            let (rim, resting_rim) = (rim_at(range, contact), rim_at(range.min(RESTING_RANGE), contact));
+            let (rim, resting_rim) = (rim_at(range, contact), rim_at(resting_range, contact));
             self.push.add(offset * (badge.is_resting().select(resting_rim, rim) - closeness).min(0.0));
             let near = closeness.gt(rim);
             self.same_place.note(distance_squared);

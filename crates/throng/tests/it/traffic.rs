@@ -307,3 +307,17 @@ fn two_who_meet_at_a_corner_get_past() {
         finish(&mut crowd, 120.0);
     }
 }
+
+#[test]
+fn those_who_roam_keep_apart_over_the_whole_range() {
+    let mut crowd = world(at(200.0, 200.0), 1.0, &[]);
+    let mut settings = *crowd.settings();
+    (settings.steering, settings.swarm_range) = (Steering::Swarm, 6.0);
+    crowd.set_settings(settings).unwrap();
+    let body = Body::default().with_weights(throng::crowd::Weights::flocking(2.0, 0.0)).unwrap();
+    let flock = crowd.add_squad(Orders::default()).unwrap();
+    crowd.scatter(flock, &Scatter::new(40).with_body(body).with_area(rect([97.0, 97.0, 103.0, 103.0]))).unwrap();
+    crowd.step(30.0).unwrap();
+    let crowded = crowd.agents().filter(|agent| crowd.agents_in_circle(agent.position, 1.0).len() > 1);
+    assert_eq!(crowded.count(), 0);
+}
