@@ -13,13 +13,17 @@ pub fn median_micros<const N: usize, const M: usize>(
     mut ours: [&mut dyn FnMut(); N],
     mut theirs: [&mut dyn FnMut(); M],
 ) -> ([f64; N], [f64; M]) {
-    let round = |_| {
-        (
-            turns::ours(|| ours.each_mut().map(|work| micros(work))),
-            turns::theirs(|| theirs.each_mut().map(|work| micros(work))),
-        )
-    };
-    let (ours, theirs): (Vec<_>, Vec<_>) = (0..ROUNDS).map(round).unzip();
+    side_by_side(ROUNDS, |_| ours.each_mut().map(|work| micros(work)), |_| theirs.each_mut().map(|work| micros(work)))
+}
+
+/// The medians of the figures that each side gives for a round, with the sides taking turns.
+pub fn side_by_side<const N: usize, const M: usize>(
+    rounds: usize,
+    mut ours: impl FnMut(usize) -> [f64; N],
+    mut theirs: impl FnMut(usize) -> [f64; M],
+) -> ([f64; N], [f64; M]) {
+    let round = |round| (turns::ours(|| ours(round)), turns::theirs(|| theirs(round)));
+    let (ours, theirs): (Vec<_>, Vec<_>) = (0..rounds).map(round).unzip();
     (medians(&ours), medians(&theirs))
 }
 

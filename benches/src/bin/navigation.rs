@@ -5,7 +5,7 @@ use std::hint::black_box;
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 use throng_benches::field_baselines::{FlatGrid, hash_map_field};
-use throng_benches::rounds::{median, medians};
+use throng_benches::rounds::{median, medians, side_by_side};
 use throng_benches::tiled_cases::{Case, data_file, timed};
 use throng_benches::turns;
 use throng_nav::{
@@ -50,9 +50,7 @@ fn against<const N: usize, const M: usize>(
     ours: [&dyn Fn(usize); N],
     theirs: [&dyn Fn(usize); M],
 ) -> ([f64; N], [f64; M]) {
-    let round = |round| (turns::ours(|| time_round(ours, round)), turns::theirs(|| time_round(theirs, round)));
-    let (ours, theirs): (Vec<_>, Vec<_>) = (0..ROUNDS).map(round).unzip();
-    (medians(&ours), medians(&theirs))
+    side_by_side(ROUNDS, |round| time_round(ours, round), |round| time_round(theirs, round))
 }
 
 /// Berlin_0_1024, and random cells of its largest region.

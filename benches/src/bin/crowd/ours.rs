@@ -27,6 +27,11 @@ pub(crate) fn timed(work: impl FnOnce()) -> f64 {
 }
 
 /// The mean milliseconds a tick. A mean, so that work done only now and then is paid for.
+pub(crate) fn mean_time(ticks: usize, mut tick: impl FnMut()) -> f64 {
+    timed(|| (0..ticks).for_each(|_| tick())) / ticks as f64
+}
+
+/// The [`mean_time`] of the crowd's next ticks.
 pub(crate) fn run(crowd: &mut Crowd, ticks: usize) -> f64 {
-    timed(|| (0..ticks).for_each(|_| crowd.step(TICK).expect("the crowd has no jobs that can fail"))) / ticks as f64
+    mean_time(ticks, || crowd.step(TICK).expect("the crowd has no jobs that can fail"))
 }

@@ -12,7 +12,7 @@ use throng_benches::{plot, turns};
 
 use crate::baseline::Baseline;
 use crate::orca::{self, Orca};
-use crate::ours::{self, timed};
+use crate::ours::{self, mean_time};
 
 /// The first is a warm-up.
 const ROUNDS: usize = 8;
@@ -26,10 +26,6 @@ fn baselines(crowd: &Crowd) -> Result<[Baseline; 2]> {
     let mut shuffled = presorted.clone();
     fastrand::Rng::with_seed(1).shuffle(&mut shuffled);
     Ok([shuffled, presorted].map(|positions| Baseline::new(positions.into_iter(), side, goal)))
-}
-
-fn mean_time(ticks: usize, mut tick: impl FnMut()) -> f64 {
-    timed(|| (0..ticks).for_each(|_| tick())) / ticks as f64
 }
 
 pub(crate) fn compare_ticks(counts: &[usize], plot: Option<&Path>) -> Result<()> {

@@ -92,6 +92,7 @@ fn sense<L: Lanes, const FLOCK: bool>(
     };
     for layer in neighbours.layers() {
         let search = layer.search((agents.position, agents.body.radius), zero, range, agents.active, scratch);
+        // Two calls, so that each is compiled into a loop of its own.
         match (search, layer.common_radius()) {
             (Some(candidates), Some(radius)) => senses.meet::<FLOCK>(agents, range, candidates, Some(radius)),
             (Some(candidates), None) => senses.meet::<FLOCK>(agents, range, candidates, None),

@@ -16,7 +16,7 @@ fn groups_settle_in_the_open_in_a_corner_and_in_a_dead_end() {
             add_group(&mut crowd, Orders::to(goal), 300, [0.0, 0.0, 15.0, 30.0], seed);
             finish(&mut crowd, 130.0);
             crowd.step(10.0).unwrap();
-            let moved = drift(&mut crowd, 5.0);
+            let moved = drift(&mut crowd, 20.0);
             assert!(moved < 1e-3, "{moved} m at {goal}, seed {seed}");
         }
     }

@@ -103,6 +103,7 @@ impl<L: Lanes> Senses<L> {
         for layer in neighbours.layers() {
             let search =
                 layer.search((position, body.radius), heading * LEAD, F32::splat(REACH), agents.active, scratch);
+            // Two calls, so that each is compiled into a loop of its own.
             match (search, layer.common_radius()) {
                 (Some(candidates), Some(radius)) => senses.meet(agents, way, repulsion, candidates, Some(radius)),
                 (Some(candidates), None) => senses.meet(agents, way, repulsion, candidates, None),
