@@ -38,6 +38,7 @@ section "Conditions" $plain/crowd conditions
 section "Spikes" $plain/crowd spikes
 section "Time by job" $plain/crowd split
 section "Time by job, swarm" $plain/crowd split --swarm
+section "Surges" $plain/crowd surges
 section "Memory" $plain/crowd_memory
 section "Jobs and ECS" with_twin framework
 [ -z "${THRONG_DATA:-}" ] || section "Fields" with_twin navigation

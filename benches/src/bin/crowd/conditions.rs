@@ -20,7 +20,7 @@ pub(crate) fn compare() -> Result<()> {
     let mut cases = vec![
         ("`uniform`".to_owned(), plain()?),
         ("`uniform`, a million".to_owned(), ours::uniform(1_000_000, Steering::Walk)?),
-        ("Packed jam, 4 agents/m²".to_owned(), jam()?),
+        ("Packed jam, 4 agents/m²".to_owned(), ours::jam(AGENTS, 180)?),
         ("All at rest".to_owned(), at_rest(0)?),
         ("At rest, 100 walking through".to_owned(), at_rest(100)?),
         ("One giant of 10 m among them".to_owned(), with_giant()?),
@@ -60,22 +60,8 @@ pub(crate) fn compare() -> Result<()> {
     Ok(())
 }
 
-fn side_for(density: f32) -> f32 {
-    (AGENTS as f32 / density).sqrt().ceil()
-}
-
-/// A full square, all pressing toward an exit in one corner.
-fn jam() -> Result<Crowd> {
-    let mut crowd = ours::open_square(side_for(4.0))?;
-    let squad = crowd.add_squad(Orders::to(Vec2::ONE).with_on_arrival(OnArrival::Leave))?;
-    crowd.scatter(squad, &Scatter::new(AGENTS))?;
-    crowd.navigator_mut().finish_builds();
-    ours::run(&mut crowd, 180);
-    Ok(crowd)
-}
-
 fn at_rest(walkers: usize) -> Result<Crowd> {
-    let side = side_for(1.0);
+    let side = ours::side_for(AGENTS, 1.0);
     let mut crowd = ours::open_square(side)?;
     let (idle, walking) = (crowd.add_squad(Orders::default())?, crowd.add_squad(Orders::to(Vec2::splat(side - 1.0)))?);
     crowd.scatter(walking, &Scatter::new(walkers))?;
@@ -85,7 +71,7 @@ fn at_rest(walkers: usize) -> Result<Crowd> {
 }
 
 fn with_giant() -> Result<Crowd> {
-    let side = side_for(1.0);
+    let side = ours::side_for(AGENTS, 1.0);
     let mut crowd = ours::open_square(side)?;
     let orders = Orders::to(Vec2::splat(side - 0.5));
     let (people, giants) = (crowd.add_squad(orders.clone())?, crowd.add_squad(orders)?);
@@ -97,7 +83,7 @@ fn with_giant() -> Result<Crowd> {
 
 /// Squads mixed through each other, each with a goal and a field of its own along the far edge.
 fn in_squads(count: usize) -> Result<Crowd> {
-    let side = side_for(1.0);
+    let side = ours::side_for(AGENTS, 1.0);
     let mut crowd = ours::open_square(side)?;
     let orders = |squad: usize| Orders::to(Vec2::new(side - 0.5, side * (squad as f32 + 0.5) / count as f32));
     let squads: Vec<SquadId> = (0..count).map(|squad| crowd.add_squad(orders(squad))).collect::<Result<_, _>>()?;

@@ -6,6 +6,7 @@ mod machine;
 mod orca;
 mod ours;
 mod rivals;
+mod surges;
 
 use std::path::PathBuf;
 
@@ -36,6 +37,11 @@ enum Command {
     Conditions,
     /// The slowest ticks while the target moves and walls change
     Spikes,
+    /// One thread against all, when the whole crowd jams, leaves or forms up at once
+    Surges {
+        #[arg(long, default_value_t = 1_000_000)]
+        agents: usize,
+    },
     /// Time by job, beside what the machine can compute and move
     Split {
         #[arg(long, default_value_t = 1_000_000)]
@@ -64,6 +70,7 @@ fn main() -> Result<()> {
         Command::Orca => rivals::compare_orca(),
         Command::Conditions => conditions::compare(),
         Command::Spikes => conditions::spikes(),
+        Command::Surges { agents } => surges::compare(agents),
         Command::Split { agents, swarm, ticks } => machine::split(agents, steering(swarm), ticks),
         Command::Builds { agents, swarm, threads } => rivals::compare_builds(agents, steering(swarm), threads),
     }

@@ -19,6 +19,26 @@ pub(crate) fn open_square(side: f32) -> Result<Crowd> {
     Ok(Crowd::new(Terrain::new(&grid, Layout::default())))
 }
 
+/// The side in metres of a square that holds the agents at `density`.
+pub(crate) fn side_for(agents: usize, density: f32) -> f32 {
+    (agents as f32 / density).sqrt().ceil()
+}
+
+/// A full square, in which all have pressed toward an exit in one corner for some ticks.
+pub(crate) fn jam(agents: usize, ticks: usize) -> Result<Crowd> {
+    let mut crowd = open_square(side_for(agents, 4.0))?;
+    let squad = crowd.add_squad(Orders::to(Vec2::ONE).with_on_arrival(OnArrival::Leave))?;
+    crowd.scatter(squad, &Scatter::new(agents))?;
+    crowd.navigator_mut().finish_builds();
+    run(&mut crowd, ticks);
+    Ok(crowd)
+}
+
+/// Milliseconds that the named job took in the last tick.
+pub(crate) fn job_time(crowd: &Crowd, job: &str) -> Option<f64> {
+    crowd.job_timings().find(|&(name, _)| name == job).map(|(_, time)| time.as_secs_f64() * 1e3)
+}
+
 /// Milliseconds that the work takes.
 pub(crate) fn timed(work: impl FnOnce()) -> f64 {
     let start = Instant::now();

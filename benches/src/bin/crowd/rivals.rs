@@ -122,8 +122,7 @@ pub(crate) fn compare_builds(agents: usize, steering: Steering, threads: Option<
         ours::run(crowd, 2);
         medians(&[(); TICKS].map(|()| {
             let whole = ours::run(crowd, 1);
-            let job = |part| crowd.job_timings().find(|&(name, _)| name == part);
-            PARTS.map(|part| job(part).map_or(whole, |(_, time)| time.as_secs_f64() * 1e3))
+            PARTS.map(|part| ours::job_time(crowd, part).unwrap_or(whole))
         }))
     };
     let (mut these, mut others, mut ratios) = (Vec::new(), Vec::new(), Vec::new());
