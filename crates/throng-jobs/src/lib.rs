@@ -43,6 +43,7 @@ mod per_worker;
 mod plan;
 mod resources;
 mod run;
+mod sort;
 mod split;
 mod team;
 mod workers;

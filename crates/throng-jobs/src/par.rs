@@ -18,6 +18,7 @@
 
 use std::ops::Range;
 
+pub use crate::sort::sort_unstable_by_key;
 use crate::{Split, team};
 
 /// More batches than threads let a thread that was held up, or got cheap items, be evened out.

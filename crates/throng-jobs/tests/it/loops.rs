@@ -97,3 +97,32 @@ fn scratch_is_never_lent_twice_in_nested_loops() {
         assert_eq!(counts.iter_mut().map(|count| *count).sum::<usize>(), 40 * 41);
     }
 }
+
+#[test]
+fn sorting_agrees_with_the_standard_sort_and_orders_ties_alike_on_any_threads() {
+    let (mut random, workers) = (fastrand::Rng::with_seed(5), all_workers());
+    let patterns: [&dyn Fn(u32, u32) -> u32; 7] = [
+        &|_, chance| chance,
+        &|_, chance| chance % 3,
+        &|_, chance| u32::from(chance % 100 == 0),
+        &|_, chance| u32::from(chance % 100 != 0),
+        &|index, _| !index,
+        &|index, _| index % 1181,
+        // In order but for the seam between two tasks.
+        &|index, _| index % (16 * 1024),
+    ];
+    for (pattern, len) in
+        patterns.into_iter().flat_map(|pattern| [0, 900, 32 * 1024, 150_001].map(|len| (pattern, len)))
+    {
+        let items: Vec<(u32, u32)> = (0..len).map(|index| (pattern(index, random.u32(..)), index)).collect();
+        let results = Vec::from_iter(workers.iter().map(|workers| {
+            let mut items = items.clone();
+            workers.install(|| par::sort_unstable_by_key(&mut items, |item| item.0));
+            items
+        }));
+        assert!(results[0].is_sorted_by_key(|item| item.0) && results.iter().all(|result| *result == results[0]));
+        let mut unsorted = results[0].clone();
+        unsorted.sort_by_key(|item| item.1);
+        assert!(unsorted == items, "items were lost or doubled");
+    }
+}
