@@ -86,10 +86,20 @@ impl FreeStack {
         Entity { index: slots.len() as u32 - 1, generation: NonZeroU32::MIN }
     }
 
+    /// The stack as it is once `entity`, whose index is not retired by that, has been pushed.
+    pub(crate) fn topped_by(entity: Entity) -> Self {
+        Self(entity.index)
+    }
+
     /// `entity` must be alive.
     #[inline]
     pub(crate) fn push(&mut self, slots: &mut [Slot], entity: Entity) {
-        let slot = &mut slots[entity.index as usize];
+        self.push_slot(&mut slots[entity.index as usize], entity);
+    }
+
+    /// The same, given the entity's own slot.
+    #[inline]
+    pub(crate) fn push_slot(&mut self, slot: &mut Slot, entity: Entity) {
         slot.location = Location { archetype: FREE, row: self.0 };
         if let Some(generation) = slot.generation.checked_add(1) {
             slot.generation = generation;
@@ -139,6 +149,12 @@ impl Handles {
             }
             _ => Err(EcsError::NoSuchEntity(entity)),
         }
+    }
+
+    /// Whether the index has moved on to a later generation. Not so for [`Entity::DANGLING`], which has no slot.
+    #[inline]
+    pub(crate) fn has_ended(&self, entity: Entity) -> bool {
+        self.slots.get(entity.index as usize).is_some_and(|slot| slot.generation != entity.generation)
     }
 
     /// Takes the next handle. The caller must [`place`](Self::place) it.

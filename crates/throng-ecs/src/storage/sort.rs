@@ -72,14 +72,16 @@ impl RowSorter {
         let (least, most) = self.make_entries(archetype, rows.clone(), key);
         let widest =
             archetype.columns.iter().map(|column| column.info.layout.size()).fold(size_of::<Entity>(), usize::max);
-        let spare_words = (rows.len() * widest).div_ceil(8);
         self.spare.reserve(rows.len());
         if rows.len() < SMALL {
             self.entries.sort_unstable();
         } else {
             self.radix_sort(least.min(most), most);
         }
-        self.spare.reserve(spare_words);
+        // Holes come last. What they hold is stale, and need not move.
+        self.entries.truncate(archetype.occupied.count(rows.clone()));
+        let (kept, holes) = (rows.start..rows.start + self.entries.len(), rows.start + self.entries.len()..rows.end);
+        self.spare.reserve((rows.len() * widest).div_ceil(8));
         self.old_bits.grow(rows.len());
 
         // No user code runs and nothing can fail from here on, so the table is never seen half reordered.
@@ -89,11 +91,13 @@ impl RowSorter {
         }
         // SAFETY: as above.
         unsafe { self.permute(archetype.entities[rows.clone()].as_mut_ptr().cast(), size_of::<Entity>()) };
+        archetype.entities[holes.clone()].fill(Entity::DANGLING);
         for bits in archetype.component_bits() {
             rows.clone().for_each(|row| self.old_bits.set(row - rows.start, bits.get(row)));
-            rows.clone().zip(&self.entries).for_each(|(row, &entry)| bits.set(row, self.old_bits.get(position(entry))));
+            kept.clone().zip(&self.entries).for_each(|(row, &entry)| bits.set(row, self.old_bits.get(position(entry))));
+            bits.fill(holes.clone(), false);
         }
-        self.tell_handles(&archetype.entities[rows.clone()], rows.start, handles);
+        self.tell_handles(&archetype.entities[kept], rows.start, handles);
         archetype.pack_bits(rows);
     }
 
@@ -175,7 +179,8 @@ impl RowSorter {
     }
 
     /// # Safety
-    /// `values` has a value of `size` bytes for each entry, nothing else uses them, and `spare` has room for them all.
+    /// `values` has a value of `size` bytes at each entry's position and index, nothing else uses them, and `spare` has
+    /// room for one an entry. Values that no entry names need no dropping.
     unsafe fn permute(&mut self, values: *mut u8, size: usize) {
         let (values, spare) = (Disjoint(values), Disjoint(self.spare.as_mut_ptr().cast::<u8>()));
         let batch = Batch::at_least(SMALL);
@@ -197,7 +202,7 @@ impl RowSorter {
             }
         });
         par::for_each_range(self.entries.len(), batch, |range| {
-            // SAFETY: each task copies its own range. The entries are a permutation, so every value is there once.
+            // SAFETY: each task copies its own range. No two entries name one value, so none is there twice.
             unsafe {
                 ptr::copy_nonoverlapping(
                     spare.at(range.start * size),
@@ -214,7 +219,7 @@ impl RowSorter {
             for index in range.filter(|&index| position(self.entries[index]) != index) {
                 let slot = entities[index].index as usize;
                 if slot < slot_count {
-                    // SAFETY: in bounds (a hole's index is not), and no two rows have the same entity.
+                    // SAFETY: in bounds, and no two rows have the same entity.
                     unsafe { (*slots.at(slot)).location.row = (first_row + index) as u32 };
                 }
             }

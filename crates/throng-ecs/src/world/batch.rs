@@ -47,7 +47,12 @@ impl World {
 
     /// Releases each of `entities` in turn, passing over those that are dead or not pooled. Returns how many it
     /// released.
+    ///
+    /// Inside a job, a sorted list of live handles that is a large share of a large world is spread over the threads.
     pub fn release_batch(&mut self, mut entities: &[Entity]) -> usize {
+        if self.release_by_sweep(entities) {
+            return entities.len();
+        }
         let mut released = 0;
         while let Some(&first) = entities.first() {
             let run = self.release_run(entities);

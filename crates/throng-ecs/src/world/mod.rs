@@ -7,6 +7,7 @@ mod routes;
 mod rows;
 mod snapshot;
 mod structure;
+mod sweep;
 
 use std::any::type_name;
 use std::fmt;

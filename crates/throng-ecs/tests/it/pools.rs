@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use throng_ecs::{EcsError, Entity, HandleState, RowSorter, WhenFull, World};
+use throng_jobs::Workers;
 
 #[test]
 fn old_handles_stay_dead_through_70_000_reuses_and_nothing_old_shows() {
@@ -177,4 +178,39 @@ fn batches_do_what_single_calls_do() {
         assert_eq!((rows(&batched), batched.pool_len(pool)), (rows(&singly), singly.pool_len(pool)));
     }
     assert_eq!(batched.export_handles(), singly.export_handles());
+}
+
+#[test]
+fn releasing_most_of_a_large_world_on_many_threads_does_what_single_calls_do() {
+    let (mut random, workers) = (fastrand::Rng::with_seed(13), Workers::new(3).unwrap());
+    let flaws: [&dyn Fn(&mut Vec<Entity>); 4] =
+        [&|_| (), &|doomed| doomed.swap(4095, 4096), &|doomed| doomed.insert(9000, doomed[9000]), &|doomed| {
+            doomed.push(Entity::DANGLING)
+        }];
+    for (flaw, percent) in flaws.into_iter().flat_map(|flaw| [(flaw, 40), (flaw, 100)]) {
+        let mut singly = World::new();
+        singly.register_cloneable::<(u32, u8)>();
+        let pool = singly.create_pool::<(u32,)>(0, WhenFull::Grow).unwrap();
+        let mut entities = Vec::new();
+        singly.acquire_batch(pool, (0..90_000).map(|value| (value,)), &mut entities).unwrap();
+        entities.retain(|&entity| match random.u8(..20) {
+            0 => singly.release(entity).is_err(),
+            1 => singly.insert(entity, (1u8,)).is_ok(),
+            2 => singly.set_enabled(entity, false).is_ok(),
+            3 => singly.set_component_enabled::<u32>(entity, false).is_ok(),
+            _ => true,
+        });
+        let mut batched = singly.try_clone().unwrap();
+        entities.retain(|_| random.u8(..100) < percent);
+        flaw(&mut entities);
+
+        let released = entities.iter().filter(|&&entity| singly.release(entity).is_ok()).count();
+        assert_eq!(workers.install(|| batched.release_batch(&entities)), released);
+        let [batched, singly] = [batched, singly].map(|mut world| {
+            let left = (world.len(), world.pool_len(pool), world.query::<(), ()>().flat_len(), world.export_handles());
+            world.acquire_batch(pool, (0..20_000).map(|value| (value,)), &mut Vec::new()).unwrap();
+            (left, Vec::from_iter(world.query::<(Entity, &u32), ()>().iter().map(|(entity, &value)| (entity, value))))
+        });
+        assert!(batched == singly, "{percent}%");
+    }
 }
