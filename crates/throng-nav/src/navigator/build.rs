@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use throng_jobs::BackgroundJob;
 
+use super::probe::Need;
 use crate::congestion::Congestion;
 use crate::ground::Ground;
 use crate::ground::patches::Patch;
@@ -99,10 +100,26 @@ impl Demands {
         self.starts.is_empty() && self.radius == 0
     }
 
+    pub(super) fn add(&mut self, ground: &Ground, need: Need) {
+        match need {
+            Need::Route(cell) => self.add_start(ground, cell),
+            Need::Radius(radius) => self.radius = self.radius.max(radius),
+        }
+    }
+
     pub(super) fn add_start(&mut self, ground: &Ground, cell: Cell) {
         if let Some(patch) = ground.patch_at(cell) {
-            self.starts.entry(patch).and_modify(|known| *known = cell.min(*known)).or_insert(cell);
+            self.add_start_in(patch, cell);
         }
+    }
+
+    fn add_start_in(&mut self, patch: (Sector, Patch), cell: Cell) {
+        self.starts.entry(patch).and_modify(|known| *known = cell.min(*known)).or_insert(cell);
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        other.starts.into_iter().for_each(|(patch, cell)| self.add_start_in(patch, cell));
+        self.radius = self.radius.max(other.radius);
     }
 
     pub(super) fn add_to(&self, hash: StableHash) -> StableHash {

@@ -176,9 +176,8 @@ impl Navigator {
     pub fn set_congestion(&mut self, extra_costs: &[(Cell, f32)]) -> Result<(), NavError> {
         extra_costs.iter().try_for_each(|&(_, extra)| NavError::check_range("a congestion cost", extra, 0.0, 255.0))?;
         if !extra_costs.is_empty() || self.congestion.hash != 0 {
-            let in_steps = |&(cell, extra): &(Cell, f32)| (cell, (extra * f32::from(congestion::STEPS) + 0.5) as u16);
-            let congestion =
-                Congestion::new(extra_costs.iter().map(in_steps), self.terrain.bounds().unwrap_or_default());
+            let in_steps = |extra: f32| (extra * f32::from(congestion::STEPS) + 0.5) as u16;
+            let congestion = Congestion::new(extra_costs, in_steps, self.terrain.bounds().unwrap_or_default());
             self.is_restless |= congestion.hash != self.congestion.hash;
             self.congestion = congestion;
         }

@@ -118,13 +118,6 @@ impl Source {
         self.field.is_some() && (self.is_discarded || self.world.ground.costs().hash != terrain.costs.hash)
     }
 
-    pub(super) fn ask_for(&mut self, need: Need) {
-        match need {
-            Need::Route(cell) => self.demands.add_start(&self.world.ground, cell),
-            Need::Radius(radius) => self.demands.radius = self.demands.radius.max(radius),
-        }
-    }
-
     /// Whether the running build sees to it. Demands that still wait do not count, or their order would matter.
     fn has_been_asked_for(&self, need: Need) -> bool {
         let Some(Demands { starts, radius }) = self.build.as_ref().map(|build| &build.inputs.demands) else {

@@ -1,8 +1,12 @@
 //! Sampling through a handle: the best of its wavefronts, and the chase of goals that have moved.
 
-use glam::Vec2;
+use std::collections::BTreeMap;
+use std::ops::Range;
 
-use super::build::Field;
+use glam::Vec2;
+use throng_jobs::par;
+
+use super::build::{Demands, Field};
 use super::handle::{Handle, Layer};
 use super::probe::{ARRIVAL_RANGE, Context, Need, Spot};
 use super::source::{Source, SourceId};
@@ -83,10 +87,37 @@ impl Navigator {
         self.demand_at(id, Spot::at(self.layout().to_grid(position)));
     }
 
+    /// [`demand`](Self::demand) for each entry. Inside a job or [`Workers::install`](throng_jobs::Workers::install), a
+    /// long list is shared among the threads.
+    pub fn demand_all(&mut self, places: &[(FieldId, Vec2)]) {
+        const BLOCK: usize = 4096;
+        let wanted = |block: Range<usize>| {
+            let mut wanted = BTreeMap::<SourceId, Demands>::new();
+            for &(id, position) in &places[block] {
+                let (Some(handle), spot) = (self.handle(id), Spot::at(self.layout().to_grid(position))) else {
+                    continue;
+                };
+                for (source, need) in (0..handle.layers().count()).filter_map(|index| self.need(handle, index, spot)) {
+                    wanted.entry(source).or_default().add(&self.sources[source].world.ground, need);
+                }
+            }
+            wanted
+        };
+        let both = |mut all: BTreeMap<SourceId, Demands>, more: BTreeMap<SourceId, Demands>| {
+            more.into_iter().for_each(|(source, demands)| all.entry(source).or_default().merge(demands));
+            all
+        };
+        for (source, demands) in par::reduce(places.len(), BLOCK, wanted, both).unwrap_or_default() {
+            self.sources[source].demands.merge(demands);
+            self.is_restless = true;
+        }
+    }
+
     pub(super) fn demand_at(&mut self, id: FieldId, spot: Spot) {
         for index in 0..self.handle(id).map_or(0, |handle| handle.layers().count()) {
             if let Some((source, need)) = self.handle(id).and_then(|handle| self.need(handle, index, spot)) {
-                self.sources[source].ask_for(need);
+                let Source { demands, world, .. } = &mut self.sources[source];
+                demands.add(&world.ground, need);
                 self.is_restless = true;
             }
         }

@@ -86,9 +86,12 @@ impl Game {
             }
         }
         if self.is_contrary {
-            demands = demands.iter().rev().chain(&demands).copied().collect();
+            // Long enough to be cut into parts, with the last demand in one of its own.
+            let repeats = demands.iter().skip(1).rev().cycle().take(4096);
+            self.navigator.demand_all(&Vec::from_iter(repeats.chain(demands.first()).copied()));
+        } else {
+            demands.into_iter().for_each(|(field, agent)| self.navigator.demand(field, agent));
         }
-        demands.into_iter().for_each(|(field, agent)| self.navigator.demand(field, agent));
         self.navigator.update();
         (self.navigator.state_hash(), samples)
     }

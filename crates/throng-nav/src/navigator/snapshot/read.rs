@@ -41,7 +41,7 @@ pub(super) fn navigator(state: &v1::State) -> Result<Navigator> {
     let bounds = navigator.terrain.bounds().unwrap_or_default();
     let reader = Reader {
         versions: state.versions.iter().map(version).collect::<Result<_>>()?,
-        congestions: state.congestions.iter().map(|entries| Congestion::new(entries.iter().copied(), bounds)).collect(),
+        congestions: state.congestions.iter().map(|entries| Congestion::new(entries, |steps| steps, bounds)).collect(),
         navigator: &navigator,
     };
     let today = reader.congestions.first().cloned().ok_or(NavError::BadSnapshot("today's congestion is missing"))?;
