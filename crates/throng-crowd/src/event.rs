@@ -1,6 +1,7 @@
 //! What happened to agents during a tick.
 
 use throng_ecs::Entity;
+use throng_jobs::par;
 
 use crate::SquadId;
 
@@ -28,6 +29,11 @@ pub struct Event {
     pub agent: Entity,
     /// The agent's squad.
     pub squad: SquadId,
+}
+
+/// Puts events in their order. An agent has one squad at a time, so that need not be compared.
+pub(crate) fn sort(events: &mut [Event]) {
+    par::sort_unstable_by_key(events, |event| (event.kind as u128) << 64 | u128::from(event.agent.to_bits()));
 }
 
 /// The events of the current tick, and a count of all who ever left.

@@ -25,7 +25,7 @@ pub use snapshot::CrowdSnapshot;
 
 use crate::agent::AgentBundle;
 use crate::error::check_range;
-use crate::event::EventLog;
+use crate::event::{self, EventLog};
 use crate::neighbours::CellIndex;
 use crate::{Clock, CrowdError, CrowdSettings, Event, LevelOfDetail, Steering, tick};
 
@@ -107,15 +107,19 @@ impl Crowd {
         self.job_times.clear();
         self.job_times.resize(self.graph.names().len(), Duration::ZERO);
 
-        let mut left = f64::from(dt);
+        let (mut left, mut substeps) = (f64::from(dt), 0u32);
         while left > 0.0 {
             let haste = if self.settings().steering == Steering::Walk { self.haste } else { 0.0 };
             let longest = f64::from(LONGEST_STEP.min(LONGEST_STRIDE / haste));
             let share = left / (left / longest).ceil();
             self.substep(share as f32)?;
-            left -= share;
+            (left, substeps) = (left - share, substeps.saturating_add(1));
         }
-        self.resource_mut::<EventLog>().events.sort_unstable();
+        if substeps > 1 && self.events().len() > 1 {
+            let workers = self.workers().clone();
+            let events = &mut self.resource_mut::<EventLog>().events;
+            workers.install(|| event::sort(events));
+        }
         self.resource_mut::<Clock>().ticks += 1;
         throng_profiling::frame_mark();
         Ok(())

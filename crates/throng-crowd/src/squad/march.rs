@@ -4,8 +4,11 @@
 //! walks straight to its place while nothing lies between them, and otherwise follows the field like anybody else.
 //! That one rule makes a formation pour through a gap and form again behind it.
 
-use glam::Vec2;
+use std::ops::Range;
+
+use glam::{DVec2, Vec2};
 use throng_ecs::Entity;
+use throng_jobs::par::{self, Batch};
 use throng_nav::Terrain;
 
 use super::{Formation, Lead};
@@ -24,12 +27,24 @@ const SIGHT: f32 = 12.0;
 /// Seconds after the halt, besides those needed to cross the formation, until members stop where they are.
 const GRACE: f32 = 10.0;
 
+/// Sums over members are taken in blocks of this many, so that they round alike on any number of threads.
+const BLOCK: usize = 16 * 1024;
+
 /// A member as the leader sees it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Member {
     pub(crate) entity: Entity,
     pub(crate) position: Vec2,
     pub(crate) speed: f32,
+}
+
+impl Member {
+    /// A number that sorts members by how far along `axis` they are, and then by handle.
+    fn rank_along(&self, axis: Vec2) -> u64 {
+        let bits = self.position.dot(axis).to_bits();
+        let ordered = bits ^ ((bits as i32 >> 31) as u32 | 1 << 31);
+        u64::from(ordered) << 32 | u64::from(self.entity.index())
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -56,31 +71,30 @@ pub(crate) struct March {
 impl March {
     /// Where a leader for these members starts: in their middle, unless a wall is in the way. There must be some.
     pub(crate) fn start(members: &mut [Member], terrain: &Terrain, radius: f32) -> Vec2 {
-        members.sort_unstable_by_key(|member| member.entity);
-        let sum: glam::DVec2 = members.iter().map(|member| member.position.as_dvec2()).sum();
+        par::sort_unstable_by_key(members, |member| member.entity.to_bits());
+        let positions = |block: Range<usize>| members[block].iter().map(|member| member.position);
+        let sum = |block| positions(block).map(|position| position.as_dvec2()).sum::<DVec2>();
+        let sum = par::reduce(members.len(), BLOCK, sum, |a, b| a + b).unwrap_or_default();
         let middle = (sum / members.len() as f64).as_vec2();
-        let positions = members.iter().map(|member| member.position);
-        let nearest = positions.min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle))).unwrap_or(middle);
+        let nearer = |a: Vec2, b: Vec2| if b.distance(middle) < a.distance(middle) { b } else { a };
+        let nearest = |block| positions(block).reduce(nearer).unwrap_or(middle);
+        let nearest = par::reduce(members.len(), BLOCK, nearest, nearer).unwrap_or(middle);
         if walls::is_clear(terrain, nearest, middle, radius) { middle } else { nearest }
     }
 
     /// Deals out places front to back and side to side, so that paths seldom cross.
     pub(crate) fn form(formation: Formation, members: &mut [Member], leader: Vec2, facing: Vec2, radius: f32) -> Self {
-        let along = |axis: Vec2| {
-            move |a: &Member, b: &Member| {
-                a.position.dot(axis).total_cmp(&b.position.dot(axis)).then(a.entity.cmp(&b.entity))
-            }
-        };
-        members.sort_unstable_by(along(-facing));
-        let mut first = 0;
-        for width in formation.ranks(members.len()) {
-            members[first..first + width].sort_unstable_by(along(facing.perp()));
-            first += width;
-        }
+        let along = |axis: Vec2| move |member: &Member| member.rank_along(axis);
+        par::sort_unstable_by_key(members, along(-facing));
+        let mut rest = &mut *members;
+        let mut ranks = Vec::from_iter(formation.ranks(rest.len()).filter_map(|width| rest.split_off_mut(..width)));
+        par::for_each_chunk(&mut ranks, Batch::at_least(64), |_, ranks| {
+            ranks.iter_mut().for_each(|rank| par::sort_unstable_by_key(rank, along(facing.perp())));
+        });
         let spacing = formation.spacing * 2.0 * radius;
         let offsets = formation.places(members.len()).map(|place| place * spacing);
         let mut places: Vec<_> = members.iter().map(|member| member.entity.to_bits()).zip(offsets).collect();
-        places.sort_unstable_by_key(|place| place.0);
+        par::sort_unstable_by_key(&mut places, |place| place.0);
         Self {
             leader,
             facing,
@@ -97,15 +111,16 @@ impl March {
     }
 
     /// Sets the leader's speed by how far members are from their places.
-    pub(crate) fn review(&mut self, position_of: impl Fn(Entity) -> Option<Vec2>) {
-        let (mut lag, mut count) = (0.0, 0.0);
-        for &(member, offset) in &self.places {
-            if let Some(position) = Entity::from_bits(member).and_then(&position_of) {
-                // Only lagging behind counts: waiting does not help a member that a wall keeps to one side.
-                let behind = (self.place(offset) - position).dot(self.facing) / self.spacing;
-                (lag, count) = (lag + behind.clamp(0.0, 2.0 * LAG.1), count + 1.0);
-            }
-        }
+    pub(crate) fn review(&mut self, position_of: impl Fn(Entity) -> Option<Vec2> + Sync) {
+        let lag_of = |&(member, offset): &(u64, Vec2)| {
+            let position = position_of(Entity::from_bits(member)?)?;
+            // Only lagging behind counts: waiting does not help a member that a wall keeps to one side.
+            let behind = (self.place(offset) - position).dot(self.facing) / self.spacing;
+            Some((behind.clamp(0.0, 2.0 * LAG.1), 1.0))
+        };
+        let add = |a: (f32, f32), b: (f32, f32)| (a.0 + b.0, a.1 + b.1);
+        let sum = |block: Range<usize>| self.places[block].iter().filter_map(lag_of).fold((0.0, 0.0), add);
+        let (lag, count) = par::reduce(self.places.len(), BLOCK, sum, add).unwrap_or_default();
         let waiting = (lag / f32::max(count, 1.0) - LAG.0) / (LAG.1 - LAG.0);
         self.speed = self.full_speed * (1.0 - waiting).clamp(LEAST_PACE, 1.0);
     }

@@ -1,5 +1,6 @@
 //! Squads: agents that share orders, and so a flow field.
 
+mod arrivals;
 mod course;
 mod formation;
 mod march;
@@ -11,6 +12,7 @@ use std::fmt;
 use glam::Vec2;
 use throng_nav::{FieldId, Layout, Navigator, Place};
 
+pub(crate) use arrivals::Arrivals;
 pub(crate) use course::{Course, Lead};
 pub use formation::{Formation, FormationShape};
 pub(crate) use march::{March, Member};
@@ -75,11 +77,6 @@ pub(crate) struct Squad {
 }
 
 impl Squad {
-    pub(crate) fn note_arrival(&mut self, radius: f32, remaining: f32) {
-        self.settled_bulk = self.settled_bulk.saturating_add(bulk(radius));
-        self.rim = self.rim.max(remaining);
-    }
-
     pub(crate) fn note_members(&mut self, radius: f32, count: usize) {
         self.member_bulk = self.member_bulk.saturating_add(bulk(radius).saturating_mul(count as u64));
     }

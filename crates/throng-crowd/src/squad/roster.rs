@@ -1,5 +1,6 @@
 //! The table of all squads.
 
+use throng_jobs::par::{self, Batch};
 use throng_nav::Navigator;
 
 use super::{Orders, Squad, SquadId, disc_radius};
@@ -63,8 +64,13 @@ impl Squads {
     }
 
     pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (SquadId, &mut Squad)> {
-        let slots = (0..).zip(&mut self.0);
-        slots.filter_map(|(index, slot)| Some((SquadId { index, generation: slot.generation }, slot.squad.as_mut()?)))
+        in_slots(0, &mut self.0)
+    }
+
+    pub(crate) fn par_for_each(&mut self, batch: Batch, body: impl Fn(SquadId, &mut Squad) + Sync) {
+        par::for_each_chunk(&mut self.0, batch, |first, slots| {
+            in_slots(first, slots).for_each(|(id, squad)| body(id, squad));
+        });
     }
 
     /// One more than the highest index.
@@ -83,4 +89,10 @@ impl Squads {
             slot.squad.iter().for_each(|squad| squad.digest(digest));
         }
     }
+}
+
+/// The squads in `slots`, the first of which has the index `first`.
+fn in_slots(first: usize, slots: &mut [Slot]) -> impl Iterator<Item = (SquadId, &mut Squad)> {
+    let slots = (first as u16..).zip(slots);
+    slots.filter_map(|(index, slot)| Some((SquadId { index, generation: slot.generation }, slot.squad.as_mut()?)))
 }

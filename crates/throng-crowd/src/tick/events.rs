@@ -1,30 +1,34 @@
-//! The serial end of a step: what the parallel jobs reported takes effect, in a fixed order.
+//! The end of a step: what agents reported takes effect, in the order of their handles.
 
 use glam::Vec2;
-use throng_ecs::{Pool, World};
+use throng_ecs::{Entity, IncludeDisabled, Pool, World};
+use throng_jobs::par::{self, Batch};
 use throng_jobs::{Local, Res, ResMut};
 use throng_nav::Navigator;
 
 use super::guide::LOOKS_A_SECOND;
-use super::reports::{Change, Reports};
+use super::reports::{Reports, USUAL_REPORTS};
 use crate::agent::{AgentBundle, Home, new_agent};
 use crate::clock::BEATS_A_SECOND;
-use crate::congestion::Congestion;
-use crate::event::EventLog;
+use crate::congestion::{Congestion, JamReport};
+use crate::event::{self, EventLog};
 use crate::neighbours::Neighbours;
 use crate::respawn::{Respawns, Waiting};
-use crate::squad::Squads;
+use crate::squad::{Arrivals, Squads};
 use crate::{AgentStatus, Body, Clock, CrowdSettings, Event, EventKind, OnArrival};
 
 pub(crate) type AgentPool = Pool<AgentBundle>;
 
-/// Room for this many reports is made at the start, so that a steady crowd's first arrivals allocate nothing.
-const USUAL_REPORTS: usize = 1024;
+/// Those who respawn are looked up this many at a time, which bounds the scratch.
+const BLOCK: usize = 16 * 1024;
 
 #[derive(Default)]
 pub(super) struct Scratch {
-    changes: Vec<Change>,
     placed: Vec<(Waiting, Vec2)>,
+    respawned: Vec<Event>,
+    arrivals: Vec<Arrivals>,
+    successors: Vec<Option<Waiting>>,
+    leavers: Vec<Entity>,
 }
 
 pub(super) fn run(
@@ -33,9 +37,12 @@ pub(super) fn run(
     (neighbours, clock, mut log): (Res<Neighbours>, Res<Clock>, ResMut<EventLog>),
     scratch: Local<Scratch>,
 ) {
-    let Scratch { changes, placed } = scratch.into_inner();
-    changes.reserve(USUAL_REPORTS);
+    let Scratch { placed, respawned, arrivals, successors, leavers } = scratch.into_inner();
     placed.reserve(USUAL_REPORTS);
+    respawned.reserve(USUAL_REPORTS);
+    arrivals.reserve(squads.id_limit());
+    successors.reserve(USUAL_REPORTS);
+    leavers.reserve(USUAL_REPORTS);
 
     // Before the queue grows: only those who were in it at the start of the step had the sleepers near them stirred.
     respawns.place(nav.terrain(), &neighbours, clock.seed(), placed);
@@ -43,49 +50,83 @@ pub(super) fn run(
         match world
             .acquire(*pool, new_agent(AgentStatus::new(waiting.squad.index()), waiting.body, place, waiting.home))
         {
-            Ok(agent) => log.events.push(Event { kind: EventKind::Respawned, agent, squad: waiting.squad }),
+            Ok(agent) => respawned.push(Event { kind: EventKind::Respawned, agent, squad: waiting.squad }),
             Err(_) => respawns.queue.push_back(waiting),
         }
     }
 
-    let mut checks = 0;
+    let (earlier, mut checks) = (log.events.len(), 0);
     for outbox in reports.0.iter_mut() {
-        changes.append(&mut outbox.changes);
-        outbox.changes.reserve(USUAL_REPORTS);
-        outbox.demands.drain(..).for_each(|(field, position)| nav.demand(field, position));
+        log.events.append(&mut outbox.events);
+        outbox.events.reserve(USUAL_REPORTS);
+        outbox.arrivals.drain(..).enumerate().for_each(|(squad, some)| some.add_to(arrivals, squad));
+        outbox.arrivals.reserve(squads.id_limit());
+        nav.demand_all(&outbox.demands);
+        outbox.demands.clear();
         checks += std::mem::take(&mut outbox.neighbour_checks);
     }
     throng_profiling::plot!("neighbour checks", checks);
+    log.events.append(respawned);
+    let events = &mut log.events[earlier..];
+    event::sort(events);
 
-    changes.sort_unstable_by_key(Change::agent);
-    for Change { event, radius, remaining, substitute } in changes.drain(..) {
-        log.events.push(event);
-        let Some(squad) = squads.get_mut(event.squad).ok().filter(|_| event.kind == EventKind::Arrived) else {
-            continue;
-        };
-        if squad.orders.on_arrival == OnArrival::Stop {
-            squad.note_arrival(radius, remaining);
-            squad.substitute = squad.substitute.or(substitute);
-            continue;
-        }
-        match (squad.orders.on_arrival, world.get::<Body>(event.agent), world.get(event.agent)) {
-            (OnArrival::Respawn, Ok(&body), Ok(&Home(home))) => {
-                respawns.queue.push_back(Waiting { squad: event.squad, body, home })
+    for (index, arrivals) in arrivals.drain(..).enumerate() {
+        let id = squads.id_at(index);
+        squads.get_mut(id).into_iter().for_each(|squad| squad.note_arrivals(arrivals));
+    }
+    let arrived = &events[..events.partition_point(|event| event.kind == EventKind::Arrived)];
+    if !arrived.is_empty() {
+        queue_successors(arrived, &world, &mut squads, &mut respawns, successors);
+        let leaves = |event: &&Event| fate(event, &squads).is_some_and(|fate| fate != OnArrival::Stop);
+        leavers.extend(arrived.iter().filter(leaves).map(|event| event.agent));
+        log.left += world.release_batch(leavers) as u64;
+        leavers.clear();
+    }
+}
+
+fn fate(arrival: &Event, squads: &Squads) -> Option<OnArrival> {
+    Some(squads.get(arrival.squad).ok()?.orders.on_arrival)
+}
+
+/// Has a successor wait for each of the `arrived` whose squad respawns. It counts as a member meanwhile.
+fn queue_successors(
+    arrived: &[Event],
+    world: &World,
+    squads: &mut Squads,
+    respawns: &mut Respawns,
+    successors: &mut Vec<Option<Waiting>>,
+) {
+    if !squads.iter().any(|(_, squad)| squad.orders.on_arrival == OnArrival::Respawn) {
+        return;
+    }
+    let agents = world.query::<(&Body, &Home), IncludeDisabled>();
+    for block in arrived.chunks(BLOCK) {
+        successors.resize(block.len(), None);
+        par::for_each_part(block.len(), Batch::AUTO, (block, &mut successors[..]), |_, (events, successors)| {
+            for (event, successor) in events.iter().zip(successors) {
+                let agent = agents.get(event.agent).filter(|_| fate(event, squads) == Some(OnArrival::Respawn));
+                *successor = agent.map(|(&body, &Home(home))| Waiting { squad: event.squad, body, home });
             }
-            _ => squad.note_departure(radius, false),
+        });
+        for waiting in successors.drain(..).flatten() {
+            squads.get_mut(waiting.squad).into_iter().for_each(|squad| squad.note_members(waiting.body.radius(), 1));
+            respawns.queue.push_back(waiting);
         }
-        log.left += u64::from(world.despawn(event.agent).is_ok());
     }
 }
 
 pub(super) fn feed_congestion(
     (mut reports, mut congestion, mut nav): (ResMut<Reports>, ResMut<Congestion>, ResMut<Navigator>),
     (clock, settings): (Res<Clock>, Res<CrowdSettings>),
+    mut jams: Local<Vec<JamReport>>,
 ) {
+    jams.clear();
     for outbox in reports.0.iter_mut() {
-        outbox.jams.drain(..).for_each(|report| congestion.add(report));
+        jams.reserve(outbox.jams.capacity());
+        jams.append(&mut outbox.jams);
         outbox.jams.reserve(USUAL_REPORTS);
     }
+    congestion.add(&jams);
     if clock.strikes(BEATS_A_SECOND, 0) {
         congestion.publish(&mut nav, LOOKS_A_SECOND, settings.congestion);
     }

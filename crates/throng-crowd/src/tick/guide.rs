@@ -8,12 +8,13 @@ use throng_ecs::Entity;
 use throng_nav::{Navigator, Place, Terrain};
 
 use super::LOOK_PERIOD;
-use super::reports::{Change, Outbox};
+use super::reports::Outbox;
 use crate::agent::{Guide, Packed};
 use crate::clock::BEATS_A_SECOND;
-use crate::squad::{Course, Lead, Member, Squad, Squads};
+use crate::congestion::JamReport;
+use crate::squad::{Arrivals, Course, Lead, Member, Squad, Squads};
 use crate::{AgentState, AgentStatus, Body, CrowdSettings, Event, EventKind, OnArrival, Steering};
-use crate::{congestion, random, walls};
+use crate::{random, walls};
 
 pub(super) const LOOKS_A_SECOND: f32 = BEATS_A_SECOND as f32 / LOOK_PERIOD as f32;
 /// An agent that advances at less than this share of its speed makes no headway.
@@ -172,7 +173,7 @@ impl<'a> Lookout<'a> {
             && !agent.status.has(AgentStatus::MEETS_RESTING)
         {
             let delay = (1.0 - made / wanted).min(1.0);
-            self.outbox.jams.push(congestion::report(self.terrain, agent.position, agent.body.radius(), delay));
+            JamReport::new(self.terrain, agent.position, agent.body.radius(), delay).add_to(&mut self.outbox.jams);
         }
     }
 
@@ -282,9 +283,13 @@ impl<'a> Lookout<'a> {
         if kind != EventKind::Stuck {
             agent.status.set_stall(0);
         }
-        let event = Event { kind, agent: *agent.entity, squad: self.around.squads.id_at(agent.status.squad_index()) };
-        let lead = self.squad.as_ref().map(|(_, _, course)| course.read(agent.position).0);
-        let substitute = matches!(lead, Some(Lead::Toward { fallback: true, .. })).then_some(agent.position);
-        self.outbox.changes.push(Change { event, radius: agent.body.radius(), remaining, substitute });
+        let (entity, squad) = (*agent.entity, agent.status.squad_index());
+        self.outbox.events.push(Event { kind, agent: entity, squad: self.around.squads.id_at(squad) });
+        if kind == EventKind::Arrived {
+            let lead = self.squad.as_ref().map(|(_, _, course)| course.read(agent.position).0);
+            let is_fallback = matches!(lead, Some(Lead::Toward { fallback: true, .. }));
+            Arrivals::one(agent.body.radius(), remaining, is_fallback.then_some((entity, agent.position)))
+                .add_to(&mut self.outbox.arrivals, squad);
+        }
     }
 }

@@ -8,6 +8,7 @@ use throng_ecs::{RowSorter, World};
 use throng_jobs::{Local, Res, ResMut};
 use throng_spatial::CellKey;
 
+use super::AgentPool;
 use crate::agent::IsAgent;
 use crate::neighbours::CellIndex;
 
@@ -15,6 +16,8 @@ use crate::neighbours::CellIndex;
 const LEAST_WINDOW: usize = 2048;
 /// Windows cover one row in this many each step.
 const SWEEP: usize = 64;
+/// From this many agents on, gaps are closed by a sort.
+const MANY: usize = 16 * 1024;
 const SAMPLES: usize = 128;
 /// Rows count as shuffled if one sample in this many comes after the row that is a window further on.
 const SHUFFLED: usize = 8;
@@ -30,17 +33,22 @@ pub(super) struct Reorder {
     resting: usize,
 }
 
-pub(super) fn run(mut world: ResMut<World>, index: Res<CellIndex>, state: Local<Reorder>) {
+pub(super) fn run(mut world: ResMut<World>, (index, pool): (Res<CellIndex>, Res<AgentPool>), state: Local<Reorder>) {
     let (keys, state) = (&index.keys[..], state.into_inner());
     let window = (keys.len() / SWEEP / 128 * 128).max(LEAST_WINDOW);
+    let key = |row: usize| keys.get(row).unwrap_or(&CellKey::SKIP).0;
     if (index.census.count() + index.census.asleep) * 2 < keys.len() {
+        // Filling gaps from the end is quicker, but takes one thread and shuffles the rows.
+        let agents = world.pool_len(*pool);
+        if agents >= MANY && agents * 2 < keys.len() {
+            world.sort_rows::<(), IsAgent>(.., key, &mut RowSorter::default());
+        }
         world.compact();
         return;
     }
     if index.census.count() < 2 * LEAST_WINDOW {
         return;
     }
-    let key = |row: usize| keys.get(row).unwrap_or(&CellKey::SKIP).0;
     state.resting = state.resting.saturating_sub(1);
     state.credit += keys.len() / SWEEP;
     if state.resting == 0 && is_shuffled(keys, window) {

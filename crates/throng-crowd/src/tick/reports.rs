@@ -1,40 +1,28 @@
-//! What parallel jobs leave for the serial end of a step.
+//! What the velocity job leaves for the jobs that end a step.
 //!
 //! Which thread wrote a report is chance, so every reader sorts them or combines them in an exact way.
 
 use glam::Vec2;
-use throng_ecs::Entity;
 use throng_jobs::PerWorker;
 use throng_nav::FieldId;
 
 use crate::Event;
-use crate::congestion::Tile;
+use crate::congestion::JamReport;
+use crate::squad::Arrivals;
+
+/// Room for this many reports is made at the start, so that a steady crowd's first arrivals allocate nothing.
+pub(super) const USUAL_REPORTS: usize = 1024;
 
 #[derive(Debug, Default)]
 pub(crate) struct Reports(pub(crate) PerWorker<Outbox>);
 
 #[derive(Debug, Default)]
 pub(crate) struct Outbox {
-    pub(crate) changes: Vec<Change>,
+    pub(crate) events: Vec<Event>,
+    /// By squad index, up to the last squad that has any.
+    pub(crate) arrivals: Vec<Arrivals>,
     /// Places where a tiled or lazy field is wanted.
     pub(crate) demands: Vec<(FieldId, Vec2)>,
-    pub(crate) jams: Vec<(Tile, u32)>,
+    pub(crate) jams: Vec<JamReport>,
     pub(crate) neighbour_checks: u64,
-}
-
-/// An agent's new state.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Change {
-    pub(crate) event: Event,
-    pub(crate) radius: f32,
-    /// Its path cost to the goal.
-    pub(crate) remaining: f32,
-    /// Where it is, if its field leads to a fallback.
-    pub(crate) substitute: Option<Vec2>,
-}
-
-impl Change {
-    pub(crate) fn agent(&self) -> Entity {
-        self.event.agent
-    }
 }

@@ -2,80 +2,125 @@
 
 use glam::Vec2;
 use throng_ecs::{Entity, Query};
-use throng_jobs::{Local, Res, ResMut};
-use throng_nav::Navigator;
+use throng_jobs::par::Batch;
+use throng_jobs::{Local, PerWorker, Res, ResMut};
+use throng_nav::{FieldId, Navigator};
 
-use super::LOOK_PERIOD;
+use super::{CHUNKING, LOOK_PERIOD};
 use crate::agent::IsAgent;
 use crate::squad::{Course, Lead, March, Member, Squad, Squads};
 use crate::{AgentStatus, Body, Clock, Position, SquadId, walls};
 
 type Agents<'w> = Query<'w, (Entity, &'static Position, &'static Body, &'static AgentStatus), IsAgent>;
 
+/// Places where a leader wants its field built.
+type Demands = PerWorker<Vec<(FieldId, Vec2)>>;
+
+/// Moving a leader takes so little time that a task needs this many.
+const LEADERS_A_TASK: usize = 16;
+
 pub(super) fn run(
-    agents: Agents,
-    mut squads: ResMut<Squads>,
-    mut nav: ResMut<Navigator>,
-    clock: Res<Clock>,
-    mut members: Local<Vec<Member>>,
+    mut agents: Agents,
+    (mut squads, mut nav, clock): (ResMut<Squads>, ResMut<Navigator>, Res<Clock>),
+    mut demands: Local<Demands>,
 ) {
+    let reader = Reader { nav: &nav, demands: &demands };
+    let is_turn = |id: SquadId| clock.strikes(LOOK_PERIOD.into(), id.index() as u64);
+    let (mut forming, mut marching) = (false, false);
     for (id, squad) in squads.iter_mut() {
         // Those who settled for the nearest place set off again once the goal itself can be reached.
-        if let Some(place) = squad.substitute.filter(|_| clock.strikes(LOOK_PERIOD.into(), id.index() as u64))
-            && matches!(read(squad, &mut nav, place), Lead::Toward { fallback: false, .. })
+        if let Some(place) = squad.substitute.filter(|_| is_turn(id))
+            && matches!(reader.read(squad, place), Lead::Toward { fallback: false, .. })
         {
             squad.muster();
         }
         if squad.reforming {
-            reform(id, squad, &agents, &mut nav, &mut members);
+            squad.march = None;
+            squad.reforming = squad.orders.formation.is_some() && squad.field.is_some();
         }
-        let Some(march) = &mut squad.march else { continue };
-        if march.halted {
-            march.wait(clock.dt());
-            continue;
-        }
-        let leader = march.leader;
-        let lead = read(squad, &mut nav, leader);
-        if !walls::is_free(nav.terrain(), leader) || matches!(lead, Lead::Unreachable) {
-            squad.reforming = true;
-        } else if let Some(march) = &mut squad.march {
-            if clock.strikes(LOOK_PERIOD.into(), id.index() as u64) {
-                march.review(|member| agents.get(member).map(|(_, position, ..)| position.0));
+        (forming, marching) = (forming | squad.reforming, marching | squad.march.is_some());
+    }
+    if forming || marching {
+        let members = if forming { members_to_form(&mut agents, &squads) } else { Vec::new() };
+        squads.par_for_each(if forming { Batch::exactly(1) } else { Batch::at_least(LEADERS_A_TASK) }, |id, squad| {
+            if squad.reforming {
+                let parts = members.iter().filter_map(|by_squad| Some(&by_squad.get(id.index())?[..]));
+                form(squad, &mut Vec::from_iter(parts).concat(), &agents, reader);
             }
-            march.advance(lead, nav.terrain(), squad.radius, clock.dt());
-        }
+            lead(squad, is_turn(id), &agents, reader, clock.dt());
+        });
+    }
+    for demands in demands.iter_mut() {
+        demands.drain(..).for_each(|(field, position)| nav.demand(field, position));
     }
 }
 
+/// The members of the squads that form up, as each thread found them, by squad index.
+fn members_to_form(agents: &mut Agents, squads: &Squads) -> Vec<Vec<Vec<Member>>> {
+    let mut found = PerWorker::<Vec<Vec<Member>>>::new();
+    agents.par_chunks(CHUNKING, (), |chunk, (entities, positions, bodies, statuses), ()| {
+        found.with(|by_squad| {
+            by_squad.resize_with(squads.id_limit(), Vec::new);
+            for row in chunk.enabled_rows() {
+                let (index, Position(position)) = (statuses[row].squad_index(), positions[row]);
+                if squads.at(index).is_some_and(|squad| squad.reforming) && position.is_finite() {
+                    by_squad[index].push(Member { entity: entities[row], position, speed: bodies[row].speed() });
+                }
+            }
+        });
+    });
+    found.iter_mut().map(std::mem::take).collect()
+}
+
 /// Deals out places, as soon as the field says which way the formation faces.
-fn reform(id: SquadId, squad: &mut Squad, agents: &Agents, nav: &mut Navigator, members: &mut Vec<Member>) {
-    squad.march = None;
-    members.clear();
-    let formation = squad.orders.formation.filter(|_| squad.field.is_some());
-    if formation.is_some() {
-        let own = agents
-            .iter()
-            .filter(|(_, position, _, status)| status.squad_index() == id.index() && position.0.is_finite());
-        members.extend(own.map(|(entity, at, body, _)| Member { entity, position: at.0, speed: body.speed() }));
-    }
-    let Some(formation) = formation.filter(|_| !members.is_empty()) else {
+fn form(squad: &mut Squad, members: &mut [Member], agents: &Agents, reader: Reader) {
+    let Some(formation) = squad.orders.formation.filter(|_| !members.is_empty()) else {
         squad.reforming = false;
         return;
     };
-    let leader = March::start(members, nav.terrain(), squad.radius);
-    if let Lead::Toward { direction, .. } = read(squad, nav, leader) {
-        let facing = direction.normalize_or(Vec2::X);
-        let mut march = March::form(formation, members, leader, facing, squad.radius);
-        march.review(|member| agents.get(member).map(|(_, position, ..)| position.0));
+    let leader = March::start(members, reader.nav.terrain(), squad.radius);
+    if let Lead::Toward { direction, .. } = reader.read(squad, leader) {
+        let mut march = March::form(formation, members, leader, direction.normalize_or(Vec2::X), squad.radius);
+        review(&mut march, agents);
         (squad.march, squad.reforming) = (Some(march), false);
     }
 }
 
-fn read(squad: &Squad, nav: &mut Navigator, position: Vec2) -> Lead {
-    let Some((field, course)) = squad.field.zip(Course::of(squad, nav)) else { return Lead::Unreachable };
-    let (lead, wanted) = course.read(position);
-    if wanted {
-        nav.demand(field, position);
+fn lead(squad: &mut Squad, is_turn: bool, agents: &Agents, reader: Reader, dt: f32) {
+    let Some(march) = &mut squad.march else { return };
+    if march.halted {
+        return march.wait(dt);
     }
-    lead
+    let (leader, terrain) = (march.leader, reader.nav.terrain());
+    let lead = reader.read(squad, leader);
+    if !walls::is_free(terrain, leader) || matches!(lead, Lead::Unreachable) {
+        squad.reforming = true;
+    } else if let Some(march) = &mut squad.march {
+        if is_turn {
+            review(march, agents);
+        }
+        march.advance(lead, terrain, squad.radius, dt);
+    }
+}
+
+fn review(march: &mut March, agents: &Agents) {
+    march.review(|member| agents.get(member).map(|(_, position, ..)| position.0));
+}
+
+/// Reads fields from any thread, and notes where they are wanted.
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    nav: &'a Navigator,
+    demands: &'a Demands,
+}
+
+impl Reader<'_> {
+    fn read(self, squad: &Squad, position: Vec2) -> Lead {
+        let Some((field, course)) = squad.field.zip(Course::of(squad, self.nav)) else { return Lead::Unreachable };
+        let (lead, wanted) = course.read(position);
+        if wanted {
+            self.demands.with(|demands| demands.push((field, position)));
+        }
+        lead
+    }
 }

@@ -8,4 +8,5 @@ mod formations;
 mod manual;
 mod scenarios;
 mod support;
+mod surges;
 mod traffic;
