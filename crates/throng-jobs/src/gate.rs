@@ -19,6 +19,8 @@ use sync::{Condvar, Mutex};
 #[derive(Default)]
 pub(crate) struct Gate {
     occupied: AtomicBool,
+    /// The threads that are in the system call which wakes the sleepers.
+    wakers: AtomicUsize,
     lock: Mutex<()>,
     signal: Condvar,
 }
@@ -48,7 +50,18 @@ impl Gate {
         let guard = self.lock.lock().unwrap_or_else(PoisonError::into_inner);
         self.occupied.store(false, Relaxed);
         drop(guard);
-        self.signal.notify_all();
+        self.while_waking(|| self.signal.notify_all());
+    }
+
+    pub(crate) fn while_waking(&self, work: impl FnOnce()) {
+        self.wakers.fetch_add(1, Relaxed);
+        work();
+        self.wakers.fetch_sub(1, Relaxed);
+    }
+
+    /// Whether a call that wakes the sleepers has yet to return.
+    pub(crate) fn is_waking(&self) -> bool {
+        self.wakers.load(Relaxed) > 0
     }
 }
 

@@ -29,6 +29,8 @@ const PATIENCE_IN_FRAME: Duration = Duration::from_micros(500);
 const PATIENCE_BETWEEN_FRAMES: Duration = Duration::from_micros(120);
 /// After this an idle thread offers its core to others, in case there are more threads than cores.
 const YIELD_AFTER: Duration = Duration::from_micros(20);
+/// How long a helper keeps away once it has found itself in the way of the thread that woke it.
+const NAP: Duration = Duration::from_millis(4);
 /// A helper may run any job, so it gets the stack of a main thread.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -147,6 +149,8 @@ struct Seat {
     index: usize,
     deque: Worker<TaskRef>,
     shared: Arc<Shared>,
+    /// It has woken from a nap, and may be in the way again.
+    has_napped: Cell<bool>,
 }
 
 impl Seat {
@@ -184,9 +188,16 @@ impl Seat {
     }
 
     /// Spins, then yields, then sleeps, until `ready` may hold.
+    ///
+    /// A busy host may run two cores of a virtual machine on one of its own, where no yield can see it. A helper then
+    /// displaces the thread that woke it, and its spinning makes a frame take twice as long as on one thread. The sign is
+    /// a wake-up call that has still not returned, and the cure is a nap that no fork can end.
     fn idle(&self, ready: impl Fn() -> bool) {
-        let since = Instant::now();
-        let between_frames = PATIENCE_BETWEEN_FRAMES / (self.shared.stealers.len() as u32 - 1);
+        let Shared { gate, in_frame, stealers, .. } = &*self.shared;
+        if self.has_napped.take() {
+            return gate.sleep_unless(ready);
+        }
+        let (since, helpers) = (Instant::now(), stealers.len() as u32 - 1);
         loop {
             for _ in 0..16 {
                 if ready() {
@@ -195,8 +206,13 @@ impl Seat {
                 std::hint::spin_loop();
             }
             let waited = since.elapsed();
-            if waited > between_frames && (waited > PATIENCE_IN_FRAME || !self.shared.in_frame.load(Relaxed)) {
-                return self.shared.gate.sleep_unless(ready);
+            if waited > PATIENCE_BETWEEN_FRAMES / helpers && (waited > PATIENCE_IN_FRAME || !in_frame.load(Relaxed)) {
+                return gate.sleep_unless(ready);
+            }
+            // The call takes longer the more helpers it wakes.
+            if self.index != 0 && waited > YIELD_AFTER * helpers && gate.is_waking() {
+                self.has_napped.set(true);
+                return thread::sleep(NAP);
             }
             if waited > YIELD_AFTER {
                 thread::yield_now();
@@ -222,8 +238,12 @@ impl Team {
             in_frame: CachePadded::default(),
             closing: AtomicBool::new(false),
         });
-        let mut seats =
-            deques.into_iter().enumerate().map(|(index, deque)| Seat { index, deque, shared: shared.clone() });
+        let mut seats = deques.into_iter().enumerate().map(|(index, deque)| Seat {
+            index,
+            deque,
+            shared: shared.clone(),
+            has_napped: Cell::new(false),
+        });
         let callers_seat = Mutex::new(seats.next().expect("a team has seats"));
         let mut team = Self { shared: shared.clone(), callers_seat, helpers: Vec::new() };
         let (started, all_started) = crossbeam::channel::bounded::<()>(0);
@@ -279,5 +299,27 @@ impl Drop for Team {
             // Tasks catch their own panics, so there is nothing to report.
             let _ = helper.join();
         }
+    }
+}
+
+#[cfg(all(test, not(loom)))]
+mod tests {
+    use std::sync::Barrier;
+
+    use super::*;
+
+    #[test]
+    fn a_helper_that_keeps_napping_still_takes_work_and_ends() {
+        let (team, both) = (Team::start(2).unwrap(), Barrier::new(2));
+        let shared = team.shared.clone();
+        shared.gate.while_waking(|| {
+            for pause in [0, 1, 10, 0, 1] {
+                let leaders = team.enter(|| join(|| both.wait().is_leader(), || both.wait().is_leader()));
+                assert_ne!(leaders.0, leaders.1);
+                thread::sleep(Duration::from_millis(pause));
+            }
+            drop(team);
+        });
+        assert!(!shared.gate.is_waking());
     }
 }
