@@ -6,19 +6,20 @@
 //! its band. Particles move little in a step, so for input kept in about the sorted order that is little more than the
 //! band's own points. Shuffled input costs one vector scan a band, which is why the bands are few.
 
+mod band;
+
 use std::ops::Range;
 
-use throng_jobs::Split;
 use throng_jobs::par::{self, Batch};
-use throng_simd::{I32, Kernel, Lanes, Mask, Simd, prefetch};
+use throng_simd::{I32, Kernel, Lanes, Mask, Simd};
 
+use self::band::{Output, SortBand};
 use crate::{CellKey, Grid, Point};
 
 const BLOCK: usize = 256;
 const CELLS_A_BAND: usize = 48 * 1024;
 const POINTS_A_BAND: usize = 1024;
 const MAX_BANDS_A_THREAD: usize = 32;
-const WRITE_AHEAD: usize = 64;
 
 /// The sort's scratch memory.
 #[derive(Clone, Debug, Default)]
@@ -177,97 +178,5 @@ impl Kernel for CountBand<'_> {
             }
         }
         count
-    }
-}
-
-/// The parts of the table and of the sorted points that some consecutive bands own.
-struct Output<'a> {
-    bands: &'a [Band],
-    ends: &'a mut [u32],
-    sorted: &'a mut [Point],
-}
-
-impl Split for Output<'_> {
-    fn cut(self, at: usize) -> (Self, Self) {
-        let (left, right) = self.bands.split_at(at);
-        let ends = self.ends.split_at_mut(left.iter().map(|band| band.keys.len()).sum());
-        let sorted = self.sorted.split_at_mut(left.iter().map(|band| band.slots.len()).sum());
-        (
-            Output { bands: left, ends: ends.0, sorted: sorted.0 },
-            Output { bands: right, ends: ends.1, sorted: sorted.1 },
-        )
-    }
-}
-
-struct SortBand<'a> {
-    blocks: &'a [Block],
-    keys: &'a [CellKey],
-    points: &'a [Point],
-    output: Output<'a>,
-}
-
-impl SortBand<'_> {
-    /// Calls `visit` with the band's points in input order, each with its cell's place in the band. `POINTS` says
-    /// that it reads them.
-    #[inline(always)]
-    fn for_each<L: Lanes, const POINTS: bool>(
-        band: &Range<u32>,
-        (blocks, keys, points): (&[Block], &[CellKey], &[Point]),
-        mut visit: impl FnMut(usize, &Point),
-    ) {
-        let first = band.start;
-        for ((block, keys), points) in blocks.iter().zip(keys.chunks(BLOCK)).zip(points.chunks(BLOCK)) {
-            if block.lies_in(band) && block.count as usize == keys.len() {
-                for (keys, points) in keys.chunks(L::WIDTH.max(4)).zip(points.chunks(L::WIDTH.max(4))) {
-                    if POINTS {
-                        prefetch::<L, _>(points, BLOCK);
-                    }
-                    keys.iter().zip(points).for_each(|(key, point)| visit((key.0 - first) as usize, point));
-                }
-            } else if !block.misses(band) {
-                // A word of 64 verdicts at a time, so that the loop over them ends, and mispredicts, less often.
-                for (keys, points) in keys.chunks(64).zip(points.chunks(64)) {
-                    let mut inside = 0u64;
-                    for (vector, keys) in keys.chunks(L::WIDTH).enumerate() {
-                        inside |= u64::from(keys_in::<L>(keys, band).1.to_bits()) << (vector * L::WIDTH);
-                    }
-                    while inside != 0 {
-                        let at = inside.trailing_zeros() as usize;
-                        visit((keys[at].0 - first) as usize, &points[at]);
-                        inside &= inside - 1;
-                    }
-                }
-            }
-        }
-    }
-}
-
-impl Kernel for SortBand<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<L: Lanes>(self) {
-        let Output { bands, ends, sorted } = self.output;
-        let (band, first_slot) = (&bands[0], bands[0].slots.start);
-        let skipped = band.blocks.start * BLOCK;
-        let input = (&self.blocks[band.blocks.clone()], &self.keys[skipped..], &self.points[skipped..]);
-
-        ends.fill(0);
-        Self::for_each::<L, false>(&band.keys, input, |cell, _| ends[cell] += 1);
-        let mut next = I32::<L>::splat(first_slot as i32);
-        for cursors in ends.chunks_mut(L::WIDTH) {
-            let counts = I32::<L>::load(cursors);
-            let sums = counts.running_sum();
-            (next + sums - counts).store(cursors);
-            next += I32::splat(sums.to_array()[L::WIDTH - 1]);
-        }
-        // Placing a cell's points moves its cursor from the cell's start to its end.
-        Self::for_each::<L, true>(&band.keys, input, |cell, point| {
-            let slot = (ends[cell] - first_slot) as usize;
-            ends[cell] += 1;
-            sorted[slot] = *point;
-            // One line, some way past the place written. As words, since a vector of points is several lines.
-            prefetch::<L, u32>(bytemuck::cast_slice(sorted), (slot + WRITE_AHEAD) * (size_of::<Point>() / 4));
-        });
     }
 }
