@@ -78,9 +78,12 @@ impl RowSorter {
         } else {
             self.radix_sort(least.min(most), most);
         }
-        // Holes come last. What they hold is stale, and need not move.
-        self.entries.truncate(archetype.occupied.count(rows.clone()));
-        let (kept, holes) = (rows.start..rows.start + self.entries.len(), rows.start + self.entries.len()..rows.end);
+        // Holes come last, so at the table's end they are about to be cut off, and need not move. Elsewhere they must: a
+        // chunk shows their values, which may not be copies of live ones.
+        if rows.end == archetype.len() {
+            self.entries.truncate(archetype.occupied.count(rows.clone()));
+        }
+        let (kept, cut_off) = (rows.start..rows.start + self.entries.len(), rows.start + self.entries.len()..rows.end);
         self.spare.reserve((rows.len() * widest).div_ceil(8));
         self.old_bits.grow(rows.len());
 
@@ -91,11 +94,10 @@ impl RowSorter {
         }
         // SAFETY: as above.
         unsafe { self.permute(archetype.entities[rows.clone()].as_mut_ptr().cast(), size_of::<Entity>()) };
-        archetype.entities[holes.clone()].fill(Entity::DANGLING);
         for bits in archetype.component_bits() {
             rows.clone().for_each(|row| self.old_bits.set(row - rows.start, bits.get(row)));
             kept.clone().zip(&self.entries).for_each(|(row, &entry)| bits.set(row, self.old_bits.get(position(entry))));
-            bits.fill(holes.clone(), false);
+            bits.fill(cut_off.clone(), false);
         }
         self.tell_handles(&archetype.entities[kept], rows.start, handles);
         archetype.pack_bits(rows);
@@ -180,7 +182,7 @@ impl RowSorter {
 
     /// # Safety
     /// `values` has a value of `size` bytes at each entry's position and index, nothing else uses them, and `spare` has
-    /// room for one an entry. Values that no entry names need no dropping.
+    /// room for one an entry. Rows past the last entry are never used again.
     unsafe fn permute(&mut self, values: *mut u8, size: usize) {
         let (values, spare) = (Disjoint(values), Disjoint(self.spare.as_mut_ptr().cast::<u8>()));
         let batch = Batch::at_least(SMALL);
@@ -219,7 +221,7 @@ impl RowSorter {
             for index in range.filter(|&index| position(self.entries[index]) != index) {
                 let slot = entities[index].index as usize;
                 if slot < slot_count {
-                    // SAFETY: in bounds, and no two rows have the same entity.
+                    // SAFETY: in bounds (a hole's index is not), and no two rows have the same entity.
                     unsafe { (*slots.at(slot)).location.row = (first_row + index) as u32 };
                 }
             }

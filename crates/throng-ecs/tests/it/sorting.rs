@@ -1,6 +1,6 @@
 //! Reordering rows, against the standard library's stable sort.
 
-use throng_ecs::{Entity, RowSorter, World};
+use throng_ecs::{Chunking, Entity, RowSorter, WhenFull, World};
 
 use crate::{Id, all_workers, patchy_world};
 
@@ -59,4 +59,20 @@ fn a_table_with_nothing_enabled_keeps_its_order() {
     entities.iter().for_each(|&entity| world.set_enabled(entity, false).unwrap());
     world.sort_rows::<&Id, ()>(.., |_| unreachable!(), &mut RowSorter::new());
     assert!(rows(&world).into_iter().flatten().eq(entities));
+}
+
+/// A chunk shows released rows too. A copy there would let safe code have a value twice that is not `Copy`.
+#[test]
+fn sorting_leaves_no_value_in_two_rows() {
+    for window in [0..3, 0..5, 1..4] {
+        let mut world = World::new();
+        let pool = world.create_pool::<(Id,)>(5, WhenFull::Error).unwrap();
+        let entities = [0, 1, 2, 3, 4].map(|id| world.acquire(pool, (Id(id),)).unwrap());
+        world.release(entities[1]).unwrap();
+        world.sort_rows::<&Id, ()>(window.clone(), |_| 0, &mut RowSorter::new());
+        let query = world.query::<&Id, ()>();
+        let mut ids = Vec::from_iter(query.chunks(Chunking::default()).flat_map(|(_, ids)| ids).map(|id| id.0));
+        ids.sort_unstable();
+        assert_eq!(ids, if window.end == 5 { &[0, 2, 3, 4][..] } else { &[0, 1, 2, 3, 4] }, "{window:?}");
+    }
 }
