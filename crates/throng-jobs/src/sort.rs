@@ -1,4 +1,4 @@
-//! A parallel quicksort that works in place. Its partitions are parallel too, so no pass over the items is serial.
+//! A parallel quicksort that works in place. Its large partitions are parallel too, the first one included.
 
 use crate::par::{self, Batch};
 

@@ -144,6 +144,13 @@ struct Shared {
     closing: AtomicBool,
 }
 
+/// Only a helper with no unfinished task may nap, or the frame would wait for it.
+#[derive(Clone, Copy, PartialEq)]
+enum Nap {
+    Never,
+    IfInTheWay,
+}
+
 /// One thread's place in a team.
 struct Seat {
     index: usize,
@@ -164,7 +171,7 @@ impl Seat {
             let first = first.unwrap_or_else(|panic| resume_unwind(panic));
             return (first, task.work.into_inner().expect("nobody else took the task")());
         }
-        self.help_until(&task.done);
+        self.help_until(&task.done, Nap::Never);
         match (first, task.result.into_inner().expect("a finished task has a result")) {
             (Ok(first), Ok(second)) => (first, second),
             (Err(panic), _) | (_, Err(panic)) => resume_unwind(panic),
@@ -172,7 +179,7 @@ impl Seat {
     }
 
     /// Runs other seats' tasks until `flag` is set.
-    fn help_until(&self, flag: &AtomicBool) {
+    fn help_until(&self, flag: &AtomicBool, nap: Nap) {
         let stealers = &self.shared.stealers;
         while !flag.load(Acquire) {
             let others = stealers[self.index + 1..].iter().chain(&stealers[..self.index]);
@@ -182,7 +189,7 @@ impl Seat {
                     unsafe { (stolen.run)(stolen.task) };
                     self.shared.gate.wake();
                 }
-                None => self.idle(|| flag.load(Relaxed) || stealers.iter().any(|other| !other.is_empty())),
+                None => self.idle(nap, || flag.load(Relaxed) || stealers.iter().any(|other| !other.is_empty())),
             }
         }
     }
@@ -192,7 +199,7 @@ impl Seat {
     /// A busy host may run two cores of a virtual machine on one of its own, where no yield can see it. A helper then
     /// displaces the thread that woke it, and its spinning makes a frame take twice as long as on one thread. The sign is
     /// a wake-up call that has still not returned, and the cure is a nap that no fork can end.
-    fn idle(&self, ready: impl Fn() -> bool) {
+    fn idle(&self, nap: Nap, ready: impl Fn() -> bool) {
         let Shared { gate, in_frame, stealers, .. } = &*self.shared;
         if self.has_napped.take() {
             return gate.sleep_unless(ready);
@@ -210,7 +217,7 @@ impl Seat {
                 return gate.sleep_unless(ready);
             }
             // The call takes longer the more helpers it wakes.
-            if self.index != 0 && waited > YIELD_AFTER * helpers && gate.is_waking() {
+            if nap == Nap::IfInTheWay && waited > YIELD_AFTER * helpers && gate.is_waking() {
                 self.has_napped.set(true);
                 return thread::sleep(NAP);
             }
@@ -254,7 +261,7 @@ impl Team {
                 throng_profiling::name_thread(&name);
                 prepare_to_steal();
                 drop((name, started));
-                with_context(Context::Seat(&seat), || seat.help_until(&seat.shared.closing));
+                with_context(Context::Seat(&seat), || seat.help_until(&seat.shared.closing, Nap::IfInTheWay));
             })?);
         }
         // Starting a thread allocates; waiting here keeps that out of the first frames.
