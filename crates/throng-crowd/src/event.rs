@@ -31,9 +31,10 @@ pub struct Event {
     pub squad: SquadId,
 }
 
-/// Puts events in their order. An agent has one squad at a time, so that need not be compared.
+/// Puts events in their order. One wide number is compared faster than its parts.
 pub(crate) fn sort(events: &mut [Event]) {
-    par::sort_unstable_by_key(events, |event| (event.kind as u128) << 64 | u128::from(event.agent.to_bits()));
+    let rank = |event: &Event| (event.kind as u128) << 64 | u128::from(event.agent.to_bits());
+    par::sort_unstable_by_key(events, |event| (rank(event), event.squad));
 }
 
 /// The events of the current tick, and a count of all who ever left.

@@ -3,11 +3,12 @@
 use glam::Vec2;
 use throng_ecs::Entity;
 
-use super::{OnArrival, Squad, bulk};
+use super::{OnArrival, Squad, SquadId, bulk};
 
 /// Merging is exact, so it does not matter how the agents were shared out among threads.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Arrivals {
+    pub(crate) squad: SquadId,
     bulk: u64,
     /// The longest path cost to the goal.
     rim: f32,
@@ -16,29 +17,35 @@ pub(crate) struct Arrivals {
 }
 
 impl Arrivals {
-    pub(crate) fn one(radius: f32, remaining: f32, substitute: Option<(Entity, Vec2)>) -> Self {
-        Self { bulk: bulk(radius), rim: remaining, substitute }
+    pub(crate) fn one(squad: SquadId, radius: f32, remaining: f32, substitute: Option<(Entity, Vec2)>) -> Self {
+        Self { squad, bulk: bulk(radius), rim: remaining, substitute }
     }
 
-    /// Adds these to the entry of a list that is indexed by squad.
-    pub(crate) fn add_to(self, by_squad: &mut Vec<Self>, index: usize) {
-        by_squad.resize(by_squad.len().max(index + 1), Self::default());
-        let total = &mut by_squad[index];
-        total.bulk = total.bulk.saturating_add(self.bulk);
-        total.rim = total.rim.max(self.rim);
-        total.substitute = total.substitute.into_iter().chain(self.substitute).min_by_key(|&(agent, _)| agent);
+    /// Adds these to their entry in a list by squad index. They replace those of an earlier squad with that index, which
+    /// a failed step can leave.
+    pub(crate) fn add_to(self, by_squad: &mut Vec<Option<Self>>) {
+        let index = self.squad.index();
+        by_squad.resize(by_squad.len().max(index + 1), None);
+        by_squad[index] = Some(by_squad[index].filter(|known| known.squad == self.squad).map_or(self, |known| Self {
+            bulk: known.bulk.saturating_add(self.bulk),
+            rim: known.rim.max(self.rim),
+            substitute: known.substitute.into_iter().chain(self.substitute).min_by_key(|&(agent, _)| agent),
+            ..known
+        }));
     }
 }
 
 impl Squad {
-    /// Counts those who stop as settled, and the others as gone.
-    pub(crate) fn note_arrivals(&mut self, Arrivals { bulk, rim, substitute }: Arrivals) {
-        if self.orders.on_arrival == OnArrival::Stop {
-            self.settled_bulk = self.settled_bulk.saturating_add(bulk);
-            self.rim = self.rim.max(rim);
-            self.substitute = self.substitute.or(substitute.map(|(_, place)| place));
-        } else {
-            self.member_bulk = self.member_bulk.saturating_sub(bulk);
+    pub(crate) fn note_arrivals(&mut self, Arrivals { bulk, rim, substitute, .. }: Arrivals) {
+        match self.orders.on_arrival {
+            OnArrival::Stop => {
+                self.settled_bulk = self.settled_bulk.saturating_add(bulk);
+                self.rim = self.rim.max(rim);
+                self.substitute = self.substitute.or(substitute.map(|(_, place)| place));
+            }
+            OnArrival::Leave => self.member_bulk = self.member_bulk.saturating_sub(bulk),
+            // Their successors count as members while they wait.
+            OnArrival::Respawn => {}
         }
     }
 }

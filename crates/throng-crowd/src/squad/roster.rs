@@ -67,9 +67,17 @@ impl Squads {
         in_slots(0, &mut self.0)
     }
 
-    pub(crate) fn par_for_each(&mut self, batch: Batch, body: impl Fn(SquadId, &mut Squad) + Sync) {
-        par::for_each_chunk(&mut self.0, batch, |first, slots| {
-            in_slots(first, slots).for_each(|(id, squad)| body(id, squad));
+    /// Calls `body` with each squad and its entry in `by_index`.
+    pub(crate) fn par_for_each<T: Send>(
+        &mut self,
+        batch: Batch,
+        by_index: &mut [T],
+        body: impl Fn(SquadId, &mut Squad, &mut T) + Sync,
+    ) {
+        par::for_each_part(self.0.len(), batch, (&mut self.0[..], by_index), |indices, (slots, entries)| {
+            for (id, squad) in in_slots(indices.start, slots) {
+                body(id, squad, &mut entries[id.index() - indices.start]);
+            }
         });
     }
 

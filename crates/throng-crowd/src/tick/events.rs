@@ -26,7 +26,7 @@ const BLOCK: usize = 16 * 1024;
 pub(super) struct Scratch {
     placed: Vec<(Waiting, Vec2)>,
     respawned: Vec<Event>,
-    arrivals: Vec<Arrivals>,
+    arrivals: Vec<Option<Arrivals>>,
     successors: Vec<Option<Waiting>>,
     leavers: Vec<Entity>,
 }
@@ -59,7 +59,8 @@ pub(super) fn run(
     for outbox in reports.0.iter_mut() {
         log.events.append(&mut outbox.events);
         outbox.events.reserve(USUAL_REPORTS);
-        outbox.arrivals.drain(..).enumerate().for_each(|(squad, some)| some.add_to(arrivals, squad));
+        let current = outbox.arrivals.drain(..).flatten().filter(|some| squads.get(some.squad).is_ok());
+        current.for_each(|some| some.add_to(arrivals));
         outbox.arrivals.reserve(squads.id_limit());
         nav.demand_all(&outbox.demands);
         outbox.demands.clear();
@@ -70,13 +71,12 @@ pub(super) fn run(
     let events = &mut log.events[earlier..];
     event::sort(events);
 
-    for (index, arrivals) in arrivals.drain(..).enumerate() {
-        let id = squads.id_at(index);
-        squads.get_mut(id).into_iter().for_each(|squad| squad.note_arrivals(arrivals));
+    for arrivals in arrivals.drain(..).flatten() {
+        squads.get_mut(arrivals.squad).into_iter().for_each(|squad| squad.note_arrivals(arrivals));
     }
     let arrived = &events[..events.partition_point(|event| event.kind == EventKind::Arrived)];
     if !arrived.is_empty() {
-        queue_successors(arrived, &world, &mut squads, &mut respawns, successors);
+        queue_successors(arrived, &world, &squads, &mut respawns, successors);
         let leaves = |event: &&Event| fate(event, &squads).is_some_and(|fate| fate != OnArrival::Stop);
         leavers.extend(arrived.iter().filter(leaves).map(|event| event.agent));
         log.left += world.release_batch(leavers) as u64;
@@ -88,11 +88,11 @@ fn fate(arrival: &Event, squads: &Squads) -> Option<OnArrival> {
     Some(squads.get(arrival.squad).ok()?.orders.on_arrival)
 }
 
-/// Has a successor wait for each of the `arrived` whose squad respawns. It counts as a member meanwhile.
+/// Has a successor wait for each of the `arrived` whose squad respawns.
 fn queue_successors(
     arrived: &[Event],
     world: &World,
-    squads: &mut Squads,
+    squads: &Squads,
     respawns: &mut Respawns,
     successors: &mut Vec<Option<Waiting>>,
 ) {
@@ -100,6 +100,7 @@ fn queue_successors(
         return;
     }
     let agents = world.query::<(&Body, &Home), IncludeDisabled>();
+    let mut last = None;
     for block in arrived.chunks(BLOCK) {
         successors.resize(block.len(), None);
         par::for_each_part(block.len(), Batch::AUTO, (block, &mut successors[..]), |_, (events, successors)| {
@@ -108,10 +109,9 @@ fn queue_successors(
                 *successor = agent.map(|(&body, &Home(home))| Waiting { squad: event.squad, body, home });
             }
         });
-        for waiting in successors.drain(..).flatten() {
-            squads.get_mut(waiting.squad).into_iter().for_each(|squad| squad.note_members(waiting.body.radius(), 1));
-            respawns.queue.push_back(waiting);
-        }
+        // An agent is listed twice if a failed step has left its first arrival.
+        let found = block.iter().zip(successors.drain(..)).filter_map(|(event, found)| Some((event.agent, found?)));
+        respawns.queue.extend(found.filter(|&(agent, _)| last.replace(agent) != Some(agent)).map(|(_, found)| found));
     }
 }
 

@@ -283,13 +283,13 @@ impl<'a> Lookout<'a> {
         if kind != EventKind::Stuck {
             agent.status.set_stall(0);
         }
-        let (entity, squad) = (*agent.entity, agent.status.squad_index());
-        self.outbox.events.push(Event { kind, agent: entity, squad: self.around.squads.id_at(squad) });
+        let (entity, squad) = (*agent.entity, self.around.squads.id_at(agent.status.squad_index()));
+        self.outbox.events.push(Event { kind, agent: entity, squad });
         if kind == EventKind::Arrived {
             let lead = self.squad.as_ref().map(|(_, _, course)| course.read(agent.position).0);
             let is_fallback = matches!(lead, Some(Lead::Toward { fallback: true, .. }));
-            Arrivals::one(agent.body.radius(), remaining, is_fallback.then_some((entity, agent.position)))
-                .add_to(&mut self.outbox.arrivals, squad);
+            Arrivals::one(squad, agent.body.radius(), remaining, is_fallback.then_some((entity, agent.position)))
+                .add_to(&mut self.outbox.arrivals);
         }
     }
 }

@@ -20,7 +20,7 @@ pub(crate) struct Reports(pub(crate) PerWorker<Outbox>);
 pub(crate) struct Outbox {
     pub(crate) events: Vec<Event>,
     /// By squad index, up to the last squad that has any.
-    pub(crate) arrivals: Vec<Arrivals>,
+    pub(crate) arrivals: Vec<Option<Arrivals>>,
     /// Places where a tiled or lazy field is wanted.
     pub(crate) demands: Vec<(FieldId, Vec2)>,
     pub(crate) jams: Vec<JamReport>,

@@ -22,7 +22,7 @@ const LEADERS_A_TASK: usize = 16;
 pub(super) fn run(
     mut agents: Agents,
     (mut squads, mut nav, clock): (ResMut<Squads>, ResMut<Navigator>, Res<Clock>),
-    mut demands: Local<Demands>,
+    (mut demands, mut muster): (Local<Demands>, Local<Muster>),
 ) {
     let reader = Reader { nav: &nav, demands: &demands };
     let is_turn = |id: SquadId| clock.strikes(LOOK_PERIOD.into(), id.index() as u64);
@@ -40,12 +40,12 @@ pub(super) fn run(
         }
         (forming, marching) = (forming | squad.reforming, marching | squad.march.is_some());
     }
+    muster.gather(&mut agents, &squads, forming);
     if forming || marching {
-        let members = if forming { members_to_form(&mut agents, &squads) } else { Vec::new() };
-        squads.par_for_each(if forming { Batch::exactly(1) } else { Batch::at_least(LEADERS_A_TASK) }, |id, squad| {
+        let batch = if forming { Batch::exactly(1) } else { Batch::at_least(LEADERS_A_TASK) };
+        squads.par_for_each(batch, &mut muster.members, |id, squad, members| {
             if squad.reforming {
-                let parts = members.iter().filter_map(|by_squad| Some(&by_squad.get(id.index())?[..]));
-                form(squad, &mut Vec::from_iter(parts).concat(), &agents, reader);
+                form(squad, members, &agents, reader);
             }
             lead(squad, is_turn(id), &agents, reader, clock.dt());
         });
@@ -55,21 +55,40 @@ pub(super) fn run(
     }
 }
 
-/// The members of the squads that form up, as each thread found them, by squad index.
-fn members_to_form(agents: &mut Agents, squads: &Squads) -> Vec<Vec<Vec<Member>>> {
-    let mut found = PerWorker::<Vec<Vec<Member>>>::new();
-    agents.par_chunks(CHUNKING, (), |chunk, (entities, positions, bodies, statuses), ()| {
-        found.with(|by_squad| {
-            by_squad.resize_with(squads.id_limit(), Vec::new);
-            for row in chunk.enabled_rows() {
-                let (index, Position(position)) = (statuses[row].squad_index(), positions[row]);
-                if squads.at(index).is_some_and(|squad| squad.reforming) && position.is_finite() {
-                    by_squad[index].push(Member { entity: entities[row], position, speed: bodies[row].speed() });
+/// The members of the squads that form up, by squad index. The memory is kept for as long as one waits for its field.
+#[derive(Default)]
+pub(super) struct Muster {
+    members: Vec<Vec<Member>>,
+    found: PerWorker<Vec<Vec<Member>>>,
+    is_in_use: bool,
+}
+
+impl Muster {
+    fn gather(&mut self, agents: &mut Agents, squads: &Squads, any_forms_up: bool) {
+        self.members.resize_with(squads.id_limit(), Vec::new);
+        if std::mem::replace(&mut self.is_in_use, any_forms_up) && !any_forms_up {
+            self.members.fill(Vec::new());
+            self.found = PerWorker::new();
+        }
+        if !any_forms_up {
+            return;
+        }
+        agents.par_chunks(CHUNKING, (), |chunk, (entities, positions, bodies, statuses), ()| {
+            self.found.with(|by_squad| {
+                by_squad.resize_with(squads.id_limit(), Vec::new);
+                for row in chunk.enabled_rows() {
+                    let (index, Position(position)) = (statuses[row].squad_index(), positions[row]);
+                    if squads.at(index).is_some_and(|squad| squad.reforming) && position.is_finite() {
+                        by_squad[index].push(Member { entity: entities[row], position, speed: bodies[row].speed() });
+                    }
                 }
-            }
+            });
         });
-    });
-    found.iter_mut().map(std::mem::take).collect()
+        self.members.iter_mut().for_each(Vec::clear);
+        for by_squad in self.found.iter_mut() {
+            self.members.iter_mut().zip(by_squad).for_each(|(members, found)| members.append(found));
+        }
+    }
 }
 
 /// Deals out places, as soon as the field says which way the formation faces.

@@ -200,13 +200,46 @@ fn one_that_was_switched_off_heeds_what_happened_meanwhile() {
     assert!(matches!(crowd.set_goals(squad, [Vec2::ONE]), Err(CrowdError::NoSuchSquad(_))));
 }
 
-#[test]
-fn a_rollback_undoes_a_tick_that_failed_halfway() {
+/// One agent at its goal, whose steps fail between its arrival and the events job while a `bool` resource is true.
+fn failing_after_arrival(then: OnArrival) -> (Crowd, Agent) {
     let mut crowd = world(at(10.0, 10.0), 1.0, &[]);
-    add_one(&mut crowd, leave_at(at(5.0, 5.0)), Body::default(), at(5.0, 5.0));
+    let agent = add_one(&mut crowd, Orders::to(at(5.0, 5.0)).with_on_arrival(then), Body::default(), at(5.0, 5.0));
     crowd.resources_mut().insert(true);
     let fail = Job::new("fail", |armed: Res<bool>| assert!(!*armed));
     crowd.add_job(fail.after(job_names::VELOCITY).before(job_names::INTEGRATE)).unwrap();
+    let agent = crowd.agent(agent).unwrap();
+    (crowd, agent)
+}
+
+#[test]
+fn arriving_again_after_a_failed_tick_brings_one_successor() {
+    let (mut crowd, agent) = failing_after_arrival(OnArrival::Respawn);
+    assert!(crowd.step(TICK).is_err());
+    crowd.resources_mut().insert(false);
+    crowd.teleport(agent.entity, agent.position).unwrap();
+    crowd.step(TICK).unwrap();
+    assert_eq!((crowd.events().len(), crowd.len(), crowd.cancel_respawns()), (2, 0, 1));
+}
+
+#[test]
+fn a_new_squad_inherits_no_arrival_from_a_failed_tick() {
+    let [near, far] = [0.0, 0.2].map(|distance| {
+        let (mut crowd, agent) = failing_after_arrival(OnArrival::Stop);
+        crowd.teleport(agent.entity, agent.position + distance).unwrap();
+        assert!(crowd.step(TICK).is_err());
+        assert_eq!(crowd.counts().arrived, 1);
+        crowd.resources_mut().insert(false);
+        crowd.remove_squad(agent.squad).unwrap();
+        assert_eq!(crowd.add_squad(Orders::to(at(1.0, 1.0))).unwrap().index(), agent.squad.index());
+        crowd.step(TICK).unwrap();
+        crowd.state_hash()
+    });
+    assert_eq!(near, far);
+}
+
+#[test]
+fn a_rollback_undoes_a_tick_that_failed_halfway() {
+    let (mut crowd, _) = failing_after_arrival(OnArrival::Leave);
     let checkpoint = crowd.checkpoint().unwrap();
     assert!(crowd.step(TICK).is_err());
     crowd.resources_mut().insert(false);
