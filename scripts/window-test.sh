@@ -146,6 +146,16 @@ press file.save
 until_true "the scene is saved" test -f yard-edited.toml
 "$throng" run yard-edited.toml --ticks 1 --json | jq -e '.agents == 200' >/dev/null || fail "the saved scene runs"
 
+top=$(figure '.window.buttons["scene.stress"][1]')
+point_to count.10k
+xdotool mousedown 1
+for _ in 1 2; do
+    expect "the panel is dragged" ".window.frame > $(figure .window.frame) + 4"
+    xdotool mousemove_relative -- 0 -40
+done
+xdotool mouseup 1
+expect "a drag does not scroll it" ".window | .frame > $(figure .window.frame) + 4 and .buttons[\"scene.stress\"][1] == $top"
+
 press scene.stress
 expect "a button picks a scene" '.scene == "stress" and .agents == 5000'
 press count.10k

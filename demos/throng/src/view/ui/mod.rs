@@ -35,12 +35,12 @@ pub(super) fn show(context: &Context, state: &mut State) {
             controls.show(context, |ui| {
                 let save = TopBottomPanel::bottom("save").frame(panel(0, 0)).show_separator_line(false);
                 save.show_inside(ui, |ui| controls::save(ui, state));
-                ScrollArea::vertical().show(ui, |ui| controls::show(ui, state));
+                scrolling().show(ui, |ui| controls::show(ui, state));
             });
         }
         if spare >= CONTROLS_WIDTH + FIGURES_WIDTH {
             let figures = SidePanel::right("figures").exact_width(FIGURES_WIDTH).resizable(false).frame(panel(12, 10));
-            figures.show(context, |ui| ScrollArea::vertical().show(ui, |ui| figures::show(ui, state)));
+            figures.show(context, |ui| scrolling().show(ui, |ui| figures::show(ui, state)));
         }
         TopBottomPanel::top("tools").frame(panel(10, 8)).show(context, |ui| bars::tools(ui, state));
         TopBottomPanel::bottom("hint").frame(panel(10, 5)).show(context, |ui| bars::hint(ui, state));
@@ -50,4 +50,9 @@ pub(super) fn show(context: &Context, state: &mut State) {
         .camera
         .set_screen(Bounds { min: Vec2::new(world.min.x, world.min.y), max: Vec2::new(world.max.x, world.max.y) });
     cards::show(context, world, state);
+}
+
+/// By wheel and bar only. If a drag scrolled too, moving on quickly from a click would fling the panel.
+fn scrolling() -> ScrollArea {
+    ScrollArea::vertical().drag_to_scroll(false)
 }
