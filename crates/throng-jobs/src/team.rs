@@ -30,7 +30,10 @@ const PATIENCE_BETWEEN_FRAMES: Duration = Duration::from_micros(120);
 /// After this an idle thread offers its core to others, in case there are more threads than cores.
 const YIELD_AFTER: Duration = Duration::from_micros(20);
 /// How long a helper keeps away once it has found itself in the way of the thread that woke it.
-const NAP: Duration = Duration::from_millis(4);
+const SHORTEST_NAP: Duration = Duration::from_micros(125);
+const LONGEST_NAP: Duration = Duration::from_millis(4);
+/// Naps further apart than this have different causes.
+const NAP_MEMORY: Duration = Duration::from_millis(50);
 /// A helper may run any job, so it gets the stack of a main thread.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -158,6 +161,8 @@ struct Seat {
     shared: Arc<Shared>,
     /// It has woken from a nap, and may be in the way again.
     has_napped: Cell<bool>,
+    /// When it began, and its length.
+    last_nap: Cell<Option<(Instant, Duration)>>,
 }
 
 impl Seat {
@@ -216,15 +221,23 @@ impl Seat {
             if waited > PATIENCE_BETWEEN_FRAMES / helpers && (waited > PATIENCE_IN_FRAME || !in_frame.load(Relaxed)) {
                 return gate.sleep_unless(ready);
             }
-            // The call takes longer the more helpers it wakes.
-            if nap == Nap::IfInTheWay && waited > YIELD_AFTER * helpers && gate.is_waking() {
-                self.has_napped.set(true);
-                return thread::sleep(NAP);
+            // Yields have had their chance by now. The call takes longer the more helpers it wakes.
+            if nap == Nap::IfInTheWay && waited > YIELD_AFTER * (2 + helpers) && gate.is_waking() {
+                return self.nap();
             }
             if waited > YIELD_AFTER {
                 thread::yield_now();
             }
         }
+    }
+
+    /// Most hosts part the two threads soon, so naps start short and double while the trouble lasts.
+    fn nap(&self) {
+        let recent = self.last_nap.get().filter(|(start, _)| start.elapsed() < NAP_MEMORY);
+        let length = recent.map_or(SHORTEST_NAP, |(_, length)| (2 * length).min(LONGEST_NAP));
+        self.last_nap.set(Some((Instant::now(), length)));
+        self.has_napped.set(true);
+        thread::sleep(length);
     }
 }
 
@@ -250,6 +263,7 @@ impl Team {
             deque,
             shared: shared.clone(),
             has_napped: Cell::new(false),
+            last_nap: Cell::new(None),
         });
         let callers_seat = Mutex::new(seats.next().expect("a team has seats"));
         let mut team = Self { shared: shared.clone(), callers_seat, helpers: Vec::new() };
