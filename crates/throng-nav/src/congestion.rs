@@ -55,11 +55,11 @@ impl Congestion {
         let block = entries.len().div_ceil(par::thread_count()).max(LEAST_SHARE);
         let sectors = par::reduce(entries.len(), block, sum, both).unwrap_or_default();
 
-        let hash_of = |&(sector, steps): &(&Sector, &Box<[u16; AREA]>)| {
+        let hash_of = |&(sector, steps): &(Sector, &[u16; AREA])| {
             let pack = |four: &[u16; 4]| four.iter().rev().fold(0, |word, &steps| word << 16 | u64::from(steps));
             StableHash::new().cell(sector.origin()).words(steps.as_chunks().0.iter().map(pack)).finish()
         };
-        let listed = Vec::from_iter(&sectors);
+        let listed = Vec::from_iter(sectors.iter().map(|(&sector, steps)| (sector, &**steps)));
         let hashes = |block: Range<usize>| listed[block].iter().map(hash_of).fold(0, u64::wrapping_add);
         let hash = par::reduce(listed.len(), LEAST_SHARE / AREA, hashes, u64::wrapping_add).unwrap_or(0);
         Self { sectors: Arc::new(sectors), hash }

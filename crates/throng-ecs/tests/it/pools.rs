@@ -183,10 +183,12 @@ fn batches_do_what_single_calls_do() {
 #[test]
 fn releasing_most_of_a_large_world_on_many_threads_does_what_single_calls_do() {
     let (mut random, workers) = (fastrand::Rng::with_seed(13), Workers::new(3).unwrap());
-    let flaws: [&dyn Fn(&mut Vec<Entity>); 4] =
-        [&|_| (), &|doomed| doomed.swap(4095, 4096), &|doomed| doomed.insert(9000, doomed[9000]), &|doomed| {
-            doomed.push(Entity::DANGLING)
-        }];
+    let flaws: [fn(&mut Vec<Entity>); 4] = [
+        |_| (),
+        |doomed| doomed.swap(4095, 4096),
+        |doomed| doomed.insert(9000, doomed[9000]),
+        |doomed| doomed.push(Entity::DANGLING),
+    ];
     for (flaw, percent) in flaws.into_iter().flat_map(|flaw| [(flaw, 40), (flaw, 100)]) {
         let mut singly = World::new();
         singly.register_cloneable::<(u32, u8)>();
