@@ -85,11 +85,15 @@ impl Game {
                 samples.push(sample);
             }
         }
-        if self.is_contrary {
-            // Long enough to be cut into parts, with the last demand in one of its own.
+        let is_in_bulk = self.is_contrary && self.navigator.state_hash().is_multiple_of(2);
+        if is_in_bulk {
+            // Long enough to be cut into parts, with the first demand in one of its own.
             let repeats = demands.iter().skip(1).rev().cycle().take(4096);
             self.navigator.demand_all(&Vec::from_iter(repeats.chain(demands.first()).copied()));
         } else {
+            if self.is_contrary {
+                demands = demands.iter().rev().chain(&demands).copied().collect();
+            }
             demands.into_iter().for_each(|(field, agent)| self.navigator.demand(field, agent));
         }
         self.navigator.update();
