@@ -231,7 +231,7 @@ impl Seat {
         }
     }
 
-    /// Most hosts part the two threads soon, so naps start short and double while the trouble lasts.
+    /// The two are often parted again soon, so naps start short and double while the trouble lasts.
     fn nap(&self) {
         let recent = self.last_nap.get().filter(|(start, _)| start.elapsed() < NAP_MEMORY);
         let length = recent.map_or(SHORTEST_NAP, |(_, length)| (2 * length).min(LONGEST_NAP));

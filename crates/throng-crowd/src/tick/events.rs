@@ -7,7 +7,7 @@ use throng_jobs::{Local, Res, ResMut};
 use throng_nav::Navigator;
 
 use super::guide::LOOKS_A_SECOND;
-use super::reports::{Reports, USUAL_REPORTS};
+use super::reports::Reports;
 use crate::agent::{AgentBundle, Home, new_agent};
 use crate::clock::BEATS_A_SECOND;
 use crate::congestion::{Congestion, JamReport};
@@ -19,6 +19,8 @@ use crate::{AgentStatus, Body, Clock, CrowdSettings, Event, EventKind, OnArrival
 
 pub(crate) type AgentPool = Pool<AgentBundle>;
 
+/// Room for this many reports is made at the start, so that a steady crowd's first arrivals allocate nothing.
+const USUAL_REPORTS: usize = 1024;
 /// Those who respawn are looked up this many at a time, which bounds the scratch.
 const BLOCK: usize = 16 * 1024;
 

@@ -2,7 +2,8 @@
 //!
 //! Sorting, searching and field look-ups are all fastest when neighbours on the ground are neighbours in memory. No
 //! result depends on the order of rows, so this job does whatever pays: a small window, moving on by half its length,
-//! mends the slow drift of a walking crowd, and all rows are sorted only when a sample finds them shuffled.
+//! mends the slow drift of a walking crowd, and all rows are sorted only when a sample finds them shuffled, or most of
+//! a large crowd has gone.
 
 use throng_ecs::{RowSorter, World};
 use throng_jobs::{Local, Res, ResMut};

@@ -10,9 +10,6 @@ use crate::Event;
 use crate::congestion::JamReport;
 use crate::squad::Arrivals;
 
-/// Room for this many reports is made at the start, so that a steady crowd's first arrivals allocate nothing.
-pub(super) const USUAL_REPORTS: usize = 1024;
-
 #[derive(Debug, Default)]
 pub(crate) struct Reports(pub(crate) PerWorker<Outbox>);
 

@@ -22,7 +22,7 @@ const LEADERS_A_TASK: usize = 16;
 pub(super) fn run(
     mut agents: Agents,
     (mut squads, mut nav, clock): (ResMut<Squads>, ResMut<Navigator>, Res<Clock>),
-    (mut demands, mut muster): (Local<Demands>, Local<Muster>),
+    (mut demands, mut recruits): (Local<Demands>, Local<Recruits>),
 ) {
     let reader = Reader { nav: &nav, demands: &demands };
     let is_turn = |id: SquadId| clock.strikes(LOOK_PERIOD.into(), id.index() as u64);
@@ -40,10 +40,10 @@ pub(super) fn run(
         }
         (forming, marching) = (forming | squad.reforming, marching | squad.march.is_some());
     }
-    muster.gather(&mut agents, &squads, forming);
+    recruits.gather(&mut agents, &squads, forming);
     if forming || marching {
         let batch = if forming { Batch::exactly(1) } else { Batch::at_least(LEADERS_A_TASK) };
-        squads.par_for_each(batch, &mut muster.members, |id, squad, members| {
+        squads.par_for_each(batch, &mut recruits.members, |id, squad, members| {
             if squad.reforming {
                 form(squad, members, &agents, reader);
             }
@@ -51,19 +51,20 @@ pub(super) fn run(
         });
     }
     for demands in demands.iter_mut() {
-        demands.drain(..).for_each(|(field, position)| nav.demand(field, position));
+        nav.demand_all(demands);
+        demands.clear();
     }
 }
 
 /// The members of the squads that form up, by squad index. The memory is kept for as long as one waits for its field.
 #[derive(Default)]
-pub(super) struct Muster {
+pub(super) struct Recruits {
     members: Vec<Vec<Member>>,
     found: PerWorker<Vec<Vec<Member>>>,
     is_in_use: bool,
 }
 
-impl Muster {
+impl Recruits {
     fn gather(&mut self, agents: &mut Agents, squads: &Squads, any_forms_up: bool) {
         self.members.resize_with(squads.id_limit(), Vec::new);
         if std::mem::replace(&mut self.is_in_use, any_forms_up) && !any_forms_up {

@@ -155,7 +155,7 @@ fn finish_first_fields(crowd: &mut Crowd) {
             if demands.is_empty() {
                 break;
             }
-            demands.iter().for_each(|&(field, position)| navigator.demand(field, position));
+            navigator.demand_all(&demands);
         }
     });
 }
