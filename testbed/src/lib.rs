@@ -12,6 +12,10 @@ mod track;
 #[doc = include_str!("../../docs/recipes.md")]
 struct Recipes;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/levels.md")]
+struct Levels;
+
 pub use overlap::{deepest_overlap, worst_overlap};
 pub use recording::{Recording, Smoothness};
 pub use track::Track;

@@ -63,6 +63,9 @@ impl Orientation {
         let cells = (self.swap(self.size) / scenario.map.cell_size).round().as_uvec2();
         turned.map.ground = Ground::Open { width: cells.x, height: cells.y };
         turned.map.paint.iter_mut().for_each(|paint| self.turn_shape(&mut paint.shape));
+        for link in turned.links.iter_mut().map(|named| &mut named.link) {
+            link.from.iter_mut().chain(&mut link.to).for_each(|end| *end = self.point(*end));
+        }
         for group in &mut turned.groups {
             group.orders.goals.iter_mut().for_each(|goal| self.turn_goal(goal));
             group.orders.waypoints.iter_mut().for_each(|at| *at = self.point(*at));

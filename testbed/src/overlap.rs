@@ -2,9 +2,17 @@
 
 use throng::prelude::*;
 
-/// The deepest overlap in a crowd: see [`deepest_overlap`].
+/// The deepest overlap within a layer of a crowd, among those who are in no link: see [`deepest_overlap`].
 pub fn worst_overlap(crowd: &Crowd) -> f32 {
-    deepest_overlap(crowd.agents().map(|agent| (agent.position, agent.body.radius())))
+    let layer_of = |squad| crowd.layers(squad).unwrap().layer();
+    let bodies_on = |layer| {
+        crowd.agents().filter(move |agent| layer_of(agent.squad) == layer && agent.state != AgentState::Linking)
+    };
+    let layers = std::collections::BTreeSet::from_iter(crowd.squads().map(layer_of));
+    layers
+        .into_iter()
+        .map(|layer| deepest_overlap(bodies_on(layer).map(|agent| (agent.position, agent.body.radius()))))
+        .fold(0.0, f32::max)
 }
 
 /// The deepest overlap of two of these discs, as a share of their radii summed.

@@ -60,7 +60,8 @@ impl Recording {
             if simulation.ticks().is_multiple_of(every) {
                 for agent in crowd.agents() {
                     let track = &mut recording.tracks[agent.entity.index() as usize];
-                    assert!(!crowd.terrain().cost(crowd.terrain().cell_at(agent.position)).is_blocked(), "{agent:?}");
+                    let ground = crowd.terrain().for_movement(crowd.movement(agent.squad).unwrap()).unwrap();
+                    assert!(!ground.cost(ground.cell_at(agent.position)).is_blocked(), "{agent:?}");
                     let velocity = orientation.original_vector(agent.velocity);
                     track.push(orientation.original(agent.position), velocity, agent.state);
                 }

@@ -1,6 +1,7 @@
 //! The state hash: the same on every platform, which `std::hash` does not promise.
 
 use glam::Vec2;
+use throng_nav::Crossing;
 
 use crate::random::mix;
 
@@ -27,6 +28,10 @@ impl Digest {
     #[inline]
     pub(crate) fn words(&mut self, values: &[u32]) -> &mut Self {
         values.iter().fold(self, |digest, &value| digest.add(value))
+    }
+
+    pub(crate) fn crossing(&mut self, crossing: Crossing) -> &mut Self {
+        self.add(crossing.link.index() as u64).vector(crossing.entry).vector(crossing.exit).add(crossing.is_reversed)
     }
 
     pub(crate) fn finish(self) -> u64 {

@@ -10,7 +10,7 @@ use glam::{IVec2, Vec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 use throng_nav::{Cell, CellRect, Terrain};
 
-use crate::edits::TerrainEdits;
+use crate::edits::WallEdits;
 use crate::walls;
 
 /// The most places that are tried along the side of one cell.
@@ -49,7 +49,7 @@ impl Occupants {
 #[derive(Clone, Copy)]
 pub(crate) struct BuildingSite<'a> {
     pub(crate) terrain: &'a Terrain,
-    pub(crate) edits: &'a TerrainEdits,
+    pub(crate) edits: &'a WallEdits,
 }
 
 impl BuildingSite<'_> {

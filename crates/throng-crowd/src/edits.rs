@@ -15,8 +15,44 @@ const STRIP: i32 = u32::BITS as i32;
 /// A row of [`STRIP`] cells: its y, and its first x divided by that.
 pub(crate) type Strip = (i32, i32);
 
+/// Those of each movement, by its index.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct TerrainEdits {
+pub(crate) struct TerrainEdits(pub(crate) Vec<WallEdits>);
+
+/// The terrain as each movement meets it, by its index.
+pub(crate) fn grounds(terrain: &Terrain) -> impl Iterator<Item = &Terrain> {
+    std::iter::once(terrain).chain(terrain.movements().filter_map(|(movement, _)| terrain.for_movement(movement).ok()))
+}
+
+impl TerrainEdits {
+    /// Takes what it holds to be complete up to `terrain`.
+    pub(crate) fn up_to(mut self, terrain: &Terrain) -> Self {
+        self.0.resize_with(grounds(terrain).count(), WallEdits::default);
+        self.0.iter_mut().zip(grounds(terrain)).for_each(|(edits, ground)| edits.seen = Some(ground.clone()));
+        self
+    }
+
+    pub(crate) fn is_up_to(&self, terrain: &Terrain) -> bool {
+        self.0.len() == grounds(terrain).count()
+            && self.0.iter().zip(grounds(terrain)).all(|(edits, ground)| edits.is_up_to(ground))
+    }
+
+    pub(crate) fn collect(&mut self, terrain: &Terrain) {
+        // Only another map has fewer movements.
+        if grounds(terrain).count() < self.0.len() {
+            self.0.clear();
+        }
+        self.0.resize_with(grounds(terrain).count(), WallEdits::default);
+        self.0.iter_mut().zip(grounds(terrain)).for_each(|(edits, ground)| edits.collect(ground));
+    }
+
+    pub(crate) fn digest(&self, digest: &mut Digest) {
+        self.0.iter().for_each(|edits| edits.digest(digest));
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WallEdits {
     /// The cells that were free and are blocked, or the reverse. It does not depend on how often they were collected.
     pub(crate) flipped: BTreeMap<Strip, u32>,
     /// The whole map is another.
@@ -25,20 +61,20 @@ pub(crate) struct TerrainEdits {
     seen: Option<Terrain>,
 }
 
-impl TerrainEdits {
-    /// Takes what it holds to be complete up to `terrain`.
-    pub(crate) fn up_to(self, terrain: &Terrain) -> Self {
-        Self { seen: Some(terrain.clone()), ..self }
+impl WallEdits {
+    #[cfg(feature = "serde")]
+    pub(crate) fn restored(flipped: &[(Strip, u32)], is_new_map: bool) -> Self {
+        Self { flipped: flipped.iter().copied().collect(), is_new_map, seen: None }
     }
 
-    pub(crate) fn is_up_to(&self, terrain: &Terrain) -> bool {
+    fn is_up_to(&self, terrain: &Terrain) -> bool {
         self.seen.as_ref().and_then(|seen| terrain.changes_from(seen)).is_some_and(|changes| changes.is_empty())
     }
 
-    pub(crate) fn collect(&mut self, terrain: &Terrain) {
+    fn collect(&mut self, terrain: &Terrain) {
         let Some((seen, changes)) = self.seen.as_ref().and_then(|seen| Some((seen, terrain.changes_from(seen)?)))
         else {
-            *self = Self { is_new_map: true, ..Self::default() }.up_to(terrain);
+            *self = Self { is_new_map: true, seen: Some(terrain.clone()), ..Self::default() };
             return;
         };
         if changes.is_empty() {
@@ -87,7 +123,7 @@ impl TerrainEdits {
         squares.into_values().collect()
     }
 
-    pub(crate) fn digest(&self, digest: &mut Digest) {
+    fn digest(&self, digest: &mut Digest) {
         digest.add(self.is_new_map);
         self.flipped.iter().fold(digest, |digest, (&(y, x), &bits)| digest.words(&[y as u32, x as u32, bits]));
     }

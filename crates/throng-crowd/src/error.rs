@@ -77,6 +77,9 @@ pub enum CrowdError {
     /// The threads could not be started.
     #[error(transparent)]
     Workers(#[from] WorkersError),
+    /// The agent is not crossing a link.
+    #[error("agent {0} is in no link")]
+    NotInLink(Entity),
 }
 
 /// The farthest that a coordinate may lie from zero, in metres. Beyond it a position counts as lost.

@@ -2,6 +2,7 @@
 
 use throng_ecs::Entity;
 use throng_jobs::{Res, par};
+use throng_nav::LinkId;
 
 use crate::SquadId;
 
@@ -21,6 +22,10 @@ pub enum EventKind {
     /// The agent that was its [`Target`](crate::Target) is gone or switched off. If the orders were its own, it is back
     /// under its squad's. If they were its squad's, that is now idle.
     TargetLost,
+    /// It has entered a link, and is [`Linking`](crate::AgentState::Linking).
+    EnteredLink,
+    /// It has come out of a link, or has been teleported out of it.
+    LeftLink,
 }
 
 /// One thing that happened during the last tick. Events are sorted by kind, then by agent.
@@ -36,12 +41,20 @@ pub struct Event {
     /// For an arrival: whether it is at the goal itself, or at its place in a formation. If not, it has settled behind
     /// others, or at the nearest place to a goal that cannot be reached. False for the other kinds.
     pub reached_goal: bool,
+    /// The link that it has entered or left.
+    pub link: Option<LinkId>,
+}
+
+impl Event {
+    pub(crate) fn new(kind: EventKind, agent: Entity, squad: SquadId) -> Self {
+        Self { kind, agent, squad, reached_goal: false, link: None }
+    }
 }
 
 /// Puts events in their order. One wide number is compared faster than its parts.
 pub(crate) fn sort(events: &mut [Event]) {
     let rank = |event: &Event| (event.kind as u128) << 64 | u128::from(event.agent.to_bits());
-    par::sort_unstable_by_key(events, |event| (rank(event), event.squad, event.reached_goal));
+    par::sort_unstable_by_key(events, |event| (rank(event), event.squad, event.reached_goal, event.link));
 }
 
 /// The tick that is under way, for jobs to read as `Res<Tick>`.

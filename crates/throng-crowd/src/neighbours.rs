@@ -1,4 +1,4 @@
-//! The neighbour index of a crowd: one spatial hash for each size of agent.
+//! The neighbour index of a crowd: one spatial hash for each layer and size of agent.
 //!
 //! Agents affect each other up to a multiple of their two radii summed. With one grid, a single giant would set the
 //! cell size for all. So radii are sorted into classes that double, each class has a grid of its own, and a search
@@ -6,11 +6,12 @@
 //! the last step's census and are no part of the simulation's state.
 
 use glam::Vec2;
-use throng_simd::{F32, F32x2, I32, Lanes, Mask, Simd};
+use throng_simd::{F32, F32x2, I32, Lanes, Mask, Simd, gather_fields};
 use throng_spatial::{Bounds, Candidates, CellKey, Grid, Point, SearchScratch, SpatialHash};
 
-use crate::Body;
-use crate::agent::{Looks, Neighbour};
+use crate::agent::{Looks, Neighbour, StatusLanes};
+use crate::squad::Squads;
+use crate::{Body, Layers};
 
 /// Enough for every radius that a [`Body`] allows.
 pub(crate) const CLASSES: usize = 16;
@@ -41,7 +42,8 @@ pub(crate) struct ClassCensus {
 /// Who takes part in a step. Merging is exact, so it does not matter how rows were shared out.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Census {
-    pub(crate) classes: [ClassCensus; CLASSES],
+    /// [`CLASSES`] for each layer, up to the highest that is in use.
+    pub(crate) classes: Vec<ClassCensus>,
     pub(crate) asleep: usize,
     /// The greatest [`Body::haste`].
     pub(crate) haste: f32,
@@ -59,8 +61,14 @@ impl ClassCensus {
 }
 
 impl Census {
+    pub(crate) fn reset(&mut self, classes: usize) {
+        self.classes.clear();
+        self.classes.resize(classes, ClassCensus::default());
+        (self.asleep, self.haste, self.sight) = (0, 0.0, 0.0);
+    }
+
     pub(crate) fn merge(&mut self, other: &Self) {
-        self.classes.iter_mut().zip(other.classes).for_each(|(class, other)| class.merge(other));
+        self.classes.iter_mut().zip(&other.classes).for_each(|(class, &other)| class.merge(other));
         self.asleep += other.asleep;
         self.haste = self.haste.max(other.haste);
         self.sight = self.sight.max(other.sight);
@@ -84,10 +92,61 @@ pub(crate) struct Plan {
     planned_for: ClassCensus,
 }
 
+/// The layer and the mask of each squad, by index. It is empty while all have the default.
+#[derive(Debug, Default)]
+pub(crate) struct SquadLayers(Vec<[u32; 2]>);
+
+impl SquadLayers {
+    /// Returns the number of layers up to the highest that is in use.
+    pub(crate) fn fill(&mut self, squads: &Squads) -> usize {
+        self.0.clear();
+        if squads.iter().any(|(_, squad)| squad.layers != Layers::default()) {
+            let layers =
+                (0..squads.id_limit()).map(|index| squads.at(index).map(|squad| squad.layers).unwrap_or_default());
+            self.0.extend(layers.map(|layers| [layers.layer().into(), layers.mask()]));
+        }
+        self.0.iter().map(|&[layer, _]| layer as usize + 1).max().unwrap_or(1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn of<L: Lanes>(&self, status: StatusLanes<L>) -> LayerLanes<L> {
+        if self.0.is_empty() {
+            return LayerLanes { own: I32::splat(0), mask: I32::splat(1) };
+        }
+        let [own, mask] = gather_fields(&self.0, status.squad());
+        LayerLanes { own: own.to_bits(), mask: mask.to_bits() }
+    }
+}
+
+/// The [`Layers`] of one agent a lane.
+#[derive(Clone, Copy)]
+pub(crate) struct LayerLanes<L: Lanes> {
+    pub(crate) own: I32<L>,
+    mask: I32<L>,
+}
+
+impl<L: Lanes> LayerLanes<L> {
+    #[inline(always)]
+    pub(crate) fn avoid(self, group: &Group) -> Mask<L> {
+        !(self.mask & 1 << group.layer).equals(0)
+    }
+
+    /// The lanes that meet themselves among their neighbours.
+    #[inline(always)]
+    pub(crate) fn avoid_own(self, neighbours: &Neighbours) -> Mask<L> {
+        let mut lanes = Mask::from_bits(0);
+        for group in neighbours.groups() {
+            lanes |= self.avoid(group) & self.own.equals(i32::from(group.layer));
+        }
+        lanes
+    }
+}
+
 /// Each agent's cell key and point, by flat row: the output of the cell index job.
 #[derive(Debug, Default)]
 pub(crate) struct CellIndex {
-    pub(crate) plans: [Option<Plan>; CLASSES],
+    pub(crate) plans: Vec<Option<Plan>>,
+    pub(crate) layers: SquadLayers,
     pub(crate) census: Census,
     pub(crate) keys: Vec<CellKey>,
     pub(crate) points: Vec<Point>,
@@ -105,14 +164,16 @@ impl CellIndex {
     }
 
     /// Plans grids for the agents of the last census. `reach` is the search radius in contacts.
-    pub(crate) fn plan(&mut self, reach: f32) {
+    pub(crate) fn plan(&mut self, reach: f32, classes: usize) {
+        self.plans.resize(classes, None);
+        self.census.classes.resize(classes, ClassCensus::default());
         let total = self.census.count();
         let common = self.census.classes.iter().filter(|class| class.count * RARE >= total);
         let searcher = common.map(|class| class.radius).fold(Body::MIN_RADIUS, f32::max);
         let mut previous = None;
         for (plan, &class) in self.plans.iter_mut().zip(&self.census.classes) {
             *plan = (class.count > 0).then(|| {
-                let reach = reach * Layer::MARGIN * (class.radius + searcher);
+                let reach = reach * Group::MARGIN * (class.radius + searcher);
                 let grid = Grid::new(reach, class.bounds.grown(reach), class.count).unwrap_or_default();
                 let grid = previous.map_or(grid, |previous| grid.after(&previous));
                 previous = Some(grid);
@@ -135,14 +196,15 @@ impl CellIndex {
     }
 }
 
-/// The sorted agents of one size class.
+/// The sorted agents of one layer and size class.
 #[derive(Debug, Default)]
-pub(crate) struct Layer {
+pub(crate) struct Group {
     hash: SpatialHash,
     census: ClassCensus,
+    layer: u8,
 }
 
-impl Layer {
+impl Group {
     /// Searches reach this much too far, to cover rounding.
     const MARGIN: f32 = 1.003;
 
@@ -160,7 +222,7 @@ impl Layer {
         self.hash.runs(Bounds { min: area.min.max(min), max: area.max.min(max) })
     }
 
-    /// Candidates for all agents of this layer within `reach` contacts of a point `lead` contacts from `position`.
+    /// Candidates for all agents of this group within `reach` contacts of a point `lead` contacts from `position`.
     #[inline(always)]
     pub(crate) fn search<'a, L: Lanes>(
         &'a self,
@@ -183,35 +245,57 @@ impl Layer {
 #[derive(Debug, Default)]
 pub(crate) struct Neighbours {
     /// The first `used` are current. The rest keep their memory for later.
-    layers: Vec<Layer>,
+    groups: Vec<Group>,
     used: usize,
+    pub(crate) layers: SquadLayers,
 }
 
 impl Neighbours {
     pub(crate) fn rebuild(&mut self, simd: Simd, index: &CellIndex) {
         self.used = 0;
-        for (plan, &census) in index.plans.iter().zip(&index.census.classes).filter(|(_, class)| class.count > 0) {
-            if self.layers.len() == self.used {
-                self.layers.push(Layer::default());
+        self.layers.0.clone_from(&index.layers.0);
+        let classes = index.plans.iter().zip(&index.census.classes).enumerate();
+        for (number, (plan, &census)) in classes.filter(|(_, (_, class))| class.count > 0) {
+            if self.groups.len() == self.used {
+                self.groups.push(Group::default());
             }
-            let layer = &mut self.layers[self.used];
-            layer.census = census;
-            layer.hash.sort(simd, plan.expect("every class found has a plan").grid, &index.keys, &index.points);
+            let group = &mut self.groups[self.used];
+            (group.census, group.layer) = (census, (number / CLASSES) as u8);
+            group.hash.sort(simd, plan.expect("every class found has a plan").grid, &index.keys, &index.points);
             self.used += 1;
         }
     }
 
     #[inline(always)]
-    pub(crate) fn layers(&self) -> &[Layer] {
-        &self.layers[..self.used]
+    pub(crate) fn groups(&self) -> &[Group] {
+        &self.groups[..self.used]
+    }
+
+    #[inline]
+    pub(crate) fn avoided_by(&self, layers: Layers) -> Avoided<'_> {
+        Avoided { groups: self.groups(), layers }
+    }
+}
+
+/// The neighbours that one squad's members avoid.
+#[derive(Clone, Copy)]
+pub(crate) struct Avoided<'a> {
+    groups: &'a [Group],
+    layers: Layers,
+}
+
+impl Avoided<'_> {
+    #[inline(always)]
+    fn groups(&self) -> impl Iterator<Item = &Group> {
+        self.groups.iter().filter(|group| self.layers.avoids(group.layer))
     }
 
     /// The indexed agents within `range` of `center`, among others and in no fixed order. The range grows with the radius.
     #[inline(always)]
     fn runs_near(&self, center: Vec2, range: impl Fn(f32) -> f32, mut visit: impl FnMut(&[Point])) {
-        for layer in self.layers() {
-            let area = Bounds::around(center, range(layer.census.radius) * Layer::MARGIN);
-            for run in layer.runs(area) {
+        for group in self.groups() {
+            let area = Bounds::around(center, range(group.census.radius) * Group::MARGIN);
+            for run in group.runs(area) {
                 visit(run);
             }
         }
@@ -232,13 +316,13 @@ impl Neighbours {
 
     /// Whether a body here would be `spacing` contacts or more from every indexed agent but the one at `own_place`.
     pub(crate) fn is_vacant(&self, position: Vec2, radius: f32, spacing: f32, own_place: Option<Vec2>) -> bool {
-        self.layers().iter().all(|layer| {
-            let area = Bounds::around(position, (radius + layer.census.radius) * spacing * Layer::MARGIN);
+        self.groups().all(|group| {
+            let area = Bounds::around(position, (radius + group.census.radius) * spacing * Group::MARGIN);
             let is_apart = |other: Neighbour| {
                 let range = (radius + other.radius()) * spacing;
                 other.position().distance_squared(position) > range * range || Some(other.position()) == own_place
             };
-            layer.runs(area).all(|run| run.iter().copied().map(Neighbour).all(is_apart))
+            group.runs(area).all(|run| run.iter().copied().map(Neighbour).all(is_apart))
         })
     }
 }

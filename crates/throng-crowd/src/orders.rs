@@ -2,11 +2,11 @@
 
 use glam::Vec2;
 use throng_ecs::Entity;
-use throng_nav::{Fallback, FieldKind, FieldRequest, Goal, Metric, Terrain};
+use throng_nav::{Fallback, FieldKind, FieldRequest, Goal, Metric, MovementId, Terrain};
 
 use crate::digest::Digest;
 use crate::error::{check_range, check_vector};
-use crate::{CrowdError, Formation, SquadId, walls};
+use crate::{CrowdError, Formation, Layers, SquadId, walls};
 
 /// Something to go by that is no fixed place. The crowd chooses the fields and routes for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -263,15 +263,16 @@ impl Orders {
     }
 
     /// The field that bodies of this radius follow; `None` when idle.
-    pub(crate) fn request(&self, radius: f32) -> Option<FieldRequest> {
+    pub(crate) fn request(&self, radius: f32, movement: MovementId, layers: Layers) -> Option<FieldRequest> {
         (!self.goals.is_empty()).then(|| {
             FieldRequest::new(self.goals.iter().cloned())
                 .with_kind(self.field)
                 .with_metric(self.metric)
                 .with_fallback(self.fallback)
                 .with_radius(radius)
+                .with_movement(movement)
                 // A formation is dense on purpose, and would otherwise flee its own jam.
-                .with_congestion(self.formation.is_none())
+                .with_congestion(self.formation.is_none() && layers.heed_congestion())
         })
     }
 

@@ -9,6 +9,7 @@ use throng_nav::FieldId;
 use crate::Event;
 use crate::congestion::JamReport;
 use crate::squad::{LureKey, SiteRequest};
+use crate::traffic::Boarding;
 
 #[derive(Debug, Default)]
 pub(crate) struct Reports(pub(crate) PerWorker<Outbox>);
@@ -20,6 +21,7 @@ pub(crate) struct Outbox {
     /// Places where a tiled or lazy field is wanted.
     pub(crate) demands: Vec<(FieldId, Vec2)>,
     pub(crate) lures: Vec<LureKey>,
+    pub(crate) boardings: Vec<Boarding>,
     pub(crate) jams: Vec<JamReport>,
     /// The front edge and the way of each walker that bodies at rest keep from getting on.
     pub(crate) obstructions: Vec<(Vec2, Vec2)>,

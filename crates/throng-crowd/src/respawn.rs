@@ -7,6 +7,7 @@ use throng_nav::Terrain;
 
 use crate::digest::Digest;
 use crate::neighbours::Neighbours;
+use crate::squad::Squads;
 use crate::{Body, SquadId, random, walls};
 
 /// How many of those who wait try in one step. The others have their turn in later steps.
@@ -30,14 +31,14 @@ pub(crate) struct Respawns {
 
 impl Respawns {
     /// Those who try in this step. Sleepers near their homes must be in the index.
-    pub(crate) fn next(&self) -> impl Iterator<Item = &Waiting> {
+    pub(crate) fn next(&self) -> impl Iterator<Item = &Waiting> + Clone {
         self.queue.iter().take(TRIES_A_STEP)
     }
 
     /// Finds free places at or near home, and moves those who got one to `placed`.
     pub(crate) fn place(
         &mut self,
-        terrain: &Terrain,
+        (terrain, squads): (&Terrain, &Squads),
         others: &Neighbours,
         seed: u64,
         placed: &mut Vec<(Waiting, Vec2)>,
@@ -45,12 +46,13 @@ impl Respawns {
         for attempt in 0..self.queue.len().min(TRIES_A_STEP) {
             let Some(waiting) = self.queue.pop_front() else { break };
             let radius = waiting.body.radius();
+            let (terrain, layers) = squads.ground_and_layers(waiting.squad.index(), terrain);
             // A home that has been built over moves to the nearest free ground.
             let home = Some(waiting.home).filter(|&home| walls::is_free(terrain, home));
             let place = home.or_else(|| terrain.nearest_free(waiting.home, radius)).and_then(|home| {
                 let nearby = home + random::in_square(seed, attempt as u64) * (ROAM / 2.0 * radius);
                 [home, nearby].into_iter().find(|&place| {
-                    others.is_vacant(place, radius, SPACING, None)
+                    others.avoided_by(layers).is_vacant(place, radius, SPACING, None)
                         && placed.iter().all(|(other, at)| at.distance(place) >= radius + other.body.radius())
                         && (place == home || walls::is_clear(terrain, home, place, radius))
                 })

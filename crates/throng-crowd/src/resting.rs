@@ -4,8 +4,8 @@ use glam::Vec2;
 use throng_simd::Simd;
 use throng_spatial::{Bounds, SpatialHash};
 
-use crate::Body;
 use crate::digest::Digest;
+use crate::{Body, Layers};
 
 /// The usual size of a search, in the largest radius.
 const USUAL_REACH: f32 = 16.0;
@@ -18,6 +18,7 @@ pub(crate) struct RestingBody {
     pub(crate) radius: f32,
     /// It gives way to walkers of this priority and above; with no speed, to none.
     pub(crate) priority: u8,
+    pub(crate) layers: Layers,
 }
 
 /// Bodies come in no fixed order, so what is made of them must not depend on it.
@@ -46,8 +47,13 @@ impl RestingBodies {
         built.expect("radii are positive and a crowd fits in an index");
     }
 
+    /// The bodies in `area` that a squad with these layers avoids.
+    pub(crate) fn avoided_by(&self, layers: Layers, area: Bounds) -> impl Iterator<Item = RestingBody> {
+        self.touching(area).filter(move |body| layers.avoids(body.layers.layer()))
+    }
+
     /// The bodies whose boxes touch `area`.
-    pub(crate) fn touching(&self, area: Bounds) -> impl Iterator<Item = RestingBody> {
+    fn touching(&self, area: Bounds) -> impl Iterator<Item = RestingBody> {
         let near = self.hash.inside(area.grown(self.largest)).map(|point| self.bodies[point.index()]);
         near.filter(move |body| area.grown(body.radius).contains(body.position))
     }
@@ -55,9 +61,10 @@ impl RestingBodies {
 
 impl RestingBody {
     #[inline]
-    pub(crate) fn new(position: Vec2, body: Body) -> Self {
+    pub(crate) fn new(position: Vec2, body: Body, layers: Layers) -> Self {
         Self {
             position,
+            layers,
             radius: body.radius(),
             priority: if body.steering().speed() > 0.0 { body.priority() } else { u8::MAX },
         }
@@ -68,7 +75,9 @@ impl RestingBody {
     pub(crate) fn signature(self) -> u64 {
         Digest::default()
             .vector(self.position)
-            .add(u64::from(self.radius.to_bits()) << 8 | u64::from(self.priority))
+            .add(
+                u64::from(self.layers.layer()) << 40 | u64::from(self.radius.to_bits()) << 8 | u64::from(self.priority),
+            )
             .finish()
     }
 }

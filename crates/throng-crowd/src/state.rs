@@ -4,6 +4,7 @@ use crate::congestion::Congestion;
 use crate::edits::TerrainEdits;
 use crate::respawn::Respawns;
 use crate::squad::Squads;
+use crate::traffic::Traffic;
 use crate::{Clock, CrowdSettings, LevelOfDetail};
 
 #[derive(Clone, Debug, Default)]
@@ -13,6 +14,7 @@ pub(crate) struct State {
     pub(crate) clock: Clock,
     pub(crate) squads: Squads,
     pub(crate) respawns: Respawns,
+    pub(crate) traffic: Traffic,
     pub(crate) congestion: Congestion,
     pub(crate) edits: TerrainEdits,
     pub(crate) haste: f32,

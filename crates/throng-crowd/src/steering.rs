@@ -8,7 +8,7 @@ use throng_spatial::SearchScratch;
 
 use crate::CrowdSettings;
 use crate::agent::{BodyLanes, Looks};
-use crate::neighbours::Neighbours;
+use crate::neighbours::{LayerLanes, Neighbours};
 
 /// The most that a walking agent may move between two steps, in its own radii. More would let bodies sink into each
 /// other.
@@ -41,6 +41,7 @@ pub(crate) struct Agents<L: Lanes> {
     pub(crate) wall: F32x2<L>,
     pub(crate) wall_gap: F32<L>,
     pub(crate) looks: Looks<L>,
+    pub(crate) layers: LayerLanes<L>,
     pub(crate) dt: F32<L>,
     /// The most seconds until its next step, unless it finds that it is crowded.
     pub(crate) until_next: F32<L>,
@@ -105,13 +106,19 @@ impl<L: Lanes> Sum<L> {
 }
 
 /// Finds the lanes in which another agent is in the very same place. Each agent meets itself once.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct SamePlace {
     once: u32,
     twice: u32,
 }
 
 impl SamePlace {
+    /// One who passes through its own layer counts as having met itself.
+    #[inline(always)]
+    pub(crate) fn new<L: Lanes>(agents: &Agents<L>, neighbours: &Neighbours) -> Self {
+        Self { once: (!agents.layers.avoid_own(neighbours)).to_bits(), twice: 0 }
+    }
+
     /// Returns the lanes whose neighbour is in the same place.
     #[inline(always)]
     pub(crate) fn note<L: Lanes>(&mut self, distance_squared: F32<L>) -> Mask<L> {

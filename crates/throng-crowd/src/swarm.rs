@@ -96,14 +96,20 @@ fn sense<L: Lanes, const FLOCK: bool>(
         headings: Sum::new(),
         offsets: Sum::new(),
         in_range: I32::splat(0),
-        same_place: SamePlace::default(),
+        same_place: SamePlace::new(agents, neighbours),
         meets_resting: Mask::from_bits(0),
         checks: 0,
     };
-    for layer in neighbours.layers() {
-        let search = layer.search((agents.position, agents.body.radius), zero, range, agents.active, scratch);
+    for group in neighbours.groups() {
+        let search = group.search(
+            (agents.position, agents.body.radius),
+            zero,
+            range,
+            agents.active & agents.layers.avoid(group),
+            scratch,
+        );
         // Two calls, so that each is compiled into a loop of its own.
-        match (search, layer.common_radius()) {
+        match (search, group.common_radius()) {
             (Some(candidates), Some(radius)) => senses.meet::<FLOCK>(agents, range, candidates, Some(radius)),
             (Some(candidates), None) => senses.meet::<FLOCK>(agents, range, candidates, None),
             (None, _) => {}

@@ -51,7 +51,10 @@ pub use output::OutputFile;
 #[cfg(feature = "image")]
 pub use picture::{HeatMap, Picture, Trails};
 pub use routes::RouteQuery;
-pub use scenario::{Ground, Group, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioMap, TimedEvent};
+pub use scenario::{
+    Ground, Group, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioLink, ScenarioMap, ScenarioMovement,
+    TimedEvent,
+};
 pub use scene::Scene;
 pub use simulation::Simulation;
 pub use trajectory::TrajectoryWriter;

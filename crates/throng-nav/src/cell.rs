@@ -37,6 +37,12 @@ impl Cell {
         self.x.abs_diff(other.x).saturating_add(self.y.abs_diff(other.y))
     }
 
+    /// The straight distance to `other`, in cells.
+    #[inline]
+    pub(crate) fn straight(self, other: Self) -> f32 {
+        Vec2::new((self.x - other.x) as f32, (self.y - other.y) as f32).length()
+    }
+
     /// The cell that holds `place`, which is given in cells.
     #[inline]
     pub(crate) fn at(place: Vec2) -> Self {

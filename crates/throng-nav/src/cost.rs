@@ -31,6 +31,10 @@ impl Cost {
     pub const fn is_blocked(self) -> bool {
         self.0 == Self::BLOCKED.0
     }
+
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        (1..=u8::MAX).map(Self)
+    }
 }
 
 impl Default for Cost {

@@ -78,6 +78,26 @@ pub enum NavError {
     /// A snapshot contradicts itself, in the way given.
     #[error("the navigation snapshot is damaged: {0}")]
     BadSnapshot(&'static str),
+    /// The movement belongs to another terrain.
+    #[error("there is no such movement: it belongs to another terrain")]
+    NoSuchMovement,
+    /// The link has been removed, or belongs to another terrain.
+    #[error("there is no such link: it has been removed, or belongs to another terrain")]
+    NoSuchLink,
+    /// An end of a link lies off the map, wholly or in part.
+    #[error("the link's end at ({}, {}) reaches off the map", position.x, position.y)]
+    #[non_exhaustive]
+    LinkOffMap {
+        /// The middle of that end, in metres.
+        position: Vec2,
+    },
+    /// A terrain has no handle left for one more.
+    #[error("the terrain cannot take any more {what}")]
+    #[non_exhaustive]
+    TooMany {
+        /// What was to be added.
+        what: &'static str,
+    },
 }
 
 impl NavError {

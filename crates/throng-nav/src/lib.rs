@@ -30,7 +30,10 @@ mod ground;
 mod hash;
 mod layout;
 mod lazy;
+mod link;
+mod movement;
 mod navigator;
+mod relief;
 mod request;
 mod sector;
 mod settings;
@@ -47,13 +50,16 @@ pub use error::NavError;
 pub use glam::{Vec2, Vec3};
 pub use ground::regions::{RegionId, Regions};
 pub use layout::{Layout, Plane};
+pub use link::{Crossing, Link, LinkId};
+pub use movement::{Movement, MovementId};
 #[cfg(feature = "serde")]
 pub use navigator::NavSnapshot;
 pub use navigator::{CellView, FieldId, FieldView, LazyView, NavStats, Navigator, Route, Sample, Sampler, Status};
+pub use relief::{Floor, HeightMap};
 pub use request::{Fallback, FieldKind, FieldRequest, Goal, Metric, Place};
 pub use settings::NavSettings;
 pub use shape::Shape;
 pub use terrain::Terrain;
 pub use terrain::obstacles::ObstacleId;
 #[doc(hidden)]
-pub use wayfinder::Wayfinder;
+pub use wayfinder::{FarWay, Wayfinder};

@@ -7,7 +7,7 @@ use glam::Vec2;
 use crate::ground::Body;
 use crate::hash::StableHash;
 use crate::wave::key::UNIT;
-use crate::{CellRect, Layout, NavError, Shape, Terrain};
+use crate::{CellRect, Layout, MovementId, NavError, Shape, Terrain};
 
 /// Where a goal is.
 #[derive(Clone, Debug, PartialEq)]
@@ -126,8 +126,8 @@ pub enum FieldKind {
     Dense,
     /// Only in the sectors along the routes that agents demand: for large maps and many goals.
     Tiled,
-    /// Within a radius of the goal that grows on demand; 4-way, and blind to costs other than walls. The only kind
-    /// for unbounded terrain.
+    /// Within a radius of the goal that grows on demand; 4-way, and blind to links and to costs other than walls.
+    /// The only kind for unbounded terrain.
     Lazy,
 }
 
@@ -185,6 +185,8 @@ pub struct FieldRequest {
     pub fallback: Fallback,
     /// Whether a dense or tiled field adds [congestion](crate::Navigator::set_congestion) to its costs. Default false.
     pub congestion: bool,
+    /// Whose costs, walls and links it goes by. Default: those painted.
+    pub movement: MovementId,
 }
 
 impl FieldRequest {
@@ -228,6 +230,12 @@ impl FieldRequest {
         Self { congestion, ..self }
     }
 
+    /// Sets [`movement`](Self::movement).
+    #[must_use]
+    pub fn with_movement(self, movement: MovementId) -> Self {
+        Self { movement, ..self }
+    }
+
     /// Checks it as [`Navigator::request`](crate::Navigator::request) would.
     pub fn validate(&self, terrain: &Terrain) -> Result<(), NavError> {
         Style::of(self, terrain)?;
@@ -250,15 +258,18 @@ pub(crate) struct Style {
     pub body: Body,
     pub fallback: Fallback,
     pub congestion: bool,
+    pub movement: MovementId,
 }
 
 impl Style {
     pub(crate) fn of(request: &FieldRequest, terrain: &Terrain) -> Result<Self, NavError> {
-        let &FieldRequest { kind, metric, fallback, congestion, .. } = request;
-        Self { kind, metric, body: Body::new(request.radius, terrain.layout())?, fallback, congestion }.checked(terrain)
+        let &FieldRequest { kind, metric, fallback, congestion, movement, .. } = request;
+        Self { kind, metric, body: Body::new(request.radius, terrain.layout())?, fallback, congestion, movement }
+            .checked(terrain)
     }
 
     pub(crate) fn checked(self, terrain: &Terrain) -> Result<Self, NavError> {
+        terrain.for_movement(self.movement)?;
         if self.kind != FieldKind::Lazy {
             return terrain.require_sized("dense and tiled fields").map(|()| self);
         }
@@ -267,7 +278,8 @@ impl Style {
     }
 
     pub(crate) fn add_to(self, hash: StableHash) -> StableHash {
-        hash.bytes(&[self.kind as u8, self.metric as u8, self.fallback as u8, self.congestion.into()]).word(self.body.0)
+        hash.bytes(&[self.kind as u8, self.metric as u8, self.fallback as u8, self.congestion.into()])
+            .word(u64::from(self.movement.0) << 32 | u64::from(self.body.0))
     }
 }
 

@@ -17,6 +17,12 @@ pub(crate) struct Clearance {
     pub(crate) wall: Packed,
 }
 
+impl Clearance {
+    pub(crate) fn forget_walls(&mut self) {
+        (self.room, self.wall) = (0.0, Packed::ZERO);
+    }
+}
+
 /// The output of the intent layer, and that of the plan layer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]

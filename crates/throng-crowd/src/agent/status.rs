@@ -19,6 +19,8 @@ pub enum AgentState {
     Idle,
     /// At rest at its goal.
     Arrived,
+    /// In a link. Its position stays where it entered, but it takes up no room there.
+    Linking,
 }
 
 impl AgentState {
@@ -30,6 +32,7 @@ impl AgentState {
             Self::Unreachable => "unreachable",
             Self::Idle => "idle",
             Self::Arrived => "arrived",
+            Self::Linking => "linking",
         }
     }
 }
@@ -86,6 +89,7 @@ impl AgentStatus {
             1 => AgentState::Stuck,
             2 => AgentState::Unreachable,
             3 => AgentState::Idle,
+            5 => AgentState::Linking,
             _ => AgentState::Arrived,
         }
     }
@@ -99,9 +103,17 @@ impl AgentStatus {
 
     /// Has it look at new orders in this step. One that walks already keeps its place in the crowd.
     pub(crate) fn alert(&mut self) {
+        if self.state() == AgentState::Linking {
+            return;
+        }
+
         let (fresh, walks) = (Self::new(self.squad_index()), self.state() == AgentState::Moving);
         self.0 =
             fresh.0 & !Self::CROWDED | self.0 & if walks { !Self::CALM } else { Self::CROWDED | Self::MEETS_RESTING };
+    }
+
+    pub(crate) fn enter_link(&mut self) {
+        self.0 = self.0 >> SQUAD_SHIFT << SQUAD_SHIFT | AgentState::Linking as u32;
     }
 
     /// The [index](crate::SquadId::index) of the agent's squad.
@@ -180,7 +192,12 @@ impl<L: Lanes> StatusLanes<L> {
     /// Idle or arrived.
     #[inline(always)]
     pub(crate) fn may_sleep(self) -> Mask<L> {
-        (self.0 & STATE_MASK as i32).gt(AgentState::Unreachable as i32)
+        (self.0 & STATE_MASK as i32).gt(AgentState::Unreachable as i32) & !self.is_linking()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_linking(self) -> Mask<L> {
+        (self.0 & STATE_MASK as i32).equals(AgentState::Linking as i32)
     }
 
     #[inline(always)]

@@ -13,6 +13,7 @@ use rustc_hash::FxHashSet;
 use throng_nav::{Cell, CellRect, Terrain};
 use throng_spatial::Bounds;
 
+use crate::Layers;
 use crate::digest::Digest;
 use crate::resting::{RestingBodies, RestingBody};
 
@@ -113,7 +114,7 @@ impl Obstructions {
                 *known = known.max(cost);
             };
             let mut has_bodies = false;
-            for body in resting.touching(ground_of(square, terrain)) {
+            for body in resting.avoided_by(Layers::default(), ground_of(square, terrain)) {
                 cells_under(body, terrain).for_each(|cell| charge(cell, BODIES_SHARE * obstruction.cost));
                 has_bodies = true;
             }

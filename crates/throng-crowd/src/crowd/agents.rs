@@ -5,11 +5,14 @@ use throng_ecs::{Component, Entity};
 use throng_spatial::Bounds;
 
 use super::Crowd;
-use crate::agent::{Gait, IsAgent, Mark, Packed, new_agent};
+use crate::agent::{Clearance, Gait, IsAgent, Mark, Packed, new_agent};
 use crate::error::{check_range, check_vector};
 use crate::respawn::Respawns;
+use crate::squad::Squads;
 use crate::tick::AgentPool;
-use crate::{Agent, AgentStatus, Body, CrowdError, Heading, Knockback, Position, Scatter, SquadId, Velocity, walls};
+use crate::{
+    Agent, AgentState, AgentStatus, Body, CrowdError, Heading, Knockback, Position, Scatter, SquadId, Velocity, walls,
+};
 
 impl Crowd {
     /// Makes room for `agents` in all, so that spawning up to that many allocates nothing.
@@ -27,7 +30,10 @@ impl Crowd {
     /// # Errors
     /// If the position is in a wall or off the map, or there is no such squad.
     pub fn spawn(&mut self, squad: SquadId, body: Body, position: Vec2) -> Result<Entity, CrowdError> {
-        if !walls::is_free(self.terrain(), check_vector("a coordinate", position)?) {
+        if !walls::is_free(
+            self.resource::<Squads>().get(squad)?.ground(self.terrain()),
+            check_vector("a coordinate", position)?,
+        ) {
             return Err(CrowdError::NotOnFreeGround(position));
         }
         check_count(self.pooled() + 1)?;
@@ -36,7 +42,7 @@ impl Crowd {
         Ok(self.world_mut().acquire(pool, new_agent(status, body, position, position))?)
     }
 
-    /// Spawns agents at random places, none in a wall or on another agent, and returns their handles.
+    /// Spawns agents at random places, none in a wall or on an agent that they would meet, and returns their handles.
     ///
     /// # Errors
     /// If they do not all fit; then none is spawned.
@@ -44,10 +50,14 @@ impl Crowd {
         let (body, total) = (scatter.largest()?, self.pooled().saturating_add(scatter.count));
         self.orders(squad)?;
         check_count(total)?;
-        let (terrain, (min, max)) = (self.terrain(), scatter.bounds(self.terrain())?);
+        let squads = self.resource::<Squads>();
+        let (terrain, layers) = squads.ground_and_layers(squad.index(), self.terrain());
+        let (min, max) = scatter.bounds(terrain)?;
         let facing = scatter.facing.map(heading_along).transpose()?;
-        let near =
-            self.index_of(|other| Bounds { min, max }.grown(body.radius() + other.radius).contains(other.position));
+        let near = self.index_of(|other| {
+            Bounds { min, max }.grown(body.radius() + other.radius).contains(other.position)
+                && squads.get(other.squad).is_ok_and(|theirs| layers.meet(theirs.layers))
+        });
         let finder = self.search(&near);
         let places = self.workers().install(|| scatter.places(terrain, |at| finder.is_vacant(at, body.radius())))?;
         self.reserve(total)?;
@@ -83,6 +93,9 @@ impl Crowd {
     pub fn assign(&mut self, agent: Entity, squad: SquadId) -> Result<(), CrowdError> {
         let before = self.agent(agent)?;
         self.restart(before, squad, before.body)?;
+        if self.movement(squad)? != self.movement(before.squad)? {
+            self.component_mut::<Clearance>(agent)?.forget_walls();
+        }
         self.order(agent, None)
     }
 
@@ -111,11 +124,11 @@ impl Crowd {
     }
 
     /// Puts an agent somewhere else, from where it seeks its goal anew. If that is in a wall or off the map, the next
-    /// tick moves it to the nearest free ground.
+    /// tick moves it to the nearest free ground. One that is in a link leaves it.
     pub fn teleport(&mut self, agent: Entity, position: Vec2) -> Result<(), CrowdError> {
         let before = self.agent(agent)?;
         *self.component_mut(agent)? = Position(check_vector("a coordinate", position)?);
-        self.restart(before, before.squad, before.body)
+        self.restart(Agent { state: AgentState::Moving, ..before }, before.squad, before.body)
     }
 
     /// Adds to an agent's velocity, in metres a second. Walls stop it however hard the push. How far it goes
@@ -137,9 +150,13 @@ impl Crowd {
         }
     }
 
-    /// Has an agent start afresh as a member of this squad.
+    /// Has an agent start afresh as a member of this squad. One that is in a link does so when it comes out.
     fn restart(&mut self, agent: Agent, squad: SquadId, body: Body) -> Result<(), CrowdError> {
-        *self.component_mut(agent.entity)? = self.enlist(squad, body)?;
+        let mut status = self.enlist(squad, body)?;
+        if agent.state == AgentState::Linking {
+            status.enter_link();
+        }
+        *self.component_mut(agent.entity)? = status;
         *self.component_mut(agent.entity)? = body;
         *self.component_mut(agent.entity)? = Mark(self.agent(agent.entity)?.position);
         Ok(())

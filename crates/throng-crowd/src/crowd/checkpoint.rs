@@ -10,6 +10,7 @@ use crate::event::Tick;
 use crate::respawn::Respawns;
 use crate::squad::Squads;
 use crate::state::State;
+use crate::traffic::Traffic;
 use crate::{CrowdError, tick};
 
 /// A crowd's state at one moment, kept in memory for [`Crowd::rollback`].
@@ -60,6 +61,7 @@ impl Crowd {
             clock: *self.clock(),
             squads,
             respawns: self.resource::<Respawns>().clone(),
+            traffic: self.resource::<Traffic>().clone(),
             congestion: self.resource::<Congestion>().clone(),
             edits,
             haste: self.haste,
@@ -68,7 +70,7 @@ impl Crowd {
     }
 
     pub(super) fn install(&mut self, state: State, world: World, navigator: Navigator) {
-        let State { settings, detail, clock, squads, respawns, congestion, edits, haste, left } = state;
+        let State { settings, detail, clock, squads, respawns, traffic, congestion, edits, haste, left } = state;
         self.haste = haste;
         let resources = self.resources_mut();
         tick::insert_reports(resources);
@@ -77,6 +79,7 @@ impl Crowd {
         resources.insert(clock);
         resources.insert(squads);
         resources.insert(respawns);
+        resources.insert(traffic);
         resources.insert(congestion);
         resources.insert(edits.up_to(navigator.terrain()));
         resources.insert(Tick { events: Vec::with_capacity(1024), left, ..Tick::default() });

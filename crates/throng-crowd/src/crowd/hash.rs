@@ -14,13 +14,14 @@ impl Crowd {
     /// A hash of all that a later tick depends on, except components and resources of your own. Two machines are in
     /// step while their hashes agree. It costs about as much as a tick.
     pub fn state_hash(&self) -> u64 {
-        let State { settings, detail, clock, squads, respawns, congestion, edits, haste, left } = self.state();
+        let State { settings, detail, clock, squads, respawns, traffic, congestion, edits, haste, left } = self.state();
         let mut digest = Digest::default();
         settings.digest(&mut digest);
         detail.iter().for_each(|detail| detail.digest(&mut digest));
         clock.digest(&mut digest);
         squads.digest(&mut digest);
         respawns.digest(&mut digest);
+        traffic.digest(&mut digest);
         congestion.digest(&mut digest);
         edits.digest(&mut digest);
         let enabled = self

@@ -4,6 +4,7 @@ mod agents;
 mod checkpoint;
 mod commands;
 mod hash;
+mod levels;
 mod orders;
 mod query;
 #[cfg(feature = "serde")]

@@ -25,6 +25,8 @@ pub struct Counts {
     pub idle: usize,
     /// At rest at their goal.
     pub arrived: usize,
+    /// In a link.
+    pub linking: usize,
     /// Waiting for room to respawn, and so not in the crowd just now.
     pub respawning: usize,
     /// All who ever arrived and were despawned for it, whether or not they respawned.
@@ -91,6 +93,7 @@ impl Crowd {
             counts.unreachable += is(AgentState::Unreachable);
             counts.idle += is(AgentState::Idle);
             counts.arrived += is(AgentState::Arrived);
+            counts.linking += is(AgentState::Linking);
         });
         counts
     }

@@ -9,7 +9,7 @@ use throng_nav::Navigator;
 use super::Crowd;
 use crate::agent::{AgentBundle, AgentTerms, Clearance, Gait, Home, Intent, IsAgent, LayerTerms, Mark, Notes, Packed};
 use crate::state::State;
-use crate::stored::{self, v2};
+use crate::stored::{self, v2, v3};
 use crate::tick::AgentPool;
 use crate::{AgentStatus, CrowdError, Heading, Knockback, LevelOfDetail, OwnOrders, Position, Velocity};
 
@@ -25,7 +25,7 @@ use crate::{AgentStatus, CrowdError, Heading, Knockback, LevelOfDetail, OwnOrder
 /// # Ok::<(), throng_crowd::CrowdError>(())
 /// ```
 #[derive(Clone)]
-pub struct CrowdSnapshot(v2::Snapshot);
+pub struct CrowdSnapshot(v3::Snapshot);
 
 impl Serialize for CrowdSnapshot {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -65,15 +65,19 @@ impl Crowd {
         let mut agents = Vec::from_iter(saved);
         agents.sort_unstable_by_key(|agent| agent.handle);
         let HandleState { generations, free: free_indices, .. } = self.world().export_handles();
-        let (state, navigator) = (self.state().into(), self.navigator().snapshot());
-        let (own_orders, knockbacks) = (self.extras::<OwnOrders, _>(), self.extras::<Knockback, _>());
-        CrowdSnapshot(v2::Snapshot { state, navigator, generations, free_indices, agents, own_orders, knockbacks })
+        let (state, own_orders, navigator) = (self.state(), self.extras::<OwnOrders>(), self.navigator().snapshot());
+        let levels = v3::Levels::of(&state, own_orders.iter().map(|(_, own)| own));
+        let own_orders = own_orders.into_iter().map(|(agent, own)| (agent, own.into())).collect();
+        let knockbacks = self.extras::<Knockback>().into_iter().map(|(agent, thrown)| (agent, thrown.into())).collect();
+        let crowd =
+            v2::Snapshot { state: state.into(), navigator, generations, free_indices, agents, own_orders, knockbacks };
+        CrowdSnapshot(v3::Snapshot { crowd, levels })
     }
 
     /// A component that only some agents have, by handle.
-    fn extras<T: Component + Clone + Into<Stored>, Stored>(&self) -> Vec<(u64, Stored)> {
+    fn extras<T: Component + Clone>(&self) -> Vec<(u64, T)> {
         let all = self.world().query::<(Entity, &T), (IsAgent, IncludeDisabled)>().into_iter();
-        let mut stored = Vec::from_iter(all.map(|(agent, extra)| (agent.to_bits(), extra.clone().into())));
+        let mut stored = Vec::from_iter(all.map(|(agent, extra)| (agent.to_bits(), extra.clone())));
         stored.sort_unstable_by_key(|&(handle, _)| handle);
         stored
     }
@@ -84,8 +88,9 @@ impl Crowd {
     /// # Errors
     /// If the snapshot contradicts itself.
     pub fn restore(snapshot: &CrowdSnapshot) -> Result<Self, CrowdError> {
-        let v2::Snapshot { state, navigator, generations, free_indices, agents, own_orders, knockbacks } = &snapshot.0;
-        let state = State::try_from(state.clone())?;
+        let v2::Snapshot { state, navigator, generations, free_indices, agents, own_orders, knockbacks } =
+            &snapshot.0.crowd;
+        let state = snapshot.0.levels.state(state)?;
         validate(&state)?;
         let navigator = Navigator::restore(navigator)?;
         let mut crowd = Self::with_navigator(navigator.clone());
@@ -97,9 +102,9 @@ impl Crowd {
             world.acquire_at(pool, entity, components(saved)?)?;
             world.set_enabled(entity, saved.enabled)?;
         }
-        for (agent, stored) in own_orders {
-            let mut places = stored.corners.iter().chain(&stored.destination);
-            let own = OwnOrders::from(stored.clone());
+        for (number, (agent, stored)) in own_orders.iter().enumerate() {
+            let own = snapshot.0.levels.own_orders(number, stored);
+            let mut places = stored.corners.iter().copied().chain(stored.destination).chain(own.trip.end());
             // Orders that have not been told yet are checked when they are.
             let is_checked = own.is_told && !own.is_refused;
             if places.any(|place| !place.is_finite())
@@ -157,6 +162,9 @@ fn validate(state: &State) -> Result<(), CrowdError> {
 impl fmt::Debug for CrowdSnapshot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("CrowdSnapshot");
-        fields.field("agents", &self.0.agents.len()).field("ticks", &self.0.state.clock.ticks).finish_non_exhaustive()
+        fields
+            .field("agents", &self.0.crowd.agents.len())
+            .field("ticks", &self.0.crowd.state.clock.ticks)
+            .finish_non_exhaustive()
     }
 }

@@ -1,7 +1,7 @@
 //! Reading a squad's field.
 
 use glam::Vec2;
-use throng_nav::{FieldId, FieldKind, Metric, Navigator, Sampler, Status};
+use throng_nav::{Crossing, FieldId, FieldKind, Metric, Navigator, Sampler, Status, Terrain};
 
 use super::Squad;
 use crate::walls;
@@ -40,6 +40,7 @@ pub(crate) struct Way {
 pub(crate) struct Course<'a> {
     sampler: Sampler<'a>,
     nav: &'a Navigator,
+    ground: &'a Terrain,
     field: FieldId,
     stopgap: Option<FieldId>,
     is_smooth: bool,
@@ -50,17 +51,27 @@ impl<'a> Course<'a> {
     #[inline]
     pub(crate) fn of(squad: &Squad, nav: &'a Navigator) -> Option<Self> {
         let is_smooth = squad.orders.metric == Metric::AnyAngle && squad.orders.field != FieldKind::Lazy;
-        Some(Self { is_smooth, stopgap: squad.stopgap, ..Self::of_field(squad.field?, nav) })
+        Some(Self {
+            is_smooth,
+            stopgap: squad.stopgap,
+            ..Self::of_field(squad.field?, nav, squad.ground(nav.terrain()))
+        })
     }
 
     #[inline]
-    pub(crate) fn of_field(field: FieldId, nav: &'a Navigator) -> Self {
-        Self { sampler: nav.sampler(field), nav, field, stopgap: None, is_smooth: false }
+    pub(crate) fn of_field(field: FieldId, nav: &'a Navigator, ground: &'a Terrain) -> Self {
+        Self { sampler: nav.sampler(field), nav, ground, field, stopgap: None, is_smooth: false }
     }
 
     /// The direction of the way at a place, if there is one.
     pub(crate) fn direction_at(&self, place: Vec2) -> Option<Vec2> {
         if let Lead::Toward { direction, .. } = self.read(place).0 { Some(direction) } else { None }
+    }
+
+    /// The link that the way takes within `distance`, if it takes one.
+    pub(crate) fn crossing(&self, place: Vec2, distance: f32) -> Option<Crossing> {
+        let by_stopgap = || self.nav.sampler(self.stopgap?).crossing(place, distance);
+        self.sampler.crossing(place, distance).or_else(by_stopgap)
     }
 
     #[inline]
@@ -79,15 +90,13 @@ impl<'a> Course<'a> {
     pub(crate) fn read(&self, position: Vec2) -> (Lead, Option<FieldId>) {
         let sample = self.sampler.sample(position);
         let lead = match sample.status {
-            Status::Direction | Status::AtGoal => Lead::Toward {
+            Status::Direction | Status::AtGoal | Status::AtLink => Lead::Toward {
                 direction: sample.direction,
                 remaining: sample.remaining,
                 goal: sample.goal,
                 fallback: sample.fallback,
             },
-            Status::Unreachable | Status::PastLimit if walls::is_free(self.nav.terrain(), position) => {
-                Lead::Unreachable
-            }
+            Status::Unreachable | Status::PastLimit if walls::is_free(self.ground, position) => Lead::Unreachable,
             _ => return self.read_stopgap(position).unwrap_or((Lead::Waiting, sample.wanted.then_some(self.field))),
         };
         (lead, sample.wanted.then_some(self.field))
@@ -95,6 +104,6 @@ impl<'a> Course<'a> {
 
     #[cold]
     fn read_stopgap(&self, position: Vec2) -> Option<(Lead, Option<FieldId>)> {
-        Some(Self::of_field(self.stopgap?, self.nav).read(position))
+        Some(Self::of_field(self.stopgap?, self.nav, self.ground).read(position))
     }
 }

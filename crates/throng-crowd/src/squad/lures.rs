@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 
 use glam::Vec2;
 use throng_ecs::Entity;
-use throng_nav::{Fallback, FieldId, FieldKind, FieldRequest, Goal, Navigator, Terrain};
+use throng_nav::{Fallback, FieldId, FieldKind, FieldRequest, Goal, MovementId, Navigator, Terrain};
 
-use super::SquadId;
+use super::{Squad, SquadId};
 use crate::digest::Digest;
 use crate::index::{AgentIndex, Finder, Found};
-use crate::{Clock, Orders, Target, walls};
+use crate::{Clock, Orders, Target};
 
 /// Beats from one list of goals to the next.
 const PERIOD: u64 = 16;
@@ -37,6 +37,8 @@ pub(crate) struct LureKey {
     pub(crate) quarry: Quarry,
     /// The radius that it leaves room for, in eighths of a cell.
     pub(crate) size: u32,
+    pub(crate) movement: MovementId,
+    pub(crate) heeds_congestion: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -54,14 +56,19 @@ pub(crate) fn size_class(radius: f32, terrain: &Terrain) -> u32 {
 }
 
 impl LureKey {
-    pub(crate) fn of(orders: &Orders, radius: f32, terrain: &Terrain) -> Option<Self> {
+    pub(crate) fn of(orders: &Orders, squad: &Squad, radius: f32, terrain: &Terrain) -> Option<Self> {
         let quarry = match orders.target.filter(|_| orders.waypoints.is_empty())? {
             Target::Agent(agent) => Quarry::Agent(agent),
             Target::Chase(squad) => Quarry::Squad(squad),
             Target::Flee(squad) => Quarry::Threat(squad, orders.range?.to_bits()),
             Target::Velocity(_) => return None,
         };
-        Some(Self { quarry, size: size_class(radius, terrain) })
+        Some(Self {
+            quarry,
+            size: size_class(radius, terrain),
+            movement: squad.movement,
+            heeds_congestion: squad.layers.heed_congestion(),
+        })
     }
 
     fn radius(self, terrain: &Terrain) -> f32 {
@@ -78,7 +85,8 @@ impl LureKey {
                 refuges(finder.of(squad), f32::from_bits(range), self.radius(terrain), terrain)
             }
         };
-        places.retain(|&place| walls::is_free(terrain, place));
+        // One who is where they cannot go is followed to the nearest place where they can.
+        places.retain(|&place| Goal::point(place).validate(terrain).is_ok());
         let stride = if terrain.bounds().is_some() { 1 } else { places.len().div_ceil(MOST_LAZY_GOALS).max(1) };
         places.into_iter().step_by(stride).map(Goal::point).collect()
     }
@@ -127,7 +135,8 @@ impl Lures {
         position_of: impl Fn(Entity) -> Option<Vec2>,
     ) {
         self.0.retain(|key, lure| {
-            let (terrain, is_wanted) = (nav.terrain(), clock.beat <= lure.asked_at.saturating_add(LIFETIME));
+            let terrain = nav.terrain().for_movement(key.movement).unwrap_or(nav.terrain());
+            let is_wanted = clock.beat <= lure.asked_at.saturating_add(LIFETIME);
             let is_new = lure.field.is_none() && lure.asked_at == clock.previous_beat;
             if is_wanted && !is_new && !clock.strikes(PERIOD, 0) {
                 return true;
@@ -135,10 +144,12 @@ impl Lures {
             let goals =
                 if is_wanted { key.goals(terrain, Finder::new(quarries, terrain), &position_of) } else { vec![] };
             let kind = if terrain.bounds().is_some() { FieldKind::Tiled } else { FieldKind::Lazy };
-            let request = FieldRequest::new(goals).with_kind(kind).with_radius(key.radius(terrain));
+            let request =
+                FieldRequest::new(goals).with_kind(kind).with_radius(key.radius(terrain)).with_movement(key.movement);
             // With no goals, or for a body too large for any field, agents can only walk straight.
             if lure.field.is_none_or(|field| nav.set_goals(field, &request.goals).is_err()) {
-                let new = nav.request(&request.with_fallback(Fallback::IfBlocked).with_congestion(true)).ok();
+                let new =
+                    nav.request(&request.with_fallback(Fallback::IfBlocked).with_congestion(key.heeds_congestion)).ok();
                 std::mem::replace(&mut lure.field, new).into_iter().for_each(|old| _ = nav.release(old));
             }
             is_wanted
@@ -153,6 +164,7 @@ impl Lures {
                 Quarry::Threat(squad, range) => digest.add(squad.index).add(squad.generation).add(range),
             };
             digest.add(key.size).add(lure.asked_at).add(lure.field.is_some());
+            digest.add(key.movement.index() as u64).add(key.heeds_congestion);
         }
     }
 }

@@ -11,7 +11,7 @@ pub(crate) mod waypoints;
 use std::fmt;
 
 use glam::Vec2;
-use throng_nav::{FieldId, FieldKind, Layout, Navigator, Place, Terrain};
+use throng_nav::{FieldId, FieldKind, Layout, MovementId, Navigator, Place, Terrain};
 use throng_spatial::Bounds;
 
 pub(crate) use course::{Course, Lead, Way};
@@ -26,7 +26,7 @@ pub(crate) use roster::Squads;
 pub(crate) use site::{Chart, Node, Sides, Site, SiteRequest};
 
 use crate::digest::Digest;
-use crate::{CrowdError, Orders};
+use crate::{CrowdError, Layers, Orders};
 
 /// How far goals may drift, in radii, before those who have arrived set off again.
 const MUSTER_DISTANCE: f32 = 2.0;
@@ -59,6 +59,8 @@ pub(crate) struct Squad {
     /// What its members go by now, and the orders as they were given if those are others.
     pub(crate) orders: Orders,
     pub(crate) given: Option<Orders>,
+    pub(crate) movement: MovementId,
+    pub(crate) layers: Layers,
     pub(crate) field: Option<FieldId>,
     /// A tiled field that serves while a large dense one is being built.
     pub(crate) stopgap: Option<FieldId>,
@@ -92,6 +94,25 @@ impl Squad {
         self.given.as_ref().unwrap_or(&self.orders)
     }
 
+    /// The terrain as its members meet it. On a new map that lacks their movement, they meet it as it is painted.
+    #[inline]
+    pub(crate) fn ground<'a>(&self, terrain: &'a Terrain) -> &'a Terrain {
+        terrain.for_movement(self.movement).unwrap_or(terrain)
+    }
+
+    /// Changes how it gets about and whom it avoids, and returns whether that is a change.
+    pub(crate) fn regroup(&mut self, movement: MovementId, layers: Layers, nav: &mut Navigator) -> bool {
+        let is_change = (movement, layers) != (self.movement, self.layers);
+        if is_change {
+            (self.movement, self.layers, self.turning) = (movement, layers, true);
+            self.fields().for_each(|old| _ = nav.release(old));
+            (self.field, self.stopgap) = (None, None);
+            // Orders that a new map does not hold leave it without a field, as they did.
+            _ = self.command(self.given().clone(), self.radius, nav);
+        }
+        is_change
+    }
+
     /// Whether it is on its way to a waypoint that it is to pass.
     #[inline]
     pub(crate) fn is_on_leg(&self) -> bool {
@@ -99,7 +120,7 @@ impl Squad {
     }
 
     pub(crate) fn note_request(&mut self, request: &SiteRequest, terrain: &Terrain) {
-        let SiteRequest { goal, position, sides, is_fallback, .. } = *request;
+        let (SiteRequest { goal, position, sides, is_fallback, .. }, terrain) = (*request, self.ground(terrain));
         match self.sites.iter_mut().find(|site| site.serves(goal, is_fallback, position, terrain)) {
             Some(site) => {
                 site.entrances = site.entrances.union(Bounds::around(position, 0.0));
@@ -132,7 +153,7 @@ impl Squad {
     pub(crate) fn command(&mut self, given: Orders, radius: f32, nav: &mut Navigator) -> Result<(), CrowdError> {
         given.validate(nav.terrain())?;
         let (had_no_field, was_on_leg, is_on_leg) = (self.lacks_field(), self.is_on_leg(), given.is_on_leg());
-        let (orders, given) = match given.for_now(nav.terrain()) {
+        let (orders, given) = match given.for_now(self.ground(nav.terrain())) {
             Some(now) => (now, Some(given)),
             None => (given, None),
         };
@@ -167,7 +188,7 @@ impl Squad {
         if self.field.is_some() && radius == self.radius && self.orders.shares_field_with(orders, nav.terrain()) {
             return Ok(self.fields().try_for_each(|field| nav.set_goals(field, &orders.goals))?);
         }
-        let request = orders.request(radius);
+        let request = orders.request(radius, self.movement, self.layers);
         let field = request.as_ref().map(|request| nav.request(request)).transpose()?;
         // New fields are built a few at a time, so the last of many on a large map would keep its squad waiting.
         let cells = nav.terrain().bounds().map_or(0, |map| map.area());
@@ -199,7 +220,8 @@ impl Squad {
 
     /// Asks for a field anew. Goals that the map no longer holds are unreachable until there are others.
     pub(crate) fn replace_field(&mut self, nav: &mut Navigator) {
-        self.field = self.orders.request(self.radius).and_then(|request| nav.request(&request).ok());
+        self.field =
+            self.orders.request(self.radius, self.movement, self.layers).and_then(|request| nav.request(&request).ok());
         if self.field.is_some() {
             self.muster();
         }
@@ -235,6 +257,7 @@ impl Squad {
             .add(self.members)
             .add(self.resting.0)
             .add(self.resting.1);
+        digest.words(&[self.movement.index() as u32, self.layers.layer().into(), self.layers.mask()]);
         self.sites.iter().for_each(|site| site.digest(digest));
         self.mustered_for.iter().fold(&mut *digest, |digest, &center| digest.vector(center));
         if let Some(march) = &self.march {

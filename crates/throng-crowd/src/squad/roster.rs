@@ -1,11 +1,11 @@
 //! The table of all squads.
 
 use throng_jobs::par::{self, Batch};
-use throng_nav::Navigator;
+use throng_nav::{Navigator, Terrain};
 
 use super::{Lures, Squad, SquadId};
 use crate::digest::Digest;
-use crate::{Crowd, CrowdError, Orders};
+use crate::{Crowd, CrowdError, Layers, Orders};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slot {
@@ -51,6 +51,12 @@ impl Squads {
     #[inline]
     pub(crate) fn at(&self, index: usize) -> Option<&Squad> {
         self.slots.get(index)?.squad.as_ref()
+    }
+
+    /// The terrain as the members of the squad with this index meet it, and their layers.
+    #[inline]
+    pub(crate) fn ground_and_layers<'a>(&self, index: usize, terrain: &'a Terrain) -> (&'a Terrain, Layers) {
+        self.at(index).map_or((terrain, Layers::default()), |squad| (squad.ground(terrain), squad.layers))
     }
 
     pub(crate) fn get(&self, id: SquadId) -> Result<&Squad, CrowdError> {

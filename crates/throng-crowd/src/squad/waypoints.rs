@@ -26,7 +26,11 @@ impl Gathering {
             // The path cost counts the jam of the group itself.
             Lead::Toward { remaining, .. } => {
                 let point = goal.center(nav.terrain().layout());
-                if crate::index::sees(nav.terrain(), position, point) { position.distance(point) } else { remaining }
+                if crate::index::sees(squad.ground(nav.terrain()), position, point) {
+                    position.distance(point)
+                } else {
+                    remaining
+                }
             }
             Lead::Waiting => f32::MAX,
             Lead::Unreachable => return,

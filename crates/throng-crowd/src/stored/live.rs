@@ -1,4 +1,4 @@
-//! Between the live types and the latest stored ones.
+//! Between the live types and the second layout.
 
 use glam::Vec2;
 use throng_spatial::Bounds;
@@ -8,7 +8,7 @@ use crate::agent::Packed;
 use crate::congestion::Congestion;
 use crate::congestion::jams::{Foremost, Jam, JamReport, Jams};
 use crate::congestion::obstructions::{Obstruction, Obstructions};
-use crate::edits::TerrainEdits;
+use crate::edits::{TerrainEdits, WallEdits};
 use crate::respawn::{Respawns, Waiting};
 use crate::squad::{Chart, Lures, March, Node, Sides, Site, Slot, Squad, Squads};
 use crate::state::State;
@@ -44,7 +44,8 @@ alike! {
 }
 
 impl From<State> for v2::State {
-    fn from(State { settings, detail, clock, squads, respawns, congestion, edits, haste, left }: State) -> Self {
+    fn from(State { settings, detail, clock, squads, respawns, congestion, edits, haste, left, .. }: State) -> Self {
+        let edits = edits.0.into_iter().next().unwrap_or_default();
         let waiting = |Waiting { squad, body, home }| v1::Waiting { squad: squad.into(), body: body.into(), home };
         Self {
             settings: settings.into(),
@@ -71,15 +72,15 @@ impl TryFrom<v2::State> for State {
         let waiting =
             |v1::Waiting { squad, body, home }| Ok(Waiting { squad: squad.into(), body: body.try_into()?, home });
         let slots = stored.squads.into_iter().map(slot).collect();
-        let lures = Lures(stored.lures.into_iter().map(Into::into).collect());
-        let mut edits = TerrainEdits::default();
-        (edits.flipped, edits.is_new_map) = (stored.flipped.into_iter().collect(), stored.is_new_map);
+
+        let edits = TerrainEdits(vec![WallEdits::restored(&stored.flipped, stored.is_new_map)]);
         Ok(Self {
             settings: stored.settings.into(),
             detail: stored.detail.map(Into::into),
             clock: stored.clock.into(),
-            squads: Squads { slots, resting_signature: stored.resting_signature, lures },
+            squads: Squads { slots, resting_signature: stored.resting_signature, lures: Lures::default() },
             respawns: Respawns { queue: stored.respawns.into_iter().map(waiting).collect::<Result<_, CrowdError>>()? },
+            traffic: Default::default(),
             congestion: stored.congestion.into(),
             edits,
             haste: stored.haste,
@@ -90,7 +91,7 @@ impl TryFrom<v2::State> for State {
 
 /// Converts between the live and the stored squad, either way.
 macro_rules! squad {
-    ($from:ty => $to:ty) => {
+    ($from:ty => $to:ty $(, $unstored:ident)*) => {
         impl From<$from> for $to {
             fn from(squad: $from) -> Self {
                 Self {
@@ -110,6 +111,7 @@ macro_rules! squad {
                     goal_radius: squad.goal_radius,
                     march: squad.march.map(Into::into),
                     reforming: squad.reforming,
+                    $($unstored: Default::default(),)*
                 }
             }
         }
@@ -117,7 +119,7 @@ macro_rules! squad {
 }
 
 squad!(Squad => v2::Squad);
-squad!(v2::Squad => Squad);
+squad!(v2::Squad => Squad, movement, layers);
 
 impl From<Site> for v2::Site {
     fn from(Site { goal, substitute, entrances, sides, bounds, signature, resting, has_changed, chart }: Site) -> Self {

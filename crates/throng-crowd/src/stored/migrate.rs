@@ -2,8 +2,14 @@
 
 use glam::Vec2;
 
-use super::{v1, v2};
+use super::{v1, v2, v3};
 use crate::Steering;
+
+impl From<v2::Snapshot> for v3::Snapshot {
+    fn from(crowd: v2::Snapshot) -> Self {
+        Self { crowd, levels: v3::Levels::default() }
+    }
+}
 
 impl From<v1::Snapshot> for v2::Snapshot {
     fn from(v1::Snapshot { state, navigator, generations, free_indices, agents }: v1::Snapshot) -> Self {

@@ -5,11 +5,13 @@
 //! stored as they are, so their variants may only be added to, at the end.
 
 mod body;
+mod levels;
 mod live;
 mod migrate;
 mod orders;
 pub(crate) mod v1;
 pub(crate) mod v2;
+pub(crate) mod v3;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -22,6 +24,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 #[derive(Serialize, Deserialize)]
 enum Versioned<'a> {
     V2(Cow<'a, v2::Snapshot>),
+    V3(Cow<'a, v3::Snapshot>),
 }
 
 const NAME: &str = "CrowdSnapshot";
@@ -30,32 +33,34 @@ const FIELDS: &[&str] = &["state", "navigator", "generations", "free_indices", "
 
 /// Version 1 has no number, and compact formats have no names. So there, later versions start with a blank state of
 /// version 1 whose first value is one that it never had.
-pub(crate) fn serialize<S: Serializer>(snapshot: &v2::Snapshot, serializer: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn serialize<S: Serializer>(snapshot: &v3::Snapshot, serializer: S) -> Result<S::Ok, S::Error> {
     let has_preamble = !serializer.is_human_readable();
     let mut fields = serializer.serialize_struct(NAME, 1 + usize::from(has_preamble))?;
     if has_preamble {
         fields.serialize_field("state", &v1::State::default())?;
     }
-    fields.serialize_field("versioned", &Versioned::V2(Cow::Borrowed(snapshot)))?;
+    fields.serialize_field("versioned", &Versioned::V3(Cow::Borrowed(snapshot)))?;
     fields.end()
 }
 
 /// Reads any version, and brings it up to date.
-pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<v2::Snapshot, D::Error> {
+pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<v3::Snapshot, D::Error> {
     deserializer.deserialize_struct(NAME, FIELDS, AnyVersion)
 }
 
 struct AnyVersion;
 
 impl Versioned<'_> {
-    fn into_latest(self) -> v2::Snapshot {
-        let Self::V2(snapshot) = self;
-        snapshot.into_owned()
+    fn into_latest(self) -> v3::Snapshot {
+        match self {
+            Self::V2(snapshot) => snapshot.into_owned().into(),
+            Self::V3(snapshot) => snapshot.into_owned(),
+        }
     }
 }
 
 impl<'de> Visitor<'de> for AnyVersion {
-    type Value = v2::Snapshot;
+    type Value = v3::Snapshot;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a crowd snapshot")
@@ -70,7 +75,8 @@ impl<'de> Visitor<'de> for AnyVersion {
             return next(&mut seq).map(Versioned::into_latest);
         }
         let (navigator, generations, free_indices) = (next(&mut seq)?, next(&mut seq)?, next(&mut seq)?);
-        Ok(v1::Snapshot { state, navigator, generations, free_indices, agents: next(&mut seq)? }.into())
+        Ok(v2::Snapshot::from(v1::Snapshot { state, navigator, generations, free_indices, agents: next(&mut seq)? })
+            .into())
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
@@ -106,6 +112,6 @@ impl<'de> Visitor<'de> for AnyVersion {
             free_indices: free_indices.ok_or_else(|| missing("free_indices"))?,
             agents: agents.ok_or_else(|| missing("agents"))?,
         };
-        Ok(first.into())
+        Ok(v2::Snapshot::from(first).into())
     }
 }

@@ -67,7 +67,7 @@ impl From<v2::Target> for Target {
 }
 
 impl From<(LureKey, Lure)> for v2::Lure {
-    fn from((LureKey { quarry, size }, Lure { field, asked_at }): (LureKey, Lure)) -> Self {
+    fn from((LureKey { quarry, size, .. }, Lure { field, asked_at }): (LureKey, Lure)) -> Self {
         let quarry = match quarry {
             Quarry::Agent(agent) => v2::Quarry::Agent(agent.to_bits()),
             Quarry::Squad(squad) => v2::Quarry::Squad(squad.into()),
@@ -84,13 +84,13 @@ impl From<v2::Lure> for (LureKey, Lure) {
             v2::Quarry::Squad(squad) => Quarry::Squad(squad.into()),
             v2::Quarry::Threat(squad, range) => Quarry::Threat(squad.into(), range.to_bits()),
         };
-        (LureKey { quarry, size }, Lure { field, asked_at })
+        (LureKey { quarry, size, movement: Default::default(), heeds_congestion: true }, Lure { field, asked_at })
     }
 }
 
 impl From<OwnOrders> for v2::OwnOrders {
     fn from(OwnOrders { orders, is_told, is_refused, trip }: OwnOrders) -> Self {
-        let Trip { corners, destination, asked_at, retry_at, failed_on } = trip;
+        let Trip { corners, destination, asked_at, retry_at, failed_on, .. } = trip;
         Self {
             orders: orders.map(Into::into),
             is_told,
@@ -107,7 +107,7 @@ impl From<OwnOrders> for v2::OwnOrders {
 impl From<v2::OwnOrders> for OwnOrders {
     fn from(stored: v2::OwnOrders) -> Self {
         let v2::OwnOrders { orders, is_told, is_refused, corners, destination, asked_at, retry_at, failed_on } = stored;
-        let trip = Trip { corners, destination, asked_at, retry_at, failed_on };
+        let trip = Trip { corners, destination, asked_at, retry_at, failed_on, ..Trip::default() };
         Self { orders: orders.map(Into::into), is_told, is_refused, trip }
     }
 }

@@ -8,11 +8,13 @@ use throng_spatial::{Bounds, CellKey, Point};
 
 use super::stir::Stir;
 use crate::agent::{BodyLanes, Clearance, IsAgent, Looks, Notes, Packed, StatusLanes, motion_word};
-use crate::neighbours::{CLASSES, CellIndex, Census, ClassCensus, Plan, class_of};
-use crate::respawn::Respawns;
+use crate::neighbours::{CLASSES, CellIndex, Census, ClassCensus, Plan, SquadLayers, class_of};
+use crate::respawn::{self, Respawns};
 use crate::rows::{AHEAD, is_sane, streaming, vectors};
+use crate::squad::Squads;
+use crate::traffic::Traffic;
 use crate::walk::step;
-use crate::{AgentStatus, Body, CrowdSettings, Heading, Position, Steering, Velocity};
+use crate::{AgentStatus, Body, Clock, CrowdSettings, Heading, Position, Steering, Velocity};
 
 type Terms = (
     &'static Position,
@@ -26,7 +28,8 @@ type Terms = (
 
 pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
-    (settings, simd, respawns): (Res<CrowdSettings>, Res<Simd>, Res<Respawns>),
+    (settings, simd, squads): (Res<CrowdSettings>, Res<Simd>, Res<Squads>),
+    (respawns, traffic, clock): (Res<Respawns>, Res<Traffic>, Res<Clock>),
     mut index: ResMut<CellIndex>,
     (mut stir, mut tallies): (Local<Stir>, Local<PerWorker<Census>>),
 ) {
@@ -35,6 +38,13 @@ pub(super) fn run(
         Steering::Swarm => (settings.swarm_range, 0.0),
     };
     index.fit(agents.flat_len());
+    let classes = CLASSES * index.layers.fill(&squads);
+    let respawning =
+        respawns.next().map(|waiting| (waiting.home, waiting.body.radius(), respawn::ROAM * waiting.body.radius()));
+    let landing = traffic.rides.values().filter(|ride| ride.is_due(&clock));
+    // An exit may have to move off a wall.
+    let newcomers =
+        respawning.chain(landing.map(|ride| (ride.crossing.exit, ride.radius, ride.roam(&clock) + ride.radius)));
     // No chunk covers the rows that pad an archetype to a multiple of 64.
     for (chunk, _) in agents.chunks(Chunking::rows(Chunking::MAX_ROWS).include_empty()) {
         index.keys[chunk.range().end..chunk.range().end.next_multiple_of(64)].fill(CellKey::SKIP);
@@ -42,18 +52,24 @@ pub(super) fn run(
     let chunking = streaming(agents.flat_len()).include_empty();
     let mut pass = |index: &mut CellIndex, sleepers: Option<&Stir>| {
         let (plans, scratch) = (&index.plans, (&mut index.keys[..], &mut index.points[..]));
-        let steering = settings.steering;
+        let (steering, layers) = (settings.steering, &index.layers);
         agents.par_chunks(chunking, scratch, |chunk, columns, (keys, points)| {
-            tallies.with(|census| simd.run(Index { chunk, columns, keys, points, plans, sleepers, steering, census }));
+            tallies.with(|census| {
+                census.classes.resize(classes, ClassCensus::default());
+                simd.run(Index { chunk, columns, keys, points, plans, layers, sleepers, steering, census });
+            });
         });
-        tallies.iter_mut().for_each(|tally| index.census.merge(&std::mem::take(tally)));
+        for tally in tallies.iter_mut() {
+            index.census.merge(tally);
+            tally.reset(classes);
+        }
     };
     // The second round is planned from this step's own census, so its grids hold.
     for _ in 0..2 {
-        index.plan(reach);
-        index.census = Census::default();
+        index.plan(reach, classes);
+        index.census.reset(classes);
         pass(&mut index, None);
-        if stir.mark(&index, &respawns, reach + lead) {
+        if stir.mark(&index, newcomers.clone(), reach + lead) {
             pass(&mut index, Some(&stir));
         }
         if index.plans_hold() {
@@ -71,7 +87,8 @@ struct Index<'a> {
     columns: Columns<'a>,
     keys: &'a mut [CellKey],
     points: &'a mut [Point],
-    plans: &'a [Option<Plan>; CLASSES],
+    plans: &'a [Option<Plan>],
+    layers: &'a SquadLayers,
     /// `None` in the pass over those who are awake; then comes one over the sleepers that they stir.
     sleepers: Option<&'a Stir>,
     steering: Steering,
@@ -89,6 +106,7 @@ impl Kernel for Index<'_> {
         for (row, enabled) in vectors::<L>(self.chunk) {
             prefetch::<L, _>(statuses, row + AHEAD);
             let status = StatusLanes::<L>::load(&statuses[row..]);
+            let (all, enabled) = (enabled, enabled & !status.is_linking());
             let asleep = enabled & !status.has(AgentStatus::AWAKE);
             if self.sleepers.is_some() && !asleep.any() {
                 continue;
@@ -106,7 +124,7 @@ impl Kernel for Index<'_> {
             let chosen = match self.sleepers {
                 None => {
                     let awake = enabled & !asleep | disturbed(asleep, position, &velocities[row..], &clearances[row..]);
-                    status.update(AgentStatus::AWAKE | AgentStatus::STIRRED, enabled, awake, &mut statuses[row..]);
+                    status.update(AgentStatus::AWAKE | AgentStatus::STIRRED, all, awake, &mut statuses[row..]);
                     self.census.asleep += (enabled & !awake).to_bits().count_ones() as usize;
                     awake & is_sane(position)
                 }
@@ -132,7 +150,8 @@ impl Kernel for Index<'_> {
                 haste = chosen.select(haste.max(body.speed / body.radius), haste);
                 sight = chosen.select(sight.max(Notes::sight_lanes(notes) * body.radius), sight);
 
-                let (classes, mut left) = (class_of(body.radius), chosen);
+                let (classes, mut left) =
+                    (class_of(body.radius) + (self.layers.of(status).own << CLASSES.ilog2()), chosen);
                 while left.any() {
                     let mut members = left & classes.equals(tally.class as i32);
                     if !members.any() {

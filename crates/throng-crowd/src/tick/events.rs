@@ -47,14 +47,12 @@ pub(super) fn run(
     leavers.reserve(USUAL_REPORTS);
 
     // Before the queue grows: only those who were in it at the start of the step had the sleepers near them stirred.
-    respawns.place(nav.terrain(), &neighbours, clock.seed(), placed);
+    respawns.place((nav.terrain(), &squads), &neighbours, clock.seed(), placed);
     for (waiting, place) in placed.drain(..) {
         match world
             .acquire(*pool, new_agent(AgentStatus::new(waiting.squad.index()), waiting.body, place, waiting.home))
         {
-            Ok(agent) => {
-                respawned.push(Event { kind: EventKind::Respawned, agent, squad: waiting.squad, reached_goal: false })
-            }
+            Ok(agent) => respawned.push(Event::new(EventKind::Respawned, agent, waiting.squad)),
             Err(_) => respawns.queue.push_back(waiting),
         }
     }

@@ -8,7 +8,8 @@ use throng_nav::Navigator;
 use crate::agent::IsAgent;
 use crate::error::MAX_COORDINATE;
 use crate::neighbours::Neighbours;
-use crate::{AgentStatus, Body, Clock, Knockback, Position, walls};
+use crate::squad::Squads;
+use crate::{AgentState, AgentStatus, Body, Clock, Knockback, Position, walls};
 
 /// Below this many radii a second, a throw is over.
 const SPENT: f32 = 0.02;
@@ -17,18 +18,21 @@ type Terms = (&'static mut Knockback, &'static mut Position, &'static mut AgentS
 
 pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
-    nav: Res<Navigator>,
+    (nav, squads): (Res<Navigator>, Res<Squads>),
     neighbours: Res<Neighbours>,
     clock: Res<Clock>,
 ) {
-    let (terrain, dt) = (nav.terrain(), clock.dt());
+    let dt = clock.dt();
     agents.par_for_each(|(thrown, Position(position), status, body)| {
         if thrown.velocity == Vec2::ZERO {
             return;
         }
+        let (terrain, layers) = squads.ground_and_layers(status.squad_index(), nav.terrain());
         // Slowing first makes the whole way the same for any length of step.
         let (velocity, radius) = (thrown.velocity / (1.0 + thrown.drag() * dt), body.radius());
-        let is_placed = position.length() <= MAX_COORDINATE && walls::is_free(terrain, *position);
+        let is_placed = position.length() <= MAX_COORDINATE
+            && walls::is_free(terrain, *position)
+            && status.state() != AgentState::Linking;
         if body.is_fixed() || velocity.length() < SPENT * radius || !is_placed {
             thrown.velocity = Vec2::ZERO;
             return;
@@ -39,7 +43,7 @@ pub(super) fn run(
         status.set(AgentStatus::CONTENT, false);
         if is_seen {
             let (step, mut share) = (velocity * dt, 1.0f32);
-            neighbours.for_each_near(
+            neighbours.avoided_by(layers).for_each_near(
                 *position,
                 |other| radius + other + step.length(),
                 |other| {

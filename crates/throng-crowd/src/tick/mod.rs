@@ -3,6 +3,7 @@
 mod cell_index;
 mod events;
 mod knockback;
+mod links;
 mod orders;
 mod reorder;
 mod roll_call;
@@ -44,6 +45,8 @@ pub mod job_names {
     pub const KNOCKBACK: &str = "knockback";
     /// Moves and turns agents, sliding along walls.
     pub const INTEGRATE: &str = "integrate";
+    /// Lets agents into links and out of them.
+    pub const LINKS: &str = "links";
     /// Lists events, and despawns and respawns agents.
     pub const EVENTS: &str = "events";
     /// Feeds jams back into the fields.
@@ -67,6 +70,7 @@ pub(crate) fn graph() -> Result<Graph, GraphError> {
     graph.add(Job::new(VELOCITY, velocity::run))?;
     graph.add(Job::new(KNOCKBACK, knockback::run))?;
     graph.add(Job::new(INTEGRATE, r#move::run))?;
+    graph.add(Job::new(LINKS, links::run))?;
     graph.add(Job::new(EVENTS, events::run))?;
     graph.add(Job::new(CONGESTION, events::feed_congestion))?;
     graph.add(Job::new(ROUTES, routes::run))?;

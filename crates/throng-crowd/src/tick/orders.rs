@@ -57,7 +57,7 @@ pub(super) fn tell(
     let (terrain, squads) = (nav.terrain(), &*squads);
     let report_loss = |agent: Entity, status: AgentStatus| {
         let squad = squads.id_at(status.squad_index());
-        let event = Event { kind: EventKind::TargetLost, agent, squad, reached_goal: false };
+        let event = Event::new(EventKind::TargetLost, agent, squad);
         reports.0.with(|outbox| outbox.events.push(event));
     };
     if !bereft.is_empty() {

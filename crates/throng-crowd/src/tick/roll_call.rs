@@ -6,7 +6,7 @@
 use glam::Vec2;
 use throng_jobs::PerWorker;
 use throng_jobs::par::Batch;
-use throng_nav::{Navigator, Terrain};
+use throng_nav::{MovementId, Navigator, Terrain};
 use throng_simd::Simd;
 use throng_spatial::Bounds;
 
@@ -17,7 +17,7 @@ use crate::resting::{RestingBodies, RestingBody, USUAL_BODIES};
 use crate::rows::CHUNKING;
 use crate::squad::{Site, Squad, Squads};
 use crate::walk::settle::survey::{Brief, Surveyor};
-use crate::{AgentState, AgentStatus, Body, Clock, CrowdSettings, Orders, SquadId};
+use crate::{AgentState, AgentStatus, Body, Clock, CrowdSettings, Layers, Orders, SquadId};
 
 /// Beats from one roll call to the next, and at most from a new site to its first survey.
 const PERIOD: u64 = 32;
@@ -84,13 +84,21 @@ struct Census<'a> {
 
 impl<'a> Census<'a> {
     /// For the site with this number of a squad whose field is for bodies of `radius`.
-    fn brief(self, squad: SquadId, orders: &'a Orders, radius: f32, number: usize, site: &Site) -> Option<Brief<'a>> {
+    fn brief(
+        self,
+        squad: SquadId,
+        orders: &'a Orders,
+        (radius, movement, layers): (f32, MovementId, Layers),
+        number: usize,
+        site: &Site,
+    ) -> Option<Brief<'a>> {
         let Self { total, first_sites, terrain, arrival_distance } = self;
         let Visitors { walkers, arrived } = total.sites[first_sites[squad.index()] + number];
         let (goal, Members { count: members, priority, .. }) =
             (orders.goals.get(site.goal as usize)?, total.squads[squad.index()]);
         Some(Brief {
-            terrain,
+            terrain: terrain.for_movement(movement).unwrap_or(terrain),
+            layers,
             goal,
             radius: radius.max(Body::MIN_RADIUS),
             priority,
@@ -104,7 +112,11 @@ impl<'a> Census<'a> {
 
 /// One that is stuck is as much in the way as one that has stopped.
 fn is_at_rest(status: AgentStatus, body: Body) -> bool {
-    status.state() != AgentState::Moving || body.speed() == 0.0 || body.is_anchored()
+    match status.state() {
+        AgentState::Linking => false,
+        AgentState::Moving => body.speed() == 0.0 || body.is_anchored(),
+        _ => true,
+    }
 }
 
 impl RollCall {
@@ -125,8 +137,9 @@ impl RollCall {
         }
 
         if std::mem::replace(&mut obstructions.anchored_signature, self.total.anchored) != self.total.anchored {
-            gather(agents, |_, body, _| body.is_anchored(), &self.found);
-            obstructions.set_anchored(nav.terrain(), self.found.iter_mut().flat_map(|found| found.drain(..)));
+            gather(agents, squads, |_, body, _| body.is_anchored(), &self.found);
+            let anchored = self.found.iter_mut().flat_map(|found| found.drain(..));
+            obstructions.set_anchored(nav.terrain(), anchored.filter(|body| body.layers.cause_congestion()));
         }
 
         let have_moved = std::mem::replace(&mut squads.resting_signature, self.total.signature) != self.total.signature;
@@ -142,7 +155,7 @@ impl RollCall {
         let mut wanted = obstructions.bounds(terrain);
         for (id, squad) in squads.iter() {
             for (number, site) in squad.sites.iter().enumerate() {
-                let brief = census.brief(id, &squad.orders, squad.radius, number, site);
+                let brief = census.brief(id, &squad.orders, (squad.radius, squad.movement, squad.layers), number, site);
                 wanted = brief.map_or(wanted, |brief| wanted.union(bounds_of(site, brief).grown(4.0 * squad.radius)));
             }
         }
@@ -150,14 +163,16 @@ impl RollCall {
             return;
         }
         let is_wanted = |at, body: Body, status| is_at_rest(status, body) && wanted.grown(body.radius()).contains(at);
-        gather(agents, is_wanted, &self.found);
+        gather(agents, squads, is_wanted, &self.found);
         self.resting.rebuild(simd, self.found.iter_mut().flat_map(|found| found.drain(..)));
         obstructions.review(terrain, &self.resting);
 
         let (resting, surveyors) = (&self.resting, &self.surveyors);
         squads.par_for_each(Batch::exactly(1), &mut vec![(); squads.id_limit()], |id, squad, ()| {
             for (number, site) in squad.sites.iter_mut().enumerate() {
-                if let Some(brief) = census.brief(id, &squad.orders, squad.radius, number, site) {
+                if let Some(brief) =
+                    census.brief(id, &squad.orders, (squad.radius, squad.movement, squad.layers), number, site)
+                {
                     let bounds = bounds_of(site, brief);
                     squad.recalling |= surveyors.with(|surveyor| review(site, bounds, brief, resting, surveyor));
                 }
@@ -208,12 +223,12 @@ impl Tally {
             members.largest = body.radius();
         }
         if body.is_anchored() {
-            self.anchored = self.anchored.wrapping_add(RestingBody::new(position, body).signature());
+            self.anchored = self.anchored.wrapping_add(RestingBody::new(position, body, squad.layers).signature());
         }
         if rests {
             members.resting += 1;
             members.resting_radii += u64::from(body.radius().to_bits());
-            self.signature = self.signature.wrapping_add(RestingBody::new(position, body).signature());
+            self.signature = self.signature.wrapping_add(RestingBody::new(position, body, squad.layers).signature());
         }
         for (site, visitors) in squad.sites.iter().zip(&mut self.sites[first_site..]) {
             if site.bounds.is_some_and(|bounds| bounds.contains(position)) {
@@ -250,12 +265,15 @@ impl Tally {
 /// Lists the bodies that pass `test`.
 fn gather(
     agents: &mut Bodies,
+    squads: &Squads,
     test: impl Fn(Vec2, Body, AgentStatus) -> bool + Sync,
     found: &PerWorker<Vec<RestingBody>>,
 ) {
     agents.par_chunks(CHUNKING, (), |chunk, (_, positions, bodies, statuses), ()| {
         let rows = chunk.enabled_rows().filter(|&row| test(positions[row].0, bodies[row], statuses[row]));
-        let passed = rows.map(|row| RestingBody::new(positions[row].0, bodies[row]));
+        let passed = rows.filter_map(|row| {
+            Some(RestingBody::new(positions[row].0, bodies[row], squads.at(statuses[row].squad_index())?.layers))
+        });
         found.with(|found| {
             found.reserve(USUAL_BODIES.saturating_sub(found.len()));
             found.extend(passed.filter(|body| body.position.length() <= MAX_COORDINATE));
@@ -266,7 +284,7 @@ fn gather(
 /// Surveys a site if that can tell anything new, and returns whether members should check for room to move up.
 fn review(site: &mut Site, bounds: Bounds, brief: Brief<'_>, resting: &RestingBodies, surveyor: &mut Surveyor) -> bool {
     let add = |(count, sum): (u32, u64), body: RestingBody| (count + 1, sum.wrapping_add(body.signature()));
-    let (count, signature) = resting.touching(bounds).fold((0, 0), add);
+    let (count, signature) = resting.avoided_by(brief.layers, bounds).fold((0, 0), add);
     let have_moved = std::mem::replace(&mut site.signature, signature) != signature;
     let is_growing = count > std::mem::replace(&mut site.resting, count);
     if have_moved || brief.walkers > 0 || site.bounds != Some(bounds) {

@@ -3,14 +3,14 @@
 use glam::Vec2;
 use throng_ecs::{Entity, Query};
 use throng_jobs::{Local, Res, ResMut};
-use throng_nav::{Navigator, Terrain, Wayfinder};
+use throng_nav::{FarWay, MovementId, Navigator, Terrain, Wayfinder};
 
 use crate::agent::IsAgent;
 use crate::congestion::Congestion;
 use crate::errand::{Ground, Trip};
 use crate::reports::Reports;
 use crate::squad::{LureKey, Squads, size_class};
-use crate::{AgentStatus, Body, Clock, OwnOrders, Position};
+use crate::{AgentStatus, Body, Clock, Layers, OwnOrders, Position};
 
 /// The budget of a step, in the navigator's `cells_per_tick`.
 const BUDGET: u64 = 3;
@@ -32,8 +32,9 @@ struct Request {
     to: Vec2,
     radius: f32,
     lure: Option<LureKey>,
-    /// The size class and the square of the end.
-    group: (u32, [i32; 2]),
+    layers: Layers,
+    /// The movement, the size class and the square of the end.
+    group: (MovementId, u32, [i32; 2]),
     is_served: bool,
 }
 
@@ -52,12 +53,24 @@ pub(super) fn run(
     let (terrain, Scratch { wayfinder, requests, hunts }) = (nav.terrain(), scratch.into_inner());
     reports.0.iter_mut().flat_map(|outbox| outbox.lures.drain(..)).for_each(|key| squads.lures.ask(key, clock.beat));
     requests.clear();
-    agents.iter().for_each(|(agent, own, _, &Position(from), body)| {
-        if let Some((asked_at, to)) = own.trip.asked_at.zip(own.trip.destination) {
+    agents.iter().for_each(|(agent, own, status, &Position(from), body)| {
+        if let Some((asked_at, to)) = own.trip.asked_at.zip(own.trip.destination)
+            && let Some(squad) = squads.at(status.squad_index())
+        {
             let (radius, square) = (body.radius(), (to / (SAME_PLACE * terrain.cell_size())).floor().as_ivec2());
-            let lure = own.orders.as_ref().and_then(|orders| LureKey::of(orders, radius, terrain));
-            let group = (size_class(radius, terrain), square.to_array());
-            requests.push(Request { asked_at, agent, from, to, radius, lure, group, is_served: false });
+            let lure = own.orders.as_ref().and_then(|orders| LureKey::of(orders, squad, radius, terrain));
+            let group = (squad.movement, size_class(radius, terrain), square.to_array());
+            requests.push(Request {
+                asked_at,
+                agent,
+                from,
+                to,
+                radius,
+                lure,
+                layers: squad.layers,
+                group,
+                is_served: false,
+            });
         }
     });
     requests.sort_unstable_by_key(|request| (request.asked_at, request.agent));
@@ -66,19 +79,21 @@ pub(super) fn run(
     hunts.sort_unstable();
     hunts.chunk_by(|a, b| a == b).filter(|all| all.len() >= HORDE).for_each(|all| squads.lures.ask(all[0], clock.beat));
 
-    let ground = |radius| Ground { terrain, obstructions: &congestion.obstructions, radius };
     let (mut work, budget) = (0, BUDGET * u64::from(nav.settings().cells_per_tick));
     for first in 0..requests.len() {
         let request = requests[first];
         if request.is_served || work >= budget {
             continue;
         }
+        let terrain = terrain.for_movement(request.group.0).unwrap_or(terrain);
+        let obstructions = Some(&congestion.obstructions).filter(|_| request.layers.heed_congestion());
+        let ground = Ground { terrain, obstructions, radius: request.radius };
         let is_lured = request.lure.is_some_and(|key| squads.lures.0.contains_key(&key));
         let is_mended = update(&mut agents, request, clock.beat, |trip| {
             if is_lured {
                 *trip = Trip::default();
             }
-            is_lured || mend(trip, request, wayfinder, ground(request.radius))
+            is_lured || !trip.weighs_links && mend(trip, request, wayfinder, ground)
         });
         if !is_mended {
             // Those who go to about the same place share the search, if they can go on from its end.
@@ -94,9 +109,11 @@ pub(super) fn run(
                 let other = &mut requests[index];
                 other.is_served = update(&mut agents, *other, clock.beat, |trip| {
                     trip.failed_on = way.is_none().then(|| terrain.revision());
-                    trip.corners = way.unwrap_or_default();
+                    FarWay { corners: trip.corners, crossing: trip.crossing, .. } = way.unwrap_or_default();
+                    let is_unmended = index == first && !trip.weighs_links;
+                    trip.weighs_links = false;
                     // Its first look tells whether it needs the cells up to the first corner.
-                    trip.retry_at = if index == first && trip.corners.is_empty() { trip.retry_at } else { 0 };
+                    trip.retry_at = if is_unmended && trip.corners.is_empty() { trip.retry_at } else { 0 };
                     true
                 });
             }
@@ -120,7 +137,7 @@ fn footing(terrain: &Terrain, place: Vec2, radius: f32) -> Vec2 {
 
 /// Searches the cells up to a near corner of the trip, or to its end. Returns whether that has found a way.
 fn mend(trip: &mut Trip, request: Request, wayfinder: &mut Wayfinder, ground: Ground<'_>) -> bool {
-    let (Request { from, to, radius, .. }, terrain) = (request, ground.terrain);
+    let (Request { from, radius, .. }, to, terrain) = (request, trip.end().unwrap_or(request.to), ground.terrain);
     let span = (Wayfinder::NEAR_CELLS - 1) as f32 * terrain.cell_size();
     let is_near = |place: Vec2| (place - from).abs().max_element() <= span;
     let place_at = |kept: usize| kept.checked_sub(1).map_or(to, |last| trip.corners[last]);
@@ -134,7 +151,7 @@ fn mend(trip: &mut Trip, request: Request, wayfinder: &mut Wayfinder, ground: Gr
         None => return false,
     };
     let ends = [from, footing(terrain, end, radius)];
-    let Some(corners) = wayfinder.near_way(terrain, radius, ends, |cell| ground.obstructions.is_anchored(cell)) else {
+    let Some(corners) = wayfinder.near_way(terrain, radius, ends, |cell| ground.is_anchored(cell)) else {
         return false;
     };
     trip.corners.truncate(kept.unwrap_or(0));

@@ -159,7 +159,7 @@ fn form(squad: &mut Squad, members: &mut [Member], agents: &Agents, reader: Read
         squad.reforming = false;
         return;
     };
-    let leader = March::start(members, reader.nav.terrain(), squad.radius);
+    let leader = March::start(members, squad.ground(reader.nav.terrain()), squad.radius);
     if let Lead::Toward { direction, .. } = reader.read(squad, leader) {
         let mut march = March::form(formation, members, leader, direction.normalize_or(Vec2::X), squad.radius);
         review(&mut march, agents);
@@ -168,11 +168,13 @@ fn form(squad: &mut Squad, members: &mut [Member], agents: &Agents, reader: Read
 }
 
 fn lead(squad: &mut Squad, is_turn: bool, agents: &Agents, reader: Reader, dt: f32) {
+    let terrain = squad.ground(reader.nav.terrain());
     let Some(march) = &mut squad.march else { return };
     if march.halted {
         return march.wait(dt);
     }
-    let (leader, terrain) = (march.leader, reader.nav.terrain());
+    let (leader, stride) = (march.leader, march.speed * dt);
+    let crossing = Course::of(squad, reader.nav).and_then(|course| course.crossing(leader, squad.radius + stride));
     let lead = reader.read(squad, leader);
     if !walls::is_free(terrain, leader) || matches!(lead, Lead::Unreachable) {
         squad.reforming = true;
@@ -180,7 +182,11 @@ fn lead(squad: &mut Squad, is_turn: bool, agents: &Agents, reader: Reader, dt: f
         if is_turn {
             review(march, agents);
         }
-        march.advance(lead, terrain, squad.radius, dt);
+        match crossing {
+            // Its members follow the field until they see their places again.
+            Some(crossing) => march.leader = crossing.exit,
+            None => march.advance(lead, terrain, squad.radius, dt),
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use throng_spatial::CellKey;
 
 use crate::agent::Neighbour;
 use crate::neighbours::CellIndex;
-use crate::respawn::{self, Respawns};
+use crate::respawn;
 use crate::walk::plan::SIGHT_LEAD;
 
 const SIDE_BITS: u32 = 7;
@@ -38,12 +38,17 @@ pub(super) struct Stir {
 }
 
 impl Stir {
-    /// Marks the ground round the agents in `index`, who are those awake. `reach` is in contacts. It returns whether
-    /// any sleeper can be stirred.
-    pub(super) fn mark(&mut self, index: &CellIndex, respawns: &Respawns, reach: f32) -> bool {
+    /// Marks the ground round the agents in `index`, who are those awake, and round the `newcomers` who look for room: each
+    /// a place, a radius and how far from that it looks. `reach` is in contacts. It returns whether any sleeper can be stirred.
+    pub(super) fn mark(
+        &mut self,
+        index: &CellIndex,
+        newcomers: impl Iterator<Item = (Vec2, f32, f32)> + Clone,
+        reach: f32,
+    ) -> bool {
         let (awake, asleep) = (index.census.count(), index.census.asleep);
         self.everyone = awake * FEW >= awake + asleep;
-        let usual = respawns.next().map(|waiting| waiting.body.radius()).fold(index.census.usual_radius(), f32::max);
+        let usual = newcomers.clone().map(|(_, radius, _)| radius).fold(index.census.usual_radius(), f32::max);
         if asleep == 0 || usual == 0.0 || self.everyone {
             return asleep > 0 && usual > 0.0;
         }
@@ -69,9 +74,8 @@ impl Stir {
         for draft in self.drafts.iter_mut() {
             marks.iter_mut().zip(draft).for_each(|(mark, drafted)| *mark |= std::mem::take(drafted));
         }
-        for waiting in respawns.next() {
-            let radius = waiting.body.radius();
-            self.stamp(&mut marks, waiting.home, respawn::ROAM * radius + respawn::SPACING * (radius + self.largest));
+        for (place, radius, roam) in newcomers {
+            self.stamp(&mut marks, place, roam + respawn::SPACING * (radius + self.largest));
         }
         self.marks = marks;
         true

@@ -25,7 +25,8 @@ use crate::walk::plan::{self, Obstacles};
 use crate::walk::step::Walk;
 use crate::walk::walker::{LOOK_PERIOD, Surroundings, Walker};
 use crate::{
-    AgentStatus, Body, Clock, CrowdSettings, Heading, LevelOfDetail, OwnOrders, Position, Steering, Velocity, random,
+    AgentStatus, Body, Clock, CrowdSettings, Heading, Layers, LevelOfDetail, OwnOrders, Position, Steering, Velocity,
+    random,
 };
 
 /// An agent looks again once it is this many cells from where it last looked.
@@ -67,7 +68,10 @@ pub(super) fn run(
         nav,
         terrain: nav.terrain(),
         squads: &squads,
-        neighbours,
+        everybody: neighbours,
+        neighbours: neighbours.avoided_by(Layers::default()),
+        layers: Layers::default(),
+        has_links: nav.terrain().links().len() > 0,
         settings,
         quarries: &quarries.0,
         obstructions: &congestion.obstructions,
@@ -99,7 +103,7 @@ pub(super) fn run(
             let is_stirred = scratch.with(|scratch| {
                 scratch.planners.reserve(CHUNK_ROWS);
                 let lookout = Lookout::new(around, outbox);
-                simd.run(Look { rows, own, clock, leash, around: &around, lookout, scratch })
+                simd.run(Look { rows, own, clock, leash, walks: settings.steering == Steering::Walk, lookout, scratch })
             });
             if is_stirred {
                 outbox.neighbour_checks += match settings.steering {
@@ -178,7 +182,7 @@ struct Look<'a, 'r> {
     own: Option<&'a mut [OwnOrders]>,
     clock: &'a Clock,
     leash: f32,
-    around: &'a Surroundings<'a>,
+    walks: bool,
     lookout: Lookout<'a>,
     scratch: &'a mut Scratch,
 }
@@ -190,7 +194,7 @@ impl Kernel for Look<'_, '_> {
     #[inline(always)]
     fn run<L: Lanes>(mut self) -> bool {
         let (rows, mut stirred) = (self.rows, false);
-        let walks = self.around.settings.steering == Steering::Walk;
+        let walks = self.walks;
         for (first, enabled) in vectors::<L>(rows.chunk) {
             let status = StatusLanes::<L>::load(&rows.statuses[first..]);
             stirred |= (enabled & status.has(AgentStatus::STIRRED)).any();
@@ -216,7 +220,8 @@ impl Kernel for Look<'_, '_> {
             }
         }
         for (row, wish) in self.scratch.planners.drain(..) {
-            plan::plan::<L>(&mut rows.walker(row, true, true), wish, self.around, &mut self.scratch.obstacles);
+            let around = self.lookout.surroundings(rows.statuses[row].squad_index());
+            plan::plan::<L>(&mut rows.walker(row, true, true), wish, around, &mut self.scratch.obstacles);
         }
         stirred
     }
@@ -288,6 +293,7 @@ impl<M: Model> Kernel for Step<'_, '_, M> {
                 wall: zero,
                 wall_gap: shove,
                 looks: Looks(I32::splat(0)),
+                layers: neighbours.layers.of(status),
                 dt: F32::splat(clock.dt()),
                 until_next,
                 has_waited,

@@ -9,10 +9,10 @@ use throng_spatial::Bounds;
 
 use crate::agent::{BodyLanes, Clearance, IsAgent, StatusLanes};
 use crate::displace::{BuildingSite, Occupants};
-use crate::edits::TerrainEdits;
+use crate::edits::{self, TerrainEdits, WallEdits};
 use crate::rows::{CHUNKING, vectors};
 use crate::squad::Squads;
-use crate::{AgentStatus, Body, Position, Velocity};
+use crate::{AgentState, AgentStatus, Body, Position, Velocity};
 
 /// Those within this many of their own radii of the displaced are kept clear of, besides the room that they all need.
 const NEAR_RADII: f32 = 16.0;
@@ -55,24 +55,38 @@ pub(super) fn run(
             (false, false) => LOOK_AGAIN,
         } | if std::mem::take(&mut squad.turning) { TURN } else { 0 };
     }
-    if mustering.is_empty() && edits.is_empty() {
+    if mustering.is_empty() && edits.0.iter().all(WallEdits::is_empty) {
         return;
     }
-    let (areas, mustering) = (&edits.areas(nav.terrain())[..], &mustering[..]);
+    let mut areas = Vec::from_iter(edits.0.iter().flat_map(|edits| edits.areas(nav.terrain())));
+    areas.dedup();
+    let (areas, mustering) = (&areas[..], &mustering[..]);
     agents.par_chunks(CHUNKING, (), |chunk, (_, _, _, statuses, clearances, bodies), ()| {
         simd.run(Wake { chunk, statuses, clearances, bodies, areas, mustering });
     });
-    if !edits.flipped.is_empty() {
-        displace(&mut agents, BuildingSite { terrain: nav.terrain(), edits: &edits }, areas);
+    for (edits, terrain) in
+        edits.0.iter().zip(edits::grounds(nav.terrain())).filter(|(edits, _)| !edits.flipped.is_empty())
+    {
+        let walks_here = |status: AgentStatus| {
+            status.state() != AgentState::Linking
+                && std::ptr::eq(squads.ground_and_layers(status.squad_index(), nav.terrain()).0, terrain)
+        };
+        displace(&mut agents, BuildingSite { terrain, edits }, areas, walks_here);
     }
     squads.iter_mut().for_each(|(_, squad)| squad.note_edits(areas));
-    edits.clear();
+    edits.0.iter_mut().for_each(WallEdits::clear);
     squads.iter_mut().for_each(|(_, squad)| (squad.mustering, squad.recalling) = (false, false));
 }
 
 /// Moves those whom a new wall covers to places of their own, in the order of their handles.
-fn displace(agents: &mut Agents, site: BuildingSite, areas: &[Bounds]) {
-    let mut covered = select(agents, |at, _| areas.iter().any(|area| area.contains(at)) && site.covers(at));
+fn displace(
+    agents: &mut Agents,
+    site: BuildingSite,
+    areas: &[Bounds],
+    walks_here: impl Fn(AgentStatus) -> bool + Sync,
+) {
+    let is_covered = |at, status| areas.iter().any(|area| area.contains(at)) && site.covers(at) && walks_here(status);
+    let mut covered = select(agents, |at, _, status| is_covered(at, status));
     if covered.is_empty() {
         return;
     }
@@ -80,7 +94,7 @@ fn displace(agents: &mut Agents, site: BuildingSite, areas: &[Bounds]) {
     let largest = |bodies: &[(Entity, Vec2, f32)]| bodies.iter().map(|body| body.2).fold(0.0, f32::max);
     let margin = largest(&covered) * (NEAR_RADII + 2.0 * (covered.len() as f32).sqrt());
     let is_near = |at, radius| areas.iter().any(|area| area.grown(margin + radius).contains(at));
-    let near = select(agents, |at, radius| is_near(at, radius) && !site.covers(at));
+    let near = select(agents, |at, radius, status| is_near(at, radius) && !is_covered(at, status));
 
     let mut others = Occupants::new(largest(&covered).max(largest(&near)));
     near.into_iter().for_each(|(_, at, radius)| others.add(at, radius));
@@ -94,13 +108,14 @@ fn displace(agents: &mut Agents, site: BuildingSite, areas: &[Bounds]) {
     }
 }
 
-/// The handle, position and radius of each agent whose position and radius pass `test`.
-fn select(agents: &mut Agents, test: impl Fn(Vec2, f32) -> bool + Sync) -> Vec<(Entity, Vec2, f32)> {
+/// The handle, position and radius of each agent whose position, radius and status pass `test`.
+fn select(agents: &mut Agents, test: impl Fn(Vec2, f32, AgentStatus) -> bool + Sync) -> Vec<(Entity, Vec2, f32)> {
     let found = agents.par_reduce(
         CHUNKING,
-        |chunk, (entities, positions, _, _, _, bodies)| {
-            let all = chunk.enabled_rows().map(|row| (entities[row], positions[row].0, bodies[row].radius()));
-            Vec::from_iter(all.filter(|&(_, at, radius)| test(at, radius)))
+        |chunk, (entities, positions, _, statuses, _, bodies)| {
+            let passed =
+                chunk.enabled_rows().filter(|&row| test(positions[row].0, bodies[row].radius(), statuses[row]));
+            Vec::from_iter(passed.map(|row| (entities[row], positions[row].0, bodies[row].radius())))
         },
         |mut all, more| {
             all.extend(more);

@@ -28,13 +28,28 @@ impl<'a> Lookout<'a> {
         Self { around, squad: None, outbox }
     }
 
+    #[inline]
+    fn turn_to(&mut self, index: usize) {
+        if self.squad.as_ref().is_none_or(|held| held.0 != index) {
+            let squad = self.around.squads.at(index);
+            squad.into_iter().for_each(|squad| self.around.turn_to(squad));
+            self.squad = squad.map(|squad| (index, squad, Course::of(squad, self.around.nav)));
+        }
+    }
+
+    /// What the members of the squad with this index meet.
+    #[inline]
+    pub(crate) fn surroundings(&mut self, index: usize) -> &Surroundings<'a> {
+        self.around.squads.at(index).into_iter().for_each(|squad| self.around.turn_to(squad));
+        self.squad = None;
+        &self.around
+    }
+
     /// Returns what the agent wants, unless that is to stand.
     #[inline]
     pub(crate) fn look(&mut self, agent: &mut Walker<'_>, own: Option<&mut OwnOrders>) -> Option<Wish> {
-        let (around, index) = (&self.around, agent.status.squad_index());
-        if self.squad.as_ref().is_none_or(|held| held.0 != index) {
-            self.squad = around.squads.at(index).map(|squad| (index, squad, Course::of(squad, around.nav)));
-        }
+        self.turn_to(agent.status.squad_index());
+        let around = &self.around;
         agent.status.set(AgentStatus::DUE, false);
         let (_, squad, course) = self.squad.as_ref()?;
         let mut look = Look { agent, around, squad, outbox: self.outbox };
@@ -118,6 +133,10 @@ impl Look<'_, '_> {
         let lead = self.read(course);
         let wish = match lead {
             Lead::Toward { direction, remaining, goal, fallback } => {
+                if let Some(wish) = self.link_ahead(course).and_then(|crossing| self.board(crossing, remaining)) {
+                    return wish;
+                }
+
                 if self.agent.on_turn {
                     progress::measure(self.agent, remaining, self.around, self.outbox);
                 }
@@ -189,7 +208,7 @@ impl Look<'_, '_> {
             }
             wish.velocity *= march.pace(member.entity, way.remaining);
         } else if !stops || self.squad.is_on_leg() {
-            progress::report_obstruction(agent, self.outbox);
+            progress::report_obstruction(agent, self.around, self.outbox);
         } else if let Some(verdict) = settle::approach(agent, self.squad, way, is_there, self.around, self.outbox) {
             return verdict;
         }
@@ -255,9 +274,9 @@ impl Look<'_, '_> {
             AgentState::Arrived => EventKind::Arrived,
             AgentState::Stuck => EventKind::Stuck,
             AgentState::Unreachable => EventKind::Unreachable,
-            AgentState::Moving | AgentState::Idle => return,
+            AgentState::Moving | AgentState::Idle | AgentState::Linking => return,
         };
         let squad = self.around.squads.id_at(agent.status.squad_index());
-        self.outbox.events.push(Event { kind, agent: *agent.entity, squad, reached_goal });
+        self.outbox.events.push(Event { reached_goal, ..Event::new(kind, *agent.entity, squad) });
     }
 }

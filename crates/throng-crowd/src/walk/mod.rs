@@ -13,6 +13,7 @@
 //! steering has a step of its own and no plan. Under orders with a target or a range, [`pursue`] does the work of the
 //! first and the last layer.
 
+mod board;
 pub(crate) mod intent;
 pub(crate) mod look;
 pub(crate) mod r#move;

@@ -13,6 +13,7 @@ use crate::clock::Strips;
 use crate::edits::TerrainEdits;
 use crate::error::MAX_COORDINATE;
 use crate::rows::{AHEAD, is_sane, streaming, vectors};
+use crate::squad::Squads;
 use crate::{AgentStatus, Body, Clock, Heading, Position, Velocity, steering, walls};
 
 /// Shoves may move an agent this many times as fast as its own speed.
@@ -37,6 +38,7 @@ type Terms = (
 pub(crate) fn run(
     mut agents: Query<Terms, IsAgent>,
     (nav, edits, clock, simd): (Res<Navigator>, Res<TerrainEdits>, Res<Clock>, Res<Simd>),
+    squads: Res<Squads>,
 ) {
     let (terrain, dt) = (nav.terrain(), clock.dt());
     // A job of the user's may have built a wall since agents were told.
@@ -53,6 +55,7 @@ pub(crate) fn run(
             statuses,
             clearances,
             terrain,
+            squads: &squads,
             dt,
             rooms_hold,
         });
@@ -69,6 +72,7 @@ struct Integrate<'a> {
     statuses: &'a mut [AgentStatus],
     clearances: &'a mut [Clearance],
     terrain: &'a Terrain,
+    squads: &'a Squads,
     dt: f32,
     rooms_hold: bool,
 }
@@ -152,7 +156,8 @@ impl Kernel for Integrate<'_> {
 impl Integrate<'_> {
     #[inline(never)]
     fn move_near_walls(&mut self, row: usize, step: Vec2) {
-        let (radius, terrain) = (self.bodies[row].radius(), self.terrain);
+        let radius = self.bodies[row].radius();
+        let (terrain, _) = self.squads.ground_and_layers(self.statuses[row].squad_index(), self.terrain);
         let (Position(position), Velocity(velocity)) = (&mut self.positions[row], &mut self.velocities[row]);
         if !velocity.is_finite() {
             *velocity = Vec2::ZERO;

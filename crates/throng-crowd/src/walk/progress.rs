@@ -42,7 +42,12 @@ pub(super) fn measure(agent: &mut Walker<'_>, remaining: f32, around: &Surroundi
             agent.notes.set_lot(random::mix(agent.entity.to_bits() ^ around.seed));
         }
     }
-    if is_held_up && made < JAMMED * wanted && around.settings.congestion > 0.0 && !agent.meets_resting() {
+    if is_held_up
+        && made < JAMMED * wanted
+        && around.settings.congestion > 0.0
+        && !agent.meets_resting()
+        && around.layers.cause_congestion()
+    {
         let delay = (1.0 - made / wanted).min(1.0);
         JamReport::new(around.terrain, agent.position, agent.body.radius(), delay, remaining).add_to(&mut outbox.jams);
     }
@@ -76,10 +81,10 @@ fn lingers(agent: &mut Walker<'_>, wanted: f32, beat: u64) -> bool {
 
 /// Tells the fields of bodies that do not make way: those at rest, and those that are stuck.
 #[inline]
-pub(super) fn report_obstruction(agent: &Walker<'_>, outbox: &mut Outbox) {
+pub(super) fn report_obstruction(agent: &Walker<'_>, around: &Surroundings<'_>, outbox: &mut Outbox) {
     // Those who are only stuck behind others would make the way out of a pocket as dear as the way through.
     let is_blocked = agent.meets_resting() || agent.status.state() == AgentState::Stuck && agent.notes.conflict() > 0;
-    if agent.on_turn && agent.status.stall() >= LOOKS_TO_OBSTRUCTION && is_blocked {
+    if agent.on_turn && agent.status.stall() >= LOOKS_TO_OBSTRUCTION && is_blocked && around.layers.heed_congestion() {
         let way = agent.notes.way();
         outbox.obstructions.push((agent.position + way * agent.body.radius(), way));
     }

@@ -7,21 +7,24 @@ use throng_nav::{Navigator, Terrain};
 use crate::agent::{Clearance, Gait, Intent, Mark, Notes};
 use crate::clock::BEATS_A_SECOND;
 use crate::congestion::obstructions::Obstructions;
-use crate::neighbours::Neighbours;
-use crate::squad::Squads;
-use crate::{AgentIndex, AgentStatus, Body, CrowdSettings};
+use crate::neighbours::{Avoided, Neighbours};
+use crate::squad::{Squad, Squads};
+use crate::{AgentIndex, AgentStatus, Body, CrowdSettings, Layers};
 
 /// Beats between an agent's regular looks.
 pub(crate) const LOOK_PERIOD: u32 = 16;
 pub(crate) const LOOKS_A_SECOND: f32 = BEATS_A_SECOND as f32 / LOOK_PERIOD as f32;
 
-/// What every look of a step shares.
+/// What the looks of a step share, as the members of one squad meet it.
 #[derive(Clone, Copy)]
 pub(crate) struct Surroundings<'a> {
     pub(crate) nav: &'a Navigator,
     pub(crate) terrain: &'a Terrain,
     pub(crate) squads: &'a Squads,
-    pub(crate) neighbours: &'a Neighbours,
+    pub(crate) everybody: &'a Neighbours,
+    pub(crate) neighbours: Avoided<'a>,
+    pub(crate) layers: Layers,
+    pub(crate) has_links: bool,
     pub(crate) settings: &'a CrowdSettings,
     pub(crate) quarries: &'a AgentIndex,
     pub(crate) obstructions: &'a Obstructions,
@@ -29,6 +32,14 @@ pub(crate) struct Surroundings<'a> {
     pub(crate) body_of: &'a (dyn Fn(Entity) -> Option<(Vec2, f32)> + Sync),
     pub(crate) beat: u64,
     pub(crate) seed: u64,
+}
+
+impl Surroundings<'_> {
+    #[inline]
+    pub(crate) fn turn_to(&mut self, squad: &Squad) {
+        (self.terrain, self.layers) = (squad.ground(self.nav.terrain()), squad.layers);
+        self.neighbours = self.everybody.avoided_by(squad.layers);
+    }
 }
 
 pub(crate) struct Walker<'a> {

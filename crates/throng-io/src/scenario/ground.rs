@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use throng_nav::{Cell, CellRect, Cost, CostGrid, Layout, Shape, Terrain, Vec2};
+use throng_nav::{Cell, CellRect, Cost, CostGrid, Floor, HeightMap, Layout, Shape, Terrain, Vec2};
 
 use crate::MapFile;
 use crate::error::{Result, refuse};
@@ -84,13 +84,26 @@ pub struct ScenarioMap {
     pub pattern: Vec<Paint>,
     /// Painted once, after all else, in order.
     pub paint: Vec<Paint>,
+    /// The parts of it that lie elsewhere in a 3D world.
+    pub floors: Vec<Floor>,
+    /// The heights of its ground. Default: level.
+    pub heights: Option<HeightMap>,
 }
 
 impl ScenarioMap {
     /// A sized map of `ground`, with cells of 1 m from (0, 0) unless a map file or its options say otherwise.
     pub fn new(ground: Ground) -> Self {
         let (cell_size, origin) = (ground.layout().cell_size(), ground.layout().origin());
-        Self { ground, cell_size, origin, unbounded: false, pattern: Vec::new(), paint: Vec::new() }
+        Self {
+            ground,
+            cell_size,
+            origin,
+            unbounded: false,
+            pattern: Vec::new(),
+            paint: Vec::new(),
+            floors: Vec::new(),
+            heights: None,
+        }
     }
 
     /// A sized map of `width` × `height` cells of 1 m, all cost 1.
@@ -101,7 +114,7 @@ impl ScenarioMap {
     /// The terrain that it describes.
     ///
     /// # Errors
-    /// If its size, cell size or origin is out of range, or a shape is not valid.
+    /// If its size, cell size or origin is out of range, or a shape or a floor is not valid.
     pub fn terrain(&self) -> Result<Terrain> {
         let layout = Layout::new(self.origin, self.cell_size)?;
         let mut grid = match &self.ground {
@@ -124,6 +137,8 @@ impl ScenarioMap {
             true => Terrain::repeating(&grid, layout),
         };
         on_terrain.iter().try_for_each(|paint| terrain.paint(&paint.shape, paint.cost))?;
+        terrain.set_floors(self.floors.iter().copied())?;
+        terrain.set_height_map(self.heights.clone())?;
         Ok(terrain)
     }
 
@@ -135,6 +150,7 @@ impl ScenarioMap {
         let Some(bounds) = terrain.bounds() else { refuse!("unbounded terrain cannot be kept as a grid") };
         let ground = Ground::Grid(terrain.to_grid(bounds)?);
         *self = Self { cell_size: terrain.cell_size(), origin: terrain.layout().origin(), ..Self::new(ground) };
+        (self.floors, self.heights) = (terrain.floors().to_vec(), terrain.height_map().cloned());
         Ok(())
     }
 }

@@ -56,6 +56,8 @@ pub struct Group {
     pub orders: Orders,
     /// Whom it chases or flees under those orders. Default: nobody.
     pub quarry: Option<Quarry>,
+    /// The name of its way of getting about. Default: costs as they are painted, on layer 0.
+    pub movement: Option<String>,
 }
 
 impl Group {
@@ -68,6 +70,7 @@ impl Group {
             variety: Variety::default(),
             orders: Orders::default(),
             quarry: None,
+            movement: None,
         }
     }
 
@@ -97,6 +100,12 @@ impl Group {
     #[must_use]
     pub fn with_orders(self, orders: Orders) -> Self {
         Self { orders, ..self }
+    }
+
+    /// Sets [`movement`](Self::movement).
+    #[must_use]
+    pub fn with_movement(self, name: impl Into<String>) -> Self {
+        Self { movement: Some(name.into()), ..self }
     }
 
     /// The number of its agents.

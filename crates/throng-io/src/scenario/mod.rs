@@ -6,6 +6,7 @@ mod file;
 mod from_map;
 mod ground;
 mod group;
+mod levels;
 #[cfg(feature = "serde")]
 mod stored;
 mod warnings;
@@ -20,6 +21,7 @@ use throng_nav::NavSettings;
 pub use event::{OrderChange, TimedEvent};
 pub use ground::{Ground, Paint, ScenarioMap};
 pub use group::{Group, Placement, Quarry};
+pub use levels::{ScenarioLink, ScenarioMovement};
 
 use crate::error::{Result, refuse};
 use crate::{IoError, Map, MapFile, MapFormat, MapOptions, Scene, input};
@@ -47,6 +49,10 @@ pub struct Scenario {
     pub tick_rate: f64,
     /// The ground.
     pub map: ScenarioMap,
+    /// The ways of getting about that groups and links can name.
+    pub movements: Vec<ScenarioMovement>,
+    /// The ladders, lifts, jumps and teleporters.
+    pub links: Vec<ScenarioLink>,
     /// The agents. Each group becomes a squad.
     pub groups: Vec<Group>,
     /// What happens later, in any order. Those with the same time happen in the order given.
@@ -72,6 +78,8 @@ struct Source {
 pub(crate) enum Part {
     Whole,
     Map,
+    Movement(usize),
+    Link(usize),
     Group(usize),
     Placement(usize),
     Goal { group: usize, goal: usize },
@@ -101,6 +109,8 @@ impl Scenario {
             seed: 1,
             tick_rate: Self::DEFAULT_TICK_RATE,
             map,
+            movements: Vec::new(),
+            links: Vec::new(),
             groups: Vec::new(),
             events: Vec::new(),
             crowd: CrowdSettings::default(),
@@ -183,6 +193,10 @@ impl Scenario {
     pub(crate) fn blame(&self, part: Part, mut error: IoError) -> IoError {
         error = match part {
             Part::Whole | Part::Map => error,
+            Part::Movement(index) => {
+                error.about(format_args!("movement {}", crate::error::quoted(&self.movements[index].name)))
+            }
+            Part::Link(index) => error.about(format_args!("link {}", index + 1)),
             Part::Group(group) | Part::Placement(group) | Part::Goal { group, .. } => {
                 error.about(format_args!("group {}", crate::error::quoted(&self.groups[group].name)))
             }

@@ -1,14 +1,16 @@
 //! What a scenario may say, but hardly means.
 
-use throng_nav::{CellRect, CostGrid, Layout};
+use throng_nav::{CellRect, CostGrid, FieldKind, Layout, Link, MovementId, Terrain, Vec2};
 
 use super::{Paint, Scenario};
+use crate::error::quoted;
 
 const ADVICE: &str = "`touch = true` paints every cell that it touches";
 
 impl Scenario {
-    /// A line for each painted shape that covers no cell, and for each wall that is so thin that it leaves a gap.
-    /// Those of a map file's reader are in its [`Map`](crate::Map).
+    /// A line for each painted shape that covers no cell, each wall that is so thin that it leaves a gap, each link with
+    /// an end in a wall, and each group whose lazy field ignores the links. Those of a map file's reader are
+    /// in its [`Map`](crate::Map).
     ///
     /// ```
     /// # use throng_io::{Paint, Scenario, ScenarioMap};
@@ -30,8 +32,42 @@ impl Scenario {
         check("the map's `pattern`", &map.pattern, Some(ground));
         check("the map's `paint`", &map.paint, bounds);
         self.events.iter().for_each(|event| check(&format!("the event at {} s", event.time), &event.paint, bounds));
+        if let Some(Ok(terrain)) = (!self.links.is_empty()).then(|| self.terrain()) {
+            for (id, link) in terrain.links() {
+                let end = walled_end(link, &terrain);
+                warnings.extend(end.map(|end| {
+                    format!(
+                        "link {} leads nowhere, as its end at ({}, {}) lies in a wall",
+                        id.index() + 1,
+                        end.x,
+                        end.y
+                    )
+                }));
+            }
+            let lazy = self.groups.iter().filter(|group| group.orders.field == FieldKind::Lazy);
+            warnings.extend(
+                lazy.map(|group| format!("group {} has a lazy field, which takes no links", quoted(&group.name))),
+            );
+        }
         warnings
     }
+}
+
+/// The middle of an end that none of the link's movements can stand on, anywhere along it.
+fn walled_end(link: &Link, terrain: &Terrain) -> Option<Vec2> {
+    const PLACES: u8 = 64;
+    let all = || terrain.movements().map(|(id, _)| id).chain([MovementId::default()]).collect();
+    let movements: Vec<MovementId> = link.movements.clone().unwrap_or_else(all);
+    let is_free = |place: Vec2| {
+        movements
+            .iter()
+            .flat_map(|&id| terrain.for_movement(id))
+            .any(|ground| !ground.cost(ground.cell_at(place)).is_blocked())
+    };
+    let is_walled = |&[a, b]: &[Vec2; 2]| {
+        !(0..PLACES).any(|place| is_free(a + (b - a) * ((f32::from(place) + 0.5) / f32::from(PLACES))))
+    };
+    [link.from, link.to].into_iter().find(is_walled).map(|[a, b]| a.midpoint(b)).filter(|_| !movements.is_empty())
 }
 
 /// A shape that is not valid or too large has none: setting up refuses it.

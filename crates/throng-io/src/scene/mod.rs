@@ -3,6 +3,7 @@
 //! Each is drawn for some number of agents. Asked for more, it grows so that the density stays the same.
 
 mod benchmark;
+mod castle;
 mod games;
 mod people;
 
@@ -44,6 +45,8 @@ pub enum Scene {
     Endless,
     /// Swarm steering with alignment and cohesion, and no goal.
     Flock,
+    /// A castle of two floors, a bridge over a road, boats on a river and birds above it all.
+    Castle,
 }
 
 struct Definition {
@@ -55,7 +58,7 @@ struct Definition {
 }
 
 #[rustfmt::skip]
-static DEFINITIONS: [Definition; 8] = [
+static DEFINITIONS: [Definition; 9] = [
     Definition { scene: Scene::Stress, name: "stress", agents: 5000, build: benchmark::stress,
         description: "a crowd streams past round obstacles to one target" },
     Definition { scene: Scene::Uniform, name: "uniform", agents: 20_000, build: benchmark::uniform,
@@ -72,6 +75,8 @@ static DEFINITIONS: [Definition; 8] = [
         description: "a herd roams a world without edges, on lazy fields" },
     Definition { scene: Scene::Flock, name: "flock", agents: 4000, build: games::flock,
         description: "a flock with alignment and cohesion" },
+    Definition { scene: Scene::Castle, name: "castle", agents: 900, build: castle::castle,
+        description: "two floors, a bridge over a road, boats and birds" },
 ];
 
 impl Scene {

@@ -25,7 +25,7 @@ impl Simulation {
     pub fn with_workers(scenario: &Scenario, workers: Workers) -> Result<Self> {
         let blame = |part| move |error| scenario.blame(part, error);
         check_agents(scenario.agents()).and(check_tick_rate(scenario.tick_rate)).map_err(blame(Part::Whole))?;
-        let terrain = workers.install(|| scenario.map.terrain()).map_err(blame(Part::Map))?;
+        let terrain = workers.install(|| scenario.terrain())?;
         let mut crowd = Crowd::with_navigator(Navigator::new(terrain));
         crowd.set_workers(workers.clone());
         configure(&mut crowd, scenario).map_err(blame(Part::Whole))?;
@@ -112,9 +112,19 @@ fn add_squads(crowd: &mut Crowd, scenario: &Scenario) -> Result<Vec<SquadId>> {
             let part = Part::Goal { group: index, goal: number };
             goal.validate(crowd.terrain()).map_err(|error| scenario.blame(part, error.into()))?;
         }
-        crowd.add_squad(group.orders.clone()).map_err(|error| scenario.blame(Part::Group(index), error.into()))
+        add_squad(crowd, scenario, group).map_err(|error| scenario.blame(Part::Group(index), error))
     };
     scenario.groups.iter().enumerate().map(add).collect()
+}
+
+fn add_squad(crowd: &mut Crowd, scenario: &Scenario, group: &Group) -> Result<SquadId> {
+    let squad = crowd.add_squad(group.orders.clone())?;
+    if let Some(name) = &group.movement {
+        let (movement, layers) = scenario.find_movement(name, crowd.terrain())?;
+        crowd.set_movement(squad, movement)?;
+        crowd.set_layers(squad, layers)?;
+    }
+    Ok(squad)
 }
 
 /// Those with the least choice go first: fixed positions, then spawn areas, and among equals the larger bodies.

@@ -5,11 +5,11 @@
 //! | 8 | `THRONG\r\n`, whose line end shows a transfer in text mode |
 //! | 4 | the format's version |
 //! | 8 | the length of the body |
-//! | 4 | the CRC-32 of the body |
+//! | 4 | the CRC-32 of the body; from version 3, of the version and the body |
 //! | … | the body: the script and the crowd, in postcard |
 //!
 //! Numbers are little-endian. Postcard stores no field names, so any change to a type in the body needs a new version.
-//! Versions 1 and 2 differ only in the crowd, which tells its own.
+//! Versions 1 to 3 differ otherwise only in the crowd, which tells its own.
 
 use std::path::Path;
 
@@ -25,7 +25,7 @@ const HEADER_BYTES: usize = 24;
 
 impl Simulation {
     /// The version of the snapshot files that this build writes, and the newest that it reads.
-    pub const SNAPSHOT_VERSION: u32 = 2;
+    pub const SNAPSHOT_VERSION: u32 = 3;
 
     /// Writes a snapshot file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
@@ -54,7 +54,8 @@ impl Simulation {
         let bytes = postcard::to_extend(&(&self.script, self.crowd.snapshot()), vec![0; HEADER_BYTES]);
         let mut bytes = bytes.expect("every list in a snapshot knows its length");
         let (header, body) = bytes.split_at_mut(HEADER_BYTES);
-        let (length, checksum) = ((body.len() as u64).to_le_bytes(), crc32fast::hash(body).to_le_bytes());
+        let (length, checksum) =
+            ((body.len() as u64).to_le_bytes(), checksum_of(Self::SNAPSHOT_VERSION, body).to_le_bytes());
         header.copy_from_slice(&[&MAGIC[..], &Self::SNAPSHOT_VERSION.to_le_bytes(), &length, &checksum].concat());
         bytes
     }
@@ -70,6 +71,15 @@ impl Simulation {
         check_tick_rate(script.tick_rate).map_err(|error| damaged(&error))?;
         Ok(Self { crowd: Crowd::restore(&crowd)?, script })
     }
+}
+
+fn checksum_of(version: u32, body: &[u8]) -> u32 {
+    let mut crc = crc32fast::Hasher::new();
+    if version >= 3 {
+        crc.update(&version.to_le_bytes());
+    }
+    crc.update(body);
+    crc.finalize()
 }
 
 /// Checks the header, and returns what follows it.
@@ -95,7 +105,7 @@ fn body_of(bytes: &[u8]) -> Result<&[u8]> {
     if length != body.len() as u64 {
         refuse!("the snapshot is damaged: it should have {length} bytes after its header, but has {}", body.len());
     }
-    if checksum != u64::from(crc32fast::hash(body)) {
+    if checksum != u64::from(checksum_of(version as u32, body)) {
         refuse!("the snapshot is damaged: its checksum does not match");
     }
     Ok(body)

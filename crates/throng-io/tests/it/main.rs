@@ -3,6 +3,7 @@
 mod commanding;
 mod images;
 mod ldtk;
+mod levels;
 mod mutation;
 mod output;
 mod public_data;

@@ -122,10 +122,12 @@ fn scenarios() {
 /// The checksum stops accidents. This mends it after each mutation, to reach the checks behind it.
 #[test]
 fn snapshots() {
-    let whole = crate::start(scenarios::EVERY_KEY).unwrap().to_snapshot();
-    mutate(&whole[24..], |body| {
-        let sealed =
-            [&whole[..12], &(body.len() as u64).to_le_bytes(), &crc32fast::hash(body).to_le_bytes(), body].concat();
-        Simulation::restore(&sealed)?.step()
-    });
+    let every_key = crate::start(scenarios::EVERY_KEY).unwrap().to_snapshot();
+    for whole in [&every_key[..], include_bytes!("../fixtures/version_3.snapshot")] {
+        mutate(&whole[24..], |body| {
+            let checksum = crc32fast::hash(&[&whole[8..12], body].concat());
+            let sealed = [&whole[..12], &(body.len() as u64).to_le_bytes(), &checksum.to_le_bytes(), body].concat();
+            Simulation::restore(&sealed)?.step()
+        });
+    }
 }

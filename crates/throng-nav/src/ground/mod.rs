@@ -5,6 +5,7 @@
 //! pure, none of it is simulation state: any thread may fill it in, also for a preview.
 
 mod body;
+pub(crate) mod lanes;
 pub(crate) mod patches;
 pub(crate) mod portals;
 pub(crate) mod regions;
@@ -15,6 +16,7 @@ use glam::Vec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::body::{Body, cells_where};
+use self::lanes::Lanes;
 use self::patches::{Patch, Patches};
 use self::portals::{Distances, Portals};
 use self::regions::RegionMap;
@@ -34,6 +36,7 @@ struct Version {
     /// Stands in for `sectors` on unbounded terrain.
     sparse: Mutex<FxHashMap<Sector, Flags>>,
     regions: OnceLock<Arc<RegionMap>>,
+    lanes: OnceLock<Arc<Lanes>>,
     /// The last answer of `changed_sectors`, and the other version's hash. After an edit, most fields ask the same.
     last_changes: Mutex<Option<(u64, Arc<[Sector]>)>>,
 }
@@ -67,6 +70,7 @@ impl Ground {
             sectors,
             sparse: Mutex::default(),
             regions: OnceLock::new(),
+            lanes: OnceLock::new(),
             last_changes: Mutex::default(),
         }))
     }
@@ -82,6 +86,10 @@ impl Ground {
 
     pub(crate) fn bounds(&self) -> CellRect {
         self.0.costs.bounds()
+    }
+
+    pub(crate) fn lanes(&self) -> &Arc<Lanes> {
+        self.0.lanes.get_or_init(|| Arc::new(Lanes::for_body(self)))
     }
 
     /// The cells of `sector` that the body can pass.

@@ -1,6 +1,6 @@
 //! Regions: patches joined through their portals, so that "unreachable" needs no search.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Ground;
 use super::patches::{DisjointSets, Patch};
@@ -37,6 +37,20 @@ impl RegionMap {
 
     pub(crate) fn of_cell(&self, ground: &Ground, cell: Cell) -> Option<RegionId> {
         ground.patch_at(cell).map(|(sector, patch)| self.of_patch(sector, patch))
+    }
+
+    /// Also marks each region from which links lead to one that is marked.
+    pub(crate) fn mark_sources(&self, ground: &Ground, marked: &mut [bool]) {
+        let region = |cell| self.of_cell(ground, cell).expect("lanes join passable cells").index();
+        let mut edges = Vec::from_iter(ground.lanes().all().iter().map(|lane| (region(lane.exit), region(lane.entry))));
+        edges.sort_unstable();
+        edges.dedup();
+        let mut open = Vec::from_iter(edges.iter().map(|&(to, _)| to).filter(|&to| marked[to]));
+        while let Some(region) = open.pop() {
+            let into =
+                edges[edges.partition_point(|&(to, _)| to < region)..].iter().take_while(|&&(to, _)| to == region);
+            open.extend(into.map(|&(_, from)| from).filter(|&from| !std::mem::replace(&mut marked[from], true)));
+        }
     }
 }
 
@@ -83,7 +97,8 @@ impl Ground {
     }
 }
 
-/// The connected regions of a map for one size of body, as they were when [`Terrain::regions`] was called.
+/// The connected regions of a map for one size of body, as they were when [`Terrain::regions`] was called. A region
+/// is what can be walked; links lead from one to another.
 ///
 /// ```
 /// use throng_nav::{Cell, Cost, CostGrid, Layout, Shape, Terrain, Vec2};
@@ -101,11 +116,15 @@ impl Ground {
 pub struct Regions {
     ground: Ground,
     map: Arc<RegionMap>,
+    /// For each region, those from which it can be reached. Empty where there are no links.
+    sources: Arc<[OnceLock<Vec<bool>>]>,
 }
 
 impl Regions {
     pub(crate) fn new(ground: Ground) -> Self {
-        Self { map: run_whole(async |meter| ground.regions(meter, false).await), ground }
+        let map = run_whole(async |meter| ground.regions(meter, false).await);
+        let linked = if ground.lanes().is_empty() { 0 } else { map.sizes.len() };
+        Self { map, ground, sources: (0..linked).map(|_| OnceLock::new()).collect() }
     }
 
     /// The number of regions.
@@ -118,9 +137,16 @@ impl Regions {
         self.map.of_cell(&self.ground, cell)
     }
 
-    /// Whether the body can get from one cell to the other.
+    /// Whether the body can get from `a` to `b`, by links too.
     pub fn are_connected(&self, a: Cell, b: Cell) -> bool {
-        self.of(a).is_some_and(|region| self.of(b) == Some(region))
+        let (Some(from), Some(to)) = (self.of(a), self.of(b)) else { return false };
+        let find_sources = || {
+            let mut marked = Vec::from_iter((0..self.count()).map(|region| region == to.index()));
+            self.map.mark_sources(&self.ground, &mut marked);
+            marked
+        };
+        from == to
+            || self.sources.get(to.index()).is_some_and(|sources| sources.get_or_init(find_sources)[from.index()])
     }
 
     /// The number of cells in `region`; 0 if there is no such region.

@@ -105,13 +105,13 @@ impl Navigator {
     /// Counts one user less. A source that has none left stops building, and is cached or dropped.
     pub(super) fn let_go(&mut self, plan: &Plan, is_worth_caching: bool) {
         for id in plan.layers.iter().map(|layer| layer.source) {
-            let (turn, terrain) = (self.next_turn(), self.terrain.costs.hash);
+            let turn = self.next_turn();
             let source = &mut self.sources[id];
             source.users -= 1;
             if source.users == 0 {
                 (source.turn, source.stamp, source.build) = (turn, self.tick, None);
                 source.demands = Default::default();
-                let is_current = source.kind() == FieldKind::Lazy || source.world.hashes()[0] == terrain;
+                let is_current = source.kind() == FieldKind::Lazy || source.is_current(&self.terrain);
                 if !(is_worth_caching && source.field.is_some() && is_current && !source.is_discarded) {
                     self.sources.remove(id);
                 }

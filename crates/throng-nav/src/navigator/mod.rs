@@ -1,6 +1,7 @@
 //! The navigator: the terrain and all fields on it, behind handles.
 
 mod build;
+mod edit;
 mod handle;
 mod probe;
 mod route;
@@ -29,7 +30,7 @@ use crate::congestion::{self, Congestion};
 use crate::hash::StableHash;
 use crate::request::{Style, validate_goals};
 use crate::wave::ArenaPool;
-use crate::{Cell, Cost, FieldRequest, Goal, NavError, NavSettings, ObstacleId, Shape, Terrain};
+use crate::{Cell, FieldRequest, Goal, NavError, NavSettings, Terrain};
 
 /// Owns a [`Terrain`] and keeps the fields on it up to date.
 ///
@@ -85,7 +86,7 @@ pub struct Navigator {
 /// Today's world as fields of `style` see it.
 fn world(terrain: &Terrain, congestion: &Congestion, style: Style) -> World {
     let congestion = if style.congestion { congestion.clone() } else { Congestion::default() };
-    World { ground: terrain.ground(style.body), congestion }
+    World { ground: terrain.view(style.movement).ground(style.body), congestion }
 }
 
 impl Navigator {
@@ -139,31 +140,6 @@ impl Navigator {
     #[inline]
     pub fn terrain(&self) -> &Terrain {
         &self.terrain
-    }
-
-    /// [`Terrain::paint`]. After this and every other edit, fields serve as they are until they have been repaired.
-    pub fn paint(&mut self, shape: &Shape, cost: Cost) -> Result<(), NavError> {
-        self.edit().paint(shape, cost)
-    }
-
-    /// [`Terrain::set_cost`].
-    pub fn set_cost(&mut self, cell: Cell, cost: Cost) {
-        self.edit().set_cost(cell, cost);
-    }
-
-    /// [`Terrain::add_obstacle`].
-    pub fn add_obstacle(&mut self, shape: Shape, cost: Cost) -> Result<ObstacleId, NavError> {
-        self.edit().add_obstacle(shape, cost)
-    }
-
-    /// [`Terrain::move_obstacle`].
-    pub fn move_obstacle(&mut self, id: ObstacleId, shape: Shape) -> Result<(), NavError> {
-        self.edit().move_obstacle(id, shape)
-    }
-
-    /// [`Terrain::remove_obstacle`].
-    pub fn remove_obstacle(&mut self, id: ObstacleId) -> Result<(), NavError> {
-        self.edit().remove_obstacle(id)
     }
 
     /// Replaces the extra costs that fields with [`FieldRequest::congestion`] add to the terrain's.
@@ -268,11 +244,6 @@ impl Navigator {
             slot.handle.iter().fold(hash.word(slot.generation), |hash, handle| handle.add_to(hash))
         };
         self.handles.iter().fold(self.settings.add_to(hash), with_slot).finish()
-    }
-
-    fn edit(&mut self) -> &mut Terrain {
-        self.is_restless = true;
-        &mut self.terrain
     }
 
     fn world(&self, style: Style) -> World {

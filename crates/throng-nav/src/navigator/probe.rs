@@ -92,7 +92,7 @@ impl Source {
         {
             (self.spec.sample(lead, false), self.is_discarded.then(|| self.uncovered(spot.cell, context).1).flatten())
         } else if ground.is_wall(spot.cell) {
-            let is_wall_now = context.terrain.cost(spot.cell).is_blocked();
+            let is_wall_now = context.terrain.view(self.spec.style.movement).cost(spot.cell).is_blocked();
             let need = (self.is_discarded && !is_wall_now).then(|| self.uncovered(spot.cell, context).1).flatten();
             (Sample::without_way(if is_wall_now { Status::Unreachable } else { Status::Building }), need)
         } else if ground.is_passable(spot.cell) {
@@ -115,7 +115,7 @@ impl Source {
 
     #[inline]
     pub(super) fn is_stale(&self, terrain: &Terrain) -> bool {
-        self.field.is_some() && (self.is_discarded || self.world.ground.costs().hash != terrain.costs.hash)
+        self.field.is_some() && (self.is_discarded || !self.is_current(terrain))
     }
 
     /// Whether the running build sees to it. Demands that still wait do not count, or their order would matter.
@@ -153,6 +153,13 @@ impl Source {
         if let Way::Along(direction) = way {
             let ahead = (spot.place - spot.cell.center()).dot(direction);
             return Some(self.spec.lead(direction, cost, -ahead * ground_cost, label));
+        }
+        if let Some(lane) = field.solved().and_then(|solved| solved.lane_from(spot.cell)) {
+            let to_entry = self.spec.layout.to_grid(lane.crossing_on(&self.spec.layout).entry) - spot.place;
+            return Some(Lead {
+                status: Status::AtLink,
+                ..self.spec.lead(to_entry.normalize_or_zero(), cost, 0.0, label)
+            });
         }
         let point = self.spec.targets[label.goal()].point.filter(|_| !label.is_fallback());
         let to_point = point.map_or(Vec2::ZERO, |point| point - spot.place);
@@ -223,7 +230,8 @@ impl Source {
             let to_point = self.spec.layout.to_grid(sample.destination) - spot.place;
             sample.direction = to_point.normalize_or_zero();
             sample.remaining = to_point.length() * self.spec.layout.cell_size();
-        } else if sample.status == Status::Direction {
+        } else if matches!(sample.status, Status::Direction | Status::AtLink) {
+            sample.status = Status::Direction;
             sample.direction = (first_step.center() - spot.place).normalize_or(sample.direction);
             sample.remaining += outside.center().distance(spot.place) * self.spec.layout.cell_size();
         }

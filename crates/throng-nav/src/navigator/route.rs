@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use super::probe::{ARRIVAL_RANGE, Spot};
 use super::{FieldId, Navigator, Sample, Status};
-use crate::{Cell, FieldKind, FieldRequest, Goal, Metric, NavError};
+use crate::{Cell, Crossing, FieldKind, FieldRequest, Goal, Metric, NavError};
 
 /// The way that a point takes when it follows a field's directions.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,12 +12,14 @@ use crate::{Cell, FieldKind, FieldRequest, Goal, Metric, NavError};
 pub struct Route {
     /// [`Status::AtGoal`] if it arrived, or else what stopped it.
     pub status: Status,
-    /// The corners of the way, from the start, in metres.
+    /// The corners of the way, from the start, in metres. The two ends of each crossing are among them.
     pub points: Vec<Vec2>,
-    /// Its length in metres, whatever the ground costs.
+    /// Its length in metres, whatever the ground costs, and without the crossings.
     pub length: f64,
     /// Whether it leads to the nearest reachable place instead of the goal.
     pub fallback: bool,
+    /// The links that it takes, in order.
+    pub crossings: Vec<Crossing>,
 }
 
 impl Navigator {
@@ -38,13 +40,24 @@ impl Navigator {
             walk.go_to(spot.place);
             sample = sampler.sample_at(spot);
         }
-        let (mut nearest, mut idle_steps) = (sample, 0);
-        while sample.status == Status::Direction && idle_steps < PATIENCE {
+        let (mut nearest, mut idle_steps, mut crossings) = (sample, 0, Vec::new());
+        while idle_steps < PATIENCE {
             let step = |part: f32| i32::from(part > 0.5) - i32::from(part < -0.5);
-            spot = if is_smooth {
-                Spot::at(spot.place + sample.direction * 0.25)
-            } else {
-                Spot::center_of(spot.cell.offset(step(sample.direction.x), step(sample.direction.y)))
+            spot = match sample.status {
+                Status::Direction if is_smooth => Spot::at(spot.place + sample.direction * 0.25),
+                Status::Direction => {
+                    Spot::center_of(spot.cell.offset(step(sample.direction.x), step(sample.direction.y)))
+                }
+                Status::AtLink if let Some(crossing) = sampler.crossing(layout.center(spot.cell), 0.0) => {
+                    crossings.push(crossing);
+                    walk.cross([crossing.entry, crossing.exit].map(|end| layout.to_grid(end)));
+                    if is_smooth {
+                        Spot::at(layout.to_grid(crossing.exit))
+                    } else {
+                        Spot::center_of(layout.cell_at(crossing.exit))
+                    }
+                }
+                _ => break,
             };
             walk.go_to(spot.place);
             sample = sampler.sample_at(spot);
@@ -63,6 +76,7 @@ impl Navigator {
             points,
             length: walk.cells * f64::from(layout.cell_size()),
             fallback: sample.fallback,
+            crossings,
         }
     }
 
@@ -160,6 +174,12 @@ struct Walk {
 }
 
 impl Walk {
+    fn cross(&mut self, [entry, exit]: [Vec2; 2]) {
+        self.go_to(entry);
+        self.points.push(exit);
+        self.heading = Vec2::ZERO;
+    }
+
     fn go_to(&mut self, place: Vec2) {
         let step = place - self.points[self.points.len() - 1];
         let Some(heading) = step.try_normalize() else { return };

@@ -19,6 +19,9 @@ pub enum Status {
     PastLimit,
     /// The handle has been released.
     Released,
+    /// The way goes on through a link that is entered in this cell. [`Sample::direction`] leads to the exact spot, and
+    /// [`Sampler::crossing`](crate::Sampler::crossing) tells the rest.
+    AtLink,
 }
 
 /// What a field says of a position.
@@ -60,9 +63,9 @@ impl Sample {
         }
     }
 
-    /// Whether the status is a direction or at the goal.
+    /// Whether the status is a direction, at a link or at the goal.
     #[inline]
     pub fn has_way(&self) -> bool {
-        matches!(self.status, Status::Direction | Status::AtGoal)
+        matches!(self.status, Status::Direction | Status::AtGoal | Status::AtLink)
     }
 }

@@ -12,7 +12,7 @@ use super::probe::{ARRIVAL_RANGE, Context, Need, Spot};
 use super::source::{Source, SourceId};
 use super::{FieldId, Navigator, Sample, Status};
 use crate::lazy::Growth;
-use crate::{Cell, FieldKind, Layout, Place, Terrain};
+use crate::{Cell, Crossing, FieldKind, Layout, Place, Terrain};
 
 /// One field, with the look-ups that all its samples share done once. It is a view: free to copy and to share.
 ///
@@ -66,16 +66,18 @@ impl Navigator {
     /// would be zero or point at a wall beside the position. `wanted` is set if any of the fields wants work.
     pub fn sample_blend(&self, fields: &[(FieldId, f32)], position: Vec2) -> Sample {
         let (mut sum, mut wanted) = (Vec2::ZERO, false);
-        let mut heaviest = (Sample::without_way(Status::Unreachable), f32::NEG_INFINITY);
+        let (mut heaviest, mut terrain) =
+            ((Sample::without_way(Status::Unreachable), f32::NEG_INFINITY), &self.terrain);
         for &(id, weight) in fields.iter().filter(|(_, weight)| weight.is_finite()) {
             let sample = self.sample(id, position);
             (sum, wanted) = (sum + sample.direction * weight, wanted || sample.wanted);
             if (sample.has_way(), weight) > (heaviest.0.has_way(), heaviest.1) {
                 heaviest = (sample, weight);
+                terrain = self.handle(id).map_or(terrain, |handle| self.terrain.view(handle.style.movement));
             }
         }
         let place = self.layout().to_grid(position);
-        let is_clear = |direction: &Vec2| is_line_clear(&self.terrain, place, place + *direction * 0.5, u8::MAX - 1);
+        let is_clear = |direction: &Vec2| is_line_clear(terrain, place, place + *direction * 0.5, u8::MAX - 1);
         let blend = Some(sum).filter(|sum| sum.length() > 1e-3 * heaviest.1.abs()).and_then(Vec2::try_normalize);
         Sample { direction: blend.filter(is_clear).unwrap_or(heaviest.0.direction), wanted, ..heaviest.0 }
     }
@@ -161,6 +163,49 @@ impl Sampler<'_> {
         self.sample_at(Spot::at(place))
     }
 
+    /// The link that the way from `position` takes within the next `distance` metres, if it takes one. Far from links
+    /// this costs less than a sample.
+    #[inline]
+    pub fn crossing(&self, position: Vec2, distance: f32) -> Option<Crossing> {
+        let handle = self.handle.filter(|_| self.navigator.terrain.links.issued > 0)?;
+        self.crossing_ahead(handle, Spot::at(self.layout.to_grid(position)), distance / self.layout.cell_size())
+    }
+
+    #[inline(never)]
+    fn crossing_ahead(&self, handle: &Handle, mut spot: Spot, cells: f32) -> Option<Crossing> {
+        /// In cells. A longer step could pass over the corner of a link's cell.
+        const STEP: f32 = 0.25;
+        let fields = || {
+            handle
+                .served
+                .layers
+                .iter()
+                .filter_map(|layer| Some((layer, self.navigator.sources[layer.source].field.as_ref()?.solved()?)))
+        };
+        let near = crate::CellRect::of(spot.cell)
+            .grown((cells as i32).max(0).saturating_add(1))
+            .intersection(self.navigator.terrain.costs.bounds());
+        if !fields().any(|(_, field)| field.problem.lanes().has_entry_in(near)) {
+            return None;
+        }
+        for _ in 0..=(cells.min(near.area() as f32) / STEP) as u32 {
+            let sample = self.sample_at(spot);
+            match sample.status {
+                Status::Direction => spot = Spot::at(spot.place + sample.direction * STEP),
+                Status::AtLink => {
+                    let lanes = fields().filter_map(|(layer, field)| {
+                        Some((layer.goals.contains(&sample.goal), field.lane_from(spot.cell)?))
+                    });
+                    return lanes
+                        .max_by_key(|&(is_chosen, _)| is_chosen)
+                        .map(|(_, lane)| lane.crossing_on(&self.layout));
+                }
+                _ => break,
+            }
+        }
+        None
+    }
+
     #[inline(never)]
     pub(super) fn sample_at(&self, spot: Spot) -> Sample {
         let Some(handle) = self.handle else { return Sample::without_way(Status::Released) };
@@ -182,7 +227,7 @@ impl Sampler<'_> {
             let goal = &handle.served.goals[sample.goal as usize];
             let class = match sample.status {
                 Status::Building => 0,
-                Status::Direction | Status::AtGoal => 1 + u8::from(sample.fallback),
+                Status::Direction | Status::AtGoal | Status::AtLink => 1 + u8::from(sample.fallback),
                 Status::PastLimit => 3,
                 _ => 4,
             };
@@ -232,7 +277,7 @@ impl Sampler<'_> {
     /// The status, direction and remaining cost of a straight walk to `point`, if nothing dearer lies in the way.
     #[inline(never)]
     fn walk_straight(&self, handle: &Handle, place: Vec2, point: Vec2) -> Option<(Status, Vec2, f32)> {
-        let (terrain, target) = (&self.navigator.terrain, self.layout.to_grid(point));
+        let (terrain, target) = (self.navigator.terrain.view(handle.style.movement), self.layout.to_grid(point));
         let cost = terrain.cost(Cell::at(place)).get().min(u8::MAX - 1);
         let dearest = if handle.style.kind == FieldKind::Lazy { u8::MAX - 1 } else { cost };
         let has_arrived = Cell::at(place) == Cell::at(target) || place.distance(target) < ARRIVAL_RANGE;

@@ -62,8 +62,7 @@ impl Navigator {
 
     /// Whether any field is being built or waits for it.
     pub fn is_building(&self) -> bool {
-        let now = self.hashes();
-        self.sources.all().any(|source| source.build.is_some() || source.needs_build(now))
+        self.sources.all().any(|source| self.has_work(source))
             || self.handles.iter().any(|slot| slot.handle.as_ref().is_some_and(|handle| handle.is_behind))
     }
 
@@ -101,32 +100,30 @@ impl Navigator {
         self.is_restless = self.is_building();
     }
 
-    /// The hashes of today's terrain and congestion.
-    fn hashes(&self) -> [u64; 2] {
-        [self.terrain.costs.hash, self.congestion.hash]
+    fn has_work(&self, source: &Source) -> bool {
+        source.build.is_some() || source.needs_build(&self.terrain, self.congestion.hash)
     }
 
     /// Checks lazy fields against the edits, and drops the cached fields that they have spoilt.
     fn follow_edits(&mut self) {
         let (terrain, congestion) = (&self.terrain, &self.congestion);
         self.sources.retain(|source| {
-            let is_current = |source: &Source| source.world.hashes()[0] == terrain.costs.hash;
-            if !is_current(source)
+            if !source.is_current(terrain)
                 && !source.is_discarded
                 && (source.field.is_none() || source.kind() == FieldKind::Lazy)
             {
                 source.follow(super::world(terrain, congestion, source.spec.style));
             }
-            source.users > 0 || (is_current(source) && !source.is_discarded)
+            source.users > 0 || (source.is_current(terrain) && !source.is_discarded)
         });
     }
 
     /// Shares `budget` evenly among the running builds of the sources that are awaited, or of all others. What a
     /// finished build leaves goes to the rest, and to those next in the queue.
     fn spend(&mut self, mut budget: u64, is_awaited: bool) {
-        let (mut queue, now) = (std::mem::take(&mut self.queue), self.hashes());
-        let has_work = |source: &Source| source.build.is_some() || source.needs_build(now);
-        let sources = self.sources.iter().filter(|(_, source)| source.is_awaited == is_awaited && has_work(source));
+        let mut queue = std::mem::take(&mut self.queue);
+        let sources =
+            self.sources.iter().filter(|(_, source)| source.is_awaited == is_awaited && self.has_work(source));
         queue.extend(sources.map(|(id, _)| id));
         queue.sort_unstable_by_key(|&id| self.sources[id].turn);
         while budget > 0 && !queue.is_empty() {

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::build::{Build, Demands, Field, Inputs, World};
-use crate::FieldKind;
 use crate::hash::StableHash;
 use crate::lazy::Verdict;
 use crate::request::Spec;
+use crate::{FieldKind, Terrain};
 
 #[derive(Clone)]
 pub(super) struct Source {
@@ -62,9 +62,16 @@ impl Source {
         self.field = Some(field);
     }
 
-    /// Whether it should start a build, given the hashes of today's terrain and congestion.
-    pub(super) fn needs_build(&self, [terrain, congestion]: [u64; 2]) -> bool {
-        let is_outdated = || self.world.hashes() != [terrain, if self.spec.style.congestion { congestion } else { 0 }];
+    /// Whether its world has today's costs and links.
+    #[inline]
+    pub(super) fn is_current(&self, terrain: &Terrain) -> bool {
+        self.world.ground.costs().hash == terrain.view(self.spec.style.movement).costs.hash
+    }
+
+    /// Whether it should start a build, given today's terrain and the hash of today's congestion.
+    pub(super) fn needs_build(&self, terrain: &Terrain, congestion: u64) -> bool {
+        let congestion = if self.spec.style.congestion { congestion } else { 0 };
+        let is_outdated = || !self.is_current(terrain) || self.world.congestion.hash != congestion;
         let has_work = match self.kind() {
             FieldKind::Dense => self.field.is_none() || is_outdated(),
             FieldKind::Tiled => !self.demands.is_empty() || (self.field.is_some() && is_outdated()),

@@ -138,7 +138,8 @@ impl<'a> FieldView<'a> {
         Some(CellView {
             cost: sample.remaining,
             direction: if sample.status == Status::AtGoal { Vec2::ZERO } else { sample.direction },
-            line_of_sight: is_aimed || self.tiled().any(|tiled| tiled.sight.sees_goal(cell)),
+            line_of_sight: is_aimed && sample.status != Status::AtLink
+                || self.tiled().any(|tiled| tiled.sight.sees_goal(cell)),
         })
     }
 
@@ -155,7 +156,7 @@ impl<'a> FieldView<'a> {
 
     /// The portals, for this field's size of body, of the sectors that `rect` overlaps. None on unbounded terrain.
     pub fn portals(&self, rect: CellRect) -> Vec<CellRect> {
-        let ground = self.navigator.terrain.ground(self.handle.style.body);
+        let ground = self.navigator.terrain.view(self.handle.style.movement).ground(self.handle.style.body);
         let sectors = Sector::covering(rect.intersection(self.navigator.terrain.bounds().unwrap_or_default()));
         sectors.flat_map(|sector| &ground.portals(sector).all).map(|portal| portal.cells()).collect()
     }

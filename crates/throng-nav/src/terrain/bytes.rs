@@ -141,7 +141,6 @@ impl ByteGrid {
     }
 
     /// The sectors that have bytes of their own, in order.
-    #[cfg(feature = "serde")]
     pub(crate) fn stored_sectors(&self) -> Vec<Sector> {
         let Some(endless) = &self.endless else { return Sector::covering(self.bounds).collect() };
         let mut sectors: Vec<_> = endless.edits.keys().copied().collect();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::bytes::{Chunk, changed_cells};
-use super::{Terrain, clearance};
+use super::{Terrain, clearance, movements};
 use crate::sector::{Sector, local};
 use crate::{Cell, CellRect, Cost, NavError, Shape};
 
@@ -50,10 +50,9 @@ impl Terrain {
 
     /// Lays the obstacles over the paint in `sectors`, and makes a new revision if that changes a cost.
     pub(super) fn refresh(&mut self, sectors: impl IntoIterator<Item = Sector>) {
-        let mut changed = CellRect::default();
-        let mut near_walls = BTreeSet::new();
+        let mut chunks = Vec::new();
         for sector in sectors {
-            let (old, mut new) = (self.costs.chunk(sector), self.painted.chunk(sector));
+            let mut new = self.painted.chunk(sector);
             for obstacle in self.obstacles.over(sector) {
                 let clip = sector.rect().intersection(obstacle.span);
                 let cover = |y, columns: Range<i32>| {
@@ -62,36 +61,62 @@ impl Terrain {
                 };
                 obstacle.shape.for_each_run(&self.layout, clip, cover).expect("it was checked when it was placed");
             }
-            let rect = changed_cells(sector, &old, &new);
-            if rect.is_empty() {
-                continue;
+            if new != self.costs.chunk(sector) {
+                let painted = self.painted.stored(sector).filter(|painted| ***painted == new).cloned();
+                chunks.push((sector, painted.unwrap_or_else(|| Arc::new(new))));
             }
-            let painted = self.painted.stored(sector).filter(|painted| ***painted == new).cloned();
-            self.costs.set_chunk(sector, painted.unwrap_or_else(|| Arc::new(new)));
-            changed = changed.union(rect);
+        }
+        if chunks.is_empty() {
+            return;
+        }
+        let bounds = self.costs.bounds();
+        for movements::View { movement, terrain } in self.views_mut() {
+            let mapped = |(sector, chunk): &(Sector, Arc<Chunk>)| {
+                (*sector, Arc::new(movements::mapped(movement, *sector, chunk, bounds)))
+            };
+            let mapped = Vec::from_iter(chunks.iter().map(mapped));
+            mapped.iter().for_each(|(sector, chunk)| terrain.painted.set_chunk(*sector, chunk.clone()));
+            terrain.install(mapped);
+        }
+        let changed = self.install(chunks);
+        self.revise(changed);
+    }
+
+    /// Sets the costs of whole sectors and the clearance round them. Returns the box round what has changed.
+    pub(super) fn install(&mut self, chunks: impl IntoIterator<Item = (Sector, Arc<Chunk>)>) -> CellRect {
+        let (mut changed, mut near_walls) = (CellRect::default(), BTreeSet::new());
+        for (sector, new) in chunks {
+            let old = self.costs.chunk(sector);
+            let rect = changed_cells(sector, &old, &new);
             if old.map(|cost| Cost(cost).is_blocked()) != new.map(|cost| Cost(cost).is_blocked()) {
                 let reach = rect.grown(clearance::RANGE as i32).intersection(self.costs.bounds());
                 near_walls.extend(Sector::covering(reach));
             }
+            self.costs.set_chunk(sector, new);
+            changed = changed.union(rect);
         }
         for sector in near_walls {
             self.clearance.set_chunk(sector, Arc::new(clearance::of_sector(&self.costs, sector)));
         }
-        if !changed.is_empty() {
-            self.revision += 1;
-            let log = Arc::make_mut(&mut self.log);
-            if log.len() == LOGGED_REVISIONS {
-                log.pop_front();
-            }
-            log.push_back(changed);
+        changed
+    }
+
+    /// Makes a new revision, of every movement's view too.
+    pub(super) fn revise(&mut self, changed: CellRect) {
+        self.revision += 1;
+        let log = Arc::make_mut(&mut self.log);
+        if log.len() == LOGGED_REVISIONS {
+            log.pop_front();
         }
+        log.push_back(changed);
+        self.views_mut().iter_mut().for_each(|view| view.terrain.revise(changed));
     }
 
     /// Takes up the revision of the terrain that this one is a restored copy of.
     #[cfg(feature = "serde")]
     pub(crate) fn resume_at(&mut self, revision: u64) {
-        self.revision = revision;
-        self.log = Arc::default();
+        (self.revision, self.log) = (revision, Arc::default());
+        self.views_mut().iter_mut().for_each(|view| view.terrain.resume_at(revision));
     }
 
     /// Paints whole sectors.

@@ -1,8 +1,12 @@
-//! The ground: costs, edits, obstacles and clearance.
+//! The ground: costs, edits, obstacles and clearance, with its movements, links and floors.
 
 pub(crate) mod bytes;
 mod clearance;
+mod costs;
 mod edit;
+mod heights;
+mod links;
+mod movements;
 pub(crate) mod obstacles;
 
 use std::collections::VecDeque;
@@ -10,10 +14,14 @@ use std::sync::Arc;
 
 use glam::Vec2;
 
-use self::bytes::{ByteGrid, Chunk, Pattern};
+use self::bytes::{ByteGrid, Pattern};
+pub(crate) use self::costs::Costs;
+use self::links::Links;
+use self::movements::View;
 use self::obstacles::Obstacles;
 use crate::ground::{Body, Ground, GroundCache};
 use crate::hash::StableHash;
+use crate::relief::Relief;
 use crate::sector::{AREA, Sector, local};
 use crate::{Cell, CellRect, Cost, CostGrid, Layout, NavError, Regions};
 
@@ -43,6 +51,12 @@ pub struct Terrain {
     pub(crate) costs: Costs,
     clearance: ByteGrid,
     pub(crate) obstacles: Arc<Obstacles>,
+    pub(crate) links: Arc<Links>,
+    /// One for each movement but the default.
+    views: Arc<Vec<View>>,
+    relief: Arc<Relief>,
+    /// That of the movement whose view this is.
+    altitude: f32,
     pub(crate) revision: u64,
     /// What the latest revisions changed, oldest first.
     log: Arc<VecDeque<CellRect>>,
@@ -91,6 +105,10 @@ impl Terrain {
             costs,
             clearance,
             obstacles: Arc::default(),
+            links: Arc::default(),
+            views: Arc::default(),
+            relief: Arc::default(),
+            altitude: 0.0,
             revision: 0,
             log: Arc::default(),
             grounds: GroundCache::default(),
@@ -145,7 +163,7 @@ impl Terrain {
         CostGrid::from_bytes(rect.width(), rect.height(), bytes)
     }
 
-    /// A number that rises by one with each edit that changes a cost.
+    /// A number that rises by one with each edit that changes a cost or a link.
     #[inline]
     pub fn revision(&self) -> u64 {
         self.revision
@@ -207,7 +225,9 @@ impl Terrain {
 
     pub(crate) fn state_hash(&self) -> u64 {
         let layout = StableHash::new().point(self.layout.origin()).float(self.layout.cell_size());
-        layout.words([self.painted.hash, self.costs.hash, self.obstacles.state_hash(), self.revision]).finish()
+        let hash = layout.words([self.painted.hash, self.costs.hash, self.obstacles.state_hash(), self.revision]);
+        let hash = self.views.iter().fold(hash, |hash, view| view.movement.add_to(hash));
+        if self.links.issued == 0 { hash.finish() } else { self.links.add_to(hash).finish() }
     }
 }
 
@@ -219,42 +239,4 @@ impl std::fmt::Debug for Terrain {
             .field("revision", &self.revision)
             .finish_non_exhaustive()
     }
-}
-
-/// One version of the costs, with a hash of its content that edits keep up to date.
-#[derive(Clone)]
-pub(crate) struct Costs {
-    bytes: ByteGrid,
-    pub hash: u64,
-}
-
-impl Costs {
-    fn new(bytes: ByteGrid) -> Self {
-        let hash = match bytes.pattern() {
-            Some(pattern) => StableHash::new().word(pattern.width).bytes(&pattern.bytes).finish(),
-            None => Sector::covering(bytes.bounds())
-                .map(|sector| chunk_hash(sector, &bytes.chunk(sector)))
-                .fold(StableHash::new().cell(bytes.bounds().max).finish(), u64::wrapping_add),
-        };
-        Self { bytes, hash }
-    }
-
-    pub(crate) fn set_chunk(&mut self, sector: Sector, chunk: Arc<Chunk>) {
-        let old = chunk_hash(sector, &self.bytes.chunk(sector));
-        self.hash = self.hash.wrapping_sub(old).wrapping_add(chunk_hash(sector, &chunk));
-        self.bytes.set_chunk(sector, chunk);
-    }
-}
-
-impl std::ops::Deref for Costs {
-    type Target = ByteGrid;
-
-    #[inline]
-    fn deref(&self) -> &ByteGrid {
-        &self.bytes
-    }
-}
-
-fn chunk_hash(sector: Sector, chunk: &Chunk) -> u64 {
-    StableHash::new().cell(sector.origin()).bytes(chunk).finish()
 }

@@ -109,7 +109,7 @@ fn widen(corridor: &mut BTreeSet<Sector>, route: &search::Found, spec: &Spec, gr
     let start = route.cells[0];
     add(start, SIDE as i32);
     add(route.end, SIDE as i32);
-    if let Some(goal) = sight::viewpoint(spec, ground) {
+    if let Some(goal) = sight::viewpoint(spec, ground).filter(|_| !route.takes_link) {
         let straight = start.center().distance(goal);
         if route.cost <= f64::from((1.05 * straight + 8.0) * f32::from(ground.costs().get(Cell::at(goal)))) {
             let steps = straight as u32 / CORNER_ROOM as u32 + 1;
@@ -129,7 +129,8 @@ async fn doubtful_starts(
 ) -> Vec<Cell> {
     let [old_costs, new_costs] = [old, new].map(|solved| solved.problem.ground.costs());
     let edits = new_costs.differences(old_costs);
-    if edits.is_empty() {
+    let (lanes, is_relinked) = (new.problem.lanes(), new.problem.lanes() != old.problem.lanes());
+    if edits.is_empty() && !is_relinked {
         return Vec::new();
     }
     let distance = |rect: CellRect, (min, max): (Vec2, Vec2)| {
@@ -151,9 +152,10 @@ async fn doubtful_starts(
         let [before, now] =
             [old, new].map(|solved| solved.surface.read(start).map_or(u64::MAX, |reading| reading.cost));
         let could_gain = |&(edit, onward): &(CellRect, f32)| {
-            distance(edit, (start.center(), start.center())) + onward < 0.98 * (now / UNIT) as f32
+            // No distance bounds what a link may save.
+            !lanes.is_empty() || distance(edit, (start.center(), start.center())) + onward < 0.98 * (now / UNIT) as f32
         };
-        if now.saturating_sub(before) > UNIT || openings.iter().any(could_gain) {
+        if is_relinked || now.saturating_sub(before) > UNIT || openings.iter().any(could_gain) {
             doubtful.push(start);
         }
         meter.spend(2 + openings.len() as u64 / 4).await;

@@ -1,4 +1,5 @@
 //! A* over the portal graph. It runs from the goals towards the starts, so that one search serves a whole batch.
+//! Each lane of a link is a node too, at its entry.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
@@ -6,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 use rustc_hash::FxHashMap;
 
 use crate::ground::Ground;
+use crate::ground::lanes::{Lanes, Shortcut};
 use crate::ground::patches::Patch;
 use crate::ground::portals::{Distances, Sweeper, padded};
 use crate::ground::regions::RegionMap;
@@ -55,11 +57,12 @@ pub(super) struct Found {
     pub cells: Vec<Cell>,
     pub end: Cell,
     pub cost: f64,
+    pub takes_link: bool,
 }
 
 /// How a portal or a start gets to a goal.
 #[derive(Clone, Copy)]
-struct Link {
+struct Leg {
     cost: f64,
     /// The next portal, unless the goal lies in this sector.
     next: Option<u32>,
@@ -67,11 +70,11 @@ struct Link {
     end: u32,
 }
 
-const NO_LINK: Link = Link { cost: f64::INFINITY, next: None, end: 0 };
+const NO_LEG: Leg = Leg { cost: f64::INFINITY, next: None, end: 0 };
 
 struct Node {
     cell: Cell,
-    link: Link,
+    leg: Leg,
     /// Its index among its sector's portals.
     index: u8,
     /// Whether its next portal lies across the border. If not, its sector's other portals have nothing to gain from it.
@@ -80,16 +83,25 @@ struct Node {
     is_traced: bool,
 }
 
+impl Node {
+    fn new(cell: Cell, index: u8) -> Self {
+        Self { cell, leg: NO_LEG, index, is_entry: false, is_done: false, is_traced: false }
+    }
+}
+
 struct Start {
     cell: Cell,
     /// To each portal of its sector.
     costs: Vec<f32>,
-    link: Link,
+    leg: Leg,
 }
 
 struct Search<'a> {
     ground: &'a Ground,
     metric: Metric,
+    lanes: &'a Lanes,
+    shortcut: Shortcut,
+    /// First the lanes, by their numbers.
     nodes: Vec<Node>,
     first_node: FxHashMap<Sector, u32>,
     /// Estimates are not negative, so their bits sort as they do.
@@ -99,7 +111,9 @@ struct Search<'a> {
     starts: Vec<Start>,
     starts_in: FxHashMap<Sector, Vec<usize>>,
     around_starts: CellRect,
-    unlinked_starts: usize,
+    unrouted_starts: usize,
+    /// Those made for lanes, and not yet reported as work.
+    sweeps: u64,
 }
 
 /// Finds a route from each of `starts`, which must all have one.
@@ -110,18 +124,22 @@ pub(super) async fn run(
     starts: &[Cell],
     meter: &Meter,
 ) -> (Vec<Found>, Coarse) {
-    let ground = &problem.ground;
+    let (ground, lanes) = (&problem.ground, problem.lanes());
+    let around_starts = starts.iter().fold(CellRect::default(), |rect, &start| rect.union(CellRect::of(start)));
     let mut search = Search {
         ground,
         metric,
-        nodes: Vec::new(),
+        lanes,
+        shortcut: lanes.shortcut_from(around_starts),
+        sweeps: 0,
+        nodes: (0..).map_while(|number| lanes.numbered(number)).map(|lane| Node::new(lane.entry, 0)).collect(),
         first_node: FxHashMap::default(),
         open: BinaryHeap::new(),
         ends: Vec::new(),
         starts: Vec::new(),
         starts_in: FxHashMap::default(),
-        around_starts: starts.iter().fold(CellRect::default(), |rect, &start| rect.union(CellRect::of(start))),
-        unlinked_starts: starts.len(),
+        around_starts,
+        unrouted_starts: starts.len(),
     };
     for &start in starts {
         search.add_start(start);
@@ -131,7 +149,8 @@ pub(super) async fn run(
     for (sector, seeds) in problem.seeds.iter() {
         let mut by_patch = BTreeMap::<Patch, Vec<Seed>>::new();
         seeds.iter().for_each(|&seed| by_patch.entry(ground.patches(sector).of(seed.index())).or_default().push(seed));
-        for (_, seeds) in by_patch.into_iter().filter(|(patch, _)| wanted.contains(&regions.of_patch(sector, *patch))) {
+        let is_wanted = |patch: Patch| !lanes.is_empty() || wanted.contains(&regions.of_patch(sector, patch));
+        for (_, seeds) in by_patch.into_iter().filter(|&(patch, _)| is_wanted(patch)) {
             search.add_goal(sector, &seeds);
             meter.spend(SWEEP_WORK).await;
         }
@@ -139,8 +158,8 @@ pub(super) async fn run(
     }
     let mut dearest_start = f64::INFINITY;
     while let Some(Reverse((estimate, node))) = search.open.pop() {
-        if search.unlinked_starts == 0 && dearest_start == f64::INFINITY {
-            dearest_start = search.starts.iter().map(|start| start.link.cost).fold(0.0, f64::max);
+        if search.unrouted_starts == 0 && dearest_start == f64::INFINITY {
+            dearest_start = search.starts.iter().map(|start| start.leg.cost).fold(0.0, f64::max);
         }
         if f64::from_bits(estimate) >= dearest_start {
             break;
@@ -148,7 +167,8 @@ pub(super) async fn run(
         if !std::mem::replace(&mut search.nodes[node as usize].is_done, true) {
             let sectors = search.first_node.len();
             search.expand(node);
-            meter.spend(PORTAL_WORK + SECTOR_WORK * (search.first_node.len() - sectors) as u64).await;
+            let sweeping = SWEEP_WORK * std::mem::take(&mut search.sweeps);
+            meter.spend(PORTAL_WORK + SECTOR_WORK * (search.first_node.len() - sectors) as u64 + sweeping).await;
         }
     }
     let (mut found, mut coarse) = (Vec::new(), Coarse::default());
@@ -180,8 +200,7 @@ impl Search<'_> {
     fn first_node_of(&mut self, sector: Sector) -> u32 {
         *self.first_node.entry(sector).or_insert_with(|| {
             let first = self.nodes.len() as u32;
-            let node =
-                |(index, cell)| Node { cell, link: NO_LINK, index, is_entry: false, is_done: false, is_traced: false };
+            let node = |(index, cell)| Node::new(cell, index);
             self.nodes.extend((0..).zip(self.ground.portals(sector).all.iter().map(|portal| portal.cell)).map(node));
             first
         })
@@ -193,10 +212,10 @@ impl Search<'_> {
         let portals = self.ground.portals(sector).all.iter();
         let costs = portals.map(|portal| self.adjusted(reached[padded(portal.cell)][0], cell, portal.cell)).collect();
         self.starts_in.entry(sector).or_default().push(self.starts.len());
-        self.starts.push(Start { cell, costs, link: NO_LINK });
+        self.starts.push(Start { cell, costs, leg: NO_LEG });
     }
 
-    /// Links the portals and starts of a patch to the seeds in it.
+    /// Joins the portals and starts of a patch to the seeds in it.
     fn add_goal(&mut self, sector: Sector, seeds: &[Seed]) {
         let Some(best) = seeds.iter().min_by_key(|seed| seed.key) else { return };
         let (least, end) = (key::cost(best.key), self.ends.len() as u32);
@@ -204,39 +223,65 @@ impl Search<'_> {
         self.ends.push(Waypoint { cell: sector.cell(best.index()), cost: base, label: key::label(best.key) });
         let source = |seed: &Seed| (sector.cell(seed.index()), 0, (key::cost(seed.key) - least) as f32 / UNIT as f32);
         let reached = Sweeper::new(self.ground, sector).spread::<1>(seeds.iter().map(source));
-        let link = |cell: Cell| Link { cost: base + f64::from(reached[padded(cell)][0]), next: None, end };
+        let leg = |cell: Cell| Leg { cost: base + f64::from(reached[padded(cell)][0]), next: None, end };
+        self.offer_to_all(sector, leg);
+    }
+
+    /// Offers each portal, start and lane of a sector the leg from its cell.
+    fn offer_to_all(&mut self, sector: Sector, leg: impl Fn(Cell) -> Leg) {
         let first = self.first_node_of(sector);
         for (node, portal) in (first..).zip(&self.ground.portals(sector).all) {
-            self.offer(node, link(portal.cell), false);
+            self.offer(node, leg(portal.cell), false);
         }
-        self.offer_to_starts(sector, |start| link(start.cell));
+        self.offer_to_starts(sector, |start| leg(start.cell));
+        self.offer_to_lanes(sector, leg);
+    }
+
+    fn offer_to_lanes(&mut self, sector: Sector, leg: impl Fn(Cell) -> Leg) {
+        for (number, lane) in self.lanes.reaching_sector(sector) {
+            let beyond = leg(lane.exit);
+            self.offer(number as u32, Leg { cost: beyond.cost + f64::from(lane.cells()), ..beyond }, false);
+        }
+    }
+
+    /// The leg through a node from each cell of its sector.
+    fn legs_through(&mut self, node: u32) -> impl Fn(Cell) -> Leg + use<> {
+        let Node { cell, leg, .. } = self.nodes[node as usize];
+        let reached = Sweeper::new(self.ground, Sector::of(cell)).spread::<1>([(cell, 0, 0.0)].into_iter());
+        self.sweeps += 1;
+        move |from| Leg { cost: leg.cost + f64::from(reached[padded(from)][0]), next: Some(node), end: leg.end }
     }
 
     #[inline]
-    fn offer(&mut self, index: u32, link: Link, is_entry: bool) {
+    fn offer(&mut self, index: u32, leg: Leg, is_entry: bool) {
         let node = &mut self.nodes[index as usize];
-        if link.cost < node.link.cost && !node.is_done {
-            (node.link, node.is_entry) = (link, is_entry);
-            let ahead = Self::length(self.metric, node.cell, self.around_starts.nearest(node.cell));
-            self.open.push(Reverse(((link.cost + f64::from(ahead)).to_bits(), index)));
+        if leg.cost < node.leg.cost && !node.is_done {
+            (node.leg, node.is_entry) = (leg, is_entry);
+            let ahead = Self::length(self.metric, node.cell, self.around_starts.nearest(node.cell))
+                .min(self.shortcut.to(node.cell));
+            self.open.push(Reverse(((leg.cost + f64::from(ahead)).to_bits(), index)));
         }
     }
 
-    fn offer_to_starts(&mut self, sector: Sector, link: impl Fn(&Start) -> Link) {
+    fn offer_to_starts(&mut self, sector: Sector, leg: impl Fn(&Start) -> Leg) {
         for &index in self.starts_in.get(&sector).into_iter().flatten() {
             let start = &mut self.starts[index];
-            let link = link(start);
-            if link.cost < start.link.cost {
-                self.unlinked_starts -= usize::from(start.link.cost == f64::INFINITY);
-                start.link = link;
+            let leg = leg(start);
+            if leg.cost < start.leg.cost {
+                self.unrouted_starts -= usize::from(start.leg.cost == f64::INFINITY);
+                start.leg = leg;
             }
         }
     }
 
     fn expand(&mut self, node: u32) {
-        let Node { cell, link, index, is_entry, .. } = self.nodes[node as usize];
+        let Node { cell, leg, index, is_entry, .. } = self.nodes[node as usize];
         let (ground, sector, index) = (self.ground, Sector::of(cell), usize::from(index));
-        let onward = |step: f32| Link { cost: link.cost + f64::from(step), next: Some(node), end: link.end };
+        let onward = |step: f32| Leg { cost: leg.cost + f64::from(step), next: Some(node), end: leg.end };
+        if self.lanes.numbered(node as usize).is_some() {
+            let legs = self.legs_through(node);
+            return self.offer_to_all(sector, legs);
+        }
         let portals = ground.portals(sector);
         if !is_entry {
             let across = portals.all[index].across();
@@ -245,6 +290,10 @@ impl Search<'_> {
             return self.offer(twin, onward(ground.costs().get(across).into()), true);
         }
         self.offer_to_starts(sector, |start| onward(start.costs[index]));
+        if self.lanes.reaching_sector(sector).len() > 0 {
+            let legs = self.legs_through(node);
+            self.offer_to_lanes(sector, legs);
+        }
         let distances = ground.distances(sector);
         for (other, portal) in portals.all.iter().enumerate() {
             let step = match distances {
@@ -256,22 +305,24 @@ impl Search<'_> {
     }
 
     fn trace(&mut self, start: usize, coarse: &mut Coarse) -> Option<Found> {
-        let Start { cell, link, .. } = self.starts[start];
-        let end = *self.ends.get(link.end as usize).filter(|_| link.cost.is_finite())?;
-        let (mut cells, mut next) = (vec![cell], link.next);
+        let Start { cell, leg, .. } = self.starts[start];
+        let end = *self.ends.get(leg.end as usize).filter(|_| leg.cost.is_finite())?;
+        let (mut cells, mut next, mut takes_link) = (vec![cell], leg.next, false);
         coarse.offer(self.ground, end.cell, end);
-        while let Some(node) = next.map(|node| &mut self.nodes[node as usize]) {
-            let from = cells[cells.len() - 1];
+        while let Some(index) = next.map(|index| index as usize) {
+            let (node, from, lane) = (&mut self.nodes[index], cells[cells.len() - 1], self.lanes.numbered(index));
             cells.push(node.cell);
-            if Sector::of(from) != Sector::of(node.cell) {
-                coarse.offer(self.ground, from, Waypoint { cell: node.cell, cost: node.link.cost, label: end.label });
+            cells.extend(lane.map(|lane| lane.exit));
+            takes_link |= lane.is_some();
+            if Sector::of(from) != Sector::of(node.cell) || lane.is_some() {
+                coarse.offer(self.ground, from, Waypoint { cell: node.cell, cost: node.leg.cost, label: end.label });
             }
             if std::mem::replace(&mut node.is_traced, true) {
-                return Some(Found { cells, end: end.cell, cost: link.cost });
+                return Some(Found { cells, end: end.cell, cost: leg.cost, takes_link });
             }
-            next = node.link.next;
+            next = node.leg.next;
         }
         cells.push(end.cell);
-        Some(Found { cells, end: end.cell, cost: link.cost })
+        Some(Found { cells, end: end.cell, cost: leg.cost, takes_link })
     }
 }

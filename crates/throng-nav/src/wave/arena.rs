@@ -11,8 +11,9 @@ use super::seeds::Seeds;
 use super::stencil::{OFFSETS, STRIDES, each_neighbour};
 use super::surface::{Surface, TilePool};
 use crate::congestion::{Congestion, STEPS};
+use crate::ground::lanes::Lanes;
 use crate::ground::{Ground, cells_where};
-use crate::sector::{AREA, Flags, SIDE, Sector, fill_where, is_inner, local, rows_mut, runs};
+use crate::sector::{AREA, Flags, SIDE, Sector, fill_where, is_inner, is_set, local, rows_mut, runs};
 use crate::{Cell, CellRect, Cost};
 
 /// All that a wavefront's solution follows from.
@@ -26,6 +27,10 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
+    pub(crate) fn lanes(&self) -> &Lanes {
+        self.seeds.lanes(&self.ground)
+    }
+
     pub(crate) fn includes(&self, sector: Sector) -> bool {
         self.ground.bounds().contains(sector.origin()) && self.corridor.as_ref().is_none_or(|set| set.contains(&sector))
     }
@@ -53,6 +58,8 @@ pub(super) struct Slot {
     around: Option<[u32; 9]>,
     /// Its passable cells of the lowest cost.
     open: Flags,
+    /// Its cells at which a lane starts or ends.
+    linked: Flags,
     /// Whether it may differ from the field that is being repaired.
     pub is_touched: bool,
 }
@@ -62,7 +69,8 @@ pub(super) struct Slot {
 pub(super) struct Arena {
     pub keys: Vec<u64>,
     pub costs: Vec<u16>,
-    /// A bit for each cell: whether it and all its neighbours are open ground. Repairs leave it unset.
+    /// A bit for each cell: whether it and all its neighbours are open ground, and it has no link. Repairs leave it
+    /// unset.
     pub plain: Vec<u32>,
     /// Used by repairs only.
     pub marks: Vec<u8>,
@@ -89,7 +97,13 @@ impl Arena {
         self.plain.clear();
         self.marks.clear();
         self.slots.clear();
-        self.slots.push(Slot { sector: Sector { x: -1, y: -1 }, around: None, open: [0; SIDE], is_touched: false });
+        self.slots.push(Slot {
+            sector: Sector { x: -1, y: -1 },
+            around: None,
+            open: [0; SIDE],
+            linked: [0; SIDE],
+            is_touched: false,
+        });
         self.slot_of.clear();
         self.dearest = 0;
         self.queue.clear();
@@ -134,10 +148,23 @@ impl Arena {
             sector,
             around: None,
             open: cells_where(&is_open, |is_open| is_open != 0),
+            linked: loader.problem.lanes().ends_in(sector),
             is_touched: false,
         });
         self.slot_of.insert(sector, start as u32);
         start
+    }
+
+    /// The cell with this index, if a lane starts or ends at it.
+    #[inline(always)]
+    pub(super) fn link_end(&self, cell: usize) -> Option<Cell> {
+        let slot = &self.slots[cell / AREA];
+        is_set(&slot.linked, cell % AREA).then(|| slot.sector.cell(cell % AREA))
+    }
+
+    /// The index of `cell`, whose sector is loaded if need be.
+    pub(super) fn load_cell(&mut self, cell: Cell, loader: Loader) -> usize {
+        self.load(Sector::of(cell), loader) + local(cell)
     }
 
     /// The indices of a cell's neighbours, in the order of [`OFFSETS`].
@@ -177,8 +204,10 @@ impl Arena {
             row & (row << 1 | left >> (SIDE - 1)) & (row >> 1 | right << (SIDE - 1))
         };
         let rows: [u32; SIDE + 2] = std::array::from_fn(|row| flanked(SIDE - 1 + row));
-        for (plain, three) in self.plain[slot * SIDE..].iter_mut().zip(rows.windows(3)) {
-            *plain = three[0] & three[1] & three[2];
+        for ((plain, three), linked) in
+            self.plain[slot * SIDE..].iter_mut().zip(rows.windows(3)).zip(self.slots[slot].linked)
+        {
+            *plain = three[0] & three[1] & three[2] & !linked;
         }
     }
 }

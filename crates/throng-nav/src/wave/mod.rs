@@ -14,6 +14,7 @@ use self::arena::{Arena, Loader};
 pub(crate) use self::arena::{ArenaPool, Problem};
 use self::stencil::{AnyAngle, Manhattan, Octile, Stencil};
 use self::surface::Surface;
+use crate::link::Lane;
 use crate::task::Meter;
 use crate::{Cell, Metric};
 
@@ -33,6 +34,17 @@ pub(crate) struct Solved {
 impl Solved {
     pub(crate) fn bytes(&self) -> u64 {
         self.surface.bytes() + self.problem.seeds.bytes()
+    }
+
+    /// The lane by which `cell` is left, if it is left by one.
+    pub(crate) fn lane_from(&self, cell: Cell) -> Option<&Lane> {
+        let here = self.surface.read(cell).filter(|here| here.way == surface::Way::Aim)?;
+        let gives_cost = |lane: &&Lane| {
+            self.surface
+                .read(lane.exit)
+                .is_some_and(|beyond| (beyond.cost + u64::from(lane.cost), beyond.label) == (here.cost, here.label))
+        };
+        self.problem.lanes().leaving(cell).iter().find(gives_cost)
     }
 }
 

@@ -9,14 +9,16 @@
 //!   waits for the front again; those neighbours, being settled anew, will make it their offers.
 //!
 //! Since a cell only ever draws on final cells, a part that has been cut off ends as unreached, without counting up.
+//! The two ends of a link's lane count as neighbours.
 
 use std::collections::BTreeSet;
 
 use super::arena::{Arena, Loader, Problem};
-use super::key::{self, UNREACHED, WALL};
+use super::key::{self, UNREACHED, WALL, exit};
 use super::stencil::{Stencil, each_neighbour};
 use super::{Batches, bucket};
-use crate::sector::{AREA, Sector};
+use crate::Cell;
+use crate::sector::{AREA, Sector, local};
 use crate::task::Meter;
 
 /// The cell is one of the goal's.
@@ -34,8 +36,9 @@ pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, old: 
     let tiles = loader.base.map_or(0, |base| base.tile_count());
     let give_up_at = meter.spent() + (tiles * AREA * 3 / 4) as u64;
     let mut batches = Batches::default();
-    for sector in suspect_sectors(old, loader.problem) {
-        let edited = edited_cells(old, loader.problem, sector);
+    let relinked = Vec::from_iter(loader.problem.lanes().differing_entries(old.lanes()));
+    for sector in suspect_sectors(old, loader.problem, &relinked) {
+        let edited = edited_cells(old, loader.problem, sector, &relinked);
         if !edited.is_empty() {
             reopen::<S>(arena, loader, sector, &edited);
             meter.spend(edited.len() as u64 / 2 + batches.loading_work(arena)).await;
@@ -53,7 +56,7 @@ pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, old: 
     }
 }
 
-fn suspect_sectors(old: &Problem, new: &Problem) -> BTreeSet<Sector> {
+fn suspect_sectors(old: &Problem, new: &Problem, relinked: &[Cell]) -> BTreeSet<Sector> {
     let mut sectors: BTreeSet<Sector> = new.ground.changed_sectors(&old.ground).iter().copied().collect();
     if new.congestion.hash != old.congestion.hash {
         let congested = new.congestion.sectors().chain(old.congestion.sectors());
@@ -65,12 +68,13 @@ fn suspect_sectors(old: &Problem, new: &Problem) -> BTreeSet<Sector> {
         debug_assert!(new.is_superset(old));
         sectors.extend(new.difference(old));
     }
+    sectors.extend(relinked.iter().copied().map(Sector::of));
     sectors.retain(|&sector| new.includes(sector));
     sectors
 }
 
-/// The indices of the cells of `sector` whose cost or seed differs.
-fn edited_cells(old: &Problem, new: &Problem, sector: Sector) -> Vec<usize> {
+/// The indices of the cells of `sector` whose cost, seed or lanes differ.
+fn edited_cells(old: &Problem, new: &Problem, sector: Sector, relinked: &[Cell]) -> Vec<usize> {
     let (old_costs, new_costs) = (old.cell_costs(sector), new.cell_costs(sector));
     let mut is_edited: [bool; AREA] = std::array::from_fn(|index| old_costs[index] != new_costs[index]);
     for (ours, theirs) in [(old, new), (new, old)] {
@@ -78,6 +82,7 @@ fn edited_cells(old: &Problem, new: &Problem, sector: Sector) -> Vec<usize> {
             is_edited[seed.index()] |= theirs.seeds.at(sector, seed.index()) != seed.key;
         }
     }
+    relinked.iter().filter(|&&cell| Sector::of(cell) == sector).for_each(|&cell| is_edited[local(cell)] = true);
     (0..AREA).filter(|&index| is_edited[index]).collect()
 }
 
@@ -94,6 +99,9 @@ fn reopen<S: Stencil>(arena: &mut Arena, loader: Loader, sector: Sector, edited:
     }
     for index in edited {
         arena.neighbours(start + index, loader).into_iter().for_each(|neighbour| wake::<S>(arena, neighbour));
+        if let Some(end) = arena.link_end(start + index) {
+            wake_linked::<S>(arena, end, loader);
+        }
     }
 }
 
@@ -129,18 +137,26 @@ fn check<S: Stencil>(arena: &mut Arena, cells: &[u32], loader: Loader) -> usize 
         let neighbours = arena.neighbours(cell, loader);
         let around = each_neighbour!(|which| arena.keys[neighbours[which]]);
         let is_final = |key: u64| key::cost(key) >> S::BUCKET_BITS < now;
-        let key = S::pull(&around, arena.costs[cell], is_final).min(seed_of(arena, cell, loader));
+        let link_end = arena.link_end(cell);
+        let by_link = link_end.map_or(UNREACHED, |entry| pull_by_link(arena, entry, loader, is_final));
+        let key = S::pull(&around, arena.costs[cell], is_final).min(seed_of(arena, cell, loader)).min(by_link);
         arena.keys[cell] = key;
         arena.marks[cell] = marks & SEED;
         arena.slots[cell / AREA].is_touched = true;
         if bucket::<S>(key) == now {
             make_offers::<S>(arena, key, &neighbours, &around);
+            if let Some(exit) = link_end {
+                offer_by_link::<S>(arena, exit, key, loader);
+            }
         } else {
             arena.marks[cell] |= CHANGED;
             wake::<S>(arena, cell);
         }
         if marks & CHANGED != 0 || key >> 4 != old >> 4 {
             neighbours.into_iter().for_each(|neighbour| wake::<S>(arena, neighbour));
+            if let Some(end) = link_end {
+                wake_linked::<S>(arena, end, loader);
+            }
         }
     }
     checked
@@ -148,16 +164,47 @@ fn check<S: Stencil>(arena: &mut Arena, cells: &[u32], loader: Loader) -> usize 
 
 #[inline(always)]
 fn make_offers<S: Stencil>(arena: &mut Arena, key: u64, neighbours: &[usize; 8], around: &[u64; 8]) {
-    let Arena { keys, costs, marks, queue, .. } = arena;
     each_neighbour!(|which| if which < S::OFFERS && around[which] > key {
-        let neighbour = neighbours[which];
-        let offered = S::offer(key, around, which, costs[neighbour]);
-        if offered < around[which] {
-            keys[neighbour] = offered;
-            if marks[neighbour] & QUEUED == 0 || bucket::<S>(offered) != bucket::<S>(around[which]) {
-                queue.push(bucket::<S>(offered), neighbour as u32);
-            }
-            marks[neighbour] |= QUEUED | CHANGED;
-        }
+        let offered = S::offer(key, around, which, arena.costs[neighbours[which]]);
+        take::<S>(arena, neighbours[which], around[which], offered);
     });
+}
+
+/// Gives a cell that has the key `old` the one offered, if that is better.
+#[inline(always)]
+fn take<S: Stencil>(arena: &mut Arena, cell: usize, old: u64, offered: u64) {
+    if offered < old {
+        arena.keys[cell] = offered;
+        if arena.marks[cell] & QUEUED == 0 || bucket::<S>(offered) != bucket::<S>(old) {
+            arena.queue.push(bucket::<S>(offered), cell as u32);
+        }
+        arena.marks[cell] |= QUEUED | CHANGED;
+    }
+}
+
+#[cold]
+fn pull_by_link(arena: &mut Arena, entry: Cell, loader: Loader, is_final: impl Fn(u64) -> bool) -> u64 {
+    let through = loader.problem.lanes().leaving(entry).iter().filter_map(|lane| {
+        let beyond = arena.load_cell(lane.exit, loader);
+        is_final(arena.keys[beyond]).then(|| key::extend(arena.keys[beyond], lane.cost, exit::AIM))
+    });
+    through.fold(UNREACHED, u64::min)
+}
+
+#[cold]
+fn offer_by_link<S: Stencil>(arena: &mut Arena, exit: Cell, key: u64, loader: Loader) {
+    for lane in loader.problem.lanes().reaching(exit) {
+        let entry = arena.load_cell(lane.entry, loader);
+        take::<S>(arena, entry, arena.keys[entry], key::extend(key, lane.cost, exit::AIM));
+    }
+}
+
+#[cold]
+fn wake_linked<S: Stencil>(arena: &mut Arena, end: Cell, loader: Loader) {
+    let lanes = loader.problem.lanes();
+    let exits = lanes.leaving(end).iter().map(|lane| lane.exit);
+    for other in exits.chain(lanes.reaching(end).iter().map(|lane| lane.entry)) {
+        let other = arena.load_cell(other, loader);
+        wake::<S>(arena, other);
+    }
 }

@@ -1,11 +1,13 @@
 //! Seeds: the cells from which a wavefront starts, found from its goals.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use glam::Vec2;
 
 use super::key::{self, Label, UNIT, UNREACHED, exit};
 use crate::ground::Ground;
+use crate::ground::lanes::Lanes;
 use crate::ground::regions::RegionMap;
 use crate::request::Spec;
 use crate::sector::{AREA, SIDE, Sector, is_set, local};
@@ -31,7 +33,11 @@ impl Seed {
 
 /// Passable cells with their starting keys; each sector's are in order.
 #[derive(Default, PartialEq)]
-pub(crate) struct Seeds(BTreeMap<Sector, Vec<Seed>>);
+pub(crate) struct Seeds {
+    by_sector: BTreeMap<Sector, Vec<Seed>>,
+    /// The lanes that are left without those into cut-off regions, whose seeds must not draw anybody from outside.
+    lanes: Option<Arc<Lanes>>,
+}
 
 impl Seeds {
     /// Without `regions`, it finds them if a fallback needs them.
@@ -61,7 +67,7 @@ impl Seeds {
             let regions = regions.or(found.as_deref()).expect("they were given or have been found");
             seeds.add_for_cut_off_regions(spec, &substituted, ground, regions, meter).await;
         }
-        for list in seeds.0.values_mut() {
+        for list in seeds.by_sector.values_mut() {
             list.sort_unstable();
             list.dedup_by_key(|seed| seed.index);
             meter.spend(list.len() as u64 / 4).await;
@@ -70,7 +76,7 @@ impl Seeds {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Sector, &[Seed])> {
-        self.0.iter().map(|(&sector, seeds)| (sector, &seeds[..]))
+        self.by_sector.iter().map(|(&sector, seeds)| (sector, &seeds[..]))
     }
 
     pub(crate) fn cells(&self) -> impl Iterator<Item = Cell> {
@@ -78,7 +84,7 @@ impl Seeds {
     }
 
     pub(crate) fn of(&self, sector: Sector) -> &[Seed] {
-        self.0.get(&sector).map_or(&[], |seeds| seeds)
+        self.by_sector.get(&sector).map_or(&[], |seeds| seeds)
     }
 
     /// The key of one cell; unreached if it is no seed.
@@ -88,21 +94,27 @@ impl Seeds {
     }
 
     pub(crate) fn bytes(&self) -> u64 {
-        self.0.values().map(|seeds| 64 + 16 * seeds.len() as u64).sum()
+        self.by_sector.values().map(|seeds| 64 + 16 * seeds.len() as u64).sum()
     }
 
-    /// For each region, whether it holds a seed.
+    /// The lanes that a wavefront from these seeds takes.
+    pub(crate) fn lanes<'a>(&'a self, ground: &'a Ground) -> &'a Lanes {
+        self.lanes.as_ref().unwrap_or_else(|| ground.lanes())
+    }
+
+    /// For each region, whether it holds a seed or links lead from it to one.
     pub(crate) fn regions_with_one(&self, ground: &Ground, regions: &RegionMap) -> Vec<bool> {
         let mut has_seed = vec![false; regions.sizes.len()];
         for (sector, seeds) in self.iter() {
             let patches = ground.patches(sector);
             seeds.iter().for_each(|seed| has_seed[regions.of_patch(sector, patches.of(seed.index())).index()] = true);
         }
+        regions.mark_sources(ground, &mut has_seed);
         has_seed
     }
 
     fn add(&mut self, cell: Cell, key: u64) {
-        self.0.entry(Sector::of(cell)).or_default().push(Seed { index: local(cell) as u16, key });
+        self.by_sector.entry(Sector::of(cell)).or_default().push(Seed { index: local(cell) as u16, key });
     }
 
     /// Gives each region without a seed one, at its cell nearest to one of `goals`.
@@ -120,6 +132,8 @@ impl Seeds {
         if !has_seed.contains(&false) {
             return;
         }
+        let leads_on = |exit: Cell| regions.of_cell(ground, exit).is_some_and(|region| has_seed[region.index()]);
+        self.lanes = Some(ground.lanes().retaining(|lane| leads_on(lane.exit)));
         let boxes: Vec<_> = goals.iter().map(|&goal| spec.goals[goal].bounds(&spec.layout)).collect();
         let distance = |goal: usize, place: Vec2| {
             place.distance(place.clamp(spec.layout.to_grid(boxes[goal].0), spec.layout.to_grid(boxes[goal].1)))

@@ -69,6 +69,12 @@ fn settle_anywhere<S: Stencil>(arena: &mut Arena, cell: usize, key: u64, loader:
         let offered = S::offer(key, &around, which, costs[neighbours[which]]);
         take::<S>(&mut keys[neighbours[which]], offered, neighbours[which], &mut arena.queue);
     });
+    if let Some(exit) = arena.link_end(cell) {
+        for lane in loader.problem.lanes().reaching(exit) {
+            let entry = arena.load_cell(lane.entry, loader);
+            take::<S>(&mut arena.keys[entry], key::extend(key, lane.cost, key::exit::AIM), entry, &mut arena.queue);
+        }
+    }
 }
 
 /// Gives a cell the key offered, if that is better.

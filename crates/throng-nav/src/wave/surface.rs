@@ -102,7 +102,7 @@ impl Drop for Surface {
 pub(crate) enum Way {
     /// Not at all: the goal is here.
     Goal,
-    /// Straight at the goal's point.
+    /// Straight at the goal's point, or through a link.
     Aim,
     /// Along this unit vector.
     Along(Vec2),

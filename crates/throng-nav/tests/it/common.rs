@@ -103,6 +103,16 @@ pub(crate) fn free_cells(grid: &CostGrid) -> impl Iterator<Item = Cell> {
 /// A textbook Dijkstra. A step costs its length times the cost of the cell that it leaves. Infinite means unreachable,
 /// so it is also the flood fill.
 pub(crate) fn dijkstra(grid: &CostGrid, goal: Cell, has_diagonals: bool) -> impl Fn(Cell) -> f64 + use<> {
+    dijkstra_with(grid, goal, has_diagonals, &[])
+}
+
+/// The same with further edges: from, to and cost.
+pub(crate) fn dijkstra_with(
+    grid: &CostGrid,
+    goal: Cell,
+    has_diagonals: bool,
+    edges: &[(Cell, Cell, f64)],
+) -> impl Fn(Cell) -> f64 + use<> {
     let width = grid.width() as usize;
     let index = move |cell: Cell| cell.y as usize * width + cell.x as usize;
     let mut costs = vec![f64::INFINITY; grid.costs().len()];
@@ -112,6 +122,9 @@ pub(crate) fn dijkstra(grid: &CostGrid, goal: Cell, has_diagonals: bool) -> impl
             continue;
         }
         costs[index(cell)] = f64::from_bits(bits);
+        for &(from, _, cost) in edges.iter().filter(|edge| edge.1 == cell) {
+            heap.push(Reverse(((f64::from_bits(bits) + cost).to_bits(), from)));
+        }
         for (dx, dy) in (0..9).map(|i| (i % 3 - 1, i / 3 - 1)).filter(|(dx, dy)| has_diagonals || dx * dy == 0) {
             let from = cell.offset(dx, dy);
             if [from, cell.offset(dx, 0), cell.offset(0, dy)].iter().all(|&cell| is_free(grid, cell)) {

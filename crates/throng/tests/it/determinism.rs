@@ -12,10 +12,11 @@ use crate::support::*;
 
 const TICKS: u64 = 420;
 /// A change of this value is a change of behaviour: runs recorded before it no longer replay.
-const PINNED: u64 = 0x3e86_1bd8_2036_2aeb;
+const PINNED: u64 = 0x11b3_f067_892b_81f2;
 const KINDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 
-/// All three kinds of field, built in thin slices, with enough agents for every parallel loop to split.
+/// All three kinds of field, built in thin slices, two more movements and layers, and a link, with enough agents for every
+/// parallel loop to split.
 fn start() -> Crowd {
     let mut crowd = world(at(128.0, 96.0), 1.0, &[[60.0, 0.0, 61.0, 40.0], [60.0, 43.0, 61.0, 90.0]]);
     let mut settings = NavSettings::default();
@@ -38,6 +39,17 @@ fn start() -> Crowd {
     for orders in [patrol, chase, Orders::toward(Target::Flee(giants)).with_range(30.0)] {
         add_group(&mut crowd, orders, 30, [50.0, 64.0, 80.0, 80.0], 8);
     }
+    let air = crowd.navigator_mut().add_movement(Movement::uniform(Cost::OPEN)).unwrap();
+    let wading = crowd
+        .navigator_mut()
+        .add_movement(Movement::default().with_cost(Cost::new(6).unwrap(), Cost::BLOCKED))
+        .unwrap();
+    for (movement, layers) in [(air, Layers::on(1).unwrap()), (wading, Layers::on(2).unwrap().with_mask(1))] {
+        let squad = add_group(&mut crowd, Orders::to(at(110.0, 50.0)), 40, [52.0, 8.0, 59.0, 19.0], 9);
+        crowd.set_movement(squad, movement).and_then(|()| crowd.set_layers(squad, layers)).unwrap();
+    }
+    let stairs = Link::new(at(57.0, 20.0), at(63.0, 24.0)).with_width(3.0).with_seconds(0.5).with_per_second(8.0);
+    crowd.navigator_mut().add_link(stairs).unwrap();
     crowd
 }
 
@@ -82,6 +94,10 @@ fn step(crowd: &mut Crowd) {
             .set_level_of_detail(Some(LevelOfDetail::new([Focus::Circle { center: place(), radius: 30.0 }])))
             .unwrap(),
         200 => crowd.set_level_of_detail(None).unwrap(),
+        250 | 290 => {
+            let (link, _) = crowd.terrain().links().next().unwrap();
+            crowd.navigator_mut().set_link_open(link, tick == 290).unwrap();
+        }
         // Few are awake from here on, so sleepers are left out.
         350 => squads[1..4].iter().for_each(|&squad| crowd.remove_squad(squad).unwrap()),
         _ => {}
@@ -90,10 +106,13 @@ fn step(crowd: &mut Crowd) {
 }
 
 fn final_hash(mut crowd: Crowd, mut meddle: impl FnMut(&mut Crowd)) -> u64 {
+    let mut crossings = 0;
     while crowd.clock().ticks() < TICKS {
         meddle(&mut crowd);
         step(&mut crowd);
+        crossings += crowd.events().iter().filter(|event| event.kind == EventKind::LeftLink).count();
     }
+    assert!(crossings > 5, "only {crossings} have crossed the link");
     assert!(crowd.counts().left > 50 && crowd.counts().arrived > 0, "the run has lost its churn: {:?}", crowd.counts());
     crowd.state_hash()
 }

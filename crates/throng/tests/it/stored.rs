@@ -78,6 +78,20 @@ fn a_crowd_of_version_2_keeps_own_orders_routes_and_blows() {
     }
 }
 
+/// If this fails, a stored type has changed: that needs a new version, and a reader for the old one.
+#[test]
+fn a_crowd_of_version_3_keeps_movements_layers_and_passages() {
+    let mut crowd =
+        Crowd::restore(&serde_json::from_str(include_str!("../fixtures/version_3_crowd.json")).unwrap()).unwrap();
+    let squad = crowd.squads().next().unwrap();
+    assert_eq!(
+        (crowd.movement(squad).unwrap().index(), crowd.layers(squad).unwrap().layer(), crowd.passages().count()),
+        (1, 2, 1)
+    );
+    crowd.step(20.0).unwrap();
+    assert!(crowd.len() == 2 && crowd.agents().all(|agent| agent.position.distance(at(18.0, 2.0)) < 1.5));
+}
+
 #[test]
 fn orders_and_bodies_on_their_own_come_back_whole() {
     let orders =

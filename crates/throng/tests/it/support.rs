@@ -56,8 +56,11 @@ impl Watch {
     pub(crate) fn check(&mut self, crowd: &Crowd) {
         const WINDOW: u32 = 30;
         self.ticks += 1;
-        let terrain = crowd.terrain();
+        for event in crowd.events().iter().filter(|event| event.kind == EventKind::LeftLink) {
+            self.tracks.remove(&event.agent);
+        }
         for agent in crowd.agents() {
+            let terrain = crowd.terrain().for_movement(crowd.movement(agent.squad).unwrap()).unwrap();
             assert!(
                 agent.position.is_finite() && agent.velocity.is_finite() && agent.heading.is_normalized(),
                 "{agent:?}"

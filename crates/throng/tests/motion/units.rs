@@ -49,3 +49,40 @@ fn flee() {
         vec![at_least("from the threat", nearest, 25.0), at_rest]
     });
 }
+
+#[test]
+fn air_and_water() {
+    check_every_way("units/air_and_water", 120.0, |run| {
+        let bird = run.of("bird").next().unwrap();
+        let is_water = |at: &&Vec2| (30.0..38.0).contains(&at.x) && at.y < 36.0;
+        let in_water = |group| run.of(group).flat_map(|track| &track.positions).filter(is_water).count() as f32;
+        let boat = run.of("boat").next().unwrap();
+        vec![
+            at_most("the bird's swerve", most(bird.positions.iter().map(|at| (at.y - 15.0).abs())), 0.1),
+            at_most("the bird left", bird.leaving_time(), 9.5),
+            at_most("the crowd's way", most(run.of("crowd").map(Track::length)), 0.0),
+            at_most("the boat on land", boat.positions.len() as f32 - in_water("boat"), 0.0),
+            at_most("the walker in water", in_water("walker"), 0.0),
+            at_most("both left", most(run.of("boat").chain(run.of("walker")).map(Track::leaving_time)), 60.0),
+        ]
+    });
+}
+
+#[test]
+fn two_floors() {
+    check_every_way("units/two_floors", 95.0, |run| {
+        let in_wall =
+            run.tracks.iter().flat_map(|track| &track.positions).filter(|at| (20.0..22.0).contains(&at.x)).count();
+        let on_ladder = |track: &Track| {
+            track.states.iter().filter(|&&state| state == AgentState::Linking).count() as f32 * track.interval
+        };
+        let stuck = run.tracks.iter().filter(|track| track.states.contains(&AgentState::Stuck)).count();
+        vec![
+            ("the last left", most(run.tracks.iter().map(Track::leaving_time)), 50.0..=90.0),
+            at_most("in the wall", in_wall as f32, 0.0),
+            at_most("stuck", stuck as f32, 0.0),
+            at_least("the quickest climb", least(run.tracks.iter().map(on_ladder)), 1.99),
+            at_most("the slowest climb", most(run.tracks.iter().map(on_ladder)), 2.05),
+        ]
+    });
+}

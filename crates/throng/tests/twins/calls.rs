@@ -4,6 +4,7 @@ use std::convert::Infallible;
 
 use throng::crowd::{Position, Velocity, job_names};
 use throng::jobs::Job;
+use throng::nav::{Floor, Plane};
 use throng::prelude::*;
 
 use crate::dice::Dice;
@@ -29,7 +30,7 @@ fn sure<T>(answer: T) -> Result<T, Infallible> {
 
 /// Each seed leaves out a part of the rarer calls. The rest then meet more often, and one fault hides fewer others.
 pub(crate) fn repertoire(dice: &mut Dice) -> Vec<Call> {
-    let rarer = [CROWD, NAVIGATOR, WORLD, JOBS].concat().into_iter().filter(|_| dice.rng.bool());
+    let rarer = [CROWD, NAVIGATOR, LEVELS, WORLD, JOBS].concat().into_iter().filter(|_| dice.rng.bool());
     rarer.chain(USUAL.iter().flat_map(|&(weight, call)| std::iter::repeat_n(call, weight))).collect()
 }
 
@@ -181,6 +182,33 @@ const NAVIGATOR: &[Call] = &[
         call!(p, crowd, level = p.dice.terrain() =>
         sure(crowd.navigator_mut()).map(|nav| *nav = Navigator::new(level)))
     },
+];
+
+fn add_links(p: &mut Player) -> Option<()> {
+    for _ in 0..p.dice.one_of(&[1, 12]) {
+        let link = call!(p, crowd, link = p.new_link() => crowd.navigator_mut().add_link(link));
+        p.handles.links.extend(link);
+    }
+    Some(())
+}
+
+const LEVELS: &[Call] = &[
+    add_links,
+    add_links,
+    |p| {
+        let movement = call!(p, crowd, movement = p.dice.movement() => crowd.navigator_mut().add_movement(movement));
+        movement.map(|movement| p.handles.movements.push(movement))
+    },
+    |p| call!(p, crowd, squad = p.squad()?, movement = p.movement() => crowd.set_movement(squad, movement)),
+    |p| call!(p, crowd, squad = p.squad()?, layers = p.dice.layers() => crowd.set_layers(squad, layers)),
+    |p| call!(p, crowd, id = p.link()?, link = p.new_link() => crowd.navigator_mut().set_link(id, link)),
+    |p| call!(p, crowd, id = p.link()?, open = p.dice.rng.bool() => crowd.navigator_mut().set_link_open(id, open)),
+    |p| call!(p, crowd, id = p.link()? => crowd.navigator_mut().remove_link(id)),
+    |p| call!(p, crowd, agent = p.rider()? => crowd.take_over_passage(agent)),
+    |p| call!(p, crowd, agent = p.rider()? => crowd.finish_passage(agent)),
+    |p| call!(p, crowd, agent = p.rider()?, to = p.dice.place() => crowd.teleport(agent, to)),
+    |p| call!(p, crowd, agent = p.rider()? => crowd.position_3d(agent, Plane::XZ)).map(drop),
+    |p| call!(p, crowd, floor = Floor::new(p.dice.place(), p.dice.place(), 3.0) => crowd.navigator_mut().set_floors([floor])),
 ];
 
 const WORLD: &[Call] = &[

@@ -102,6 +102,23 @@ impl Dice {
         }
     }
 
+    pub(crate) fn movement(&mut self) -> Movement {
+        let base = if self.one_in(3) { Movement::uniform(self.cost()) } else { Movement::default() };
+        base.with_cost(self.cost(), self.cost()).with_altitude(self.number(0.0, 9.0))
+    }
+
+    pub(crate) fn link(&mut self) -> Link {
+        let mut link =
+            Link::new(self.place(), self.place()).with_one_way(self.one_in(3)).with_seconds(self.number(0.0, 2.0));
+        (link.per_second, link.cost) =
+            (self.rng.bool().then(|| self.number(0.5, 90.0)), self.rng.bool().then(|| self.number(0.0, 5.0)));
+        if self.rng.bool() { link.with_width(self.number(0.0, 9.0)) } else { link }
+    }
+
+    pub(crate) fn layers(&mut self) -> Layers {
+        Layers::on(self.one_of(&[0, 1, 1, 31])).unwrap().with_mask(self.one_of(&[0, 1, 2, 3, !0]))
+    }
+
     pub(crate) fn body(&mut self) -> Body {
         let mut weights = Weights::flocking(self.number(0.0, 2.0), self.number(0.0, 2.0));
         weights.flow = self.number(0.0, 2.0);

@@ -4,7 +4,7 @@ use std::fmt::{self, Debug};
 use std::sync::{Arc, Mutex};
 
 use throng::jobs::Workers;
-use throng::nav::{FieldId, ObstacleId};
+use throng::nav::{FieldId, LinkId, MovementId, ObstacleId};
 use throng::prelude::*;
 use throng::simd::Simd;
 
@@ -43,6 +43,8 @@ pub(crate) struct Handles {
     pub(crate) squads: Vec<SquadId>,
     pub(crate) fields: Vec<FieldId>,
     pub(crate) obstacles: Vec<ObstacleId>,
+    pub(crate) movements: Vec<MovementId>,
+    pub(crate) links: Vec<LinkId>,
 }
 
 pub(crate) struct Player {
@@ -127,6 +129,26 @@ impl Player {
 
     pub(crate) fn field(&mut self) -> Option<FieldId> {
         self.dice.recent(&self.handles.fields)
+    }
+
+    pub(crate) fn movement(&mut self) -> MovementId {
+        self.dice.recent(&self.handles.movements).filter(|_| !self.dice.one_in(4)).unwrap_or_default()
+    }
+
+    pub(crate) fn link(&mut self) -> Option<LinkId> {
+        self.dice.recent(&self.handles.links)
+    }
+
+    pub(crate) fn new_link(&mut self) -> Link {
+        let mut link = self.dice.link();
+        link.movements = self.dice.one_in(4).then(|| vec![self.movement()]);
+        link
+    }
+
+    /// One that is in a link, if there is any.
+    pub(crate) fn rider(&mut self) -> Option<Entity> {
+        let first = self.crowd.passages().next();
+        first.map(|(agent, _)| agent).or_else(|| self.entity())
     }
 
     pub(crate) fn obstacle(&mut self) -> Option<ObstacleId> {

@@ -1,4 +1,4 @@
-//! What is drawn on the world besides the overlay: goals, the brush and the selection's rectangle.
+//! What is drawn on the world besides the overlay: goals, links, the brush and the selection's rectangle.
 
 use glam::Vec2;
 use throng_nav::{Goal, Layout, Place, Shape};
@@ -12,10 +12,23 @@ const RING: f32 = 8.0;
 
 pub(super) fn of(state: &State) -> Lines {
     let (mut lines, scale, squads) = (Lines::default(), state.camera.scale(), &state.frame.squads);
+    let (terrain, is_raised) = (&state.frame.terrain, state.frame.is_raised());
     let is_shared = squads.windows(2).all(|pair| pair[0].goals == pair[1].goals);
     for squad in squads.iter().take(if is_shared { 1 } else { squads.len() }) {
         let color = if is_shared || squad.is_selected { palette::TEXT } else { squad.color };
-        squad.goals.iter().for_each(|goal| mark_goal(&mut lines, goal, state.frame.terrain.layout(), scale, color));
+        let is_in_place = |goal: &&Goal| {
+            !is_raised || !terrain.floors().iter().any(|floor| floor.contains(goal.center(terrain.layout())))
+        };
+        squad
+            .goals
+            .iter()
+            .filter(is_in_place)
+            .for_each(|goal| mark_goal(&mut lines, goal, terrain.layout(), scale, color));
+    }
+    for (_, link) in terrain.links().filter(|_| !is_raised) {
+        let color = if link.is_open { palette::GOLD } else { palette::RED };
+        [link.from, link.to].into_iter().for_each(|[a, b]| lines.line(a, b, Pen(4.0, faded(color, 0.8))));
+        lines.line(link.from[0].midpoint(link.from[1]), link.to[0].midpoint(link.to[1]), Pen(1.0, faded(color, 0.35)));
     }
 
     let pen = Pen(1.4, faded(palette::WHITE, 0.8));

@@ -1,7 +1,9 @@
 //! Every colour of the window. The ground is dark and dull, so that the agents are the brightest thing in it.
 
+use std::collections::BTreeSet;
+
 use throng_crowd::AgentState;
-use throng_nav::Cost;
+use throng_nav::{Cost, MovementId, Terrain};
 
 /// Red, green, blue and opacity.
 pub(super) type Color = [u8; 4];
@@ -15,6 +17,7 @@ pub(super) const WHITE: Color = rgb(0xffffff);
 pub(super) const BACKDROP: Color = rgb(0x10141b);
 pub(super) const GROUND: Color = rgb(0x1e2631);
 pub(super) const WALL: Color = rgb(0x4d5b70);
+const WATER: Color = rgb(0x1f4468);
 /// Grass for costs of 2 and 3, and ever redder mud beyond.
 const ROUGH: &[Color] =
     &[rgb(0x22332e), rgb(0x254034), rgb(0x54432f), rgb(0x634930), rgb(0x725033), rgb(0x825735), rgb(0x915e37)];
@@ -76,6 +79,7 @@ pub(super) fn of_state(state: AgentState) -> Color {
         AgentState::Stuck => RED,
         AgentState::Unreachable => VIOLET,
         AgentState::Arrived => GOLD,
+        AgentState::Linking => BLUE,
         _ => FAINT_TEXT,
     }
 }
@@ -85,6 +89,40 @@ pub(super) fn of_ground(cost: Cost) -> Color {
         Cost::OPEN => GROUND,
         Cost::BLOCKED => WALL,
         _ => ramp(ROUGH, cost_share(cost.get().into())),
+    }
+}
+
+/// The colour of each painted cost, by what it means to a scene's squads.
+pub(super) struct Grounds([Color; 256]);
+
+impl Grounds {
+    pub(super) fn new(terrain: &Terrain, in_use: impl Iterator<Item = MovementId>) -> Self {
+        let find = |id| {
+            terrain
+                .movements()
+                .find(|&(other, _)| other == id)
+                .map(|(_, movement)| movement.clone())
+                .unwrap_or_default()
+        };
+        let movements = Vec::from_iter(BTreeSet::from_iter(in_use).into_iter().map(find));
+        Self(std::array::from_fn(|cost| {
+            let cost = Cost::new(cost as u8).unwrap_or_default();
+            let mut crossing = movements.iter().filter(|movement| !movement.cost(cost).is_blocked()).peekable();
+            if crossing.peek().is_none() && !movements.is_empty() && !cost.is_blocked() {
+                return BACKDROP;
+            }
+            // Those who cannot go on open ground are taken for boats.
+            if crossing.any(|movement| movement.cost(Cost::OPEN).is_blocked()) { WATER } else { of_ground(cost) }
+        }))
+    }
+
+    pub(super) fn color(&self, cost: Cost) -> Color {
+        self.0[usize::from(cost.get())]
+    }
+
+    /// Whether it is no wall, and yet nobody can go there.
+    pub(super) fn is_void(&self, cost: Cost) -> bool {
+        self.color(cost) == BACKDROP
     }
 }
 

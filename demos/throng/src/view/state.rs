@@ -62,7 +62,13 @@ pub(super) struct State {
 impl State {
     pub(super) fn new(stage: Stage, options: &WindowOptions) -> Result<Self> {
         let pace = Pace { is_paused: options.paused, speed: 1.0 };
-        let nothing = Look { area: Bounds::EMPTY, scale: 1.0, coloring: Coloring::Squad, overlay: Overlay::None };
+        let nothing = Look {
+            area: Bounds::EMPTY,
+            scale: 1.0,
+            coloring: Coloring::Squad,
+            overlay: Overlay::None,
+            is_perspective: false,
+        };
         let (link, frame) = Link::start(stage, pace, nothing)?;
         Ok(Self {
             link,
@@ -167,7 +173,13 @@ impl State {
     pub(super) fn send_changes(&mut self) {
         let visible = self.camera.visible();
         let area = visible.grown(CULLING_MARGIN * (visible.max - visible.min).max_element());
-        let look = Look { area, scale: self.camera.scale(), coloring: self.coloring, overlay: self.overlay };
+        let look = Look {
+            area,
+            scale: self.camera.scale(),
+            coloring: self.coloring,
+            overlay: self.overlay,
+            is_perspective: self.camera.is_perspective,
+        };
         let before = std::mem::replace(&mut self.sent, (self.pace, self.tuning, look));
         let changes = [
             (before.0 != self.pace).then_some(Command::Pace(self.pace)),

@@ -20,6 +20,8 @@ pub(super) struct Aim<'a> {
     pub(super) reach: f32,
     pub(super) direction: Vec2,
     pub(super) needs_sight: bool,
+    /// The terrain as it is painted, if sight over that will do: a boat sees over the bank that it cannot cross.
+    pub(super) painted: Option<&'a Terrain>,
     /// It stands in for a goal in a wall.
     pub(super) is_substitute: bool,
 }
@@ -30,7 +32,7 @@ impl<'a> Aim<'a> {
         orders: &'a Orders,
         chosen: Option<u32>,
         agent: &Walker<'_>,
-        around: &Surroundings<'_>,
+        around: &Surroundings<'a>,
     ) -> Option<Self> {
         let (terrain, from, radius) = (around.terrain, agent.position, agent.body.radius());
         let nearest = |goal: &'a Goal| match &goal.place {
@@ -62,7 +64,8 @@ impl<'a> Aim<'a> {
         // With no range, it goes into an area.
         let reach = range.unwrap_or(if shape.is_some() { -radius } else { around.settings.arrival_distance });
         let (gap, needs_sight) = (from.distance(point) - contact, range.is_none() || orders.line_of_sight);
-        Some(Self { shape, point, contact, gap, reach, direction, needs_sight, is_substitute })
+        let painted = Some(around.nav.terrain()).filter(|&painted| range.is_some() && !std::ptr::eq(painted, terrain));
+        Some(Self { shape, point, contact, gap, reach, direction, needs_sight, painted, is_substitute })
     }
 
     /// How much farther it has to go.
@@ -78,9 +81,8 @@ impl<'a> Aim<'a> {
     pub(super) fn is_seen_from(&self, from: Vec2, terrain: &Terrain) -> bool {
         let line = self.nearest_to(from, terrain) - from;
         let short = if self.shape.is_some() { 0.75 * terrain.cell_size() } else { 0.0 };
-        !self.needs_sight
-            || line.length() <= short
-            || index::sees(terrain, from, from + line - line.normalize() * short)
+        let sees = |terrain| index::sees(terrain, from, from + line - line.normalize() * short);
+        !self.needs_sight || line.length() <= short || sees(terrain) || self.painted.is_some_and(sees)
     }
 
     pub(super) fn nearest_to(&self, place: Vec2, terrain: &Terrain) -> Vec2 {

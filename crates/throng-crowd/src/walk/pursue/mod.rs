@@ -8,6 +8,7 @@ mod aim;
 mod places;
 
 use glam::Vec2;
+use throng_nav::Crossing;
 
 use self::aim::Aim;
 use self::places::Gap;
@@ -112,7 +113,11 @@ impl<'a> Look<'a, '_> {
             return self.join_pack(&aim);
         }
 
-        let (direction, remaining) = match self.way_to(orders, &aim, &mut guide) {
+        let (lead, crossing) = self.way_to(orders, &aim, &mut guide);
+        if let Some(wish) = self.board_on(lead, crossing) {
+            return wish;
+        }
+        let (direction, remaining) = match lead {
             Lead::Toward { remaining, fallback: true, .. } if remaining < NEAR_RING * diameter && !presses => {
                 return self.settle(false);
             }
@@ -148,32 +153,40 @@ impl<'a> Look<'a, '_> {
         Wish::new(direction, 0.0)
     }
 
-    fn way_to(&mut self, orders: &Orders, aim: &Aim<'_>, guide: &mut Guide<'_>) -> Lead {
+    fn board_on(&mut self, lead: Lead, crossing: Option<Crossing>) -> Option<Wish> {
+        let Lead::Toward { remaining, .. } = lead else { return None };
+        self.board(crossing?, remaining)
+    }
+
+    /// Its way, and the link that this is about to take.
+    fn way_to(&mut self, orders: &Orders, aim: &Aim<'_>, guide: &mut Guide<'_>) -> (Lead, Option<Crossing>) {
         let (from, ground) = (self.agent.position, self.ground());
-        let lure = LureKey::of(orders, ground.radius, ground.terrain);
+        let lure = LureKey::of(orders, self.squad, ground.radius, ground.terrain);
         let is_shared =
             |key: &LureKey| !matches!(key.quarry, Quarry::Agent(_)) || self.around.squads.lures.0.contains_key(key);
         if let Guide::Own(trip) = guide
             && !lure.as_ref().is_some_and(is_shared)
         {
-            return trip.lead([from, aim.stand(from), aim.point], ground, self.around.beat);
+            let lead = trip.lead([from, aim.stand(from), aim.point], ground, self.around.beat);
+            return (lead, trip.crossing.filter(|crossing| crossing.entry.distance(from) <= self.boarding_range()));
         }
         if aim.shortfall() < STRAIGHT * ground.terrain.cell_size() && ground.is_open(from, aim.stand(from)) {
-            return Lead::straight(aim.direction, from.distance(aim.point));
+            return (Lead::straight(aim.direction, from.distance(aim.point)), None);
         }
         match (lure, guide) {
             (Some(key), _) => self.follow_lure(key),
-            (None, Guide::Squad(Some((_, lead)))) => *lead,
-            (None, _) => Lead::Unreachable,
+            (None, Guide::Squad(Some((course, lead)))) => (*lead, self.link_ahead(course)),
+            (None, _) => (Lead::Unreachable, None),
         }
     }
 
-    fn follow_lure(&mut self, key: LureKey) -> Lead {
+    fn follow_lure(&mut self, key: LureKey) -> (Lead, Option<Crossing>) {
         if self.outbox.lures.last() != Some(&key) {
             self.outbox.lures.push(key);
         }
         let field = self.around.squads.lures.0.get(&key).and_then(|lure| lure.field);
-        field.map_or(Lead::Waiting, |field| self.read(&Course::of_field(field, self.around.nav)))
+        let course = field.map(|field| Course::of_field(field, self.around.nav, self.around.terrain));
+        course.map_or((Lead::Waiting, None), |course| (self.read(&course), self.link_ahead(&course)))
     }
 
     fn flee(&mut self, orders: &Orders, nearest: &Aim<'_>, threats: Finder<'_>) -> Wish {
@@ -186,10 +199,13 @@ impl<'a> Look<'a, '_> {
         let is_safe = |other: crate::Found| other.position.distance(refuge) >= nearest.reach + radius + other.radius;
         let is_plain =
             threats.nearest(refuge, f32::INFINITY, |other| other.agent != *self.agent.entity).is_none_or(is_safe);
-        let lead = match LureKey::of(orders, radius, self.around.terrain) {
+        let (lead, crossing) = match LureKey::of(orders, self.squad, radius, self.around.terrain) {
             Some(key) if !(is_plain && self.ground().is_open(from, refuge)) => self.follow_lure(key),
-            _ => Lead::straight(away, from.distance(refuge)),
+            _ => (Lead::straight(away, from.distance(refuge)), None),
         };
+        if let Some(wish) = self.board_on(lead, crossing) {
+            return wish;
+        }
         match lead {
             Lead::Toward { direction, remaining, .. } => self.walk(Wish::new(direction, f32::MAX), remaining),
             Lead::Waiting => self.wait(away, refuge),
@@ -200,7 +216,7 @@ impl<'a> Look<'a, '_> {
     fn ground(&self) -> Ground<'a> {
         Ground {
             terrain: self.around.terrain,
-            obstructions: self.around.obstructions,
+            obstructions: Some(self.around.obstructions).filter(|_| self.around.layers.heed_congestion()),
             radius: self.agent.body.radius(),
         }
     }

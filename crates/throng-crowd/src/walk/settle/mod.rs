@@ -89,7 +89,7 @@ pub(super) fn approach(
     let is_inside = is_area && way.remaining == 0.0;
     let node = site.and_then(|site| site.chart.read(around.terrain, agent.position));
     if node.is_none() {
-        progress::report_obstruction(agent, outbox);
+        progress::report_obstruction(agent, around, outbox);
     }
     match (site, node) {
         _ if is_there && !is_area => None,

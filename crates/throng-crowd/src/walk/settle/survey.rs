@@ -13,7 +13,7 @@ use super::front::{FAR, Lattice};
 use crate::agent::Packed;
 use crate::resting::{RestingBodies, RestingBody};
 use crate::squad::{Node, Sides, Site};
-use crate::walls;
+use crate::{Layers, walls};
 
 // Lengths are in diameters of the squad's largest body.
 
@@ -42,6 +42,7 @@ pub(crate) struct Brief<'a> {
     pub(crate) goal: &'a Goal,
     pub(crate) radius: f32,
     pub(crate) priority: u8,
+    pub(crate) layers: Layers,
     pub(crate) arrival_distance: f32,
     pub(crate) members: u32,
     /// Of its members within the site: how many walk, and where those are that have arrived.
@@ -201,9 +202,15 @@ impl Surveyor {
         ranks.iter_mut().zip(&*depths).filter(|(_, depth)| **depth < FAR).for_each(|(rank, depth)| *rank = -depth);
     }
 
-    fn mark_taken(&mut self, bounds: Bounds, Brief { radius, priority, .. }: Brief<'_>, resting: &RestingBodies) {
+    fn mark_taken(
+        &mut self,
+        bounds: Bounds,
+        Brief { radius, priority, layers, .. }: Brief<'_>,
+        resting: &RestingBodies,
+    ) {
         let Lattice { origin, pitch, size, .. } = self.lattice;
-        for RestingBody { position, radius: other, priority: theirs } in resting.touching(bounds.grown(radius + pitch))
+        for RestingBody { position, radius: other, priority: theirs, .. } in
+            resting.avoided_by(layers, bounds.grown(radius + pitch))
         {
             let reach = (1.05 * (radius + other)).max(0.6 * pitch);
             let node = |at: Vec2| ((at - origin) / pitch).clamp(Vec2::ZERO, size.as_vec2());

@@ -144,15 +144,21 @@ impl<L: Lanes> Senses<L> {
             gap: F32::splat(settings.headway),
             contacts: Contacts::new(),
             is_crowded: Mask::from_bits(0),
-            same_place: SamePlace::default(),
+            same_place: SamePlace::new(agents, neighbours),
             checks: 0,
         };
         let repulsion = -REPULSION * UNIT * settings.repulsion;
-        for layer in neighbours.layers() {
+        for group in neighbours.groups() {
             let around = (agents.position, agents.body.radius);
-            let search = layer.search(around, forward * LEAD, F32::splat(REACH), agents.active, scratch);
+            let search = group.search(
+                around,
+                forward * LEAD,
+                F32::splat(REACH),
+                agents.active & agents.layers.avoid(group),
+                scratch,
+            );
             // Two calls, so that each is compiled into a loop of its own.
-            match (search, layer.common_radius()) {
+            match (search, group.common_radius()) {
                 (Some(candidates), Some(radius)) => senses.meet(agents, forward, repulsion, candidates, Some(radius)),
                 (Some(candidates), None) => senses.meet(agents, forward, repulsion, candidates, None),
                 (None, _) => {}

@@ -5,6 +5,7 @@
 //! settings are the exception. Their keys come from serde, so that a new setting reaches files without a word here.
 
 mod grid;
+mod levels;
 mod names;
 mod read;
 mod settings;

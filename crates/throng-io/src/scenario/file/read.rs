@@ -9,7 +9,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::value::{Table, Value};
-use super::{FORMAT, grid, names, settings};
+use super::{FORMAT, grid, levels, names, settings};
 use crate::error::{Result, refuse};
 use crate::input::LineIndex;
 use crate::map::cost_from;
@@ -19,11 +19,24 @@ use crate::{
     TimedEvent,
 };
 
-const TOP_KEYS: &[&str] = &["format", "seed", "tick_rate", "map", "group", "event", "crowd", "navigation", "detail"];
-const MAP_KEYS: &[&str] = &["size", "file", "rows", "cell_size", "origin", "unbounded", "pattern", "paint"];
+const TOP_KEYS: &[&str] = &[
+    "format",
+    "seed",
+    "tick_rate",
+    "map",
+    "movement",
+    "link",
+    "floor",
+    "group",
+    "event",
+    "crowd",
+    "navigation",
+    "detail",
+];
+const MAP_KEYS: &[&str] = &["size", "file", "rows", "cell_size", "origin", "unbounded", "pattern", "paint", "heights"];
 const MAP_FILE_KEYS: &[&str] = &["layer", "level", "wall_below"];
 const SHAPE_KEYS: &[&str] = &["rect", "circle", "polygon", "triangles", "cell"];
-const PLACEMENT_KEYS: &[&str] = &["name", "count", "spawn", "connected_to", "positions"];
+const PLACEMENT_KEYS: &[&str] = &["name", "count", "spawn", "connected_to", "positions", "movement"];
 const BODY_KEYS: &[&str] = &["radius", "speed", "acceleration", "turn_rate", "priority", "weights", "anchored"];
 const ORDER_KEYS: &[&str] = &[
     "goals",
@@ -62,6 +75,15 @@ pub(super) fn scenario(text: &str, folder: &Path) -> Result<Scenario> {
     scenario.navigation =
         top.read("navigation", |table| settings::read(table, NavSettings::validate))?.unwrap_or_default();
     scenario.detail = top.read("detail", detail)?;
+    scenario.map.floors = top.read("floor", |list| list.tables(levels::floor))?.unwrap_or_default();
+    for (index, table) in top.read("movement", |list| list.tables(Ok))?.into_iter().flatten().enumerate() {
+        lines.insert(Part::Movement(index), table.line());
+        scenario.movements.push(levels::movement(table)?);
+    }
+    for (index, table) in top.read("link", |list| list.tables(Ok))?.into_iter().flatten().enumerate() {
+        lines.insert(Part::Link(index), table.line());
+        scenario.links.push(levels::link(table)?);
+    }
     for (index, table) in top.read("group", |list| list.tables(Ok))?.into_iter().flatten().enumerate() {
         scenario.groups.push(group(table, index, scenario.map.unbounded, &mut lines)?);
     }
@@ -118,6 +140,7 @@ fn map(value: Value<'_>, folder: &Path) -> Result<ScenarioMap> {
     let layout = Layout::new(map.origin, map.cell_size)?;
     map.pattern = paints(&table, "pattern", &layout)?;
     map.paint = paints(&table, "paint", &layout)?;
+    map.heights = table.read("heights", levels::heights)?;
     Ok(map)
 }
 
@@ -193,7 +216,8 @@ fn group(value: Value<'_>, index: usize, is_unbounded: bool, lines: &mut Lines) 
     let usual = Orders::default().with_field(if is_unbounded { FieldKind::Lazy } else { FieldKind::default() });
     let change = order_change(&table, "")?;
     let (placement, (body, variety)) = (placement(&table)?, body(&table)?);
-    Ok(Group { name, placement, body, variety, orders: change.applied_to(usual), quarry: change.quarry })
+    let movement = table.read("movement", Value::text)?.map(str::to_owned);
+    Ok(Group { name, placement, body, variety, movement, orders: change.applied_to(usual), quarry: change.quarry })
 }
 
 fn placement(table: &Table<'_>) -> Result<Placement> {

@@ -159,6 +159,12 @@ impl<'a> Value<'a> {
         Ok(Table { whole: self, entries })
     }
 
+    /// Each key and value of a table whose keys are free, and which looks like `pattern`.
+    pub(super) fn entries(self, pattern: &str) -> Result<Vec<(&'a str, Self)>> {
+        let Some(entries) = self.value.get_ref().as_table() else { return self.expected(pattern) };
+        Ok(entries.iter().map(|(key, value)| (&key.get_ref()[..], Self { value, ..self })).collect())
+    }
+
     /// The value under `key` if this is a table, before its keys have been checked.
     pub(super) fn peek(self, key: &'a str) -> Option<Self> {
         self.value.get_ref().as_table()?.get(key).map(|value| Self { key, value, ..self })

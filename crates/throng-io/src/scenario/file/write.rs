@@ -3,12 +3,15 @@
 use std::fmt::{Debug, Display};
 use std::path::{Component, Path, PathBuf};
 
-use throng_crowd::{Body, Focus, Formation, LevelOfDetail, Orders, Variety};
-use throng_nav::{FieldKind, Goal, Place, Shape, Vec2};
+use throng_crowd::{Body, Focus, Formation, Layers, LevelOfDetail, Orders, Variety};
+use throng_nav::{Cost, FieldKind, Floor, Goal, Movement, Place, Shape, Vec2};
 
 use super::{FORMAT, grid, names, settings};
 use crate::error::{Result, refuse};
-use crate::{Ground, Group, IoError, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioMap, TimedEvent};
+use crate::{
+    Ground, Group, IoError, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioLink, ScenarioMap,
+    ScenarioMovement, TimedEvent,
+};
 
 /// `folder` is where the file will be.
 pub(super) fn scenario(scenario: &Scenario, folder: &Path) -> Result<String> {
@@ -20,6 +23,9 @@ pub(super) fn scenario(scenario: &Scenario, folder: &Path) -> Result<String> {
     file.settings("[crowd]", settings::changes(&scenario.crowd)?);
     file.settings("[navigation]", settings::changes(&scenario.navigation)?);
     scenario.detail.iter().try_for_each(|detail| file.detail(detail))?;
+    scenario.map.floors.iter().for_each(|floor| file.floor(floor));
+    scenario.movements.iter().for_each(|movement| file.movement(movement));
+    scenario.links.iter().for_each(|link| file.link(link));
     scenario.groups.iter().try_for_each(|group| file.group(group, scenario.map.unbounded))?;
     scenario.events.iter().try_for_each(|event| file.event(event))?;
     Ok(file.0)
@@ -77,6 +83,9 @@ impl File {
                 self.optional("wall_below", file.options.wall_below);
             }
         }
+        if let Some(heights) = &map.heights {
+            self.list("heights", heights.rows().map(|row| Ok(bracketed(row.iter().map(number)))))?;
+        }
         self.paints("pattern", &map.pattern)?;
         self.paints("paint", &map.paint)
     }
@@ -84,6 +93,47 @@ impl File {
     fn paints(&mut self, key: &str, paints: &[Paint]) -> Result<()> {
         let paint = |paint: &Paint| Ok(format!("{{ {}, cost = {} }}", shape(&paint.shape)?, paint.cost));
         if paints.is_empty() { Ok(()) } else { self.list(key, paints.iter().map(paint)) }
+    }
+
+    fn floor(&mut self, floor: &Floor) {
+        self.heading("[[floor]]");
+        self.key("rect", corners(floor.min, floor.max));
+        self.optional("offset", unless(floor.offset, Vec2::ZERO).map(point));
+        self.key("height", number(floor.height));
+    }
+
+    fn movement(&mut self, ScenarioMovement { name, movement, layers }: &ScenarioMovement) {
+        self.heading("[[movement]]");
+        self.key("name", string(name));
+        let all = || (1..=u8::MAX).filter_map(Cost::new);
+        let exceptions =
+            |to: &Movement| Vec::from_iter(all().filter(|&painted| to.cost(painted) != movement.cost(painted)));
+        let bases = all().map(|cost| (Some(cost), Movement::uniform(cost))).chain([(None, Movement::default())]).rev();
+        let (others, painted) = bases
+            .map(|(others, base)| (others, exceptions(&base)))
+            .min_by_key(|(_, painted)| painted.len())
+            .unwrap_or_default();
+        let costs =
+            Vec::from_iter(painted.into_iter().map(|painted| format!("{painted} = {}", movement.cost(painted))));
+        self.optional("costs", (!costs.is_empty()).then(|| format!("{{ {} }}", costs.join(", "))));
+        self.optional("others", others);
+        self.optional("altitude", unless(movement.altitude(), 0.0).map(number));
+        self.optional("layer", unless(layers.layer(), 0));
+        let avoided = (0..Layers::COUNT).filter(|&layer| layers.avoids(layer)).map(number);
+        self.optional("avoids", (layers.mask() != 1 << layers.layer()).then(|| bracketed(avoided)));
+    }
+
+    fn link(&mut self, ScenarioLink { link, movements }: &ScenarioLink) {
+        self.heading("[[link]]");
+        for (key, [a, b]) in [("from", link.from), ("to", link.to)] {
+            self.key(key, if a == b { point(a) } else { bracketed([a, b].map(point)) });
+        }
+        self.optional("one_way", unless(link.one_way, false));
+        self.optional("seconds", unless(link.seconds, 0.0).map(number));
+        self.optional("per_second", link.per_second.map(number));
+        self.optional("cost", link.cost.map(number));
+        self.optional("movements", movements.as_ref().map(|names| bracketed(names.iter().map(|name| string(name)))));
+        self.optional("open", unless(link.is_open, true));
     }
 
     fn detail(&mut self, detail: &LevelOfDetail) -> Result<()> {
@@ -111,6 +161,7 @@ impl File {
                 self.optional("connected_to", connected_to.map(point));
             }
         }
+        self.optional("movement", group.movement.as_deref().map(string));
         self.body(group.body, &group.variety)?;
         let (orders, usual) = (&group.orders, Orders::default());
         orders.target.map_or(Ok(()), unsayable)?;

@@ -3,8 +3,10 @@
 //! Fields are pure functions of their inputs, so a snapshot holds inputs and progress and no field: the versions of the
 //! terrain still in use, goals, corridors, radii, and each running build's credit. Restoring computes the rest.
 
+mod levels;
 mod read;
 mod v1;
+mod v2;
 mod write;
 
 use serde::{Deserialize, Serialize};
@@ -29,12 +31,17 @@ pub struct NavSnapshot(Versioned);
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 enum Versioned {
     V1(v1::State),
+    /// Written only for a terrain that needs it.
+    V2(v1::State, Box<v2::Levels>),
 }
 
 impl Navigator {
     /// The navigator as plain data. For rollback within one run, a clone is far cheaper.
     pub fn snapshot(&self) -> NavSnapshot {
-        NavSnapshot(Versioned::V1(write::state(self)))
+        NavSnapshot(match write::state(self) {
+            (state, None) => Versioned::V1(state),
+            (state, Some(levels)) => Versioned::V2(state, Box::new(levels)),
+        })
     }
 
     /// A navigator that behaves on every tick as the one that was saved, and takes the same handles. It builds all
@@ -43,14 +50,16 @@ impl Navigator {
     /// # Errors
     /// If the snapshot contradicts itself or holds a value out of range.
     pub fn restore(snapshot: &NavSnapshot) -> Result<Self, NavError> {
-        let Versioned::V1(state) = &snapshot.0;
-        read::navigator(state)
+        match &snapshot.0 {
+            Versioned::V1(state) => read::navigator(state, &v2::Levels::default()),
+            Versioned::V2(state, levels) => read::navigator(state, levels),
+        }
     }
 }
 
 impl std::fmt::Debug for NavSnapshot {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Versioned::V1(state) = &self.0;
+        let (Versioned::V1(state) | Versioned::V2(state, _)) = &self.0;
         f.debug_struct("NavSnapshot").field("tick", &state.tick).finish_non_exhaustive()
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::v1;
+use super::{levels, v1, v2};
 use crate::congestion::Congestion;
 use crate::ground::Body;
 use crate::navigator::Navigator;
@@ -16,7 +16,9 @@ use crate::task::run_whole;
 use crate::terrain::Costs;
 use crate::terrain::bytes::{ByteGrid, Chunk, Pattern};
 use crate::wave::Means;
-use crate::{Cell, CellRect, Cost, CostGrid, FieldKind, Goal, Layout, NavError, NavSettings, ObstacleId, Terrain};
+use crate::{
+    Cell, CellRect, Cost, CostGrid, FieldKind, Goal, Layout, MovementId, NavError, NavSettings, ObstacleId, Terrain,
+};
 
 type Result<T> = std::result::Result<T, NavError>;
 
@@ -29,31 +31,38 @@ fn check_counters(counters: &[u64]) -> Result<()> {
     require(counters.iter().all(|&counter| counter < 1 << 60), "a counter is out of range")
 }
 
-pub(super) fn navigator(state: &v1::State) -> Result<Navigator> {
+pub(super) fn navigator(state: &v1::State, levels: &v2::Levels) -> Result<Navigator> {
     check_counters(&[state.tick, state.turns])?;
-    let mut navigator = Navigator::with_settings(terrain(&state.terrain)?, settings(&state.settings))?;
+    let mut navigator = Navigator::with_settings(terrain(&state.terrain, levels)?, settings(&state.settings))?;
     (navigator.tick, navigator.turns, navigator.is_restless) = (state.tick, state.turns, true);
-    let version = |squares: &v1::Squares| {
-        let mut costs = navigator.terrain.costs.clone();
+    let movement = |list: &[MovementId], index: usize| list.get(index).copied().unwrap_or_default();
+    let version = |(index, squares): (usize, &v1::Squares)| {
+        let (movement, lanes) = levels.versions.get(index).cloned().unwrap_or_default();
+        let mut costs = navigator.terrain.for_movement(movement)?.costs.clone();
+        costs.set_lanes(levels::lanes(&lanes, &navigator.terrain)?);
         chunks(squares, costs.bounds())?.into_iter().for_each(|(sector, chunk)| costs.set_chunk(sector, chunk));
-        Ok(costs)
+        Ok((movement, costs))
     };
     let bounds = navigator.terrain.bounds().unwrap_or_default();
     let reader = Reader {
-        versions: state.versions.iter().map(version).collect::<Result<_>>()?,
+        versions: state.versions.iter().enumerate().map(version).collect::<Result<_>>()?,
         congestions: state.congestions.iter().map(|entries| Congestion::new(entries, |steps| steps, bounds)).collect(),
         navigator: &navigator,
     };
     let today = reader.congestions.first().cloned().ok_or(NavError::BadSnapshot("today's congestion is missing"))?;
     require(state.sources.is_sorted_by(|a, b| a.turn < b.turn), "the fields are out of order")?;
-    let sources: Vec<Source> = state.sources.iter().map(|source| reader.source(source)).collect::<Result<_>>()?;
+    let source = |(index, source)| reader.source(source, movement(&levels.sources, index));
+    let sources: Vec<Source> = state.sources.iter().enumerate().map(source).collect::<Result<_>>()?;
     navigator.congestion = today;
     for source in sources {
         require(navigator.sources.find(&source.spec).is_none(), "a field is there twice")?;
         navigator.sources.insert(source);
     }
     for (index, (generation, saved)) in (0..).zip(&state.handles) {
-        let handle = saved.as_ref().map(|saved| handle(saved, &mut navigator)).transpose()?;
+        let handle = saved
+            .as_ref()
+            .map(|saved| handle(saved, movement(&levels.handles, index as usize), &mut navigator))
+            .transpose()?;
         if handle.is_none() && *generation < u32::MAX {
             navigator.free_handles.insert(index);
         }
@@ -111,7 +120,7 @@ fn chunks(squares: &v1::Squares, bounds: CellRect) -> Result<Vec<(Sector, Arc<Ch
     Ok(chunks)
 }
 
-fn terrain(saved: &v1::Terrain) -> Result<Terrain> {
+fn terrain(saved: &v1::Terrain, levels: &v2::Levels) -> Result<Terrain> {
     check_counters(&[saved.next_obstacle, saved.revision])?;
     let (layout, [width, height]) = (Layout::new(saved.origin, saved.cell_size)?, saved.size);
     let count = CostGrid::check_size(width.into(), height.into())?;
@@ -133,20 +142,21 @@ fn terrain(saved: &v1::Terrain) -> Result<Terrain> {
         terrain.place_obstacle(ObstacleId(*id), shape.clone(), *cost)?;
     }
     Arc::make_mut(&mut terrain.obstacles).next_id = saved.next_obstacle;
+    levels::read(levels, &mut terrain)?;
     terrain.resume_at(saved.revision);
     Ok(terrain)
 }
 
-fn style(saved: v1::Style, terrain: &Terrain) -> Result<Style> {
+fn style(saved: v1::Style, movement: MovementId, terrain: &Terrain) -> Result<Style> {
     let v1::Style { kind, metric, gap_squared, fallback, congestion } = saved;
     require((1..=(2 * Body::MAX_RADIUS_CELLS).pow(2)).contains(&gap_squared), "a body size is out of range")?;
-    Style { kind, metric, body: Body(gap_squared), fallback, congestion }.checked(terrain)
+    Style { kind, metric, body: Body(gap_squared), fallback, congestion, movement }.checked(terrain)
 }
 
-fn handle(saved: &v1::Handle, navigator: &mut Navigator) -> Result<Handle> {
+fn handle(saved: &v1::Handle, movement: MovementId, navigator: &mut Navigator) -> Result<Handle> {
     check_counters(&[saved.moved_at, saved.may_follow_at])?;
     validate_goals(&saved.goals, &navigator.terrain)?;
-    let style = style(saved.style, &navigator.terrain)?;
+    let style = style(saved.style, movement, &navigator.terrain)?;
     let mut plan = |goals: &Vec<Goal>| {
         validate_goals(goals, &navigator.terrain)?;
         let mut layers = Vec::new();
@@ -172,14 +182,14 @@ fn handle(saved: &v1::Handle, navigator: &mut Navigator) -> Result<Handle> {
 
 struct Reader<'a> {
     navigator: &'a Navigator,
-    versions: Vec<Costs>,
+    versions: Vec<(MovementId, Costs)>,
     congestions: Vec<Congestion>,
 }
 
 impl Reader<'_> {
-    fn source(&self, saved: &v1::Source) -> Result<Source> {
+    fn source(&self, saved: &v1::Source, movement: MovementId) -> Result<Source> {
         let terrain = &self.navigator.terrain;
-        let style = style(saved.style, terrain)?;
+        let style = style(saved.style, movement, terrain)?;
         validate_goals(&saved.goals, terrain)?;
         let most_goals = if style.kind == FieldKind::Lazy { 1 } else { Spec::MAX_GOALS };
         require(saved.goals.len() <= most_goals, "a field has too many goals")?;
@@ -217,12 +227,16 @@ impl Reader<'_> {
 
     fn world(&self, saved: v1::World, style: Style) -> Result<World> {
         let missing = NavError::BadSnapshot("a field's terrain or congestion is missing");
-        let (version, congestion) = self
+        let ((_, version), congestion) = self
             .versions
             .get(saved.version as usize)
+            .filter(|(movement, _)| *movement == style.movement)
             .zip(self.congestions.get(saved.congestion as usize))
             .ok_or(missing)?;
-        Ok(World { ground: self.navigator.terrain.ground_of(version, style.body), congestion: congestion.clone() })
+        Ok(World {
+            ground: self.navigator.terrain.view(style.movement).ground_of(version, style.body),
+            congestion: congestion.clone(),
+        })
     }
 
     fn check_radius(&self, radius: u32) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Taking a snapshot.
 
-use super::v1;
+use super::{levels, v1, v2};
 use crate::congestion::Congestion;
 use crate::navigator::Navigator;
 use crate::navigator::build::{Demands, Field, World};
@@ -9,18 +9,27 @@ use crate::navigator::source::Source;
 use crate::request::Style;
 use crate::sector::Sector;
 use crate::terrain::Costs;
-use crate::{NavSettings, Terrain};
+use crate::{MovementId, NavSettings, Terrain};
 
-pub(super) fn state(navigator: &Navigator) -> v1::State {
+pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>) {
     let mut worlds = Worlds { versions: Vec::new(), congestions: vec![&navigator.congestion] };
     let mut sources: Vec<&Source> = navigator.sources.all().collect();
     sources.sort_unstable_by_key(|source| source.turn);
+    let movements = sources.iter().map(|source| source.spec.style.movement).collect();
     let sources = sources.into_iter().map(|each| source(each, &mut worlds)).collect();
-    let differing_squares = |version: &&Costs| {
-        let edits = version.differences(&navigator.terrain.costs);
+    let differing_squares = |&(movement, version): &(MovementId, &Costs)| {
+        let edits = version.differences(&navigator.terrain.view(movement).costs);
         squares(version, edits.into_iter().map(|edit| Sector::of(edit.min)))
     };
-    v1::State {
+    let lanes = |version: &Costs| version.lanes().iter().map(|lane| (lane.crossing, lane.cost)).collect();
+    let movement_of = |handle: &Option<Handle>| handle.as_ref().map(|handle| handle.style.movement).unwrap_or_default();
+    let levels = levels::write(&navigator.terrain).map(|levels| v2::Levels {
+        versions: worlds.versions.iter().map(|&(movement, version)| (movement, lanes(version))).collect(),
+        sources: movements,
+        handles: navigator.handles.iter().map(|slot| movement_of(&slot.handle)).collect(),
+        ..levels
+    });
+    let state = v1::State {
         settings: settings(&navigator.settings),
         terrain: terrain(&navigator.terrain),
         versions: worlds.versions.iter().map(differing_squares).collect(),
@@ -29,26 +38,29 @@ pub(super) fn state(navigator: &Navigator) -> v1::State {
         handles: navigator.handles.iter().map(|slot| (slot.generation, slot.handle.as_ref().map(handle))).collect(),
         tick: navigator.tick,
         turns: navigator.turns,
-    }
+    };
+    (state, levels)
 }
 
 /// The distinct versions met so far.
 struct Worlds<'a> {
-    versions: Vec<&'a Costs>,
+    versions: Vec<(MovementId, &'a Costs)>,
     congestions: Vec<&'a Congestion>,
 }
 
 impl<'a> Worlds<'a> {
-    fn add(&mut self, world: &'a World) -> v1::World {
-        fn index<'a, T>(known: &mut Vec<&'a T>, item: &'a T, hash: fn(&T) -> u64) -> u32 {
-            let found = known.iter().position(|other| hash(other) == hash(item));
+    fn add(&mut self, movement: MovementId, world: &'a World) -> v1::World {
+        fn index<T, K: PartialEq>(known: &mut Vec<T>, item: T, key: fn(&T) -> K) -> u32 {
+            let found = known.iter().position(|other| key(other) == key(&item));
             found.unwrap_or_else(|| {
                 known.push(item);
                 known.len() - 1
             }) as u32
         }
         v1::World {
-            version: index(&mut self.versions, world.ground.costs(), |costs| costs.hash),
+            version: index(&mut self.versions, (movement, world.ground.costs()), |&(movement, costs)| {
+                (movement, costs.hash)
+            }),
             congestion: index(&mut self.congestions, &world.congestion, |congestion| congestion.hash),
         }
     }
@@ -90,7 +102,7 @@ fn terrain(terrain: &Terrain) -> v1::Terrain {
     }
 }
 
-fn style(Style { kind, metric, body, fallback, congestion }: Style) -> v1::Style {
+fn style(Style { kind, metric, body, fallback, congestion, .. }: Style) -> v1::Style {
     v1::Style { kind, metric, gap_squared: body.0, fallback, congestion }
 }
 
@@ -117,11 +129,11 @@ fn source<'a>(source: &'a Source, worlds: &mut Worlds<'a>) -> v1::Source {
         stamp: source.stamp,
         is_awaited: source.is_awaited,
         is_discarded: source.is_discarded,
-        world: worlds.add(&source.world),
+        world: worlds.add(source.spec.style.movement, &source.world),
         field,
         demands: demands(&source.demands),
         build: source.build.as_ref().map(|build| v1::Build {
-            world: worlds.add(&build.inputs.world),
+            world: worlds.add(source.spec.style.movement, &build.inputs.world),
             demands: demands(&build.inputs.demands),
             has_base: build.inputs.base.is_some(),
             credit: build.credit,

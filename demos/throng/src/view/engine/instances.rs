@@ -4,15 +4,16 @@
 //! fills those parts. So nothing is copied twice, and a chunk out of sight costs only a look at its positions.
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec2;
+use glam::{Vec2, Vec3Swizzles};
 use throng_crowd::{AgentStatus, Body, Crowd, Entity, Heading, Position, Velocity};
 use throng_ecs::Chunking;
 use throng_jobs::par;
+use throng_nav::Plane;
 use throng_spatial::Bounds;
 
 use super::Look;
 use super::orders::Selection;
-use super::protocol::SquadInfo;
+use super::protocol::{SquadInfo, has_relief};
 use crate::view::options::Coloring;
 use crate::view::overlay::Density;
 use crate::view::palette::{self, Color, Shades};
@@ -25,6 +26,7 @@ const TOP_HASTE: f32 = 256.0;
 #[repr(C)]
 pub(in crate::view) struct Instance {
     pub(super) position: Vec2,
+    pub(super) height: f32,
     radius: f32,
     /// The velocity as a share of `TOP_HASTE`, then the heading, each mapped from ±1.
     motion: [u16; 4],
@@ -42,14 +44,19 @@ pub(super) fn gather(
     let painter = Painter::new(crowd, look, squads);
     let agents = crowd.world().query::<(&Position, &Velocity, &Heading, &Body, &AgentStatus), ()>();
     let chunks: Vec<_> = agents.chunks(Chunking::rows(Chunking::MAX_ROWS)).collect();
-    let is_in_view = |position: Position, body: Body| look.area.grown(body.radius()).contains(position.0);
+    let is_lifted = look.shows_heights() && (has_relief(crowd.terrain()) || crowd.terrain().movements().len() > 0);
+    let place_of = |agent: Entity, Position(position): Position| {
+        is_lifted.then(|| crowd.position_3d(agent, Plane::XY).ok()).flatten().unwrap_or(position.extend(0.0))
+    };
+    let is_in_view =
+        |agent, position, body: Body| look.area.grown(body.radius()).contains(place_of(agent, position).xy());
 
     let mut surveys = vec![(0, Bounds::EMPTY); chunks.len()];
     crowd.workers().install(|| {
         par::for_each_task(&mut surveys, |index, survey| {
             let (chunk, (positions, _, _, bodies, _)) = &chunks[index];
             *survey = chunk.enabled_rows().fold(*survey, |(count, extent), row| {
-                let count = count + usize::from(is_in_view(positions[row], bodies[row]));
+                let count = count + usize::from(is_in_view(chunk.entities()[row], positions[row], bodies[row]));
                 (count, extent.union(Bounds::around(positions[row].0, 0.0)))
             });
         });
@@ -58,7 +65,8 @@ pub(super) fn gather(
         let mut parts: Vec<_> = surveys.iter().filter_map(|survey| rest.split_off_mut(..survey.0)).collect();
         par::for_each_task(&mut parts, |index, part| {
             let (chunk, (positions, velocities, headings, bodies, statuses)) = &chunks[index];
-            let rows = chunk.enabled_rows().filter(|&row| is_in_view(positions[row], bodies[row]));
+            let rows =
+                chunk.enabled_rows().filter(|&row| is_in_view(chunk.entities()[row], positions[row], bodies[row]));
             for (instance, row) in part.iter_mut().zip(rows) {
                 let (position, velocity, heading) = (positions[row].0, velocities[row].0, headings[row].direction());
                 let (body, status) = (bodies[row], statuses[row]);
@@ -67,7 +75,8 @@ pub(super) fn gather(
                 color = if selection.contains(agent, status.squad_index()) { lit(color) } else { varied(color, agent) };
                 let haste = velocity / (body.radius() * TOP_HASTE);
                 let motion = [haste.x, haste.y, heading.x, heading.y].map(|unit| (unit * 32767.0 + 32768.5) as u16);
-                *instance = Instance { position, radius: body.radius(), motion, color };
+                let place = place_of(agent, positions[row]);
+                *instance = Instance { position: place.xy(), height: place.z, radius: body.radius(), motion, color };
             }
         });
     });

@@ -8,7 +8,7 @@ use glam::Vec2;
 use throng_crowd::{Counts, CrowdSettings, FormationShape, SquadId, Weights};
 use throng_io::Scene;
 use throng_jobs::Trace;
-use throng_nav::{Cost, FieldKind, Goal, NavStats, Terrain};
+use throng_nav::{Cost, FieldKind, Goal, MovementId, NavStats, Terrain};
 use throng_simd::Simd;
 use throng_spatial::Bounds;
 
@@ -62,6 +62,7 @@ pub(in crate::view) struct Look {
     pub(in crate::view) scale: f32,
     pub(in crate::view) coloring: Coloring,
     pub(in crate::view) overlay: Overlay,
+    pub(in crate::view) is_perspective: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -118,6 +119,24 @@ pub(in crate::view) struct Frame {
     pub(in crate::view) figures: Figures,
 }
 
+impl Look {
+    /// Overlays lie on the flat grid, so agents stay there while one is shown.
+    pub(in crate::view) fn shows_heights(&self) -> bool {
+        self.is_perspective && self.overlay == Overlay::None
+    }
+}
+
+impl Frame {
+    /// Whether floors and heights are drawn in their places in the world.
+    pub(in crate::view) fn is_raised(&self) -> bool {
+        self.look.shows_heights() && has_relief(&self.terrain)
+    }
+}
+
+pub(super) fn has_relief(terrain: &Terrain) -> bool {
+    !terrain.floors().is_empty() || terrain.height_map().is_some()
+}
+
 /// What stays the same until another scene is loaded.
 #[derive(Debug)]
 pub(in crate::view) struct SceneInfo {
@@ -134,6 +153,7 @@ pub(in crate::view) struct SquadInfo {
     pub(in crate::view) color: Color,
     pub(in crate::view) goals: Vec<Goal>,
     pub(in crate::view) field: FieldKind,
+    pub(in crate::view) movement: MovementId,
     pub(in crate::view) formation: Option<FormationShape>,
     pub(in crate::view) is_selected: bool,
 }

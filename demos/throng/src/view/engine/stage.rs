@@ -126,6 +126,7 @@ impl Stage {
                 name,
                 goals: orders.goals.clone(),
                 field: orders.field,
+                movement: self.crowd().movement(id).ok()?,
                 formation: orders.formation.map(|formation| formation.shape),
                 is_selected: self.selection == Selection::Squad(id),
             })

@@ -27,7 +27,7 @@ fn room(group: Group) -> Stage {
 }
 
 fn frame(stage: &Stage, area: Bounds, coloring: Coloring, overlay: Overlay) -> Frame {
-    Publisher::new(Look { area, scale: 0.25, coloring, overlay }).frame(stage, None, Vec::new())
+    Publisher::new(Look { area, scale: 0.25, coloring, overlay, is_perspective: false }).frame(stage, None, Vec::new())
 }
 
 fn corners(min: Vec2, max: Vec2) -> [Vec2; 4] {
@@ -216,8 +216,13 @@ fn an_unedited_scene_is_saved_as_it_is() {
 fn a_frame_carries_the_lanes_of_the_last_tick_alone() {
     let mut stage = scene(Scene::Uniform, 200);
     stage.crowd_mut().set_workers(throng_jobs::Workers::new(3).unwrap());
-    let publisher =
-        Publisher::new(Look { area: Bounds::EMPTY, scale: 1.0, coloring: Coloring::Speed, overlay: Overlay::None });
+    let publisher = Publisher::new(Look {
+        area: Bounds::EMPTY,
+        scale: 1.0,
+        coloring: Coloring::Speed,
+        overlay: Overlay::None,
+        is_perspective: false,
+    });
     let pacer = super::Pacer::new(super::Pace { is_paused: true, speed: 1.0 }, std::time::Instant::now());
     let mut engine =
         super::Engine { stage, file: None, pacer, publisher, spare: None, outbox: std::sync::mpsc::channel().0 };
@@ -226,4 +231,20 @@ fn a_frame_carries_the_lanes_of_the_last_tick_alone() {
     let runs = figures.trace.spans().filter(|span| span.kind == throng_jobs::SpanKind::Run).count();
     assert_eq!((figures.trace.thread_count(), runs), (3, 1));
     assert!(figures.trace.jobs().iter().map(|job| &job.name).eq(figures.jobs.iter().map(|job| &job.0)));
+}
+
+#[test]
+fn in_perspective_the_castle_has_agents_at_every_height_and_none_where_its_floors_lie_on_the_grid() {
+    let look = Look {
+        area: Bounds::around(Vec2::ZERO, 1e3),
+        scale: 0.25,
+        coloring: Coloring::Squad,
+        overlay: Overlay::None,
+        is_perspective: true,
+    };
+    let frame = Publisher::new(look).frame(&scene(Scene::Castle, 900), None, Vec::new());
+    assert!(frame.is_raised() && frame.instances.iter().all(|agent| agent.position.y < 72.0));
+    for height in [-1.5, 0.0, 5.0, 12.0] {
+        assert!(frame.instances.iter().any(|agent| agent.height == height), "{height}");
+    }
 }

@@ -1,23 +1,26 @@
-//! The terrain on the GPU: one texture, and for the perspective view boxes on its walls.
+//! The terrain on the GPU: one texture, and for the perspective view boxes on its walls or for all its relief.
 //!
 //! Terrain can be endless, so only a patch round the view is kept. It is made anew when the view leaves it, and an edit
 //! replaces just the texels that it touched.
 
 use std::collections::BTreeMap;
 
-use glam::{IVec2, UVec2, Vec2};
+use glam::{IVec2, UVec2};
 use throng_nav::{Cell, CellRect, Cost, Terrain};
 use throng_spatial::Bounds;
 
 use super::batch::Instances;
 use super::context::Gl;
+use super::relief::{self, Block};
 use super::sheet::Sheet;
 use crate::view::drawing::{Finish, Patch, area_of, cells_in};
-use crate::view::palette::{self, Color};
+use crate::view::palette::{self, Color, Grounds};
 
 /// Every OpenGL 3 driver takes textures of twice this side.
 const MOST_TEXELS: u32 = 2040;
 const MOST_WALL_BLOCKS: u32 = 1024;
+/// In metres, on cells of a metre or more.
+const WALL_HEIGHT: f32 = 2.2;
 
 /// The part of the terrain that something was made from.
 #[derive(Clone, Copy)]
@@ -40,6 +43,7 @@ pub(super) struct Ground {
     pub(super) walls: Instances,
     sheet_source: Option<Source>,
     walls_source: Option<Source>,
+    is_raised: bool,
 }
 
 impl Ground {
@@ -48,11 +52,12 @@ impl Ground {
         (self.sheet_source, self.walls_source) = (None, None);
     }
 
-    pub(super) fn update_sheet(&mut self, gl: Gl<'_>, terrain: &Terrain, view: Bounds) {
+    pub(super) fn update_sheet(&mut self, gl: Gl<'_>, terrain: &Terrain, view: Bounds, grounds: impl Fn() -> Grounds) {
         let edits = self.sheet_source.and_then(|source| terrain.changes_since(source.revision));
         let old = self.sheet_source.filter(|_| edits.is_some());
         if let Some(patch) = better_patch(old, terrain, view, MOST_TEXELS) {
-            self.sheet.upload(gl, Some(&patch.raster(terrain.layout(), texels(terrain, patch), Finish::Terrain)));
+            self.sheet
+                .upload(gl, Some(&patch.raster(terrain.layout(), texels(terrain, patch, &grounds()), Finish::Terrain)));
             self.sheet_source = Some(Source { patch, revision: terrain.revision() });
         } else if let Some(Source { patch, revision }) = &mut self.sheet_source {
             for edit in edits.into_iter().flatten() {
@@ -62,30 +67,48 @@ impl Ground {
                     gl,
                     first,
                     UVec2::new(part.blocks.width(), part.blocks.height()),
-                    &texels(terrain, part),
+                    &texels(terrain, part, &grounds()),
                 );
             }
             *revision = terrain.revision();
         }
     }
 
-    pub(super) fn update_walls(&mut self, gl: Gl<'_>, terrain: &Terrain, view: Bounds) {
-        let old = self.walls_source.filter(|source| source.revision == terrain.revision());
+    pub(super) fn update_walls(
+        &mut self,
+        gl: Gl<'_>,
+        terrain: &Terrain,
+        view: Bounds,
+        is_raised: bool,
+        grounds: impl Fn() -> Grounds,
+    ) {
+        let is_as_before = std::mem::replace(&mut self.is_raised, is_raised) == is_raised;
+        let old = self.walls_source.filter(|source| source.revision == terrain.revision() && is_as_before);
+        // A floor in view may lie anywhere on the grid.
+        let floors = terrain.floors().iter().filter(|_| is_raised);
+        let view = floors.fold(view, |view, floor| view.union(Bounds { min: floor.min, max: floor.max }));
+        let height = WALL_HEIGHT * terrain.cell_size().min(1.0);
         if let Some(patch) = better_patch(old, terrain, view, MOST_WALL_BLOCKS) {
             let corners = |blocks| {
                 let Bounds { min, max } = area_of(terrain.layout(), Patch { blocks, ..patch }.cells());
                 [min, max]
             };
-            self.walls.upload(gl, &wall_boxes(terrain, patch).into_iter().map(corners).collect::<Vec<[Vec2; 2]>>());
+            let blocks = match is_raised {
+                true => relief::blocks(terrain, patch, &grounds(), height),
+                false => {
+                    wall_boxes(terrain, patch).into_iter().map(|wall| Block::wall(corners(wall), height)).collect()
+                }
+            };
+            self.walls.upload(gl, &blocks);
             self.walls_source = Some(Source { patch, revision: terrain.revision() });
         }
     }
 }
 
-fn texels(terrain: &Terrain, patch: Patch) -> Vec<Color> {
+fn texels(terrain: &Terrain, patch: Patch, grounds: &Grounds) -> Vec<Color> {
     let colors: [Color; 256] = std::array::from_fn(|cost| {
         let cost = Cost::new(cost as u8).unwrap_or_default();
-        let [red, green, blue, _] = palette::of_ground(cost);
+        let [red, green, blue, _] = grounds.color(cost);
         [red, green, blue, if cost.is_blocked() { 255 } else { 0 }]
     });
     let color = |cell: Cell| colors[usize::from(terrain.cost(cell).get())];
@@ -98,21 +121,28 @@ fn texels(terrain: &Terrain, patch: Patch) -> Vec<Color> {
     }
 }
 
-/// Rectangles of blocks that cover the walls exactly: runs along each row, joined with equal runs above them.
 fn wall_boxes(terrain: &Terrain, patch: Patch) -> Vec<CellRect> {
-    let is_wall: Vec<bool> = patch.samples().map(|cell| terrain.cost(cell).is_blocked()).collect();
-    let (mut boxes, mut latest_at) = (Vec::<CellRect>::new(), BTreeMap::<i32, usize>::new());
-    for (y, row) in (patch.blocks.min.y..).zip(is_wall.chunks(patch.blocks.width().max(1) as usize)) {
+    boxes_of(patch, |cell| terrain.cost(cell).is_blocked().then_some(())).into_iter().map(|(wall, ())| wall).collect()
+}
+
+/// Rectangles that cover the blocks of each kind exactly: runs along each row, joined with equal runs above them.
+pub(super) fn boxes_of<K: Copy + PartialEq>(patch: Patch, kind_of: impl Fn(Cell) -> Option<K>) -> Vec<(CellRect, K)> {
+    let kinds = Vec::from_iter(patch.samples().map(kind_of));
+    let (mut boxes, mut latest_at) = (Vec::<(CellRect, K)>::new(), BTreeMap::<i32, usize>::new());
+    for (y, row) in (patch.blocks.min.y..).zip(kinds.chunks(patch.blocks.width().max(1) as usize)) {
         let mut x = patch.blocks.min.x;
         for run in row.chunk_by(|a, b| a == b) {
             let (start, end) = (x, x + run.len() as i32);
             x = end;
-            match latest_at.get(&start).filter(|&&above| boxes[above].max == Cell::new(end, y)) {
-                _ if !run[0] => {}
-                Some(&above) => boxes[above].max.y += 1,
+            let Some(kind) = run[0] else { continue };
+            match latest_at
+                .get(&start)
+                .filter(|&&above| (boxes[above].0.max, boxes[above].1) == (Cell::new(end, y), kind))
+            {
+                Some(&above) => boxes[above].0.max.y += 1,
                 None => {
                     latest_at.insert(start, boxes.len());
-                    boxes.push(CellRect::new(Cell::new(start, y), Cell::new(end, y + 1)));
+                    boxes.push((CellRect::new(Cell::new(start, y), Cell::new(end, y + 1)), kind));
                 }
             }
         }
@@ -122,6 +152,7 @@ fn wall_boxes(terrain: &Terrain, patch: Patch) -> Vec<CellRect> {
 
 #[cfg(test)]
 mod tests {
+    use glam::Vec2;
     use throng_io::Scene;
 
     use super::*;

@@ -4,6 +4,7 @@ mod batch;
 mod context;
 mod ground;
 mod mesh;
+mod relief;
 mod sheet;
 
 use std::sync::Arc;
@@ -24,7 +25,8 @@ use super::engine::{Frame, SceneInfo};
 use super::overlay::Drawing;
 use super::palette;
 
-const AGENT: Attributes = &[("i_position", Float2), ("i_radius", Float1), ("i_motion", Short4), ("i_color", Byte4)];
+const AGENT: Attributes =
+    &[("i_position", Float2), ("i_height", Float1), ("i_radius", Float1), ("i_motion", Short4), ("i_color", Byte4)];
 const DART: Program = Program {
     vertex: &[include_str!("shaders/agent.glsl"), include_str!("shaders/dart.vert")],
     fragment: include_str!("shaders/dart.frag"),
@@ -37,8 +39,11 @@ const FIGURE: Program = Program {
     instance: AGENT,
     surface: Surface::Solid,
 };
-const WALL: Program =
-    Program { vertex: &[include_str!("shaders/wall.vert")], instance: &[("i_rect", Float4)], ..FIGURE };
+const WALL: Program = Program {
+    vertex: &[include_str!("shaders/wall.vert")],
+    instance: &[("i_rect", Float4), ("i_heights", Float2), ("i_color", Byte4)],
+    ..FIGURE
+};
 const LINE: Program = Program {
     vertex: &[include_str!("shaders/line.vert")],
     fragment: include_str!("shaders/line.frag"),
@@ -54,8 +59,6 @@ const SHEET: Program = Program {
 
 /// With more agents in view than this, each is too small for a head and shoulders.
 const MOST_DETAILED: usize = 30_000;
-/// In metres, on cells of a metre or more.
-const WALL_HEIGHT: f32 = 2.2;
 
 /// One picture of the world.
 pub(super) struct Shot<'a> {
@@ -120,14 +123,18 @@ impl Renderer {
         with_gl(|gl| {
             self.upload(gl, shot);
             let mut pass = begin(gl, shot.camera);
-            self.ground.sheet.draw(&mut pass, &self.sheets);
+            if shot.frame.is_raised() {
+                pass.draw(&self.walls, &self.ground.walls, &[], [0.0; 4]);
+            } else {
+                self.ground.sheet.draw(&mut pass, &self.sheets);
+            }
             self.overlay_sheet.draw(&mut pass, &self.sheets);
             pass.draw(&self.lines, &self.overlay_lines, &[], [0.0; 4]);
             let agent_calls = if shot.camera.is_perspective {
                 pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
-                let [red, green, blue, _] = unit_color(palette::WALL);
-                let height = WALL_HEIGHT * shot.frame.terrain.cell_size().min(1.0);
-                pass.draw(&self.walls, &self.ground.walls, &[], [red, green, blue, height]);
+                if !shot.frame.is_raised() {
+                    pass.draw(&self.walls, &self.ground.walls, &[], [0.0; 4]);
+                }
                 self.draw_agents(&mut pass, shot)
             } else {
                 let calls = self.draw_agents(&mut pass, shot);
@@ -143,9 +150,10 @@ impl Renderer {
         if !self.scene.replace(Arc::clone(&frame.scene)).is_some_and(|before| Arc::ptr_eq(&before, &frame.scene)) {
             self.ground.forget();
         }
-        self.ground.update_sheet(gl, &frame.terrain, camera.visible());
+        let grounds = || palette::Grounds::new(&frame.terrain, frame.squads.iter().map(|squad| squad.movement));
+        self.ground.update_sheet(gl, &frame.terrain, camera.visible(), grounds);
         if camera.is_perspective {
-            self.ground.update_walls(gl, &frame.terrain, camera.visible());
+            self.ground.update_walls(gl, &frame.terrain, camera.visible(), frame.is_raised(), grounds);
         }
         if !Arc::ptr_eq(&self.drawing, &frame.drawing) {
             self.drawing = Arc::clone(&frame.drawing);

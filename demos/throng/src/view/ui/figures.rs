@@ -25,7 +25,7 @@ pub(super) fn show(ui: &mut Ui, state: &State) {
     ui.heading(format!("{} agents", thousands(figures.agents)));
     ui.label(faint(frame.scene.built_in.map_or(frame.scene.name.as_str(), |scene| scene.description())));
     ui.add_space(4.0);
-    counts(ui, figures, state.coloring == Coloring::State);
+    counts(ui, figures, state.coloring == Coloring::State, state.frame.terrain.links().len() > 0);
     coloring(ui, state);
 
     title(ui, "Time");
@@ -60,14 +60,17 @@ pub(super) fn show(ui: &mut Ui, state: &State) {
     figure(ui, None, "at tick", thousands(figures.hash_tick as usize));
 }
 
-fn counts(ui: &mut Ui, Figures { counts, .. }: &Figures, with_keys: bool) {
+fn counts(ui: &mut Ui, Figures { counts, .. }: &Figures, with_keys: bool, has_links: bool) {
     for (state, count) in [
         (AgentState::Moving, counts.moving),
         (AgentState::Arrived, counts.arrived),
         (AgentState::Idle, counts.idle),
         (AgentState::Stuck, counts.stuck),
         (AgentState::Unreachable, counts.unreachable),
-    ] {
+    ]
+    .into_iter()
+    .chain(has_links.then_some((AgentState::Linking, counts.linking)))
+    {
         figure(ui, with_keys.then(|| palette::of_state(state)), state.name(), thousands(count));
     }
     figure(ui, with_keys.then_some(palette::CLEAR), "left or respawned", thousands(counts.left as usize));

@@ -1,5 +1,6 @@
 // What both views of an agent share. u_style: the seconds to look back, the least radius in points, and opacity.
 attribute vec2 i_position;
+attribute float i_height;
 attribute float i_radius;
 attribute vec4 i_motion;
 attribute vec4 i_color;

@@ -1,11 +1,14 @@
-// A unit box, stretched over a rectangle of cells. u_style: its colour and its height.
+// A unit box, stretched over a rectangle of ground and between two heights.
 attribute vec3 a_place;
 attribute vec3 a_normal;
 attribute float a_tone;
 attribute vec4 i_rect;
+attribute vec2 i_heights;
+attribute vec4 i_color;
+
 varying vec3 v_color;
 
 void main() {
-    gl_Position = project(mix(i_rect.xy, i_rect.zw, a_place.xz), vec2(0.0), a_place.y * u_style.w);
-    v_color = u_style.rgb * lit(a_normal) * a_tone;
+    gl_Position = project(mix(i_rect.xy, i_rect.zw, a_place.xz), vec2(0.0), mix(i_heights.x, i_heights.y, a_place.y));
+    v_color = i_color.rgb / 255.0 * lit(a_normal) * a_tone;
 }

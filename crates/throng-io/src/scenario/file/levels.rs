@@ -1,0 +1,89 @@
+//! From TOML to movements, links, floors and heights.
+
+use throng_crowd::Layers;
+use throng_nav::{Cost, Floor, HeightMap, Link, Movement, Vec2};
+
+use super::value::Value;
+use crate::error::{Result, quoted};
+use crate::map::cost_from;
+use crate::{ScenarioLink, ScenarioMovement, table};
+
+fn cost(value: Value<'_>) -> Result<Cost> {
+    cost_from(value.number()?).map_err(|error| value.error(error))
+}
+
+pub(super) fn movement(value: Value<'_>) -> Result<ScenarioMovement> {
+    let table = value.table(&[&["name", "costs", "others", "altitude", "layer", "avoids"]])?;
+    let mut movement = table.read("others", cost)?.map_or_else(Movement::default, Movement::uniform);
+    let mut given = Vec::new();
+    for (key, value) in table.read("costs", |costs| costs.entries("a table such as { 200 = 1 }"))?.unwrap_or_default() {
+        let Some(painted) = table::whole_number(key).and_then(|number| Cost::new(number.try_into().ok()?)) else {
+            return value.refuse(format_args!("{} is no painted cost: those are 1 to 255", quoted(key)));
+        };
+        if given.contains(&painted) {
+            return value.refuse(format_args!("the cost {painted} is given twice"));
+        }
+        given.push(painted);
+        movement = movement.with_cost(painted, cost(value)?);
+    }
+    let layer = |layer: Value<'_>| Layers::on(layer.whole()?).map_err(|error| layer.error(error));
+    let own = table.read("layer", layer)?.unwrap_or_default();
+    let avoided = table.read("avoids", |list| list.list(layer))?.unwrap_or(vec![own]);
+    let movement = movement.with_altitude(table.read("altitude", Value::float)?.unwrap_or(0.0));
+    let layers = own.with_mask(avoided.iter().fold(0, |mask, layer| mask | layer.mask()));
+    Ok(ScenarioMovement::new(table.require("name")?.text()?, movement).with_layers(layers))
+}
+
+pub(super) fn link(value: Value<'_>) -> Result<ScenarioLink> {
+    let table =
+        value.table(&[&["from", "to", "width", "one_way", "seconds", "per_second", "cost", "movements", "open"]])?;
+    let end = |end: Value<'_>| match end.list(|item| Ok(item.is_list()))?.first() {
+        Some(true) => end.tuple("[[x0, y0], [x1, y1]]", Value::point),
+        _ => end.point().map(|point| [point; 2]),
+    };
+    let mut link = Link::along(end(table.require("from")?)?, end(table.require("to")?)?);
+    if let Some(width) = table.get("width") {
+        if link.from[0] != link.from[1] || link.to[0] != link.to[1] {
+            return width.refuse("ends that are lines have their own");
+        }
+        if width.float()? < 0.0 {
+            return width.refuse("it must not be negative");
+        }
+        link = link.with_width(width.float()?);
+    }
+    link.one_way = table.read("one_way", Value::flag)?.unwrap_or(link.one_way);
+    link.is_open = table.read("open", Value::flag)?.unwrap_or(link.is_open);
+    link.seconds = table.read("seconds", Value::float)?.unwrap_or(link.seconds);
+    (link.per_second, link.cost) = (table.read("per_second", Value::float)?, table.read("cost", Value::float)?);
+    let movements = table.read("movements", |list| list.list(|name| name.text().map(str::to_owned)))?;
+    Ok(ScenarioLink { link, movements })
+}
+
+pub(super) fn floor(value: Value<'_>) -> Result<Floor> {
+    let table = value.table(&[&["rect", "height", "at", "offset"]])?;
+    let rect = table.require("rect")?;
+    let [x0, y0, x1, y1] = rect.tuple("[x0, y0, x1, y1]", Value::float)?;
+    if x1 <= x0 || y1 <= y0 {
+        return rect.refuse("a floor is [x0, y0, x1, y1], with x1 and y1 above x0 and y0");
+    }
+    let mut floor =
+        Floor::new(Vec2::new(x0, y0), Vec2::new(x1, y1), table.read("height", Value::float)?.unwrap_or(0.0));
+    match table.at_most_one(&["at", "offset"])? {
+        Some(("at", corner)) => floor = floor.placed_at(corner.point()?),
+        Some((_, offset)) => floor.offset = offset.point()?,
+        None => {}
+    }
+    Ok(floor)
+}
+
+pub(super) fn heights(value: Value<'_>) -> Result<HeightMap> {
+    let mut columns = None;
+    let rows = value.list(|row| {
+        let heights = row.list(Value::float)?;
+        match *columns.get_or_insert(heights.len()) {
+            first if first == heights.len() => Ok(heights),
+            first => row.refuse(format_args!("the row has {} heights, but the first has {first}", heights.len())),
+        }
+    })?;
+    HeightMap::new(columns.unwrap_or(0) as u32, rows.len() as u32, rows.concat()).map_err(|error| value.error(error))
+}

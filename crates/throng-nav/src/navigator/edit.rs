@@ -1,0 +1,71 @@
+//! The terrain's edits, made through its navigator.
+
+use super::Navigator;
+use crate::{Cell, Cost, Floor, HeightMap, Link, LinkId, Movement, MovementId, NavError, ObstacleId, Shape, Terrain};
+
+impl Navigator {
+    /// [`Terrain::paint`]. After this and every other edit, fields serve as they are until they have been repaired.
+    pub fn paint(&mut self, shape: &Shape, cost: Cost) -> Result<(), NavError> {
+        self.edit().paint(shape, cost)
+    }
+
+    /// [`Terrain::set_cost`].
+    pub fn set_cost(&mut self, cell: Cell, cost: Cost) {
+        self.edit().set_cost(cell, cost);
+    }
+
+    /// [`Terrain::add_obstacle`].
+    pub fn add_obstacle(&mut self, shape: Shape, cost: Cost) -> Result<ObstacleId, NavError> {
+        self.edit().add_obstacle(shape, cost)
+    }
+
+    /// [`Terrain::move_obstacle`].
+    pub fn move_obstacle(&mut self, id: ObstacleId, shape: Shape) -> Result<(), NavError> {
+        self.edit().move_obstacle(id, shape)
+    }
+
+    /// [`Terrain::remove_obstacle`].
+    pub fn remove_obstacle(&mut self, id: ObstacleId) -> Result<(), NavError> {
+        self.edit().remove_obstacle(id)
+    }
+
+    /// [`Terrain::add_movement`].
+    pub fn add_movement(&mut self, movement: Movement) -> Result<MovementId, NavError> {
+        self.edit().add_movement(movement)
+    }
+
+    /// [`Terrain::add_link`].
+    pub fn add_link(&mut self, link: Link) -> Result<LinkId, NavError> {
+        self.edit().add_link(link)
+    }
+
+    /// [`Terrain::set_link`].
+    pub fn set_link(&mut self, id: LinkId, link: Link) -> Result<(), NavError> {
+        self.edit().set_link(id, link)
+    }
+
+    /// [`Terrain::set_link_open`].
+    pub fn set_link_open(&mut self, id: LinkId, is_open: bool) -> Result<(), NavError> {
+        self.edit().set_link_open(id, is_open)
+    }
+
+    /// [`Terrain::remove_link`].
+    pub fn remove_link(&mut self, id: LinkId) -> Result<(), NavError> {
+        self.edit().remove_link(id)
+    }
+
+    /// [`Terrain::set_floors`].
+    pub fn set_floors(&mut self, floors: impl IntoIterator<Item = Floor>) -> Result<(), NavError> {
+        self.edit().set_floors(floors)
+    }
+
+    /// [`Terrain::set_height_map`].
+    pub fn set_height_map(&mut self, heights: Option<HeightMap>) -> Result<(), NavError> {
+        self.edit().set_height_map(heights)
+    }
+
+    fn edit(&mut self) -> &mut Terrain {
+        self.is_restless = true;
+        &mut self.terrain
+    }
+}

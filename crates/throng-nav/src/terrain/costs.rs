@@ -1,0 +1,60 @@
+//! One version of all that routes follow from: the cells' costs and the links' lanes.
+
+use std::sync::Arc;
+
+use super::bytes::{ByteGrid, Chunk};
+use crate::hash::StableHash;
+use crate::link::Lane;
+use crate::sector::Sector;
+
+/// One version of the costs, with a hash of its content that edits keep up to date.
+#[derive(Clone)]
+pub(crate) struct Costs {
+    bytes: ByteGrid,
+    lanes: Arc<[Lane]>,
+    /// The lanes' part of `hash`: zero if there are none.
+    pub lanes_hash: u64,
+    pub hash: u64,
+}
+
+impl Costs {
+    pub(super) fn new(bytes: ByteGrid) -> Self {
+        let hash = match bytes.pattern() {
+            Some(pattern) => StableHash::new().word(pattern.width).bytes(&pattern.bytes).finish(),
+            None => Sector::covering(bytes.bounds())
+                .map(|sector| chunk_hash(sector, &bytes.chunk(sector)))
+                .fold(StableHash::new().cell(bytes.bounds().max).finish(), u64::wrapping_add),
+        };
+        Self { bytes, lanes: Arc::default(), lanes_hash: 0, hash }
+    }
+
+    pub(crate) fn set_chunk(&mut self, sector: Sector, chunk: Arc<Chunk>) {
+        let old = chunk_hash(sector, &self.bytes.chunk(sector));
+        self.hash = self.hash.wrapping_sub(old).wrapping_add(chunk_hash(sector, &chunk));
+        self.bytes.set_chunk(sector, chunk);
+    }
+
+    #[inline]
+    pub(crate) fn lanes(&self) -> &[Lane] {
+        &self.lanes
+    }
+
+    pub(crate) fn set_lanes(&mut self, lanes: Arc<[Lane]>) {
+        let lanes_hash = lanes.iter().map(Lane::hash).fold(0, u64::wrapping_add);
+        self.hash = self.hash.wrapping_sub(self.lanes_hash).wrapping_add(lanes_hash);
+        (self.lanes, self.lanes_hash) = (lanes, lanes_hash);
+    }
+}
+
+impl std::ops::Deref for Costs {
+    type Target = ByteGrid;
+
+    #[inline]
+    fn deref(&self) -> &ByteGrid {
+        &self.bytes
+    }
+}
+
+fn chunk_hash(sector: Sector, chunk: &Chunk) -> u64 {
+    StableHash::new().cell(sector.origin()).bytes(chunk).finish()
+}

@@ -1,0 +1,81 @@
+//! The terrain as each movement meets it.
+//!
+//! A movement has a whole terrain of its own, a *view*, which follows every edit. So all that works on a terrain works
+//! for a movement, and at the same cost.
+
+use std::sync::Arc;
+
+use super::Terrain;
+use super::bytes::{ByteGrid, Chunk, Pattern};
+use crate::sector::Sector;
+use crate::{CellRect, Cost, Movement, MovementId, NavError};
+
+#[derive(Clone)]
+pub(crate) struct View {
+    pub movement: Movement,
+    pub terrain: Terrain,
+}
+
+/// A sector's costs for `movement`. What overhangs the map stays a wall.
+pub(super) fn mapped(movement: &Movement, sector: Sector, chunk: &Chunk, bounds: CellRect) -> Chunk {
+    let cost =
+        |index| if bounds.contains(sector.cell(index)) { movement.cost(Cost(chunk[index])) } else { Cost::BLOCKED };
+    std::array::from_fn(|index| cost(index).0)
+}
+
+impl Terrain {
+    /// The most movements that can be added.
+    pub const MAX_MOVEMENTS: usize = u8::MAX as usize;
+
+    /// Adds a way of getting about. It takes as much memory as the terrain, and each edit is made for it too.
+    ///
+    /// # Errors
+    /// If its altitude is out of range, or there are [`MAX_MOVEMENTS`](Self::MAX_MOVEMENTS) already.
+    pub fn add_movement(&mut self, movement: Movement) -> Result<MovementId, NavError> {
+        movement.validate()?;
+        let id = MovementId(u8::try_from(self.views.len() + 1).map_err(|_| NavError::TooMany { what: "movements" })?);
+        let (bounds, costs) = (self.costs.bounds(), &self.costs);
+        let chunk = |sector| mapped(&movement, sector, &costs.chunk(sector), bounds);
+        let mut terrain = match costs.pattern() {
+            None => Self::from_costs(ByteGrid::sized(bounds, Cost::BLOCKED.0, chunk), self.layout),
+            Some(&Pattern { width, height, ref bytes }) => {
+                let bytes = bytes.iter().map(|&cost| movement.cost(Cost(cost)).0).collect();
+                let mut terrain = Self::from_pattern(Pattern { width, height, bytes }, self.layout);
+                terrain.install(costs.stored_sectors().into_iter().map(|sector| (sector, Arc::new(chunk(sector)))));
+                terrain
+            }
+        };
+        terrain.painted = terrain.costs.clone();
+        terrain.costs.set_lanes(self.links.lanes(id, &self.layout));
+        (terrain.revision, terrain.log) = (self.revision, self.log.clone());
+        (terrain.relief, terrain.altitude) = (self.relief.clone(), movement.altitude());
+        Arc::make_mut(&mut self.views).push(View { movement, terrain });
+        Ok(id)
+    }
+
+    /// The movements that have been added, oldest first.
+    pub fn movements(&self) -> impl ExactSizeIterator<Item = (MovementId, &Movement)> {
+        self.views.iter().enumerate().map(|(index, view)| (MovementId(index as u8 + 1), &view.movement))
+    }
+
+    /// The terrain as a movement meets it: its costs, clearance, regions and free places. It lists no obstacles, links or
+    /// movements of its own. For the default movement it is this terrain itself.
+    ///
+    /// # Errors
+    /// If the movement is not one of this terrain's.
+    #[inline]
+    pub fn for_movement(&self, movement: MovementId) -> Result<&Self, NavError> {
+        let Some(index) = movement.index().checked_sub(1) else { return Ok(self) };
+        self.views.get(index).map(|view| &view.terrain).ok_or(NavError::NoSuchMovement)
+    }
+
+    /// The same for a movement that has been checked.
+    #[inline]
+    pub(crate) fn view(&self, movement: MovementId) -> &Self {
+        self.for_movement(movement).expect("a movement is never removed")
+    }
+
+    pub(super) fn views_mut(&mut self) -> &mut [View] {
+        if self.views.is_empty() { &mut [] } else { Arc::make_mut(&mut self.views).as_mut_slice() }
+    }
+}

@@ -1,0 +1,5 @@
+//! Ways of getting about, layers and links.
+
+mod layers;
+mod links;
+mod movements;
