@@ -32,6 +32,8 @@ peer() {
 echo "- Machine: $(grep -m1 'model name' /proc/cpuinfo | cut -d: -f2 | xargs), $(nproc) cores, $(uname -sm)"
 echo "- Compiler: $(rustc --version)"
 echo "- Commit: $(git describe --always --dirty)"
+section "The scenes" benches/against-release.sh
+section "A million in the city, by job" $plain/scene city 1000000 60 90 --jobs
 section "The whole tick" with_twin crowd tick --plot target/scaling.svg
 section "ORCA" with_twin crowd orca
 section "Conditions" $plain/crowd conditions
@@ -43,6 +45,7 @@ section "Memory" $plain/crowd_memory
 section "Jobs and ECS" with_twin framework
 [ -z "${THRONG_DATA:-}" ] || section "Fields" with_twin navigation
 [ -z "${THRONG_DATA:-}" ] || section "Commanding" $plain/commanding
+[ -z "${PEERS:-}" ] || section "DetourCrowd and landmass" peer crossing
 [ -z "${PEERS:-}" ] || section "bevy_ecs" peer bevy-ecs
 [ -z "${PEERS:-}" ] || section "The epidemic" peer epidemic
 [ -z "${PEERS:-}" ] || [ -z "${THRONG_DATA:-}" ] || section "bevy_flowfield_tiles_plugin" peer flowfield-tiles

@@ -22,7 +22,9 @@ const TICK: f32 = 1.0 / 60.0;
 
 fn main() -> Result<()> {
     let picked = Vec::from_iter(std::env::args().skip(1));
-    for (name, run) in [("fighters", fighters as fn() -> _), ("goals", far_goals), ("queries", queries)] {
+    for (name, run) in
+        [("fighters", fighters as fn() -> _), ("goals", far_goals), ("queries", queries), ("order", new_order)]
+    {
         if picked.is_empty() || picked.iter().any(|picked| picked == name) {
             run()?;
         }
@@ -111,14 +113,48 @@ fn octile_length(terrain: &Terrain, [from, to]: [Cell; 2]) -> f32 {
     astar(&from, moves, estimate, |&cell| cell == to).expect("both are in one region").1 as f32 / 1000.0
 }
 
+fn berlin() -> Result<Terrain> {
+    let text = std::fs::read_to_string(data_file("movingai/Berlin_0_1024.map"))?;
+    let costs = text.lines().skip(4).flat_map(str::bytes).map(|letter| if letter == b'.' { 1 } else { 255 });
+    Ok(Terrain::new(&CostGrid::from_bytes(1024, 1024, costs.collect())?, Layout::default()))
+}
+
+/// How long a squad stands before it follows an order across the map, judged from positions.
+fn new_order() -> Result<()> {
+    let terrain = berlin()?;
+    let (regions, mut rng) = (terrain.regions(0.0).expect("the map is sized"), Rng::with_seed(1));
+    let cells = std::iter::repeat_with(|| Cell::new(rng.i32(0..1024), rng.i32(0..1024)));
+    let places = Vec::from_iter(cells.filter(|&cell| regions.of(cell) == regions.largest()).take(2020));
+    let (goals, starts) = places.split_at(20);
+    for (name, range) in [("in one district", 100.0), ("all over the map", f32::INFINITY)] {
+        let mut delays = Vec::new();
+        for &goal in goals {
+            let mut crowd = Crowd::new(terrain.clone());
+            let (squad, middle) = (crowd.add_squad(Orders::default())?, terrain.center(starts[0]));
+            let starts = starts.iter().map(|&cell| terrain.center(cell)).filter(|start| start.distance(middle) < range);
+            let agents = starts.map(|start| Ok((crowd.spawn(squad, Body::default(), start)?, start)));
+            let mut standing = agents.collect::<Result<Vec<_>>>()?;
+            crowd.step(1.0)?;
+            crowd.set_orders(squad, Orders::to(terrain.center(goal)))?;
+            while !standing.is_empty() {
+                ensure!(crowd.clock().seconds() < 30.0, "{} never set off", standing.len());
+                crowd.step(TICK)?;
+                standing.retain(|&(agent, start)| crowd.agent(agent).is_ok_and(|agent| agent.position == start));
+            }
+            delays.push(crowd.clock().seconds() as f32 - 1.0);
+        }
+        let (usual, worst) = (mean(delays.iter().copied()), most(delays));
+        println!("A squad {name}: all follow a new order after {usual:.2} s on average, and {worst:.2} s at most");
+    }
+    Ok(())
+}
+
 fn far_goals() -> Result<()> {
     const AGENTS: usize = 2000;
     /// The agents for which the slow rivals are run.
     const SAMPLE: usize = 200;
     const SCALE: f64 = (AGENTS / SAMPLE) as f64;
-    let text = std::fs::read_to_string(data_file("movingai/Berlin_0_1024.map"))?;
-    let costs = text.lines().skip(4).flat_map(str::bytes).map(|letter| if letter == b'.' { 1 } else { 255 });
-    let terrain = Terrain::new(&CostGrid::from_bytes(1024, 1024, costs.collect())?, Layout::default());
+    let terrain = berlin()?;
     let (regions, mut rng) = (terrain.regions(0.0).expect("the map is sized"), Rng::with_seed(1));
     let pairs = std::iter::repeat_with(|| [(); 2].map(|()| Cell::new(rng.i32(0..1024), rng.i32(0..1024))));
     let is_far = |ends: &[Cell; 2]| terrain.center(ends[0]).distance(terrain.center(ends[1])) > 300.0;

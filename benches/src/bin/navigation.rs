@@ -1,6 +1,7 @@
 //! Dense, repaired, tiled and lazy fields, on one thread. Arguments pick parts by name; the default is all.
 
 use std::hint::black_box;
+use throng_jobs::Workers;
 
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
@@ -9,8 +10,8 @@ use throng_benches::rounds::{median, medians, side_by_side};
 use throng_benches::tiled_cases::{Case, data_file, timed};
 use throng_benches::turns;
 use throng_nav::{
-    Cell, CellRect, Cost, CostGrid, FieldId, FieldKind, FieldRequest, Goal, Layout, Metric, Navigator, Shape, Terrain,
-    Vec2,
+    Cell, CellRect, Cost, CostGrid, Fallback, FieldId, FieldKind, FieldRequest, Goal, Layout, Metric, Navigator, Shape,
+    Terrain, Vec2,
 };
 
 const ROUNDS: usize = 11;
@@ -19,7 +20,14 @@ fn main() {
     let picked: Vec<String> = std::env::args().skip(1).collect();
     let is_picked = |(name, _): &(&str, fn())| picked.is_empty() || picked.iter().any(|picked| picked == name);
     let with_baselines: [(&str, fn()); 2] = [("dense", dense), ("lazy", lazy)];
-    let alone: [(&str, fn()); 4] = [("repair", repair), ("tiled", tiled), ("sample", sample), ("ticks", ticks)];
+    let alone: [(&str, fn()); 6] = [
+        ("threads", threads),
+        ("goals", moving_goals),
+        ("repair", repair),
+        ("tiled", tiled),
+        ("sample", sample),
+        ("ticks", ticks),
+    ];
     println!("| Case | Ours (ms) | Baseline | Baseline (ms) | Ratio |\n|---|--:|---|--:|--:|");
     with_baselines.into_iter().filter(is_picked).for_each(|(_, run)| run());
     turns::ours(|| {
@@ -210,4 +218,50 @@ fn ticks() {
             );
         }
     }
+}
+
+/// Updates while a thousand goals of one field move, each at its best of three.
+fn moving_goals() {
+    let city = City::new();
+    let mut huddled = Vec::from_iter((0..city.places.len()).map(|place| city.position(place)));
+    let spread = huddled[..1000].to_vec();
+    huddled.sort_by(|a, b| a.distance(spread[0]).total_cmp(&b.distance(spread[0])));
+    let huddled = Vec::from_iter(huddled[..10].iter().copied().cycle().take(1000));
+    let cases = [("spread", &spread), ("in ten heaps", &huddled)];
+    for ((name, places), fallback) in
+        cases.into_iter().flat_map(|case| [(case, Fallback::IfBlocked), (case, Fallback::IfUnreachable)])
+    {
+        let goals = |tick: usize| {
+            let sway = |number: usize| Vec2::X * ((tick + number) % 200).abs_diff(100) as f32 * 0.03;
+            let moved = places.iter().enumerate().map(|(number, &place)| place + sway(number));
+            Vec::from_iter(moved.map(|place| Goal::point(place.min(Vec2::splat(1023.0)))))
+        };
+        let mut times = vec![f64::MAX; 600];
+        for _ in 0..3 {
+            let mut navigator = city.navigator.clone();
+            let field = navigator.request(&FieldRequest::new(goals(0)).with_fallback(fallback)).expect("valid goals");
+            navigator.finish_builds();
+            for (tick, time) in times.iter_mut().enumerate() {
+                navigator.set_goals(field, &goals(tick)).expect("valid goals");
+                *time = time.min(timed(|| navigator.update()).1);
+            }
+        }
+        times.sort_by(f64::total_cmp);
+        report(&format!("An update with 1,000 moving goals, {name}, {fallback:?}, p50"), times[times.len() / 2]);
+        report(&format!("An update with 1,000 moving goals, {name}, {fallback:?}, max"), times[times.len() - 1]);
+    }
+}
+
+fn threads() {
+    let city = City::new();
+    let build = |workers: &Workers, round: usize| {
+        let mut navigator = city.navigator.clone();
+        for place in 4 * round..4 * round + 4 {
+            navigator.request(&FieldRequest::to(city.position(place))).expect("a valid goal");
+        }
+        workers.install(|| navigator.finish_builds());
+    };
+    let teams = [Workers::new(2).expect("a thread can be started"), Workers::single()];
+    let [two, one] = in_turns([&|round| build(&teams[0], round), &|round| build(&teams[1], round)]);
+    compare("Four any-angle fields on two threads", two, "one thread", one);
 }

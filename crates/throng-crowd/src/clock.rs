@@ -73,15 +73,20 @@ impl Clock {
         (self.beat + phase) / period != (self.previous_beat + phase) / period
     }
 
-    /// The lanes whose turn it is, when each gets one every `period` beats (a power of two).
+    /// Where each place is in the round of turns.
     ///
     /// Turns go by strips of ground, not by row or id: neighbours in memory are then served together, and the result
     /// does not depend on how rows are ordered.
     #[inline(always)]
-    pub(crate) fn turn_of<L: Lanes>(&self, position: F32x2<L>, strips: Strips, period: impl Into<I32<L>>) -> Mask<L> {
+    pub(crate) fn phase_at<L: Lanes>(&self, position: F32x2<L>, strips: Strips) -> I32<L> {
         let per_metre = strips.per_metre();
         let strip = (position.x * per_metre.x).floor() + (position.y * per_metre.y).floor();
-        let phase = strip.clamp(-1e9, 1e9).truncate() + self.beat as i32;
+        strip.clamp(-1e9, 1e9).truncate() + self.beat as i32
+    }
+
+    /// The lanes whose turn it is, when each gets one every `period` beats (a power of two).
+    #[inline(always)]
+    pub(crate) fn is_turn<L: Lanes>(&self, phase: I32<L>, period: impl Into<I32<L>>) -> Mask<L> {
         (phase & (period.into() - 1)).lt((self.beat - self.previous_beat) as i32)
     }
 

@@ -31,6 +31,7 @@ mod edits;
 mod errand;
 mod error;
 mod event;
+mod haste;
 mod index;
 mod layers;
 mod neighbours;

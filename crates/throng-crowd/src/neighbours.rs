@@ -5,6 +5,7 @@
 //! asks each class that is near. Grids only decide how fast a search is, never what it finds, so they are planned from
 //! the last step's census and are no part of the simulation's state.
 
+use crate::haste::Hastes;
 use glam::Vec2;
 use throng_simd::{F32, F32x2, I32, Lanes, Mask, Simd, gather_fields};
 use throng_spatial::{Bounds, Candidates, CellKey, Grid, Point, SearchScratch, SpatialHash};
@@ -21,6 +22,8 @@ const SMALLEST_CLASS: f32 = 0.36 / 32.0;
 const RARE: usize = 50;
 /// How many reaches agents may stray outside their grid before keys are worked out again with a better one.
 const STRAY: f32 = 8.0;
+/// How many times as wide as the search needs the cells of a sparse crowd may be.
+const WIDEST: f32 = 2.5;
 
 /// The size class of each radius.
 #[inline(always)]
@@ -45,8 +48,7 @@ pub(crate) struct Census {
     /// [`CLASSES`] for each layer, up to the highest that is in use.
     pub(crate) classes: Vec<ClassCensus>,
     pub(crate) asleep: usize,
-    /// The greatest [`Body::haste`].
-    pub(crate) haste: f32,
+    pub(crate) hastes: Hastes,
     /// The longest sight, in metres.
     pub(crate) sight: f32,
 }
@@ -64,13 +66,13 @@ impl Census {
     pub(crate) fn reset(&mut self, classes: usize) {
         self.classes.clear();
         self.classes.resize(classes, ClassCensus::default());
-        (self.asleep, self.haste, self.sight) = (0, 0.0, 0.0);
+        (self.asleep, self.hastes, self.sight) = (0, Hastes::default(), 0.0);
     }
 
     pub(crate) fn merge(&mut self, other: &Self) {
         self.classes.iter_mut().zip(&other.classes).for_each(|(class, &other)| class.merge(other));
         self.asleep += other.asleep;
-        self.haste = self.haste.max(other.haste);
+        self.hastes.merge(&other.hastes);
         self.sight = self.sight.max(other.sight);
     }
 
@@ -174,6 +176,9 @@ impl CellIndex {
         for (plan, &class) in self.plans.iter_mut().zip(&self.census.classes) {
             *plan = (class.count > 0).then(|| {
                 let reach = reach * Group::MARGIN * (class.radius + searcher);
+                // A cell for each agent at most: empty cells cost time too. The limit is for dense groups far apart.
+                let sparse = ((class.bounds.max - class.bounds.min).element_product() / class.count as f32).sqrt();
+                let reach = sparse.clamp(reach, WIDEST * reach);
                 let grid = Grid::new(reach, class.bounds.grown(reach), class.count).unwrap_or_default();
                 let grid = previous.map_or(grid, |previous| grid.after(&previous));
                 previous = Some(grid);
@@ -218,8 +223,12 @@ impl Group {
     /// The agents in `area`, among others.
     #[inline(always)]
     fn runs(&self, area: Bounds) -> impl Iterator<Item = &[Point]> {
-        let Bounds { min, max } = self.census.bounds;
-        self.hash.runs(Bounds { min: area.min.max(min), max: area.max.min(max) })
+        self.hash.runs(self.clip(area))
+    }
+
+    #[inline(always)]
+    fn clip(&self, area: Bounds) -> Bounds {
+        Bounds { min: area.min.max(self.census.bounds.min), max: area.max.min(self.census.bounds.max) }
     }
 
     /// Candidates for all agents of this group within `reach` contacts of a point `lead` contacts from `position`.
@@ -301,11 +310,18 @@ impl Avoided<'_> {
         }
     }
 
-    /// Appends the agents within range, among others.
+    /// Copies the agents within range, among others, to the start of `points`, and returns their number.
     #[inline(always)]
-    pub(crate) fn copy_near(&self, center: Vec2, range: impl Fn(f32) -> f32, points: &mut Vec<Point>) {
-        // Runs are so short that a call to copy each would cost more than the copying.
-        self.runs_near(center, range, |run| run.iter().for_each(|&point| points.push(point)));
+    pub(crate) fn copy_near(&self, center: Vec2, range: impl Fn(f32) -> f32, points: &mut Vec<Point>) -> usize {
+        let mut count = 0;
+        for group in self.groups() {
+            count = group.hash.copy_runs(
+                group.clip(Bounds::around(center, range(group.census.radius) * Group::MARGIN)),
+                points,
+                count,
+            );
+        }
+        count
     }
 
     /// Visits the agents within range, in no fixed order.

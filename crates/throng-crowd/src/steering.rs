@@ -3,6 +3,7 @@
 //! Each lane is one agent. Sums over neighbours are kept in fixed point, so they do not depend on the order in which
 //! neighbours are met. That frees the order of rows, the grids and the sort to be whatever is fastest.
 
+use crate::haste::Underway;
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 use throng_spatial::SearchScratch;
 
@@ -10,9 +11,6 @@ use crate::CrowdSettings;
 use crate::agent::{BodyLanes, Looks};
 use crate::neighbours::{LayerLanes, Neighbours};
 
-/// The most that a walking agent may move between two steps, in its own radii. More would let bodies sink into each
-/// other.
-pub(crate) const LONGEST_STRIDE: f32 = 0.2;
 /// The share of its acceleration that a body with a turn rate has for speed, and for turning, while it does both.
 pub(crate) const IN_A_TURN: f32 = 0.7;
 /// Agents whose centres are closer than the root of this have no direction between them.
@@ -47,6 +45,8 @@ pub(crate) struct Agents<L: Lanes> {
     pub(crate) until_next: F32<L>,
     /// Its last step was several beats ago.
     pub(crate) has_waited: Mask<L>,
+    /// Set in the later strides of one sub-step.
+    pub(crate) underway: Option<Underway<L>>,
 }
 
 /// What a step decides. The first four are kept as the agent's [`Gait`](crate::agent::Gait).
@@ -79,7 +79,7 @@ pub(crate) trait Model {
     ) -> Decision<L>;
 
     /// The share of the way to its target that the velocity goes in a sub-step.
-    fn response<L: Lanes>(agents: &Agents<L>, settings: &CrowdSettings) -> F32<L>;
+    fn response<L: Lanes>(body: BodyLanes<L>, dt: F32<L>, settings: &CrowdSettings) -> F32<L>;
 }
 
 /// A sum of vectors that is exact, and so the same in any order.
@@ -134,22 +134,26 @@ impl SamePlace {
     }
 }
 
-impl<L: Lanes> Agents<L> {
-    /// The velocity after moving the share `response` of the way to `wanted`, as far as acceleration allows.
-    #[inline(always)]
-    pub(crate) fn accelerate(&self, wanted: F32x2<L>, response: F32<L>) -> F32x2<L> {
-        let (is_steered, mut limit) = (self.body.has_turn_rate(), self.body.acceleration() * self.dt);
-        let mut change = (wanted - self.velocity) * response;
-        if is_steered.any() {
-            let along = self.heading * self.heading.dot(wanted) - self.velocity;
-            change = is_steered.select_x2(along * response, change);
-            limit = is_steered.select(limit * IN_A_TURN, limit);
-        }
-        let velocity = flush_tiny(self.velocity + change.clamp_length_max(limit));
-        let crawl = (self.body.speed * STANDSTILL).max(1e-4);
-        let stops = velocity.length_squared().lt(crawl * crawl) & wanted.length_squared().lt(crawl * crawl);
-        stops.select_x2(F32x2::new(0.0, 0.0), velocity)
+/// The velocity after moving the share `response` of the way to `wanted`, as far as acceleration allows.
+#[inline(always)]
+pub(crate) fn accelerate<L: Lanes>(
+    body: BodyLanes<L>,
+    heading: F32x2<L>,
+    [velocity, wanted]: [F32x2<L>; 2],
+    response: F32<L>,
+    dt: F32<L>,
+) -> F32x2<L> {
+    let (is_steered, mut limit) = (body.has_turn_rate(), body.acceleration() * dt);
+    let mut change = (wanted - velocity) * response;
+    if is_steered.any() {
+        let along = heading * heading.dot(wanted) - velocity;
+        change = is_steered.select_x2(along * response, change);
+        limit = is_steered.select(limit * IN_A_TURN, limit);
     }
+    let velocity = flush_tiny(velocity + change.clamp_length_max(limit));
+    let crawl = (body.speed * STANDSTILL).max(1e-4);
+    let stops = velocity.length_squared().lt(crawl * crawl) & wanted.length_squared().lt(crawl * crawl);
+    stops.select_x2(F32x2::new(0.0, 0.0), velocity)
 }
 
 /// The direction of a vector and its length, or zero for both. Headings and most aims are so close to length one that

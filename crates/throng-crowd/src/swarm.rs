@@ -4,7 +4,7 @@ use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 use throng_spatial::{Candidates, SearchScratch};
 
 use crate::CrowdSettings;
-use crate::agent::{Looks, Packed, Weight};
+use crate::agent::{BodyLanes, Looks, Packed, Weight};
 use crate::neighbours::Neighbours;
 use crate::steering::{Agents, Decision, Model, SamePlace, Sum, UNIT, direction_and_length};
 
@@ -34,8 +34,8 @@ impl Model for Swarm {
     const IS_PACED: bool = false;
 
     #[inline(always)]
-    fn response<L: Lanes>(agents: &Agents<L>, settings: &CrowdSettings) -> F32<L> {
-        agents.dt / (agents.dt + settings.swarm_smoothing)
+    fn response<L: Lanes>(_: BodyLanes<L>, dt: F32<L>, settings: &CrowdSettings) -> F32<L> {
+        dt / (dt + settings.swarm_smoothing)
     }
 
     #[inline(always)]

@@ -159,6 +159,11 @@ impl Grid {
         self.table_indices(self.cells(positions)) + self.first_key as i32
     }
 
+    #[inline]
+    pub(crate) fn may_wrap(&self) -> bool {
+        self.wrap != -1
+    }
+
     pub(crate) fn key_range(&self) -> Range<u32> {
         self.first_key..self.first_key + self.cells
     }

@@ -22,4 +22,27 @@ impl SpatialHash {
             &self.points[self.starts[cells.start as usize] as usize..self.starts[cells.end as usize] as usize]
         })
     }
+
+    /// Copies those slices into `buffer` from `start` on, and returns where they end. The buffer grows as needed, and
+    /// what lies beyond that end means nothing.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn copy_runs(&self, area: Bounds, buffer: &mut Vec<Point>, start: usize) -> usize {
+        /// Most runs are no longer. Copying too much costs less than a branch on each one's length.
+        const USUAL: usize = 4;
+        let (footprint, mut end) = (self.grid.footprint(area), start);
+        for run in (0..footprint.runs()).step_by(if self.grid.may_wrap() { 1 } else { 2 }) {
+            let slots = self.slots(footprint, run);
+            let (first, count) = (slots.start as usize, slots.len());
+            if buffer.len() < end + count + USUAL {
+                buffer.resize(2 * (end + count + USUAL), Point::default());
+            }
+            match self.points.get(first..first + USUAL) {
+                Some(points) if count <= USUAL => buffer[end..end + USUAL].copy_from_slice(points),
+                _ => buffer[end..end + count].copy_from_slice(&self.points[first..first + count]),
+            }
+            end += count;
+        }
+        end
+    }
 }

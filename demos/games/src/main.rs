@@ -6,7 +6,7 @@ mod survivors;
 mod window;
 
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::{Parser, ValueEnum};
 use throng::prelude::*;
@@ -55,9 +55,33 @@ struct Options {
     /// Save the window's first frame as PNG and exit
     #[arg(long, conflicts_with = "headless")]
     screenshot: Option<PathBuf>,
+    /// Play three times without a window, and print p50 and p99 of the ticks, each at its best of the three
+    #[arg(long, conflicts_with_all = ["headless", "screenshot"])]
+    pace: bool,
 }
 
-fn play(mut game: impl Game, options: Options) -> anyhow::Result<()> {
+/// A spike of the engine's comes back in each run, and one from the machine does not.
+fn print_pace<G: Game>(new: fn(u64) -> anyhow::Result<G>, options: &Options) -> anyhow::Result<()> {
+    let mut best = vec![Duration::MAX; options.ticks.unwrap_or(3600).max(1) as usize];
+    for _ in 0..3 {
+        let mut game = new(options.seed)?;
+        for time in &mut best {
+            let start = Instant::now();
+            game.crowd().step(TICK)?;
+            *time = start.elapsed().min(*time);
+        }
+    }
+    best.sort();
+    let (p50, p99) = (best[best.len() / 2], best[best.len() * 99 / 100]);
+    println!("p50 {p50:.2?}, p99 {p99:.2?}: {:.2} times p50", p99.div_duration_f64(p50));
+    Ok(())
+}
+
+fn play<G: Game>(new: fn(u64) -> anyhow::Result<G>, options: Options) -> anyhow::Result<()> {
+    if options.pace {
+        return print_pace(new, &options);
+    }
+    let mut game = new(options.seed)?;
     let (ticks, start) = (options.ticks.unwrap_or(if options.headless { 3600 } else { 0 }), Instant::now());
     for tick in 1..=ticks {
         game.crowd().step(TICK)?;
@@ -71,8 +95,8 @@ fn play(mut game: impl Game, options: Options) -> anyhow::Result<()> {
 
 fn run(options: Options) -> anyhow::Result<()> {
     match options.game {
-        Title::Battle => play(battle::Battle::new(options.seed)?, options),
-        Title::Survivors => play(survivors::Survivors::new(options.seed)?, options),
+        Title::Battle => play(battle::Battle::new, options),
+        Title::Survivors => play(survivors::Survivors::new, options),
     }
 }
 

@@ -69,6 +69,8 @@ impl AgentStatus {
     pub(crate) const CROWDED: u32 = 1 << 15;
     /// It is at rest in its place, and sleeps as soon as it is still.
     pub(crate) const CONTENT: u32 = 1 << 16;
+    /// The same bit, of one that walks: nothing is about to change for it, so it skips its next look and every second step.
+    pub(crate) const STEADY: u32 = Self::CONTENT;
     /// It has failed to get to a place, and does not move up until others have gone.
     pub(crate) const RESIGNED: u32 = 1 << 17;
     /// The same bit, of one that walks: it has no way yet.
@@ -108,8 +110,8 @@ impl AgentStatus {
         }
 
         let (fresh, walks) = (Self::new(self.squad_index()), self.state() == AgentState::Moving);
-        self.0 =
-            fresh.0 & !Self::CROWDED | self.0 & if walks { !Self::CALM } else { Self::CROWDED | Self::MEETS_RESTING };
+        self.0 = fresh.0 & !Self::CROWDED
+            | self.0 & if walks { !(Self::CALM | Self::STEADY) } else { Self::CROWDED | Self::MEETS_RESTING };
     }
 
     pub(crate) fn enter_link(&mut self) {

@@ -62,7 +62,7 @@ impl Crowd {
         let places = self.workers().install(|| scatter.places(terrain, |at| finder.is_vacant(at, body.radius())))?;
         self.reserve(total)?;
         let status = self.enlist(squad, body)?;
-        self.haste = self.haste.max(scatter.variety.at(scatter.body, [0.0, 1.0])?.haste());
+        self.haste = self.haste.max(crate::haste::least_for(scatter.variety.at(scatter.body, [0.0, 1.0])?.haste()));
         let (pool, mut agents) = (*self.resource::<AgentPool>(), Vec::new());
         self.world_mut().acquire_batch(
             pool,

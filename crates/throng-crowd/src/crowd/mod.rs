@@ -28,9 +28,9 @@ pub use snapshot::CrowdSnapshot;
 use crate::agent::AgentBundle;
 use crate::error::check_range;
 use crate::event::{self, Tick};
+use crate::haste::LONGEST_STRIDE;
 use crate::neighbours::CellIndex;
 use crate::state::State;
-use crate::steering::LONGEST_STRIDE;
 use crate::{AgentIndex, Clock, CrowdError, CrowdSettings, Event, Knockback, LevelOfDetail, OwnOrders, Steering, tick};
 
 /// The longest sub-step in seconds, with a little to spare so that a tick of 1/30 s stays whole.
@@ -57,7 +57,7 @@ pub struct Crowd {
     graph: Graph,
     /// Started by the first call that needs threads, so that a host can set its own first.
     workers: OnceLock<Workers>,
-    /// The greatest `Body::haste` among those who take part in the next step.
+    /// The `Body::haste` that the next sub-step must suit.
     haste: f32,
     /// Time spent in each job during the last tick.
     job_times: Vec<Duration>,
@@ -103,7 +103,7 @@ impl Crowd {
         crowd
     }
 
-    /// Advances the crowd by one tick of `dt` seconds, from 10⁻⁶ to 3,600. A long tick, or one with very fast
+    /// Advances the crowd by one tick of `dt` seconds, from 10⁻⁶ to 3,600. A long tick, or one with many very fast
     /// agents, is cut into sub-steps.
     ///
     /// # Errors
@@ -145,7 +145,8 @@ impl Crowd {
         self.resource_mut::<Clock>().advance(dt);
         let outcome = self.graph.run(&mut self.resources, self.workers.get_or_init(default_workers));
         outcome.inspect_err(|_| *self.resource_mut() = before)?;
-        self.haste = self.resource::<CellIndex>().census.haste.min(1e5);
+        let census = &self.resource::<CellIndex>().census;
+        self.haste = census.hastes.for_substeps(census.count()).min(1e5);
         self.job_times.iter_mut().zip(self.graph.timings()).for_each(|(total, job)| *total += job.duration);
         Ok(())
     }

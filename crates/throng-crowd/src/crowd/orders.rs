@@ -154,7 +154,7 @@ impl Crowd {
         if squad.orders.is_idle() {
             status.set_state(AgentState::Idle);
         }
-        self.haste = self.haste.max(body.haste());
+        self.haste = self.haste.max(crate::haste::least_for(body.haste()));
         Ok(status)
     }
 }

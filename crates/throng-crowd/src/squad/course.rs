@@ -63,6 +63,13 @@ impl<'a> Course<'a> {
         Self { sampler: nav.sampler(field), nav, ground, field, stopgap: None, is_smooth: false }
     }
 
+    /// Reads what a look at `place` will, with nothing that waits for it, so that many such loads overlap.
+    #[inline]
+    pub(crate) fn touch(&self, place: Vec2) {
+        self.sampler.touch(place);
+        std::hint::black_box(self.ground.clearance(self.ground.cell_at(place)));
+    }
+
     /// The direction of the way at a place, if there is one.
     pub(crate) fn direction_at(&self, place: Vec2) -> Option<Vec2> {
         if let Lead::Toward { direction, .. } = self.read(place).0 { Some(direction) } else { None }

@@ -1,5 +1,6 @@
 //! The job that decides who takes part in a step, and gives each of them a cell key and a point for the sort.
 
+use crate::haste::BRISK;
 use glam::Vec2;
 use throng_ecs::{Chunk, Chunking, Query};
 use throng_jobs::{Local, PerWorker, Res, ResMut};
@@ -147,7 +148,13 @@ impl Kernel for Index<'_> {
                 let looks = Looks::new(body, status, notes).0;
                 let point = [position.x, position.y, F32::from_bits(motion), F32::from_bits(looks)];
                 store_fields(point, &mut self.points[row..]);
-                haste = chosen.select(haste.max(body.speed / body.radius), haste);
+                let own = body.speed / body.radius;
+                let is_hasty = chosen & own.gt(BRISK);
+                haste = (chosen & !is_hasty).select(haste.max(own), haste);
+                if is_hasty.any() {
+                    let own = own.to_array();
+                    is_hasty.set_lanes().for_each(|lane| self.census.hastes.add(own[lane]));
+                }
                 sight = chosen.select(sight.max(Notes::sight_lanes(notes) * body.radius), sight);
 
                 let (classes, mut left) =
@@ -172,7 +179,7 @@ impl Kernel for Index<'_> {
             keys.store(&mut self.keys[row..]);
         }
         tally.add_to(self.census);
-        self.census.haste = self.census.haste.max(haste.reduce_max());
+        self.census.hastes.add(haste.reduce_max());
         self.census.sight = self.census.sight.max(2.0 * sight.reduce_max());
     }
 }

@@ -15,6 +15,8 @@ use crate::{AgentState, Body, CrowdSettings, walls};
 pub(super) const WALL_RANGE: f32 = 1.6;
 /// One that roams has no field to turn it round, and a flock behind it, so it starts sooner.
 const ROAMING_WALL_RANGE: f32 = 16.0;
+/// How far the nearest wall is sought, in radii, but no further than a cell.
+const ROOM_SEARCH: f32 = 3.6;
 /// A way is head on to a wall if more than this share of it goes into the wall.
 const HEAD_ON: f32 = 0.95;
 /// The share of its acceleration that a body counts on for braking. The rest is left for steering meanwhile.
@@ -33,12 +35,14 @@ pub(crate) struct Wish {
     pub(crate) distance: f32,
     /// The side to which a crowd's way bends next, as [`bends::side`](super::plan::bends::side) gives it.
     pub(crate) bend: f32,
+    /// It follows a field, far from the goal, and will want much the same at its next look.
+    pub(crate) is_lasting: bool,
 }
 
 impl Wish {
     #[inline]
     pub(super) fn new(velocity: Vec2, distance: f32) -> Self {
-        Self { velocity, distance, bend: 0.0 }
+        Self { velocity, distance, bend: 0.0, is_lasting: false }
     }
 
     /// To walk `distance` metres along `direction`, and stand there.
@@ -103,10 +107,12 @@ pub(super) fn heed_ground(
         room = walls::room_at(terrain, agent.position);
     }
     let (range, mut normal) = (radius * if roams { ROAMING_WALL_RANGE } else { WALL_RANGE }, Vec2::ZERO);
-    if room < range && walls::is_free(terrain, agent.position) {
-        let wall = walls::nearest(terrain, agent.position, range);
-        room = wall.map_or(range, |wall| wall.distance);
-        if let Some(wall) = wall {
+    // A wider search gives a larger room, in which moves need no test.
+    let reach = range.max((ROOM_SEARCH * radius).min(terrain.cell_size()));
+    if room < range.max(0.6 * reach) && walls::is_free(terrain, agent.position) {
+        let wall = walls::nearest(terrain, agent.position, reach);
+        room = wall.map_or(reach, |wall| wall.distance);
+        if let Some(wall) = wall.filter(|wall| wall.distance < range) {
             normal = wall.normal;
             let turned = course.and_then(|course| round_wall(course, terrain, agent.position, desired, normal));
             desired = along_wall(turned.unwrap_or(desired), normal, (range - room) / (range - radius), roams);

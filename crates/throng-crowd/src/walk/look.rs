@@ -15,25 +15,39 @@ use crate::{AgentState, AgentStatus, Event, EventKind, OnArrival, OwnOrders, Ste
 
 /// The share of its pace that an agent keeps from one look to the next while it waits for its field.
 const COASTING: f32 = 0.6;
+/// In beats. It is two regular looks long, so that nobody misses one.
+const BEND_SPELL: u64 = 32;
 
-/// Looks for one agent after another, keeping the last squad's field at hand.
+/// Squads whose fields are kept at hand. In a mixed crowd, hardly two agents in a row are of one squad.
+const HELD: usize = 8;
+
+/// Looks for one agent after another.
 pub(crate) struct Lookout<'a> {
     around: Surroundings<'a>,
-    squad: Option<(usize, &'a Squad, Option<Course<'a>>)>,
+    /// By the squad's index, modulo their number.
+    held: [Option<(usize, &'a Squad, Option<Course<'a>>)>; HELD],
     outbox: &'a mut Outbox,
 }
 
 impl<'a> Lookout<'a> {
     pub(crate) fn new(around: Surroundings<'a>, outbox: &'a mut Outbox) -> Self {
-        Self { around, squad: None, outbox }
+        Self { around, held: [const { None }; HELD], outbox }
     }
 
     #[inline]
-    fn turn_to(&mut self, index: usize) {
-        if self.squad.as_ref().is_none_or(|held| held.0 != index) {
-            let squad = self.around.squads.at(index);
-            squad.into_iter().for_each(|squad| self.around.turn_to(squad));
-            self.squad = squad.map(|squad| (index, squad, Course::of(squad, self.around.nav)));
+    fn hold(&mut self, index: usize) {
+        if self.held[index % HELD].as_ref().is_none_or(|held| held.0 != index) {
+            self.held[index % HELD] =
+                self.around.squads.at(index).map(|squad| (index, squad, Course::of(squad, self.around.nav)));
+        }
+    }
+
+    /// Starts to load what a member of the squad with this index would read at `position`.
+    #[inline]
+    pub(crate) fn touch(&mut self, index: usize, position: Vec2) {
+        self.hold(index);
+        if let Some((_, _, Some(course))) = &self.held[index % HELD] {
+            course.touch(position);
         }
     }
 
@@ -41,17 +55,18 @@ impl<'a> Lookout<'a> {
     #[inline]
     pub(crate) fn surroundings(&mut self, index: usize) -> &Surroundings<'a> {
         self.around.squads.at(index).into_iter().for_each(|squad| self.around.turn_to(squad));
-        self.squad = None;
         &self.around
     }
 
     /// Returns what the agent wants, unless that is to stand.
     #[inline]
     pub(crate) fn look(&mut self, agent: &mut Walker<'_>, own: Option<&mut OwnOrders>) -> Option<Wish> {
-        self.turn_to(agent.status.squad_index());
-        let around = &self.around;
+        let index = agent.status.squad_index();
+        self.hold(index);
         agent.status.set(AgentStatus::DUE, false);
-        let (_, squad, course) = self.squad.as_ref()?;
+        let (_, squad, course) = self.held[index % HELD].as_ref()?;
+        self.around.turn_to(squad);
+        let around = &self.around;
         let mut look = Look { agent, around, squad, outbox: self.outbox };
 
         let (is_own, is_driven) = (own.is_some(), look.agent.body.is_kinematic() && !look.agent.body.is_anchored());
@@ -180,7 +195,14 @@ impl Look<'_, '_> {
             let way_at = |place| course.direction_at(place);
             wish.velocity = wish.velocity.clamp_length_max(intent::pace_for_bends(agent, way_at, direction, remaining));
         }
-        if agent.plans && agent.notes.has(Notes::IN_CROWD) && follows_field && course.is_smooth() {
+        let last = agent.intent.desired.get();
+        wish.is_lasting = follows_field
+            && remaining > 2.0 * agent.body.speed() + 12.0 * agent.diameter()
+            && last.dot(direction) > 0.99 * last.length()
+            && self.squad.march.is_none();
+        // On a straight way, the search for the next bend is made only in every third spell.
+        let is_due = (self.around.beat / BEND_SPELL).is_multiple_of(3) || agent.notes.way().perp_dot(last).abs() > 0.04;
+        if agent.plans && agent.notes.has(Notes::IN_CROWD) && follows_field && course.is_smooth() && is_due {
             wish.bend = bends::side(agent, course, self.around.terrain, direction, remaining);
         }
         wish

@@ -163,6 +163,15 @@ impl Sampler<'_> {
         self.sample_at(Spot::at(place))
     }
 
+    /// Brings into the cache what a sample at `position` will read.
+    #[doc(hidden)]
+    #[inline]
+    pub fn touch(&self, position: Vec2) {
+        if let Some(solved) = self.quick.and_then(|(_, field)| field.solved()) {
+            solved.surface.touch(Cell::at(self.layout.to_grid(position) - 0.5));
+        }
+    }
+
     /// The link that the way from `position` takes within the next `distance` metres, if it takes one. Far from links
     /// this costs less than a sample.
     #[inline]

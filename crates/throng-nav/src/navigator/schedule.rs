@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use throng_jobs::{BackgroundPool, Section};
+use throng_jobs::{BackgroundPool, Section, par};
 
 use super::Navigator;
 use super::build::Build;
@@ -129,6 +129,7 @@ impl Navigator {
         while budget > 0 && !queue.is_empty() {
             let mut running = self.admit(&queue);
             let share = (budget / running).max(1);
+            self.work_side_by_side(&queue, share);
             queue.retain(|&id| {
                 if running == 0 || budget == 0 || self.sources[id].build.is_none() {
                     return true;
@@ -140,6 +141,16 @@ impl Navigator {
         }
         queue.drain(..).for_each(|id| self.hand_to_background(id));
         self.queue = queue;
+    }
+
+    /// Lets the running builds do on all threads the work that `share` more credit will pay for.
+    fn work_side_by_side(&self, queue: &[SourceId], share: u64) {
+        /// Fewer cells are done sooner than another thread wakes.
+        const WORTH_A_THREAD: u64 = 2048;
+        if share >= WORTH_A_THREAD && queue.len() > 1 && par::thread_count() > 1 {
+            let mut builds = Vec::from_iter(queue.iter().filter_map(|&id| self.sources[id].build.as_ref()));
+            par::for_each_task(&mut builds, |_, build| _ = build.task.advance(build.credit + share));
+        }
     }
 
     /// Starts builds while their lanes have room, and returns the number running.

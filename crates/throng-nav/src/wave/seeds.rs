@@ -42,7 +42,7 @@ pub(crate) struct Seeds {
 impl Seeds {
     /// Without `regions`, it finds them if a fallback needs them.
     pub(crate) async fn find(spec: &Spec, ground: &Ground, regions: Option<&RegionMap>, meter: &Meter) -> Self {
-        let mut seeds = Self::default();
+        let mut seeds = Seedbeds::default();
         let mut substituted = Vec::new();
         for goal in 0..spec.goals.len() {
             let mut sower = Sower { seeds: &mut seeds, spec, ground, goal, sown: 0, tight: Vec::new() };
@@ -62,15 +62,11 @@ impl Seeds {
             }
             meter.spend(32 + sower.sown.min(AREA) as u64).await;
         }
+        let mut seeds = seeds.harvest(meter).await;
         if spec.style.kind != FieldKind::Lazy && !substituted.is_empty() {
             let found = if regions.is_none() { Some(ground.regions(meter, true).await) } else { None };
             let regions = regions.or(found.as_deref()).expect("they were given or have been found");
             seeds.add_for_cut_off_regions(spec, &substituted, ground, regions, meter).await;
-        }
-        for list in seeds.by_sector.values_mut() {
-            list.sort_unstable();
-            list.dedup_by_key(|seed| seed.index);
-            meter.spend(list.len() as u64 / 4).await;
         }
         seeds
     }
@@ -107,14 +103,19 @@ impl Seeds {
         let mut has_seed = vec![false; regions.sizes.len()];
         for (sector, seeds) in self.iter() {
             let patches = ground.patches(sector);
-            seeds.iter().for_each(|seed| has_seed[regions.of_patch(sector, patches.of(seed.index())).index()] = true);
+            // Most sectors are in one piece.
+            let telling = if patches.sizes.len() == 1 { &seeds[..1] } else { seeds };
+            telling.iter().for_each(|seed| has_seed[regions.of_patch(sector, patches.of(seed.index())).index()] = true);
         }
         regions.mark_sources(ground, &mut has_seed);
         has_seed
     }
 
+    /// Adds a seed to a cell that has none.
     fn add(&mut self, cell: Cell, key: u64) {
-        self.by_sector.entry(Sector::of(cell)).or_default().push(Seed { index: local(cell) as u16, key });
+        let (seeds, seed) =
+            (self.by_sector.entry(Sector::of(cell)).or_default(), Seed { index: local(cell) as u16, key });
+        seeds.insert(seeds.partition_point(|other| *other < seed), seed);
     }
 
     /// Gives each region without a seed one, at its cell nearest to one of `goals`.
@@ -180,9 +181,57 @@ impl Seeds {
     }
 }
 
+/// Seeds as they are sown. Each cell keeps only its best, so that no amount of goals makes a sector's work large.
+#[derive(Default)]
+struct Seedbeds {
+    places: BTreeMap<Sector, usize>,
+    beds: Vec<Seedbed>,
+    latest: Option<(Sector, usize)>,
+}
+
+struct Seedbed {
+    seeds: Vec<Seed>,
+    /// For each cell, one more than its place in `seeds`, or zero.
+    places: Box<[u16; AREA]>,
+}
+
+impl Seedbeds {
+    fn add(&mut self, cell: Cell, key: u64) {
+        let sector = Sector::of(cell);
+        let bed = self
+            .latest
+            .filter(|latest| latest.0 == sector)
+            .map_or_else(|| *self.places.entry(sector).or_insert(self.beds.len()), |(_, bed)| bed);
+        if bed == self.beds.len() {
+            self.beds.push(Seedbed { seeds: Vec::new(), places: Box::new([0; AREA]) });
+        }
+        self.latest = Some((sector, bed));
+        let (Seedbed { seeds, places }, index) = (&mut self.beds[bed], local(cell));
+        match usize::from(places[index]).checked_sub(1) {
+            Some(place) => seeds[place].key = seeds[place].key.min(key),
+            None => {
+                seeds.push(Seed { index: index as u16, key });
+                places[index] = seeds.len() as u16;
+            }
+        }
+    }
+
+    async fn harvest(self, meter: &Meter) -> Seeds {
+        let (mut beds, mut by_sector) = (Vec::from_iter(self.beds.into_iter().map(Some)), BTreeMap::new());
+        for (sector, bed) in self.places {
+            let Seedbed { seeds, places } = beds[bed].take().expect("each bed has one sector");
+            let mut sorted = Vec::with_capacity(seeds.len());
+            sorted.extend(places.iter().filter(|&&place| place > 0).map(|&place| seeds[usize::from(place) - 1]));
+            by_sector.insert(sector, sorted);
+            meter.spend(seeds.len() as u64 / 4).await;
+        }
+        Seeds { by_sector, lanes: None }
+    }
+}
+
 /// Finds the seeds of one goal.
 struct Sower<'a> {
-    seeds: &'a mut Seeds,
+    seeds: &'a mut Seedbeds,
     spec: &'a Spec,
     ground: &'a Ground,
     goal: usize,

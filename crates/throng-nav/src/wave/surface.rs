@@ -174,6 +174,16 @@ impl Surface {
         Some(Reading { way, cost, label })
     }
 
+    /// Reads a cell, the one below it and their tile's own words.
+    #[inline(always)]
+    pub(crate) fn touch(&self, cell: Cell) {
+        if let Some(tile) = self.tile(Sector::of(cell)) {
+            std::hint::black_box(
+                tile.nodes[local(cell)].low ^ tile.nodes[(local(cell) + SIDE) % AREA].low ^ tile.common,
+            );
+        }
+    }
+
     /// Interpolates between the four cell centres round `place`, which is in cells.
     ///
     /// Returns `None` unless their headings add up to nearly four, which rules out walls and the goal's own cells, and

@@ -12,11 +12,11 @@ use crate::support::*;
 
 const TICKS: u64 = 420;
 /// A change of this value is a change of behaviour: runs recorded before it no longer replay.
-const PINNED: u64 = 0x11b3_f067_892b_81f2;
+const PINNED: u64 = 0x6c68_9db2_54b6_002d;
 const KINDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 
-/// All three kinds of field, built in thin slices, two more movements and layers, and a link, with enough agents for every
-/// parallel loop to split.
+/// All three kinds of field, built in thin slices, two more movements and layers, a link and a few sprinters, with
+/// enough agents for every parallel loop to split.
 fn start() -> Crowd {
     let mut crowd = world(at(128.0, 96.0), 1.0, &[[60.0, 0.0, 61.0, 40.0], [60.0, 43.0, 61.0, 90.0]]);
     let mut settings = NavSettings::default();
@@ -48,6 +48,9 @@ fn start() -> Crowd {
         let squad = add_group(&mut crowd, Orders::to(at(110.0, 50.0)), 40, [52.0, 8.0, 59.0, 19.0], 9);
         crowd.set_movement(squad, movement).and_then(|()| crowd.set_layers(squad, layers)).unwrap();
     }
+    let sprinters = Scatter::new(6).with_body(Body::new(0.15, 15.0).unwrap()).with_area(rect([2.0, 30.0, 8.0, 50.0]));
+    let squad = crowd.add_squad(leave_at(at(50.0, 40.0))).unwrap();
+    crowd.scatter(squad, &sprinters).unwrap();
     let stairs = Link::new(at(57.0, 20.0), at(63.0, 24.0)).with_width(3.0).with_seconds(0.5).with_per_second(8.0);
     crowd.navigator_mut().add_link(stairs).unwrap();
     crowd

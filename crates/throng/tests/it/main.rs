@@ -12,6 +12,7 @@ mod levels;
 mod manual;
 mod scenarios;
 mod settling;
+mod sprinters;
 mod stored;
 mod support;
 mod surges;

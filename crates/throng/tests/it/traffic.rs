@@ -249,12 +249,14 @@ fn congestion_spreads_a_crowd_over_the_outside_of_a_bend() {
 fn a_swarm_finds_its_way_and_a_flock_aligns() {
     let mut settings = CrowdSettings::default();
     settings.steering = Steering::Swarm;
-    let mut crowd = Orientation(0).door(2.0, 1.0);
-    crowd.set_settings(settings).unwrap();
-    add_group(&mut crowd, Orders::to(at(24.0, 15.0)), 150, BEFORE_DOOR, 1);
-    assert!(Watch::default().run(&mut crowd, 60.0, all_done).is_some(), "{:?}", crowd.counts());
-    crowd.step(20.0).unwrap();
-    assert!(drift(&mut crowd, 5.0) < 0.01);
+    for seed in 1..=6 {
+        let mut crowd = Orientation(0).door(2.0, 1.0);
+        crowd.set_settings(settings).unwrap();
+        add_group(&mut crowd, Orders::to(at(24.0, 15.0)), 150, BEFORE_DOOR, seed);
+        assert!(Watch::default().run(&mut crowd, 60.0, all_done).is_some(), "{:?}", crowd.counts());
+        crowd.step(20.0).unwrap();
+        assert!(drift(&mut crowd, 5.0) < 0.01, "seed {seed}");
+    }
 
     settings.swarm_range = 6.0;
     let order = |alignment: f32, cohesion: f32| {

@@ -78,17 +78,33 @@ impl Choice {
         false
     }
 
-    /// The best velocity, as a share of the one that the agent would like.
+    /// The best velocity, as a share of the one that the agent would like, and how soon it meets anybody: from zero for
+    /// not within the horizon, to one for now.
     #[inline(always)]
-    pub(super) fn make<L: Lanes>(self, agent: &Walker<'_>, obstacles: &Obstacles, around: &Surroundings<'_>) -> Vec2 {
+    pub(super) fn make<L: Lanes>(
+        self,
+        agent: &Walker<'_>,
+        obstacles: &mut Obstacles,
+        around: &Surroundings<'_>,
+    ) -> (Vec2, f32) {
+        obstacles.sift();
         let left = LEFT + if agent.notes.conflict() > 0 { LEFT_IN_CONFLICT * around.settings.sidestep } else { 0.0 };
-        let best = self.cheapest(self.costs::<L>(agent, obstacles, left), agent, around);
-        if agent.body.is_nimble() { best } else { best * share_that_can_stop(obstacles, agent.body, best * self.speed) }
+        let [costs, threats] = self.costs::<L>(agent, obstacles, left);
+        let number = self.cheapest::<L>(costs, agent, around);
+        let best = Vec2::new(AHEAD[number], ASIDE[number]);
+        (
+            if agent.body.is_nimble() {
+                best
+            } else {
+                best * share_that_can_stop(obstacles, agent.body, best * self.speed)
+            },
+            threats[number],
+        )
     }
 
-    /// The cost of each candidate, but for walls.
+    /// The cost of each candidate, but for walls, and its soonest collision.
     #[inline(always)]
-    fn costs<L: Lanes>(self, agent: &Walker<'_>, obstacles: &Obstacles, left: f32) -> [f32; COUNT] {
+    fn costs<L: Lanes>(self, agent: &Walker<'_>, obstacles: &Obstacles, left: f32) -> [[f32; COUNT]; 2] {
         let (body, local) = (agent.body, |vector: Vec2| Vec2::new(self.way.dot(vector), self.way.perp_dot(vector)));
         let velocity = local(agent.velocity);
         // A heavy body's velocity shows its last plan only seconds later, so it keeps to the plan itself.
@@ -96,7 +112,7 @@ impl Choice {
             true => (velocity, 1.0),
             false => (local(agent.intent.planned.get() * body.speed()), HEAVY),
         };
-        let mut costs = [0.0; COUNT];
+        let [mut costs, mut soonests] = [[0.0; COUNT]; 2];
         for first in (0..COUNT).step_by(L::WIDTH) {
             let share = F32x2::<L>::new(F32::load(&AHEAD[first..]), F32::load(&ASIDE[first..]));
             let (candidate, change) = (share * self.speed, share * self.speed - F32x2::new(velocity.x, velocity.y));
@@ -104,10 +120,7 @@ impl Choice {
             let mean = candidate - change * (change.length() * (1.0 / (body.acceleration() * self.horizon))).min(0.5);
 
             let (mut soonest, mut all) = (F32::splat(0.0), I32::splat(0));
-            for (&Regard { reach_squared, weight }, other) in obstacles.iter() {
-                if weight == 0.0 {
-                    continue;
-                }
+            for &(Regard { reach_squared, weight }, ref other) in &obstacles.threats {
                 let closing = mean - F32x2::new(other.velocity.x, other.velocity.y);
                 let outside = F32::splat(other.offset.length_squared() - reach_squared);
                 let [toward, root] = approach(F32x2::new(other.offset.x, other.offset.y), closing, outside);
@@ -126,8 +139,9 @@ impl Choice {
             let changed = (candidate - F32x2::new(last.x, last.y)).length() * (CHANGE / (body.speed() * caution));
             let threats = soonest * (SOONEST * caution) + all.to_f32() * (EACH / UNIT);
             (lost + changed - share.y * left + threats).store(&mut costs[first..]);
+            soonest.store(&mut soonests[first..]);
         }
-        costs
+        [costs, soonests]
     }
 
     /// Two heavy bodies cannot try both ways round each other. The side on which they would pass as things stand is the
@@ -146,7 +160,8 @@ impl Choice {
     }
 
     /// Walls are dear to look for, so only a candidate that would otherwise win is charged for them.
-    fn cheapest(self, mut costs: [f32; COUNT], agent: &Walker<'_>, around: &Surroundings<'_>) -> Vec2 {
+    #[inline(always)]
+    fn cheapest<L: Lanes>(self, mut costs: [f32; COUNT], agent: &Walker<'_>, around: &Surroundings<'_>) -> usize {
         let (body, near) = (agent.body, 2.0 * agent.diameter() / agent.body.speed());
         // The intent layer turns a nimble body along a wall when it gets there. A heavy one needs a margin, and sooner.
         let (radius, seconds) = match body.is_nimble() {
@@ -156,10 +171,10 @@ impl Choice {
         let reach = self.speed * seconds.min(self.horizon);
         let mut is_charged = [agent.clearance.room >= reach + radius; COUNT];
         loop {
-            let best = (1..COUNT).fold(0, |best, next| if costs[next] < costs[best] { next } else { best });
+            let best = first_least::<L>(&costs);
             let candidate = Vec2::new(AHEAD[best], ASIDE[best]);
             if std::mem::replace(&mut is_charged[best], true) || (body.is_nimble() && candidate.y == 0.0) {
-                return candidate;
+                return best;
             }
             let free =
                 walls::free_run(around.terrain, agent.position, self.way.rotate(candidate.normalize()), reach, radius);
@@ -168,6 +183,20 @@ impl Choice {
             }
         }
     }
+}
+
+/// The first of the least.
+#[inline(always)]
+fn first_least<L: Lanes>(costs: &[f32; COUNT]) -> usize {
+    let mut least = F32::<L>::splat(f32::INFINITY);
+    for first in (0..COUNT).step_by(L::WIDTH) {
+        least = F32::load(&costs[first..]).min(least);
+    }
+    let (least, mut bits) = (least.reduce_min(), 0);
+    for first in (0..COUNT).step_by(L::WIDTH) {
+        bits |= F32::<L>::load(&costs[first..]).le(least).to_bits() << first;
+    }
+    bits.trailing_zeros() as usize % COUNT
 }
 
 /// The share of `velocity` at which a heavy body can still brake for everybody in sight, those in a queue too.

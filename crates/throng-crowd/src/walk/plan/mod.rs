@@ -21,6 +21,8 @@ use super::walker::{Surroundings, Walker};
 use crate::agent::{Notes, Packed};
 use crate::{AgentStatus, CrowdSettings, walls};
 
+/// Below this threat, the chosen velocity is as good as free, and will do for one more plan.
+const SLIGHT_THREAT: f32 = 0.4;
 /// How far a plan looks ahead, in seconds and in diameters, unless the body needs longer to stop.
 const HORIZON: (f32, f32) = (3.0, 10.0);
 /// The sight shrinks until about this many are in it. More change little, as the nearest hide the rest.
@@ -60,11 +62,21 @@ pub(crate) fn plan<L: Lanes>(agent: &mut Walker<'_>, wish: Wish, around: &Surrou
     let speed = pace * body.speed();
     let choice = Choice { way, speed, horizon: horizon.min((wish.distance + body.radius()) / speed) };
     let must_choose = agent.notes.conflict() > 0 || !body.is_nimble() || choice.meets_any::<L>(obstacles);
-    let share = if must_choose { choice.make::<L>(agent, obstacles, around) } else { Vec2::X };
+    let (share, threat) = if must_choose { choice.make::<L>(agent, obstacles, around) } else { (Vec2::X, 0.0) };
 
     let goes_straight = share == Vec2::X && next_way == by_field;
     let is_calm = goes_straight && view.fellows == view.count && view.count >= CROWD && body.is_nimble();
-    agent.status.set(AgentStatus::CALM, is_calm && wish.bend == 0.0 && agent.notes.conflict() == 0);
+    let is_free = threat < SLIGHT_THREAT
+        && body.is_nimble()
+        && agent.notes.conflict() == 0
+        && agent.status.stall() == 0
+        && !agent.notes.has(Notes::HELD_UP)
+        && next_way == by_field
+        && !agent.status.has(AgentStatus::CROWDED);
+    agent.status.set(AgentStatus::CALM, is_free || is_calm && wish.bend == 0.0 && agent.notes.conflict() == 0);
+    if is_free && wish.is_lasting {
+        agent.status.set(AgentStatus::STEADY, true);
+    }
     let is_as_desired = goes_straight && pace == desired.length();
     agent.intent.planned =
         if is_as_desired { agent.intent.desired } else { Packed::new(next_way.rotate(share) * pace) };

@@ -48,20 +48,34 @@ pub(super) struct Regard {
 #[derive(Debug, Default)]
 pub(crate) struct Obstacles {
     points: Vec<Point>,
-    /// These two are at least as long as the points.
+    /// How many of each list count. The lists themselves only grow.
+    len: usize,
     pub(super) motions: Vec<Motion>,
     pub(super) regards: Vec<Regard>,
+    pub(super) threats: Vec<(Regard, Motion)>,
 }
 
 impl Obstacles {
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
-        self.points.len()
+        self.len
     }
 
     #[inline(always)]
     pub(super) fn iter(&self) -> impl Iterator<Item = (&Regard, &Motion)> {
-        self.regards[..self.len()].iter().zip(&self.motions)
+        self.regards[..self.len].iter().zip(&self.motions)
+    }
+
+    /// Lists those that are a reason to swerve.
+    #[inline(always)]
+    pub(super) fn sift(&mut self) {
+        self.threats.resize(self.len, Default::default());
+        let mut count = 0;
+        for (&regard, &motion) in self.regards[..self.len].iter().zip(&self.motions) {
+            self.threats[count] = (regard, motion);
+            count += usize::from(regard.weight != 0.0);
+        }
+        self.threats.truncate(count);
     }
 }
 
@@ -91,17 +105,23 @@ impl View {
         obstacles: &mut Obstacles,
     ) -> Self {
         let (radius, sight) = (agent.body.radius(), agent.notes.sight() * agent.diameter());
-        let Obstacles { points, motions, regards } = obstacles;
-        points.clear();
-        points.reserve(USUAL_POINTS);
+        let Obstacles { points, len, motions, regards, threats } = obstacles;
+        if points.is_empty() {
+            points.resize(USUAL_POINTS, Point::default());
+            threats.reserve(USUAL_POINTS);
+        }
         // A larger body is seen from further away.
         let range = |other: f32| sight + 2.0 * (other.max(radius) - radius);
-        around.neighbours.copy_near(agent.position + way * (SIGHT_LEAD * sight), range, points);
+        let count = around.neighbours.copy_near(agent.position + way * (SIGHT_LEAD * sight), range, points);
         // The agent takes no notice of itself.
-        points.resize(points.len().next_multiple_of(L::WIDTH), Point { position: agent.position, data: [0; 2] });
+        if points.len() < count + L::WIDTH {
+            points.resize(count + L::WIDTH, Point::default());
+        }
+        points[count..count + L::WIDTH].fill(Point { position: agent.position, data: [0; 2] });
+        *len = count.next_multiple_of(L::WIDTH);
         if motions.len() < points.len() {
-            motions.resize(points.capacity(), Motion::default());
-            regards.resize(points.capacity(), Regard::default());
+            motions.resize(points.len(), Motion::default());
+            regards.resize(points.len(), Regard::default());
         }
 
         let is_pressing = agent.notes.has(Notes::HELD_UP) && agent.meets_resting();
@@ -110,7 +130,7 @@ impl View {
         let (zero, none) = (I32::<L>::splat(0), Mask::<L>::from_bits(0));
         let ([mut cover, mut warning, mut inside_x, mut inside_y], [mut queued, mut stuck]) = ([zero; 4], [none; 2]);
         let mut counts = [0; 4];
-        for first in (0..points.len()).step_by(L::WIDTH) {
+        for first in (0..*len).step_by(L::WIDTH) {
             let [x, y, motion, looks] = load_fields::<L, _, 4>(&points[first..]);
             let (motion, other) = (motion.to_bits(), Looks(looks.to_bits()));
             let offset = local(forward, F32x2::new(x - agent.position.x, y - agent.position.y));

@@ -18,7 +18,7 @@ use crate::agent::Notes;
 use crate::clock::BEATS_A_SECOND;
 use crate::reports::Outbox;
 use crate::squad::{Chart, March, Node, Sides, Site, SiteRequest, Squad, Way};
-use crate::{AgentState, AgentStatus, CrowdSettings, walls};
+use crate::{AgentState, AgentStatus, CrowdSettings, Steering, walls};
 
 // Lengths are in the body's diameters.
 
@@ -218,7 +218,9 @@ pub(super) fn rest(agent: &mut Walker<'_>, sites: &[Site], around: &Surroundings
     if agent.status.stall() > PATIENCE_FOR_PLACE && off > (HOP - LEAST_RISE) * diameter {
         agent.status.set(AgentStatus::RESIGNED, true);
     }
+    // A swarm would push one who moves up out of its new place, again and again.
     if has_arrived
+        && around.settings.steering == Steering::Walk
         && !agent.status.has(AgentStatus::RESIGNED)
         && (agent.on_turn || !returns)
         && agent.mark.0.distance(agent.position) < 0.5 * diameter

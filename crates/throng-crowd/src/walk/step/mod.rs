@@ -16,7 +16,7 @@ use throng_spatial::{Candidates, SearchScratch};
 use self::contacts::{Contacts, NEAR, Other};
 use super::intent::WALL_RANGE;
 use crate::CrowdSettings;
-use crate::agent::{Looks, Weight, velocity_in, way_in};
+use crate::agent::{BodyLanes, Looks, Weight, velocity_in, way_in};
 use crate::neighbours::Neighbours;
 use crate::steering::{Agents, Decision, Model, SamePlace, Sum, UNIT, direction_and_length};
 
@@ -57,8 +57,8 @@ impl Model for Walk {
     const IS_PACED: bool = true;
 
     #[inline(always)]
-    fn response<L: Lanes>(agents: &Agents<L>, _: &CrowdSettings) -> F32<L> {
-        agents.body.response(agents.dt)
+    fn response<L: Lanes>(body: BodyLanes<L>, dt: F32<L>, _: &CrowdSettings) -> F32<L> {
+        body.response(dt)
     }
 
     #[inline(always)]
@@ -181,7 +181,10 @@ impl<L: Lanes> Senses<L> {
         let own = agents.body.radius;
         let anticipation = F32::splat(ANTICIPATION) / agents.body.speed.max(1e-3);
         for candidate in candidates {
-            let (world, looks) = (candidate.position - agents.position, Looks(candidate.data[1]));
+            let (mut world, looks) = (candidate.position - agents.position, Looks(candidate.data[1]));
+            if let Some(underway) = agents.underway {
+                world = underway.offset_of(candidate.position, velocity_in(candidate.data[0]), looks.radius());
+            }
             let radius = common_radius.unwrap_or(looks.radius());
             let (contact, smaller) = (own + radius, own.min(radius));
             let scaled = forward * (F32::splat(1.0) / contact);

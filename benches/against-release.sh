@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Times the built-in scenes in turns with a build of the last release, and prints a Markdown table: the median of the
+# rounds' mean ticks, their range, and the median of each round's ratio. Run it with nothing else running.
+#
+#   benches/against-release.sh [ROUNDS]
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+release=7ee4a72 rounds=${1:-5}
+old=target/release-$release
+if [ ! -d "$old" ]; then
+    mkdir -p "$old"
+    git archive "$release" | tar -x -C "$old"
+fi
+cmp -s benches/src/bin/scene.rs "$old/benches/src/bin/scene.rs" || cp benches/src/bin/scene.rs "$old/benches/src/bin"
+for root in "$old" .; do
+    (cd "$root" && cargo build -q --release -p throng-benches --bin scene --target-dir target)
+done
+
+# The median, the least and the greatest of a column of numbers.
+spread() { sort -g | awk '{ all[NR] = $1 } END { printf "%.3g (%.3g to %.3g)", all[int((NR + 1) / 2)], all[1], all[NR] }'; }
+
+row() {
+    local name=$1 means
+    shift
+    means=$(for _ in $(seq "$rounds"); do
+        echo "$("$old/target/release/scene" "$@" | cut -d' ' -f1) $(target/release/scene "$@" | cut -d' ' -f1)"
+    done)
+    echo "| $name | $(cut -d' ' -f2 <<<"$means" | spread) | $(cut -d' ' -f1 <<<"$means" | spread) |" \
+        "$(awk '{ print $1 / $2 }' <<<"$means" | spread) |"
+}
+
+echo '| Scene | Mean tick (ms) | The release (ms) | Times as fast |'
+echo '|---|--:|--:|--:|'
+row '`stress`, 5,000' stress 5000 0 3600
+row '`stress`, 10,000' stress 10000 0 3600
+row '`stress`, 20,000' stress 20000 0 3600
+row '`towers`, 1,200' towers 1200 0 3600
+row '`city`, 100,000' city 100000 60 240
+row 'The same, with a sprinter' city 100000 60 240 --sprinter
+row '`city`, 1,000,000' city 1000000 60 90
+row '`uniform`, 1,000,000' uniform 1000000 30 60
