@@ -46,6 +46,7 @@ section "Jobs and ECS" with_twin framework
 [ -z "${THRONG_DATA:-}" ] || section "Fields" with_twin navigation
 [ -z "${THRONG_DATA:-}" ] || section "Commanding" $plain/commanding
 [ -z "${PEERS:-}" ] || section "DetourCrowd and landmass" peer crossing
+[ -z "${PEERS:-}" ] || section "The Bevy plugin" peer bevy-plugin
 [ -z "${PEERS:-}" ] || section "bevy_ecs" peer bevy-ecs
 [ -z "${PEERS:-}" ] || section "The epidemic" peer epidemic
 [ -z "${PEERS:-}" ] || [ -z "${THRONG_DATA:-}" ] || section "bevy_flowfield_tiles_plugin" peer flowfield-tiles

@@ -16,6 +16,7 @@
 #[cfg_attr(feature = "tracy", path = "tracy.rs")]
 #[cfg_attr(not(feature = "tracy"), path = "silent.rs")]
 mod backend;
+mod clock;
 
 #[cfg(feature = "tracy")]
 #[doc(hidden)]
@@ -23,6 +24,9 @@ pub use tracy_client as __tracy;
 
 #[cfg(feature = "tracy")]
 pub use backend::{TrackedAllocator, tracked_allocator};
+#[doc(hidden)]
+pub use clock::Instant;
+pub use clock::set_clock;
 
 /// Whether this build holds the Tracy client. Use it to skip work that only feeds a plot.
 pub const ENABLED: bool = cfg!(feature = "tracy");

@@ -2,19 +2,14 @@
 //! with the engine.
 #![forbid(unsafe_code)]
 
+#[cfg(doctest)]
+mod manual;
 mod orientation;
 mod overlap;
 pub mod people;
+pub mod pinned;
 mod recording;
 mod track;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/recipes.md")]
-struct Recipes;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/levels.md")]
-struct Levels;
 
 pub use overlap::{deepest_overlap, worst_overlap};
 pub use recording::{Recording, Smoothness};

@@ -38,8 +38,9 @@ impl TerrainEdits {
     }
 
     pub(crate) fn collect(&mut self, terrain: &Terrain) {
-        // Only another map has fewer movements.
-        if grounds(terrain).count() < self.0.len() {
+        // Only another map has fewer movements. One that agents never heard of must leave no trace, as it is here only
+        // if edits happened to be collected while it existed.
+        if self.0.iter().skip(grounds(terrain).count()).any(|edits| !edits.is_new_map) {
             self.0.clear();
         }
         self.0.resize_with(grounds(terrain).count(), WallEdits::default);

@@ -44,6 +44,7 @@ mod rows;
 mod scatter;
 mod settings;
 mod squad;
+mod squad_id;
 mod state;
 mod steering;
 #[cfg(feature = "serde")]
@@ -70,7 +71,8 @@ pub use layers::Layers;
 pub use orders::{OnArrival, Orders, Target};
 pub use scatter::Scatter;
 pub use settings::{CrowdSettings, Steering};
-pub use squad::{Formation, FormationShape, SquadId};
+pub use squad::{Formation, FormationShape};
+pub use squad_id::SquadId;
 pub use throng_ecs::Entity;
 pub use tick::job_names;
 pub use traffic::Passage;

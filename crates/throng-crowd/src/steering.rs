@@ -135,7 +135,7 @@ impl SamePlace {
 }
 
 /// The velocity after moving the share `response` of the way to `wanted`, as far as acceleration allows.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn accelerate<L: Lanes>(
     body: BodyLanes<L>,
     heading: F32x2<L>,

@@ -38,7 +38,7 @@ impl Model for Swarm {
         dt / (dt + settings.swarm_smoothing)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn decide<L: Lanes>(
         agents: &Agents<L>,
         neighbours: &Neighbours,
@@ -83,7 +83,7 @@ impl Model for Swarm {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn sense<L: Lanes, const FLOCK: bool>(
     agents: &Agents<L>,
     neighbours: &Neighbours,
@@ -119,7 +119,7 @@ fn sense<L: Lanes, const FLOCK: bool>(
 }
 
 impl<L: Lanes> Senses<L> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn meet<const FLOCK: bool>(
         &mut self,
         agents: &Agents<L>,

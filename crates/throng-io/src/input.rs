@@ -123,3 +123,6 @@ impl LineIndex {
         self.0.partition_point(|&end| end < offset) + 1
     }
 }
+
+/// Gives the content of a file that is not on disk, or `None` if there is no such file.
+pub(crate) type Files<'a> = &'a dyn Fn(&Path) -> Option<Vec<u8>>;

@@ -34,6 +34,7 @@
 mod error;
 mod input;
 mod map;
+mod open;
 mod output;
 #[cfg(feature = "image")]
 mod picture;

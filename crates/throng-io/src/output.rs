@@ -40,9 +40,11 @@ impl OutputFile {
     fn open(path: &Path) -> io::Result<Self> {
         static DRAFTS: AtomicU32 = AtomicU32::new(0);
         let buffered = |file| BufWriter::with_capacity(1 << 16, file);
+        if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+            return Err(io::Error::new(io::ErrorKind::Unsupported, "there is no file system here"));
+        }
         let existing = fs::metadata(path).ok();
-        // Replacing what `/dev/stdout` has been redirected to would cut off the process's other output.
-        if existing.as_ref().is_some_and(|metadata| !metadata.is_file() || is_descriptor(path)) {
+        if Self::is_device(path) {
             let file = File::options().append(true).open(path)?;
             return Ok(Self { file: buffered(file), path: path.to_owned(), draft: None });
         }
@@ -65,6 +67,13 @@ impl OutputFile {
         let output = Self { file: buffered(file), path: path.to_owned(), draft: Some((draft, target)) };
         existing.map_or(Ok(()), |metadata| output.file.get_ref().set_permissions(metadata.permissions()))?;
         Ok(output)
+    }
+
+    /// Whether `path` names something that is written to and not replaced, such as a pipe, `/dev/null` or `NUL`.
+    pub fn is_device(path: impl AsRef<Path>) -> bool {
+        let path = path.as_ref();
+        // Replacing what `/dev/stdout` has been redirected to would cut off the process's other output.
+        is_windows_device(path) || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() || is_descriptor(path))
     }
 
     /// The path that it was created for.
@@ -95,6 +104,11 @@ impl OutputFile {
         }
         Ok(())
     }
+}
+
+/// Windows turns the names of its devices into paths of their own kind, and has no metadata for them.
+fn is_windows_device(path: &Path) -> bool {
+    cfg!(windows) && std::path::absolute(path).is_ok_and(|path| path.to_string_lossy().starts_with(r"\\.\"))
 }
 
 fn is_descriptor(path: &Path) -> bool {

@@ -3,7 +3,15 @@
 use std::any::{TypeId, type_name};
 use std::fmt;
 
-use crate::Resource;
+/// Any type that threads can share can be a resource, and no other:
+///
+/// ```compile_fail,E0277
+/// struct Mine(std::cell::Cell<u8>);
+/// impl throng_jobs::Resource for Mine {}
+/// ```
+pub trait Resource: Send + Sync + 'static {}
+
+impl<T: Send + Sync + 'static> Resource for T {}
 
 /// A type's identity, with its name for messages. Displays without module paths.
 #[derive(Debug, Clone, Copy)]

@@ -56,6 +56,7 @@ mod trace;
 mod watch;
 mod workers;
 
+pub use access::Resource;
 pub use background::{BackgroundJob, BackgroundPool, Cancellation};
 pub use error::{BackgroundError, GraphError, JobError, RunError, WorkersError};
 pub use events::{EventReader, EventWriter, Events};
@@ -65,8 +66,9 @@ pub use group::Group;
 pub use job::{Job, Stage};
 pub use param::{Local, Res, ResMut};
 pub use per_worker::PerWorker;
-pub use resources::{Resource, Resources};
+pub use resources::Resources;
 pub use split::{Grouped, Split};
+pub use throng_profiling::set_clock;
 pub use trace::{JobProfile, Span, SpanKind, Trace};
 pub use watch::Section;
 pub use workers::Workers;

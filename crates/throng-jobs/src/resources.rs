@@ -7,17 +7,7 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
-use crate::access::TypeKey;
-
-/// Any type that threads can share can be a resource, and no other:
-///
-/// ```compile_fail,E0277
-/// struct Mine(std::cell::Cell<u8>);
-/// impl throng_jobs::Resource for Mine {}
-/// ```
-pub trait Resource: Send + Sync + 'static {}
-
-impl<T: Send + Sync + 'static> Resource for T {}
+use crate::access::{Resource, TypeKey};
 
 struct Slot {
     key: TypeKey,

@@ -8,7 +8,8 @@
 #![allow(unsafe_code)]
 
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+
+use throng_profiling::Instant;
 
 use crate::node::{Node, State};
 use crate::plan::{Plan, StagePlan};

@@ -17,10 +17,11 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::{Arc, Mutex, TryLockError};
 use std::thread::{self, JoinHandle, LocalKey};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam::deque::{Stealer, Worker};
 use crossbeam::utils::CachePadded;
+use throng_profiling::Instant;
 
 use crate::gate::Gate;
 use crate::panics::{self, Payload};

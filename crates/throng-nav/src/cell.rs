@@ -192,3 +192,7 @@ impl CellRect {
         (self.min.y..self.max.y).flat_map(move |y| (self.min.x..self.max.x).map(move |x| Cell::new(x, y)))
     }
 }
+
+/// The limits of a sized map, as [`CostGrid`](crate::CostGrid) publishes them.
+pub(crate) const MAX_SIDE: u32 = 1 << 16;
+pub(crate) const MAX_CELLS: u64 = 1 << 29;

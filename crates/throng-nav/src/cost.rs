@@ -83,9 +83,9 @@ pub struct CostGrid {
 
 impl CostGrid {
     /// The most cells along one side.
-    pub const MAX_SIDE: u32 = 1 << 16;
+    pub const MAX_SIDE: u32 = crate::cell::MAX_SIDE;
     /// The most cells in all: as many as 32,768 × 16,384.
-    pub const MAX_CELLS: u64 = 1 << 29;
+    pub const MAX_CELLS: u64 = crate::cell::MAX_CELLS;
 
     /// Checks a size against the limits without allocating, and returns its number of cells.
     pub fn check_size(width: u64, height: u64) -> Result<usize, NavError> {

@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use crate::CostGrid;
+use crate::cell::{MAX_CELLS, MAX_SIDE};
 
 /// Why a call was refused. A refused call changes nothing.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -11,8 +11,8 @@ pub enum NavError {
     /// A map is empty or larger than the limits.
     #[error(
         "a map of {width} × {height} cells is not possible: each side must be 1 to {} and the whole at most {} cells",
-        CostGrid::MAX_SIDE,
-        CostGrid::MAX_CELLS
+        MAX_SIDE,
+        MAX_CELLS
     )]
     MapSize {
         /// The columns asked for.

@@ -38,6 +38,7 @@ mod request;
 mod sector;
 mod settings;
 mod shape;
+mod store;
 mod task;
 mod terrain;
 mod tiled;

@@ -10,26 +10,26 @@ pub struct F32<L: Lanes>(pub(crate) L::F);
 
 impl<L: Lanes> F32<L> {
     /// The same value in every lane.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn splat(value: f32) -> Self {
         Self(L::splat(value))
     }
 
     /// The first `L::WIDTH` values. Lanes past the end of a shorter slice are zero.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn load(values: &[f32]) -> Self {
         let [lanes] = load_fields(values);
         lanes
     }
 
     /// Writes as many lanes as fit.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn store(self, values: &mut [f32]) {
         store_fields([self], values);
     }
 
     /// The lanes, followed by zeros.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn to_array(self) -> [f32; MAX_WIDTH] {
         let mut values = [0.0; MAX_WIDTH];
         self.store(&mut values);
@@ -37,109 +37,109 @@ impl<L: Lanes> F32<L> {
     }
 
     /// The correctly rounded square root.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn sqrt(self) -> Self {
         Self(L::sqrt(self.0))
     }
 
     /// The greatest whole number that is not above the value.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn floor(self) -> Self {
         Self(L::floor(self.0))
     }
 
     /// The value without its sign.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn abs(self) -> Self {
         Self::from_bits(self.to_bits() & i32::MAX)
     }
 
     /// `if self < other { self } else { other }`, so `other` for a NaN and for zeros of either sign.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn min(self, other: impl Into<Self>) -> Self {
         Self(L::min(self.0, other.into().0))
     }
 
     /// `if self > other { self } else { other }`, so `other` for a NaN and for zeros of either sign.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn max(self, other: impl Into<Self>) -> Self {
         Self(L::max(self.0, other.into().0))
     }
 
     /// The value kept within `low..=high`. A NaN becomes `low`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn clamp(self, low: impl Into<Self>, high: impl Into<Self>) -> Self {
         self.max(low).min(high)
     }
 
     /// Lanes where `self < other`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn lt(self, other: impl Into<Self>) -> Mask<L> {
         Mask(L::lt(self.0, other.into().0))
     }
 
     /// Lanes where `self <= other`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn le(self, other: impl Into<Self>) -> Mask<L> {
         Mask(L::le(self.0, other.into().0))
     }
 
     /// Lanes where `self > other`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn gt(self, other: impl Into<Self>) -> Mask<L> {
         other.into().lt(self)
     }
 
     /// Lanes where `self >= other`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn ge(self, other: impl Into<Self>) -> Mask<L> {
         other.into().le(self)
     }
 
     /// The smallest lane, in the order of [`f32::total_cmp`], which does not depend on where a value sits.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn reduce_min(self) -> f32 {
         Self::from_ordered(Self::flip_negatives(self.to_bits()).reduce_min())
     }
 
     /// The largest lane, in the order of [`f32::total_cmp`].
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn reduce_max(self) -> f32 {
         Self::from_ordered(Self::flip_negatives(self.to_bits()).reduce_max())
     }
 
     /// Makes bit patterns sort as their values do.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn flip_negatives(bits: I32<L>) -> I32<L> {
         bits ^ ((bits >> 31) & i32::MAX)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn from_ordered(bits: i32) -> f32 {
         f32::from_bits((bits ^ ((bits >> 31) & i32::MAX)) as u32)
     }
 
     /// Rounds toward zero. Clamp first: for a NaN or a value outside `i32`, the result depends on the CPU.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn truncate(self) -> I32<L> {
         I32(L::truncate(self.0))
     }
 
     /// The bit patterns.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn to_bits(self) -> I32<L> {
         I32(bytemuck::cast(self.0))
     }
 
     /// The values with these bit patterns.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn from_bits(bits: I32<L>) -> Self {
         Self(bytemuck::cast(bits.0))
     }
 }
 
 impl<L: Lanes> From<f32> for F32<L> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn from(value: f32) -> Self {
         Self::splat(value)
     }
@@ -147,7 +147,7 @@ impl<L: Lanes> From<f32> for F32<L> {
 
 impl<L: Lanes> ops::Neg for F32<L> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn neg(self) -> Self {
         Self::from_bits(self.to_bits() ^ i32::MIN)
     }
@@ -164,14 +164,14 @@ macro_rules! operator {
     ($lanes:ident, $trait:ident::$method:ident, $assign_trait:ident::$assign:ident, $operation:ident) => {
         impl<L: Lanes, R: Into<Self>> ops::$trait<R> for $lanes<L> {
             type Output = Self;
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             fn $method(self, other: R) -> Self {
                 Self(L::$operation(self.0, other.into().0))
             }
         }
 
         impl<L: Lanes, R: Into<Self>> ops::$assign_trait<R> for $lanes<L> {
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             fn $assign(&mut self, other: R) {
                 self.0 = L::$operation(self.0, other.into().0);
             }

@@ -13,7 +13,7 @@ use crate::{F32, I32, Lanes};
 ///
 /// # Panics
 /// If the table is empty.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub fn gather_fields<L: Lanes, T: Pod, const N: usize>(table: &[T], index: I32<L>) -> [F32<L>; N] {
     let (table, mut aim) = (Gather::new(table), Aim::default());
     table.aim(index, &mut aim);
@@ -36,7 +36,7 @@ pub struct Aim<L: Lanes>(Staged<L::I>);
 impl<'a, T: Pod> Gather<'a, T> {
     /// # Panics
     /// If the table is empty.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn new(table: &'a [T]) -> Self {
         Self::with_margin(table, 0)
     }
@@ -45,14 +45,14 @@ impl<'a, T: Pod> Gather<'a, T> {
     ///
     /// # Panics
     /// If the table is no longer than that.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn with_margin(table: &'a [T], margin: usize) -> Self {
         assert!(table.len() > margin, "the table is too short to gather from");
         Self { table, last: table.len() - margin - 1 }
     }
 
     /// Chooses each lane's struct.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn aim<L: Lanes>(&self, index: I32<L>, aim: &mut Aim<L>) {
         let last = self.last;
         if size_of::<T>() == 8 {
@@ -69,7 +69,7 @@ impl<'a, T: Pod> Gather<'a, T> {
     ///
     /// # Panics
     /// It may, if `aim` was made for another table.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn fetch<L: Lanes, const N: usize>(&self, aim: &Aim<L>) -> [F32<L>; N] {
         self.fetch_after(aim, 0)
     }
@@ -78,7 +78,7 @@ impl<'a, T: Pod> Gather<'a, T> {
     ///
     /// # Panics
     /// As [`fetch`](Self::fetch), and if `skip` is more than the margin.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn fetch_after<L: Lanes, const N: usize>(&self, Aim(staged): &Aim<L>, skip: usize) -> [F32<L>; N] {
         const { check_layout::<T, N>() };
         assert!(skip < self.table.len() - self.last, "cannot skip more than the margin");
@@ -92,7 +92,7 @@ impl<'a, T: Pod> Gather<'a, T> {
 }
 
 impl<L: Lanes> Default for Aim<L> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn default() -> Self {
         Self(Staged::zero())
     }

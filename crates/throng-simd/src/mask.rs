@@ -11,31 +11,31 @@ pub struct Mask<L: Lanes>(pub(crate) L::M);
 
 impl<L: Lanes> Mask<L> {
     /// Lane `i` is bit `i`. Bits past the last lane are ignored.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn from_bits(bits: u32) -> Self {
         Self(L::mask_from_bits(bits))
     }
 
     /// Bit `i` is lane `i`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn to_bits(self) -> u32 {
         L::mask_to_bits(self.0)
     }
 
     /// Whether a lane is set.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn any(self) -> bool {
         self.to_bits() != 0
     }
 
     /// Whether every lane is set.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn all(self) -> bool {
         self.to_bits() == (1 << L::WIDTH) - 1
     }
 
     /// The numbers of the set lanes, in rising order.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn set_lanes(self) -> impl Iterator<Item = usize> {
         let mut bits = self.to_bits();
         std::iter::from_fn(move || {
@@ -46,19 +46,19 @@ impl<L: Lanes> Mask<L> {
     }
 
     /// `yes` in the set lanes and `no` in the others.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn select(self, yes: impl Into<F32<L>>, no: impl Into<F32<L>>) -> F32<L> {
         F32(L::select(self.0, yes.into().0, no.into().0))
     }
 
     /// [`select`](Self::select) for integers.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn select_i32(self, yes: impl Into<I32<L>>, no: impl Into<I32<L>>) -> I32<L> {
         self.select(F32::from_bits(yes.into()), F32::from_bits(no.into())).to_bits()
     }
 
     /// [`select`](Self::select) for vectors.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn select_x2(self, yes: F32x2<L>, no: F32x2<L>) -> F32x2<L> {
         F32x2::new(self.select(yes.x, no.x), self.select(yes.y, no.y))
     }
@@ -66,7 +66,7 @@ impl<L: Lanes> Mask<L> {
 
 impl<L: Lanes> ops::Not for Mask<L> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn not(self) -> Self {
         Self(L::mask_not(self.0))
     }

@@ -11,7 +11,7 @@ pub(crate) const fn check_layout<T, const N: usize>() {
 
 /// Loads the first `L::WIDTH` structs of `N` four-byte fields (1, 2 or 4). Lanes past the end of a shorter slice are
 /// zero. An integer field arrives as its bits: read it with [`F32::to_bits`].
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub fn load_fields<L: Lanes, T: Pod, const N: usize>(values: &[T]) -> [F32<L>; N] {
     const { check_layout::<T, N>() };
     let padded;
@@ -30,7 +30,7 @@ pub fn load_fields<L: Lanes, T: Pod, const N: usize>(values: &[T]) -> [F32<L>; N
 }
 
 /// The inverse of [`load_fields`]: writes as many structs as fit, at most `L::WIDTH`.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub fn store_fields<L: Lanes, T: Pod, const N: usize>(fields: [F32<L>; N], values: &mut [T]) {
     const { check_layout::<T, N>() };
     if let Some(whole) = values.get_mut(..L::WIDTH) {
@@ -44,7 +44,7 @@ pub fn store_fields<L: Lanes, T: Pod, const N: usize>(fields: [F32<L>; N], value
 
 /// Asks the CPU to start loading the `L::WIDTH` values from `index` on. It is only a hint, so the index may lie past
 /// the end, as when `values` is one chunk of a longer column.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub fn prefetch<L: Lanes, T>(values: &[T], index: usize) {
     const LINE: usize = 64;
     let (first, bytes) = (values.as_ptr().wrapping_add(index).cast::<u8>(), L::WIDTH * size_of::<T>());
@@ -60,7 +60,7 @@ fn pad<T: Pod>(values: &[T]) -> [T; MAX_WIDTH] {
     padded
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn store_whole<L: Lanes>(fields: &[F32<L>], words: &mut [f32]) {
     match *fields {
         [a, b] => L::store_pairs([a.0, b.0], words),
@@ -69,7 +69,7 @@ fn store_whole<L: Lanes>(fields: &[F32<L>], words: &mut [f32]) {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn wrap<L: Lanes, const N: usize>(raw: &[L::F]) -> [F32<L>; N] {
     let mut fields = [F32(L::F::zeroed()); N];
     for (field, &raw) in fields.iter_mut().zip(raw) {

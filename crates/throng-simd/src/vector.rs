@@ -17,63 +17,63 @@ pub struct F32x2<L: Lanes> {
 
 impl<L: Lanes> F32x2<L> {
     /// Vectors from their coordinates, as lanes or as one plain `f32` for all.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn new(x: impl Into<F32<L>>, y: impl Into<F32<L>>) -> Self {
         Self { x: x.into(), y: y.into() }
     }
 
     /// The first `L::WIDTH` values of a type that is two `f32`, such as glam's `Vec2`. Missing lanes are zero.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn load<T: Pod>(values: &[T]) -> Self {
         let [x, y] = load_fields(values);
         Self { x, y }
     }
 
     /// Writes as many lanes as fit.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn store<T: Pod>(self, values: &mut [T]) {
         store_fields([self.x, self.y], values);
     }
 
     /// The dot product.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn dot(self, other: Self) -> F32<L> {
         self.x * other.x + self.y * other.y
     }
 
     /// The dot product of [`perp`](Self::perp) and `other`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn perp_dot(self, other: Self) -> F32<L> {
         self.x * other.y - self.y * other.x
     }
 
     /// The vector turned a quarter turn, from x toward y.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn perp(self) -> Self {
         Self { x: -self.y, y: self.x }
     }
 
     /// The squared length.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn length_squared(self) -> F32<L> {
         self.dot(self)
     }
 
     /// The length.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn length(self) -> F32<L> {
         self.length_squared().sqrt()
     }
 
     /// The vector at length one, or `fallback` where it is shorter than 10⁻⁶.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn normalize_or(self, fallback: Self) -> Self {
         let length = self.length();
         length.gt(1e-6).select_x2(self * (F32::splat(1.0) / length), fallback)
     }
 
     /// The vector, shortened where it is longer than `limit`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn clamp_length_max(self, limit: impl Into<F32<L>>) -> Self {
         let (limit, squared) = (limit.into(), self.length_squared());
         let too_long = squared.gt(limit * limit);
@@ -83,7 +83,7 @@ impl<L: Lanes> F32x2<L> {
 
 impl<L: Lanes> ops::Add for F32x2<L> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn add(self, other: Self) -> Self {
         Self { x: self.x + other.x, y: self.y + other.y }
     }
@@ -91,7 +91,7 @@ impl<L: Lanes> ops::Add for F32x2<L> {
 
 impl<L: Lanes> ops::Sub for F32x2<L> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn sub(self, other: Self) -> Self {
         Self { x: self.x - other.x, y: self.y - other.y }
     }
@@ -99,7 +99,7 @@ impl<L: Lanes> ops::Sub for F32x2<L> {
 
 impl<L: Lanes, R: Into<F32<L>>> ops::Mul<R> for F32x2<L> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn mul(self, factor: R) -> Self {
         let factor = factor.into();
         Self { x: self.x * factor, y: self.y * factor }

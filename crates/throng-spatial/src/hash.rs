@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 use throng_jobs::par::{self, Batch};
 use throng_simd::{F32x2, Kernel, Lanes, Simd};
@@ -10,28 +9,7 @@ use throng_simd::{F32x2, Kernel, Lanes, Simd};
 use crate::grid::Footprint;
 use crate::sort::{Sorter, Ties};
 use crate::within::Within;
-use crate::{Bounds, CellKey, Grid, SpatialError};
-
-/// A position with eight bytes of the caller's, which searches hand back with no second look-up.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
-#[repr(C, align(16))]
-pub struct Point {
-    /// Where the point is.
-    pub position: Vec2,
-    /// Anything. [`SpatialHash::rebuild`] stores the point's index, then zero.
-    pub data: [u32; 2],
-}
-
-impl Point {
-    /// What a lane sees once it has run out of candidates: too far to pass a distance test, yet finite when squared.
-    pub(crate) const NOWHERE: Self = Self { position: Vec2::splat(1e18), data: [0; 2] };
-
-    /// The point's place in the slice that was given to [`SpatialHash::rebuild`].
-    #[inline]
-    pub fn index(&self) -> usize {
-        self.data[0] as usize
-    }
-}
+use crate::{Bounds, CellKey, Grid, Point, SpatialError};
 
 /// Points sorted by grid cell. See the [crate] documentation for an example.
 ///

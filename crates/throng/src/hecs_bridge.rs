@@ -64,7 +64,7 @@ pub struct HecsBridge {
 impl HecsBridge {
     /// A bridge to this crowd. Agents that the crowd has of its own, respawned ones too, walk along unseen by hecs.
     pub fn new(crowd: Crowd) -> Self {
-        Self { crowd, links: Links::new(), events: Vec::new() }
+        Self { crowd, links: Links::default(), events: Vec::new() }
     }
 
     /// The crowd.

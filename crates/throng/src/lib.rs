@@ -10,16 +10,8 @@
 
 #[cfg(feature = "hecs")]
 mod hecs_bridge;
-#[cfg(feature = "hecs")]
-mod host;
-
-#[cfg(doctest)]
-#[doc = include_str!("../getting-started.md")]
-struct GettingStarted;
-
-#[cfg(doctest)]
-#[doc = include_str!("../README.md")]
-struct Readme;
+#[doc(hidden)]
+pub mod host;
 
 pub use glam::{self, Vec2, Vec3};
 #[cfg(feature = "hecs")]

@@ -6,10 +6,11 @@ mod survivors;
 mod window;
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
 use throng::prelude::*;
+use throng_profiling::Instant;
 
 use crate::window::Screen;
 
@@ -101,8 +102,17 @@ fn run(options: Options) -> anyhow::Result<()> {
 }
 
 fn main() {
+    #[cfg(not(target_family = "wasm"))]
     if let Err(error) = run(Options::parse()) {
         eprintln!("games: {error:#}");
         std::process::exit(2);
+    }
+    // On a web page, `?game=battle&seed=2` stands for `games battle --seed 2`.
+    #[cfg(target_family = "wasm")]
+    {
+        let parameters = quad_url::get_program_parameters();
+        let options = Options::try_parse_from(parameters.iter().map(|it| it.strip_prefix("--game=").unwrap_or(it)));
+        let outcome = options.map_err(anyhow::Error::from).and_then(run);
+        outcome.unwrap_or_else(|error| macroquad::logging::error!("{:#}", error));
     }
 }

@@ -8,7 +8,8 @@ use serde::Serialize;
 use throng_io::Simulation;
 
 use crate::args::{BenchArgs, SceneArgs};
-use crate::console::{self, Progress};
+use crate::console;
+use crate::host::Progress;
 use crate::interrupt;
 use crate::timing::{Stopwatch, Summary, as_object, rounded};
 

@@ -3,25 +3,39 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use indicatif::{ProgressBar, ProgressStyle};
 use throng_io::{ErrorKind, IoError, Map};
 
-/// Work that ends sooner than this shows no progress bar.
-const PATIENCE: Duration = Duration::from_millis(700);
+use crate::host::IS_WEB;
 
 /// Writes results to stdout.
 pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    if IS_WEB {
+        let mut text = Vec::new();
+        return Ok(
+            write(&mut text).map(|()| macroquad::logging::info!("{}", String::from_utf8_lossy(&text).trim_end()))?
+        );
+    }
     let mut stdout = BufWriter::new(io::stdout().lock());
     write(&mut stdout).and_then(|()| stdout.flush()).context("cannot write to stdout")
 }
 
 /// Writes a line to stderr.
 pub(crate) fn say(line: impl Display) {
+    if IS_WEB {
+        return macroquad::logging::warn!("{}", line);
+    }
     // If stderr is gone, there is nowhere to say so.
     let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Says why the program ends. A web page shows what is logged as an error.
+pub(crate) fn fail(error: &anyhow::Error) {
+    if IS_WEB {
+        return macroquad::logging::error!("{:#}", error);
+    }
+    say(format_args!("error: {error:#}"));
 }
 
 /// Passes on a map reader's notes and warnings.
@@ -41,43 +55,4 @@ pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
         kind.or(cause.downcast_ref().map(io::Error::kind).map(ErrorKind::System))
             == Some(ErrorKind::System(io::ErrorKind::BrokenPipe))
     })
-}
-
-/// A bar on stderr, if that is a terminal, once the work turns out to be long. Dropping it wipes it.
-pub(crate) struct Progress {
-    started: Instant,
-    total: u64,
-    unit: &'static str,
-    bar: Option<ProgressBar>,
-}
-
-impl Progress {
-    pub(crate) fn new(total: u64, unit: &'static str) -> Self {
-        Self { started: Instant::now(), total, unit, bar: None }
-    }
-
-    pub(crate) fn set(&mut self, done: u64) {
-        if self.bar.is_none() && self.started.elapsed() > PATIENCE {
-            let style = ProgressStyle::with_template("{bar:32} {human_pos}/{human_len} {msg}, {eta} left");
-            let bar = ProgressBar::new(self.total).with_style(style.expect("the template is valid"));
-            let bar = bar.with_message(self.unit).with_position(done);
-            bar.reset_eta();
-            self.bar = Some(bar);
-        }
-        self.bar.iter().for_each(|bar| bar.set_position(done));
-    }
-
-    /// Keeps the bar out of the way of what `write` prints.
-    pub(crate) fn around<T>(&self, write: impl FnOnce() -> T) -> T {
-        match &self.bar {
-            Some(bar) => bar.suspend(write),
-            None => write(),
-        }
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
-    }
 }

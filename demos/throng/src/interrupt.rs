@@ -13,11 +13,13 @@ static REQUESTED_AT: OnceLock<Instant> = OnceLock::new();
 
 /// From now on, Ctrl-C only sets [`is_requested`].
 pub(crate) fn catch() {
+    #[cfg(not(target_family = "wasm"))]
     if let Err(error) = ctrlc::set_handler(on_signal) {
         crate::console::say(format_args!("warning: Ctrl-C will end this run without its output: {error}"));
     }
 }
 
+#[cfg_attr(target_family = "wasm", expect(dead_code))]
 fn on_signal() {
     if REQUESTED_AT.get_or_init(Instant::now).elapsed() > GRACE {
         std::process::exit(INTERRUPTED.into());

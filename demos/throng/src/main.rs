@@ -4,9 +4,12 @@ mod args;
 mod bench;
 mod console;
 mod display;
+mod host;
 mod interrupt;
 mod map;
 mod paths;
+#[cfg(not(target_family = "wasm"))]
+mod progress;
 mod route;
 mod run;
 mod timing;
@@ -27,11 +30,16 @@ static ALLOCATOR: throng_profiling::TrackedAllocator = throng_profiling::tracked
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
-    match dispatch(Cli::parse().command) {
+    let outcome = match Cli::try_parse_from(host::start()) {
+        Ok(cli) => dispatch(cli.command),
+        Err(error) if host::IS_WEB => Err(anyhow::anyhow!("the address asks for what cannot be done:\n{error}")),
+        Err(error) => error.exit(),
+    };
+    match outcome {
         Ok(()) => interrupt::exit_code(),
         Err(error) if console::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            console::say(format_args!("error: {error:#}"));
+            console::fail(&error);
             ExitCode::from(BAD_INPUT)
         }
     }
@@ -39,6 +47,10 @@ fn main() -> ExitCode {
 
 fn dispatch(command: Option<Command>) -> Result<()> {
     match command {
+        // This keeps the other commands out of the page's download.
+        Some(Command::Run(_) | Command::Bench(_) | Command::Route(_) | Command::Map(_)) | None if host::IS_WEB => {
+            bail!("a page can only view")
+        }
         Some(Command::Run(args)) => run::run(&args),
         Some(Command::Bench(args)) => bench::bench(&args),
         Some(Command::Route(args)) => route::route(&args),

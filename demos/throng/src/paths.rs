@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use throng_io::Map;
+use throng_io::{Map, OutputFile};
 
 /// Each path comes with what the user knows it as.
 pub(crate) fn check_distinct<'a>(
@@ -12,7 +12,7 @@ pub(crate) fn check_distinct<'a>(
 ) -> Result<()> {
     let (option, path) = output;
     // Any number of outputs may go to a device such as `/dev/null`.
-    let is_device = path.exists() && !path.is_file();
+    let is_device = OutputFile::is_device(path);
     match others.into_iter().find(|(_, other)| !is_device && resolved(other) == resolved(path)) {
         Some((other, _)) => bail!("{}: {option} would overwrite the file of {other}", path.display()),
         None => Ok(()),

@@ -6,7 +6,8 @@ use throng_jobs::par;
 use throng_nav::{Cell, CostGrid, FieldRequest, Layout, Metric, NavError, Navigator, Status, Terrain};
 
 use crate::args::{FieldArg, MetricArg, RouteArgs, workers};
-use crate::console::{self, Progress};
+use crate::console;
+use crate::host::Progress;
 use crate::paths;
 
 /// The routes that each thread finds between two writes.

@@ -8,8 +8,6 @@ mod roster;
 mod site;
 pub(crate) mod waypoints;
 
-use std::fmt;
-
 use glam::Vec2;
 use throng_nav::{FieldId, FieldKind, Layout, MovementId, Navigator, Place, Terrain};
 use throng_spatial::Bounds;
@@ -26,33 +24,10 @@ pub(crate) use roster::Squads;
 pub(crate) use site::{Chart, Node, Sides, Site, SiteRequest};
 
 use crate::digest::Digest;
-use crate::{CrowdError, Layers, Orders};
+use crate::{CrowdError, Layers, Orders, SquadId};
 
 /// How far goals may drift, in radii, before those who have arrived set off again.
 const MUSTER_DISTANCE: f32 = 2.0;
-
-/// The handle of a squad. It is dead once the squad is removed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(from = "crate::stored::v1::SquadId", into = "crate::stored::v1::SquadId"))]
-pub struct SquadId {
-    pub(crate) index: u16,
-    pub(crate) generation: u32,
-}
-
-impl SquadId {
-    /// A small number that no other live squad has, for tables of your own. It is reused.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.index.into()
-    }
-}
-
-impl fmt::Display for SquadId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}v{}", self.index, self.generation)
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Squad {

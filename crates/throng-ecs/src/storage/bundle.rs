@@ -3,18 +3,8 @@
 
 use std::any::TypeId;
 
-use super::{CloneFns, ComponentInfo};
+use super::{CloneFns, Component, ComponentInfo};
 use crate::sealed;
-
-/// Any type that threads can share can be a component, and no other:
-///
-/// ```compile_fail,E0277
-/// struct Mine(std::rc::Rc<u8>);
-/// impl throng_ecs::Component for Mine {}
-/// ```
-pub trait Component: Send + Sync + 'static {}
-
-impl<T: Send + Sync + 'static> Component for T {}
 
 /// A tuple of up to 16 components of different types. One component alone is written `(value,)`.
 ///

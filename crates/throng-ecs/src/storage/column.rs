@@ -6,7 +6,7 @@ use std::any::{TypeId, type_name};
 use std::ptr::{self, NonNull};
 use std::sync::OnceLock;
 
-use super::{Bits, Component};
+use super::Bits;
 
 /// A cache line, and the widest vector register.
 const COLUMN_ALIGNMENT: usize = 64;
@@ -122,3 +122,13 @@ pub(super) unsafe fn drop_rows(columns: &[Column], row: usize, count: usize) {
     // SAFETY: by the contract above.
     unsafe { drop(columns[index].at(row), count) }
 }
+
+/// Any type that threads can share can be a component, and no other:
+///
+/// ```compile_fail,E0277
+/// struct Mine(std::rc::Rc<u8>);
+/// impl throng_ecs::Component for Mine {}
+/// ```
+pub trait Component: Send + Sync + 'static {}
+
+impl<T: Send + Sync + 'static> Component for T {}

@@ -8,6 +8,7 @@ mod sort;
 
 pub(crate) use archetype::{Archetype, CloneFns};
 pub(crate) use bits::{Bits, WORD_ROWS, set_bits};
-pub use bundle::{Bundle, CloneBundle, Component};
+pub use bundle::{Bundle, CloneBundle};
+pub use column::Component;
 pub(crate) use column::ComponentInfo;
 pub use sort::RowSorter;

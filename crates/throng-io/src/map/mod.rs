@@ -161,8 +161,17 @@ impl MapFile {
         Ok(Self { map: Map::load_with(&path, &options)?, path, options })
     }
 
-    /// Where its cells lie, by the file or else by the options.
-    pub(crate) fn layout(&self) -> Layout {
+    /// The same for a file whose content is at hand. `path` tells its format, and where the files that it names are.
+    ///
+    /// # Errors
+    /// If it is broken or in no known format, or the options do not suit that.
+    pub fn from_bytes(path: impl Into<PathBuf>, bytes: &[u8], options: MapOptions) -> Result<Self> {
+        let path = path.into();
+        Ok(Self { map: Map::from_file(&path, bytes, &options)?, path, options })
+    }
+
+    /// Where its cells lie in the world: as the file says, or else by the options' cell size.
+    pub fn layout(&self) -> Layout {
         self.map.layout.or(self.options.layout().ok()).unwrap_or_default()
     }
 }

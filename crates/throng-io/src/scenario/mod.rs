@@ -23,8 +23,8 @@ pub use ground::{Ground, Paint, ScenarioMap};
 pub use group::{Group, Placement, Quarry};
 pub use levels::{ScenarioLink, ScenarioMovement};
 
+use crate::IoError;
 use crate::error::{Result, refuse};
-use crate::{IoError, Map, MapFile, MapFormat, MapOptions, Scene, input};
 
 /// All that it takes to start a [`Simulation`](crate::Simulation). Nothing is checked until then.
 ///
@@ -118,43 +118,6 @@ impl Scenario {
             detail: None,
             source: Source::default(),
         }
-    }
-
-    /// The scenario for the name of a built-in [`Scene`], a scenario file, or a map file (see
-    /// [`from_map`](Self::from_map)), with `agents` agents or else its own number. `options` are for a map file.
-    ///
-    /// # Errors
-    /// If there is no such scene or file, the file is broken, or its agents cannot be made that many.
-    pub fn open(scene: impl AsRef<Path>, agents: Option<usize>, options: &MapOptions) -> Result<Self> {
-        let path = scene.as_ref();
-        let check_no_options = || options.check(None).map_err(|error| error.in_file(path));
-        if let Some(scene) = path.to_str().and_then(Scene::from_name) {
-            return check_no_options().and_then(|()| scene.scenario(agents.unwrap_or(scene.default_agents())));
-        }
-        let mut scenario = if path.is_dir() {
-            Self::from_map(MapFile::load(path, options.clone())?)?
-        } else if path.extension().is_none() && path.components().count() == 1 && !path.exists() {
-            let names = Scene::all().map(Scene::name).collect::<Vec<_>>().join(", ");
-            return Err(
-                IoError::invalid(format_args!("there is no such file or built-in scene ({names})")).in_file(path)
-            );
-        } else {
-            let bytes = input::read(path)?;
-            let is_toml = input::extension(path) == "toml" || input::opening(&bytes).contains('=');
-            if is_toml && MapFormat::detect(path, &bytes).is_none() {
-                check_no_options().and_then(|()| Self::from_file(path, &bytes))?
-            } else {
-                let map = Map::from_file(path, &bytes, options)?;
-                Self::from_map(MapFile { path: path.to_owned(), options: options.clone(), map })?
-            }
-        };
-        agents.map_or(Ok(()), |agents| scenario.set_agents(agents))?;
-        Ok(scenario)
-    }
-
-    #[cfg(not(feature = "toml"))]
-    fn from_file(path: &Path, _: &[u8]) -> Result<Self> {
-        Err(IoError::unsupported("reading it needs throng-io's feature `toml`").in_file(path))
     }
 
     /// The number of agents at the start.

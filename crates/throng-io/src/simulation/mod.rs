@@ -51,10 +51,18 @@ impl Simulation {
     pub fn step(&mut self) -> Result<()> {
         while self.script.events.front().is_some_and(|event| self.ticks_in(event.time) <= self.ticks()) {
             if let Some(event) = self.script.events.pop_front() {
-                self.happen(&event).map_err(|error| error.about(format_args!("the event at {} s", event.time)))?;
+                self.play(&event)?;
             }
         }
         Ok(self.crowd.step((1.0 / self.script.tick_rate) as f32)?)
+    }
+
+    /// Makes an event happen now, whatever its time. It is for a program that steps the crowd by a clock of its own.
+    ///
+    /// # Errors
+    /// If it names no group of this simulation, or its paint or orders are refused.
+    pub fn play(&mut self, event: &TimedEvent) -> Result<()> {
+        self.happen(event).map_err(|error| error.about(format_args!("the event at {} s", event.time)))
     }
 
     fn happen(&mut self, event: &TimedEvent) -> Result<()> {

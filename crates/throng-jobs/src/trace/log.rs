@@ -3,9 +3,9 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
-use std::time::Instant;
 
 use crossbeam::queue::SegQueue;
+use throng_profiling::Instant;
 
 /// What a thread did during a [`Span`](crate::Span).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,8 +1,8 @@
 //! One span on its way to Tracy, to a log, to both, or as a rule to neither.
 
 use std::sync::Arc;
-use std::time::Instant;
 
+use throng_profiling::Instant;
 use throng_profiling::Zone;
 
 use super::log::{Entry, Log, SpanKind};

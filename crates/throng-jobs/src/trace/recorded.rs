@@ -2,7 +2,9 @@
 
 use std::cmp::Reverse;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use throng_profiling::Instant;
 
 use super::log::{Entry, Log, SpanKind};
 use crate::node::Node;

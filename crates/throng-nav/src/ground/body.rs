@@ -11,7 +11,7 @@
 //! Squared distances between cell corners are whole numbers, so sizes fall into classes that share their fields.
 
 use crate::sector::{Flags, SIDE, Sector, bit_range};
-use crate::terrain::bytes::{ByteGrid, Chunk};
+use crate::store::bytes::{ByteGrid, Chunk};
 use crate::{Cost, Layout, NavError};
 
 /// A class of body sizes: the square of the narrowest gap that they pass, in cells.

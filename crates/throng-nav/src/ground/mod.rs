@@ -22,7 +22,7 @@ use self::portals::{Distances, Portals};
 use self::regions::RegionMap;
 use crate::cell::AXES;
 use crate::sector::{Flags, Sector, SectorTable, is_set, local};
-use crate::terrain::Costs;
+use crate::store::Costs;
 use crate::{Cell, CellRect, Cost};
 
 #[derive(Clone)]

@@ -5,19 +5,16 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use throng_jobs::BackgroundJob;
 
-use super::probe::Need;
+use super::demands::Demands;
+use super::field::Field;
 use crate::congestion::Congestion;
 use crate::ground::Ground;
-use crate::ground::patches::Patch;
 use crate::ground::regions::RegionMap;
-use crate::hash::StableHash;
-use crate::lazy::{self, LazyField};
+use crate::lazy;
 use crate::request::Spec;
-use crate::sector::Sector;
 use crate::task::{Meter, Task};
-use crate::tiled::{Coarse, Extension, TiledField};
+use crate::tiled::{Coarse, Extension};
 use crate::wave::seeds::Seeds;
-use crate::wave::surface::Reading;
 use crate::wave::{self, ArenaPool, Means, Problem, Solved};
 use crate::{Cell, Fallback, FieldKind};
 
@@ -31,99 +28,6 @@ pub(super) struct World {
 impl World {
     pub(super) fn hashes(&self) -> [u64; 2] {
         [self.ground.costs().hash, self.congestion.hash]
-    }
-}
-
-/// A published field. It never changes; a repair makes another that shares most of it.
-pub(super) enum Field {
-    Dense(Solved),
-    Tiled(TiledField),
-    Lazy(LazyField),
-}
-
-impl Field {
-    #[inline]
-    pub(super) fn solved(&self) -> Option<&Solved> {
-        match self {
-            Self::Dense(solved) | Self::Tiled(TiledField { solved, .. }) => Some(solved),
-            Self::Lazy(_) => None,
-        }
-    }
-
-    #[inline]
-    pub(super) fn tiled(&self) -> Option<&TiledField> {
-        if let Self::Tiled(tiled) = self { Some(tiled) } else { None }
-    }
-
-    #[inline]
-    pub(super) fn lazy(&self) -> Option<&LazyField> {
-        if let Self::Lazy(lazy) = self { Some(lazy) } else { None }
-    }
-
-    #[inline(always)]
-    pub(super) fn read(&self, cell: Cell) -> Option<Reading> {
-        match self {
-            Self::Dense(solved) | Self::Tiled(TiledField { solved, .. }) => solved.surface.read(cell),
-            Self::Lazy(lazy) => lazy.read(cell),
-        }
-    }
-
-    pub(super) fn bytes(&self) -> u64 {
-        match self {
-            Self::Dense(solved) => solved.bytes(),
-            Self::Tiled(tiled) => tiled.bytes(),
-            Self::Lazy(lazy) => lazy.bytes(),
-        }
-    }
-
-    /// Adds what it follows from, besides its goals and its world.
-    pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
-        match self {
-            Self::Dense(_) => hash,
-            Self::Tiled(tiled) => hash.word(tiled.hash),
-            Self::Lazy(lazy) => hash.words(lazy.radii.iter().map(|&radius| radius.into())),
-        }
-    }
-}
-
-/// Work that agents have asked for. Adding to it commutes, so the order of demands cannot matter.
-#[derive(Clone, Default)]
-pub(super) struct Demands {
-    /// For a tiled field: the least cell asked about in each patch.
-    pub starts: BTreeMap<(Sector, Patch), Cell>,
-    /// For a lazy field: the radius to cover, or 0.
-    pub radius: u32,
-}
-
-impl Demands {
-    pub(super) fn is_empty(&self) -> bool {
-        self.starts.is_empty() && self.radius == 0
-    }
-
-    pub(super) fn add(&mut self, ground: &Ground, need: Need) {
-        match need {
-            Need::Route(cell) => self.add_start(ground, cell),
-            Need::Radius(radius) => self.radius = self.radius.max(radius),
-        }
-    }
-
-    pub(super) fn add_start(&mut self, ground: &Ground, cell: Cell) {
-        if let Some(patch) = ground.patch_at(cell) {
-            self.add_start_in(patch, cell);
-        }
-    }
-
-    fn add_start_in(&mut self, patch: (Sector, Patch), cell: Cell) {
-        self.starts.entry(patch).and_modify(|known| *known = cell.min(*known)).or_insert(cell);
-    }
-
-    pub(super) fn merge(&mut self, other: Self) {
-        other.starts.into_iter().for_each(|(patch, cell)| self.add_start_in(patch, cell));
-        self.radius = self.radius.max(other.radius);
-    }
-
-    pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
-        self.starts.iter().fold(hash.word(self.radius), |hash, (&(_, patch), &cell)| hash.word(patch).cell(cell))
     }
 }
 

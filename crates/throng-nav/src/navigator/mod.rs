@@ -1,7 +1,9 @@
 //! The navigator: the terrain and all fields on it, behind handles.
 
 mod build;
+mod demands;
 mod edit;
+mod field;
 mod handle;
 mod probe;
 mod route;

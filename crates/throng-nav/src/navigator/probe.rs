@@ -2,7 +2,8 @@
 
 use glam::Vec2;
 
-use super::build::{Demands, Field};
+use super::demands::{Demands, Need};
+use super::field::Field;
 use super::source::Source;
 use super::{Sample, Status};
 use crate::lazy::{Growth, LazyField};
@@ -31,13 +32,6 @@ impl Spot {
     pub(super) fn center_of(cell: Cell) -> Self {
         Self { cell, place: cell.center() }
     }
-}
-
-/// Work that a source needs before it has a way from some cell.
-#[derive(Clone, Copy)]
-pub(super) enum Need {
-    Route(Cell),
-    Radius(u32),
 }
 
 /// What sampling needs to know besides the source.

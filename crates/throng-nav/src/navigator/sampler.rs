@@ -6,9 +6,11 @@ use std::ops::Range;
 use glam::Vec2;
 use throng_jobs::par;
 
-use super::build::{Demands, Field};
+use super::demands::Demands;
+use super::demands::Need;
+use super::field::Field;
 use super::handle::{Handle, Layer};
-use super::probe::{ARRIVAL_RANGE, Context, Need, Spot};
+use super::probe::{ARRIVAL_RANGE, Context, Spot};
 use super::source::{Source, SourceId};
 use super::{FieldId, Navigator, Sample, Status};
 use crate::lazy::Growth;

@@ -1,9 +1,10 @@
 //! The update: which builds run, how the budget is shared among them, and what leaves the cache.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use throng_jobs::{BackgroundPool, Section, par};
+use throng_profiling::Instant;
 
 use super::Navigator;
 use super::build::Build;
@@ -68,6 +69,8 @@ impl Navigator {
 
     /// Spends up to about `spare` time on running builds, which later updates then need not. It never changes the tick
     /// on which a field appears. Returns whether any work is left that it could do.
+    ///
+    /// On bare WebAssembly it needs [a clock](throng_jobs::set_clock), or it does all the work there is.
     pub fn work_ahead(&self, spare: Duration) -> bool {
         let start = Instant::now();
         let mut builds = self.sources.all().filter_map(|source| source.build.as_ref());

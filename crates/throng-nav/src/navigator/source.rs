@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::build::{Build, Demands, Field, Inputs, World};
+use super::build::{Build, Inputs, World};
+use super::demands::Demands;
+use super::field::Field;
 use crate::hash::StableHash;
 use crate::lazy::Verdict;
 use crate::request::Spec;

@@ -3,8 +3,8 @@
 use glam::Vec2;
 
 use super::Terrain;
-use super::bytes::{ByteGrid, Chunk, Pattern};
 use crate::sector::{AREA, SIDE, Sector};
+use crate::store::bytes::{ByteGrid, Chunk, Pattern};
 use crate::{Cell, CellRect, Cost};
 
 /// Clearance is stored in sixteenths of a cell, rounded down.

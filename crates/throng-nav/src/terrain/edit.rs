@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::bytes::{Chunk, changed_cells};
 use super::{Terrain, clearance, movements};
 use crate::sector::{Sector, local};
+use crate::store::bytes::{Chunk, changed_cells};
 use crate::{Cell, CellRect, Cost, NavError, Shape};
 
 const LOGGED_REVISIONS: usize = 256;

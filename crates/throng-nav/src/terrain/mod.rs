@@ -1,8 +1,6 @@
 //! The ground: costs, edits, obstacles and clearance, with its movements, links and floors.
 
-pub(crate) mod bytes;
 mod clearance;
-mod costs;
 mod edit;
 mod heights;
 mod links;
@@ -14,8 +12,6 @@ use std::sync::Arc;
 
 use glam::Vec2;
 
-use self::bytes::{ByteGrid, Pattern};
-pub(crate) use self::costs::Costs;
 use self::links::Links;
 use self::movements::View;
 use self::obstacles::Obstacles;
@@ -23,6 +19,8 @@ use crate::ground::{Body, Ground, GroundCache};
 use crate::hash::StableHash;
 use crate::relief::Relief;
 use crate::sector::{AREA, Sector, local};
+use crate::store::Costs;
+use crate::store::bytes::{ByteGrid, Pattern};
 use crate::{Cell, CellRect, Cost, CostGrid, Layout, NavError, Regions};
 
 /// The ground that agents walk on: a cost for each cell, sized or unbounded.

@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::Terrain;
-use super::bytes::{ByteGrid, Chunk, Pattern};
 use crate::sector::Sector;
+use crate::store::bytes::{ByteGrid, Chunk, Pattern};
 use crate::{CellRect, Cost, Movement, MovementId, NavError};
 
 #[derive(Clone)]

@@ -16,6 +16,9 @@ use crate::ground::{Ground, cells_where};
 use crate::sector::{AREA, Flags, SIDE, Sector, fill_where, is_inner, is_set, local, rows_mut, runs};
 use crate::{Cell, CellRect, Cost};
 
+/// A mark: the cell is one of the goal's. Repairs have more.
+pub(super) const SEED: u8 = 1;
+
 /// All that a wavefront's solution follows from.
 #[derive(Clone)]
 pub(crate) struct Problem {
@@ -135,12 +138,7 @@ impl Arena {
         }
         if loader.base.is_some() {
             self.marks.resize(self.keys.len(), 0);
-            loader
-                .problem
-                .seeds
-                .of(sector)
-                .iter()
-                .for_each(|seed| self.marks[start + seed.index()] = super::repair::SEED);
+            loader.problem.seeds.of(sector).iter().for_each(|seed| self.marks[start + seed.index()] = SEED);
         }
         let mut is_open = [0; AREA];
         is_open.iter_mut().zip(&costs).for_each(|(is_open, &cost)| *is_open = u8::from(cost == STEPS));

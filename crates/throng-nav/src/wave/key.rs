@@ -84,3 +84,9 @@ pub(crate) const fn extend(key: u64, step: u32, exit: u64) -> u64 {
 pub(crate) const fn is_reached(key: u64) -> bool {
     key != WALL && key != UNREACHED
 }
+
+/// The bucket of the queue that a key belongs in, if each spans `2^bits` units of cost.
+#[inline(always)]
+pub(super) fn bucket(key: u64, bits: u32) -> u64 {
+    key >> (16 + bits)
+}

@@ -1,8 +1,10 @@
 //! The wavefront behind dense and tiled fields: Dial's algorithm over sectors, from scratch or as a repair.
 
 mod arena;
+mod batches;
 mod freeze;
 pub(crate) mod key;
+mod offers;
 mod queue;
 mod repair;
 pub(crate) mod seeds;
@@ -10,7 +12,7 @@ mod spread;
 mod stencil;
 pub(crate) mod surface;
 
-use self::arena::{Arena, Loader};
+use self::arena::Loader;
 pub(crate) use self::arena::{ArenaPool, Problem};
 use self::stencil::{AnyAngle, Manhattan, Octile, Stencil};
 use self::surface::Surface;
@@ -18,10 +20,7 @@ use crate::link::Lane;
 use crate::task::Meter;
 use crate::{Cell, Metric};
 
-/// Cells settled between two looks at the meter.
-const BATCH: usize = 512;
-/// The work, in cells, of loading a sector and of turning it into a tile.
-const LOAD_WORK: u64 = 64;
+/// The work, in cells, of turning a sector into a tile.
 const FREEZE_WORK: u64 = 192;
 
 /// A problem and its solution.
@@ -79,7 +78,7 @@ async fn solve_with<S: Stencil>(problem: &Problem, means: Means<'_>) -> Surface 
         }
     }
     if loader.base.is_none() {
-        spread::run::<S>(&mut arena, loader, means).await;
+        spread::run::<S>(&mut arena, loader, means.meter, means.only_from).await;
     }
     let mut surface =
         loader.base.cloned().unwrap_or_else(|| Surface::empty(problem.ground.bounds(), means.arenas.tiles.clone()));
@@ -91,43 +90,4 @@ async fn solve_with<S: Stencil>(problem: &Problem, means: Means<'_>) -> Surface 
     }
     means.arenas.give(arena);
     surface
-}
-
-#[inline(always)]
-fn bucket<S: Stencil>(key: u64) -> u64 {
-    key >> (16 + S::BUCKET_BITS)
-}
-
-/// Hands out the queue's cells in batches and reports the work done on them.
-#[derive(Default)]
-struct Batches {
-    cells: Vec<u32>,
-    taken: usize,
-    slots_paid: usize,
-}
-
-impl Batches {
-    /// Calls `settle` with about [`BATCH`] cells, each time from one bucket. Returns their number: 0 when all is done.
-    #[inline(always)]
-    fn run(&mut self, arena: &mut Arena, mut settle: impl FnMut(&mut Arena, &[u32]) -> usize) -> u64 {
-        let mut settled = 0;
-        while settled < BATCH {
-            if self.taken == self.cells.len() {
-                self.taken = 0;
-                if !arena.queue.next_bucket(&mut self.cells) {
-                    self.cells.clear();
-                    break;
-                }
-            }
-            let end = self.cells.len().min(self.taken + BATCH);
-            settled += settle(arena, &self.cells[self.taken..end]);
-            self.taken = end;
-        }
-        settled as u64
-    }
-
-    /// The work of the sectors loaded since the last call.
-    fn loading_work(&mut self, arena: &Arena) -> u64 {
-        (arena.slots.len() - std::mem::replace(&mut self.slots_paid, arena.slots.len())) as u64 * LOAD_WORK
-    }
 }

@@ -13,16 +13,14 @@
 
 use std::collections::BTreeSet;
 
-use super::arena::{Arena, Loader, Problem};
+use super::arena::{Arena, Loader, Problem, SEED};
+use super::batches::Batches;
 use super::key::{self, UNREACHED, WALL, exit};
-use super::stencil::{Stencil, each_neighbour};
-use super::{Batches, bucket};
+use super::stencil::{Stencil, bucket, each_neighbour};
 use crate::Cell;
 use crate::sector::{AREA, Sector, local};
 use crate::task::Meter;
 
-/// The cell is one of the goal's.
-pub(super) const SEED: u8 = 1;
 /// The cell is to be looked at when the front reaches its key.
 const QUEUED: u8 = 2;
 /// Its key was altered after its neighbours were last told.

@@ -5,13 +5,15 @@
 //! it would the general way, in a fraction of the instructions.
 
 use super::arena::{Arena, Loader, neighbour_among};
-use super::queue::Queue;
-use super::stencil::{self, STRIDES, Stencil, each_neighbour};
-use super::{Batches, Means, bucket, key};
+use super::batches::Batches;
+use super::key;
+use super::offers::{Plain, take};
+use super::stencil::{self, STRIDES, Stencil, bucket, each_neighbour};
 use crate::Cell;
 use crate::sector::{AREA, SIDE, is_inner};
+use crate::task::Meter;
 
-pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, means: Means<'_>) {
+pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, meter: &Meter, only_from: Option<Cell>) {
     let mut batches = Batches::default();
     for (sector, seeds) in loader.problem.seeds.iter().filter(|(sector, _)| loader.problem.includes(*sector)) {
         let start = arena.load(sector, loader);
@@ -19,14 +21,14 @@ pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, means
             arena.keys[start + seed.index()] = seed.key;
             arena.queue.push(bucket::<S>(seed.key), (start + seed.index()) as u32);
         }
-        means.meter.spend(batches.loading_work(arena) + seeds.len() as u64 / 4).await;
+        meter.spend(batches.loading_work(arena) + seeds.len() as u64 / 4).await;
     }
     loop {
         let settled = batches.run(arena, |arena, cells| settle::<S>(arena, cells, loader));
-        if settled == 0 || means.only_from.is_some_and(|cell| is_far_behind::<S>(arena, cell)) {
+        if settled == 0 || only_from.is_some_and(|cell| is_far_behind::<S>(arena, cell)) {
             return;
         }
-        means.meter.spend(settled + batches.loading_work(arena)).await;
+        meter.spend(settled + batches.loading_work(arena)).await;
     }
 }
 
@@ -49,12 +51,27 @@ fn settle<S: Stencil>(arena: &mut Arena, cells: &[u32], loader: Loader) -> usize
             let index = |which: usize| (WINDOW / 2).wrapping_add_signed(STRIDES[which]);
             S::offer_on_plain(
                 key,
-                &mut Plain { keys: &mut arena.keys[first..first + WINDOW], first, index, queue: &mut arena.queue },
+                &mut Plain {
+                    keys: &mut arena.keys[first..first + WINDOW],
+                    first,
+                    index,
+                    queue: &mut arena.queue,
+                    bucket_bits: S::BUCKET_BITS,
+                },
             );
         } else {
             let around = arena.around(cell / AREA, loader);
             let index = |which: usize| neighbour_among(&around, cell, which);
-            S::offer_on_plain(key, &mut Plain { keys: &mut arena.keys, first: 0, index, queue: &mut arena.queue });
+            S::offer_on_plain(
+                key,
+                &mut Plain {
+                    keys: &mut arena.keys,
+                    first: 0,
+                    index,
+                    queue: &mut arena.queue,
+                    bucket_bits: S::BUCKET_BITS,
+                },
+            );
         }
     }
     settled
@@ -67,42 +84,19 @@ fn settle_anywhere<S: Stencil>(arena: &mut Arena, cell: usize, key: u64, loader:
     let around = each_neighbour!(|which| keys[neighbours[which]]);
     each_neighbour!(|which| if which < S::OFFERS && around[which] > key {
         let offered = S::offer(key, &around, which, costs[neighbours[which]]);
-        take::<S>(&mut keys[neighbours[which]], offered, neighbours[which], &mut arena.queue);
+        take(&mut keys[neighbours[which]], offered, neighbours[which], &mut arena.queue, S::BUCKET_BITS);
     });
     if let Some(exit) = arena.link_end(cell) {
         for lane in loader.problem.lanes().reaching(exit) {
             let entry = arena.load_cell(lane.entry, loader);
-            take::<S>(&mut arena.keys[entry], key::extend(key, lane.cost, key::exit::AIM), entry, &mut arena.queue);
+            take(
+                &mut arena.keys[entry],
+                key::extend(key, lane.cost, key::exit::AIM),
+                entry,
+                &mut arena.queue,
+                S::BUCKET_BITS,
+            );
         }
-    }
-}
-
-/// Gives a cell the key offered, if that is better.
-#[inline(always)]
-fn take<S: Stencil>(key: &mut u64, offered: u64, cell: usize, queue: &mut Queue) {
-    if offered < *key && bucket::<S>(std::mem::replace(key, offered)) != bucket::<S>(offered) {
-        queue.push(bucket::<S>(offered), cell as u32);
-    }
-}
-
-/// The neighbours of a plain cell. Neighbour `which` is cell `first + index(which)`.
-pub(super) struct Plain<'a, F> {
-    keys: &'a mut [u64],
-    first: usize,
-    index: F,
-    queue: &'a mut Queue,
-}
-
-impl<F: Fn(usize) -> usize> Plain<'_, F> {
-    #[inline(always)]
-    pub(super) fn key(&self, which: usize) -> u64 {
-        self.keys[(self.index)(which)]
-    }
-
-    #[inline(always)]
-    pub(super) fn offer<S: Stencil>(&mut self, which: usize, offered: u64) {
-        let index = (self.index)(which);
-        take::<S>(&mut self.keys[index], offered, self.first + index, self.queue);
     }
 }
 

@@ -7,7 +7,7 @@
 use std::hint::select_unpredictable;
 
 use super::key::{self, UNIT, UNREACHED, WALL, exit};
-use super::spread::Plain;
+use super::offers::Plain;
 use crate::congestion::STEPS;
 use crate::sector::SIDE;
 
@@ -102,7 +102,7 @@ impl Stencil for Manhattan {
     #[inline(always)]
     fn offer_on_plain(key: u64, neighbours: &mut Plain<impl Fn(usize) -> usize>) {
         each_neighbour!(|axis| if axis < 4 {
-            neighbours.offer::<Self>(axis, key::extend(key, UNIT as u32, exit::towards(axis ^ 1, 0)));
+            neighbours.offer(axis, key::extend(key, UNIT as u32, exit::towards(axis ^ 1, 0)));
         });
     }
 
@@ -153,8 +153,8 @@ impl Stencil for Octile {
     #[inline(always)]
     fn offer_on_plain(key: u64, neighbours: &mut Plain<impl Fn(usize) -> usize>) {
         match exit::parts(key::exit_of(key)) {
-            Some((axis, 0)) => neighbours.offer::<Self>(axis ^ 1, key::extend(key, UNIT as u32, key::exit_of(key))),
-            _ => (0..8).for_each(|which| neighbours.offer::<Self>(which, Self::offer(key, &[key; 8], which, STEPS))),
+            Some((axis, 0)) => neighbours.offer(axis ^ 1, key::extend(key, UNIT as u32, key::exit_of(key))),
+            _ => (0..8).for_each(|which| neighbours.offer(which, Self::offer(key, &[key; 8], which, STEPS))),
         }
     }
 
@@ -231,10 +231,10 @@ impl AnyAngle {
         }
         let offered = Self::through(key, [beside[0] >> 16, beside[1] >> 16], STEPS, axis);
         if offered | 1 < ends[0] {
-            neighbours.offer::<Self>(axis, offered | 1);
+            neighbours.offer(axis, offered | 1);
         }
         if offered < ends[1] {
-            neighbours.offer::<Self>(axis + 1, offered);
+            neighbours.offer(axis + 1, offered);
         }
     }
 }
@@ -270,4 +270,9 @@ impl Stencil for AnyAngle {
             UNREACHED
         }))
     }
+}
+
+#[inline(always)]
+pub(super) fn bucket<S: Stencil>(key: u64) -> u64 {
+    key::bucket(key, S::BUCKET_BITS)
 }

@@ -99,7 +99,7 @@ impl Backend for Avx2 {
     }
 
     /// Stores the indices in the order in which `gather_quads` needs them, so that few are in registers at a time.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn stage(index: I, last: usize, staged: &mut Staged<I>) {
         let last = last.min(i32::MAX as usize);
         // SAFETY: this back end's features were detected.
@@ -110,7 +110,7 @@ impl Backend for Avx2 {
     }
 
     // Separate loads measured faster than the gather instruction.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn gather(table: &[f32], staged: &Staged<I>) -> F {
         staged.check(table);
         // SAFETY: this back end's features were detected, and `check` vouches that half of each index is in the table.
@@ -126,7 +126,7 @@ impl Backend for Avx2 {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn gather_quads(table: &[[f32; 4]], staged: &Staged<I>) -> [F; 4] {
         staged.check(table);
         // SAFETY: as in `gather`.
@@ -143,7 +143,7 @@ impl Backend for Avx2 {
 }
 
 /// Transposes the 4×4 blocks that the four vectors form in each 128-bit part.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn transpose([a, b, c, d]: [F; 4]) -> [F; 4] {
     // SAFETY: called only from this back end, whose features were detected.
     unsafe {

@@ -89,7 +89,7 @@ impl Backend for Avx512 {
     }
 
     /// Stores the indices in the order in which `gather_quads` needs them, so that few are in registers at a time.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn stage(index: I, last: usize, staged: &mut Staged<I>) {
         let last = last.min(i32::MAX as usize);
         // SAFETY: this back end's features were detected.
@@ -100,7 +100,7 @@ impl Backend for Avx512 {
     }
 
     // Separate loads measured faster than the gather instruction.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn gather(table: &[f32], staged: &Staged<I>) -> F {
         staged.check(table);
         // SAFETY: this back end's features were detected, and `check` vouches that half of each index is in the table.
@@ -119,7 +119,7 @@ impl Backend for Avx512 {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn gather_quads(table: &[[f32; 4]], staged: &Staged<I>) -> [F; 4] {
         staged.check(table);
         // SAFETY: as in `gather`.
@@ -136,7 +136,7 @@ impl Backend for Avx512 {
 }
 
 /// Splits 32 values into those at even and those at odd places.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn unzip(values: [F; 2]) -> [F; 2] {
     [
         permute(values, [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30]),
@@ -145,7 +145,7 @@ fn unzip(values: [F; 2]) -> [F; 2] {
 }
 
 /// The inverse of `unzip`.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn zip(values: [F; 2]) -> [F; 2] {
     [
         permute(values, [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23]),
@@ -153,14 +153,14 @@ fn zip(values: [F; 2]) -> [F; 2] {
     ]
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn permute([low, high]: [F; 2], places: [i32; 16]) -> F {
     // SAFETY: called only from this back end, whose features were detected.
     unsafe { _mm512_permutex2var_ps(low, cast(places), high) }
 }
 
 /// Transposes the 4×4 blocks that the four vectors form in each 128-bit part.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn transpose([a, b, c, d]: [F; 4]) -> [F; 4] {
     // SAFETY: called only from this back end, whose features were detected.
     unsafe {
@@ -175,7 +175,7 @@ fn transpose([a, b, c, d]: [F; 4]) -> [F; 4] {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn join(low: __m256, high: __m256) -> F {
     // SAFETY: called only from this back end, whose features were detected.
     unsafe { _mm512_insertf32x8::<1>(_mm512_castps256_ps512(low), high) }

@@ -84,11 +84,11 @@ pub trait Backend: Copy + Send + Sync + 'static {
     fn store_pairs(fields: [Self::F; 2], words: &mut [f32]);
     fn load_quads(words: &[f32]) -> [Self::F; 4];
     fn store_quads(fields: [Self::F; 4], words: &mut [f32]);
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn prefetch(_address: *const u8) {}
 
     /// Prepares indices, taken as unsigned, for gathering from a table whose last index is `last`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn stage(index: Self::I, _last: usize, staged: &mut Staged<Self::I>) {
         staged.lanes = index;
     }
@@ -119,7 +119,7 @@ macro_rules! intrinsics {
 #[cfg(target_arch = "x86_64")]
 use intrinsics;
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn clamped<T: Copy>(table: &[T], index: i32) -> T {
     table[(index as u32 as usize).min(table.len().wrapping_sub(1))]
 }

@@ -80,7 +80,7 @@ impl Backend for Portable {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn four<T: Copy>(table: &[T], staged: &Staged<i32x4>) -> [T; 4] {
     let [a, b, c, d] = staged.lanes.to_array();
     [clamped(table, a), clamped(table, b), clamped(table, c), clamped(table, d)]

@@ -17,13 +17,13 @@ pub struct Staged<I> {
 }
 
 impl<I: Pod> Staged<I> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn zero() -> Self {
         Self { lanes: I::zeroed(), last: 0 }
     }
 
     #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn spill(&mut self, lanes: I, last: usize) {
         // SAFETY: a plain write through a unique reference.
         unsafe { std::ptr::write_volatile(&mut self.lanes, lanes) };
@@ -33,7 +33,7 @@ impl<I: Pod> Staged<I> {
     /// # Panics
     /// Unless the lanes were clamped for a table no longer than this one.
     #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn check<T>(&self, table: &[T]) {
         assert!(self.last < table.len(), "the indices were staged for a longer table");
     }
@@ -41,7 +41,7 @@ impl<I: Pod> Staged<I> {
     /// Twice the 32-bit lanes `2 × index` and the next, which must be below 2³¹. An address can scale a doubled index
     /// to a word or to a quad.
     #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn doubled_pair(&self, index: usize) -> [usize; 2] {
         let pair = &bytemuck::cast_slice::<I, usize>(std::slice::from_ref(&self.lanes))[index];
         let (low, high);

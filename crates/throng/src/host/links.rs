@@ -1,7 +1,8 @@
 //! Which agent belongs to which of the host's entities, and what the host was last told about it.
 //!
-//! A step of a bridge is: [`Links::drop_departed`], [`Links::take_in`], the crowd's step, `drop_departed` again and
-//! [`Links::tell`] for each component. The links are all of a bridge's state, so a clone of them completes a checkpoint.
+//! A host that can tell what has changed calls [`Links::current`], [`Links::follow`] and [`Links::unlink`] for just
+//! that. One that cannot calls [`Links::take_in`] before the crowd's step and [`Links::tell`] after it. The links are
+//! all of a bridge's state, so a clone of them completes a checkpoint.
 
 use throng_crowd::{Crowd, CrowdError, Entity, Orders, Vec2};
 
@@ -22,22 +23,56 @@ struct Link<H> {
 
 /// `H` is the host's handle of an entity.
 #[derive(Clone, Debug)]
-pub(crate) struct Links<H> {
+pub struct Links<H> {
     /// By the index of the agent's handle.
     slots: Vec<Option<Link<H>>>,
 }
 
-impl<H: Copy + Ord> Links<H> {
-    pub(crate) fn new() -> Self {
+impl<H> Default for Links<H> {
+    fn default() -> Self {
         Self { slots: Vec::new() }
     }
+}
 
-    pub(crate) fn host_of(&self, agent: Entity) -> Option<H> {
+impl<H: Copy + Ord> Links<H> {
+    /// Ties an agent that the crowd already has to `host`.
+    pub fn link(&mut self, crowd: &Crowd, host: H, agent: Entity) -> Result<(), CrowdError> {
+        let (told, index) = (CrowdAgent::of(crowd.agent(agent)?), agent.index() as usize);
+        self.slots.resize(self.slots.len().max(index + 1), None);
+        self.slots[index] =
+            Some(Link { host, agent, told, told_orders: None, told_at: crowd.clock().ticks(), seen: true });
+        Ok(())
+    }
+
+    /// Forgets an agent, and despawns it if the crowd still has it.
+    pub fn unlink(&mut self, crowd: &mut Crowd, agent: Entity) {
+        if let Some(slot) = self.slots.get_mut(agent.index() as usize) {
+            slot.take_if(|link| link.agent == agent);
+        }
+        if crowd.world().contains(agent) {
+            crowd.despawn(agent).expect("a linked entity is an agent");
+        }
+    }
+
+    /// A linked agent as it is now, to be changed and given to [`follow`](Self::follow).
+    pub fn current(&mut self, crowd: &Crowd, agent: Entity) -> Option<CrowdAgent> {
+        let link = self.slots.get_mut(agent.index() as usize)?.as_mut().filter(|link| link.agent == agent)?;
+        (link.told, link.told_at) = (CrowdAgent::of(crowd.agent(agent).ok()?), crowd.clock().ticks());
+        Some(link.told)
+    }
+
+    /// Renames the hosts, after the game has made its entities anew.
+    pub fn map_hosts(&mut self, mut map: impl FnMut(H) -> H) {
+        self.slots.iter_mut().flatten().for_each(|link| link.host = map(link.host));
+    }
+
+    /// The host of an agent.
+    pub fn host_of(&self, agent: Entity) -> Option<H> {
         self.slots.get(agent.index() as usize)?.as_ref().filter(|link| link.agent == agent).map(|link| link.host)
     }
 
     /// Makes the crowd follow all the host's components: new ones, changed ones and those that are gone.
-    pub(crate) fn take_in<'a>(
+    pub fn take_in<'a>(
         &mut self,
         crowd: &mut Crowd,
         components: impl IntoIterator<Item = (H, &'a mut CrowdAgent, Option<&'a Orders>)>,
@@ -61,13 +96,7 @@ impl<H: Copy + Ord> Links<H> {
     }
 
     /// Writes an agent's state to its components. Returns false if its `orders` have ended, and should be removed.
-    pub(crate) fn tell(
-        &mut self,
-        crowd: &Crowd,
-        host: H,
-        component: &mut CrowdAgent,
-        orders: Option<&mut Orders>,
-    ) -> bool {
+    pub fn tell(&mut self, crowd: &Crowd, host: H, component: &mut CrowdAgent, orders: Option<&mut Orders>) -> bool {
         let Some(link) = self.link_of(host, component) else { return true };
         let Ok(agent) = crowd.agent(link.agent) else { return true };
         *component = CrowdAgent::of(agent);
@@ -83,7 +112,7 @@ impl<H: Copy + Ord> Links<H> {
 
     /// Forgets the agents that have left or were despawned through the crowd, and returns the hosts that should lose
     /// their component for it.
-    pub(crate) fn drop_departed(&mut self, crowd: &Crowd, component_of: impl Fn(H) -> Option<CrowdAgent>) -> Vec<H> {
+    pub fn drop_departed(&mut self, crowd: &Crowd, component_of: impl Fn(H) -> Option<CrowdAgent>) -> Vec<H> {
         let agents = crowd.world();
         let departed = self.slots.iter_mut().filter_map(|slot| slot.take_if(|link| !agents.contains(link.agent)));
         // One that was given a new squad, as its old one was removed, is spawned again instead.
@@ -99,7 +128,8 @@ impl<H: Copy + Ord> Links<H> {
         self.slots.get_mut(agent.index() as usize)?.as_mut().filter(|link| link.agent == agent && link.host == host)
     }
 
-    fn follow(
+    /// Makes the crowd follow one component, and spawns its agent if it has none.
+    pub fn follow(
         &mut self,
         crowd: &mut Crowd,
         host: H,
@@ -111,11 +141,8 @@ impl<H: Copy + Ord> Links<H> {
         }
         let agent = crowd.spawn(component.squad, component.body, component.position)?;
         component.twin = Some(agent);
-        let (told, index) = (CrowdAgent::of(crowd.agent(agent)?), agent.index() as usize);
-        self.slots.resize(self.slots.len().max(index + 1), None);
-        self.slots[index]
-            .insert(Link { host, agent, told, told_orders: None, told_at: crowd.clock().ticks(), seen: true })
-            .apply(crowd, component, orders)
+        self.link(crowd, host, agent)?;
+        self.link_of(host, component).expect("it was just linked").apply(crowd, component, orders)
     }
 }
 

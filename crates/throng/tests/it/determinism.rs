@@ -2,111 +2,13 @@
 
 use std::time::Duration;
 
-use throng::crowd::{CrowdSnapshot, Focus, LevelOfDetail, Weights};
+use throng::crowd::{CrowdSnapshot, LevelOfDetail};
 use throng::jobs::{BackgroundPool, Workers};
-use throng::nav::NavSettings;
 use throng::prelude::*;
 use throng::simd::Simd;
+use throng_testbed::pinned::{KINDS, PINNED, TICKS, start, step};
 
 use crate::support::*;
-
-const TICKS: u64 = 420;
-/// A change of this value is a change of behaviour: runs recorded before it no longer replay.
-const PINNED: u64 = 0x6c68_9db2_54b6_002d;
-const KINDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
-
-/// All three kinds of field, built in thin slices, two more movements and layers, a link and a few sprinters, with
-/// enough agents for every parallel loop to split.
-fn start() -> Crowd {
-    let mut crowd = world(at(128.0, 96.0), 1.0, &[[60.0, 0.0, 61.0, 40.0], [60.0, 43.0, 61.0, 90.0]]);
-    let mut settings = NavSettings::default();
-    (settings.cells_per_tick, settings.first_cells_per_tick) = (1500, 2500);
-    crowd.navigator_mut().set_settings(settings).unwrap();
-    crowd.navigator_mut().paint(&Shape::circle(at(90.0, 50.0), 9.0), Cost::new(6).unwrap()).unwrap();
-
-    let giants = crowd.add_squad(Orders::to(at(100.0, 80.0))).unwrap();
-    crowd.scatter(giants, &Scatter::new(4).with_body(Body::new(1.4, 2.0).unwrap().with_priority(2).unwrap())).unwrap();
-    for (seed, (kind, goal)) in (0..).zip(KINDS.into_iter().zip([at(64.0, 41.0), at(52.0, 44.0), at(70.0, 30.0)])) {
-        let orders = Orders::to(Shape::circle(goal, 3.0)).with_field(kind).with_on_arrival(OnArrival::Respawn);
-        add_group(&mut crowd, orders, 600, [40.0, 20.0, 80.0, 60.0], seed);
-    }
-    let march = Orders::to(at(30.0, 80.0)).with_formation(FormationShape::Wedge.into());
-    add_group(&mut crowd, march, 15, [4.0, 70.0, 12.0, 78.0], 5);
-    add_group(&mut crowd, Orders::to(at(20.0, 10.0)), 100, [12.0, 2.0, 28.0, 18.0], 6);
-    add_group(&mut crowd, Orders::default(), 2500, [0.0, 0.0, 128.0, 96.0], 7);
-    let patrol = Orders::default().with_waypoints([at(76.0, 72.0), at(70.0, 76.0)]).with_patrol(true);
-    let chase = Orders::toward(Target::Chase(giants)).with_range(0.5).with_on_arrival(OnArrival::Surround);
-    for orders in [patrol, chase, Orders::toward(Target::Flee(giants)).with_range(30.0)] {
-        add_group(&mut crowd, orders, 30, [50.0, 64.0, 80.0, 80.0], 8);
-    }
-    let air = crowd.navigator_mut().add_movement(Movement::uniform(Cost::OPEN)).unwrap();
-    let wading = crowd
-        .navigator_mut()
-        .add_movement(Movement::default().with_cost(Cost::new(6).unwrap(), Cost::BLOCKED))
-        .unwrap();
-    for (movement, layers) in [(air, Layers::on(1).unwrap()), (wading, Layers::on(2).unwrap().with_mask(1))] {
-        let squad = add_group(&mut crowd, Orders::to(at(110.0, 50.0)), 40, [52.0, 8.0, 59.0, 19.0], 9);
-        crowd.set_movement(squad, movement).and_then(|()| crowd.set_layers(squad, layers)).unwrap();
-    }
-    let sprinters = Scatter::new(6).with_body(Body::new(0.15, 15.0).unwrap()).with_area(rect([2.0, 30.0, 8.0, 50.0]));
-    let squad = crowd.add_squad(leave_at(at(50.0, 40.0))).unwrap();
-    crowd.scatter(squad, &sprinters).unwrap();
-    let stairs = Link::new(at(57.0, 20.0), at(63.0, 24.0)).with_width(3.0).with_seconds(0.5).with_per_second(8.0);
-    crowd.navigator_mut().add_link(stairs).unwrap();
-    crowd
-}
-
-/// Plays the inputs of the next tick, which follow from its number alone, and then the tick.
-fn step(crowd: &mut Crowd) {
-    let (tick, squads) = (crowd.clock().ticks(), crowd.squads().collect::<Vec<_>>());
-    let mut rng = fastrand::Rng::with_seed(tick);
-    let mut place = || at(rng.u32(2..126) as f32, rng.u32(2..94) as f32);
-    if tick % 25 == 10 {
-        let cost = if tick % 50 == 10 { Cost::BLOCKED } else { Cost::default() };
-        crowd.navigator_mut().paint(&Shape::circle(place(), 2.5), cost).unwrap();
-    }
-    if tick % 7 == 3 {
-        let [despawned, pushed] = [place(), place()].map(|near| crowd.nearest_agent(near).unwrap());
-        crowd.push(pushed, at(3.0, -2.0)).unwrap();
-        crowd.despawn(despawned).unwrap();
-        let mut weights = Weights::default();
-        (weights.alignment, weights.cohesion) = (1.0, 0.5);
-        // In a wall it is refused, alike everywhere.
-        let _ = crowd.spawn(squads[1 + tick as usize % 3], Body::default().with_weights(weights).unwrap(), place());
-    }
-    if tick % 3 == 1 {
-        let [agent, other] = [place(), place()].map(|near| crowd.nearest_agent(near).unwrap());
-        let body = crowd.agent(agent).unwrap().body;
-        match tick % 7 {
-            0 | 1 => crowd.order(agent, Orders::to(place()).with_waypoints([place()])),
-            2 if agent != other => crowd.order(agent, Orders::toward(Target::Agent(other)).with_range(9.0)),
-            3 => crowd.order(agent, Orders::toward(Target::Velocity(place() - 50.0))),
-            4 => crowd.set_body(agent, body.with_anchored(true)),
-            5 => crowd.set_body(agent, body.with_kinematic(true)),
-            _ => crowd.knock_back(agent, place() * 4.0),
-        }
-        .unwrap();
-    }
-    crowd.set_goals(squads[0], [at(100.0 - tick as f32 * 0.05, 80.0)]).unwrap();
-    let mut settings = *crowd.settings();
-    settings.steering = if (300..330).contains(&tick) { Steering::Swarm } else { Steering::Walk };
-    crowd.set_settings(settings).unwrap();
-    match tick {
-        120 => crowd.set_goals(squads[2], [at(120.0, 5.0)]).unwrap(),
-        150 => crowd
-            .set_level_of_detail(Some(LevelOfDetail::new([Focus::Circle { center: place(), radius: 30.0 }])))
-            .unwrap(),
-        200 => crowd.set_level_of_detail(None).unwrap(),
-        250 | 290 => {
-            let (link, _) = crowd.terrain().links().next().unwrap();
-            crowd.navigator_mut().set_link_open(link, tick == 290).unwrap();
-        }
-        // Few are awake from here on, so sleepers are left out.
-        350 => squads[1..4].iter().for_each(|&squad| crowd.remove_squad(squad).unwrap()),
-        _ => {}
-    }
-    crowd.step(TICK).unwrap();
-}
 
 fn final_hash(mut crowd: Crowd, mut meddle: impl FnMut(&mut Crowd)) -> u64 {
     let mut crossings = 0;

@@ -13,7 +13,7 @@ use crate::window::Screen;
 const FLIGHT: f64 = 0.4;
 
 impl Game for Battle {
-    const CONTROLS: &str = "Drag: select blue units.  Right click: send them.  With shift: add a waypoint.";
+    const CONTROLS: &str = "Drag: select blue units.  Right click or tap: send them.  With shift: add a waypoint.";
 
     fn crowd(&mut self) -> &mut Crowd {
         &mut self.crowd
@@ -28,7 +28,11 @@ impl Game for Battle {
         let start = self.drag.map(|drag| drag[0]).or(mq::is_mouse_button_pressed(MouseButton::Left).then_some(mouse));
         self.drag = start.map(|start| [start, mouse]);
         if let Some([a, b]) = self.drag.take_if(|_| !mq::is_mouse_button_down(MouseButton::Left)) {
-            self.select(&Shape::rect(a.min(b) - 0.2, a.max(b) + 0.2));
+            // A finger has no right button, so a tap sends.
+            match mq::touches().is_empty() || self.selected.is_empty() || a.distance(b) > 2.0 {
+                true => self.select(&Shape::rect(a.min(b) - 0.2, a.max(b) + 0.2)),
+                false => self.send(b, false)?,
+            }
         }
         if mq::is_mouse_button_pressed(MouseButton::Right) {
             self.send(mouse, mq::is_key_down(KeyCode::LeftShift) || mq::is_key_down(KeyCode::RightShift))?;

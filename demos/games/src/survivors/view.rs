@@ -17,7 +17,7 @@ const KEYS: [([KeyCode; 2], Vec2); 4] = [
 ];
 
 impl Game for Survivors {
-    const CONTROLS: &str = "W, A, S, D or the arrows: run.";
+    const CONTROLS: &str = "W, A, S, D or the arrows: run.  Or hold the mouse or a finger where to run to.";
 
     fn crowd(&mut self) -> &mut Crowd {
         &mut self.crowd
@@ -29,8 +29,11 @@ impl Game for Survivors {
         format!("{health}, {} kills, {} chasers, {bullets} bullets", round.kills, self.crowd.len() - 1)
     }
 
-    fn take_input(&mut self, _: &Screen) -> Result<(), CrowdError> {
-        self.steer(KEYS.iter().filter(|(keys, _)| keys.iter().any(|&key| mq::is_key_down(key))).map(|key| key.1).sum());
+    fn take_input(&mut self, screen: &Screen) -> Result<(), CrowdError> {
+        let by_keys =
+            KEYS.iter().filter(|(keys, _)| keys.iter().any(|&key| mq::is_key_down(key))).map(|key| key.1).sum();
+        let is_pointing = mq::is_mouse_button_down(mq::MouseButton::Left);
+        self.steer(if is_pointing { screen.mouse() - self.player().position } else { by_keys });
         Ok(())
     }
 

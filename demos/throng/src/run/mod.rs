@@ -10,7 +10,8 @@ use anyhow::{Result, bail};
 use throng_io::{Scene, Simulation};
 
 use crate::args::{RunArgs, workers};
-use crate::console::{self, Progress};
+use crate::console;
+use crate::host::Progress;
 use crate::interrupt;
 use crate::timing::{Stopwatch, Summary};
 use outputs::Outputs;

@@ -5,11 +5,12 @@
 
 use egui_macroquad::egui::{Context, Event, Key, Order, PointerButton, Pos2};
 use glam::Vec2;
-use throng_nav::Cost;
 
 use super::engine::{Command, Stroke};
-use super::options;
+
+use super::pointer::{Pointer, Tool};
 use super::state::State;
+use super::{options, touch};
 
 /// A press that moves fewer points than this is a click.
 const CLICK_SLOP: f32 = 5.0;
@@ -17,60 +18,8 @@ const ZOOM_A_NOTCH: f32 = 1.2;
 const RADIANS_A_POINT: f32 = 0.006;
 /// For the keys that move the view.
 const POINTS_A_SECOND: f32 = 700.0;
-const MUD: Option<Cost> = Cost::new(8);
 pub(super) const SPEEDS: (f32, f32) = (0.125, 16.0);
 pub(super) const BRUSHES: (f32, f32) = (2.0, 60.0);
-
-/// What the left button does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Tool {
-    Target,
-    Select,
-    Wall,
-    Mud,
-    Erase,
-}
-
-impl Tool {
-    /// Each with its key and its name.
-    pub(super) const ALL: [(Self, Key, &str); 5] = [
-        (Self::Target, Key::Num1, "Target"),
-        (Self::Select, Key::Num2, "Select"),
-        (Self::Wall, Key::Num3, "Wall"),
-        (Self::Mud, Key::Num4, "Mud"),
-        (Self::Erase, Key::Num5, "Erase"),
-    ];
-
-    /// What it paints, if it is a brush.
-    pub(super) fn cost(self) -> Option<Cost> {
-        match self {
-            Self::Target | Self::Select => None,
-            Self::Wall => Some(Cost::BLOCKED),
-            Self::Mud => MUD,
-            Self::Erase => Some(Cost::OPEN),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Pointer {
-    at: Vec2,
-    is_over_world: bool,
-    /// The button that went down over the world, and where.
-    held: Option<(PointerButton, Vec2)>,
-    is_selecting: bool,
-}
-
-impl Pointer {
-    pub(super) fn over_world(&self) -> Option<Vec2> {
-        self.is_over_world.then_some(self.at)
-    }
-
-    /// The corners of the rectangle that is being dragged out.
-    pub(super) fn selecting(&self) -> Option<(Vec2, Vec2)> {
-        self.held.filter(|_| self.is_selecting).map(|(_, from)| (from, self.at))
-    }
-}
 
 /// In metres. Less than three quarters of a cell would leave gaps in a slanting wall.
 pub(super) fn brush_radius(state: &State) -> f32 {
@@ -78,6 +27,11 @@ pub(super) fn brush_radius(state: &State) -> f32 {
 }
 
 pub(super) fn handle(context: &Context, state: &mut State) {
+    touch::handle(state);
+    if state.fingers.have_pinched {
+        state.pointer = Pointer::default();
+        return;
+    }
     let is_typing = context.wants_keyboard_input();
     for event in context.input(|input| input.events.clone()) {
         match event {
@@ -114,6 +68,12 @@ fn move_pointer(context: &Context, state: &mut State, to: Pos2) {
         Some((PointerButton::Primary, start)) if state.tool == Tool::Select => {
             state.pointer.is_selecting |= start.distance(to) > CLICK_SLOP;
         }
+        Some((PointerButton::Primary, start)) if state.pointer.is_undecided => {
+            if start.distance(to) > CLICK_SLOP {
+                state.pointer.is_undecided = false;
+                use_tool(state, start, to);
+            }
+        }
         Some((PointerButton::Primary, _)) => use_tool(state, from, to),
         Some((PointerButton::Secondary, _)) if state.camera.is_perspective => {
             state.camera.orbit((to - from) * RADIANS_A_POINT);
@@ -125,7 +85,8 @@ fn move_pointer(context: &Context, state: &mut State, to: Pos2) {
 fn press(state: &mut State, button: PointerButton) {
     if let Some(at) = state.pointer.over_world() {
         (state.pointer.held, state.pointer.is_selecting) = (Some((button, at)), false);
-        if button == PointerButton::Primary && state.tool != Tool::Select {
+        state.pointer.is_undecided = state.fingers.are_down && state.tool != Tool::Select;
+        if button == PointerButton::Primary && state.tool != Tool::Select && !state.pointer.is_undecided {
             use_tool(state, at, at);
         }
     }
@@ -133,7 +94,9 @@ fn press(state: &mut State, button: PointerButton) {
 
 fn release(state: &mut State, button: PointerButton) {
     let Some((_, start)) = state.pointer.held.take_if(|(held, _)| *held == button) else { return };
-    if state.pointer.is_selecting {
+    if state.pointer.is_undecided {
+        use_tool(state, start, start);
+    } else if state.pointer.is_selecting {
         state.send(Command::SelectArea(state.camera.ground_under(start, state.pointer.at)));
     } else if button == PointerButton::Primary && state.tool == Tool::Select && state.frame.selected > 0 {
         state.send(Command::Target(state.camera.ground_at(start)));

@@ -1,32 +1,36 @@
 //! The window.
 //!
-//! The simulation runs on a thread of its own, in [`engine`]. Each frame, the window takes the latest picture of it
+//! The simulation runs in [`engine`], beside the window. Each frame, the window takes the latest picture of it
 //! into its [`state`], lets the panels of [`ui`] and the mouse and keys of [`input`] act on that, and has [`render`]
 //! draw the world.
 
 mod camera;
 mod drawing;
+mod dropped;
 mod engine;
 mod input;
 mod marks;
 mod options;
 mod overlay;
 mod palette;
+mod pointer;
 mod render;
 mod screenshot;
 mod state;
 mod status;
 mod text;
+mod touch;
 mod ui;
 
 use std::cell::Cell;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 use macroquad::miniquad::conf::Conf;
 use macroquad::miniquad::window;
 use throng_io::{OutputFile, Scenario, Scene};
+use throng_profiling::Instant;
 
 use engine::Stage;
 pub(crate) use options::WindowOptions;
@@ -35,8 +39,9 @@ use state::{State, Times};
 use status::Status;
 
 use crate::args::ViewArgs;
-use crate::console::Progress;
-use crate::{interrupt, paths};
+use crate::host::IS_WEB;
+use crate::host::Progress;
+use crate::{console, interrupt, paths};
 
 /// Where nothing waits for the display, frames would otherwise take a whole core from the simulation.
 const SHORTEST_FRAME: Duration = Duration::from_millis(4);
@@ -73,6 +78,11 @@ fn lead_in(stage: &mut Stage, options: &WindowOptions) -> Result<()> {
 
 /// Runs `frames` in a new window. The window library panics where it finds no OpenGL, which becomes an error here.
 fn in_window(conf: Conf, frames: impl Future<Output = Result<()>> + 'static) -> Result<()> {
+    if IS_WEB {
+        // This returns at once, and the browser asks for the frames.
+        macroquad::Window::from_config(conf, async { frames.await.unwrap_or_else(|error| console::fail(&error)) });
+        return Ok(());
+    }
     let (outcome, usual_hook) = (Rc::new(Cell::new(Ok(()))), Rc::new(Cell::new(Some(std::panic::take_hook()))));
     std::panic::set_hook(Box::new(|_| {}));
     let restore_hook = move || usual_hook.take().map(std::panic::set_hook).is_some();
@@ -99,7 +109,9 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
     let mut renderer = Renderer::new()?;
     let mut status = args.window.json.then(Status::default);
     egui_macroquad::cfg(ui::set_theme);
-    size_in_points(args.window.size);
+    if !IS_WEB {
+        size_in_points(args.window.size);
+    }
     settle_layout(&mut state);
     state.show_whole_scene();
     state.camera.zoom(args.window.zoom, state.camera.middle());
@@ -112,6 +124,7 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
             ui::show(context, &mut state);
             input::handle(context, &mut state);
         });
+        dropped::open(&mut state);
         state.send_changes();
         let (frame, camera, marks) = (&state.frame, &state.camera, &marks::of(&state));
         state.submitted = renderer.draw(&Shot { frame, is_new, lag: state.lag(), camera, marks });
@@ -127,7 +140,9 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
         if is_last {
             break;
         }
-        std::thread::sleep(SHORTEST_FRAME.saturating_sub(started.elapsed()));
+        if !IS_WEB {
+            std::thread::sleep(SHORTEST_FRAME.saturating_sub(started.elapsed()));
+        }
         macroquad::window::next_frame().await;
     }
     screenshot.map_or(Ok(()), screenshot::save)

@@ -3,20 +3,21 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 use glam::Vec2;
 use throng_crowd::FormationShape;
+use throng_profiling::Instant;
 use throng_spatial::Bounds;
 
 use super::WindowOptions;
 use super::camera::Camera;
 use super::drawing::area_of;
 use super::engine::{Command, Frame, Link, Look, Notice, Pace, SceneInfo, Stage, Tuning};
-use super::input::{Pointer, Tool};
 use super::options::Coloring;
 use super::overlay::Overlay;
+use super::pointer::{Fingers, Pointer, Tool};
 use super::render::Submitted;
 use super::text::smooth;
 
@@ -36,6 +37,7 @@ pub(super) struct State {
     /// Whether the camera stays with the crowd.
     pub(super) follows: bool,
     pub(super) pointer: Pointer,
+    pub(super) fingers: Fingers,
     pub(super) tool: Tool,
     /// The brush's radius in points.
     pub(super) brush: f32,
@@ -48,12 +50,14 @@ pub(super) struct State {
     /// What the simulation's thread was last told.
     sent: (Pace, Tuning, Look),
 
-    /// The name of the file that the window was opened on.
+    /// The name of the file that the window was opened on, or that was last dropped on it.
     pub(super) file: Option<String>,
     pub(super) save_path: String,
     /// The count's slider, while it is held.
     pub(super) dragged_count: Option<usize>,
     pub(super) shows_panels: bool,
+    /// Whether the controls are shown in a window that is too narrow for them and the world.
+    pub(super) opens_controls: bool,
     pub(super) shows_help: bool,
     /// The middle of each button, for scripts.
     pub(super) buttons: BTreeMap<String, Vec2>,
@@ -79,6 +83,7 @@ impl State {
             camera: Camera::new(options.perspective),
             follows: false,
             pointer: Pointer::default(),
+            fingers: Fingers::default(),
             tool: Tool::Target,
             brush: 8.0,
             formation: Some(FormationShape::Box),
@@ -91,6 +96,7 @@ impl State {
             save_path: save_path(&frame.scene),
             dragged_count: None,
             shows_panels: true,
+            opens_controls: false,
             shows_help: false,
             buttons: BTreeMap::new(),
             frame,
@@ -113,7 +119,9 @@ impl State {
         self.send_changes();
         while self.frame.look != self.sent.2 {
             self.link.receive(&mut self.frame, |_| {})?;
-            std::thread::sleep(Duration::from_millis(1));
+            if !crate::host::IS_WEB {
+                std::thread::sleep(Duration::from_millis(1));
+            }
         }
         Ok(())
     }

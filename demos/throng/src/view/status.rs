@@ -1,9 +1,10 @@
 //! The live figures as lines of JSON, for scripts that drive the window.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 use serde_json::json;
+use throng_profiling::Instant;
 
 use super::engine::{Frame, Notice};
 use super::state::State;

@@ -94,7 +94,7 @@ impl Batch {
 
 impl<M: Model> Steps<'_, '_, M> {
     /// Lists the rows that step, and returns their number.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn find_due<L: Lanes>(&mut self, due: &mut [u16; CHUNK_ROWS + MAX_WIDTH]) -> usize {
         let (rows, Pass { detail, clock, .. }, mut count) = (&mut *self.rows, self.pass, 0);
         for (row, enabled) in vectors::<L>(rows.chunk) {
@@ -132,7 +132,7 @@ impl<M: Model> Steps<'_, '_, M> {
     }
 
     /// Returns how many candidates each lane was tested against.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn step<L: Lanes>(&self, batch: &mut Batch, rows: &[u16], scratch: &mut SearchScratch<L>) -> u32 {
         let Pass { settings, clock, neighbours, .. } = self.pass;
         let (statuses, active) =
@@ -143,7 +143,7 @@ impl<M: Model> Steps<'_, '_, M> {
         let ([course, _, _, shove], notes) = (load_fields(&batch.gaits), I32::load(&batch.notes));
         let [x, y, room, wall] = load_fields(&batch.clearances);
         let (wall, period) = (Packed::unpack_lanes(wall.to_bits()), free_period(body, status));
-        let mut agents = Agents {
+        let agents = Agents {
             active,
             position,
             velocity: is_sane(velocity).select_x2(velocity, F32x2::new(0.0, 0.0)),
@@ -163,13 +163,14 @@ impl<M: Model> Steps<'_, '_, M> {
             underway: None,
         };
         let hurries = status.has(AgentStatus::CROWDED) | is_quick(body);
-        let mut strides = if M::IS_PACED { Strides::start(&mut agents, hurries) } else { None };
-        let mut decision = loop {
-            let decision = M::decide(&agents, neighbours, settings, scratch);
-            let Some(strides) = &mut strides else { break decision };
-            if let Some(whole) = strides.take(&mut agents, decision) {
-                break whole;
-            }
+        let mut decision = match Strides::start(agents, hurries).filter(|_| M::IS_PACED) {
+            // Two calls, so that the usual one is compiled with nothing of strides in it.
+            None => M::decide(&agents, neighbours, settings, scratch),
+            Some(mut strides) => loop {
+                if let Some(whole) = strides.take(M::decide(&strides.agents, neighbours, settings, scratch)) {
+                    break whole;
+                }
+            },
         };
         if (active & decision.coincident).any() {
             let mut parting = [Vec2::ZERO; MAX_WIDTH];
@@ -190,7 +191,7 @@ impl<M: Model> Steps<'_, '_, M> {
     }
 
     /// Moves each velocity toward its target.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn accelerate<L: Lanes>(&mut self) {
         let (rows, dt, zero) = (&mut *self.rows, F32::splat(self.pass.clock.dt()), F32x2::new(0.0, 0.0));
         for (row, enabled) in vectors::<L>(rows.chunk) {

@@ -7,6 +7,7 @@ use crate::steering::{self, Agents, Decision};
 
 /// A vector of agents on its way through a sub-step.
 pub(super) struct Strides<L: Lanes> {
+    pub(super) agents: Agents<L>,
     counts: F32<L>,
     taken: f32,
     origin: F32x2<L>,
@@ -19,7 +20,7 @@ pub(super) struct Strides<L: Lanes> {
 impl<L: Lanes> Strides<L> {
     /// Cuts `agents.dt` into strides, if any of `lanes` needs more than one.
     #[inline(always)]
-    pub(super) fn start(agents: &mut Agents<L>, lanes: Mask<L>) -> Option<Self> {
+    pub(super) fn start(mut agents: Agents<L>, lanes: Mask<L>) -> Option<Self> {
         // Rounding must not cost a stride to the body that the sub-step was cut for.
         let needed = agents.body.speed * agents.dt / (agents.body.radius * (1.001 * LONGEST_STRIDE));
         let lanes = lanes & agents.active & needed.gt(1.0);
@@ -27,13 +28,14 @@ impl<L: Lanes> Strides<L> {
             return None;
         }
         let counts = lanes.select(needed.floor() + 1.0, 1.0);
-        agents.dt = agents.dt / counts;
-        Some(Self { counts, taken: 0.0, origin: agents.position, moved: F32x2::new(0.0, 0.0), outcome: None })
+        agents.dt /= counts;
+        Some(Self { agents, counts, taken: 0.0, origin: agents.position, moved: F32x2::new(0.0, 0.0), outcome: None })
     }
 
-    /// Moves `agents` as they have decided. After the last stride, returns the one decision that has the same effect.
-    #[inline(always)]
-    pub(super) fn take(&mut self, agents: &mut Agents<L>, decision: Decision<L>) -> Option<Decision<L>> {
+    /// Moves the agents as they have decided. After the last stride, returns the one decision that has the same effect.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub(super) fn take(&mut self, decision: Decision<L>) -> Option<Decision<L>> {
+        let agents = &mut self.agents;
         let (body, active, dt) = (agents.body, agents.active, agents.dt);
         let outcome = self.outcome.map_or(decision, |earlier| decision.after(earlier, active));
         let wanted = [decision.velocity, decision.target * body.speed];

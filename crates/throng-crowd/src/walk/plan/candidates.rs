@@ -80,7 +80,7 @@ impl Choice {
 
     /// The best velocity, as a share of the one that the agent would like, and how soon it meets anybody: from zero for
     /// not within the horizon, to one for now.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn make<L: Lanes>(
         self,
         agent: &Walker<'_>,
@@ -103,7 +103,7 @@ impl Choice {
     }
 
     /// The cost of each candidate, but for walls, and its soonest collision.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn costs<L: Lanes>(self, agent: &Walker<'_>, obstacles: &Obstacles, left: f32) -> [[f32; COUNT]; 2] {
         let (body, local) = (agent.body, |vector: Vec2| Vec2::new(self.way.dot(vector), self.way.perp_dot(vector)));
         let velocity = local(agent.velocity);
@@ -160,7 +160,7 @@ impl Choice {
     }
 
     /// Walls are dear to look for, so only a candidate that would otherwise win is charged for them.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn cheapest<L: Lanes>(self, mut costs: [f32; COUNT], agent: &Walker<'_>, around: &Surroundings<'_>) -> usize {
         let (body, near) = (agent.body, 2.0 * agent.diameter() / agent.body.speed());
         // The intent layer turns a nimble body along a wall when it gets there. A heavy one needs a margin, and sooner.

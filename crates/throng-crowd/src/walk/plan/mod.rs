@@ -43,7 +43,7 @@ const ONCOMING: u32 = 3;
 const CONCEDING: (u32, u32) = (24, 3);
 
 /// Sets the planned velocity.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn plan<L: Lanes>(agent: &mut Walker<'_>, wish: Wish, around: &Surroundings<'_>, obstacles: &mut Obstacles) {
     let (body, desired) = (agent.body, agent.intent.desired.get());
     let Some(by_field) = desired.try_normalize().filter(|_| body.speed() > 0.0) else { return };

@@ -96,7 +96,7 @@ pub(super) struct View {
 }
 
 impl View {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn take<L: Lanes>(
         agent: &Walker<'_>,
         way: Vec2,

@@ -6,7 +6,7 @@
 
 use throng_simd::{F32, F32x2, Lanes, Mask};
 
-use super::{off_wall, to_world};
+use super::frame::{off_wall, to_world};
 use crate::agent::{ALIKE, Looks};
 use crate::steering::{Agents, Decision, Sum, UNIT};
 
@@ -103,7 +103,7 @@ impl<L: Lanes> Contacts<L> {
     }
 
     /// Takes note of the neighbours in `lanes`, and returns the gap that is left of `gap`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn meet(
         &mut self,
         other: Other<L>,
@@ -153,7 +153,7 @@ impl<L: Lanes> Contacts<L> {
         gap
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn give_way(
         &mut self,
         other: Other<L>,
@@ -186,7 +186,7 @@ impl<L: Lanes> Contacts<L> {
     }
 
     /// Changes the decision of the lanes that have a near neighbour.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn amend(&self, decision: &mut Decision<L>, agents: &Agents<L>, stands: Mask<L>) {
         let (zero, one) = (F32x2::new(0.0, 0.0), F32::splat(1.0));
         let giving_way = self.giving_way.total().clamp_length_max(GIVING_WAY);

@@ -9,12 +9,13 @@
 //! of the agent, which is all that the search covers.
 
 mod contacts;
+mod frame;
 
 use throng_simd::{F32, F32x2, Lanes, Mask};
 use throng_spatial::{Candidates, SearchScratch};
 
 use self::contacts::{Contacts, NEAR, Other};
-use super::intent::WALL_RANGE;
+use self::frame::{off_wall, to_world};
 use crate::CrowdSettings;
 use crate::agent::{BodyLanes, Looks, Weight, velocity_in, way_in};
 use crate::neighbours::Neighbours;
@@ -61,7 +62,7 @@ impl Model for Walk {
         body.response(dt)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn decide<L: Lanes>(
         agents: &Agents<L>,
         neighbours: &Neighbours,
@@ -111,17 +112,6 @@ impl Model for Walk {
     }
 }
 
-/// Takes from a velocity what would go into a wall that is close.
-#[inline(always)]
-fn off_wall<L: Lanes>(velocity: F32x2<L>, agents: &Agents<L>) -> F32x2<L> {
-    let into = -velocity.dot(agents.wall);
-    if !into.gt(0.0).any() {
-        return velocity;
-    }
-    let closeness = F32::splat(1.0) - agents.wall_gap / (agents.body.radius * (0.5 * (WALL_RANGE - 1.0)));
-    into.gt(0.0).select_x2(velocity + agents.wall * (into * closeness.clamp(0.0, 1.0)), velocity)
-}
-
 /// The share of its speed at which a body with a turn rate swings no more than its radius wide of `wanted`.
 #[inline(always)]
 fn pace_in_turn<L: Lanes>(agents: &Agents<L>, wanted: F32x2<L>) -> F32<L> {
@@ -131,7 +121,7 @@ fn pace_in_turn<L: Lanes>(agents: &Agents<L>, wanted: F32x2<L>) -> F32<L> {
 }
 
 impl<L: Lanes> Senses<L> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn gather(
         agents: &Agents<L>,
         forward: F32x2<L>,
@@ -169,7 +159,7 @@ impl<L: Lanes> Senses<L> {
 
     /// What only near neighbours need is skipped when no lane has one. Every skipped term is zero, so a lane's result
     /// does not depend on its fellows.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn meet(
         &mut self,
         agents: &Agents<L>,
@@ -225,9 +215,4 @@ impl<L: Lanes> Senses<L> {
             self.checks += 1;
         }
     }
-}
-
-#[inline(always)]
-fn to_world<L: Lanes>(local: F32x2<L>, forward: F32x2<L>) -> F32x2<L> {
-    forward * local.x + forward.perp() * local.y
 }

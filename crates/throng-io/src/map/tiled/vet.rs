@@ -291,6 +291,9 @@ fn unpack(text: &str, compression: Option<&str>, most: u64, output: &mut impl Wr
         None => Box::new(&packed[..]),
         Some("zlib") => Box::new(flate2::bufread::ZlibDecoder::new(&packed[..])),
         Some("gzip") => Box::new(flate2::bufread::GzDecoder::new(&packed[..])),
+        #[cfg(target_family = "wasm")]
+        Some("zstd") => refuse!("zstd cannot be read on WebAssembly: save the map with zlib or CSV"),
+        #[cfg(not(target_family = "wasm"))]
         Some("zstd") => Box::new(zstd::Decoder::with_buffer(&packed[..]).map_err(|error| damaged(&error))?),
         Some(other) => refuse!("the compression {} is unknown", quoted(other)),
     };

@@ -27,11 +27,12 @@ impl Scenario {
     /// # Errors
     /// If a file cannot be read, or holds an unknown key or a value of the wrong kind or out of range.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_file(path.as_ref(), &input::read(path.as_ref())?)
+        Self::from_file(path.as_ref(), &input::read(path.as_ref())?, None)
     }
 
-    pub(super) fn from_file(path: &Path, bytes: &[u8]) -> Result<Self> {
-        let scenario = input::decode(bytes).and_then(|text| read::scenario(&text, folder_of(path)));
+    pub(crate) fn from_file(path: &Path, bytes: &[u8], files: Option<input::Files<'_>>) -> Result<Self> {
+        let scenario =
+            input::decode(bytes).and_then(|text| read::scenario(&text, read::Folder { path: folder_of(path), files }));
         Ok(scenario.map_err(|error| error.in_file(path))?.found_in(path))
     }
 
@@ -45,7 +46,7 @@ impl Scenario {
     /// # Ok::<(), throng_io::IoError>(())
     /// ```
     pub fn from_toml(text: &str) -> Result<Self> {
-        read::scenario(&input::decode(text.as_bytes())?, Path::new(""))
+        read::scenario(&input::decode(text.as_bytes())?, read::Folder { path: Path::new(""), files: None })
     }
 
     /// Writes a scenario file, whole or not at all. A map file is named by its path from the new file.

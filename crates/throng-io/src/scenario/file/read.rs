@@ -11,7 +11,7 @@ use toml::de::{DeTable, DeValue};
 use super::value::{Table, Value};
 use super::{FORMAT, grid, levels, names, settings};
 use crate::error::{Result, refuse};
-use crate::input::LineIndex;
+use crate::input::{Files, LineIndex};
 use crate::map::cost_from;
 use crate::scenario::{Part, check_agents, check_tick_rate};
 use crate::{
@@ -55,8 +55,16 @@ const ORDER_KEYS: &[&str] = &[
 
 type Lines = BTreeMap<Part, usize>;
 
-/// `folder` is where the path of a map file starts.
-pub(super) fn scenario(text: &str, folder: &Path) -> Result<Scenario> {
+/// Where a scenario's map file is.
+#[derive(Clone, Copy)]
+pub(super) struct Folder<'a> {
+    /// Where its path starts.
+    pub(super) path: &'a Path,
+    /// What stands in for the file system.
+    pub(super) files: Option<Files<'a>>,
+}
+
+pub(super) fn scenario(text: &str, folder: Folder<'_>) -> Result<Scenario> {
     let index = LineIndex::new(text);
     let document = DeTable::parse(text).map_err(|error| syntax_error(&error, text, &index))?;
     let document = Spanned::new(document.span(), DeValue::Table(document.into_inner()));
@@ -115,7 +123,7 @@ fn check_format(format: Value<'_>) -> Result<()> {
     }
 }
 
-fn map(value: Value<'_>, folder: &Path) -> Result<ScenarioMap> {
+fn map(value: Value<'_>, folder: Folder<'_>) -> Result<ScenarioMap> {
     let table = value.table(&[MAP_KEYS, MAP_FILE_KEYS])?;
     let unbounded = table.read("unbounded", Value::flag)?.unwrap_or(false);
     let layout = |size: Value<'_>| Layout::new(Vec2::ZERO, size.float()?).map_err(|error| size.error(error));
@@ -144,15 +152,19 @@ fn map(value: Value<'_>, folder: &Path) -> Result<ScenarioMap> {
     Ok(map)
 }
 
-fn map_file(file: Value<'_>, table: &Table<'_>, folder: &Path, cell_size: Option<f32>) -> Result<MapFile> {
-    let path = folder.join(file.text()?.replace('\\', "/"));
-    if !path.exists() {
+fn map_file(file: Value<'_>, table: &Table<'_>, folder: Folder<'_>, cell_size: Option<f32>) -> Result<MapFile> {
+    let path = folder.path.join(file.text()?.replace('\\', "/"));
+    let bytes = folder.files.and_then(|files| files(&path));
+    if bytes.is_none() && (folder.files.is_some() || !path.exists()) {
         return file.refuse(format_args!("there is no {}", path.display()));
     }
     let name = |key| Ok::<_, IoError>(table.read(key, Value::text)?.map(str::to_owned));
     let wall_below = table.read("wall_below", Value::whole)?;
-    let mut file =
-        MapFile::load(path, MapOptions { layer: name("layer")?, level: name("level")?, wall_below, cell_size })?;
+    let options = MapOptions { layer: name("layer")?, level: name("level")?, wall_below, cell_size };
+    let mut file = match bytes {
+        Some(bytes) => MapFile::from_bytes(path, &bytes, options)?,
+        None => MapFile::load(path, options)?,
+    };
     // Where the reader had no use for it, it is the scenario's setting alone.
     file.options.cell_size = cell_size.filter(|_| file.map.layout.is_some());
     Ok(file)

@@ -7,14 +7,16 @@ use super::{levels, v1, v2};
 use crate::congestion::Congestion;
 use crate::ground::Body;
 use crate::navigator::Navigator;
-use crate::navigator::build::{Build, Demands, Field, Inputs, World};
+use crate::navigator::build::{Build, Inputs, World};
+use crate::navigator::demands::Demands;
+use crate::navigator::field::Field;
 use crate::navigator::handle::{Handle, HandleSlot, Layer, Plan};
 use crate::navigator::source::Source;
 use crate::request::{Spec, Style, validate_goals};
 use crate::sector::{AREA, Sector};
+use crate::store::Costs;
+use crate::store::bytes::{ByteGrid, Chunk, Pattern};
 use crate::task::run_whole;
-use crate::terrain::Costs;
-use crate::terrain::bytes::{ByteGrid, Chunk, Pattern};
 use crate::wave::Means;
 use crate::{
     Cell, CellRect, Cost, CostGrid, FieldKind, Goal, Layout, MovementId, NavError, NavSettings, ObstacleId, Terrain,

@@ -3,12 +3,14 @@
 use super::{levels, v1, v2};
 use crate::congestion::Congestion;
 use crate::navigator::Navigator;
-use crate::navigator::build::{Demands, Field, World};
+use crate::navigator::build::World;
+use crate::navigator::demands::Demands;
+use crate::navigator::field::Field;
 use crate::navigator::handle::Handle;
 use crate::navigator::source::Source;
 use crate::request::Style;
 use crate::sector::Sector;
-use crate::terrain::Costs;
+use crate::store::Costs;
 use crate::{MovementId, NavSettings, Terrain};
 
 pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>) {

@@ -3,7 +3,6 @@
 //! One parallel pass counts each chunk's agents in view, which tells every chunk its part of the output, and a second
 //! fills those parts. So nothing is copied twice, and a chunk out of sight costs only a look at its positions.
 
-use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3Swizzles};
 use throng_crowd::{AgentStatus, Body, Crowd, Entity, Heading, Position, Velocity};
 use throng_ecs::Chunking;
@@ -11,27 +10,15 @@ use throng_jobs::par;
 use throng_nav::Plane;
 use throng_spatial::Bounds;
 
-use super::Look;
-use super::orders::Selection;
 use super::protocol::{SquadInfo, has_relief};
+use super::selection::Selection;
+use super::{Instance, Look};
 use crate::view::options::Coloring;
 use crate::view::overlay::Density;
 use crate::view::palette::{self, Color, Shades};
 
 /// The greatest speed that can be interpolated, in radii a second. The shaders know it too.
 const TOP_HASTE: f32 = 256.0;
-
-/// One agent, as the GPU takes it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
-#[repr(C)]
-pub(in crate::view) struct Instance {
-    pub(super) position: Vec2,
-    pub(super) height: f32,
-    radius: f32,
-    /// The velocity as a share of `TOP_HASTE`, then the heading, each mapped from ±1.
-    motion: [u16; 4],
-    pub(super) color: Color,
-}
 
 /// Replaces `instances` with the agents in view, and gives a box round all agents.
 pub(super) fn gather(

@@ -1,4 +1,4 @@
-//! The simulation, on a thread of its own.
+//! The simulation, on a thread of its own. On a web page it takes turns with the window instead.
 //!
 //! The window never waits for a tick. It sends [`Command`]s, which are obeyed between ticks, and draws the latest
 //! [`Frame`] that it has. A frame is made only once the window has taken the one before, so a slow window costs the
@@ -11,21 +11,22 @@ mod pacer;
 mod protocol;
 mod publisher;
 mod save;
+mod selection;
 mod stage;
 #[cfg(test)]
 mod tests;
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, TryRecvError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use throng_io::{Scenario, Scene};
 use throng_jobs::Workers;
+use throng_profiling::Instant;
 
-pub(super) use instances::Instance;
 use pacer::Pacer;
 use protocol::Report;
-pub(super) use protocol::{Command, Figures, Frame, Look, Notice, Pace, SceneInfo, Stroke, Tuning};
+pub(super) use protocol::{Command, Figures, Frame, Instance, Look, Notice, Pace, SceneInfo, Stroke, Tuning};
 use publisher::Publisher;
 pub(super) use stage::Stage;
 
@@ -33,11 +34,15 @@ use super::text::thousands;
 
 /// How soon an overlay or a figure that was put off is caught up with while nothing else happens.
 const IDLE_WAIT: Duration = Duration::from_millis(40);
+/// How long ticks may keep a window waiting that shares their thread.
+const LONGEST_TURN: Duration = Duration::from_millis(25);
 
 /// The window's end of the line. Dropping it ends the thread.
 pub(super) struct Link {
     commands: Sender<Command>,
     reports: Receiver<Report>,
+    /// The other end, where there is no thread for it.
+    local: Option<(Engine, Receiver<Command>)>,
 }
 
 impl Link {
@@ -48,9 +53,14 @@ impl Link {
         let first = publisher.frame(&stage, None, Vec::new());
         let file = stage.info().built_in.is_none().then(|| stage.original().clone());
         let engine = Engine { stage, file, pacer: Pacer::new(pace, Instant::now()), publisher, spare: None, outbox };
-        let thread = std::thread::Builder::new().name("simulation".into());
-        thread.spawn(move || engine.run(&inbox)).context("cannot start the simulation's thread")?;
-        let link = Self { commands, reports };
+        let local = if crate::host::IS_WEB {
+            Some((engine, inbox))
+        } else {
+            let thread = std::thread::Builder::new().name("simulation".into());
+            thread.spawn(move || engine.run(&inbox)).context("cannot start the simulation's thread")?;
+            None
+        };
+        let link = Self { commands, reports, local };
         link.send(Command::NextFrame(Vec::new()));
         Ok((link, first))
     }
@@ -61,7 +71,10 @@ impl Link {
     }
 
     /// Replaces `frame` if there is a newer one, and tells whether there was.
-    pub(super) fn receive(&self, frame: &mut Frame, mut on_notice: impl FnMut(Notice)) -> Result<bool> {
+    pub(super) fn receive(&mut self, frame: &mut Frame, mut on_notice: impl FnMut(Notice)) -> Result<bool> {
+        if let Some((engine, inbox)) = &mut self.local {
+            engine.take_turn(inbox.try_iter(), LONGEST_TURN);
+        }
         loop {
             match self.reports.try_recv() {
                 Ok(Report::Notice(notice)) => on_notice(notice),
@@ -92,26 +105,35 @@ impl Engine {
         loop {
             let until_tick = self.pacer.wait(Instant::now()).unwrap_or(IDLE_WAIT).min(IDLE_WAIT);
             match inbox.recv_timeout(if self.stage.is_resizing() { Duration::ZERO } else { until_tick }) {
-                Ok(first) => std::iter::once(first).chain(inbox.try_iter()).for_each(|command| {
-                    let outcome = self.obey(command);
-                    self.complain(outcome);
-                }),
-                Err(RecvTimeoutError::Timeout) => {}
+                Ok(first) => self.take_turn(std::iter::once(first).chain(inbox.try_iter()), Duration::ZERO),
+                Err(RecvTimeoutError::Timeout) => self.take_turn([], Duration::ZERO),
                 Err(RecvTimeoutError::Disconnected) => return,
             }
-            if self.stage.is_resizing() {
-                let outcome = self.stage.resize_a_little();
-                self.complain(outcome);
-                self.publisher.note_change();
+        }
+    }
+
+    /// Obeys, takes the ticks that are due until `patience` has run out, and sends a frame if one is awaited.
+    fn take_turn(&mut self, commands: impl IntoIterator<Item = Command>, patience: Duration) {
+        for command in commands {
+            let outcome = self.obey(command);
+            self.complain(outcome);
+        }
+        if self.stage.is_resizing() {
+            let outcome = self.stage.resize_a_little();
+            self.complain(outcome);
+            self.publisher.note_change();
+        }
+        let started = Instant::now();
+        while self.pacer.take_tick(Instant::now(), self.stage.info().tick_seconds) {
+            let outcome = self.tick();
+            self.complain(outcome);
+            if started.elapsed() >= patience {
+                break;
             }
-            if self.pacer.take_tick(Instant::now(), self.stage.info().tick_seconds) {
-                let outcome = self.tick();
-                self.complain(outcome);
-            }
-            if let Some(memory) = self.spare.take_if(|_| self.publisher.has_news()) {
-                let frame = self.publisher.frame(&self.stage, self.pacer.slowed_to(), memory);
-                self.report(Report::Frame(Box::new(frame)));
-            }
+        }
+        if let Some(memory) = self.spare.take_if(|_| self.publisher.has_news()) {
+            let frame = self.publisher.frame(&self.stage, self.pacer.slowed_to(), memory);
+            self.report(Report::Frame(Box::new(frame)));
         }
     }
 
@@ -133,6 +155,10 @@ impl Engine {
             Command::Pace(pace) => self.pacer = Pacer::new(pace, Instant::now()),
             Command::Step => self.tick()?,
             Command::Load(scene) => self.load(scene)?,
+            Command::Open(scenario) => {
+                self.file = Some(*scenario);
+                self.load(None)?;
+            }
             Command::Reset => self.restart(self.stage.wanted())?,
             Command::Count(agents) if self.stage.needs_another_map(agents) => {
                 self.restart(agents)?;

@@ -6,26 +6,8 @@ use throng_crowd::{AgentStatus, Entity, Formation, FormationShape, OnArrival, Or
 use throng_nav::{Goal, Place, Shape};
 
 use super::Stage;
+use super::selection::Selection;
 use crate::view::drawing::area_of;
-
-#[derive(Debug, PartialEq)]
-pub(super) enum Selection {
-    None,
-    Squad(SquadId),
-    /// Agents that become a squad with their first order. Each stands at its handle's index, for a quick look-up.
-    Agents(Vec<Option<Entity>>),
-}
-
-impl Selection {
-    #[inline]
-    pub(super) fn contains(&self, agent: Entity, squad_index: usize) -> bool {
-        match self {
-            Self::None => false,
-            Self::Squad(selected) => selected.index() == squad_index,
-            Self::Agents(agents) => agents.get(agent.index() as usize) == Some(&Some(agent)),
-        }
-    }
-}
 
 impl Stage {
     pub(super) fn selection(&self) -> &Selection {

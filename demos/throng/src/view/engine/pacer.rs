@@ -1,6 +1,8 @@
 //! When the next tick is due. Ticks never get longer: time that cannot be caught up with is dropped.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use throng_profiling::Instant;
 
 use super::Pace;
 

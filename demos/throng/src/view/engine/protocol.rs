@@ -1,18 +1,18 @@
 //! What the window and the simulation's thread say to each other.
 
+use bytemuck::{Pod, Zeroable};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use glam::Vec2;
 use throng_crowd::{Counts, CrowdSettings, FormationShape, SquadId, Weights};
-use throng_io::Scene;
+use throng_io::{Scenario, Scene};
 use throng_jobs::Trace;
 use throng_nav::{Cost, FieldKind, Goal, MovementId, NavStats, Terrain};
 use throng_simd::Simd;
 use throng_spatial::Bounds;
 
-use super::Instance;
 use crate::view::options::Coloring;
 use crate::view::overlay::{Drawing, Overlay};
 use crate::view::palette::Color;
@@ -27,6 +27,8 @@ pub(in crate::view) enum Command {
     Step,
     /// A built-in scene, or with `None` the file that the window was opened on.
     Load(Option<Scene>),
+    /// Makes this the window's file, and loads it.
+    Open(Box<Scenario>),
     /// Starts again, with the present count and settings.
     Reset,
     Count(usize),
@@ -175,4 +177,16 @@ pub(in crate::view) struct Figures {
     pub(in crate::view) navigation: NavStats,
     pub(in crate::view) threads: usize,
     pub(in crate::view) simd: Simd,
+}
+
+/// One agent, as the GPU takes it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(in crate::view) struct Instance {
+    pub(super) position: Vec2,
+    pub(super) height: f32,
+    radius: f32,
+    /// The velocity as a share of `TOP_HASTE`, then the heading, each mapped from ±1.
+    motion: [u16; 4],
+    pub(super) color: Color,
 }

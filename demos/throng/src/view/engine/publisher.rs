@@ -1,10 +1,11 @@
 //! Making frames. What costs as much as a tick is done only now and then, and the rest in every frame.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use throng_crowd::Crowd;
 use throng_nav::Terrain;
+use throng_profiling::Instant;
 
 use super::{Figures, Frame, Instance, Look, Stage, instances};
 use crate::view::overlay::{self, Drawing};

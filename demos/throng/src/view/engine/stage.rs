@@ -2,16 +2,17 @@
 
 use std::f32::consts::PI;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 use glam::Vec2;
 use throng_crowd::{Body, Crowd, FormationShape, SquadId};
 use throng_io::{Paint, Scenario, Scene, Simulation};
 use throng_nav::{FieldKind, Shape};
+use throng_profiling::Instant;
 
-use super::orders::Selection;
 use super::protocol::SquadInfo;
+use super::selection::Selection;
 use super::{SceneInfo, Stroke, Tuning};
 use crate::view::palette;
 

@@ -5,11 +5,11 @@ use bytemuck::Pod;
 use macroquad::miniquad::{
     BlendFactor, BlendState, BlendValue, BufferId, BufferLayout, BufferSource, BufferType, BufferUsage, Comparison,
     Equation, Pipeline, PipelineParams, ShaderMeta, ShaderSource, TextureId, UniformBlockLayout, UniformDesc,
-    UniformType, UniformsSource, VertexAttribute, VertexFormat, VertexStep,
+    UniformType, UniformsSource, VertexAttribute, VertexStep,
 };
 
 use super::context::Gl;
-use super::mesh::Mesh;
+use super::mesh::{Attributes, Mesh};
 
 const COMMON: &str = include_str!("shaders/common.glsl");
 
@@ -22,8 +22,6 @@ pub(super) struct Uniforms {
     pub(super) scale: [f32; 2],
     pub(super) style: [f32; 4],
 }
-
-pub(super) type Attributes = &'static [(&'static str, VertexFormat)];
 
 /// Shaders, and what they take for each instance.
 pub(super) struct Program {

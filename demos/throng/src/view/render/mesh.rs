@@ -4,9 +4,9 @@ use std::f32::consts::TAU;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
-use macroquad::miniquad::VertexFormat::{Float1, Float2, Float3};
+use macroquad::miniquad::VertexFormat::{self, Float1, Float2, Float3};
 
-use super::batch::Attributes;
+pub(super) type Attributes = &'static [(&'static str, VertexFormat)];
 
 pub(super) struct Mesh<V> {
     pub(super) attributes: Attributes,

@@ -1,6 +1,7 @@
 //! Drawing the world: terrain, overlay, marks, walls and agents, in one instanced call each at most.
 
 mod batch;
+mod boxes;
 mod context;
 mod ground;
 mod mesh;
@@ -14,9 +15,10 @@ use glam::Vec2;
 use macroquad::miniquad::VertexFormat::{Byte4, Float1, Float2, Float4, Short4};
 use macroquad::miniquad::{PassAction, window};
 
-use batch::{Attributes, Batch, Instances, Pass, Program, Surface, Uniforms};
+use batch::{Batch, Instances, Pass, Program, Surface, Uniforms};
 use context::{Gl, with_gl};
 use ground::Ground;
+use mesh::Attributes;
 use sheet::Sheet;
 
 use super::camera::Camera;

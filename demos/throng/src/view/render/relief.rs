@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3Swizzles};
 use throng_nav::{Link, Plane, Terrain};
 
-use super::ground::boxes_of;
+use super::boxes::boxes_of;
 use crate::view::drawing::{Patch, area_of};
 use crate::view::palette::{self, Color, Grounds};
 

@@ -5,7 +5,8 @@ use throng_crowd::FormationShape;
 
 use super::widgets::{chip, choose, faint};
 use crate::view::engine::Command;
-use crate::view::input::{BRUSHES, Tool};
+use crate::view::input::BRUSHES;
+use crate::view::pointer::Tool;
 use crate::view::state::State;
 use crate::view::text::thousands;
 
@@ -17,8 +18,9 @@ const FORMATIONS: [(Option<FormationShape>, &str); 5] = [
     (Some(FormationShape::Wedge), "wedge"),
 ];
 
-pub(super) fn tools(ui: &mut Ui, state: &mut State) {
+pub(super) fn tools(ui: &mut Ui, state: &mut State, is_narrow: bool) {
     ui.horizontal_wrapped(|ui| {
+        state.opens_controls ^= is_narrow && chip(ui, state, "view", "Menu", state.opens_controls).clicked();
         let tools = Tool::ALL.map(|(tool, _, name)| (tool, name));
         state.tool = choose(ui, state, "tool", Some(state.tool), tools).unwrap_or(state.tool);
         ui.add_space(14.0);

@@ -10,6 +10,7 @@ use throng_nav::FieldKind;
 use throng_simd::Simd;
 
 use super::widgets::{chip, choose, faint, named, register, section, slider, title};
+use crate::host::IS_WEB;
 use crate::view::engine::{Command, Tuning};
 use crate::view::input::SPEEDS;
 use crate::view::options::Coloring;
@@ -19,6 +20,8 @@ use crate::view::text::thousands;
 
 const COUNTS: [(usize, &str); 5] =
     [(5000, "5k"), (10_000, "10k"), (20_000, "20k"), (100_000, "100k"), (1_000_000, "1M")];
+/// A page runs its ticks between its frames, so it would freeze on more.
+const MOST_AGENTS: usize = if IS_WEB { 100_000 } else { 1_000_000 };
 const FIELDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 
 pub(in crate::view) fn field_name(kind: FieldKind) -> &'static str {
@@ -74,11 +77,15 @@ fn playback(ui: &mut Ui, state: &mut State) {
 
 fn count(ui: &mut Ui, state: &mut State) {
     let wanted = state.frame.figures.wanted;
-    let mut chosen = ui.horizontal(|ui| choose(ui, state, "count", Some(wanted), COUNTS)).inner;
+    let mut chosen = ui
+        .horizontal(|ui| {
+            choose(ui, state, "count", Some(wanted), COUNTS.into_iter().filter(|count| count.0 <= MOST_AGENTS))
+        })
+        .inner;
     let mut count = state.dragged_count.unwrap_or(wanted);
     ui.scope(|ui| {
         ui.spacing_mut().slider_width = 162.0;
-        let slider = Slider::new(&mut count, 100..=1_000_000).logarithmic(true).clamping(SliderClamping::Edits);
+        let slider = Slider::new(&mut count, 100..=MOST_AGENTS).logarithmic(true).clamping(SliderClamping::Edits);
         let slider = slider.custom_formatter(|count, _| thousands(count as usize));
         let response = ui.add(slider.custom_parser(|text| text.replace([',', ' ', '_'], "").parse().ok()));
         register(state, "count.slider".into(), &response);
@@ -108,7 +115,7 @@ fn engine(ui: &mut Ui, state: &mut State) {
     choices.sort_unstable();
     choices.dedup();
     let choices = choices.into_iter().map(|threads| (threads, threads.to_string()));
-    if let Some(threads) = named(ui, "threads", |ui| choose(ui, state, "threads", Some(threads), choices)) {
+    if !IS_WEB && let Some(threads) = named(ui, "threads", |ui| choose(ui, state, "threads", Some(threads), choices)) {
         state.send(Command::Threads(threads));
     }
     let (simd, back_ends) = (state.frame.figures.simd, Simd::available().map(|simd| (simd, simd.name())));

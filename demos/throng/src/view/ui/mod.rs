@@ -30,12 +30,15 @@ pub(super) fn show(context: &Context, state: &mut State) {
     let panel = |x, y| Frame::new().fill(theme::color(palette::PANEL)).inner_margin(Margin::symmetric(x, y));
     let spare = context.screen_rect().width() - LEAST_WORLD;
     if state.shows_panels {
-        if spare >= CONTROLS_WIDTH / 2.0 {
+        let is_narrow = spare < CONTROLS_WIDTH / 2.0;
+        if !is_narrow || state.opens_controls {
             let controls =
                 SidePanel::left("controls").exact_width(CONTROLS_WIDTH).resizable(false).frame(panel(12, 10));
             controls.show(context, |ui| {
                 let save = TopBottomPanel::bottom("save").frame(panel(0, 0)).show_separator_line(false);
-                save.show_inside(ui, |ui| controls::save(ui, state));
+                if !crate::host::IS_WEB {
+                    save.show_inside(ui, |ui| controls::save(ui, state));
+                }
                 scrolling().show(ui, |ui| controls::show(ui, state));
             });
         }
@@ -43,7 +46,7 @@ pub(super) fn show(context: &Context, state: &mut State) {
             let figures = SidePanel::right("figures").exact_width(FIGURES_WIDTH).resizable(false).frame(panel(12, 10));
             figures.show(context, |ui| scrolling().show(ui, |ui| figures::show(ui, state)));
         }
-        TopBottomPanel::top("tools").frame(panel(10, 8)).show(context, |ui| bars::tools(ui, state));
+        TopBottomPanel::top("tools").frame(panel(10, 8)).show(context, |ui| bars::tools(ui, state, is_narrow));
         TopBottomPanel::bottom("hint").frame(panel(10, 5)).show(context, |ui| bars::hint(ui, state));
     }
     let world = context.available_rect();

@@ -18,7 +18,7 @@ pub(crate) struct Costs {
 }
 
 impl Costs {
-    pub(super) fn new(bytes: ByteGrid) -> Self {
+    pub(crate) fn new(bytes: ByteGrid) -> Self {
         let hash = match bytes.pattern() {
             Some(pattern) => StableHash::new().word(pattern.width).bytes(&pattern.bytes).finish(),
             None => Sector::covering(bytes.bounds())

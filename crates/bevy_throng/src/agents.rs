@@ -1,0 +1,231 @@
+//! Taking in what the game has changed about its agents. Only those that have changed are looked at.
+
+use bevy_ecs::entity_disabling::Disabled;
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
+use bevy_transform::prelude::*;
+use throng::crowd::{Body, Crowd as Engine, CrowdError, EventKind, Orders, SquadId, Target};
+use throng::host::CrowdAgent;
+
+use crate::crowd::{Books, Member};
+use crate::errors::{Fault, Reporter, Role};
+use crate::lookup::{Aim, Lookup, rank};
+use crate::motion::{Easing, LastShown, Pending, Pose};
+use crate::step::Outbox;
+use crate::{
+    Adopted, Agent, AgentBody, AgentEvent, AgentMotion, AgentTarget, Anchored, Approach, Crowd, DesiredVelocity, Frame,
+    InCrowd, InSquad,
+};
+
+/// `Disabled` is among them because an entity that loses it is back in its crowd.
+type Parts = (Agent, AgentBody, AgentTarget, Approach, DesiredVelocity, Anchored, InCrowd, InSquad, Disabled);
+
+/// Removals are observed, as a fixed schedule can miss the messages for them.
+pub(crate) fn note_removal(remove: On<Remove<Parts>>, mut pending: ResMut<Pending>) {
+    pending.0.push(remove.entity);
+}
+
+pub(crate) fn note_disabling(add: On<Add<Disabled>>, mut pending: ResMut<Pending>) {
+    pending.0.push(add.entity);
+}
+
+type HasChanged = Or<(
+    Changed<Agent>,
+    Changed<AgentBody>,
+    Changed<AgentTarget>,
+    Changed<Approach>,
+    Changed<DesiredVelocity>,
+    Changed<Anchored>,
+    Changed<InCrowd>,
+    Changed<InSquad>,
+)>;
+
+pub(crate) fn find_changes(
+    changed: Query<Entity, (With<Agent>, HasChanged)>,
+    agents: Query<(Entity, Ref<Transform>, Option<&Easing>), With<Agent>>,
+    crowds: Query<&Crowd>,
+    (last_shown, mut pending): (Res<LastShown>, ResMut<Pending>),
+) {
+    pending.0.extend(changed);
+    for (entity, transform, easing) in &agents {
+        // Earlier changes are the plugin's own, or were noticed when it last showed the agents.
+        if transform.is_changed_after(last_shown.0) && easing.is_some_and(|easing| easing.was_moved(&transform)) {
+            pending.0.push(entity);
+        }
+    }
+    for crowd in &crowds {
+        pending.0.extend(&crowd.books.trackers);
+        if crowd.needs_review {
+            pending.0.extend(agents.iter().map(|agent| agent.0).chain(crowd.books.agents.keys().copied()));
+        }
+    }
+}
+
+#[derive(QueryData)]
+pub(crate) struct Wishes {
+    agent: &'static Agent,
+    transform: &'static Transform,
+    body: Option<&'static AgentBody>,
+    aims: (Option<&'static AgentTarget>, Option<&'static Approach>),
+    velocity: Option<&'static DesiredVelocity>,
+    squad: Option<&'static InSquad>,
+    is_anchored: Has<Anchored>,
+    is_adopted: Has<Adopted>,
+    has_parent: Has<ChildOf>,
+}
+
+pub(crate) fn follow(
+    wishes: Query<Wishes>,
+    mut shown: Query<(&mut Easing, &mut AgentMotion)>,
+    mut crowds: Query<(Entity, &mut Crowd)>,
+    (mut pending, mut outbox): (ResMut<Pending>, ResMut<Outbox>),
+    (lookup, mut reporter, mut commands): (Lookup, Reporter, Commands),
+) {
+    let mut entities = std::mem::take(&mut pending.0);
+    entities.sort_unstable_by_key(|&entity| rank(entity));
+    entities.dedup();
+    let mut newcomers = Vec::new();
+    for entity in entities {
+        let wishes = wishes.get(entity).ok();
+        let home = if wishes.is_some() { lookup.crowd_of(entity) } else { Ok(None) };
+        let mut outcome = None;
+        for (candidate, mut crowd) in &mut crowds {
+            let was_member = crowd.books.agents.contains_key(&entity);
+            match &wishes {
+                // A second crowd does not unsettle those who have joined the first.
+                Some(_) if was_member && matches!(home, Err(Fault::WhichCrowd)) => {}
+                Some(_) if home.as_ref().is_ok_and(|&home| home == Some(candidate)) => {}
+                _ => {
+                    let (engine, books) = crowd.parts();
+                    books.strike_off(engine, entity);
+                    continue;
+                }
+            }
+            let wishes = wishes.as_ref().expect("only agents get here");
+            if wishes.is_adopted && !was_member && crowd.needs_review {
+                commands.entity(entity).try_despawn();
+                outcome = Some(Ok(()));
+                continue;
+            }
+            let easing = shown.get(entity).ok().map(|(easing, _)| *easing);
+            let mut visit = Visit { entity, wishes, crowd: &mut crowd, lookup: &lookup, has_jumped: !was_member };
+            outcome = Some(visit.follow(easing.as_ref(), &mut outbox, candidate));
+            let has_jumped = visit.has_jumped || crowd.needs_review;
+            let Some(agent) = crowd.handle_of(entity).and_then(|handle| crowd.engine().agent(handle).ok()) else {
+                continue;
+            };
+            let motion = Pose::of(&agent).motion(&crowd, agent.entity);
+            let fresh = Easing::new((candidate, agent.entity), crowd.frame, &motion, wishes.agent, wishes.transform);
+            match shown.get_mut(entity) {
+                Ok((mut easing, mut old)) if has_jumped => (*easing, *old) = (fresh, motion),
+                Ok((mut easing, _)) => easing.accept(wishes.agent, wishes.transform),
+                Err(_) => newcomers.push((entity, (fresh, motion))),
+            }
+        }
+        if outcome.is_none() && shown.contains(entity) {
+            commands.entity(entity).try_remove::<(Easing, AgentMotion)>();
+        }
+        // One whose crowd has yet to come waits for it.
+        if wishes.is_some() && !matches!(outcome, Some(Ok(()))) {
+            pending.0.push(entity);
+        }
+        reporter.note(Role::Agent, entity, outcome.unwrap_or(home.map(drop)));
+    }
+    commands.try_insert_batch(newcomers);
+    crowds.iter_mut().for_each(|(_, mut crowd)| crowd.needs_review = false);
+}
+
+pub(crate) fn idle_squad(engine: &mut Engine, books: &mut Books) -> Result<SquadId, CrowdError> {
+    let known = books.idle_squad.filter(|&squad| engine.orders(squad).is_ok());
+    Ok(*books.idle_squad.insert(known.map_or_else(|| engine.add_squad(Orders::default()), Ok)?))
+}
+
+/// One agent's turn to be heard.
+struct Visit<'a, 'w, 's> {
+    entity: Entity,
+    wishes: &'a WishesItem<'w, 's>,
+    crowd: &'a mut Crowd,
+    lookup: &'a Lookup<'a, 'a>,
+    /// It is new or was teleported, and so is not eased from its last place.
+    has_jumped: bool,
+}
+
+impl Visit<'_, '_, '_> {
+    fn follow(&mut self, easing: Option<&Easing>, outbox: &mut Outbox, home: Entity) -> Result<(), Fault> {
+        let (entity, frame, transform) = (self.entity, self.crowd.frame, self.wishes.transform);
+        if self.wishes.has_parent
+            && !self.lookup.place_of(entity)?.affine().abs_diff_eq(transform.compute_affine(), 1e-4)
+        {
+            return Err(Fault::Other("an agent's parent must not be moved, turned or scaled"));
+        }
+        let member = self.crowd.books.agents.get(&entity).copied();
+        let (squad, place) = (self.squad()?, frame.locate(self.crowd.engine().terrain(), transform.translation));
+        let body = self.body(member.map_or_else(Body::default, |member| member.own_body), frame)?;
+        let orders = self.orders(outbox, home)?;
+
+        // After a rollback, transforms show a future that has not happened.
+        let easing = easing.filter(|_| !self.crowd.needs_review);
+        let (engine, books) = self.crowd.parts();
+        let mut wanted = match member {
+            // One that the engine has despawned leaves after this tick.
+            Some(member) => match books.links.current(engine, member.handle) {
+                Some(current) => current,
+                None => return Ok(()),
+            },
+            None => CrowdAgent::new(squad, place),
+        };
+        (wanted.squad, wanted.body) = (squad, body);
+        if easing.is_some_and(|easing| easing.was_shifted(transform)) {
+            (wanted.position, self.has_jumped) = (place, true);
+        }
+        if self.wishes.agent.rotates && (member.is_none() || easing.is_some_and(|easing| easing.was_turned(transform)))
+        {
+            wanted.face(frame.vector_to_ground(transform.rotation * frame.forward()));
+        }
+        let outcome = books.links.follow(engine, entity, &mut wanted, orders.as_ref());
+        if let Some(handle) = wanted.handle().filter(|_| member.is_none()) {
+            books.enrol(entity, Member { handle, own_body: Body::default() });
+        }
+        Ok(outcome?)
+    }
+
+    fn squad(&mut self) -> Result<SquadId, Fault> {
+        let (engine, books) = self.crowd.parts();
+        match self.wishes.squad.filter(|squad| self.lookup.exists(squad.0)) {
+            Some(&InSquad(squad)) => books.squads.get(&squad).map(|entry| entry.0).ok_or(Fault::NoSquad(squad)),
+            None => Ok(idle_squad(engine, books)?),
+        }
+    }
+
+    fn body(&self, own: Body, frame: Frame) -> Result<Body, CrowdError> {
+        let mut body = own;
+        if let Some(wanted) = self.wishes.body {
+            body = Body::new(frame.metres(wanted.radius), frame.metres(wanted.speed))?
+                .with_priority(wanted.priority)?
+                .with_turn_rate(wanted.turn_rate.map(f32::to_degrees))?;
+            body = wanted.acceleration.map_or(Ok(body), |rate| body.with_acceleration(frame.metres(rate)))?;
+        }
+        Ok(body.with_anchored(self.wishes.is_anchored))
+    }
+
+    fn orders(&mut self, outbox: &mut Outbox, home: Entity) -> Result<Option<Orders>, Fault> {
+        let was_tracking = self.crowd.books.trackers.remove(&self.entity);
+        if let Some(velocity) = self.wishes.velocity {
+            return Ok(Some(Orders::toward(Target::Velocity(self.crowd.frame.vector_to_ground(velocity.0)))));
+        }
+        if self.wishes.aims.0.is_none() {
+            return Ok(None);
+        }
+        Ok(match self.lookup.aim(self.crowd, Orders::default(), self.wishes.aims)? {
+            Aim::Orders(orders) => Some(orders),
+            Aim::Tracking(orders) => {
+                self.crowd.books.trackers.insert(self.entity);
+                Some(orders)
+            }
+            Aim::Lost => {
+                outbox.0.extend(was_tracking.then(|| AgentEvent::new(self.entity, home, EventKind::TargetLost)));
+                None
+            }
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! The plugin, and the order of its systems.
+
+use bevy_app::prelude::*;
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
+use throng::jobs::Workers;
+
+use crate::errors::Reported;
+use crate::fixtures::Threads;
+use crate::motion::{LastShown, Pending};
+use crate::step::{Departed, Outbox, Outcomes};
+use crate::{
+    Adopted, Agent, AgentBody, AgentEvent, AgentMotion, AgentTarget, Anchored, Approach, DesiredVelocity, FlowField,
+    InCrowd, InSquad, NavLink, NavObstacle, Space, Squad, ThrongError, agents, fixtures, motion, roster, step,
+};
+
+/// Steps every [`Crowd`](crate::Crowd), by default in `FixedPostUpdate`. It needs Bevy's `TimePlugin` and
+/// `TaskPoolPlugin`.
+#[derive(Clone, Debug)]
+pub struct ThrongPlugin {
+    schedule: InternedScheduleLabel,
+    is_smooth: bool,
+    threads: Option<usize>,
+}
+
+/// The parts of a tick, in their order.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ThrongSystems {
+    /// Takes in what the game has changed.
+    Prepare,
+    /// Advances the crowds.
+    Step,
+    /// Writes [`AgentMotion`], and sends events.
+    Writeback,
+    /// Writes transforms. With smoothing it runs once a frame, in `RunFixedMainLoop` after the fixed ticks.
+    Transforms,
+}
+
+impl ThrongPlugin {
+    /// Steps in `schedule`, by `Time`'s delta there. Transforms are smoothed if it is one of Bevy's fixed schedules.
+    pub fn new(schedule: impl ScheduleLabel) -> Self {
+        let fixed = [
+            FixedFirst.intern(),
+            FixedPreUpdate.intern(),
+            FixedUpdate.intern(),
+            FixedPostUpdate.intern(),
+            FixedLast.intern(),
+        ];
+        Self { schedule: schedule.intern(), is_smooth: fixed.contains(&schedule.intern()), threads: None }
+    }
+
+    /// Sets whether transforms are eased between the last two ticks, by `Time<Fixed>`.
+    #[must_use]
+    pub fn with_smoothing(self, is_smooth: bool) -> Self {
+        Self { is_smooth, ..self }
+    }
+
+    /// Sets how many threads a tick uses. With 1, none is started. Default: one a core.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+}
+
+impl Default for ThrongPlugin {
+    fn default() -> Self {
+        Self::new(FixedPostUpdate)
+    }
+}
+
+impl Plugin for ThrongPlugin {
+    fn build(&self, app: &mut App) {
+        use ThrongSystems::{Prepare, Step, Transforms, Writeback};
+        let workers = self.threads.map_or_else(Workers::all_cores, Workers::new).unwrap_or_else(|error| {
+            log::error!("crowds will run on one thread: {error}");
+            Workers::single()
+        });
+        app.insert_resource(Threads(workers))
+            .init_resource::<Reported>()
+            .init_resource::<Pending>()
+            .init_resource::<LastShown>()
+            .init_resource::<Outbox>()
+            .init_resource::<Outcomes>()
+            .init_resource::<Departed>()
+            .add_message::<AgentEvent>()
+            .add_message::<ThrongError>()
+            .register_type::<(Agent, AgentBody, AgentMotion, AgentTarget, Approach, DesiredVelocity, Anchored)>()
+            .register_type::<(Adopted, InCrowd, InSquad, Space, Squad, FlowField, NavLink, NavObstacle)>()
+            .add_observer(agents::note_removal)
+            .add_observer(agents::note_disabling)
+            .add_observer(fixtures::disband)
+            .add_observer(roster::despawn_adopted);
+
+        let prepare = (
+            fixtures::place_crowds,
+            fixtures::follow::<NavObstacle>,
+            fixtures::follow::<NavLink>,
+            fixtures::found_squads,
+            fixtures::follow::<Squad>,
+            fixtures::follow::<FlowField>,
+            agents::find_changes,
+            agents::follow,
+        );
+        let writeback = (step::collect, motion::write_motions, step::announce);
+        app.configure_sets(self.schedule, (Prepare, Step, Writeback).chain()).add_systems(
+            self.schedule,
+            (prepare.chain().in_set(Prepare), step::step.in_set(Step), writeback.chain().in_set(Writeback)),
+        );
+        if self.is_smooth {
+            let show = motion::show::<true>.in_set(Transforms).in_set(RunFixedMainLoopSystems::AfterFixedMainLoop);
+            app.add_systems(RunFixedMainLoop, show);
+        } else {
+            app.add_systems(self.schedule, motion::show::<false>.in_set(Transforms).after(Writeback));
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Advancing the crowds, and telling the game what happened.
+
+use bevy_ecs::prelude::*;
+use bevy_time::Time;
+use throng::crowd::EventKind;
+
+use crate::crowd::fingerprint;
+use crate::errors::{Fault, Reporter, Role};
+use crate::motion::{Easing, Leaving, Pose};
+use crate::roster::{Roster, dismiss};
+use crate::{AgentMotion, Crowd};
+
+/// Something that happened to an agent in the last tick. Read it as a message, or observe it on the entity.
+#[derive(Message, EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AgentEvent {
+    /// The agent.
+    pub entity: Entity,
+    /// Its crowd.
+    pub crowd: Entity,
+    /// What happened.
+    pub kind: EventKind,
+    /// For an arrival: whether it is at the target itself, and has not settled behind others.
+    pub reached_goal: bool,
+    /// The [`NavLink`](crate::NavLink) that it has entered or left.
+    pub link: Option<Entity>,
+}
+
+impl AgentEvent {
+    pub(crate) fn new(entity: Entity, crowd: Entity, kind: EventKind) -> Self {
+        Self { entity, crowd, kind, reached_goal: false, link: None }
+    }
+}
+
+/// Events that wait until the tick's results have been written.
+#[derive(Resource, Default)]
+pub(crate) struct Outbox(pub(crate) Vec<AgentEvent>);
+
+/// Each crowd that was stepped, whether it advanced, and what it said.
+#[derive(Resource, Default)]
+pub(crate) struct Outcomes(Vec<(Entity, bool, Result<(), Fault>)>);
+
+/// The entities whose agents have left. Their observers run first.
+#[derive(Resource, Default)]
+pub(crate) struct Departed(Vec<Entity>);
+
+/// It is exclusive, so that Bevy's pool is idle while the crowd's threads work.
+pub(crate) fn step(world: &mut World, crowds: &mut QueryState<(Entity, &mut Crowd)>) {
+    let dt = world.resource::<Time>().delta_secs();
+    if dt > 0.0 {
+        let step = |(entity, mut crowd): (Entity, Mut<Crowd>)| {
+            let before = crowd.engine().clock().ticks();
+            let outcome = crowd.step(dt);
+            (entity, crowd.engine().clock().ticks() > before, outcome)
+        };
+        let outcomes = crowds.iter_mut(world).map(step).collect();
+        world.resource_mut::<Outcomes>().0 = outcomes;
+    }
+}
+
+pub(crate) fn collect(
+    mut crowds: Query<&mut Crowd>,
+    (mut outcomes, mut outbox, mut departed): (ResMut<Outcomes>, ResMut<Outbox>, ResMut<Departed>),
+    (mut reporter, mut commands): (Reporter, Commands),
+) {
+    for (home, has_advanced, outcome) in outcomes.0.drain(..) {
+        reporter.note(Role::Tick, home, outcome);
+        let Ok(crowd) = crowds.get_mut(home) else { continue };
+        let mut roster = Roster { home, crowd: crowd.into_inner(), commands: &mut commands };
+        for event in if has_advanced { roster.crowd.engine().events().to_vec() } else { Vec::new() } {
+            if event.kind == EventKind::Respawned {
+                roster.adopt(event.agent);
+            }
+            let Some(entity) = roster.crowd.entity_of(event.agent) else { continue };
+            let mut links = roster.crowd.books.nav_links.iter();
+            let link = event.link.and_then(|id| links.find(|(_, entry)| entry.0 == id)).map(|(&link, _)| link);
+            outbox.0.push(AgentEvent { entity, crowd: home, kind: event.kind, reached_goal: event.reached_goal, link });
+            if event.kind == EventKind::Arrived && !roster.crowd.engine().world().contains(event.agent) {
+                roster.strike_off(entity);
+                departed.0.push(entity);
+            }
+        }
+        if deal_out_poses(roster.crowd) != roster.crowd.books.checksum {
+            departed.0.extend(roster.call());
+        }
+    }
+    departed.0.iter().for_each(|&entity| _ = commands.entity(entity).try_insert(Leaving));
+}
+
+/// Returns the checksum of the engine's agents.
+fn deal_out_poses(crowd: &mut Crowd) -> u64 {
+    let (mut poses, mut checksum) = (std::mem::take(&mut crowd.poses), 0u64);
+    crowd.engine().agents().for_each(|agent| {
+        let (index, pose) = (agent.entity.index() as usize, Pose::of(&agent));
+        match poses.get_mut(index) {
+            Some(slot) => *slot = pose,
+            None => poses.resize(index + 1, pose),
+        }
+        checksum = checksum.wrapping_add(fingerprint(agent.entity));
+    });
+    crowd.poses = poses;
+    checksum
+}
+
+pub(crate) fn announce(
+    (mut outbox, mut departed): (ResMut<Outbox>, ResMut<Departed>),
+    mut agents: Query<(&mut Easing, &AgentMotion)>,
+    (mut messages, mut commands): (MessageWriter<AgentEvent>, Commands),
+) {
+    for event in outbox.0.drain(..) {
+        if event.kind == EventKind::LeftLink
+            && let Ok((mut easing, motion)) = agents.get_mut(event.entity)
+        {
+            easing.skip_to(motion);
+        }
+        messages.write(event);
+        commands.trigger(event);
+    }
+    for entity in departed.0.drain(..) {
+        commands.entity(entity).queue_silenced(dismiss);
+    }
+}

@@ -1,0 +1,22 @@
+//! Whom the user has selected.
+
+use throng_crowd::{Entity, SquadId};
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Selection {
+    None,
+    Squad(SquadId),
+    /// Agents that become a squad with their first order. Each stands at its handle's index, for a quick look-up.
+    Agents(Vec<Option<Entity>>),
+}
+
+impl Selection {
+    #[inline]
+    pub(super) fn contains(&self, agent: Entity, squad_index: usize) -> bool {
+        match self {
+            Self::None => false,
+            Self::Squad(selected) => selected.index() == squad_index,
+            Self::Agents(agents) => agents.get(agent.index() as usize) == Some(&Some(agent)),
+        }
+    }
+}
