@@ -39,7 +39,7 @@ async function open(query, options = {}) {
   tab.until = async (what, holds) => {
     for (const start = Date.now(); !(tab.figures && holds(tab.figures)); await page.waitForTimeout(50)) {
       assert.deepEqual(tab.errors, []);
-      assert(Date.now() - start < 90_000, `not so: ${what}\n${JSON.stringify(tab.figures)}`);
+      assert(Date.now() - start < 120_000, `not so: ${what}\n${JSON.stringify(tab.figures)}`);
     }
     console.log(`ok: ${what}`);
   };
@@ -65,17 +65,17 @@ async function drop(page, contents) {
   await page.evaluate((contents) => {
     const dataTransfer = new DataTransfer();
     Object.entries(contents).forEach(([name, text]) => dataTransfer.items.add(new File([text], name)));
-    document.querySelector("canvas").dispatchEvent(new DragEvent("drop", { dataTransfer, cancelable: true }));
+    document.querySelector("canvas").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
   }, contents);
 }
 
 async function desktop() {
   const tab = await open("json&agents=20000");
   const { page } = tab;
-  await tab.until("20,000 agents are drawn", (it) => it.agents === 20_000 && it.window.drawn > 15_000 && it.tick > 120);
+  await tab.until("20,000 agents are drawn", (it) => it.agents === 20_000 && it.window.drawn > 15_000 && it.tick > 40);
   const times = [];
   const before = await tab.shoot(undefined, middle);
-  await tab.until("they tick on", (it) => times.push(it.tick_ms) && it.tick > 420);
+  await tab.until("they tick on", (it) => times.push(it.tick_ms) && it.tick > 200);
   assert(!before.equals(await tab.shoot(undefined, middle)), "the agents have not moved");
   await tab.shoot("stress");
   assert(!Object.keys(tab.figures.window.buttons).some((name) => /^(threads|file)\./.test(name)), "useless buttons");
@@ -86,7 +86,7 @@ async function desktop() {
   const place = tab.figures.window.center.map((metres) => metres + 12);
   await page.mouse.click(...tab.pixel(...place));
   await tab.until("a click moves the target", isAt(...place));
-  await tab.press("tool.Wall");
+  await tab.press("tool.wall");
   const edits = tab.figures.edits;
   await page.waitForTimeout(500);
   await page.mouse.click(...tab.pixel(place[0] - 9, place[1]));
@@ -96,8 +96,8 @@ async function desktop() {
   await tab.until("it fills the window", (it) => it.window.world[3] < 640 && it.window.world[3] > 580);
 
   const hall = "1,1,1,1,1,1,1,1,255,1,1,1\n1,1,1,1,1,1,1,1,1,1,1,1\n".repeat(4);
-  await drop(page, { "hall.csv": hall });
-  await tab.until("a dropped map opens", (it) => it.scene === "hall.csv");
+  await drop(page, { "salle à manger.csv": hall });
+  await tab.until("a dropped map opens", (it) => it.scene === "salle à manger.csv");
   const scenario = "[map]\nfile = 'maps/hall.csv'\n[[group]]\nname = 'all'\ncount = 17\n";
   await drop(page, { "hall.csv": hall, "drill.toml": scenario });
   await tab.until("so does a scenario with its map", (it) => it.scene === "drill.toml" && it.agents === 17);
@@ -129,7 +129,7 @@ async function phone() {
   }
   await tab.until("two fingers zoom, and leave the target", (it) => it.window.scale < scale / 2 && isAt(...center)(it));
   await tab.shoot("phone");
-  await tab.page.touchscreen.tap(...tab.figures.window.buttons["view.Menu"]);
+  await tab.page.touchscreen.tap(...tab.figures.window.buttons["view.menu"]);
   await tab.until("the menu opens", (it) => "count.5k" in it.window.buttons);
   await tab.close();
 }

@@ -10,7 +10,8 @@ use throng::host::CrowdAgent;
 use crate::crowd::{Books, Member};
 use crate::errors::{Fault, Reporter, Role};
 use crate::lookup::{Aim, Lookup, rank};
-use crate::motion::{Easing, LastShown, Pending, Pose};
+use crate::motion::{Easing, LastShown, Pending};
+use crate::poses::Pose;
 use crate::step::Outbox;
 use crate::{
     Adopted, Agent, AgentBody, AgentEvent, AgentMotion, AgentTarget, Anchored, Approach, Crowd, DesiredVelocity, Frame,
@@ -29,30 +30,26 @@ pub(crate) fn note_disabling(add: On<Add<Disabled>>, mut pending: ResMut<Pending
     pending.0.push(add.entity);
 }
 
-type HasChanged = Or<(
-    Changed<Agent>,
-    Changed<AgentBody>,
-    Changed<AgentTarget>,
-    Changed<Approach>,
-    Changed<DesiredVelocity>,
-    Changed<Anchored>,
-    Changed<InCrowd>,
-    Changed<InSquad>,
-)>;
+/// A scan of one component's ticks at a time is far quicker than one query with many filters.
+pub(crate) fn find_changed<C: Component>(
+    changed: Query<Entity, (With<Agent>, Changed<C>)>,
+    mut pending: ResMut<Pending>,
+) {
+    changed.iter().for_each(|entity| pending.0.push(entity));
+}
 
-pub(crate) fn find_changes(
-    changed: Query<Entity, (With<Agent>, HasChanged)>,
+pub(crate) fn find_moved(
     agents: Query<(Entity, Ref<Transform>, Option<&Easing>), With<Agent>>,
     crowds: Query<&Crowd>,
     (last_shown, mut pending): (Res<LastShown>, ResMut<Pending>),
 ) {
-    pending.0.extend(changed);
-    for (entity, transform, easing) in &agents {
-        // Earlier changes are the plugin's own, or were noticed when it last showed the agents.
-        if transform.is_changed_after(last_shown.0) && easing.is_some_and(|easing| easing.was_moved(&transform)) {
+    // Earlier changes are the plugin's own, or were noticed when it last showed the agents.
+    let touched = agents.iter().filter(|(_, transform, _)| transform.is_changed_after(last_shown.0));
+    touched.for_each(|(entity, transform, easing)| {
+        if easing.is_some_and(|easing| easing.was_moved(&transform)) {
             pending.0.push(entity);
         }
-    }
+    });
     for crowd in &crowds {
         pending.0.extend(&crowd.books.trackers);
         if crowd.needs_review {
@@ -114,7 +111,7 @@ pub(crate) fn follow(
             let Some(agent) = crowd.handle_of(entity).and_then(|handle| crowd.engine().agent(handle).ok()) else {
                 continue;
             };
-            let motion = Pose::of(&agent).motion(&crowd, agent.entity);
+            let motion = AgentMotion::new(Pose::of(&agent), &crowd, agent.entity);
             let fresh = Easing::new((candidate, agent.entity), crowd.frame, &motion, wishes.agent, wishes.transform);
             match shown.get_mut(entity) {
                 Ok((mut easing, mut old)) if has_jumped => (*easing, *old) = (fresh, motion),

@@ -13,7 +13,7 @@ use throng::jobs::Workers;
 use throng::nav::{Cost, FieldId, FieldRequest, Link, LinkId, MovementId, ObstacleId, Shape, Terrain};
 
 use crate::errors::Fault;
-use crate::motion::Pose;
+use crate::poses::{Poses, fingerprint};
 use crate::{Frame, Space};
 
 /// A terrain, and the simulation of all who walk on it. Its [`Space`] and translation place it in the world.
@@ -25,8 +25,7 @@ pub struct Crowd {
     engine: Engine,
     pub(crate) books: Books,
     pub(crate) frame: Frame,
-    /// By the index of each agent's handle.
-    pub(crate) poses: Vec<Pose>,
+    pub(crate) poses: Poses,
     /// The books cannot be trusted to match the entities, so that all must be looked at.
     pub(crate) needs_review: bool,
     pub(crate) is_new: bool,
@@ -80,13 +79,6 @@ impl Books {
     }
 }
 
-/// A handle's share of a checksum, mixed so that two changes do not cancel.
-#[inline]
-pub(crate) fn fingerprint(handle: Handle) -> u64 {
-    let mixed = handle.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    mixed ^ mixed >> 29
-}
-
 /// A [`Crowd`] at one moment, for [`Crowd::rollback`]. If the game makes its entities anew, it maps them here too.
 #[derive(Clone)]
 pub struct CrowdCheckpoint {
@@ -133,7 +125,7 @@ impl Crowd {
 
     fn with(engine: Engine) -> Self {
         let (books, frame) = Default::default();
-        Self { engine, books, frame, poses: Vec::new(), needs_review: true, is_new: true }
+        Self { engine, books, frame, poses: Poses::default(), needs_review: true, is_new: true }
     }
 
     /// Throng's own crowd, which works in metres.

@@ -19,8 +19,10 @@ mod gizmos;
 mod lookup;
 mod motion;
 mod plugin;
+mod poses;
 mod queries;
 mod roster;
+mod showing;
 mod space;
 mod step;
 

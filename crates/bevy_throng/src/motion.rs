@@ -1,18 +1,15 @@
-//! From the engine's agents to their entities: each tick's result, and the transforms between two ticks.
-
-use std::sync::Mutex;
+//! What the plugin keeps on an agent's entity: each tick's result, and what its transform is eased from.
 
 use bevy_ecs::change_detection::Tick;
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::SystemChangeTick;
-use bevy_math::{Quat, Vec3};
+use bevy_math::{Vec2, Vec3};
 use bevy_reflect::prelude::*;
-use bevy_time::{Fixed, Time};
 use bevy_transform::prelude::Transform;
 use throng::crowd::{AgentState, Entity as Handle};
 use throng::nav::Plane;
 
-use crate::space::rotation_to;
+use crate::poses::Pose;
+use crate::space::{facing, rotation_to};
 use crate::{Agent, Crowd, Frame};
 
 /// An agent as the last tick left it, in the world's units. It is added when the agent joins its crowd, and is only to
@@ -34,6 +31,25 @@ pub struct AgentMotion {
     pub state: AgentState,
 }
 
+impl AgentMotion {
+    pub(crate) fn new(pose: Pose, crowd: &Crowd, handle: Handle) -> Self {
+        let (level, lifted) =
+            (Self::on_level_ground(pose, &crowd.frame), crowd.engine().position_3d(handle, Plane::XY));
+        Self { position: lifted.map_or(level.position, |place| crowd.frame.lift(place)), ..level }
+    }
+
+    #[inline]
+    pub(crate) fn on_level_ground(pose: Pose, frame: &Frame) -> Self {
+        Self {
+            position: frame.to_world(pose.position),
+            velocity: frame.vector_to_world(pose.velocity),
+            heading: frame.direction_to_world(pose.heading),
+            radius: pose.radius * frame.space.scale,
+            state: pose.state,
+        }
+    }
+}
+
 fn idle() -> AgentState {
     AgentState::Idle
 }
@@ -50,56 +66,21 @@ pub(crate) struct Pending(pub(crate) Vec<Entity>);
 #[derive(Resource, Default)]
 pub(crate) struct LastShown(pub(crate) Tick);
 
-/// An agent in the engine's terms. The engine sorts its rows by place, so these are dealt out by handle first, and
-/// entities then read them nearly in order.
-#[derive(Clone, Copy)]
-pub(crate) struct Pose {
-    position: throng::Vec2,
-    velocity: throng::Vec2,
-    heading: throng::Vec2,
-    radius: f32,
-    state: AgentState,
-}
-
-impl Pose {
-    #[inline]
-    pub(crate) fn of(agent: &throng::crowd::Agent) -> Self {
-        let throng::crowd::Agent { position, velocity, heading, state, .. } = *agent;
-        Self { position, velocity, heading, radius: agent.body.radius(), state }
-    }
-
-    pub(crate) fn motion(&self, crowd: &Crowd, handle: Handle) -> AgentMotion {
-        let level = self.on_level_ground(&crowd.frame);
-        let lifted = crowd.engine().position_3d(handle, Plane::XY);
-        AgentMotion { position: lifted.map_or(level.position, |place| crowd.frame.lift(place)), ..level }
-    }
-
-    #[inline]
-    fn on_level_ground(&self, frame: &Frame) -> AgentMotion {
-        AgentMotion {
-            position: frame.to_world(self.position),
-            velocity: frame.vector_to_world(self.velocity),
-            heading: frame.direction_to_world(self.heading),
-            radius: self.radius * frame.space.scale,
-            state: self.state,
-        }
-    }
-}
-
-/// What an agent's transform is eased from, and what it was last set to.
+/// What an agent's transform is eased from, and what it was last set to. It is small, as a frame's time is largely the
+/// bytes that it moves.
 #[derive(Component, Clone, Copy)]
 #[component(clone_behavior = Ignore)]
 pub(crate) struct Easing {
-    crowd: Entity,
-    handle: Handle,
+    pub(crate) crowd: Entity,
+    pub(crate) handle: Handle,
     from: Vec3,
-    from_heading: Vec3,
-    translation: Vec3,
-    rotation: [f32; 4],
+    from_facing: Vec2,
+    /// The hashes of the translation and the rotation.
+    shown: [u32; 2],
     is_2d: bool,
     rotates: bool,
     /// The game has moved it, and the crowd has yet to hear of that.
-    is_held: bool,
+    pub(crate) is_held: bool,
 }
 
 impl Easing {
@@ -110,97 +91,60 @@ impl Easing {
         agent: &Agent,
         transform: &Transform,
     ) -> Self {
-        Self {
-            crowd,
-            handle,
-            from: motion.position,
-            from_heading: motion.heading,
-            translation: transform.translation,
-            rotation: transform.rotation.into(),
-            is_2d: frame.space.is_2d,
-            rotates: agent.rotates,
-            is_held: false,
-        }
+        let (from, from_facing, shown, rotates, is_held) = Default::default();
+        let mut easing = Self { crowd, handle, from, from_facing, shown, is_2d: frame.space.is_2d, rotates, is_held };
+        easing.start_from(motion);
+        easing.accept(agent, transform);
+        easing
     }
 
     /// Notes that the crowd has heard of the entity as it now is.
     pub(crate) fn accept(&mut self, agent: &Agent, transform: &Transform) {
-        (self.translation, self.rotation) = (transform.translation, transform.rotation.into());
-        (self.rotates, self.is_held) = (agent.rotates, false);
+        (self.shown, self.rotates, self.is_held) = (self.hashes(transform), agent.rotates, false);
+    }
+
+    #[inline]
+    pub(crate) fn start_from(&mut self, motion: &AgentMotion) {
+        (self.from, self.from_facing) = (motion.position, facing(motion.heading, self.is_2d));
+    }
+
+    /// Sets the transform to that `share` of the way to `motion`, and tells whether that changed it.
+    #[inline]
+    pub(crate) fn show(&mut self, motion: &AgentMotion, share: Option<f32>, transform: &mut Transform) -> bool {
+        let (mut translation, mut way) = (motion.position, facing(motion.heading, self.is_2d));
+        if let Some(share) = share {
+            translation = self.from + (translation - self.from) * share;
+            way = self.from_facing + (way - self.from_facing) * share;
+        }
+        translation.z = if self.is_2d { transform.translation.z } else { translation.z };
+        let rotation = if self.rotates { rotation_to(way, self.is_2d) } else { transform.rotation };
+        let is_new = translation != transform.translation || rotation != transform.rotation;
+        if is_new {
+            (transform.translation, transform.rotation) = (translation, rotation);
+            self.shown = self.hashes(transform);
+        }
+        is_new
     }
 
     /// In 2D, z only says what is drawn on top.
+    #[inline]
+    fn hashes(&self, Transform { translation, rotation, .. }: &Transform) -> [u32; 2] {
+        let hash = |[a, b, c, d]: [f32; 4]| {
+            a.to_bits() ^ b.to_bits().rotate_left(9) ^ c.to_bits().rotate_left(17) ^ d.to_bits().rotate_left(25)
+        };
+        let depth = if self.is_2d { 0.0 } else { translation.z };
+        [hash([translation.x, translation.y, depth, 0.0]), hash(rotation.to_array())]
+    }
+
     pub(crate) fn was_shifted(&self, transform: &Transform) -> bool {
-        let (now, shown) = (transform.translation, self.translation);
-        now.x != shown.x || now.y != shown.y || !self.is_2d && now.z != shown.z
+        self.hashes(transform)[0] != self.shown[0]
     }
 
     pub(crate) fn was_turned(&self, transform: &Transform) -> bool {
-        self.rotates && transform.rotation != Quat::from_array(self.rotation)
+        self.rotates && self.hashes(transform)[1] != self.shown[1]
     }
 
     pub(crate) fn was_moved(&self, transform: &Transform) -> bool {
         self.was_shifted(transform) || self.was_turned(transform)
     }
-
-    /// Shows it at once where it is, as after a teleporter.
-    pub(crate) fn skip_to(&mut self, motion: &AgentMotion) {
-        self.from = motion.position;
-    }
-}
-
-pub(crate) fn write_motions(
-    crowds: Query<(Entity, &Crowd)>,
-    mut agents: Query<(&mut Easing, &mut AgentMotion), Without<Leaving>>,
-) {
-    let is_level = |crowd: &Crowd| {
-        let terrain = crowd.engine().terrain();
-        terrain.floors().is_empty() && terrain.height_map().is_none() && terrain.movements().len() == 0
-    };
-    let crowds = Vec::from_iter(crowds.iter().map(|(entity, crowd)| (entity, crowd, is_level(crowd))));
-    agents.par_iter_mut().for_each(|(mut easing, mut motion)| {
-        let easing = easing.bypass_change_detection();
-        (easing.from, easing.from_heading) = (motion.position, motion.heading);
-        if let Some(&(_, crowd, is_level)) = crowds.iter().find(|crowd| crowd.0 == easing.crowd)
-            && let Some(pose) = crowd.poses.get(easing.handle.index() as usize)
-        {
-            let is_plain = is_level && pose.state != AgentState::Linking;
-            motion.set_if_neq(if is_plain {
-                pose.on_level_ground(&crowd.frame)
-            } else {
-                pose.motion(crowd, easing.handle)
-            });
-        }
-    });
-}
-
-/// Writes transforms: as far between the last two ticks as the clock is, or else at the last.
-pub(crate) fn show<const IS_SMOOTH: bool>(
-    mut agents: Query<(Entity, &mut Transform, &mut Easing, &AgentMotion), With<Agent>>,
-    (time, ticks): (Res<Time<Fixed>>, SystemChangeTick),
-    (mut pending, mut last_shown): (ResMut<Pending>, ResMut<LastShown>),
-) {
-    let (share, moved) = (time.overstep_fraction(), Mutex::new(&mut pending.0));
-    agents.par_iter_mut().for_each(|(entity, mut transform, mut easing, motion)| {
-        let easing = easing.bypass_change_detection();
-        if !easing.is_held && transform.is_changed() && easing.was_moved(&transform) {
-            easing.is_held = true;
-            moved.lock().expect("nothing panics under this lock").push(entity);
-        }
-        if easing.is_held {
-            return;
-        }
-        let between = |from: Vec3, to: Vec3| if IS_SMOOTH { from + (to - from) * share } else { to };
-        let mut shown = Transform { translation: between(easing.from, motion.position), ..*transform };
-        if easing.is_2d {
-            shown.translation.z = transform.translation.z;
-        }
-        if easing.rotates {
-            shown.rotation = rotation_to(between(easing.from_heading, motion.heading), easing.is_2d);
-        }
-        if transform.set_if_neq(shown) {
-            (easing.translation, easing.rotation) = (shown.translation, shown.rotation.into());
-        }
-    });
-    last_shown.0 = ticks.this_run();
 }

@@ -11,7 +11,7 @@ use crate::motion::{LastShown, Pending};
 use crate::step::{Departed, Outbox, Outcomes};
 use crate::{
     Adopted, Agent, AgentBody, AgentEvent, AgentMotion, AgentTarget, Anchored, Approach, DesiredVelocity, FlowField,
-    InCrowd, InSquad, NavLink, NavObstacle, Space, Squad, ThrongError, agents, fixtures, motion, roster, step,
+    InCrowd, InSquad, NavLink, NavObstacle, Space, Squad, ThrongError, agents, fixtures, roster, showing, step,
 };
 
 /// Steps every [`Crowd`](crate::Crowd), by default in `FixedPostUpdate`. It needs Bevy's `TimePlugin` and
@@ -99,19 +99,36 @@ impl Plugin for ThrongPlugin {
             fixtures::found_squads,
             fixtures::follow::<Squad>,
             fixtures::follow::<FlowField>,
-            agents::find_changes,
+            (
+                agents::find_changed::<Agent>,
+                agents::find_changed::<AgentBody>,
+                agents::find_changed::<AgentTarget>,
+                agents::find_changed::<Approach>,
+                agents::find_changed::<DesiredVelocity>,
+                agents::find_changed::<Anchored>,
+                agents::find_changed::<InCrowd>,
+                agents::find_changed::<InSquad>,
+            )
+                .chain(),
+            agents::find_moved,
             agents::follow,
         );
-        let writeback = (step::collect, motion::write_motions, step::announce);
+        let writeback = (alone(step::collect), alone(showing::write_motions), step::announce);
         app.configure_sets(self.schedule, (Prepare, Step, Writeback).chain()).add_systems(
             self.schedule,
             (prepare.chain().in_set(Prepare), step::step.in_set(Step), writeback.chain().in_set(Writeback)),
         );
         if self.is_smooth {
-            let show = motion::show::<true>.in_set(Transforms).in_set(RunFixedMainLoopSystems::AfterFixedMainLoop);
+            let show =
+                alone(showing::show::<true>).in_set(Transforms).in_set(RunFixedMainLoopSystems::AfterFixedMainLoop);
             app.add_systems(RunFixedMainLoop, show);
         } else {
-            app.add_systems(self.schedule, motion::show::<false>.in_set(Transforms).after(Writeback));
+            app.add_systems(self.schedule, alone(showing::show::<false>).in_set(Transforms).after(Writeback));
         }
     }
+}
+
+/// Makes a system exclusive, as the step is. Bevy's pool is then idle while the crowds' threads work.
+fn alone<M>(system: impl IntoSystem<(), (), M> + Copy + Send + Sync + 'static) -> impl FnMut(&mut World) -> Result {
+    move |world| Ok(world.run_system_cached(system)?)
 }

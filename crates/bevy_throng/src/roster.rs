@@ -7,8 +7,9 @@ use throng::crowd::{Entity as Handle, SquadId};
 
 use crate::crowd::Member;
 use crate::lookup::rank;
-use crate::motion::{Easing, Leaving, Pose};
-use crate::space::rotation_to;
+use crate::motion::{Easing, Leaving};
+use crate::poses::Pose;
+use crate::space::{facing, rotation_to};
 use crate::{Agent, AgentMotion, Anchored, Crowd, InCrowd, InSquad, Squad};
 
 /// Marks an entity that the plugin has spawned for an agent or a squad of the engine's, as from a scenario. Observe
@@ -58,8 +59,8 @@ impl Roster<'_, '_, '_> {
     pub(crate) fn adopt(&mut self, handle: Handle) {
         let Ok(agent) = self.crowd.engine().agent(handle) else { return };
         let (squad, frame) = (self.squad_entity(agent.squad), self.crowd.frame);
-        let motion = Pose::of(&agent).motion(self.crowd, handle);
-        let rotation = rotation_to(motion.heading, frame.space.is_2d);
+        let motion = AgentMotion::new(Pose::of(&agent), self.crowd, handle);
+        let rotation = rotation_to(facing(motion.heading, frame.space.is_2d), frame.space.is_2d);
         let transform = Transform::from_translation(motion.position).with_rotation(rotation);
         let easing = Easing::new((self.home, handle), frame, &motion, &Agent::default(), &transform);
         let mut entity =

@@ -122,13 +122,17 @@ impl Frame {
     }
 }
 
-/// The turn from a frame's [`forward`](Frame::forward) to a heading of any length but zero.
+/// A heading as the cosine and the sine of its angle from a frame's [`forward`](Frame::forward).
 #[inline]
-pub(crate) fn rotation_to(heading: Vec3, is_2d: bool) -> Quat {
-    let (cosine, sine) = if is_2d { (heading.x, heading.y) } else { (-heading.z, -heading.x) };
+pub(crate) fn facing(heading: Vec3, is_2d: bool) -> Vec2 {
+    if is_2d { Vec2::new(heading.x, heading.y) } else { Vec2::new(-heading.z, -heading.x) }
+}
+
+/// The turn to a [`facing`]. Between two ticks that is a little shorter than one, which does no harm.
+#[inline]
+pub(crate) fn rotation_to(Vec2 { x: cosine, y: sine }: Vec2, is_2d: bool) -> Quat {
     // Halving the angle this way takes no trigonometry. Each form is exact on its own side.
-    let length = Vec2::new(cosine, sine).length();
-    let half = if cosine >= 0.0 { Vec2::new(length + cosine, sine) } else { Vec2::new(sine, length - cosine) };
-    let half = half.normalize_or(Vec2::X);
+    let half = if cosine >= 0.0 { Vec2::new(1.0 + cosine, sine) } else { Vec2::new(sine, 1.0 - cosine) };
+    let half = half * (1.0 / half.length());
     if is_2d { Quat::from_xyzw(0.0, 0.0, half.y, half.x) } else { Quat::from_xyzw(0.0, half.y, 0.0, half.x) }
 }

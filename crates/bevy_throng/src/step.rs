@@ -4,9 +4,8 @@ use bevy_ecs::prelude::*;
 use bevy_time::Time;
 use throng::crowd::EventKind;
 
-use crate::crowd::fingerprint;
 use crate::errors::{Fault, Reporter, Role};
-use crate::motion::{Easing, Leaving, Pose};
+use crate::motion::{Easing, Leaving};
 use crate::roster::{Roster, dismiss};
 use crate::{AgentMotion, Crowd};
 
@@ -44,7 +43,6 @@ pub(crate) struct Outcomes(Vec<(Entity, bool, Result<(), Fault>)>);
 #[derive(Resource, Default)]
 pub(crate) struct Departed(Vec<Entity>);
 
-/// It is exclusive, so that Bevy's pool is idle while the crowd's threads work.
 pub(crate) fn step(world: &mut World, crowds: &mut QueryState<(Entity, &mut Crowd)>) {
     let dt = world.resource::<Time>().delta_secs();
     if dt > 0.0 {
@@ -80,26 +78,14 @@ pub(crate) fn collect(
                 departed.0.push(entity);
             }
         }
-        if deal_out_poses(roster.crowd) != roster.crowd.books.checksum {
+        let mut poses = std::mem::take(&mut roster.crowd.poses);
+        let checksum = poses.deal_out(roster.crowd.engine());
+        roster.crowd.poses = poses;
+        if checksum != roster.crowd.books.checksum {
             departed.0.extend(roster.call());
         }
     }
     departed.0.iter().for_each(|&entity| _ = commands.entity(entity).try_insert(Leaving));
-}
-
-/// Returns the checksum of the engine's agents.
-fn deal_out_poses(crowd: &mut Crowd) -> u64 {
-    let (mut poses, mut checksum) = (std::mem::take(&mut crowd.poses), 0u64);
-    crowd.engine().agents().for_each(|agent| {
-        let (index, pose) = (agent.entity.index() as usize, Pose::of(&agent));
-        match poses.get_mut(index) {
-            Some(slot) => *slot = pose,
-            None => poses.resize(index + 1, pose),
-        }
-        checksum = checksum.wrapping_add(fingerprint(agent.entity));
-    });
-    crowd.poses = poses;
-    checksum
 }
 
 pub(crate) fn announce(
@@ -111,7 +97,8 @@ pub(crate) fn announce(
         if event.kind == EventKind::LeftLink
             && let Ok((mut easing, motion)) = agents.get_mut(event.entity)
         {
-            easing.skip_to(motion);
+            // It must not be seen to fly from a teleporter's one end to the other.
+            easing.start_from(motion);
         }
         messages.write(event);
         commands.trigger(event);

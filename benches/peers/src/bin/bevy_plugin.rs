@@ -29,7 +29,8 @@ struct Scene {
 impl Scene {
     fn places(&self) -> impl Iterator<Item = Vec2> {
         let jitter = |number: usize| (number * 7919 % 13) as f32 / 40.0;
-        let place = move |at: usize| Vec2::new((at % self.side) as f32 + jitter(at), (at / self.side) as f32 + jitter(at / 3));
+        let place =
+            move |at: usize| Vec2::new((at % self.side) as f32 + jitter(at), (at / self.side) as f32 + jitter(at / 3));
         (0..self.agents).map(move |number| place(number) + 1.5)
     }
 
@@ -65,7 +66,9 @@ impl Scene {
     fn transforms_only(&self) -> App {
         let write = |mut transforms: Query<&mut Transform>, time: Res<Time>| {
             let (step, rotation) = (Vec3::X * time.delta_secs(), Quat::from_rotation_y(time.elapsed_secs()));
-            transforms.par_iter_mut().for_each(|mut it| (it.translation, it.rotation) = (it.translation + step, rotation));
+            transforms
+                .par_iter_mut()
+                .for_each(|mut it| (it.translation, it.rotation) = (it.translation + step, rotation));
         };
         let mut app = app();
         app.add_systems(Update, write).world_mut().spawn_batch(self.places().map(|_| Transform::default()));
@@ -73,16 +76,18 @@ impl Scene {
     }
 
     fn landmass(&self) -> App {
-        let walk = |mut agents: Query<(&landmass::AgentDesiredVelocity2d, &mut landmass::Velocity2d, &mut Transform)>| {
-            for (desired, mut velocity, mut transform) in &mut agents {
-                velocity.velocity = desired.velocity();
-                transform.translation += desired.velocity().extend(0.0) * TICK.as_secs_f32();
-            }
-        };
+        let walk =
+            |mut agents: Query<(&landmass::AgentDesiredVelocity2d, &mut landmass::Velocity2d, &mut Transform)>| {
+                for (desired, mut velocity, mut transform) in &mut agents {
+                    velocity.velocity = desired.velocity();
+                    transform.translation += desired.velocity().extend(0.0) * TICK.as_secs_f32();
+                }
+            };
         let mut app = app();
         app.add_plugins((AssetPlugin::default(), landmass::Landmass2dPlugin::default()));
         let (world, size) = (app.add_systems(FixedPostUpdate, walk).world_mut(), self.size());
-        let home = world.spawn(landmass::Archipelago2d::new(landmass::ArchipelagoOptions::from_agent_radius(0.25))).id();
+        let home =
+            world.spawn(landmass::Archipelago2d::new(landmass::ArchipelagoOptions::from_agent_radius(0.25))).id();
         let mesh = landmass::NavigationMesh2d {
             vertices: vec![Vec2::ZERO, size.with_y(0.0), size, size.with_x(0.0)],
             polygons: vec![vec![0, 1, 2, 3]],
@@ -104,7 +109,8 @@ impl Scene {
 
     /// Panics unless the app's agents have walked most of what they could.
     fn check(&self, app: &mut App) {
-        let all = app.world_mut().query::<&Transform>().iter(app.world()).map(|it| f64::from(it.translation.x)).sum::<f64>();
+        let all =
+            app.world_mut().query::<&Transform>().iter(app.world()).map(|it| f64::from(it.translation.x)).sum::<f64>();
         let walked = (all - self.places().map(|place| f64::from(place.x)).sum::<f64>()) / self.agents as f64;
         assert!(walked > 3.0, "they walked only {walked} m");
     }
@@ -137,7 +143,8 @@ fn main() {
     let scene = |agents: usize| Scene { agents, side: agents.isqrt() + 1 };
     let large = scene(100_000);
     let (mut bare, mut writing) = (large.bare(), large.transforms_only());
-    let [mut plugin, mut single] = [ThrongPlugin::default(), ThrongPlugin::default().with_threads(1)].map(|it| large.plugin(it));
+    let [mut plugin, mut single] =
+        [ThrongPlugin::default(), ThrongPlugin::default().with_threads(1)].map(|it| large.plugin(it));
     let [tick, writing, frame, on_one] = in_turns([
         &mut || bare.step(TICK.as_secs_f32()).unwrap(),
         &mut || writing.update(),

@@ -126,3 +126,15 @@ fn a_system_between_the_sets_sees_the_tick() {
     game.frames(2);
     assert_eq!(game.0.world().resource::<Seen>().0, [0, 1, 1, 2]);
 }
+
+#[test]
+fn a_game_may_hide_entities_by_a_sparse_component() {
+    #[derive(Component)]
+    #[component(storage = "SparseSet")]
+    struct Hidden;
+    let mut game = Game::with(ThrongPlugin::default(), |app| app.world_mut().register_disabling_component::<Hidden>());
+    game.spawn(Crowd::new(yard()));
+    let agent = game.spawn((walker(0.0, 0.0), AgentTarget::Point(at(2.0, 0.0))));
+    game.run(3);
+    assert_near(game.place(agent), at(2.0, 0.0), THERE);
+}

@@ -56,7 +56,7 @@ impl Game {
             heard.errors.extend(errors.read().cloned());
         };
         let mut app = App::new();
-        app.add_plugins((TaskPoolPlugin::default(), TimePlugin, plugin.with_threads(1)))
+        app.add_plugins((TaskPoolPlugin::default(), TimePlugin, plugin.with_threads(2)))
             .insert_resource(TimeUpdateStrategy::ManualDuration(TICK))
             .insert_resource(Time::<Fixed>::from_duration(TICK))
             .init_resource::<Heard>()

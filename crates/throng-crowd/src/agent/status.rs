@@ -86,14 +86,9 @@ impl AgentStatus {
     /// What the agent is doing.
     #[inline]
     pub fn state(self) -> AgentState {
-        match self.0 & STATE_MASK {
-            0 => AgentState::Moving,
-            1 => AgentState::Stuck,
-            2 => AgentState::Unreachable,
-            3 => AgentState::Idle,
-            5 => AgentState::Linking,
-            _ => AgentState::Arrived,
-        }
+        use AgentState::{Arrived, Idle, Linking, Moving, Stuck, Unreachable};
+        // A table, as a `match` becomes a jump in a caller's loop.
+        [Moving, Stuck, Unreachable, Idle, Arrived, Linking, Arrived, Arrived][(self.0 & STATE_MASK) as usize]
     }
 
     /// Whether it is `Moving`, but its field or route is not ready. Meanwhile it slows down, or starts straight for its

@@ -69,8 +69,8 @@ fn move_pointer(context: &Context, state: &mut State, to: Pos2) {
             state.pointer.is_selecting |= start.distance(to) > CLICK_SLOP;
         }
         Some((PointerButton::Primary, start)) if state.pointer.is_undecided => {
-            if start.distance(to) > CLICK_SLOP {
-                state.pointer.is_undecided = false;
+            state.pointer.is_undecided = start.distance(to) <= CLICK_SLOP;
+            if !state.pointer.is_undecided {
                 use_tool(state, start, to);
             }
         }

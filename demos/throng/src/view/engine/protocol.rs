@@ -185,8 +185,8 @@ pub(in crate::view) struct Figures {
 pub(in crate::view) struct Instance {
     pub(super) position: Vec2,
     pub(super) height: f32,
-    radius: f32,
+    pub(super) radius: f32,
     /// The velocity as a share of `TOP_HASTE`, then the heading, each mapped from ±1.
-    motion: [u16; 4],
+    pub(super) motion: [u16; 4],
     pub(super) color: Color,
 }
