@@ -26,3 +26,6 @@ struct JobsAndEcs;
 
 #[doc = include_str!("../../docs/determinism.md")]
 struct Determinism;
+
+#[doc = include_str!("../../docs/formats.md")]
+struct Formats;
