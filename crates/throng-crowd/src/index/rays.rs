@@ -1,7 +1,7 @@
 //! Where a moving disc first touches a body or a wall. Directions have length one, or are zero.
 
 use glam::Vec2;
-use throng_nav::{CellRect, Terrain};
+use throng_nav::{Cell, CellRect, Terrain};
 
 use crate::walls;
 
@@ -53,17 +53,18 @@ pub(super) fn into_wall(
                 terrain.cell_at(here.max(there) + reach).offset(1, 1),
             );
             cells = terrain.bounds().map_or(cells, |map| cells.intersection(map.grown(1)));
-            let touch = |center: Vec2| {
+            let touch = |cell: Cell| {
+                let center = terrain.center(cell) - from;
                 let faces = [Vec2::X, Vec2::Y].map(|axis| into_box(center, direction, half + axis * radius));
                 let corners = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
                 let corners = corners.map(|corner| into_disc(center + corner * half, direction, radius));
-                Some((faces.into_iter().chain(corners).flatten().min_by(f32::total_cmp)?, center))
+                Some((faces.into_iter().chain(corners).flatten().min_by(f32::total_cmp)?, cell))
             };
             let blocked = cells.cells().filter(|&cell| terrain.cost(cell).is_blocked());
-            let first =
-                blocked.filter_map(|cell| touch(terrain.center(cell) - from)).min_by(|a, b| a.0.total_cmp(&b.0));
-            if let Some((distance, center)) = first.filter(|first| first.0 <= end) {
-                return Some((distance, away_from_cell(direction * distance - center, half, radius)));
+            let first = blocked.filter_map(touch).min_by(|a, b| a.0.total_cmp(&b.0));
+            if let Some((distance, cell)) = first.filter(|first| first.0 <= end) {
+                let offset = direction * distance - (terrain.center(cell) - from);
+                return Some((distance, away_from_cell(terrain, cell, offset, direction, radius)));
             }
         }
         if end >= length {
@@ -74,11 +75,20 @@ pub(super) fn into_wall(
 }
 
 /// The normal of a cell where a disc at `offset` from its centre touches it.
-fn away_from_cell(offset: Vec2, half: f32, radius: f32) -> Vec2 {
-    let outside = offset.abs() - half;
-    let face = if outside.x > outside.y { Vec2::X } else { Vec2::Y };
-    let normal = if outside.min_element() > 0.0 && radius > 0.0 { outside.normalize_or(face) } else { face };
-    normal.copysign(offset)
+fn away_from_cell(terrain: &Terrain, cell: Cell, offset: Vec2, direction: Vec2, radius: f32) -> Vec2 {
+    let half = terrain.cell_size() / 2.0;
+    let (outside, rounding) = (offset.abs() - half, half / 256.0);
+    if outside.min_element() > 0.0 && radius > rounding {
+        return outside.normalize_or(Vec2::X).copysign(offset);
+    }
+    // A ray through a corner touches two faces. The one that it hits is open to the air and turned towards it.
+    let rank = |face: Vec2| {
+        let open = !terrain.cost(cell.offset(face.x as i32, face.y as i32)).is_blocked();
+        let touched = outside.dot(face.abs()) >= outside.max_element() - rounding;
+        (touched, open, face.dot(direction) < 0.0)
+    };
+    let [x, y] = [Vec2::X, Vec2::Y].map(|axis| axis.copysign(offset));
+    if rank(x) >= rank(y) { x } else { y }
 }
 
 /// Whether no wall lies on the line between two points.

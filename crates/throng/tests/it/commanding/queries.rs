@@ -1,6 +1,7 @@
 //! The finder, against trying every agent and every cell.
 
 use throng::crowd::{Found, Position};
+use throng::nav::CellRect;
 use throng::prelude::*;
 
 use crate::support::*;
@@ -91,4 +92,21 @@ fn casts_stop_where_small_steps_do() {
         hits[hit.map_or(0, |hit| 1 + usize::from(hit.body.is_some()))] += 1;
     }
     assert!(hits.iter().all(|&count| count > 10), "{hits:?}");
+}
+
+#[test]
+fn a_ray_through_the_corner_of_a_cell_gets_the_normal_of_the_wall() {
+    let mut crowd = world(Vec2::splat(SIDE), 1.0, &[]);
+    let block = CellRect::new(Cell::new(15, 15), Cell::new(25, 25));
+    block.cells().for_each(|cell| crowd.navigator_mut().set_cost(cell, Cost::BLOCKED));
+    for normal in [Vec2::X, Vec2::NEG_X, Vec2::Y, Vec2::NEG_Y] {
+        for (along, slant, radius) in (-4..=4).flat_map(|along| {
+            [(0.0, 0.0), (1.0, 0.0), (-1.0, 0.0), (0.5, 0.0), (0.0, 0.25)].map(|(slant, radius)| (along, slant, radius))
+        }) {
+            let corner = Vec2::splat(20.0) + normal * 5.0 + normal.perp() * along as f32;
+            let way = (normal.perp() * slant - normal) * 4.0;
+            let hit = crowd.finder().cast(corner - way, corner + way, radius, |_: &Found| true).unwrap();
+            assert!(hit.normal.abs_diff_eq(normal, 1e-3), "{hit:?} at {corner}, going {way}");
+        }
+    }
 }
