@@ -7,8 +7,9 @@
 use std::collections::TryReserveError;
 use std::num::NonZeroU32;
 
-use crate::{EcsError, Entity, World};
+use crate::{EcsError, Entity};
 
+pub(crate) const MAX_ENTITIES: usize = 1 << 31;
 /// In place of an archetype: the index is on the free stack, or retired.
 const FREE: u32 = u32::MAX;
 /// In place of an archetype: the handle was imported as alive and waits for its components.
@@ -81,7 +82,7 @@ impl FreeStack {
             self.0 = std::mem::replace(&mut slot.location, location).row;
             return Entity { index, generation: slot.generation };
         }
-        assert!(slots.len() < World::MAX_ENTITIES, "the world has run out of entity handles");
+        assert!(slots.len() < MAX_ENTITIES, "the world has run out of entity handles");
         slots.push(Slot { generation: NonZeroU32::MIN, location });
         Entity { index: slots.len() as u32 - 1, generation: NonZeroU32::MIN }
     }
@@ -202,7 +203,7 @@ impl Handles {
     }
 
     pub(crate) fn import(&mut self, state: &HandleState) -> Result<(), EcsError> {
-        if state.generations.len() > World::MAX_ENTITIES {
+        if state.generations.len() > MAX_ENTITIES {
             return Err(EcsError::BadHandleState("there are too many"));
         }
         let mut slots = Vec::with_capacity(state.generations.len().max(self.slots.capacity()));

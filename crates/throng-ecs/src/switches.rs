@@ -36,6 +36,22 @@ pub struct Switches<'w> {
     world: &'w World,
 }
 
+impl World {
+    /// Switches one component of an entity on or off. New components are on.
+    ///
+    /// # Errors
+    /// If the entity is dead or has no `T`.
+    pub fn set_component_enabled<T: Component>(&mut self, entity: Entity, enabled: bool) -> Result<(), EcsError> {
+        self.switches().set_component_enabled::<T>(entity, enabled)
+    }
+
+    /// The enable bits, for flipping them from several threads outside a job.
+    pub fn switches(&mut self) -> Switches<'_> {
+        self.watch.disturb();
+        Switches::new(self)
+    }
+}
+
 impl<'w> Switches<'w> {
     pub(crate) fn new(world: &'w World) -> Self {
         Self { world }

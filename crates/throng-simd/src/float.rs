@@ -2,11 +2,8 @@
 
 use std::{fmt, ops};
 
-use crate::{I32, Lanes, MAX_WIDTH, Mask, load_fields, store_fields};
-
-/// One `f32` a lane. The right side of an operator or comparison may be a plain `f32`.
-#[derive(Clone, Copy)]
-pub struct F32<L: Lanes>(pub(crate) L::F);
+use crate::types::operator;
+use crate::{F32, I32, Lanes, MAX_WIDTH, Mask, load_fields, store_fields};
 
 impl<L: Lanes> F32<L> {
     /// The same value in every lane.
@@ -158,27 +155,6 @@ impl<L: Lanes> fmt::Debug for F32<L> {
         self.to_array()[..L::WIDTH].fmt(f)
     }
 }
-
-/// Implements a binary operator and its assigning form through a back-end operation.
-macro_rules! operator {
-    ($lanes:ident, $trait:ident::$method:ident, $assign_trait:ident::$assign:ident, $operation:ident) => {
-        impl<L: Lanes, R: Into<Self>> ops::$trait<R> for $lanes<L> {
-            type Output = Self;
-            #[cfg_attr(not(unoptimised), inline(always))]
-            fn $method(self, other: R) -> Self {
-                Self(L::$operation(self.0, other.into().0))
-            }
-        }
-
-        impl<L: Lanes, R: Into<Self>> ops::$assign_trait<R> for $lanes<L> {
-            #[cfg_attr(not(unoptimised), inline(always))]
-            fn $assign(&mut self, other: R) {
-                self.0 = L::$operation(self.0, other.into().0);
-            }
-        }
-    };
-}
-pub(crate) use operator;
 
 operator!(F32, Add::add, AddAssign::add_assign, add);
 operator!(F32, Sub::sub, SubAssign::sub_assign, sub);

@@ -2,13 +2,8 @@
 
 use std::{fmt, ops};
 
-use crate::float::operator;
-use crate::{F32, Lanes, MAX_WIDTH, Mask, load_fields, store_fields};
-
-/// One `i32` a lane, with wrapping arithmetic. Integer sums do not depend on the order of their terms, which makes
-/// this the type to accumulate in.
-#[derive(Clone, Copy)]
-pub struct I32<L: Lanes>(pub(crate) L::I);
+use crate::types::operator;
+use crate::{F32, I32, Lanes, MAX_WIDTH, Mask, load_fields, store_fields};
 
 impl<L: Lanes> I32<L> {
     /// The same value in every lane.

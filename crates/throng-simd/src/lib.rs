@@ -45,16 +45,15 @@ mod gather;
 mod int;
 mod mask;
 mod memory;
+mod types;
 mod vector;
 
 pub use backend::Lanes;
 pub use bytemuck::{self, Pod, Zeroable};
 pub use dispatch::{Kernel, Simd, SimdError};
-pub use float::F32;
 pub use gather::{Aim, Gather, gather_fields};
-pub use int::I32;
-pub use mask::Mask;
 pub use memory::{load_fields, prefetch, store_fields};
+pub use types::{F32, I32, Mask};
 pub use vector::F32x2;
 
 /// The most lanes that any back end has. A buffer of this length holds one value a lane everywhere.

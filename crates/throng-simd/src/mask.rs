@@ -2,12 +2,8 @@
 
 use std::{fmt, ops};
 
-use crate::float::operator;
-use crate::{F32, F32x2, I32, Lanes};
-
-/// One truth value a lane: the result of a comparison, and the way to branch.
-#[derive(Clone, Copy)]
-pub struct Mask<L: Lanes>(pub(crate) L::M);
+use crate::types::operator;
+use crate::{F32, F32x2, I32, Lanes, Mask};
 
 impl<L: Lanes> Mask<L> {
     /// Lane `i` is bit `i`. Bits past the last lane are ignored.

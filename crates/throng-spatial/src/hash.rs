@@ -8,7 +8,6 @@ use throng_simd::{F32x2, Kernel, Lanes, Simd};
 
 use crate::grid::Footprint;
 use crate::sort::{Sorter, Ties};
-use crate::within::Within;
 use crate::{Bounds, CellKey, Grid, Point, SpatialError};
 
 /// Points sorted by grid cell. See the [crate] documentation for an example.
@@ -87,12 +86,6 @@ impl SpatialHash {
     /// All points, in cell order. Storing particles in this order keeps the next step's memory access sequential.
     pub fn points(&self) -> &[Point] {
         &self.points[..self.points.len() - 1]
-    }
-
-    /// The points no farther than `radius` from `center`.
-    #[inline]
-    pub fn within(&self, center: Vec2, radius: f32) -> impl Iterator<Item = &Point> {
-        Within::new(self, center, radius)
     }
 
     /// The points inside `area` or on its edge.

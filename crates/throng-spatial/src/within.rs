@@ -18,8 +18,16 @@ const PIECES: usize = u64::BITS as usize / PIECE;
 const POINTS_AHEAD: usize = 32;
 const CELLS_AHEAD: usize = 64;
 
+impl SpatialHash {
+    /// The points no farther than `radius` from `center`.
+    #[inline]
+    pub fn within(&self, center: Vec2, radius: f32) -> impl Iterator<Item = &Point> {
+        Within::new(self, center, radius)
+    }
+}
+
 /// The points in a disc, in the order of the index.
-pub(crate) struct Within<'a> {
+struct Within<'a> {
     hash: &'a SpatialHash,
     center: Vec2,
     radius: f32,
@@ -38,7 +46,7 @@ struct Tested {
 
 impl<'a> Within<'a> {
     #[inline]
-    pub(crate) fn new(hash: &'a SpatialHash, center: Vec2, radius: f32) -> Self {
+    fn new(hash: &'a SpatialHash, center: Vec2, radius: f32) -> Self {
         Self { hash, center, radius, hits: 0, tested: Tested::default() }
     }
 

@@ -7,7 +7,7 @@
 use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Pod, Zeroable, gather_fields, load_fields, store_fields};
 use throng_spatial::{Candidates, SearchScratch, SpatialHash};
 
-use crate::simulation::{Position, Velocity};
+use crate::particle::{Position, Velocity};
 
 /// The density, a particle's own weight included, at which the pressure is zero.
 pub(crate) const REST_DENSITY: f32 = 3.6;

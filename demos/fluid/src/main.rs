@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod kernels;
+mod particle;
 mod simulation;
 mod window;
 

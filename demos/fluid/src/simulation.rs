@@ -2,10 +2,10 @@
 
 use throng_ecs::{Chunking, Query, RowSorter, World};
 use throng_jobs::{Graph, GraphError, Job, Local, Res, ResMut, Resources, Stage};
-use throng_simd::{Pod, Zeroable};
 use throng_spatial::{Simd, SpatialError, SpatialHash, Vec2};
 
 use crate::kernels::{Forces, Pressures, Sample};
+use crate::particle::{Position, Velocity};
 
 /// The distance between particles at the start, near to that at rest.
 pub(crate) const SPACING: f32 = 0.42;
@@ -14,16 +14,6 @@ const SPEED_LIMIT: f32 = 0.4;
 /// How hard a wall pushes a particle that touches it.
 const WALL_STIFFNESS: f32 = 0.3;
 const CHUNKS: Chunking = Chunking::rows(256);
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[bytemuck(crate = "throng_simd::bytemuck")]
-#[repr(transparent)]
-pub(crate) struct Position(pub(crate) Vec2);
-
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[bytemuck(crate = "throng_simd::bytemuck")]
-#[repr(transparent)]
-pub(crate) struct Velocity(pub(crate) Vec2);
 
 /// The box from the origin to `size`, with y down.
 pub(crate) struct Tank {

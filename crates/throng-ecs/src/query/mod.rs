@@ -24,7 +24,7 @@ pub use filter::{Filter, IncludeDisabled, With, Without};
 pub use iter::Iter;
 pub use shadow::Watched;
 pub use terms::{ReadOnlyTerms, Terms};
-pub(crate) use terms::{assert_no_aliasing, for_each_written};
+use terms::{assert_no_aliasing, for_each_written};
 use throng_jobs::Resources;
 use throng_jobs::extend::{Access, Mode, Param, Part};
 use view::View;
@@ -76,6 +76,38 @@ type Invariant<T> = PhantomData<fn(T) -> T>;
 pub struct Query<'w, Q, F = ()> {
     world: &'w World,
     rights: Invariant<(Q, F)>,
+}
+
+impl World {
+    /// A query that only reads. `F` is a [`Filter`], or `()` for none.
+    ///
+    /// ```compile_fail,E0277
+    /// throng_ecs::World::new().query::<&mut u32, ()>();
+    /// ```
+    #[inline]
+    pub fn query<Q: ReadOnlyTerms, F: Filter>(&self) -> Query<'_, Q, F> {
+        // SAFETY: it only reads; see `World::get`.
+        unsafe { Query::new(self) }
+    }
+
+    /// A query that may write. `F` is a [`Filter`], or `()` for none. It borrows the whole world:
+    ///
+    /// ```compile_fail,E0499
+    /// let mut world = throng_ecs::World::new();
+    /// for _ in world.query_mut::<&mut u32, ()>() {
+    ///     world.spawn((1u32,));
+    /// }
+    /// ```
+    ///
+    /// # Panics
+    /// If `Q` names a component twice, at least once mutably.
+    #[inline]
+    pub fn query_mut<Q: Terms, F: Filter>(&mut self) -> Query<'_, Q, F> {
+        for_each_written::<Q>(|component| self.watch.note_write(component));
+        assert_no_aliasing::<Q>();
+        // SAFETY: `&mut self` rules out every other use, and the terms do not alias.
+        unsafe { Query::new(self) }
+    }
 }
 
 impl<'w, Q: Terms, F: Filter> Query<'w, Q, F> {

@@ -239,7 +239,7 @@ macro_rules! tuple {
 for_each_tuple!(tuple);
 
 #[inline]
-pub(crate) fn for_each_written<Q: Terms>(mut visit: impl FnMut(std::any::TypeId)) {
+pub(super) fn for_each_written<Q: Terms>(mut visit: impl FnMut(std::any::TypeId)) {
     Q::uses(&mut |used| {
         if used.mode == Mode::Write {
             visit(used.key.id());
@@ -250,7 +250,7 @@ pub(crate) fn for_each_written<Q: Terms>(mut visit: impl FnMut(std::any::TypeId)
 /// # Panics
 /// If `Q` names a component twice, at least once mutably. An optimised build decides this while compiling.
 #[inline]
-pub(crate) fn assert_no_aliasing<Q: Terms>() {
+pub(super) fn assert_no_aliasing<Q: Terms>() {
     Q::uses(&mut |written| {
         if written.mode == Mode::Write {
             let mut count = 0;

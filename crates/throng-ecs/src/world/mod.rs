@@ -20,10 +20,10 @@ use routes::Routes;
 use watch::Watch;
 pub use watch::WatchId;
 
-use crate::handles::Handles;
+use crate::handles::{Handles, MAX_ENTITIES};
 use crate::links::Links;
 use crate::storage::{Archetype, CloneFns};
-use crate::{Component, EcsError, Entity, Filter, Query, ReadOnlyTerms, Switches, Terms};
+use crate::{Component, EcsError, Entity};
 
 /// Entities and their components.
 ///
@@ -53,19 +53,19 @@ pub struct World {
     routes: Routes,
     pools: Vec<PoolState>,
     clone_fns: CloneFns,
-    watch: Watch,
+    pub(crate) watch: Watch,
 }
 
 impl World {
     /// The most entities that a world can hold. Spawning more panics.
-    pub const MAX_ENTITIES: usize = 1 << 31;
+    pub const MAX_ENTITIES: usize = MAX_ENTITIES;
 
     /// A world with no entities.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// How many entities are alive, switched off or not. [`Query::count`] counts only those that are on.
+    /// How many entities are alive, switched off or not. [`Query::count`](crate::Query::count) counts only those that are on.
     pub fn len(&self) -> usize {
         self.archetypes.iter().map(Archetype::entity_count).sum()
     }
@@ -108,36 +108,6 @@ impl World {
         self.pointer(entity).map(|value| unsafe { &mut *value })
     }
 
-    /// A query that only reads. `F` is a [`Filter`], or `()` for none.
-    ///
-    /// ```compile_fail,E0277
-    /// throng_ecs::World::new().query::<&mut u32, ()>();
-    /// ```
-    #[inline]
-    pub fn query<Q: ReadOnlyTerms, F: Filter>(&self) -> Query<'_, Q, F> {
-        // SAFETY: it only reads; see `get`.
-        unsafe { Query::new(self) }
-    }
-
-    /// A query that may write. `F` is a [`Filter`], or `()` for none. It borrows the whole world:
-    ///
-    /// ```compile_fail,E0499
-    /// let mut world = throng_ecs::World::new();
-    /// for _ in world.query_mut::<&mut u32, ()>() {
-    ///     world.spawn((1u32,));
-    /// }
-    /// ```
-    ///
-    /// # Panics
-    /// If `Q` names a component twice, at least once mutably.
-    #[inline]
-    pub fn query_mut<Q: Terms, F: Filter>(&mut self) -> Query<'_, Q, F> {
-        crate::query::for_each_written::<Q>(|component| self.watch.note_write(component));
-        crate::query::assert_no_aliasing::<Q>();
-        // SAFETY: `&mut self` rules out every other use, and the terms do not alias.
-        unsafe { Query::new(self) }
-    }
-
     /// Switches an entity on or off. New entities are on.
     ///
     /// # Errors
@@ -157,24 +127,10 @@ impl World {
         self.locate(entity).is_ok_and(|(archetype, row)| archetype.enabled.get(row))
     }
 
-    /// Switches one component of an entity on or off. New components are on.
-    ///
-    /// # Errors
-    /// If the entity is dead or has no `T`.
-    pub fn set_component_enabled<T: Component>(&mut self, entity: Entity, enabled: bool) -> Result<(), EcsError> {
-        self.switches().set_component_enabled::<T>(entity, enabled)
-    }
-
     /// Whether the entity is alive and has a `T` that is switched on, whether or not the entity itself is.
     pub fn is_component_enabled<T: Component>(&self, entity: Entity) -> bool {
         self.locate(entity)
             .is_ok_and(|(archetype, row)| archetype.column::<T>().is_some_and(|column| column.is_enabled(row)))
-    }
-
-    /// The enable bits, for flipping them from several threads outside a job.
-    pub fn switches(&mut self) -> Switches<'_> {
-        self.watch.disturb();
-        Switches::new(self)
     }
 
     #[inline]

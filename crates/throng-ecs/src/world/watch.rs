@@ -11,7 +11,7 @@ use crate::Bundle;
 pub struct WatchId(u64);
 
 #[derive(Default)]
-pub(super) struct Watch {
+pub(crate) struct Watch {
     /// `None` once it has been disturbed.
     id: Option<WatchId>,
     values: Vec<TypeId>,
@@ -20,12 +20,12 @@ pub(super) struct Watch {
 
 impl Watch {
     #[inline]
-    pub(super) fn disturb(&mut self) {
+    pub(crate) fn disturb(&mut self) {
         self.id = None;
     }
 
     #[inline]
-    pub(super) fn note_write(&mut self, component: TypeId) {
+    pub(crate) fn note_write(&mut self, component: TypeId) {
         self.id.take_if(|_| self.values.contains(&component));
     }
 
