@@ -76,7 +76,7 @@ fn searches_find_exactly_what_brute_force_finds() {
                 let mut found: Vec<usize> = hash.inside(area).map(|point| point.index()).collect();
                 found.sort_unstable();
                 assert_eq!(found, matching(&|at| area.contains(at)), "{name}: box of {radius}");
-                let mut copied = Vec::new();
+                let mut copied = vec![Point::default()];
                 let end = hash.copy_runs(area, &mut copied, 1);
                 let runs = hash.runs(area).flatten().map(|point| point.index());
                 assert!(copied[1..end].iter().map(|point| point.index()).eq(runs), "{name}: copy of {radius}");
