@@ -14,8 +14,8 @@ picture() { "$throng" view "${@:2}" --frames 30 --screenshot "$1"; }
 detail() { picture "$@" && convert "$1" -crop 848x560+288+120 +repage -colors 128 -strip "$1"; }
 
 picture demo.png city --skip 40 --perspective --zoom 2.6
-picture castle.png castle --skip 100 --perspective --zoom 1.15
-detail flow.png stress --agents 2000 --skip 10 --overlay flow --zoom 3
+picture castle.png castle --skip 100 --perspective --zoom 0.98
+detail flow.png city --agents 600 --skip 10 --overlay flow --zoom 4
 detail sectors.png city --agents 300 --field tiled --skip 10 --overlay sectors
 
 # The window is stepped by its key, so that the film is even however slowly it is drawn.

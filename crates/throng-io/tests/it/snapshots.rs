@@ -18,7 +18,8 @@ fn under_way() -> Simulation {
 
 #[test]
 fn a_resumed_run_matches_the_unbroken_one_on_every_tick() {
-    let file = tempfile::NamedTempFile::new().unwrap();
+    // Closed, as Windows replaces no file that is open.
+    let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
     let mut unbroken = under_way();
     unbroken.save(&file).unwrap();
     let mut resumed = Simulation::resume(&file).unwrap();
