@@ -30,6 +30,8 @@ wine "$throng" run stress --agents 200 --ticks 5 --trajectory NUL --png NUL --js
 
 echo "== The window"
 rm -f target/windows.png
+# A desktop that was started with no display stays without one.
+wineserver -w
 xvfb-run -a -s '-screen 0 1280x720x24 -nolisten tcp' \
     wine "$throng" view stress --agents 5000 --size 1200x660 --frames 40 --json --screenshot target/windows.png |
     tail -n 1 | jq -ec 'select(.window.drawn > 4000 and .tick > 0) | {tick, drawn: .window.drawn}'
