@@ -280,6 +280,19 @@ impl Neighbours {
         &self.groups[..self.used]
     }
 
+    /// Rows come in about the order of the index. For the `rows` from one at `position` on, this asks for the part of
+    /// the index that lies just beyond their neighbours, which later rows will need.
+    #[inline(always)]
+    pub(crate) fn prefetch_beyond<L: Lanes>(&self, position: Vec2, rows: usize) {
+        /// An index of fewer stays in the cache.
+        const MANY: usize = 16 * 1024;
+        /// About two rows of cells, in the radii of those in them.
+        const BEYOND: f32 = 16.0;
+        for group in self.groups().iter().filter(|group| group.census.count > MANY) {
+            group.hash.prefetch_from::<L>(position + Vec2::Y * (BEYOND * group.census.radius), rows);
+        }
+    }
+
     #[inline]
     pub(crate) fn avoided_by(&self, layers: Layers) -> Avoided<'_> {
         Avoided { groups: self.groups(), layers }
@@ -310,18 +323,21 @@ impl Avoided<'_> {
         }
     }
 
-    /// Copies the agents within range, among others, to the start of `points`, and returns their number.
+    /// Copies the agents within range, among others, into `points` from `start` on, and returns where they end.
     #[inline(always)]
-    pub(crate) fn copy_near(&self, center: Vec2, range: impl Fn(f32) -> f32, points: &mut Vec<Point>) -> usize {
-        let mut count = 0;
+    pub(crate) fn copy_near(
+        &self,
+        center: Vec2,
+        range: impl Fn(f32) -> f32,
+        points: &mut Vec<Point>,
+        start: usize,
+    ) -> usize {
+        let mut end = start;
         for group in self.groups() {
-            count = group.hash.copy_runs(
-                group.clip(Bounds::around(center, range(group.census.radius) * Group::MARGIN)),
-                points,
-                count,
-            );
+            let area = group.clip(Bounds::around(center, range(group.census.radius) * Group::MARGIN));
+            end = group.hash.copy_runs(area, points, end);
         }
-        count
+        end
     }
 
     /// Visits the agents within range, in no fixed order.

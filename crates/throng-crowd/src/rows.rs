@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use bytemuck::Pod;
 use throng_ecs::{Chunk, Chunking};
-use throng_simd::{F32x2, Lanes, Mask};
+use throng_simd::{F32x2, Lanes, Mask, prefetch};
 
 use crate::error::MAX_COORDINATE;
 
@@ -19,6 +20,12 @@ pub(crate) const AHEAD: usize = 128;
 pub(crate) fn streaming(rows: usize) -> Chunking {
     const ROWS_A_TASK: usize = 32 * 1024;
     CHUNKING.tasks_per_thread(rows / throng_jobs::par::thread_count() / ROWS_A_TASK)
+}
+
+/// Asks for the cache line in which `value` starts.
+#[inline(always)]
+pub(crate) fn prefetch_one<L: Lanes, T: Pod>(value: &T) {
+    prefetch::<L, u8>(bytemuck::bytes_of(value), 0);
 }
 
 /// A chunk's rows a vector at a time, each with the lanes that hold an agent.

@@ -1,5 +1,8 @@
 //! Searching from one place for a caller that tests many points at a time.
 
+use glam::Vec2;
+use throng_simd::{Lanes, prefetch};
+
 use crate::{Bounds, Point, SpatialHash};
 
 impl SpatialHash {
@@ -23,13 +26,23 @@ impl SpatialHash {
         })
     }
 
+    /// Asks for `count` points from the cell at `position` on, and for their share of the cells.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn prefetch_from<L: Lanes>(&self, position: Vec2, count: usize) {
+        let cell = self.grid.run(self.grid.footprint(Bounds::around(position, 0.0)), 0).start as usize;
+        let (slot, cells) = (self.starts[cell] as usize, count * self.starts.len() / self.points.len());
+        (slot..slot + count).step_by(L::WIDTH).for_each(|slot| prefetch::<L, _>(&self.points, slot));
+        (cell..cell + cells.min(4 * count)).step_by(L::WIDTH).for_each(|cell| prefetch::<L, _>(&self.starts, cell));
+    }
+
     /// Copies those slices into `buffer` from `start` on, and returns where they end. The buffer grows as needed, and
     /// what lies beyond that end means nothing.
     #[doc(hidden)]
     #[inline(always)]
     pub fn copy_runs(&self, area: Bounds, buffer: &mut Vec<Point>, start: usize) -> usize {
         /// Most runs are no longer. Copying too much costs less than a branch on each one's length.
-        const USUAL: usize = 4;
+        const USUAL: usize = 8;
         let (footprint, mut end) = (self.grid.footprint(area), start);
         for run in (0..footprint.runs()).step_by(if self.grid.may_wrap() { 1 } else { 2 }) {
             let slots = self.slots(footprint, run);
@@ -37,9 +50,16 @@ impl SpatialHash {
             if buffer.len() < end + count + USUAL {
                 buffer.resize(2 * (end + count + USUAL), Point::default());
             }
-            match self.points.get(first..first + USUAL) {
-                Some(points) if count <= USUAL => buffer[end..end + USUAL].copy_from_slice(points),
-                _ => buffer[end..end + count].copy_from_slice(&self.points[first..first + count]),
+            // Not as one copy of either length, which would be a call.
+            let copied = match (self.points[first..].first_chunk::<USUAL>(), buffer[end..].first_chunk_mut()) {
+                (Some(points), Some(room)) => {
+                    *room = *points;
+                    USUAL
+                }
+                _ => 0,
+            };
+            if count > copied {
+                buffer[end + copied..end + count].copy_from_slice(&self.points[first + copied..first + count]);
             }
             end += count;
         }

@@ -2,8 +2,10 @@
 
 use glam::Vec2;
 use throng_nav::{Crossing, FieldId, FieldKind, Metric, Navigator, Sampler, Status, Terrain};
+use throng_simd::Lanes;
 
 use super::Squad;
+use crate::rows::prefetch_one;
 use crate::walls;
 
 /// What the field says at one place.
@@ -63,11 +65,11 @@ impl<'a> Course<'a> {
         Self { sampler: nav.sampler(field), nav, ground, field, stopgap: None, is_smooth: false }
     }
 
-    /// Reads what a look at `place` will, with nothing that waits for it, so that many such loads overlap.
-    #[inline]
-    pub(crate) fn touch(&self, place: Vec2) {
-        self.sampler.touch(place);
-        std::hint::black_box(self.ground.clearance(self.ground.cell_at(place)));
+    /// Starts to load what a look at `place` will read.
+    #[inline(always)]
+    pub(crate) fn touch<L: Lanes>(&self, place: Vec2) {
+        self.sampler.touch(place, prefetch_one::<L, _>);
+        self.ground.touch(place, prefetch_one::<L, _>);
     }
 
     /// The direction of the way at a place, if there is one.

@@ -2,6 +2,7 @@
 
 use glam::Vec2;
 use throng_nav::Place;
+use throng_simd::Lanes;
 
 use super::intent::{self, Wish};
 use super::plan::bends;
@@ -43,11 +44,11 @@ impl<'a> Lookout<'a> {
     }
 
     /// Starts to load what a member of the squad with this index would read at `position`.
-    #[inline]
-    pub(crate) fn touch(&mut self, index: usize, position: Vec2) {
+    #[inline(always)]
+    pub(crate) fn touch<L: Lanes>(&mut self, index: usize, position: Vec2) {
         self.hold(index);
         if let Some((_, _, Some(course))) = &self.held[index % HELD] {
-            course.touch(position);
+            course.touch::<L>(position);
         }
     }
 

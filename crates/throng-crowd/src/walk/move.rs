@@ -12,7 +12,7 @@ use crate::agent::{BodyLanes, Clearance, Gait, IsAgent, Packed, StatusLanes};
 use crate::clock::Strips;
 use crate::edits::TerrainEdits;
 use crate::error::MAX_COORDINATE;
-use crate::rows::{AHEAD, is_sane, streaming, vectors};
+use crate::rows::{AHEAD, is_sane, prefetch_one, streaming, vectors};
 use crate::squad::Squads;
 use crate::{AgentStatus, Body, Clock, Heading, Position, Velocity, steering, walls};
 
@@ -23,6 +23,8 @@ const SHOVED_SPEED: f32 = 1.2;
 const WALL_FRICTION: f32 = 0.002;
 /// A push may be this fast at most, in metres a second. It bounds the work of sliding.
 const TOP_SPEED: f32 = 1e4;
+/// Those near walls wait until there are this many, while their ground comes from memory.
+const SLIDERS: usize = 48;
 
 type Terms = (
     (&'static Body, &'static Gait),
@@ -82,6 +84,7 @@ impl Kernel for Integrate<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(mut self) {
+        let (mut sliders, mut count) = ([(0, Vec2::ZERO); SLIDERS], 0);
         for (row, enabled) in vectors::<L>(self.chunk) {
             let status = StatusLanes::<L>::load(&self.statuses[row..]);
             let stirred = enabled & status.has(AgentStatus::STIRRED);
@@ -127,15 +130,21 @@ impl Kernel for Integrate<'_> {
 
             let idle = !status.has(AgentStatus::AWAKE) & step.length_squared().le(0.0);
             let near_walls = stirred & !clear & !idle;
+            let resting = stirred & status.may_sleep();
             if near_walls.any() {
                 let step = is_sane(step).select_x2(step, F32x2::new(0.0, 0.0));
                 let (step_x, step_y) = (step.x.to_array(), step.y.to_array());
                 for lane in near_walls.set_lanes() {
-                    self.move_near_walls(row + lane, Vec2::new(step_x[lane], step_y[lane]));
+                    self.terrain.touch(self.positions[row + lane].0, prefetch_one::<L, _>);
+                    sliders[count] = (row + lane, Vec2::new(step_x[lane], step_y[lane]));
+                    count += 1;
+                }
+                // Whether one falls asleep depends on where it ends up.
+                if (resting & near_walls).any() || count + L::WIDTH > SLIDERS {
+                    self.slide(&sliders[..std::mem::take(&mut count)]);
                 }
             }
 
-            let resting = stirred & status.may_sleep();
             if resting.any() {
                 let end = F32x2::load(&self.positions[row..]);
                 let motion = (end - start).length_squared() + velocity.length_squared();
@@ -150,11 +159,16 @@ impl Kernel for Integrate<'_> {
                 status.rest(resting, sleeps, !is_still, &mut self.statuses[row..]);
             }
         }
+        self.slide(&sliders[..count]);
     }
 }
 
 impl Integrate<'_> {
     #[inline(never)]
+    fn slide(&mut self, sliders: &[(usize, Vec2)]) {
+        sliders.iter().for_each(|&(row, step)| self.move_near_walls(row, step));
+    }
+
     fn move_near_walls(&mut self, row: usize, step: Vec2) {
         let radius = self.bodies[row].radius();
         let (terrain, _) = self.squads.ground_and_layers(self.statuses[row].squad_index(), self.terrain);

@@ -165,12 +165,12 @@ impl Sampler<'_> {
         self.sample_at(Spot::at(place))
     }
 
-    /// Brings into the cache what a sample at `position` will read.
+    /// Shows `hint`, which is to prefetch them, the words that a sample at `position` will read.
     #[doc(hidden)]
-    #[inline]
-    pub fn touch(&self, position: Vec2) {
+    #[inline(always)]
+    pub fn touch(&self, position: Vec2, hint: impl Fn(&u32)) {
         if let Some(solved) = self.quick.and_then(|(_, field)| field.solved()) {
-            solved.surface.touch(Cell::at(self.layout.to_grid(position) - 0.5));
+            solved.surface.touch(Cell::at(self.layout.to_grid(position) - 0.5), hint);
         }
     }
 

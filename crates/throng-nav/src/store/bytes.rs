@@ -92,6 +92,13 @@ impl ByteGrid {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn touch(&self, cell: Cell, hint: impl Fn(&u8)) {
+        if let Some(chunk) = self.table.get(Sector::of(cell)) {
+            hint(&chunk[local(cell)]);
+        }
+    }
+
     fn get_off_table(&self, cell: Cell) -> u8 {
         let Some(endless) = self.endless.as_ref().filter(|_| self.bounds.contains(cell)) else { return self.outside };
         endless.edits.get(&Sector::of(cell)).map_or_else(|| endless.pattern.get(cell), |chunk| chunk[local(cell)])

@@ -82,6 +82,15 @@ impl Terrain {
         f32::from(self.clearance.get(cell)) * (self.layout.cell_size() / STEPS_PER_CELL)
     }
 
+    /// Shows `hint`, which is to prefetch them, the cost and the clearance at `position`.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn touch(&self, position: Vec2, hint: impl Fn(&u8)) {
+        let cell = self.cell_at(position);
+        self.costs.touch(cell, &hint);
+        self.clearance.touch(cell, &hint);
+    }
+
     /// Whether a body of `radius` metres at `position` is clear of all walls. It may touch them.
     pub fn fits(&self, position: Vec2, radius: f32) -> bool {
         self.fits_in_cells(self.layout.to_grid(position), radius.max(0.0) / self.layout.cell_size())

@@ -174,13 +174,13 @@ impl Surface {
         Some(Reading { way, cost, label })
     }
 
-    /// Reads a cell, the one below it and their tile's own words.
+    /// Shows `hint` a cell, the one below it and their tile's own words.
     #[inline(always)]
-    pub(crate) fn touch(&self, cell: Cell) {
+    pub(crate) fn touch(&self, cell: Cell, hint: impl Fn(&u32)) {
         if let Some(tile) = self.tile(Sector::of(cell)) {
-            std::hint::black_box(
-                tile.nodes[local(cell)].low ^ tile.nodes[(local(cell) + SIDE) % AREA].low ^ tile.common,
-            );
+            hint(&tile.nodes[local(cell)].low);
+            hint(&tile.nodes[(local(cell) + SIDE) % AREA].low);
+            hint(&tile.common);
         }
     }
 

@@ -6,10 +6,10 @@ use super::pace::beats_within;
 use super::rows::Rows;
 use crate::agent::{BodyLanes, StatusLanes};
 use crate::clock::Strips;
-use crate::rows::{is_sane, vectors};
+use crate::rows::{AHEAD, CHUNK_ROWS, is_sane, vectors};
 use crate::walk::intent::Wish;
 use crate::walk::look::Lookout;
-use crate::walk::plan::{self, Obstacles};
+use crate::walk::plan::{self, Draft, Obstacles};
 use crate::walk::walker::LOOK_PERIOD;
 use crate::{AgentStatus, Clock, OwnOrders};
 
@@ -19,6 +19,8 @@ pub(super) const LEASH_CELLS: f32 = 0.5;
 const LEASH_RADII: f32 = 0.5;
 /// A body plans again before it has gone this many radii, but at most four times as often as it looks.
 const RADII_A_PLAN: f32 = 2.5;
+/// This many fetch their neighbours before the first plans, so that they wait for memory together.
+const PLANS_AT_ONCE: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -26,6 +28,7 @@ pub(super) struct Scratch {
     due: Vec<(usize, bool, bool)>,
     /// The rows that plan, each with what it wants.
     planners: Vec<(usize, Wish)>,
+    drafts: Vec<(usize, Draft)>,
     obstacles: Obstacles,
 }
 
@@ -46,11 +49,11 @@ impl Kernel for Looks<'_, '_> {
     #[inline(always)]
     fn run<L: Lanes>(mut self) -> bool {
         let stirred = self.find_due::<L>();
-        let (rows, Scratch { due, planners, obstacles }) = (self.rows, self.scratch);
+        let (rows, Scratch { due, planners, drafts, obstacles }) = (self.rows, self.scratch);
         // In a large crowd, each look would otherwise wait for memory several times.
         for &(row, ..) in due.iter() {
             rows.prefetch_look::<L>(row);
-            self.lookout.touch(rows.statuses[row].squad_index(), rows.positions[row].0);
+            self.lookout.touch::<L>(rows.statuses[row].squad_index(), rows.positions[row].0);
         }
         for (row, on_turn, plans) in due.drain(..) {
             let plans = self.walks && plans && !rows.statuses[row].take(AgentStatus::CALM);
@@ -58,10 +61,19 @@ impl Kernel for Looks<'_, '_> {
             let wish = self.lookout.look(&mut rows.walker(row, on_turn, plans), own);
             planners.extend(wish.filter(|_| plans).map(|wish| (row, wish)));
         }
-        for (row, wish) in planners.drain(..) {
-            let around = self.lookout.surroundings(rows.statuses[row].squad_index());
-            plan::plan::<L>(&mut rows.walker(row, true, true), wish, around, obstacles);
+        for planners in planners.chunks(PLANS_AT_ONCE) {
+            obstacles.clear();
+            for &(row, wish) in planners {
+                let around = self.lookout.surroundings(rows.statuses[row].squad_index());
+                let draft = Draft::new::<L>(&rows.walker(row, true, true), wish, around, obstacles);
+                drafts.extend(draft.map(|draft| (row, draft)));
+            }
+            for (row, draft) in drafts.drain(..) {
+                let around = self.lookout.surroundings(rows.statuses[row].squad_index());
+                plan::plan::<L>(&mut rows.walker(row, true, true), draft, around, obstacles);
+            }
         }
+        planners.clear();
         stirred
     }
 }
@@ -70,8 +82,9 @@ impl Looks<'_, '_> {
     #[inline(always)]
     fn find_due<L: Lanes>(&mut self) -> bool {
         let (rows, mut stirred) = (&mut *self.rows, false);
-        self.scratch.due.reserve(crate::rows::CHUNK_ROWS);
-        self.scratch.planners.reserve(crate::rows::CHUNK_ROWS);
+        self.scratch.due.reserve(CHUNK_ROWS);
+        self.scratch.drafts.reserve(PLANS_AT_ONCE);
+        self.scratch.planners.reserve(CHUNK_ROWS);
         for (first, enabled) in vectors::<L>(rows.chunk) {
             let status = StatusLanes::<L>::load(&rows.statuses[first..]);
             stirred |= (enabled & status.has(AgentStatus::STIRRED)).any();
@@ -79,6 +92,7 @@ impl Looks<'_, '_> {
             if !awake.any() {
                 continue;
             }
+            rows.prefetch::<L>(first + AHEAD);
             let position = F32x2::load(&rows.positions[first..]);
             let [x, y, room, _] = load_fields(&rows.clearances[first..]);
             let body = BodyLanes::load(&rows.bodies[first..]);

@@ -5,6 +5,7 @@ use throng_ecs::Chunk;
 use throng_simd::{Lanes, prefetch};
 
 use crate::agent::{Clearance, Gait, Intent, Mark, Notes, Packed};
+use crate::rows::prefetch_one;
 use crate::walk::walker::Walker;
 use crate::{AgentStatus, Body, Heading, Position, Velocity};
 
@@ -34,12 +35,20 @@ impl Rows<'_> {
         prefetch::<L, _>(self.gaits, row);
     }
 
+    /// The columns that only those who are due read.
+    #[inline(always)]
+    pub(super) fn prefetch_step<L: Lanes>(&self, row: usize) {
+        prefetch::<L, _>(self.headings, row);
+        prefetch::<L, _>(self.intents, row);
+        prefetch::<L, _>(self.notes, row);
+    }
+
     /// The rest of one row.
     #[inline(always)]
     pub(super) fn prefetch_look<L: Lanes>(&self, row: usize) {
-        prefetch::<L, u8>(bytemuck::bytes_of(&self.intents[row]), 0);
-        prefetch::<L, u8>(bytemuck::bytes_of(&self.notes[row]), 0);
-        prefetch::<L, u8>(bytemuck::bytes_of(&self.marks[row]), 0);
+        prefetch_one::<L, _>(&self.intents[row]);
+        prefetch_one::<L, _>(&self.notes[row]);
+        prefetch_one::<L, _>(&self.marks[row]);
     }
 
     /// An anchored body has no velocity, and a kinematic one keeps that which it had and turns toward it.

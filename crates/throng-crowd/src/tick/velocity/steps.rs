@@ -3,7 +3,6 @@
 //! Those who are due lie scattered among those who are not. They are packed into whole vectors first, as a vector's
 //! step costs the same for one lane as for all.
 
-use super::strides::Strides;
 use std::marker::PhantomData;
 
 use glam::Vec2;
@@ -12,6 +11,7 @@ use throng_spatial::SearchScratch;
 
 use super::pace::beats_within;
 use super::rows::Rows;
+use super::strides::Strides;
 use crate::agent::{BodyLanes, Clearance, Gait, Looks, Notes, Packed, StatusLanes, way_in};
 use crate::clock::{BEATS_A_SECOND, Strips};
 use crate::neighbours::Neighbours;
@@ -60,12 +60,13 @@ impl<M: Model> Kernel for Steps<'_, '_, M> {
     fn run<L: Lanes>(mut self) -> u64 {
         let mut due = [0; CHUNK_ROWS + MAX_WIDTH];
         let count = self.find_due::<L>(&mut due);
+        if count > 0 {
+            self.pass
+                .neighbours
+                .prefetch_beyond::<L>(self.rows.positions[usize::from(due[0])].0, self.rows.chunk.len());
+        }
         let (mut checks, mut batch, mut scratch) = (0, Batch::default(), SearchScratch::<L>::default());
-        for (number, rows) in due[..count].chunks(L::WIDTH).enumerate() {
-            // Stepping is all arithmetic, so the next chunk can come from memory meanwhile.
-            for ahead in 0..4 {
-                self.rows.prefetch::<L>(CHUNK_ROWS + (4 * number + ahead) * L::WIDTH % CHUNK_ROWS);
-            }
+        for rows in due[..count].chunks(L::WIDTH) {
             batch.fill(self.rows, rows);
             checks += u64::from(self.step(&mut batch, rows, &mut scratch)) * rows.len() as u64;
             for (lane, row) in rows.iter().map(|&row| usize::from(row)).enumerate() {
@@ -120,6 +121,7 @@ impl<M: Model> Steps<'_, '_, M> {
             // With no branch on a lane, as which are due is hard to foretell.
             let bits = (active & !body.is_fixed()).to_bits();
             if bits != 0 {
+                rows.prefetch_step::<L>(row);
                 let mut left = bits;
                 for slot in &mut due[count..count + L::WIDTH] {
                     *slot = (row as u32 + left.trailing_zeros()) as u16;

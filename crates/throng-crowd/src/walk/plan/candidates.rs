@@ -84,10 +84,9 @@ impl Choice {
     pub(super) fn make<L: Lanes>(
         self,
         agent: &Walker<'_>,
-        obstacles: &mut Obstacles,
+        obstacles: &Obstacles,
         around: &Surroundings<'_>,
     ) -> (Vec2, f32) {
-        obstacles.sift();
         let left = LEFT + if agent.notes.conflict() > 0 { LEFT_IN_CONFLICT * around.settings.sidestep } else { 0.0 };
         let [costs, threats] = self.costs::<L>(agent, obstacles, left);
         let number = self.cheapest::<L>(costs, agent, around);
@@ -120,7 +119,7 @@ impl Choice {
             let mean = candidate - change * (change.length() * (1.0 / (body.acceleration() * self.horizon))).min(0.5);
 
             let (mut soonest, mut all) = (F32::splat(0.0), I32::splat(0));
-            for &(Regard { reach_squared, weight }, ref other) in &obstacles.threats {
+            for (Regard { reach_squared, weight }, other) in obstacles.threats() {
                 let closing = mean - F32x2::new(other.velocity.x, other.velocity.y);
                 let outside = F32::splat(other.offset.length_squared() - reach_squared);
                 let [toward, root] = approach(F32x2::new(other.offset.x, other.offset.y), closing, outside);

@@ -13,7 +13,7 @@ use glam::Vec2;
 use throng_simd::Lanes;
 
 use self::candidates::Choice;
-use self::view::View;
+use self::view::{Nearby, View};
 pub(crate) use self::view::{Obstacles, SIGHT_LEAD};
 use super::intent::Wish;
 use super::progress;
@@ -42,14 +42,40 @@ const ONCOMING: u32 = 3;
 /// Stalled for this many looks, an agent with one of the lowest so many lots gives up its right of way.
 const CONCEDING: (u32, u32) = (24, 3);
 
+/// The start of a plan: where the agent looks, and who may be there.
+pub(crate) struct Draft {
+    wish: Wish,
+    by_field: Vec2,
+    way: Vec2,
+    nearby: Nearby,
+}
+
+impl Draft {
+    /// `None` for one that goes nowhere.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub(crate) fn new<L: Lanes>(
+        agent: &Walker<'_>,
+        wish: Wish,
+        around: &Surroundings<'_>,
+        obstacles: &mut Obstacles,
+    ) -> Option<Self> {
+        let by_field = agent.intent.desired.get().try_normalize().filter(|_| agent.body.speed() > 0.0)?;
+        let is_swinging = by_field.perp_dot(agent.notes.way()) * wish.bend < 0.0;
+        let way = if is_swinging { agent.notes.way().normalize() } else { by_field };
+        Some(Self { wish, by_field, way, nearby: obstacles.fetch::<L>(agent, way, around) })
+    }
+}
+
 /// Sets the planned velocity.
 #[cfg_attr(not(unoptimised), inline(always))]
-pub(crate) fn plan<L: Lanes>(agent: &mut Walker<'_>, wish: Wish, around: &Surroundings<'_>, obstacles: &mut Obstacles) {
-    let (body, desired) = (agent.body, agent.intent.desired.get());
-    let Some(by_field) = desired.try_normalize().filter(|_| body.speed() > 0.0) else { return };
-    let is_swinging = by_field.perp_dot(agent.notes.way()) * wish.bend < 0.0;
-    let way = if is_swinging { agent.notes.way().normalize() } else { by_field };
-    let view = View::take::<L>(agent, way, wish.bend, around, obstacles);
+pub(crate) fn plan<L: Lanes>(
+    agent: &mut Walker<'_>,
+    draft: Draft,
+    around: &Surroundings<'_>,
+    obstacles: &mut Obstacles,
+) {
+    let (Draft { wish, by_field, way, nearby }, body, desired) = (draft, agent.body, agent.intent.desired.get());
+    let view = View::take::<L>(agent, (way, wish.bend), nearby, around, obstacles);
 
     let horizon = HORIZON.0.min(HORIZON.1 * agent.diameter() / body.speed()).max(1.5 * body.seconds_to_stop());
     adjust_sight(agent, view.count, horizon);

@@ -2,6 +2,8 @@
 //!
 //! Counts and sums are integers, so they are the same at every width and in any order of neighbours.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 use throng_simd::{F32, F32x2, I32, Lanes, Mask, load_fields, store_fields};
@@ -47,15 +49,47 @@ pub(super) struct Regard {
 /// The neighbours of the agent that plans, in whole vectors.
 #[derive(Debug, Default)]
 pub(crate) struct Obstacles {
+    /// Those fetched for several agents, up to `fetched`.
     points: Vec<Point>,
-    /// How many of each list count. The lists themselves only grow.
+    fetched: usize,
+    /// How many of each list below count. The lists themselves only grow.
     len: usize,
     pub(super) motions: Vec<Motion>,
     pub(super) regards: Vec<Regard>,
-    pub(super) threats: Vec<(Regard, Motion)>,
+    /// A bit for each: whether it is a reason to swerve.
+    pub(super) threats: Vec<u64>,
 }
 
+/// One agent's part of the fetched points.
+pub(super) struct Nearby(Range<usize>);
+
 impl Obstacles {
+    /// Forgets all who were fetched.
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        self.fetched = 0;
+    }
+
+    /// Copies those whom an agent may see along `way`, among others.
+    #[inline(always)]
+    pub(super) fn fetch<L: Lanes>(&mut self, agent: &Walker<'_>, way: Vec2, around: &Surroundings<'_>) -> Nearby {
+        let (radius, sight) = (agent.body.radius(), agent.notes.sight() * agent.diameter());
+        let (points, start) = (&mut self.points, self.fetched);
+        if points.is_empty() {
+            points.resize(4 * USUAL_POINTS, Point::default());
+        }
+        // A larger body is seen from further away.
+        let range = |other: f32| sight + 2.0 * (other.max(radius) - radius);
+        let end = around.neighbours.copy_near(agent.position + way * (SIGHT_LEAD * sight), range, points, start);
+        if points.len() < end + L::WIDTH {
+            points.resize(end + L::WIDTH, Point::default());
+        }
+        // The agent takes no notice of itself.
+        points[end..end + L::WIDTH].fill(Point { position: agent.position, data: [0; 2] });
+        self.fetched = end.next_multiple_of(L::WIDTH);
+        Nearby(start..self.fetched)
+    }
+
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
         self.len
@@ -66,16 +100,19 @@ impl Obstacles {
         self.regards[..self.len].iter().zip(&self.motions)
     }
 
-    /// Lists those that are a reason to swerve.
+    /// Those that are a reason to swerve.
     #[inline(always)]
-    pub(super) fn sift(&mut self) {
-        self.threats.resize(self.len, Default::default());
-        let mut count = 0;
-        for (&regard, &motion) in self.regards[..self.len].iter().zip(&self.motions) {
-            self.threats[count] = (regard, motion);
-            count += usize::from(regard.weight != 0.0);
-        }
-        self.threats.truncate(count);
+    pub(super) fn threats(&self) -> impl Iterator<Item = (Regard, &Motion)> {
+        let (mut first, mut bits) = (0, self.threats[0] * u64::from(self.len > 0));
+        std::iter::from_fn(move || {
+            while bits == 0 {
+                first += 64;
+                bits = if first < self.len { self.threats[first / 64] } else { return None };
+            }
+            let index = first + bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            Some((self.regards[index], &self.motions[index]))
+        })
     }
 }
 
@@ -99,29 +136,20 @@ impl View {
     #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn take<L: Lanes>(
         agent: &Walker<'_>,
-        way: Vec2,
-        bend: f32,
+        (way, bend): (Vec2, f32),
+        nearby: Nearby,
         around: &Surroundings<'_>,
         obstacles: &mut Obstacles,
     ) -> Self {
         let (radius, sight) = (agent.body.radius(), agent.notes.sight() * agent.diameter());
-        let Obstacles { points, len, motions, regards, threats } = obstacles;
-        if points.is_empty() {
-            points.resize(USUAL_POINTS, Point::default());
-            threats.reserve(USUAL_POINTS);
-        }
-        // A larger body is seen from further away.
-        let range = |other: f32| sight + 2.0 * (other.max(radius) - radius);
-        let count = around.neighbours.copy_near(agent.position + way * (SIGHT_LEAD * sight), range, points);
-        // The agent takes no notice of itself.
-        if points.len() < count + L::WIDTH {
-            points.resize(count + L::WIDTH, Point::default());
-        }
-        points[count..count + L::WIDTH].fill(Point { position: agent.position, data: [0; 2] });
-        *len = count.next_multiple_of(L::WIDTH);
-        if motions.len() < points.len() {
-            motions.resize(points.len(), Motion::default());
-            regards.resize(points.len(), Regard::default());
+        let Obstacles { points, len, motions, regards, threats, .. } = obstacles;
+        let points = &points[nearby.0];
+        *len = points.len();
+        if motions.len() < points.len() || motions.is_empty() {
+            let room = (2 * points.len()).max(USUAL_POINTS);
+            motions.resize(room, Motion::default());
+            regards.resize(room, Regard::default());
+            threats.resize(room.div_ceil(64), 0);
         }
 
         let is_pressing = agent.notes.has(Notes::HELD_UP) && agent.meets_resting();
@@ -171,6 +199,8 @@ impl View {
             let velocity = local(forward, velocity_in(motion));
             store_fields([offset.x, offset.y, velocity.x, velocity.y], &mut motions[first..]);
             store_fields([reach_squared, weight], &mut regards[first..]);
+            let earlier = if first % 64 == 0 { 0 } else { threats[first / 64] };
+            threats[first / 64] = earlier | u64::from(weight.abs().gt(0.0).to_bits()) << (first % 64);
         }
         let [count, fellows, oncoming, close_opponents] = counts;
         Self {
