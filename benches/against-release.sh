@@ -2,11 +2,11 @@
 # Times the built-in scenes in turns with a build of the last release, and prints a Markdown table: the median of the
 # rounds' mean ticks, their range, and the median of each round's ratio. Run it with nothing else running.
 #
-#   benches/against-release.sh [ROUNDS]
+#   benches/against-release.sh [ROUNDS] [OPTIONS OF `scene`, such as --simd avx2]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-release=7ee4a72 rounds=${1:-5}
+release=7ee4a72 rounds=${1:-5} options=("${@:2}")
 old=target/release-$release
 if [ ! -d "$old" ]; then
     mkdir -p "$old"
@@ -23,6 +23,7 @@ spread() { sort -g | awk '{ all[NR] = $1 } END { printf "%.3g (%.3g to %.3g)", a
 row() {
     local name=$1 means
     shift
+    set -- "$@" "${options[@]}"
     means=$(for _ in $(seq "$rounds"); do
         echo "$("$old/target/release/scene" "$@" | cut -d' ' -f1) $(target/release/scene "$@" | cut -d' ' -f1)"
     done)

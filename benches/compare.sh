@@ -33,6 +33,7 @@ echo "- Machine: $(grep -m1 'model name' /proc/cpuinfo | cut -d: -f2 | xargs), $
 echo "- Compiler: $(rustc --version)"
 echo "- Commit: $(git describe --always --dirty)"
 section "The scenes" benches/against-release.sh
+! grep -qs avx512f /proc/cpuinfo || section "The scenes, on AVX2" benches/against-release.sh 5 --simd avx2
 section "A million in the city, by job" $plain/scene city 1000000 60 90 --jobs
 section "The whole tick" with_twin crowd tick --plot target/scaling.svg
 section "ORCA" with_twin crowd orca

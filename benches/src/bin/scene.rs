@@ -20,6 +20,9 @@ struct Arguments {
     ticks: usize,
     #[arg(long)]
     threads: Option<usize>,
+    /// A SIMD back end in place of the widest
+    #[arg(long)]
+    simd: Option<throng::simd::Simd>,
     /// Add one agent of 0.15 m that runs at 15 m/s
     #[arg(long)]
     sprinter: bool,
@@ -35,6 +38,9 @@ fn main() -> Result<()> {
     let crowd = simulation.crowd_mut();
     if let Some(threads) = arguments.threads {
         crowd.set_workers(Workers::new(threads)?);
+    }
+    if let Some(simd) = arguments.simd {
+        crowd.set_simd(simd);
     }
     if arguments.sprinter {
         let squad = crowd.squads().next().context("the scene has a squad")?;
