@@ -47,9 +47,9 @@ pub enum Focus {
 )]
 #[non_exhaustive]
 pub struct LevelOfDetail {
-    /// Where agents steer every tick. With none, all steer less often.
+    /// Where agents steer as often as they need. With none, all steer less often.
     pub focus: Vec<Focus>,
-    /// Sixtieths of a second between two steerings of any other agent: 1, 2, 4 or 8. Default 4.
+    /// The fewest sixtieths of a second between two steerings of any other agent: 1, 2, 4 or 8. Default 4.
     pub interval: u32,
 }
 

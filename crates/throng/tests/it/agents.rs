@@ -174,6 +174,8 @@ fn less_detail_spares_the_focus_and_keeps_out_of_walls() {
     let full = run(None);
     assert_eq!(run(Some(LevelOfDetail::new([Focus::Rect { min: Vec2::ZERO, max: at(40.0, 40.0) }]))), full);
     let mut coarse = LevelOfDetail::new([Focus::Circle { center: Vec2::ZERO, radius: 10.0 }]);
+    coarse.interval = 1;
+    assert_eq!(run(Some(coarse.clone())), full, "less detail never means more steps");
     coarse.interval = 8;
     assert_ne!(run(Some(coarse)), full);
 }

@@ -111,8 +111,7 @@ impl<M: Model> Steps<'_, '_, M> {
                 active &= clock.is_turn(phase, free_period(body, status)) | is_quick(body) | is_crowded;
             }
             if let Some(detail) = detail {
-                let in_focus = detail.in_focus(position);
-                active = in_focus & active | !in_focus & clock.is_turn(phase, detail.interval as i32) & stirred;
+                active &= detail.in_focus(position) | clock.is_turn(phase, detail.interval as i32);
                 // A shove is for one step.
                 (stirred & is_crowded & !active)
                     .set_lanes()
