@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints the whole comparison as Markdown. Run it with nothing else running: it takes five minutes to build and four
+# Prints the whole comparison as Markdown. Run it with nothing else running: it takes five minutes to build and ten
 # to measure.
 #
 # Our code is built with no CPU flags, as users get it. On x86-64 the baselines are built for x86-64-v3, and the two
