@@ -96,6 +96,8 @@ impl Navigator {
         self.follow_edits();
         self.follow_goals(at_once);
         self.spend(first_budget, true);
+        // What was just published may be older than an edit, and must not be grown before it has been checked.
+        self.follow_edits();
         self.spend(budget, false);
         self.follow_edits();
         self.follow_goals(at_once);

@@ -164,3 +164,18 @@ fn a_group_on_open_ground_keeps_its_bearing() {
         assert!(walk(&navigator, field, from).points.iter().all(|&point| (point - at(0, 0)).dot(across).abs() < 8.0));
     }
 }
+
+#[test]
+fn a_wall_that_comes_during_the_first_build_is_heeded_by_the_growth_after_it() {
+    let mut navigator = endless(10, None);
+    set_budget(&mut navigator, 100);
+    let field = navigator.request(&lazy(ORIGIN)).unwrap();
+    navigator.demand(field, at(40, 0));
+    navigator.update();
+    assert!(navigator.is_building());
+    (-3..=3).for_each(|y| navigator.set_cost(Cell::new(5, y), Cost::BLOCKED));
+    navigator.demand(field, at(80, 0));
+    navigator.finish_builds();
+    // Four cells aside, and four back.
+    assert_eq!(navigator.sample_now(field, at(20, 0)).remaining, 28.0);
+}
