@@ -20,15 +20,23 @@ pub(crate) type Strip = (i32, i32);
 pub(crate) struct TerrainEdits(pub(crate) Vec<WallEdits>);
 
 /// The terrain as each movement meets it, by its index.
-pub(crate) fn grounds(terrain: &Terrain) -> impl Iterator<Item = &Terrain> {
+fn grounds(terrain: &Terrain) -> impl Iterator<Item = &Terrain> {
     std::iter::once(terrain).chain(terrain.movements().filter_map(|(movement, _)| terrain.for_movement(movement).ok()))
+}
+
+/// The same, and then the painted terrain for each movement that another map has done away with.
+pub(crate) fn grounds_or_painted(terrain: &Terrain) -> impl Iterator<Item = &Terrain> {
+    grounds(terrain).chain(std::iter::repeat(terrain))
 }
 
 impl TerrainEdits {
     /// Takes what it holds to be complete up to `terrain`.
     pub(crate) fn up_to(mut self, terrain: &Terrain) -> Self {
-        self.0.resize_with(grounds(terrain).count(), WallEdits::default);
-        self.0.iter_mut().zip(grounds(terrain)).for_each(|(edits, ground)| edits.seen = Some(ground.clone()));
+        self.0.resize_with(grounds(terrain).count().max(self.0.len()), WallEdits::default);
+        self.0
+            .iter_mut()
+            .zip(grounds_or_painted(terrain))
+            .for_each(|(edits, ground)| edits.seen = Some(ground.clone()));
         self
     }
 
@@ -38,13 +46,18 @@ impl TerrainEdits {
     }
 
     pub(crate) fn collect(&mut self, terrain: &Terrain) {
-        // Only another map has fewer movements. One that agents never heard of must leave no trace, as it is here only
-        // if edits happened to be collected while it existed.
-        if self.0.iter().skip(grounds(terrain).count()).any(|edits| !edits.is_new_map) {
-            self.0.clear();
-        }
-        self.0.resize_with(grounds(terrain).count(), WallEdits::default);
-        self.0.iter_mut().zip(grounds(terrain)).for_each(|(edits, ground)| edits.collect(ground));
+        let count = grounds(terrain).count();
+        self.0.resize_with(count.max(self.0.len()), WallEdits::default);
+        self.0.iter_mut().zip(grounds_or_painted(terrain)).for_each(|(edits, ground)| edits.collect(ground));
+        // A movement that agents never heard of must leave no trace, as it is here only if edits happened to be
+        // collected while it existed.
+        while self.0.len() > count && self.0.pop_if(|edits| edits.is_new_map).is_some() {}
+    }
+
+    /// Notes that agents have heard of everything.
+    pub(crate) fn clear(&mut self, terrain: &Terrain) {
+        self.0.truncate(grounds(terrain).count());
+        self.0.iter_mut().for_each(WallEdits::clear);
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
@@ -94,7 +107,7 @@ impl WallEdits {
         self.flipped.is_empty() && !self.is_new_map
     }
 
-    pub(crate) fn clear(&mut self) {
+    fn clear(&mut self) {
         self.flipped.clear();
         self.is_new_map = false;
     }

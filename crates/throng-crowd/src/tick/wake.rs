@@ -56,6 +56,7 @@ pub(super) fn run(
         } | if std::mem::take(&mut squad.turning) { TURN } else { 0 };
     }
     if mustering.is_empty() && edits.0.iter().all(WallEdits::is_empty) {
+        edits.clear(nav.terrain());
         return;
     }
     let mut areas = Vec::from_iter(edits.0.iter().flat_map(|edits| edits.areas(nav.terrain())));
@@ -65,7 +66,7 @@ pub(super) fn run(
         simd.run(Wake { chunk, statuses, clearances, bodies, areas, mustering });
     });
     for (edits, terrain) in
-        edits.0.iter().zip(edits::grounds(nav.terrain())).filter(|(edits, _)| !edits.flipped.is_empty())
+        edits.0.iter().zip(edits::grounds_or_painted(nav.terrain())).filter(|(edits, _)| !edits.flipped.is_empty())
     {
         let walks_here = |status: AgentStatus| {
             status.state() != AgentState::Linking
@@ -74,7 +75,7 @@ pub(super) fn run(
         displace(&mut agents, BuildingSite { terrain, edits }, areas, walks_here);
     }
     squads.iter_mut().for_each(|(_, squad)| squad.note_edits(areas));
-    edits.0.iter_mut().for_each(WallEdits::clear);
+    edits.clear(nav.terrain());
     squads.iter_mut().for_each(|(_, squad)| (squad.mustering, squad.recalling) = (false, false));
 }
 

@@ -21,6 +21,8 @@ use std::time::Duration;
 use player::{Log, Player};
 
 const QUICK_SEEDS: Range<u64> = 0..40;
+/// Seeds that reach rare paths: a lazy field that grows right after an edit, and another map with fewer movements.
+const RARE_SEEDS: [u64; 3] = [767, 1229, 1563];
 const CALLS: usize = 120;
 /// Far beyond what any call takes, so that only a hang reaches it.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -33,6 +35,11 @@ fn twins_agree() {
     });
     let failed: Vec<u64> = seeds.clone().filter(|&seed| !passes(seed)).collect();
     assert!(failed.is_empty(), "of the seeds {seeds:?}, these failed: {failed:?}");
+}
+
+#[test]
+fn twins_agree_on_rare_paths() {
+    assert!(RARE_SEEDS.into_iter().all(passes));
 }
 
 fn passes(seed: u64) -> bool {
