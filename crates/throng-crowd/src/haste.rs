@@ -77,6 +77,12 @@ pub(crate) struct Underway<L: Lanes> {
 }
 
 impl<L: Lanes> Underway<L> {
+    /// From how far off an indexed body that is as fast as the agent may have come within `reach` by now.
+    #[inline(always)]
+    pub(crate) fn range(self, reach: F32<L>) -> F32<L> {
+        reach + self.moved.length() * 2.0
+    }
+
     /// The nearest that an indexed body can be by now, as an offset from the agent. For the agent itself it is zero.
     #[inline(always)]
     pub(crate) fn offset_of(self, position: F32x2<L>, velocity: F32x2<L>, radius: F32<L>) -> F32x2<L> {

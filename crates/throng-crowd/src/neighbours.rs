@@ -5,14 +5,16 @@
 //! asks each class that is near. Grids only decide how fast a search is, never what it finds, so they are planned from
 //! the last step's census and are no part of the simulation's state.
 
-use crate::haste::Hastes;
+use std::ops::Range;
+
 use glam::Vec2;
-use throng_simd::{F32, F32x2, I32, Lanes, Mask, Simd, gather_fields};
-use throng_spatial::{Bounds, Candidates, CellKey, Grid, Point, SearchScratch, SpatialHash};
+use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher, Simd, gather_fields, load_fields};
+use throng_spatial::{Bounds, Candidates, CellKey, Grid, Point, SearchScratch, Sieve, Sifted, SpatialHash};
 
 use crate::agent::{Looks, Neighbour, StatusLanes};
+use crate::haste::Hastes;
 use crate::squad::Squads;
-use crate::{Body, Layers};
+use crate::{Body, Layers, Steering};
 
 /// Enough for every radius that a [`Body`] allows.
 pub(crate) const CLASSES: usize = 16;
@@ -22,8 +24,8 @@ const SMALLEST_CLASS: f32 = 0.36 / 32.0;
 const RARE: usize = 50;
 /// How many reaches agents may stray outside their grid before keys are worked out again with a better one.
 const STRAY: f32 = 8.0;
-/// How many times as wide as the search needs the cells of a sparse crowd may be.
-const WIDEST: f32 = 2.5;
+/// A crowd counts as no sparser than this many reaches from one agent to the next.
+const SPARSEST: f32 = 2.5;
 
 /// The size class of each radius.
 #[inline(always)]
@@ -129,6 +131,12 @@ pub(crate) struct LayerLanes<L: Lanes> {
 
 impl<L: Lanes> LayerLanes<L> {
     #[inline(always)]
+    pub(crate) fn load(layers: &[[u32; 2]]) -> Self {
+        let [own, mask] = load_fields(layers);
+        Self { own: own.to_bits(), mask: mask.to_bits() }
+    }
+
+    #[inline(always)]
     pub(crate) fn avoid(self, group: &Group) -> Mask<L> {
         !(self.mask & 1 << group.layer).equals(0)
     }
@@ -166,20 +174,25 @@ impl CellIndex {
     }
 
     /// Plans grids for the agents of the last census. `reach` is the search radius in contacts.
-    pub(crate) fn plan(&mut self, reach: f32, classes: usize) {
+    pub(crate) fn plan(&mut self, reach: f32, classes: usize, steering: Steering) {
         self.plans.resize(classes, None);
         self.census.classes.resize(classes, ClassCensus::default());
         let total = self.census.count();
         let common = self.census.classes.iter().filter(|class| class.count * RARE >= total);
         let searcher = common.map(|class| class.radius).fold(Body::MIN_RADIUS, f32::max);
+        // The least height of a cell, in mean distances between agents. Sifting makes light of those that are too far.
+        let (new, spacings): (fn(_, _, _) -> Result<Grid, _>, f32) = match steering {
+            Steering::Walk => (Grid::for_sifting, 1.7),
+            Steering::Swarm => (Grid::new, 1.0),
+        };
         let mut previous = None;
         for (plan, &class) in self.plans.iter_mut().zip(&self.census.classes) {
             *plan = (class.count > 0).then(|| {
                 let reach = reach * Group::MARGIN * (class.radius + searcher);
-                // A cell for each agent at most: empty cells cost time too. The limit is for dense groups far apart.
+                // Empty cells cost time too. The limit is for dense groups far apart.
                 let sparse = ((class.bounds.max - class.bounds.min).element_product() / class.count as f32).sqrt();
-                let reach = sparse.clamp(reach, WIDEST * reach);
-                let grid = Grid::new(reach, class.bounds.grown(reach), class.count).unwrap_or_default();
+                let reach = (sparse * spacings).clamp(reach, SPARSEST * spacings * reach);
+                let grid = new(reach, class.bounds.grown(reach), class.count).unwrap_or_default();
                 let grid = previous.map_or(grid, |previous| grid.after(&previous));
                 previous = Some(grid);
                 Plan { grid, reach, planned_for: class }
@@ -202,7 +215,7 @@ impl CellIndex {
 }
 
 /// The sorted agents of one layer and size class.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Group {
     hash: SpatialHash,
     census: ClassCensus,
@@ -223,30 +236,47 @@ impl Group {
     /// The agents in `area`, among others.
     #[inline(always)]
     fn runs(&self, area: Bounds) -> impl Iterator<Item = &[Point]> {
-        self.hash.runs(self.clip(area))
+        self.hash.runs(Bounds { min: area.min.max(self.census.bounds.min), max: area.max.min(self.census.bounds.max) })
     }
 
     #[inline(always)]
-    fn clip(&self, area: Bounds) -> Bounds {
-        Bounds { min: area.min.max(self.census.bounds.min), max: area.max.min(self.census.bounds.max) }
+    pub(crate) fn largest_radius(&self) -> f32 {
+        self.census.radius
     }
 
-    /// Candidates for all agents of this group within `reach` contacts of a point `lead` contacts from `position`.
+    /// Those of the `active` lanes that have some of this group's ground within `range`, along each axis.
+    #[inline(always)]
+    fn near<L: Lanes>(&self, center: F32x2<L>, range: F32<L>, active: Mask<L>) -> Mask<L> {
+        let (Bounds { min: low, max: high }, range) = (self.census.bounds, F32x2::new(range, range));
+        let (min, max) = (center - range, center + range);
+        active & max.x.ge(low.x) & max.y.ge(low.y) & min.x.le(high.x) & min.y.le(high.y)
+    }
+
+    /// The agents of this group within `range` of `center`, among many others. It is for those who do little with each.
     #[inline(always)]
     pub(crate) fn search<'a, L: Lanes>(
         &'a self,
-        (position, radius): (F32x2<L>, F32<L>),
-        lead: F32x2<L>,
-        reach: F32<L>,
+        center: F32x2<L>,
+        range: F32<L>,
         active: Mask<L>,
         scratch: &'a mut SearchScratch<L>,
     ) -> Option<Candidates<'a, L>> {
-        let contact = radius + self.census.radius;
-        let reach = F32x2::new(reach * Self::MARGIN, reach * Self::MARGIN);
-        let (min, max) = (position + (lead - reach) * contact, position + (lead + reach) * contact);
-        let Bounds { min: low, max: high } = self.census.bounds;
-        let near = active & max.x.ge(low.x) & max.y.ge(low.y) & min.x.le(high.x) & min.y.le(high.y);
-        if near.any() { Some(self.hash.candidates(min, max, near, scratch)) } else { None }
+        let range = range * Self::MARGIN;
+        let (near, range) = (self.near(center, range, active), F32x2::new(range, range));
+        if near.any() { Some(self.hash.candidates(center - range, center + range, near, scratch)) } else { None }
+    }
+
+    /// The same among few others.
+    #[inline(always)]
+    pub(crate) fn sift<'a, L: Lanes>(
+        &'a self,
+        center: F32x2<L>,
+        range: F32<L>,
+        active: Mask<L>,
+        sieve: &'a mut Sieve<L>,
+    ) -> Sifted<'a, L> {
+        let range = range * Self::MARGIN;
+        self.hash.sift(center, range, self.near(center, range, active), sieve)
     }
 }
 
@@ -266,7 +296,7 @@ impl Neighbours {
         let classes = index.plans.iter().zip(&index.census.classes).enumerate();
         for (number, (plan, &census)) in classes.filter(|(_, (_, class))| class.count > 0) {
             if self.groups.len() == self.used {
-                self.groups.push(Group::default());
+                self.groups.push(Group { hash: SpatialHash::for_sifting(), census, layer: 0 });
             }
             let group = &mut self.groups[self.used];
             (group.census, group.layer) = (census, (number / CLASSES) as u8);
@@ -280,17 +310,36 @@ impl Neighbours {
         &self.groups[..self.used]
     }
 
-    /// Rows come in about the order of the index. For the `rows` from one at `position` on, this asks for the part of
-    /// the index that lies just beyond their neighbours, which later rows will need.
-    #[inline(always)]
-    pub(crate) fn prefetch_beyond<L: Lanes>(&self, position: Vec2, rows: usize) {
-        /// An index of fewer stays in the cache.
-        const MANY: usize = 16 * 1024;
-        /// About two rows of cells, in the radii of those in them.
-        const BEYOND: f32 = 16.0;
-        for group in self.groups().iter().filter(|group| group.census.count > MANY) {
-            group.hash.prefetch_from::<L>(position + Vec2::Y * (BEYOND * group.census.radius), rows);
+    /// Rows come in about the order of the index. This lists the part of it that `rows`, of `all`, are the first to reach.
+    #[inline]
+    pub(crate) fn list_first_reached(&self, rows: Range<usize>, all: usize, ahead: &mut Prefetcher) {
+        /// How far neighbours are looked for, in radii, with something to spare for rows that are out of order.
+        const REACH: f32 = 32.0;
+        if let Some(group) = self.groups().iter().find(|group| group.census.count > all / 2) {
+            let ClassCensus { count, bounds, radius, .. } = group.census;
+            let lead = (count as f32 * (REACH * radius / (bounds.max.y - bounds.min.y)).min(1.0)) as usize;
+            let slot = |row: usize| (row as u64 * count as u64 / all as u64) as usize + lead;
+            group.hash.list_slots(slot(rows.start)..slot(rows.end), ahead);
         }
+    }
+
+    /// Those of `lanes` in which a body would be `spacing` contacts or more from every indexed agent that it avoids.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub(crate) fn vacant<L: Lanes>(
+        &self,
+        (position, radius, layers): (F32x2<L>, F32<L>, LayerLanes<L>),
+        spacing: f32,
+        mut lanes: Mask<L>,
+        sieve: &mut Sieve<L>,
+    ) -> Mask<L> {
+        for group in self.groups() {
+            let (range, asking) = ((radius + group.census.radius) * spacing, lanes & layers.avoid(group));
+            for other in group.sift(position, range, asking, sieve) {
+                let range = (radius + Looks(other.data[1]).radius()) * spacing;
+                lanes &= (other.position - position).length_squared().gt(range * range);
+            }
+        }
+        lanes
     }
 
     #[inline]
@@ -321,23 +370,6 @@ impl Avoided<'_> {
                 visit(run);
             }
         }
-    }
-
-    /// Copies the agents within range, among others, into `points` from `start` on, and returns where they end.
-    #[inline(always)]
-    pub(crate) fn copy_near(
-        &self,
-        center: Vec2,
-        range: impl Fn(f32) -> f32,
-        points: &mut Vec<Point>,
-        start: usize,
-    ) -> usize {
-        let mut end = start;
-        for group in self.groups() {
-            let area = group.clip(Bounds::around(center, range(group.census.radius) * Group::MARGIN));
-            end = group.hash.copy_runs(area, points, end);
-        }
-        end
     }
 
     /// Visits the agents within range, in no fixed order.

@@ -2,15 +2,17 @@
 
 use std::ops::Range;
 
-use bytemuck::Pod;
+use glam::Vec2;
 use throng_ecs::{Chunk, Chunking};
-use throng_simd::{F32x2, Lanes, Mask, prefetch};
+use throng_simd::{F32x2, Lanes, MAX_WIDTH, Mask, prefetch_line};
 
 use crate::error::MAX_COORDINATE;
 
-/// Few enough to share out evenly, and to stay in cache between two passes.
-pub(crate) const CHUNK_ROWS: usize = 512;
-pub(crate) const CHUNKING: Chunking = Chunking::rows(CHUNK_ROWS);
+/// Few enough rows to share out evenly.
+pub(crate) const CHUNKING: Chunking = Chunking::rows(512);
+
+/// All that this many agents read in a step stays in the cache, so asking for it ahead only costs time.
+pub(crate) const CACHED_ROWS: usize = 4 * 1024;
 
 /// How many rows ahead a streaming job asks for its columns. The CPU does not look past the end of a page by itself.
 pub(crate) const AHEAD: usize = 128;
@@ -24,8 +26,8 @@ pub(crate) fn streaming(rows: usize) -> Chunking {
 
 /// Asks for the cache line in which `value` starts.
 #[inline(always)]
-pub(crate) fn prefetch_one<L: Lanes, T: Pod>(value: &T) {
-    prefetch::<L, u8>(bytemuck::bytes_of(value), 0);
+pub(crate) fn prefetch_one<L: Lanes, T>(value: &T) {
+    prefetch_line::<L, T>(std::slice::from_ref(value), 0);
 }
 
 /// A chunk's rows a vector at a time, each with the lanes that hold an agent.
@@ -58,4 +60,12 @@ impl<L: Lanes> Iterator for Vectors<'_, L> {
 #[inline(always)]
 pub(crate) fn is_sane<L: Lanes>(vector: F32x2<L>) -> Mask<L> {
     (vector.x.abs() + vector.y.abs()).le(2.0 * MAX_COORDINATE)
+}
+
+/// The vector of each lane, for work that takes one agent at a time.
+#[inline(always)]
+pub(crate) fn by_lane<L: Lanes>(vectors: F32x2<L>) -> [Vec2; MAX_WIDTH] {
+    let mut each = [Vec2::ZERO; MAX_WIDTH];
+    vectors.store(&mut each);
+    each
 }

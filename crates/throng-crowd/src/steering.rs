@@ -4,12 +4,11 @@
 //! neighbours are met. That frees the order of rows, the grids and the sort to be whatever is fastest.
 
 use crate::haste::Underway;
-use throng_simd::{F32, F32x2, I32, Lanes, Mask};
-use throng_spatial::SearchScratch;
+use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher};
 
-use crate::CrowdSettings;
 use crate::agent::{BodyLanes, Looks};
 use crate::neighbours::{LayerLanes, Neighbours};
+use crate::{Clock, CrowdSettings};
 
 /// The share of its acceleration that a body with a turn rate has for speed, and for turning, while it does both.
 pub(crate) const IN_A_TURN: f32 = 0.7;
@@ -19,6 +18,16 @@ const SAME_PLACE_SQUARED: f32 = 1e-12;
 pub(crate) const UNIT: f32 = 16384.0;
 /// A resting agent that is slower than this share of its speed stops dead.
 const STANDSTILL: f32 = 0.01;
+
+/// What all the vectors of a chunk share.
+#[derive(Clone, Copy)]
+pub(crate) struct Pass<'a> {
+    pub(crate) settings: &'a CrowdSettings,
+    pub(crate) clock: &'a Clock,
+    pub(crate) neighbours: &'a Neighbours,
+    /// To be advanced in each round of a loop that works on what is in the cache.
+    pub(crate) ahead: &'a Prefetcher,
+}
 
 /// A vector of agents, as steering sees them.
 #[derive(Clone, Copy)]
@@ -70,13 +79,10 @@ pub(crate) struct Decision<L: Lanes> {
 pub(crate) trait Model {
     /// Whether a body with nobody close steps only as often as its stride needs.
     const IS_PACED: bool;
+    /// Working memory for its searches.
+    type Scratch<L: Lanes>: Default;
 
-    fn decide<L: Lanes>(
-        agents: &Agents<L>,
-        neighbours: &Neighbours,
-        settings: &CrowdSettings,
-        scratch: &mut SearchScratch<L>,
-    ) -> Decision<L>;
+    fn decide<L: Lanes>(agents: &Agents<L>, pass: Pass<'_>, scratch: &mut Self::Scratch<L>) -> Decision<L>;
 
     /// The share of the way to its target that the velocity goes in a sub-step.
     fn response<L: Lanes>(body: BodyLanes<L>, dt: F32<L>, settings: &CrowdSettings) -> F32<L>;
@@ -173,4 +179,15 @@ pub(crate) fn direction_and_length<L: Lanes>(vector: F32x2<L>) -> (F32x2<L>, F32
 #[inline(always)]
 pub(crate) fn flush_tiny<L: Lanes>(vector: F32x2<L>) -> F32x2<L> {
     vector + F32x2::new(2.0, 2.0) - F32x2::new(2.0, 2.0)
+}
+
+/// The direction of a vector, or zero.
+#[inline(always)]
+pub(crate) fn normalize_or_zero<L: Lanes>(vector: F32x2<L>) -> F32x2<L> {
+    vector.normalize_or(F32x2::new(0.0, 0.0))
+}
+
+#[inline(always)]
+pub(crate) fn are_equal<L: Lanes>(a: F32x2<L>, b: F32x2<L>) -> Mask<L> {
+    ((a.x - b.x).abs() + (a.y - b.y).abs()).le(0.0)
 }

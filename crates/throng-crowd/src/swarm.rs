@@ -1,12 +1,11 @@
 //! Flow plus separation, and with alignment and cohesion Reynolds' boids.
 
-use throng_simd::{F32, F32x2, I32, Lanes, Mask};
+use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher};
 use throng_spatial::{Candidates, SearchScratch};
 
 use crate::CrowdSettings;
 use crate::agent::{BodyLanes, Looks, Packed, Weight};
-use crate::neighbours::Neighbours;
-use crate::steering::{Agents, Decision, Model, SamePlace, Sum, UNIT, direction_and_length};
+use crate::steering::{Agents, Decision, Model, Pass, SamePlace, Sum, UNIT, direction_and_length};
 
 /// The push between two agents in contact, against a flow of one, when the range is long.
 const SEPARATION: f32 = 1.2;
@@ -32,6 +31,7 @@ struct Senses<L: Lanes> {
 
 impl Model for Swarm {
     const IS_PACED: bool = false;
+    type Scratch<L: Lanes> = SearchScratch<L>;
 
     #[inline(always)]
     fn response<L: Lanes>(_: BodyLanes<L>, dt: F32<L>, settings: &CrowdSettings) -> F32<L> {
@@ -39,22 +39,17 @@ impl Model for Swarm {
     }
 
     #[cfg_attr(not(unoptimised), inline(always))]
-    fn decide<L: Lanes>(
-        agents: &Agents<L>,
-        neighbours: &Neighbours,
-        settings: &CrowdSettings,
-        scratch: &mut SearchScratch<L>,
-    ) -> Decision<L> {
-        let (body, zero) = (agents.body, F32x2::new(0.0, 0.0));
+    fn decide<L: Lanes>(agents: &Agents<L>, pass: Pass<'_>, scratch: &mut SearchScratch<L>) -> Decision<L> {
+        let (body, zero, settings) = (agents.body, F32x2::new(0.0, 0.0), pass.settings);
         let (alignment, cohesion) = (body.weight(Weight::Alignment), body.weight(Weight::Cohesion));
         let resting = agents.planned.length_squared().le(0.0);
         let range = resting.select(RESTING_RANGE.min(settings.swarm_range), settings.swarm_range);
         let flocking = agents.active & !resting & (alignment + cohesion).gt(0.0);
 
         let senses = if flocking.any() {
-            sense::<L, true>(agents, neighbours, range, scratch)
+            sense::<L, true>(agents, pass, range, scratch)
         } else {
-            sense::<L, false>(agents, neighbours, range, scratch)
+            sense::<L, false>(agents, pass, range, scratch)
         };
         let push = senses.push.total() * (body.weight(Weight::Separation) * SEPARATION);
         let mut urge = agents.planned * body.weight(Weight::Flow) + push;
@@ -86,11 +81,10 @@ impl Model for Swarm {
 #[cfg_attr(not(unoptimised), inline(always))]
 fn sense<L: Lanes, const FLOCK: bool>(
     agents: &Agents<L>,
-    neighbours: &Neighbours,
+    Pass { neighbours, ahead, .. }: Pass<'_>,
     range: F32<L>,
     scratch: &mut SearchScratch<L>,
 ) -> Senses<L> {
-    let zero = F32x2::new(0.0, 0.0);
     let mut senses = Senses {
         push: Sum::new(),
         headings: Sum::new(),
@@ -102,16 +96,15 @@ fn sense<L: Lanes, const FLOCK: bool>(
     };
     for group in neighbours.groups() {
         let search = group.search(
-            (agents.position, agents.body.radius),
-            zero,
-            range,
+            agents.position,
+            range * (agents.body.radius + group.largest_radius()),
             agents.active & agents.layers.avoid(group),
             scratch,
         );
         // Two calls, so that each is compiled into a loop of its own.
         match (search, group.common_radius()) {
-            (Some(candidates), Some(radius)) => senses.meet::<FLOCK>(agents, range, candidates, Some(radius)),
-            (Some(candidates), None) => senses.meet::<FLOCK>(agents, range, candidates, None),
+            (Some(candidates), Some(radius)) => senses.meet::<FLOCK>(agents, range, (candidates, ahead), Some(radius)),
+            (Some(candidates), None) => senses.meet::<FLOCK>(agents, range, (candidates, ahead), None),
             (None, _) => {}
         }
     }
@@ -124,12 +117,13 @@ impl<L: Lanes> Senses<L> {
         &mut self,
         agents: &Agents<L>,
         range: F32<L>,
-        candidates: Candidates<'_, L>,
+        (candidates, ahead): (Candidates<'_, L>, &Prefetcher),
         common_radius: Option<F32<L>>,
     ) {
         // Those who roam have no goal either, and must keep their distance from each other.
         let resting_range = agents.looks.is_resting().select(range, range.min(RESTING_RANGE));
         for other in candidates {
+            ahead.advance::<L>();
             let (heading, looks) = (other.data[0], Looks(other.data[1]));
             let contact = agents.body.radius + common_radius.unwrap_or(looks.radius());
             let offset = other.position - agents.position;

@@ -40,17 +40,15 @@ pub(crate) fn room_at(terrain: &Terrain, position: Vec2) -> f32 {
 pub(crate) fn nearest(terrain: &Terrain, position: Vec2, reach: f32) -> Option<Contact> {
     let (low, high) = (terrain.cell_at(position - reach), terrain.cell_at(position + reach));
     let half = terrain.layout().cell_size() / 2.0;
-    let mut best = (reach * reach, None);
-    for y in low.y..=high.y {
-        for cell in (low.x..=high.x).map(|x| Cell::new(x, y)).filter(|&cell| terrain.cost(cell).is_blocked()) {
-            let offset = position - terrain.center(cell);
-            let away = (offset.abs() - half).max(Vec2::ZERO).copysign(offset);
-            if away.length_squared() < best.0 {
-                best = (away.length_squared(), Some((away, offset)));
-            }
+    let mut best = (reach * reach, Vec2::ZERO, Vec2::ZERO);
+    terrain.for_each_wall(low, high, |cell| {
+        let offset = position - terrain.center(cell);
+        let away = (offset.abs() - half).max(Vec2::ZERO).copysign(offset);
+        if away.length_squared() < best.0 {
+            best = (away.length_squared(), away, offset);
         }
-    }
-    let (away, offset) = best.1?;
+    });
+    let (_, away, offset) = Some(best).filter(|best| best.0 < reach * reach)?;
     // On the wall's very face there is no direction from its nearest point, but there is one from its middle.
     let face = if offset.x.abs() > offset.y.abs() { Vec2::new(offset.x, 0.0) } else { Vec2::new(0.0, offset.y) };
     Some(Contact { normal: away.normalize_or(face.normalize_or_zero()), distance: best.0.sqrt() })
@@ -105,6 +103,15 @@ pub(crate) fn standing_place(terrain: &Terrain, position: Vec2, radius: f32) -> 
 
 /// Where a body ends up that starts on free ground at `from` and tries to move by `step`.
 pub(crate) fn slide(terrain: &Terrain, from: Vec2, step: Vec2, radius: f32) -> Vec2 {
+    // Most who are near a wall do not touch it.
+    let (to, mut is_open) = (from + step, step.abs().max_element() + radius <= terrain.cell_size());
+    if is_open {
+        let (low, high) = (terrain.cell_at(from.min(to) - radius), terrain.cell_at(from.max(to) + radius));
+        terrain.for_each_wall(low, high, |_| is_open = false);
+    }
+    if is_open {
+        return to;
+    }
     let radius = unwedged(terrain, from, radius);
     let longest = PIECE * radius.min(terrain.layout().cell_size());
     let pieces = (step.length() / longest).ceil().max(1.0);

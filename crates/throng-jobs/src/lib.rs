@@ -30,6 +30,7 @@
 //! ```
 
 mod access;
+mod atomics;
 mod background;
 mod diagram;
 mod error;

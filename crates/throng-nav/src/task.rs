@@ -1,15 +1,17 @@
 //! Work that can stop after any number of cells and go on later, on any thread.
 //!
 //! A build is written as straight-line `async` code that reports its work to a [`Meter`]; the compiler makes the state
-//! machine. There is no executor: whoever calls [`Task::advance`] runs it. A build is a pure function of its inputs, and
+//! machine. There is no executor: whoever calls [`Claim::advance`] runs it. A build is a pure function of its inputs, and
 //! so is the total work that it reports. The navigator grants credit tick by tick and publishes on the tick on which
 //! the credit covers that total. How far the task has really got is no part of the simulation's state, so a background
 //! thread may run ahead, clones may share a task, and a snapshot holds only the inputs and the credit.
 
 use std::pin::{Pin, pin};
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, TryLockError};
 use std::task::{Context, Poll, Waker};
+
+use throng_jobs::par;
 
 /// Counts a task's work in cells, and pauses the task when it has done what was asked.
 #[derive(Clone, Default)]
@@ -19,6 +21,7 @@ pub(crate) struct Meter(Arc<Counts>);
 struct Counts {
     spent: AtomicU64,
     allowed: AtomicU64,
+    slice: AtomicU64,
 }
 
 impl Meter {
@@ -31,7 +34,13 @@ impl Meter {
         self.spent() + cells > self.0.allowed.load(Ordering::Relaxed)
     }
 
-    /// Reports work just done. The amount must follow from the task's inputs alone, never from the state of a cache.
+    /// The work that was asked for when the task last went on, if other threads may help with it, and otherwise none.
+    /// It may decide how work is done, but never how much there is.
+    pub(crate) fn shared_slice(&self) -> u64 {
+        if par::thread_count() > 1 { self.0.slice.load(Ordering::Relaxed) } else { 0 }
+    }
+
+    /// Reports work just done. The total must follow from the task's inputs alone, never from the state of a cache.
     pub(crate) async fn spend(&self, cells: u64) {
         let mut pause = self.would_pause(cells);
         self.0.spent.store(self.spent() + cells, Ordering::Release);
@@ -55,6 +64,30 @@ pub(crate) struct Task<T> {
     result: OnceLock<T>,
     /// Threads that need the task now. A thread that only works ahead stands back for them.
     waiting: AtomicU32,
+    /// Somebody has a [`Claim`].
+    is_claimed: AtomicBool,
+}
+
+/// The right to work on a task with parallel loops.
+///
+/// A thread that waits for such a loop takes other tasks meanwhile, and one of those may be the update of a clone that
+/// shares the task. If that waited for the lock, it could be waiting for itself.
+pub(crate) struct Claim<'a, T>(&'a Task<T>);
+
+impl<T> Claim<'_, T> {
+    /// Does the work that `credit` pays for.
+    pub(crate) fn advance(self, credit: u64) {
+        let task = self.0;
+        task.waiting.fetch_add(1, Ordering::Relaxed);
+        task.run(credit, true);
+        task.waiting.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+impl<T> Drop for Claim<'_, T> {
+    fn drop(&mut self) {
+        self.0.is_claimed.store(false, Ordering::Release);
+    }
 }
 
 impl<T> Task<T> {
@@ -64,16 +97,22 @@ impl<T> Task<T> {
     pub(crate) fn new<F: Future<Output = T> + Send + 'static>(work: impl FnOnce(Meter) -> F) -> Self {
         let meter = Meter::default();
         let work = Box::pin(work(meter.clone()));
-        Self { meter, work: Mutex::new(Some(work)), result: OnceLock::new(), waiting: AtomicU32::new(0) }
+        Self {
+            meter,
+            work: Mutex::new(Some(work)),
+            result: OnceLock::new(),
+            waiting: AtomicU32::new(0),
+            is_claimed: AtomicBool::new(false),
+        }
     }
 
-    /// Does the work that `credit` pays for. Returns the result and the total work if the credit covers it all.
-    pub(crate) fn advance(&self, credit: u64) -> Option<(&T, u64)> {
-        if self.is_behind(credit) {
-            self.waiting.fetch_add(1, Ordering::Relaxed);
-            self.run(credit);
-            self.waiting.fetch_sub(1, Ordering::Relaxed);
-        }
+    /// `None` while another has it.
+    pub(crate) fn claim(&self) -> Option<Claim<'_, T>> {
+        (!self.is_claimed.swap(true, Ordering::Acquire)).then(|| Claim(self))
+    }
+
+    /// The result and the total work, if it is done and `credit` covers it all.
+    pub(crate) fn result_for(&self, credit: u64) -> Option<(&T, u64)> {
         let result = self.result.get()?;
         let total = self.meter.spent();
         (total <= credit).then_some((result, total))
@@ -82,7 +121,7 @@ impl<T> Task<T> {
     /// Does one turn of work that is not due yet. Returns whether any is left.
     pub(crate) fn work_ahead(&self) -> bool {
         if self.waiting.load(Ordering::Relaxed) == 0 {
-            self.run(self.meter.spent() + Self::TURN);
+            self.run(self.meter.spent() + Self::TURN, false);
         } else {
             std::thread::yield_now();
         }
@@ -94,14 +133,21 @@ impl<T> Task<T> {
         self.result.get().is_some()
     }
 
-    fn is_behind(&self, credit: u64) -> bool {
+    pub(crate) fn is_behind(&self, credit: u64) -> bool {
         self.result.get().is_none() && self.meter.spent() <= credit
     }
 
-    fn run(&self, credit: u64) {
-        let mut work = self.work.lock().expect("a field build panicked on another thread");
+    fn run(&self, credit: u64, has_claim: bool) {
+        const PANICKED: &str = "a field build panicked on another thread";
+        let mut work = match self.work.try_lock() {
+            Ok(work) => work,
+            Err(TryLockError::WouldBlock) if !has_claim => return std::thread::yield_now(),
+            Err(TryLockError::Poisoned(_)) => panic!("{PANICKED}"),
+            Err(TryLockError::WouldBlock) => self.work.lock().expect(PANICKED),
+        };
         let Some(future) = work.as_mut().filter(|_| self.is_behind(credit)) else { return };
         self.meter.0.allowed.store(credit, Ordering::Relaxed);
+        self.meter.0.slice.store(if has_claim { credit - self.meter.spent() } else { 0 }, Ordering::Relaxed);
         if let Poll::Ready(result) = future.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
             self.result.get_or_init(|| result);
             *work = None;

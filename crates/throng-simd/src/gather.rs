@@ -91,6 +91,20 @@ impl<'a, T: Pod> Gather<'a, T> {
     }
 }
 
+impl Gather<'_, u32> {
+    /// Loads the four words that start `skip` after those aimed at, for the price of one. A lane that was aimed past
+    /// the end gets some four words of the table.
+    ///
+    /// # Panics
+    /// As [`fetch`](Self::fetch), and if the last of them is more than the margin away.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn fetch_four_after<L: Lanes>(&self, Aim(staged): &Aim<L>, skip: usize) -> [I32<L>; 4] {
+        assert!(skip + 3 < self.table.len() - self.last, "cannot skip more than the margin");
+        let [a, b, c, d] = wrap(&L::gather_windows(cast_slice(&self.table[skip..]), staged));
+        [a.to_bits(), b.to_bits(), c.to_bits(), d.to_bits()]
+    }
+}
+
 impl<L: Lanes> Default for Aim<L> {
     #[cfg_attr(not(unoptimised), inline(always))]
     fn default() -> Self {

@@ -45,6 +45,7 @@ mod gather;
 mod int;
 mod mask;
 mod memory;
+mod prefetcher;
 mod types;
 mod vector;
 
@@ -52,7 +53,9 @@ pub use backend::Lanes;
 pub use bytemuck::{self, Pod, Zeroable};
 pub use dispatch::{Kernel, Simd, SimdError};
 pub use gather::{Aim, Gather, gather_fields};
-pub use memory::{load_fields, prefetch, store_fields};
+pub use memory::{load_fields, prefetch, prefetch_line, store_fields};
+#[doc(hidden)]
+pub use prefetcher::Prefetcher;
 pub use types::{F32, I32, Mask};
 pub use vector::F32x2;
 

@@ -1,6 +1,8 @@
 //! Every back end against plain Rust arithmetic.
 
-use throng_simd::{F32, I32, Kernel, Lanes, Mask, Simd, SimdError, gather_fields, load_fields, store_fields};
+use throng_simd::{
+    Aim, F32, Gather, I32, Kernel, Lanes, Mask, Simd, SimdError, gather_fields, load_fields, store_fields,
+};
 
 const EDGES: [f32; 9] = [0.0, -0.0, 1.0, -1.0, -0.5, 1e-40, 3e38, f32::INFINITY, f32::NAN];
 
@@ -126,6 +128,34 @@ fn structs_load_store_and_gather() {
         simd.run(Structs::<2>);
         simd.run(Structs::<4>);
     }
+}
+
+struct Windows;
+
+impl Kernel for Windows {
+    type Output = ();
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let words = Vec::from_iter(100..130u32);
+        let (table, mut aim) = (Gather::with_margin(&words, 7), Aim::<L>::default());
+        let indices = [22, 0, -1, 23, 7, i32::MIN, i32::MAX, 3, 3, 12, 18, 1, 5, 9, 2, 11];
+        for (indices, skip) in indices.chunks(L::WIDTH).flat_map(|indices| [(indices, 0), (indices, 4)]) {
+            table.aim(I32::load(indices), &mut aim);
+            let fetched = table.fetch_four_after(&aim, skip);
+            for (lane, &index) in indices.iter().enumerate() {
+                let found = fetched.map(|word| word.to_array()[lane] as u32);
+                match index {
+                    0..=22 => assert_eq!(found, words[index as usize + skip..][..4]),
+                    _ => assert!(words.windows(4).any(|window| window == found)),
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn four_words_come_from_any_index_and_never_from_beyond_the_table() {
+    Simd::available().for_each(|simd| simd.run(Windows));
 }
 
 #[test]

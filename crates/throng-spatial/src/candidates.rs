@@ -10,11 +10,10 @@
 use std::fmt;
 use std::ops::Range;
 
-use glam::Vec2;
-use throng_simd::{Aim, F32x2, Gather, I32, Lanes, MAX_WIDTH, Mask, prefetch};
+use throng_simd::{Aim, F32x2, Gather, I32, Lanes, Mask, prefetch};
 
 use crate::grid::USUAL_WIDTH;
-use crate::{Bounds, Point, SpatialHash};
+use crate::{Point, SpatialHash};
 
 /// Runs walked at a time: those of a search no higher than the grid was made for.
 const RUNS: usize = 3;
@@ -203,7 +202,7 @@ impl<L: Lanes> Candidates<'_, L> {
             }
             let [min, max] = self.boxes;
             let corners = [min.x.to_array(), min.y.to_array(), max.x.to_array(), max.y.to_array()];
-            let ([a, b, c], unfinished) = wide_runs(self.hash, corners, self.unfinished, self.next_run);
+            let ([a, b, c], unfinished) = self.hash.runs_by_lane(corners, self.unfinished, self.next_run);
             (self.unfinished, self.next_run) = (unfinished, self.next_run + RUNS as u32);
             self.walk([
                 [I32::load(&a[0]), I32::load(&a[1])],
@@ -213,28 +212,6 @@ impl<L: Lanes> Candidates<'_, L> {
         }
         Some(())
     }
-}
-
-/// Three runs of each of `lanes`, as first slots and lengths, and the lanes that have more.
-#[cold]
-#[inline(never)]
-fn wide_runs(
-    hash: &SpatialHash,
-    corners: [[f32; MAX_WIDTH]; 4],
-    lanes: u32,
-    first_run: u32,
-) -> ([[[u32; MAX_WIDTH]; 2]; RUNS], u32) {
-    let (mut runs, mut unfinished) = ([[[0; MAX_WIDTH]; 2]; RUNS], 0);
-    for lane in (0..MAX_WIDTH).filter(|lane| lanes >> lane & 1 == 1) {
-        let corner = |x: usize| Vec2::new(corners[x][lane], corners[x + 1][lane]);
-        let footprint = hash.grid.footprint(Bounds { min: corner(0), max: corner(2) });
-        for (run, [starts, lengths]) in (first_run..).zip(&mut runs) {
-            let slots = hash.slots(footprint, run);
-            (starts[lane], lengths[lane]) = (slots.start, slots.end - slots.start);
-        }
-        unfinished |= u32::from(first_run + (RUNS as u32) < footprint.runs()) << lane;
-    }
-    (runs, unfinished)
 }
 
 impl<L: Lanes> Iterator for Candidates<'_, L> {

@@ -102,8 +102,19 @@ impl Grid {
     /// # Errors
     /// If `reach` is not positive and finite, or `points` is above [`MAX_POINTS`](Self::MAX_POINTS).
     pub fn new(reach: f32, bounds: Bounds, points: usize) -> Result<Self, SpatialError> {
+        Self::with_columns(CELLS_A_REACH, reach, bounds, points)
+    }
+
+    /// The same with square cells, for [`SpatialHash::sift`](crate::SpatialHash::sift). To that, a cell costs more than
+    /// a point.
+    #[doc(hidden)]
+    pub fn for_sifting(reach: f32, bounds: Bounds, points: usize) -> Result<Self, SpatialError> {
+        Self::with_columns(1.0, reach, bounds, points)
+    }
+
+    fn with_columns(cells_a_reach: f32, reach: f32, bounds: Bounds, points: usize) -> Result<Self, SpatialError> {
         // The margin keeps a search of exactly `reach` within three rows in spite of rounding.
-        let cells_a_unit = Vec2::new(CELLS_A_REACH, 1.0) / (reach * 1.002);
+        let cells_a_unit = Vec2::new(cells_a_reach, 1.0) / (reach * 1.002);
         if !(cells_a_unit.is_finite() && cells_a_unit.y > 0.0) {
             return Err(SpatialError::Reach(reach));
         }
@@ -114,7 +125,7 @@ impl Grid {
         let wrapping = Self {
             cells_a_unit,
             clamp: Bounds::around(Vec2::ZERO, COORDINATE_LIMIT),
-            stride: (table * CELLS_A_REACH as usize).isqrt() as i32 | 1,
+            stride: (table * cells_a_reach as usize).isqrt() as i32 | 1,
             origin: 0,
             wrap: table as i32 - 1,
             cells: table as u32,
@@ -168,6 +179,7 @@ impl Grid {
         self.first_key..self.first_key + self.cells
     }
 
+    #[inline]
     pub(crate) fn cell_count(&self) -> u32 {
         self.cells
     }
@@ -177,6 +189,12 @@ impl Grid {
         3 * self.stride as usize
     }
 
+    #[inline]
+    pub(crate) fn rows_a_unit(&self) -> f32 {
+        self.cells_a_unit.y
+    }
+
+    #[inline]
     pub(crate) fn stride(&self) -> i32 {
         self.stride
     }

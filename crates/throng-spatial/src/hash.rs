@@ -21,10 +21,12 @@ pub struct SpatialHash {
     pub(crate) starts: Vec<u32>,
     /// The sorted points, then [`Point::NOWHERE`].
     pub(crate) points: Vec<Point>,
+    /// The mark of each sorted point, then a margin. It is empty unless the index is for sifting.
+    pub(crate) marks: Vec<u32>,
     /// That of the last sort, for searches.
     pub(crate) simd: Simd,
-    sorter: Sorter,
-    unsorted: (Vec<CellKey>, Vec<Point>),
+    pub(crate) sorter: Sorter,
+    pub(crate) unsorted: (Vec<CellKey>, Vec<Point>),
 }
 
 impl SpatialHash {
@@ -34,6 +36,7 @@ impl SpatialHash {
             grid: Grid::default(),
             starts: vec![0; 2 + Grid::default().table_margin()],
             points: vec![Point::NOWHERE],
+            marks: Vec::new(),
             simd: Simd::SCALAR,
             sorter: Sorter::default(),
             unsorted: Default::default(),
@@ -80,7 +83,7 @@ impl SpatialHash {
         assert_eq!(keys.len(), points.len(), "each point needs one key");
         assert!(i32::try_from(keys.len()).is_ok(), "too many points for one index");
         (self.grid, self.simd) = (grid, simd);
-        self.sorter.sort(simd, &grid, (keys, points), ties, &mut self.starts, &mut self.points);
+        self.sorter.sort(simd, &grid, (keys, points), ties, &mut self.starts, (&mut self.points, &mut self.marks));
     }
 
     /// All points, in cell order. Storing particles in this order keeps the next step's memory access sequential.

@@ -27,10 +27,12 @@ mod error;
 mod grid;
 mod hash;
 mod index;
+mod marks;
 mod nearest;
 mod point;
 mod ray;
 mod runs;
+mod sieve;
 mod sort;
 mod within;
 
@@ -42,4 +44,6 @@ pub use grid::{CellKey, Grid};
 pub use hash::SpatialHash;
 pub use index::{Neighbour, Positioned, SpatialIndex};
 pub use point::Point;
+#[doc(hidden)]
+pub use sieve::{Sieve, Sifted};
 pub use throng_simd::Simd;

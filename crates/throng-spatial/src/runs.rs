@@ -1,7 +1,9 @@
 //! Searching from one place for a caller that tests many points at a time.
 
+use std::ops::Range;
+
 use glam::Vec2;
-use throng_simd::{Lanes, prefetch};
+use throng_simd::{MAX_WIDTH, Prefetcher};
 
 use crate::{Bounds, Point, SpatialHash};
 
@@ -26,43 +28,46 @@ impl SpatialHash {
         })
     }
 
-    /// Asks for `count` points from the cell at `position` on, and for their share of the cells.
+    /// Lists the part of the index that holds the points at these `slots`.
     #[doc(hidden)]
-    #[inline(always)]
-    pub fn prefetch_from<L: Lanes>(&self, position: Vec2, count: usize) {
-        let cell = self.grid.run(self.grid.footprint(Bounds::around(position, 0.0)), 0).start as usize;
-        let (slot, cells) = (self.starts[cell] as usize, count * self.starts.len() / self.points.len());
-        (slot..slot + count).step_by(L::WIDTH).for_each(|slot| prefetch::<L, _>(&self.points, slot));
-        (cell..cell + cells.min(4 * count)).step_by(L::WIDTH).for_each(|cell| prefetch::<L, _>(&self.starts, cell));
+    #[inline]
+    pub fn list_slots(&self, slots: Range<usize>, ahead: &mut Prefetcher) {
+        /// Where points are fewer, most cells are never read.
+        const MOST_CELLS_A_POINT: usize = 6;
+        let slots = slots.start..slots.end.min(self.points().len());
+        if slots.is_empty() {
+            return;
+        }
+        let cell = |slot: usize| {
+            self.grid.run(self.grid.footprint(Bounds::around(self.points[slot].position, 0.0)), 0).start as usize
+        };
+        let cells = cell(slots.start)..cell(slots.end - 1);
+        ahead.add(&self.marks, slots.clone());
+        if cells.len() <= MOST_CELLS_A_POINT * slots.len() {
+            ahead.add(&self.starts, cells);
+        }
+        ahead.add(&self.points, slots);
     }
 
-    /// Copies those slices into `buffer` from `start` on, and returns where they end. The buffer grows as needed, and
-    /// what lies beyond that end means nothing.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn copy_runs(&self, area: Bounds, buffer: &mut Vec<Point>, start: usize) -> usize {
-        /// Most runs are no longer. Copying too much costs less than a branch on each one's length.
-        const USUAL: usize = 8;
-        let (footprint, mut end) = (self.grid.footprint(area), start);
-        for run in (0..footprint.runs()).step_by(if self.grid.may_wrap() { 1 } else { 2 }) {
-            let slots = self.slots(footprint, run);
-            let (first, count) = (slots.start as usize, slots.len());
-            if buffer.len() < end + count + USUAL {
-                buffer.resize(2 * (end + count + USUAL), Point::default());
+    /// `N` runs of the box of each of `lanes`, as first slots and lengths, and the lanes that have more.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn runs_by_lane<const N: usize>(
+        &self,
+        corners: [[f32; MAX_WIDTH]; 4],
+        lanes: u32,
+        first_run: u32,
+    ) -> ([[[u32; MAX_WIDTH]; 2]; N], u32) {
+        let (mut runs, mut unfinished) = ([[[0; MAX_WIDTH]; 2]; N], 0);
+        for lane in (0..MAX_WIDTH).filter(|lane| lanes >> lane & 1 == 1) {
+            let corner = |x: usize| Vec2::new(corners[x][lane], corners[x + 1][lane]);
+            let footprint = self.grid.footprint(Bounds { min: corner(0), max: corner(2) });
+            for (run, [starts, lengths]) in (first_run..).zip(&mut runs) {
+                let slots = self.slots(footprint, run);
+                (starts[lane], lengths[lane]) = (slots.start, slots.end - slots.start);
             }
-            // Not as one copy of either length, which would be a call.
-            let copied = match (self.points[first..].first_chunk::<USUAL>(), buffer[end..].first_chunk_mut()) {
-                (Some(points), Some(room)) => {
-                    *room = *points;
-                    USUAL
-                }
-                _ => 0,
-            };
-            if count > copied {
-                buffer[end + copied..end + count].copy_from_slice(&self.points[first + copied..first + count]);
-            }
-            end += count;
+            unfinished |= u32::from(first_run + (N as u32) < footprint.runs()) << lane;
         }
-        end
+        (runs, unfinished)
     }
 }

@@ -1,8 +1,8 @@
 //! Searches against a test of every pair.
 
 use throng_jobs::Workers;
-use throng_simd::{F32x2, Kernel, Lanes, Mask, Simd};
-use throng_spatial::{Bounds, Point, SearchScratch, SpatialError, SpatialHash, Vec2};
+use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Simd};
+use throng_spatial::{Bounds, CellKey, Grid, Point, SearchScratch, Sieve, SpatialError, SpatialHash, Vec2};
 
 struct LaneSearch<'a>(&'a SpatialHash, &'a [Vec2], f32);
 
@@ -23,6 +23,45 @@ impl Kernel for LaneSearch<'_> {
             }
         }
         found
+    }
+}
+
+/// Each center has a radius of its own. Returns all that each is given.
+struct Sift<'a>(&'a SpatialHash, &'a [Vec2], &'a [f32]);
+
+impl Kernel for Sift<'_> {
+    type Output = Vec<Vec<usize>>;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Vec<Vec<usize>> {
+        let Self(hash, centers, radii) = self;
+        let (mut found, mut sieve) = (vec![Vec::new(); centers.len()], Sieve::default());
+        for first in (0..centers.len()).step_by(L::WIDTH) {
+            let (here, radius) = (F32x2::<L>::load(&centers[first..]), F32::load(&radii[first..]));
+            let active = Mask::from_bits((1 << L::WIDTH.min(centers.len() - first)) - 1);
+            for other in hash.sift(here, radius * 1.001, active, &mut sieve) {
+                // A lane that has run out has no data.
+                for lane in other.data[1].gt(0).set_lanes() {
+                    found[first + lane].push(other.data[0].to_array()[lane] as usize);
+                }
+            }
+        }
+        found
+    }
+}
+
+struct Keys<'a>(Grid, &'a [Vec2]);
+
+impl Kernel for Keys<'_> {
+    type Output = Vec<CellKey>;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Vec<CellKey> {
+        let mut keys = vec![CellKey::SKIP; self.1.len()];
+        for (positions, keys) in self.1.chunks(L::WIDTH).zip(keys.chunks_mut(L::WIDTH)) {
+            self.0.keys(F32x2::<L>::load(positions)).store(keys);
+        }
+        keys
     }
 }
 
@@ -76,10 +115,40 @@ fn searches_find_exactly_what_brute_force_finds() {
                 let mut found: Vec<usize> = hash.inside(area).map(|point| point.index()).collect();
                 found.sort_unstable();
                 assert_eq!(found, matching(&|at| area.contains(at)), "{name}: box of {radius}");
-                let mut copied = vec![Point::default()];
-                let end = hash.copy_runs(area, &mut copied, 1);
-                let runs = hash.runs(area).flatten().map(|point| point.index());
-                assert!(copied[1..end].iter().map(|point| point.index()).eq(runs), "{name}: copy of {radius}");
+            }
+        }
+    }
+}
+
+#[test]
+fn sifting_gives_each_point_in_a_disc_once_and_few_others() {
+    let (workers, mut hash, mut rng) =
+        (Workers::new(3).unwrap(), SpatialHash::for_sifting(), fastrand::Rng::with_seed(9));
+    for ((name, positions), reach) in clouds().into_iter().zip([1.0, 0.7, 3.0].into_iter().cycle()) {
+        let bounds = positions.iter().fold(Bounds::EMPTY, |all, &at| all.union(Bounds { min: at, max: at }));
+        let grid = Grid::for_sifting(reach, bounds, positions.len()).unwrap();
+        let points =
+            Vec::from_iter((0..).zip(&positions).map(|(index, &position)| Point { position, data: [index, 1] }));
+        let keys = Simd::detect().run(Keys(grid, &positions));
+        workers.install(|| hash.sort(Simd::detect(), grid, &keys, &points));
+        for (largest, searches) in [(0.0, 50), (1.0, 400), (6.0, 100), (70.0, 20), (1e7, 3)] {
+            let centers = Vec::from_iter(positions.iter().rev().take(searches).copied().chain([Vec2::ONE]));
+            let radii = Vec::from_iter(centers.iter().map(|_| largest * rng.f32().sqrt()));
+            for simd in Simd::available() {
+                let (mut inside, mut given) = (0, 0);
+                for (search, mut found) in simd.run(Sift(&hash, &centers, &radii)).into_iter().enumerate() {
+                    let is_inside = |&index: &usize| {
+                        positions[index].distance_squared(centers[search]) <= radii[search] * radii[search]
+                    };
+                    given += found.len();
+                    found.retain(is_inside);
+                    found.sort_unstable();
+                    inside += found.len();
+                    assert!(found.into_iter().eq((0..positions.len()).filter(is_inside)), "{name}, {largest}, {simd}");
+                }
+                if name == "round the origin" {
+                    assert!(given * 10 <= inside * 11, "{given} for {inside} within {largest}");
+                }
             }
         }
     }

@@ -253,11 +253,6 @@ impl Body {
         self.turn_rate().map_or(1e9, |rate| rate * RADIANS_A_DEGREE)
     }
 
-    #[inline]
-    pub(crate) fn seconds_to_stop(self) -> f32 {
-        self.speed() / self.acceleration()
-    }
-
     /// How long its velocity lags behind its target.
     pub(crate) fn seconds_to_respond(self) -> f32 {
         1.0 / (self.haste() * RESPONSE.0).max(RESPONSE.1)
@@ -346,6 +341,17 @@ impl<L: Lanes> BodyLanes<L> {
     #[inline(always)]
     pub(crate) fn has_turn_rate(self) -> Mask<L> {
         self.acceleration.lt(0.0)
+    }
+
+    /// As [`Body::is_nimble`].
+    #[inline(always)]
+    pub(crate) fn is_nimble(self) -> Mask<L> {
+        (self.speed * self.speed).le(self.radius * 2.0 * self.acceleration)
+    }
+
+    #[inline(always)]
+    pub(crate) fn seconds_to_stop(self) -> F32<L> {
+        self.speed / self.acceleration()
     }
 
     /// The turn rate, in the lanes that have one.

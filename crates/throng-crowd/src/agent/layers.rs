@@ -2,9 +2,9 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
-use throng_simd::{F32, I32, Lanes};
+use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 
-use super::Packed;
+use super::{Packed, way_in};
 
 /// What an agent learned of the walls at its last look, and where it stood then.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -29,6 +29,13 @@ impl Clearance {
 pub(crate) struct Intent {
     pub(crate) desired: Packed,
     pub(crate) planned: Packed,
+}
+
+/// That of one agent a lane, still packed.
+#[derive(Clone, Copy)]
+pub(crate) struct IntentLanes<L: Lanes> {
+    pub(crate) desired: I32<L>,
+    pub(crate) planned: I32<L>,
 }
 
 /// The output of the step layer. The velocity follows it in every sub-step, also in those without a step.
@@ -80,7 +87,7 @@ impl Notes {
     /// The direction in which it wants to go, as two signed numbers of six bits.
     pub(super) const WAY: u32 = !0 << 20;
     pub(super) const WAY_STEPS: f32 = 31.0;
-    /// The range of [`sight`](Self::sight).
+    /// The range of [`NotesLanes::sight`].
     pub(crate) const SIGHTS: (f32, f32) = (2.0, 480.0);
 
     #[inline]
@@ -117,13 +124,8 @@ impl Notes {
     }
 
     #[inline]
-    pub(crate) fn set_conflict(&mut self, level: u32) {
-        self.put(Self::CONFLICT, level.min(7) << 3);
-    }
-
-    #[inline]
-    pub(crate) fn lot(self) -> u32 {
-        self.0 & Self::LOT
+    pub(crate) fn end_conflict(&mut self) {
+        self.put(Self::CONFLICT, 0);
     }
 
     #[inline]
@@ -144,22 +146,60 @@ impl Notes {
             count.min(Self::MOST_LINGERING) << Self::LINGERING_SHIFT,
         );
     }
+}
 
-    /// The radius of the ground that the plan looks at, in the body's own diameters.
-    #[inline]
-    pub(crate) fn sight(self) -> f32 {
-        f32::from_bits(Self::SIGHTS.0.to_bits() + ((self.0 & Self::SIGHT) >> Self::SIGHT_SHIFT << 20))
+/// The notes of one agent a lane.
+#[derive(Clone, Copy)]
+pub(crate) struct NotesLanes<L: Lanes>(pub(crate) I32<L>);
+
+impl<L: Lanes> NotesLanes<L> {
+    #[inline(always)]
+    pub(crate) fn has(self, flag: u32) -> Mask<L> {
+        (self.0 & flag as i32).gt(0)
     }
 
     #[inline(always)]
-    pub(crate) fn sight_lanes<L: Lanes>(notes: I32<L>) -> F32<L> {
-        F32::from_bits(((notes & Self::SIGHT as i32) << (20 - Self::SIGHT_SHIFT)) + Self::SIGHTS.0.to_bits() as i32)
+    pub(crate) fn set(&mut self, flag: u32, on: Mask<L>) {
+        self.put(flag, on.select_i32(flag as i32, 0));
+    }
+
+    #[inline(always)]
+    fn put(&mut self, mask: u32, bits: I32<L>) {
+        self.0 = self.0 & !mask as i32 | bits & mask as i32;
+    }
+
+    #[inline(always)]
+    pub(crate) fn way(self) -> F32x2<L> {
+        way_in(self.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_way(&mut self, direction: F32x2<L>) {
+        let steps = direction * Notes::WAY_STEPS + F32x2::new(32.5, 32.5);
+        self.put(Notes::WAY, (steps.x.truncate() - 32) << 26 | ((steps.y.truncate() - 32) & 63) << 20);
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_conflict(&mut self, level: I32<L>) {
+        self.put(Notes::CONFLICT, level.min(7) << 3);
+    }
+
+    #[inline(always)]
+    pub(crate) fn lot(self) -> I32<L> {
+        self.0 & Notes::LOT as i32
+    }
+
+    /// The radius of the ground that the plan looks at, in the body's own diameters.
+    #[inline(always)]
+    pub(crate) fn sight(self) -> F32<L> {
+        let above = (self.0 & Notes::SIGHT as i32) << (20 - Notes::SIGHT_SHIFT);
+        F32::from_bits(above + Notes::SIGHTS.0.to_bits() as i32)
     }
 
     /// Keeps it to the nearest sixteenth or so.
-    #[inline]
-    pub(crate) fn set_sight(&mut self, diameters: f32) {
-        let above = diameters.clamp(Self::SIGHTS.0, Self::SIGHTS.1).to_bits() - Self::SIGHTS.0.to_bits();
-        self.put(Self::SIGHT, (above + (1 << 19)) >> 20 << Self::SIGHT_SHIFT);
+    #[inline(always)]
+    pub(crate) fn set_sight(&mut self, diameters: F32<L>) {
+        let above = diameters.clamp(Notes::SIGHTS.0, Notes::SIGHTS.1).to_bits() - Notes::SIGHTS.0.to_bits() as i32;
+        self.put(Notes::SIGHT, (above + (1 << 19)) >> 20 << Notes::SIGHT_SHIFT);
     }
 }

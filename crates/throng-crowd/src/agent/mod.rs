@@ -15,7 +15,7 @@ pub(crate) use appearance::{ALIKE, Looks, Neighbour, motion_word, velocity_in, w
 pub use body::{Body, Weights};
 pub(crate) use body::{BodyLanes, Weight};
 pub use knockback::Knockback;
-pub(crate) use layers::{Clearance, Gait, Intent, Mark, Notes};
+pub(crate) use layers::{Clearance, Gait, Intent, IntentLanes, Mark, Notes, NotesLanes};
 pub(crate) use packed::Packed;
 pub(crate) use status::StatusLanes;
 pub use status::{AgentState, AgentStatus};

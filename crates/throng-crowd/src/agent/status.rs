@@ -134,14 +134,6 @@ impl AgentStatus {
         self.0 = if on { self.0 | flags } else { self.0 & !flags };
     }
 
-    /// Clears a flag, and tells whether it was set.
-    #[inline]
-    pub(crate) fn take(&mut self, flag: u32) -> bool {
-        let was_set = self.has(flag);
-        self.set(flag, false);
-        was_set
-    }
-
     /// For about how many looks at the field the agent has made no headway.
     #[inline]
     pub(crate) fn stall(self) -> u32 {
@@ -178,6 +170,44 @@ impl<L: Lanes> StatusLanes<L> {
     #[inline(always)]
     pub(crate) fn has(self, flag: u32) -> Mask<L> {
         (self.0 & flag as i32).gt(0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn store_all(self, statuses: &mut [AgentStatus]) {
+        self.0.store(statuses);
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, flags: u32, on: Mask<L>) {
+        self.0 = on.select_i32(self.0 | flags as i32, self.0 & !flags as i32);
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self, flags: u32, lanes: Mask<L>) {
+        self.0 = lanes.select_i32(self.0 & !flags as i32, self.0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_steady(self) -> Mask<L> {
+        self.has(AgentStatus::STEADY) & self.is_walking()
+    }
+
+    /// Has `lanes` go back to an `earlier` status.
+    #[inline(always)]
+    pub(crate) fn take_back(&mut self, lanes: Mask<L>, earlier: Self) {
+        self.0 = lanes.select_i32(earlier.0, self.0);
+    }
+
+    /// As [`AgentStatus::stall`].
+    #[inline(always)]
+    pub(crate) fn stall(self) -> I32<L> {
+        self.0 >> STALL_SHIFT & AgentStatus::MAX_STALL as i32
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_stall(&mut self, looks: I32<L>) {
+        let most = AgentStatus::MAX_STALL as i32;
+        self.0 = self.0 & !(most << STALL_SHIFT) | looks.gt(most).select_i32(most - 7, looks) << STALL_SHIFT;
     }
 
     /// Moving or stuck.

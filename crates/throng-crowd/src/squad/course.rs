@@ -29,6 +29,9 @@ impl Lead {
     }
 }
 
+/// A lead, and the field that the navigator should be asked to build at its place.
+pub(crate) type Reading = (Lead, Option<FieldId>);
+
 /// The fields of [`Lead::Toward`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Way {
@@ -77,6 +80,13 @@ impl<'a> Course<'a> {
         if let Lead::Toward { direction, .. } = self.read(place).0 { Some(direction) } else { None }
     }
 
+    /// The same to within a few degrees, for less.
+    #[inline]
+    pub(crate) fn rough_direction_at(&self, place: Vec2) -> Option<Vec2> {
+        let in_full = || if walls::is_free(self.ground, place) { self.direction_at(place) } else { None };
+        self.sampler.cell_direction(place).or_else(in_full)
+    }
+
     /// The link that the way takes within `distance`, if it takes one.
     pub(crate) fn crossing(&self, place: Vec2, distance: f32) -> Option<Crossing> {
         let by_stopgap = || self.nav.sampler(self.stopgap?).crossing(place, distance);
@@ -94,9 +104,13 @@ impl<'a> Course<'a> {
         self.is_smooth
     }
 
-    /// The lead, and the field that the navigator should be asked to build here.
-    #[inline]
-    pub(crate) fn read(&self, position: Vec2) -> (Lead, Option<FieldId>) {
+    pub(crate) fn read(&self, position: Vec2) -> Reading {
+        self.read_in_line(position)
+    }
+
+    /// The same, for the one loop that makes most reads.
+    #[inline(always)]
+    pub(crate) fn read_in_line(&self, position: Vec2) -> Reading {
         let sample = self.sampler.sample(position);
         let lead = match sample.status {
             Status::Direction | Status::AtGoal | Status::AtLink => Lead::Toward {
@@ -112,7 +126,7 @@ impl<'a> Course<'a> {
     }
 
     #[cold]
-    fn read_stopgap(&self, position: Vec2) -> Option<(Lead, Option<FieldId>)> {
+    fn read_stopgap(&self, position: Vec2) -> Option<Reading> {
         Some(Self::of_field(self.stopgap?, self.nav, self.ground).read(position))
     }
 }

@@ -12,7 +12,7 @@ use glam::Vec2;
 use throng_nav::{FieldId, FieldKind, Layout, MovementId, Navigator, Place, Terrain};
 use throng_spatial::Bounds;
 
-pub(crate) use course::{Course, Lead, Way};
+pub(crate) use course::{Course, Lead, Reading, Way};
 pub use formation::{Formation, FormationShape};
 #[cfg(feature = "serde")]
 pub(crate) use lures::Lure;

@@ -8,7 +8,7 @@ use throng_simd::{F32, F32x2, I32, Kernel, Lanes, Mask, Simd, load_fields, prefe
 use throng_spatial::{Bounds, CellKey, Point};
 
 use super::stir::Stir;
-use crate::agent::{BodyLanes, Clearance, IsAgent, Looks, Notes, Packed, StatusLanes, motion_word};
+use crate::agent::{BodyLanes, Clearance, IsAgent, Looks, Notes, NotesLanes, Packed, StatusLanes, motion_word};
 use crate::neighbours::{CLASSES, CellIndex, Census, ClassCensus, Plan, SquadLayers, class_of};
 use crate::respawn::{self, Respawns};
 use crate::rows::{AHEAD, is_sane, streaming, vectors};
@@ -67,7 +67,7 @@ pub(super) fn run(
     };
     // The second round is planned from this step's own census, so its grids hold.
     for _ in 0..2 {
-        index.plan(reach, classes);
+        index.plan(reach, classes, settings.steering);
         index.census.reset(classes);
         pass(&mut index, None);
         if stir.mark(&index, newcomers.clone(), reach + lead) {
@@ -102,6 +102,11 @@ impl Kernel for Index<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self) {
         let (positions, velocities, headings, bodies, clearances, notes, statuses) = self.columns;
+        // Columns that are known to be of one length share their checks.
+        let len = statuses.len();
+        let (positions, velocities, bodies, notes) =
+            (&positions[..len], &velocities[..len], &bodies[..len], &notes[..len]);
+        let (all_keys, points) = (&mut self.keys[..len], &mut self.points[..len]);
         let mut tally = Tally::<L>::new(0);
         let (mut haste, mut sight) = (F32::splat(0.0), F32::splat(0.0));
         for (row, enabled) in vectors::<L>(self.chunk) {
@@ -118,8 +123,8 @@ impl Kernel for Index<'_> {
                 prefetch::<L, _>(velocities, row + AHEAD);
                 prefetch::<L, _>(notes, row + AHEAD);
                 prefetch::<L, _>(bodies, row + AHEAD);
-                prefetch::<L, _>(self.keys, row + AHEAD);
-                prefetch::<L, _>(self.points, row + AHEAD);
+                prefetch::<L, _>(all_keys, row + AHEAD);
+                prefetch::<L, _>(points, row + AHEAD);
             }
             let mut keys = I32::splat(CellKey::SKIP.0 as i32);
             let chosen = match self.sleepers {
@@ -135,7 +140,7 @@ impl Kernel for Index<'_> {
                         continue;
                     }
                     status.update(AgentStatus::STIRRED, asleep, stirred, &mut statuses[row..]);
-                    keys = I32::load(&self.keys[row..]);
+                    keys = I32::load(&all_keys[row..]);
                     asleep & seen
                 }
             };
@@ -147,7 +152,7 @@ impl Kernel for Index<'_> {
                 };
                 let looks = Looks::new(body, status, notes).0;
                 let point = [position.x, position.y, F32::from_bits(motion), F32::from_bits(looks)];
-                store_fields(point, &mut self.points[row..]);
+                store_fields(point, &mut points[row..]);
                 let own = body.speed / body.radius;
                 let is_hasty = chosen & own.gt(BRISK);
                 haste = (chosen & !is_hasty).select(haste.max(own), haste);
@@ -155,7 +160,7 @@ impl Kernel for Index<'_> {
                     let own = own.to_array();
                     is_hasty.set_lanes().for_each(|lane| self.census.hastes.add(own[lane]));
                 }
-                sight = chosen.select(sight.max(Notes::sight_lanes(notes) * body.radius), sight);
+                sight = chosen.select(sight.max(NotesLanes(notes).sight() * body.radius), sight);
 
                 let (classes, mut left) =
                     (class_of(body.radius) + (self.layers.of(status).own << CLASSES.ilog2()), chosen);
@@ -176,7 +181,7 @@ impl Kernel for Index<'_> {
                     left &= !members;
                 }
             }
-            keys.store(&mut self.keys[row..]);
+            keys.store(&mut all_keys[row..]);
         }
         tally.add_to(self.census);
         self.census.hastes.add(haste.reduce_max());

@@ -5,6 +5,7 @@ use throng_ecs::{Entity, IncludeDisabled, Pool, Query, World};
 use throng_jobs::par::{self, Batch};
 use throng_jobs::{Local, Res, ResMut};
 use throng_nav::Navigator;
+use throng_simd::Simd;
 
 use crate::agent::{AgentBundle, Home, new_agent};
 use crate::clock::BEATS_A_SECOND;
@@ -36,7 +37,7 @@ pub(super) struct Scratch {
 pub(super) fn run(
     (mut world, pool, mut nav): (ResMut<World>, Res<AgentPool>, ResMut<Navigator>),
     (mut reports, mut squads, mut respawns): (ResMut<Reports>, ResMut<Squads>, ResMut<Respawns>),
-    (neighbours, clock, mut log): (Res<Neighbours>, Res<Clock>, ResMut<Tick>),
+    (neighbours, clock, simd, mut log): (Res<Neighbours>, Res<Clock>, Res<Simd>, ResMut<Tick>),
     scratch: Local<Scratch>,
 ) {
     let Scratch { placed, respawned, requests, successors, leavers } = scratch.into_inner();
@@ -47,7 +48,7 @@ pub(super) fn run(
     leavers.reserve(USUAL_REPORTS);
 
     // Before the queue grows: only those who were in it at the start of the step had the sleepers near them stirred.
-    respawns.place((nav.terrain(), &squads), &neighbours, clock.seed(), placed);
+    respawns.place((nav.terrain(), &squads), (&neighbours, *simd), clock.seed(), placed);
     for (waiting, place) in placed.drain(..) {
         match world
             .acquire(*pool, new_agent(AgentStatus::new(waiting.squad.index()), waiting.body, place, waiting.home))

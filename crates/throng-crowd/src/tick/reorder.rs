@@ -2,8 +2,8 @@
 //!
 //! Sorting, searching and field look-ups are all fastest when neighbours on the ground are neighbours in memory. No
 //! result depends on the order of rows, so this job does whatever pays: a small window, moving on by half its length,
-//! mends the slow drift of a walking crowd, and all rows are sorted only when a sample finds them shuffled, or most of
-//! a large crowd has gone.
+//! mends the slow drift of a walking crowd, and all rows are sorted only when a sample finds them shuffled or in several
+//! layers, or most of a large crowd has gone.
 
 use throng_ecs::{RowSorter, World};
 use throng_jobs::{Local, Res, ResMut};
@@ -15,28 +15,37 @@ use crate::neighbours::CellIndex;
 
 /// This many rows stay in cache in any order.
 const LEAST_WINDOW: usize = 2048;
+/// A window holds one row in this many.
+const WINDOWS: usize = 64;
 /// Windows cover one row in this many each step.
-const SWEEP: usize = 64;
+const SWEEP: usize = 128;
 /// From this many agents on, gaps are closed by a sort.
 const MANY: usize = 16 * 1024;
 const SAMPLES: usize = 128;
 /// Rows count as shuffled if one sample in this many comes after the row that is a window further on.
 const SHUFFLED: usize = 8;
+/// And as layered if as many lie that share of all rows from their place, as when squads that share the ground were
+/// spawned one after another. It is looked into once in this many steps.
+const LAYERS_CHECK: usize = 32;
 /// Steps from one sort of all rows to the next, at least.
 const REST: usize = 200;
 
 #[derive(Default)]
 pub(super) struct Reorder {
     sorter: RowSorter,
-    next_row: usize,
+    /// Windows since the first row. They go there and back, as one way carries a stray row only half a window.
+    windows: usize,
     /// Rows that windows are owed.
     credit: usize,
     resting: usize,
+    steps: usize,
+    /// How many samples were out of place just after all rows were sorted, as each archetype is a layer for good.
+    always_misplaced: usize,
 }
 
 pub(super) fn run(mut world: ResMut<World>, (index, pool): (Res<CellIndex>, Res<AgentPool>), state: Local<Reorder>) {
     let (keys, state) = (&index.keys[..], state.into_inner());
-    let window = (keys.len() / SWEEP / 128 * 128).max(LEAST_WINDOW);
+    let window = (keys.len() / WINDOWS / 128 * 128).max(LEAST_WINDOW);
     let key = |row: usize| keys.get(row).unwrap_or(&CellKey::SKIP).0;
     if (index.census.count() + index.census.asleep) * 2 < keys.len() {
         // Filling gaps from the end is quicker, but takes one thread and shuffles the rows.
@@ -52,18 +61,51 @@ pub(super) fn run(mut world: ResMut<World>, (index, pool): (Res<CellIndex>, Res<
     }
     state.resting = state.resting.saturating_sub(1);
     state.credit += keys.len() / SWEEP;
-    if state.resting == 0 && is_shuffled(keys, window) {
+    if state.resting == REST - 1 {
+        state.always_misplaced = misplaced(keys);
+    }
+    let is_layered = || misplaced(keys).saturating_sub(state.always_misplaced) * SHUFFLED > SAMPLES;
+    let is_checked = state.steps.is_multiple_of(LAYERS_CHECK);
+    state.steps += 1;
+    if state.resting == 0 && (is_shuffled(keys, window) || is_checked && is_layered()) {
         // A sorter of its own, so that its large scratch is freed again.
         world.sort_rows::<(), IsAgent>(.., key, &mut RowSorter::default());
         state.resting = REST;
     } else if state.credit >= window {
-        let first = if state.next_row + window / 2 < keys.len() { state.next_row } else { 0 };
+        let last = (keys.len() - window).div_ceil(window / 2);
+        state.windows = (state.windows + 1) % (2 * last).max(1);
+        let first = state.windows.min(2 * last - state.windows) * (window / 2);
         world.sort_rows::<(), IsAgent>(first..first + window, key, &mut state.sorter);
-        (state.next_row, state.credit) = (first + window / 2, 0);
+        state.credit = 0;
     }
 }
 
 fn is_shuffled(keys: &[CellKey], window: usize) -> bool {
     let pairs = keys.iter().zip(&keys[window..]).step_by(keys.len() / SAMPLES);
     pairs.filter(|&(first, second)| first > second && *first != CellKey::SKIP).count() * SHUFFLED > SAMPLES
+}
+
+/// How many samples are far from where a sort would put them.
+fn misplaced(keys: &[CellKey]) -> usize {
+    let mut samples = [(CellKey::SKIP, 0); SAMPLES];
+    let indexed = keys.iter().step_by(keys.len() / SAMPLES).filter(|&&key| key != CellKey::SKIP);
+    let count =
+        samples.iter_mut().zip(indexed.enumerate()).map(|(sample, (place, &key))| *sample = (key, place)).count();
+    samples[..count].sort_unstable();
+    samples[..count].iter().enumerate().filter(|&(rank, &(_, place))| rank.abs_diff(place) * SHUFFLED > count).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn squads_that_are_each_in_order_count_as_misplaced() {
+        let layers = |count: u32| Vec::from_iter((0..40_000).map(|row| CellKey(row * count % 40_000)));
+        assert_eq!(misplaced(&layers(1)), 0);
+        for count in [2, 4, 7] {
+            assert!(!is_shuffled(&layers(count)[..], 256));
+            assert!(misplaced(&layers(count)) * SHUFFLED > SAMPLES, "{count} layers");
+        }
+    }
 }

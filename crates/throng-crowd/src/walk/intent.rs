@@ -5,10 +5,14 @@
 
 use glam::Vec2;
 use throng_nav::Terrain;
+use throng_simd::{F32, F32x2, Lanes};
 
+use super::frame::{to_local, to_world};
+use super::plan::bends::BENT;
 use super::walker::Walker;
-use crate::agent::{Clearance, Packed};
+use crate::agent::{Clearance, IntentLanes, NotesLanes, Packed};
 use crate::squad::{Course, Lead};
+use crate::steering::normalize_or_zero;
 use crate::{AgentState, Body, CrowdSettings, walls};
 
 /// An agent starts to turn from a wall at this many radii from its centre.
@@ -92,7 +96,7 @@ pub(super) fn pace_for_bends(
 }
 
 /// Takes note of the walls and the ground, and returns the desired velocity that they leave.
-#[inline]
+#[inline(always)]
 pub(super) fn heed_ground(
     agent: &mut Walker<'_>,
     mut desired: Vec2,
@@ -124,6 +128,21 @@ pub(super) fn heed_ground(
         desired /= 1.0 + settings.terrain_slowdown * (cost - 1.0);
     }
     desired
+}
+
+/// Stores a desired velocity. Until the next plan, the planned one differs from it as it did from the last.
+#[inline(always)]
+pub(crate) fn desire<L: Lanes>(desired: F32x2<L>, intent: &mut IntentLanes<L>, notes: &mut NotesLanes<L>) {
+    let (before, packed) = (Packed::unpack_lanes(intent.desired), Packed::pack_lanes(desired));
+    let keeps_on = !intent.planned.equals(intent.desired) & before.dot(desired).gt(0.0);
+    let change = to_local(Packed::unpack_lanes(intent.planned), before) * (F32::splat(1.0) / before.length_squared());
+    let changed = Packed::pack_lanes(to_world(change.clamp_length_max(1.0), desired));
+    *intent = IntentLanes { desired: packed, planned: keeps_on.select_i32(changed, packed) };
+    // So does the way, which a plan may have kept wide of a bend.
+    let keeps_way = keeps_on & before.dot(desired).ge(before.length() * BENT * desired.length());
+    let mut turned = *notes;
+    turned.set_way(normalize_or_zero(desired));
+    notes.0 = keeps_way.select_i32(notes.0, turned.0);
 }
 
 /// Turns a velocity along a wall, which the field, made for a point, would graze.

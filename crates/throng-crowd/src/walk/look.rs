@@ -9,9 +9,9 @@ use super::plan::bends;
 use super::progress;
 use super::settle::{self, Rest, Verdict};
 use super::walker::{Surroundings, Walker};
-use crate::agent::{Intent, Notes, Packed};
+use crate::agent::{Intent, Notes};
 use crate::reports::Outbox;
-use crate::squad::{Course, Lead, Member, Site, Squad, Way};
+use crate::squad::{Course, Lead, Member, Reading, Site, Squad, Way};
 use crate::{AgentState, AgentStatus, Event, EventKind, OnArrival, OwnOrders, Steering, index};
 
 /// The share of its pace that an agent keeps from one look to the next while it waits for its field.
@@ -35,7 +35,7 @@ impl<'a> Lookout<'a> {
         Self { around, held: [const { None }; HELD], outbox }
     }
 
-    #[inline]
+    #[inline(always)]
     fn hold(&mut self, index: usize) {
         if self.held[index % HELD].as_ref().is_none_or(|held| held.0 != index) {
             self.held[index % HELD] =
@@ -52,16 +52,22 @@ impl<'a> Lookout<'a> {
         }
     }
 
-    /// What the members of the squad with this index meet.
-    #[inline]
-    pub(crate) fn surroundings(&mut self, index: usize) -> &Surroundings<'a> {
-        self.around.squads.at(index).into_iter().for_each(|squad| self.around.turn_to(squad));
-        &self.around
+    /// What the field of the squad with this index says at `position`, if it has one.
+    #[inline(always)]
+    pub(crate) fn read(&mut self, index: usize, position: Vec2) -> Option<Reading> {
+        self.hold(index);
+        Some(self.held[index % HELD].as_ref()?.2.as_ref()?.read_in_line(position))
     }
 
-    /// Returns what the agent wants, unless that is to stand.
-    #[inline]
-    pub(crate) fn look(&mut self, agent: &mut Walker<'_>, own: Option<&mut OwnOrders>) -> Option<Wish> {
+    /// Returns what the agent wants, as far as walls and the ground let it, unless that is to stand. The caller is to
+    /// store that with [`intent::desire`]. `reading` saves reading the squad's field.
+    #[inline(always)]
+    pub(crate) fn look(
+        &mut self,
+        agent: &mut Walker<'_>,
+        own: Option<&mut OwnOrders>,
+        reading: Option<Reading>,
+    ) -> Option<Wish> {
         let index = agent.status.squad_index();
         self.hold(index);
         agent.status.set(AgentStatus::DUE, false);
@@ -81,7 +87,7 @@ impl<'a> Lookout<'a> {
             _ if let Some(own) = own => look.pursue_own(own),
             _ if squad.orders.is_pursuit() => look.pursue_with_squad(course.as_ref()),
             _ if has_arrived && !look.agent.notes.has(Notes::HOLDING) => look.rest(&squad.sites),
-            Some(course) => look.follow(course),
+            Some(course) => look.follow(course, reading),
             None if squad.lacks_field() => look.halt(AgentState::Unreachable),
             None if roams => {
                 look.agent.status.set(AgentStatus::CONTENT, false);
@@ -98,26 +104,11 @@ impl<'a> Lookout<'a> {
         if is_own && desired != Vec2::ZERO && desired.dot(agent.intent.desired.get()) <= 0.0 {
             agent.status.set(AgentStatus::CROWDED, true);
         }
-        desire(agent, desired);
-        if is_driven {
-            agent.notes.set_way(agent.velocity.normalize_or_zero());
+        if desired == Vec2::ZERO {
+            *agent.intent = Intent::default();
+            agent.notes.set_way(if is_driven { agent.velocity.normalize_or_zero() } else { Vec2::ZERO });
         }
-        (desired != Vec2::ZERO).then_some(wish)
-    }
-}
-
-/// Stores a desired velocity. Until the next plan, the planned one differs from it as it did from the last.
-#[inline]
-fn desire(agent: &mut Walker<'_>, desired: Vec2) {
-    let (old, packed) = (*agent.intent, Packed::new(desired));
-    let before = old.desired.get();
-    let keeps_on = old.planned != old.desired && before.dot(desired) > 0.0;
-    let change = || Vec2::new(before.x, -before.y).rotate(old.planned.get()) / before.length_squared();
-    let planned = if keeps_on { Packed::new(desired.rotate(change().clamp_length_max(1.0))) } else { packed };
-    *agent.intent = Intent { desired: packed, planned };
-    // So does the way, which a plan may have kept wide of a bend.
-    if !keeps_on || before.dot(desired) < bends::BENT * before.length() * desired.length() {
-        agent.notes.set_way(desired.normalize_or_zero());
+        (desired != Vec2::ZERO).then_some(Wish { velocity: desired, ..wish })
     }
 }
 
@@ -132,7 +123,11 @@ impl Look<'_, '_> {
     /// Reads a field, and asks for it to be built where it is not.
     #[inline]
     pub(super) fn read(&mut self, course: &Course<'_>) -> Lead {
-        let (lead, wanted) = course.read(self.agent.position);
+        self.take_in(course, course.read(self.agent.position))
+    }
+
+    #[inline(always)]
+    fn take_in(&mut self, course: &Course<'_>, (lead, wanted): Reading) -> Lead {
         // Either answers within a few ticks.
         if wanted.is_some() || course.has_stopgap() {
             self.agent.status.set(AgentStatus::DUE, matches!(lead, Lead::Waiting));
@@ -141,12 +136,12 @@ impl Look<'_, '_> {
         lead
     }
 
-    #[inline]
-    fn follow(&mut self, course: &Course<'_>) -> Wish {
+    #[inline(always)]
+    fn follow(&mut self, course: &Course<'_>, reading: Option<Reading>) -> Wish {
         if self.agent.status.state() == AgentState::Arrived {
             self.enter(AgentState::Moving, false);
         }
-        let lead = self.read(course);
+        let lead = self.take_in(course, reading.unwrap_or_else(|| course.read(self.agent.position)));
         let wish = match lead {
             Lead::Toward { direction, remaining, goal, fallback } => {
                 if let Some(wish) = self.link_ahead(course).and_then(|crossing| self.board(crossing, remaining)) {
@@ -174,7 +169,7 @@ impl Look<'_, '_> {
         wish
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn go_on(&mut self, waits: bool) {
         self.enter(progress::walking_state(self.agent, self.around.settings), false);
         self.agent.status.set(AgentStatus::WAITING, waits);
@@ -189,7 +184,7 @@ impl Look<'_, '_> {
         wish
     }
 
-    #[inline]
+    #[inline(always)]
     fn heed_bends(&self, mut wish: Wish, course: &Course<'_>, direction: Vec2, remaining: f32) -> Wish {
         let (agent, follows_field) = (&*self.agent, wish.distance == remaining);
         if !agent.body.is_nimble() {
@@ -209,7 +204,7 @@ impl Look<'_, '_> {
         wish
     }
 
-    #[inline]
+    #[inline(always)]
     fn approach(&mut self, way: Way) -> Verdict {
         let near = 2.0 * self.agent.diameter() + self.around.settings.arrival_distance;
         let distance = self.distance_to_go(way, near);
@@ -239,7 +234,7 @@ impl Look<'_, '_> {
     }
 
     /// The path cost, or the metres to a point that is within `near` and in sight: dear ground makes it no further.
-    #[inline]
+    #[inline(always)]
     fn distance_to_go(&self, way: Way, near: f32) -> f32 {
         let position = self.agent.position;
         match self.squad.orders.goals.get(way.goal as usize).map(|goal| &goal.place) {
@@ -275,7 +270,7 @@ impl Look<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, state: AgentState, reached_goal: bool) {
         if state != self.agent.status.state() {
             self.change(state, reached_goal);

@@ -14,6 +14,7 @@
 //! first and the last layer.
 
 mod board;
+mod frame;
 pub(crate) mod intent;
 pub(crate) mod look;
 pub(crate) mod r#move;

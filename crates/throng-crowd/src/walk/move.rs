@@ -84,6 +84,11 @@ impl Kernel for Integrate<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(mut self) {
+        // Columns that are known to be of one length share their checks.
+        let len = self.statuses.len();
+        (self.bodies, self.gaits) = (&self.bodies[..len], &self.gaits[..len]);
+        (self.positions, self.velocities) = (&mut self.positions[..len], &mut self.velocities[..len]);
+        (self.headings, self.clearances) = (&mut self.headings[..len], &mut self.clearances[..len]);
         let (mut sliders, mut count) = ([(0, Vec2::ZERO); SLIDERS], 0);
         for (row, enabled) in vectors::<L>(self.chunk) {
             let status = StatusLanes::<L>::load(&self.statuses[row..]);
@@ -141,7 +146,7 @@ impl Kernel for Integrate<'_> {
                 }
                 // Whether one falls asleep depends on where it ends up.
                 if (resting & near_walls).any() || count + L::WIDTH > SLIDERS {
-                    self.slide(&sliders[..std::mem::take(&mut count)]);
+                    self.near_walls().slide(&sliders[..std::mem::take(&mut count)]);
                 }
             }
 
@@ -159,11 +164,18 @@ impl Kernel for Integrate<'_> {
                 status.rest(resting, sleeps, !is_still, &mut self.statuses[row..]);
             }
         }
-        self.slide(&sliders[..count]);
+        self.near_walls().slide(&sliders[..count]);
     }
 }
 
 impl Integrate<'_> {
+    /// A copy for the call, so that the loop's own can stay in registers.
+    #[inline(always)]
+    fn near_walls(&mut self) -> Integrate<'_> {
+        let Self { positions, velocities, headings, statuses, clearances, .. } = self;
+        Integrate { positions, velocities, headings, statuses, clearances, ..*self }
+    }
+
     #[inline(never)]
     fn slide(&mut self, sliders: &[(usize, Vec2)]) {
         sliders.iter().for_each(|&(row, step)| self.move_near_walls(row, step));

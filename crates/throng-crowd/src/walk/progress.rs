@@ -1,7 +1,9 @@
 //! Whether a walker gets on, and what it reports if not.
 
+use throng_simd::{Lanes, Mask};
+
 use super::walker::{LOOK_PERIOD, LOOKS_A_SECOND, Surroundings, Walker};
-use crate::agent::Notes;
+use crate::agent::{Notes, StatusLanes};
 use crate::congestion::JamReport;
 use crate::reports::Outbox;
 use crate::{AgentState, CrowdSettings, random};
@@ -24,7 +26,7 @@ const IN_A_QUEUE: f32 = 0.6;
 const LOOKS_TO_OBSTRUCTION: u32 = 6;
 
 /// Counts time without headway, and reports a jam.
-#[inline]
+#[inline(always)]
 pub(super) fn measure(agent: &mut Walker<'_>, remaining: f32, around: &Surroundings<'_>, outbox: &mut Outbox) {
     let (pace, stall) = (agent.intent.desired.get().length(), agent.status.stall());
     let (wanted, made) = (pace * agent.body.speed(), agent.notes.way().dot(agent.velocity));
@@ -63,17 +65,17 @@ fn is_turning(agent: &Walker<'_>) -> bool {
 }
 
 /// Whether it has stayed about one place for seconds. That catches those who go to and fro at a good speed.
-#[inline]
+#[inline(always)]
 fn lingers(agent: &mut Walker<'_>, wanted: f32, beat: u64) -> bool {
     // The count goes up on one look in so many. A body that turns slowly is given the time for a half turn.
-    let half_turn = std::f32::consts::PI / agent.body.radians_a_second() * LOOKS_A_SECOND;
-    let looks = 4 + half_turn as u64 / 4;
-    let seconds = (looks * u64::from(Notes::MOST_LINGERING)) as f32 / LOOKS_A_SECOND;
+    let half_turn = |_| (std::f32::consts::PI / agent.body.radians_a_second() * LOOKS_A_SECOND) as u32;
+    let looks = 4 + agent.body.turn_rate().map_or(0, half_turn) / 4;
+    let seconds = (looks * Notes::MOST_LINGERING) as f32 * (1.0 / LOOKS_A_SECOND);
     let range = (LINGERING * agent.diameter()).min(HELD_UP / 2.0 * wanted * seconds);
     if agent.position.distance_squared(agent.mark.0) >= range * range || agent.notes.has(Notes::QUEUED) {
         agent.mark.0 = agent.position;
         agent.notes.set_lingering(0);
-    } else if (beat / u64::from(LOOK_PERIOD)).is_multiple_of(looks) {
+    } else if ((beat / u64::from(LOOK_PERIOD)) as u32).is_multiple_of(looks) {
         agent.notes.set_lingering(agent.notes.lingering() + 1);
     }
     agent.notes.lingering() == Notes::MOST_LINGERING
@@ -91,16 +93,15 @@ pub(super) fn report_obstruction(agent: &Walker<'_>, around: &Surroundings<'_>, 
 }
 
 /// Being stuck starts at the head of a queue, and runs back through those who have waited long.
-#[inline]
-pub(super) fn note_stuck_leader(agent: &mut Walker<'_>, settings: &CrowdSettings) {
-    let (stall, limit) = (agent.status.stall(), settings.stuck_after * LOOKS_A_SECOND);
-    if stall as f32 >= limit * IN_A_QUEUE / 2.0 {
-        agent.status.set_stall(stall.max(limit as u32));
-    }
+#[inline(always)]
+pub(super) fn note_stuck_leader<L: Lanes>(status: &mut StatusLanes<L>, lanes: Mask<L>, settings: &CrowdSettings) {
+    let (stall, limit) = (status.stall(), settings.stuck_after * LOOKS_A_SECOND);
+    let has_waited = lanes & stall.to_f32().ge(limit * IN_A_QUEUE / 2.0);
+    status.set_stall(has_waited.select_i32(stall.max(limit as i32), stall));
 }
 
 /// Moving or stuck.
-#[inline]
+#[inline(always)]
 pub(super) fn walking_state(agent: &Walker<'_>, settings: &CrowdSettings) -> AgentState {
     let (stall, was_stuck) = (agent.status.stall(), agent.status.state() == AgentState::Stuck);
     if (was_stuck && stall > 0) || stall as f32 >= settings.stuck_after * LOOKS_A_SECOND {

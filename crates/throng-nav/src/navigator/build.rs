@@ -59,17 +59,35 @@ pub(super) struct Build {
     pub progress: Arc<Progress>,
     /// Dropping the last clone cancels it.
     pub background: Option<Arc<BackgroundJob<()>>>,
+    arenas: ArenaPool,
+    only_from: Option<Cell>,
 }
 
 impl Build {
     pub(super) fn new(inputs: Inputs, arenas: ArenaPool, only_from: Option<Cell>) -> Self {
-        let (inputs, progress) = (Arc::new(inputs), Arc::<Progress>::default());
-        let shared = (inputs.clone(), progress.clone());
+        Self::of(Arc::new(inputs), arenas, only_from)
+    }
+
+    fn of(inputs: Arc<Inputs>, arenas: ArenaPool, only_from: Option<Cell>) -> Self {
+        let progress = Arc::<Progress>::default();
+        let shared = (inputs.clone(), progress.clone(), arenas.clone());
         let task = Task::new(|meter| async move {
-            let means = Means { meter: &meter, arenas: &arenas, base: None, only_from };
+            let means = Means { meter: &meter, arenas: &shared.2, base: None, only_from };
             Arc::new(shared.0.compute(means, &shared.1).await)
         });
-        Self { inputs, credit: 0, task: Arc::new(task), progress, background: None }
+        Self { inputs, credit: 0, task: Arc::new(task), progress, background: None, arenas, only_from }
+    }
+
+    /// Does the work that `credit` pays for. Returns the field and the total work if the credit covers it all.
+    pub(super) fn advance(&mut self, credit: u64) -> Option<(&Arc<Field>, u64)> {
+        while self.task.is_behind(credit) {
+            if self.task.claim().map(|claim| claim.advance(credit)).is_none() {
+                // A clone is at it just now. The result follows from the inputs, so this one can do it over by itself.
+                *self =
+                    Self { credit: self.credit, ..Self::of(self.inputs.clone(), self.arenas.clone(), self.only_from) };
+            }
+        }
+        self.task.result_for(credit)
     }
 
     /// The coarse routes, once the credit covers them.

@@ -127,7 +127,8 @@ impl Source {
     #[inline(always)]
     pub(super) fn covered(&self, field: &Field, place: Vec2, cell: impl Fn() -> Cell) -> Option<Lead> {
         let smooth = field.solved().filter(|_| self.spec.style.metric == Metric::AnyAngle);
-        let lead = match smooth.and_then(|solved| solved.surface.blend(place)) {
+        let blend = if let Some(solved) = smooth { solved.surface.blend(place) } else { None };
+        let lead = match blend {
             Some(Blend { direction, cost, slack, label }) => {
                 self.spec.lead(direction, cost, slack / UNIT as f32, label)
             }

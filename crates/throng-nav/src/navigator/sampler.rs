@@ -14,6 +14,7 @@ use super::probe::{ARRIVAL_RANGE, Context, Spot};
 use super::source::{Source, SourceId};
 use super::{FieldId, Navigator, Sample, Status};
 use crate::lazy::Growth;
+use crate::wave::surface::Way;
 use crate::{Cell, Crossing, FieldKind, Layout, Place, Terrain};
 
 /// One field, with the look-ups that all its samples share done once. It is a view: free to copy and to share.
@@ -150,7 +151,7 @@ impl Navigator {
 
 impl Sampler<'_> {
     /// What the field says of `position`, in metres.
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, position: Vec2) -> Sample {
         let place = self.layout.to_grid(position);
         if let (Some((source, field)), Some(handle)) = (self.quick, self.handle)
@@ -171,6 +172,16 @@ impl Sampler<'_> {
     pub fn touch(&self, position: Vec2, hint: impl Fn(&u32)) {
         if let Some(solved) = self.quick.and_then(|(_, field)| field.solved()) {
             solved.surface.touch(Cell::at(self.layout.to_grid(position) - 0.5), hint);
+        }
+    }
+
+    /// The direction of the whole cell at `position`, if that has one of its own. It is a fraction of a sample's work.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn cell_direction(&self, position: Vec2) -> Option<Vec2> {
+        match self.quick?.1.solved()?.surface.read(self.layout.cell_at(position))?.way {
+            Way::Along(direction) => Some(direction),
+            Way::Goal | Way::Aim => None,
         }
     }
 

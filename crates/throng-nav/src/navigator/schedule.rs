@@ -154,7 +154,10 @@ impl Navigator {
         const WORTH_A_THREAD: u64 = 2048;
         if share >= WORTH_A_THREAD && queue.len() > 1 && par::thread_count() > 1 {
             let mut builds = Vec::from_iter(queue.iter().filter_map(|&id| self.sources[id].build.as_ref()));
-            par::for_each_task(&mut builds, |_, build| _ = build.task.advance(build.credit + share));
+            par::for_each_task(&mut builds, |_, build| {
+                // One that a clone is at is left to `grant`.
+                build.task.claim().into_iter().for_each(|claim| claim.advance(build.credit + share));
+            });
         }
     }
 
@@ -185,7 +188,7 @@ impl Navigator {
         let before = build.credit;
         build.credit += cells;
         let mut used = cells;
-        if let Some((field, total)) = build.task.advance(build.credit) {
+        if let Some((field, total)) = build.advance(build.credit) {
             let (field, world) = (field.clone(), build.inputs.world.clone());
             source.publish(field, world, self.tick);
             self.builds_finished += 1;

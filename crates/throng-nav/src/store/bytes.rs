@@ -99,6 +99,30 @@ impl ByteGrid {
         }
     }
 
+    /// Visits the cells from `low` to `high` that hold 255, row by row.
+    #[inline(always)]
+    pub(crate) fn for_each_full(&self, low: Cell, high: Cell, mut visit: impl FnMut(Cell)) {
+        const LOW_BITS: u128 = u128::MAX / 255;
+        let (right, down) = (high.x.wrapping_sub(low.x) as u32, high.y.wrapping_sub(low.y) as u32);
+        let is_small = (right | down) < 4 && Sector::of(low) == Sector::of(high);
+        let window = self.table.get(Sector::of(low)).and_then(|chunk| chunk[local(low)..].first_chunk());
+        let Some(window): Option<&[u8; 3 * SIDE + 4]> = window.filter(|_| is_small) else {
+            let cells = (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| Cell::new(x, y)));
+            return cells.filter(|&cell| self.get(cell) == u8::MAX).for_each(visit);
+        };
+        // Four rows of four are tested as one number, as a branch on each cell would be hard to foretell.
+        let row = |y: usize| u128::from(u32::from_le_bytes(std::array::from_fn(|x| window[y * SIDE + x]))) << (32 * y);
+        let bytes = row(0) | row(1) | row(2) | row(3);
+        let columns = u64::from(u32::MAX >> (24 - 8 * right)) * (1 << 32 | 1);
+        let wanted = (u128::from(columns) << 64 | u128::from(columns)) & u128::MAX >> (96 - 32 * down);
+        let mut full = ((bytes & (127 * LOW_BITS)) + LOW_BITS) & bytes & (128 * LOW_BITS) & wanted;
+        while full != 0 {
+            let byte = full.trailing_zeros() as i32 / 8;
+            visit(low.offset(byte % 4, byte / 4));
+            full &= full - 1;
+        }
+    }
+
     fn get_off_table(&self, cell: Cell) -> u8 {
         let Some(endless) = self.endless.as_ref().filter(|_| self.bounds.contains(cell)) else { return self.outside };
         endless.edits.get(&Sector::of(cell)).map_or_else(|| endless.pattern.get(cell), |chunk| chunk[local(cell)])

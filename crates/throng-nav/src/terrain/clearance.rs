@@ -91,6 +91,14 @@ impl Terrain {
         self.clearance.touch(cell, &hint);
     }
 
+    /// Visits the blocked cells from `low` to `high`, row by row. It is quickest for up to four each way.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn for_each_wall(&self, low: Cell, high: Cell, visit: impl FnMut(Cell)) {
+        const { assert!(Cost::BLOCKED.0 == u8::MAX) };
+        self.costs.for_each_full(low, high, visit);
+    }
+
     /// Whether a body of `radius` metres at `position` is clear of all walls. It may touch them.
     pub fn fits(&self, position: Vec2, radius: f32) -> bool {
         self.fits_in_cells(self.layout.to_grid(position), radius.max(0.0) / self.layout.cell_size())

@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
+use throng_jobs::par;
+use throng_simd::Simd;
 
+use super::bands::Worker;
 use super::key::{UNREACHED, WALL};
 use super::queue::Queue;
 use super::seeds::Seeds;
@@ -58,7 +61,9 @@ impl Problem {
 pub(super) struct Slot {
     pub sector: Sector,
     /// Where the cells of the 3 × 3 sectors round it start, once a cell on its border has needed them.
-    around: Option<[u32; 9]>,
+    pub around: Option<[u32; 9]>,
+    /// Those sectors know theirs, so a front here can go a sector far with nothing loaded.
+    pub is_ready: bool,
     /// Its passable cells of the lowest cost.
     open: Flags,
     /// Its cells at which a lane starts or ends.
@@ -67,9 +72,38 @@ pub(super) struct Slot {
     pub is_touched: bool,
 }
 
+impl Slot {
+    fn new(sector: Sector) -> Self {
+        Self { sector, around: None, is_ready: false, open: [0; SIDE], linked: [0; SIDE], is_touched: false }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_link_end(&self, cell: usize) -> bool {
+        is_set(&self.linked, cell % AREA)
+    }
+
+    /// Works out all that is kept of its sector, and returns the highest cost.
+    fn fill(&mut self, keys: &mut [u64], costs: &mut [u16], loader: Loader) -> u16 {
+        costs.copy_from_slice(&loader.problem.cell_costs(self.sector));
+        match loader.base.and_then(|base| base.tile(self.sector)) {
+            Some(tile) => keys.iter_mut().enumerate().for_each(|(index, key)| *key = tile.kept_key(index)),
+            None => keys.fill(UNREACHED),
+        }
+        for (row, passable) in rows_mut(keys).zip(loader.problem.ground.passable(self.sector)) {
+            runs(!passable).flatten().for_each(|x| row[x] = WALL);
+        }
+        let mut is_open = [0; AREA];
+        is_open.iter_mut().zip(&*costs).for_each(|(is_open, &cost)| *is_open = u8::from(cost == STEPS));
+        self.open = cells_where(&is_open, |is_open| is_open != 0);
+        self.linked = loader.problem.lanes().ends_in(self.sector);
+        costs.iter().copied().fold(0, u16::max)
+    }
+}
+
 /// Cell `i` is cell `i % AREA` of slot `i / AREA`. Slot 0 is all wall, and stands for every sector out of bounds.
 #[derive(Default)]
 pub(super) struct Arena {
+    /// These two stay as long as they have ever been, as a new slot is written whole anyway.
     pub keys: Vec<u64>,
     pub costs: Vec<u16>,
     /// A bit for each cell: whether it and all its neighbours are open ground, and it has no link. Repairs leave it
@@ -81,6 +115,8 @@ pub(super) struct Arena {
     slot_of: FxHashMap<Sector, u32>,
     pub dearest: u16,
     pub queue: Queue,
+    pub simd: Simd,
+    pub workers: Vec<Worker>,
 }
 
 /// Where an arena's sectors come from.
@@ -93,20 +129,12 @@ pub(super) struct Loader<'a> {
 
 impl Arena {
     pub(super) fn reset(&mut self) {
-        self.keys.clear();
-        self.keys.resize(AREA, WALL);
-        self.costs.clear();
-        self.costs.resize(AREA, 0);
+        self.keys.resize(self.keys.len().max(AREA), WALL);
+        self.costs.resize(self.keys.len(), 0);
         self.plain.clear();
         self.marks.clear();
         self.slots.clear();
-        self.slots.push(Slot {
-            sector: Sector { x: -1, y: -1 },
-            around: None,
-            open: [0; SIDE],
-            linked: [0; SIDE],
-            is_touched: false,
-        });
+        self.slots.push(Slot::new(Sector { x: -1, y: -1 }));
         self.slot_of.clear();
         self.dearest = 0;
         self.queue.clear();
@@ -125,39 +153,64 @@ impl Arena {
         if !loader.problem.includes(sector) {
             return 0;
         }
-        let (start, costs) = (self.keys.len(), loader.problem.cell_costs(sector));
-        self.costs.extend_from_slice(&costs);
-        self.plain.resize(self.costs.len() / SIDE, 0);
-        self.dearest = costs.iter().copied().fold(self.dearest, u16::max);
-        match loader.base.and_then(|base| base.tile(sector)) {
-            Some(tile) => self.keys.extend((0..AREA).map(|index| tile.kept_key(index))),
-            None => self.keys.resize(start + AREA, UNREACHED),
-        }
-        for (row, passable) in rows_mut(&mut self.keys[start..]).zip(loader.problem.ground.passable(sector)) {
-            runs(!passable).flatten().for_each(|x| row[x] = WALL);
-        }
+        let start = self.add_slot(sector);
+        let (keys, costs) = (&mut self.keys[start..][..AREA], &mut self.costs[start..][..AREA]);
+        self.dearest = self.dearest.max(self.slots[start / AREA].fill(keys, costs, loader));
         if loader.base.is_some() {
-            self.marks.resize(self.keys.len(), 0);
+            self.marks.resize(start + AREA, 0);
             loader.problem.seeds.of(sector).iter().for_each(|seed| self.marks[start + seed.index()] = SEED);
         }
-        let mut is_open = [0; AREA];
-        is_open.iter_mut().zip(&costs).for_each(|(is_open, &cost)| *is_open = u8::from(cost == STEPS));
-        self.slots.push(Slot {
-            sector,
-            around: None,
-            open: cells_where(&is_open, |is_open| is_open != 0),
-            linked: loader.problem.lanes().ends_in(sector),
-            is_touched: false,
-        });
+        start
+    }
+
+    /// Returns where its cells start. They are yet to be filled.
+    fn add_slot(&mut self, sector: Sector) -> usize {
+        let start = self.slots.len() * AREA;
+        self.keys.resize(self.keys.len().max(start + AREA), WALL);
+        self.costs.resize(self.keys.len(), 0);
+        self.plain.resize((start + AREA) / SIDE, 0);
+        self.slots.push(Slot::new(sector));
         self.slot_of.insert(sector, start as u32);
         start
+    }
+
+    /// Makes `slots` [ready](Slot::is_ready), and those next to them, which puts off the next call. It loads on all threads.
+    pub(super) fn make_ready(&mut self, slots: impl Iterator<Item = usize>, loader: Loader) {
+        // The sectors of the blocks round some, but for those whose slot `is_done`.
+        let grown = |arena: &Self, sectors: &[Sector], is_done: fn(&Slot) -> bool| {
+            let is_left = |sector: &Sector| match arena.slot_of.get(sector) {
+                Some(&start) => !is_done(&arena.slots[start as usize / AREA]),
+                None => loader.problem.includes(*sector),
+            };
+            let mut left = Vec::from_iter(sectors.iter().flat_map(|sector| sector.block()).filter(is_left));
+            left.sort_unstable();
+            left.dedup();
+            left
+        };
+        let ready = grown(self, &Vec::from_iter(slots.map(|slot| self.slots[slot].sector)), |slot| slot.is_ready);
+        let (surrounded, first) = (grown(self, &ready, |slot| slot.around.is_some()), self.slots.len());
+        for sector in grown(self, &surrounded, |_| true) {
+            self.add_slot(sector);
+        }
+        let cells = self.keys[first * AREA..].chunks_mut(AREA).zip(self.costs[first * AREA..].chunks_mut(AREA));
+        let mut new = Vec::from_iter(self.slots[first..].iter_mut().zip(cells).map(|new| (new, 0)));
+        par::for_each_chunk(&mut new, par::Batch::at_least(4), |_, new| {
+            new.iter_mut().for_each(|((slot, (keys, costs)), dearest)| *dearest = slot.fill(keys, costs, loader));
+        });
+        self.dearest = new.iter().fold(self.dearest, |most, &(_, dearest)| most.max(dearest));
+        for sector in surrounded {
+            self.around(self.slot_of[&sector] as usize / AREA, loader);
+        }
+        for sector in ready {
+            self.slots[self.slot_of[&sector] as usize / AREA].is_ready = true;
+        }
     }
 
     /// The cell with this index, if a lane starts or ends at it.
     #[inline(always)]
     pub(super) fn link_end(&self, cell: usize) -> Option<Cell> {
         let slot = &self.slots[cell / AREA];
-        is_set(&slot.linked, cell % AREA).then(|| slot.sector.cell(cell % AREA))
+        slot.is_link_end(cell).then(|| slot.sector.cell(cell % AREA))
     }
 
     /// The index of `cell`, whose sector is loaded if need be.
@@ -237,8 +290,8 @@ impl ArenaPool {
         arena.reset();
         let sectors = (bounds.width() as usize).div_ceil(SIDE) * (bounds.height() as usize).div_ceil(SIDE);
         let cells = (sectors * AREA).min(Self::MOST_CELLS - AREA);
-        arena.keys.reserve_exact(cells);
-        arena.costs.reserve_exact(cells);
+        arena.keys.reserve_exact((cells + AREA).saturating_sub(arena.keys.len()));
+        arena.costs.reserve_exact((cells + AREA).saturating_sub(arena.costs.len()));
         arena.marks.reserve_exact(cells + AREA);
         arena
     }

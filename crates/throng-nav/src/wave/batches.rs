@@ -1,16 +1,17 @@
 //! Settling cells a few at a time, so that a build can pause.
 
 use super::arena::Arena;
+use super::queue::Bucket;
 
 /// The work, in cells, of loading a sector.
-const LOAD_WORK: u64 = 64;
+pub(super) const LOAD_WORK: u64 = 64;
 /// Cells settled between two looks at the meter.
 const BATCH: usize = 512;
 
 /// Hands out the queue's cells in batches and reports the work done on them.
 #[derive(Default)]
 pub(super) struct Batches {
-    cells: Vec<u32>,
+    cells: Bucket,
     taken: usize,
     slots_paid: usize,
 }
@@ -21,18 +22,23 @@ impl Batches {
     pub(super) fn run(&mut self, arena: &mut Arena, mut settle: impl FnMut(&mut Arena, &[u32]) -> usize) -> u64 {
         let mut settled = 0;
         while settled < BATCH {
-            if self.taken == self.cells.len() {
+            if self.taken == self.cells.cells().len() {
                 self.taken = 0;
                 if !arena.queue.next_bucket(&mut self.cells) {
-                    self.cells.clear();
                     break;
                 }
             }
-            let end = self.cells.len().min(self.taken + BATCH);
-            settled += settle(arena, &self.cells[self.taken..end]);
+            let end = self.cells.cells().len().min(self.taken + BATCH);
+            settled += settle(arena, &self.cells.cells()[self.taken..end]);
             self.taken = end;
         }
         settled as u64
+    }
+
+    /// Returns the cells that it has not handed out to the queue.
+    pub(super) fn put_back(&mut self, arena: &mut Arena) {
+        let rest = &self.cells.cells()[std::mem::replace(&mut self.taken, self.cells.cells().len())..];
+        rest.iter().for_each(|&cell| arena.queue.push(arena.queue.now, cell));
     }
 
     /// The work of the sectors loaded since the last call.

@@ -4,6 +4,8 @@
 //! solution unique, so it cannot depend on the order of work, on slicing or on whether it was repaired. The longest
 //! path on the largest map at the highest cost still fits.
 
+use throng_simd::{I32, Lanes, Mask, load_fields};
+
 /// Path cost of one cell of open ground.
 pub(crate) const UNIT: u64 = 2048;
 
@@ -89,4 +91,44 @@ pub(crate) const fn is_reached(key: u64) -> bool {
 #[inline(always)]
 pub(super) fn bucket(key: u64, bits: u32) -> u64 {
     key >> (16 + bits)
+}
+
+/// One key a lane.
+#[derive(Clone, Copy)]
+pub(super) struct KeyLanes<L: Lanes> {
+    low: I32<L>,
+    high: I32<L>,
+}
+
+impl<L: Lanes> KeyLanes<L> {
+    #[inline(always)]
+    pub(super) fn load(keys: &[u64]) -> Self {
+        let [first, second] = load_fields::<L, u64, 2>(keys);
+        let (low, high) = if cfg!(target_endian = "little") { (first, second) } else { (second, first) };
+        Self { low: low.to_bits(), high: high.to_bits() }
+    }
+
+    #[inline(always)]
+    pub(super) fn exit(self) -> I32<L> {
+        self.low & 15
+    }
+
+    /// The low 32 bits of the path cost.
+    #[inline(always)]
+    pub(super) fn low_cost(self) -> I32<L> {
+        self.high << 16 | (self.low >> 16) & 0xFFFF
+    }
+
+    /// How much dearer it is than a key that it is not much cheaper than; at least 2¹⁶ if it is that much.
+    #[inline(always)]
+    pub(super) fn rise_from(self, other: Self) -> I32<L> {
+        let is_far = (self.high ^ i32::MIN).gt((other.high + 1) ^ i32::MIN);
+        is_far.select_i32(1 << 16, self.low_cost() - other.low_cost())
+    }
+
+    #[inline(always)]
+    pub(super) fn is_in_bucket(self, bucket: u64, bits: u32) -> Mask<L> {
+        let first = bucket << (16 + bits);
+        self.high.equals((first >> 32) as i32) & (self.low & -1 << (16 + bits)).equals(first as i32)
+    }
 }

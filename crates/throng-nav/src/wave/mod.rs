@@ -1,27 +1,29 @@
 //! The wavefront behind dense and tiled fields: Dial's algorithm over sectors, from scratch or as a repair.
 
 mod arena;
+mod bands;
 mod batches;
 mod freeze;
 pub(crate) mod key;
-mod offers;
 mod queue;
 mod repair;
 pub(crate) mod seeds;
+mod settle;
 mod spread;
 mod stencil;
 pub(crate) mod surface;
 
+use rustc_hash::FxHashSet;
+
 use self::arena::Loader;
 pub(crate) use self::arena::{ArenaPool, Problem};
+use self::batches::LOAD_WORK;
 use self::stencil::{AnyAngle, Manhattan, Octile, Stencil};
 use self::surface::Surface;
 use crate::link::Lane;
+use crate::sector::Sector;
 use crate::task::Meter;
 use crate::{Cell, Metric};
-
-/// The work, in cells, of turning a sector into a tile.
-const FREEZE_WORK: u64 = 192;
 
 /// A problem and its solution.
 #[derive(Clone)]
@@ -77,17 +79,20 @@ async fn solve_with<S: Stencil>(problem: &Problem, means: Means<'_>) -> Surface 
             arena.reset();
         }
     }
-    if loader.base.is_none() {
-        spread::run::<S>(&mut arena, loader, means.meter, means.only_from).await;
-    }
-    let mut surface =
-        loader.base.cloned().unwrap_or_else(|| Surface::empty(problem.ground.bounds(), means.arenas.tiles.clone()));
-    for slot in 1..arena.slots.len() {
-        if arena.slots[slot].is_touched || loader.base.is_none() {
-            surface.set(arena.slots[slot].sector, freeze::tile::<S>(&mut arena, slot, loader, &means.arenas.tiles));
-            means.meter.spend(FREEZE_WORK).await;
+    let surface = match loader.base {
+        Some(base) => freeze::into::<S>(base.clone(), &arena, loader, means, |_| {}).await,
+        None => {
+            let paid_for_loading = spread::run::<S>(&mut arena, loader, means.meter, means.only_from).await;
+            // The work must not depend on the threads. So it counts the sectors in reach, of which one thread loads most.
+            let mut in_reach = FxHashSet::default();
+            let note =
+                |sector: Sector| in_reach.extend(sector.block().into_iter().filter(|&near| problem.includes(near)));
+            let empty = Surface::empty(problem.ground.bounds(), means.arenas.tiles.clone());
+            let surface = freeze::into::<S>(empty, &arena, loader, means, note).await;
+            means.meter.spend(((in_reach.len() as u64 + 1) * LOAD_WORK).saturating_sub(paid_for_loading)).await;
+            surface
         }
-    }
+    };
     means.arenas.give(arena);
     surface
 }

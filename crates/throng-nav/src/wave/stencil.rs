@@ -6,8 +6,9 @@
 
 use std::hint::select_unpredictable;
 
+use throng_simd::{F32, I32, Lanes};
+
 use super::key::{self, UNIT, UNREACHED, WALL, exit};
-use super::offers::Plain;
 use crate::congestion::STEPS;
 use crate::sector::SIDE;
 
@@ -70,8 +71,14 @@ pub(super) trait Stencil {
     /// The key that neighbour `which`, of `cost`, would get through a final cell with `key`.
     fn offer(key: u64, around: &Around, which: usize, cost: u16) -> u64;
 
-    /// Makes those offers of a final plain cell that can win.
-    fn offer_on_plain(key: u64, neighbours: &mut Plain<impl Fn(usize) -> usize>);
+    /// Makes those offers of a final plain cell that can win, each to a neighbour. It is not for a smooth metric, whose
+    /// offers depend on the other neighbours.
+    #[inline(always)]
+    fn offer_on_plain(key: u64, mut offer: impl FnMut(usize, u64)) {
+        each_neighbour!(|which| if which < Self::OFFERS {
+            offer(which, Self::offer(key, &[key; 8], which, STEPS));
+        });
+    }
 
     /// The best key that a cell of `cost` gets from the neighbours that are final.
     fn pull(around: &Around, cost: u16, is_final: impl Fn(u64) -> bool) -> u64;
@@ -97,13 +104,6 @@ impl Stencil for Manhattan {
     #[inline(always)]
     fn offer(key: u64, _: &Around, which: usize, cost: u16) -> u64 {
         key::extend(key, straight(cost), exit::towards(which ^ 1, 0))
-    }
-
-    #[inline(always)]
-    fn offer_on_plain(key: u64, neighbours: &mut Plain<impl Fn(usize) -> usize>) {
-        each_neighbour!(|axis| if axis < 4 {
-            neighbours.offer(axis, key::extend(key, UNIT as u32, exit::towards(axis ^ 1, 0)));
-        });
     }
 
     #[inline(always)]
@@ -151,10 +151,10 @@ impl Stencil for Octile {
     /// On open ground a best path never turns from straight to diagonal, as the other order is as short and ends
     /// straight, which wins the tie; and it never turns by a right angle. So a straight path only goes on.
     #[inline(always)]
-    fn offer_on_plain(key: u64, neighbours: &mut Plain<impl Fn(usize) -> usize>) {
+    fn offer_on_plain(key: u64, mut offer: impl FnMut(usize, u64)) {
         match exit::parts(key::exit_of(key)) {
-            Some((axis, 0)) => neighbours.offer(axis ^ 1, key::extend(key, UNIT as u32, key::exit_of(key))),
-            _ => (0..8).for_each(|which| neighbours.offer(which, Self::offer(key, &[key; 8], which, STEPS))),
+            Some((axis, 0)) => offer(axis ^ 1, key::extend(key, UNIT as u32, key::exit_of(key))),
+            _ => (0..8).for_each(|which| offer(which, Self::offer(key, &[key; 8], which, STEPS))),
         }
     }
 
@@ -217,25 +217,15 @@ impl AnyAngle {
         )
     }
 
-    /// Makes a plain cell's offers to the two `ends` of an even `axis`. They differ only in the exit's lowest bit.
+    /// [`through`](Self::through) on open ground, for one cell a lane: the step and the exit, as they lie in a key.
+    /// `beside` are path costs less the cell's own.
     #[inline(always)]
-    fn offer_along(
-        key: u64,
-        axis: usize,
-        ends: [u64; 2],
-        beside: [u64; 2],
-        neighbours: &mut Plain<impl Fn(usize) -> usize>,
-    ) {
-        if ends[0].max(ends[1]) < key::extend(key, Self::OPEN_STEPS[UNIT as usize].into(), 0) {
-            return;
-        }
-        let offered = Self::through(key, [beside[0] >> 16, beside[1] >> 16], STEPS, axis);
-        if offered | 1 < ends[0] {
-            neighbours.offer(axis, offered | 1);
-        }
-        if offered < ends[1] {
-            neighbours.offer(axis + 1, offered);
-        }
+    pub(super) fn through_in_lanes<L: Lanes>([first, second]: [I32<L>; 2], axis: usize) -> I32<L> {
+        let drop = (I32::splat(0) - first.min(second)).max(0).min(UNIT as i32);
+        let slope = drop.min(slanted(UNIT as u32) as i32 / 2);
+        let along = ((F32::splat((UNIT * UNIT) as f32) - slope.to_f32() * slope.to_f32()).sqrt() + 0.5).truncate();
+        let leaning = second.lt(first).select_i32(exit::towards(axis, 2) as i32, exit::towards(axis, 1) as i32);
+        (along - drop + slope) << 16 | drop.gt(0).select_i32(leaning, exit::towards(axis, 0) as i32)
     }
 }
 
@@ -254,13 +244,6 @@ impl Stencil for AnyAngle {
     }
 
     #[inline(always)]
-    fn offer_on_plain(key: u64, neighbours: &mut Plain<impl Fn(usize) -> usize>) {
-        let [east, west, south, north] = [neighbours.key(0), neighbours.key(1), neighbours.key(2), neighbours.key(3)];
-        Self::offer_along(key, 0, [east, west], [south, north], neighbours);
-        Self::offer_along(key, 2, [south, north], [east, west], neighbours);
-    }
-
-    #[inline(always)]
     fn pull(around: &Around, cost: u16, is_final: impl Fn(u64) -> bool) -> u64 {
         least(each_neighbour!(|axis| if axis < 4 {
             let [a, b] = sides(axis);
@@ -275,4 +258,38 @@ impl Stencil for AnyAngle {
 #[inline(always)]
 pub(super) fn bucket<S: Stencil>(key: u64) -> u64 {
     key::bucket(key, S::BUCKET_BITS)
+}
+
+#[cfg(test)]
+mod tests {
+    use throng_simd::{Kernel, Simd};
+
+    use super::*;
+    use crate::wave::key::Label;
+
+    struct Through([i32; 2], usize);
+
+    impl Kernel for Through {
+        type Output = i32;
+
+        #[inline(always)]
+        fn run<L: Lanes>(self) -> i32 {
+            AnyAngle::through_in_lanes::<L>([I32::splat(self.0[0]), I32::splat(self.0[1])], self.1).to_array()[0]
+        }
+    }
+
+    #[test]
+    fn lanes_make_the_offers_that_one_cell_does() {
+        let (cost, rises) = (1 << 20, -(UNIT as i32) - 9..9);
+        let key = key::pack(cost, Label(5), exit::GOAL);
+        for (rise, other) in rises.flat_map(|rise| [-700, rise, 3000].map(|other| (rise, other))) {
+            for (beside, axis) in [([rise, other], 0), ([other, rise], 2)] {
+                let costs = beside.map(|rise| cost.wrapping_add_signed(rise.into()));
+                for simd in Simd::available() {
+                    let offered = (key & !15) + simd.run(Through(beside, axis)) as u64;
+                    assert_eq!(offered, AnyAngle::through(key, costs, STEPS, axis), "{beside:?} on {simd}");
+                }
+            }
+        }
+    }
 }

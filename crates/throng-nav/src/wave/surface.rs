@@ -3,12 +3,15 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{Vec2, Vec4, Vec4Swizzles};
+use throng_simd::{Pod, Zeroable};
 
 use super::key::{self, Label, UNREACHED, exit};
 use crate::sector::{AREA, SIDE, Sector, SectorTable, local};
 use crate::{Cell, CellRect};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[bytemuck(crate = "throng_simd::bytemuck")]
+#[repr(C)]
 pub(super) struct Node {
     /// The low half of the path cost. Neighbours differ by far less than that spans, so it is enough to interpolate.
     pub low: u32,
@@ -65,6 +68,10 @@ impl Tile {
     pub(super) fn kept_key(&self, index: usize) -> u64 {
         let (cost, label) = self.cost_and_label(index);
         if self.nodes[index].heading == Node::NOWHERE.heading { UNREACHED } else { key::pack(cost, label, exit::KEPT) }
+    }
+
+    fn is_unusual(&self) -> bool {
+        self.common != 0 || self.each.is_some()
     }
 
     /// Counted the same on every platform, as it decides what is evicted.
@@ -130,13 +137,21 @@ pub(crate) struct Blend {
 pub(crate) struct Surface {
     tiles: SectorTable<Option<Arc<Tile>>>,
     tile_count: usize,
+    /// The tiles with another goal than the first, or a cost beyond the low half. With none, a sample reads only nodes.
+    unusual: usize,
     bytes: u64,
     pool: TilePool,
 }
 
 impl Surface {
     pub(crate) fn empty(bounds: CellRect, pool: TilePool) -> Self {
-        Self { tiles: SectorTable::filled(bounds, None), tile_count: 0, bytes: u64::from(bounds.height()) / 2, pool }
+        Self {
+            tiles: SectorTable::filled(bounds, None),
+            tile_count: 0,
+            unusual: 0,
+            bytes: u64::from(bounds.height()) / 2,
+            pool,
+        }
     }
 
     #[inline(always)]
@@ -155,6 +170,8 @@ impl Surface {
     pub(super) fn set(&mut self, sector: Sector, tile: Option<Arc<Tile>>) {
         let old = self.tile(sector).map(Tile::bytes);
         if old.is_some() || tile.is_some() {
+            let unusual = |tile: Option<&Tile>| usize::from(tile.is_some_and(Tile::is_unusual));
+            self.unusual = self.unusual + unusual(tile.as_deref()) - unusual(self.tile(sector));
             self.tile_count = self.tile_count + usize::from(tile.is_some()) - usize::from(old.is_some());
             self.bytes = self.bytes + tile.as_deref().map_or(0, Tile::bytes) - old.unwrap_or(0);
             self.tiles.set(sector, tile);
@@ -170,8 +187,13 @@ impl Surface {
             Node::AIM => Way::Aim,
             _ => Way::Along(tile.nodes[index].vector() * (1.0 / Node::LENGTH)),
         };
-        let (cost, label) = tile.cost_and_label(index);
+        let (cost, label) = self.cost_and_label(tile, index);
         Some(Reading { way, cost, label })
+    }
+
+    #[inline(always)]
+    fn cost_and_label(&self, tile: &Tile, index: usize) -> (u64, Label) {
+        if self.unusual == 0 { (tile.nodes[index].low.into(), Label(0)) } else { tile.cost_and_label(index) }
     }
 
     /// Shows `hint` a cell, the one below it and their tile's own words.
@@ -180,7 +202,9 @@ impl Surface {
         if let Some(tile) = self.tile(Sector::of(cell)) {
             hint(&tile.nodes[local(cell)].low);
             hint(&tile.nodes[(local(cell) + SIDE) % AREA].low);
-            hint(&tile.common);
+            if self.unusual > 0 {
+                hint(&tile.common);
+            }
         }
     }
 
@@ -216,7 +240,7 @@ impl Surface {
         let direction = row.xy() + (row.zw() - row.xy()) * t.x;
         let rise = |from: Node, to: Node| to.low.wrapping_sub(from.low) as i32 as f32;
         let slack = rise(a, c) * t.y + (rise(a, b) + (rise(c, d) - rise(a, b)) * t.y) * t.x;
-        let (cost, label) = tile.cost_and_label(index);
+        let (cost, label) = self.cost_and_label(tile, index);
         Some(Blend { direction: direction / direction.length(), cost, slack, label })
     }
 

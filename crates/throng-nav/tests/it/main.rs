@@ -15,4 +15,5 @@ mod repair;
 mod state;
 mod terrain;
 mod thin_shapes;
+mod threads;
 mod tiled;

@@ -122,16 +122,31 @@ impl Backend for Avx512 {
     #[cfg_attr(not(unoptimised), inline(always))]
     fn gather_quads(table: &[[f32; 4]], staged: &Staged<I>) -> [F; 4] {
         staged.check(table);
-        // SAFETY: as in `gather`.
-        unsafe {
-            macro_rules! two {
-                ($pair:expr) => {{
-                    let ([low, high], first) = (staged.doubled_pair($pair), table.as_ptr().cast::<f32>());
-                    _mm256_loadu2_m128(first.add(2 * high), first.add(2 * low))
-                }};
-            }
-            transpose([join(two!(0), two!(1)), join(two!(2), two!(3)), join(two!(4), two!(5)), join(two!(6), two!(7))])
+        // SAFETY: `check` vouches for a quad at each index.
+        unsafe { quads_at::<16>(table.as_ptr().cast(), staged) }
+    }
+
+    #[cfg_attr(not(unoptimised), inline(always))]
+    fn gather_windows(table: &[f32], staged: &Staged<I>) -> [F; 4] {
+        staged.check(&table[3..]);
+        // SAFETY: `check` vouches for three more words after each index.
+        unsafe { quads_at::<4>(table.as_ptr(), staged) }
+    }
+}
+
+/// # Safety
+/// Four words can be read at `first` plus `BYTES` times each staged index.
+#[cfg_attr(not(unoptimised), inline(always))]
+unsafe fn quads_at<const BYTES: usize>(first: *const f32, staged: &Staged<I>) -> [F; 4] {
+    // SAFETY: called only from this back end, whose features were detected; the caller vouches for the addresses.
+    unsafe {
+        macro_rules! two {
+            ($pair:expr) => {{
+                let [low, high] = staged.doubled_pair($pair);
+                _mm256_loadu2_m128(first.byte_add(BYTES / 2 * high), first.byte_add(BYTES / 2 * low))
+            }};
         }
+        transpose([join(two!(0), two!(1)), join(two!(2), two!(3)), join(two!(4), two!(5)), join(two!(6), two!(7))])
     }
 }
 

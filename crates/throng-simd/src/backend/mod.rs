@@ -96,6 +96,8 @@ pub trait Backend: Copy + Send + Sync + 'static {
     fn gather(table: &[f32], staged: &Staged<Self::I>) -> Self::F;
     /// An index past the end reads the last element. An empty table panics.
     fn gather_quads(table: &[[f32; 4]], staged: &Staged<Self::I>) -> [Self::F; 4];
+    /// The four words from each index on. It may panic unless the indices were staged to leave three words after them.
+    fn gather_windows(table: &[f32], staged: &Staged<Self::I>) -> [Self::F; 4];
 }
 
 /// Defines back-end operations as one expression each.
@@ -122,4 +124,9 @@ use intrinsics;
 #[cfg_attr(not(unoptimised), inline(always))]
 fn clamped<T: Copy>(table: &[T], index: i32) -> T {
     table[(index as u32 as usize).min(table.len().wrapping_sub(1))]
+}
+
+#[cfg_attr(not(unoptimised), inline(always))]
+fn window(table: &[f32], index: i32) -> [f32; 4] {
+    *table[(index as u32 as usize).min(table.len().wrapping_sub(4))..].first_chunk().expect("four words are left")
 }

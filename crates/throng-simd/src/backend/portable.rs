@@ -3,7 +3,7 @@
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 use wide::{f32x4, i16x8, i32x4};
 
-use super::{Backend, Lanes, Staged, clamped, operations};
+use super::{Backend, Lanes, Staged, clamped, operations, window};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
@@ -77,6 +77,10 @@ impl Backend for Portable {
         fn gather(table: &[f32], staged: &Staged<i32x4>) -> f32x4 = cast(four(table, staged));
         fn gather_quads(table: &[[f32; 4]], staged: &Staged<i32x4>) -> [f32x4; 4] =
             f32x4::transpose(cast(four(table, staged)));
+        fn gather_windows(table: &[f32], staged: &Staged<i32x4>) -> [f32x4; 4] = {
+            let [a, b, c, d] = staged.lanes.to_array();
+            f32x4::transpose(cast([window(table, a), window(table, b), window(table, c), window(table, d)]))
+        };
     }
 }
 

@@ -1,6 +1,6 @@
 //! One lane of plain Rust: the reference that defines what every operation means.
 
-use super::{Backend, Lanes, Staged, clamped, operations};
+use super::{Backend, Lanes, Staged, clamped, operations, window};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Scalar;
@@ -58,5 +58,6 @@ impl Backend for Scalar {
         fn store_quads(fields: [f32; 4], words: &mut [f32]) -> () = words.copy_from_slice(&fields);
         fn gather(table: &[f32], staged: &Staged<i32>) -> f32 = clamped(table, staged.lanes);
         fn gather_quads(table: &[[f32; 4]], staged: &Staged<i32>) -> [f32; 4] = clamped(table, staged.lanes);
+        fn gather_windows(table: &[f32], staged: &Staged<i32>) -> [f32; 4] = window(table, staged.lanes);
     }
 }

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use bytemuck::cast_slice;
 use throng_jobs::Split;
-use throng_simd::{I32, Kernel, Lanes, prefetch};
+use throng_simd::{I32, Kernel, Lanes, prefetch_line};
 
 use super::{BLOCK, Band, Block, keys_in};
 use crate::{CellKey, Point};
@@ -16,6 +15,8 @@ pub(super) struct Output<'a> {
     pub(super) bands: &'a [Band],
     pub(super) ends: &'a mut [u32],
     pub(super) sorted: &'a mut [Point],
+    /// One for each sorted point, or none at all.
+    pub(super) marks: &'a mut [u32],
 }
 
 impl Split for Output<'_> {
@@ -23,9 +24,10 @@ impl Split for Output<'_> {
         let (left, right) = self.bands.split_at(at);
         let ends = self.ends.split_at_mut(left.iter().map(|band| band.keys.len()).sum());
         let sorted = self.sorted.split_at_mut(left.iter().map(|band| band.slots.len()).sum());
+        let marks = self.marks.split_at_mut(sorted.0.len().min(self.marks.len()));
         (
-            Output { bands: left, ends: ends.0, sorted: sorted.0 },
-            Output { bands: right, ends: ends.1, sorted: sorted.1 },
+            Output { bands: left, ends: ends.0, sorted: sorted.0, marks: marks.0 },
+            Output { bands: right, ends: ends.1, sorted: sorted.1, marks: marks.1 },
         )
     }
 }
@@ -34,7 +36,9 @@ pub(super) struct SortBand<'a> {
     pub(super) blocks: &'a [Block],
     pub(super) keys: &'a [CellKey],
     pub(super) points: &'a [Point],
-    pub(super) output: Output<'a>,
+    pub(super) band: &'a Band,
+    pub(super) ends: &'a mut [u32],
+    pub(super) sorted: &'a mut [Point],
 }
 
 /// What is done with each of a band's points, in input order.
@@ -107,7 +111,7 @@ impl Pass for Place<'_> {
     fn point<L: Lanes>(&mut self, key: CellKey, point: &Point) {
         let slot = self.claim_slot(key);
         self.sorted[slot] = *point;
-        prefetch_line::<L>(self.sorted, slot + WRITE_AHEAD);
+        prefetch_line::<L, _>(self.sorted, slot + WRITE_AHEAD);
     }
 
     /// A function of its own, with a copy of `self`, so that all it needs is in registers. Four slots are claimed before
@@ -116,21 +120,15 @@ impl Pass for Place<'_> {
     fn block<L: Lanes>(&mut self, keys: &[CellKey], points: &[Point]) {
         let mut place = Place { cursors: self.cursors, sorted: self.sorted, ..*self };
         for (keys, points) in keys.as_chunks::<4>().0.iter().zip(points.as_chunks::<4>().0) {
-            prefetch_line::<L>(points, BLOCK);
+            prefetch_line::<L, _>(points, BLOCK);
             let [a, b, c, d] = *keys;
             let slots = [place.claim_slot(a), place.claim_slot(b), place.claim_slot(c), place.claim_slot(d)];
             for (slot, point) in slots.into_iter().zip(points) {
                 place.sorted[slot] = *point;
-                prefetch_line::<L>(place.sorted, slot + WRITE_AHEAD);
+                prefetch_line::<L, _>(place.sorted, slot + WRITE_AHEAD);
             }
         }
     }
-}
-
-/// As bytes, to ask for one line and not for a vector of points.
-#[inline(always)]
-fn prefetch_line<L: Lanes>(points: &[Point], at: usize) {
-    prefetch::<L, u8>(cast_slice(points), at * size_of::<Point>());
 }
 
 impl Kernel for SortBand<'_> {
@@ -138,8 +136,8 @@ impl Kernel for SortBand<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) {
-        let Output { bands, ends, sorted } = self.output;
-        let (band, first_key, first_slot) = (&bands[0], bands[0].keys.start, bands[0].slots.start);
+        let Self { band, ends, sorted, .. } = self;
+        let (first_key, first_slot) = (band.keys.start, band.slots.start);
         let skipped = band.blocks.start * BLOCK;
         let input = (&self.blocks[band.blocks.clone()], &self.keys[skipped..], &self.points[skipped..]);
 

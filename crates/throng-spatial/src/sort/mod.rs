@@ -16,6 +16,8 @@ use throng_simd::{I32, Kernel, Lanes, Mask, Simd};
 
 use self::band::{Output, SortBand};
 use self::ties::OrderCells;
+use crate::marks::{MarkPoints, Scale};
+use crate::sieve::PIECE;
 use crate::{CellKey, Grid, Point};
 
 const BLOCK: usize = 256;
@@ -65,7 +67,8 @@ impl Block {
 }
 
 impl Sorter {
-    /// Sorts the points whose key belongs to `grid` into `sorted`, which ends with `Point::NOWHERE`.
+    /// Sorts the points whose key belongs to `grid` into `sorted`, which ends with `Point::NOWHERE`. Unless
+    /// `marks` is empty, it gets theirs.
     pub(crate) fn sort(
         &mut self,
         simd: Simd,
@@ -73,7 +76,7 @@ impl Sorter {
         (keys, points): (&[CellKey], &[Point]),
         ties: Ties,
         starts: &mut Vec<u32>,
-        sorted: &mut Vec<Point>,
+        (sorted, marks): (&mut Vec<Point>, &mut Vec<u32>),
     ) {
         let wanted = grid.key_range();
         self.blocks.resize(keys.len().div_ceil(BLOCK), Block::default());
@@ -99,14 +102,25 @@ impl Sorter {
         sorted.resize(total as usize + 1, Point::NOWHERE);
         sorted[total as usize] = Point::NOWHERE;
 
-        let output =
-            Output { bands: &self.bands, ends: &mut starts[1..=wanted.len()], sorted: &mut sorted[..total as usize] };
+        let marked = if marks.is_empty() { 0 } else { total as usize };
+        if !marks.is_empty() {
+            marks.reserve_exact((sorted.capacity() + PIECE).saturating_sub(marks.len()));
+            marks.resize(marked + PIECE + 1, 0);
+        }
+
+        let output = Output {
+            bands: &self.bands,
+            ends: &mut starts[1..=wanted.len()],
+            sorted: &mut sorted[..total as usize],
+            marks: &mut marks[..marked],
+        };
         par::for_each_part(self.bands.len(), Batch::exactly(1), output, |_, output| {
-            let Output { bands, ends, sorted } = output;
-            simd.run(SortBand { blocks: &self.blocks, keys, points, output: Output { bands, ends, sorted } });
+            let Output { bands, ends, sorted, marks } = output;
+            simd.run(SortBand { blocks: &self.blocks, keys, points, band: &bands[0], ends, sorted });
             if ties == Ties::ByIndex {
                 simd.run(OrderCells { first_slot: bands[0].slots.start, ends, sorted });
             }
+            simd.run(MarkPoints { scale: Scale::of(grid), points: sorted, marks });
         });
     }
 

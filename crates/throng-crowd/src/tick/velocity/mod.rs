@@ -1,7 +1,9 @@
 //! The job that sets each agent's velocity: looks and plans for those who are due, then steps for those who need one.
 
+mod due;
 mod looks;
 mod pace;
+mod plans;
 mod rows;
 mod steps;
 mod strides;
@@ -11,20 +13,25 @@ use std::marker::PhantomData;
 use throng_ecs::Query;
 use throng_jobs::{Local, PerWorker, Res};
 use throng_nav::Navigator;
-use throng_simd::Simd;
+use throng_simd::{Prefetcher, Simd};
 
-use self::looks::{LEASH_CELLS, Looks};
+use self::due::{Due, FindDue, LEASH_CELLS};
+use self::looks::Looks;
+use self::plans::Plans;
 use self::rows::Rows;
-use self::steps::{Pass, Steps};
+use self::steps::Steps;
 use super::orders::Quarries;
 use crate::agent::{Clearance, Gait, Intent, IsAgent, Mark, Notes};
 use crate::congestion::Congestion;
 use crate::neighbours::Neighbours;
 use crate::reports::Reports;
-use crate::rows::CHUNKING;
+use crate::rows::CACHED_ROWS;
 use crate::squad::Squads;
+use crate::steering::Pass;
 use crate::swarm::Swarm;
+use crate::walk::intent::Wish;
 use crate::walk::look::Lookout;
+use crate::walk::plan::Obstacles;
 use crate::walk::step::Walk;
 use crate::walk::walker::Surroundings;
 use crate::{
@@ -41,7 +48,11 @@ type Terms = (
 type Targets<'w> = Query<'w, (&'static Position, &'static Body), IsAgent>;
 
 #[derive(Default)]
-pub(super) struct Scratch(looks::Scratch);
+pub(super) struct Scratch {
+    list: Vec<u16>,
+    wishes: Vec<(usize, Wish)>,
+    obstacles: Obstacles,
+}
 
 pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
@@ -68,9 +79,9 @@ pub(super) fn run(
         beat: clock.beat,
         seed: clock.seed(),
     };
-    let pass = Pass { settings, detail: detail.as_ref(), clock, neighbours };
+    let (all, detail, walks) = (agents.flat_len(), detail.as_ref(), settings.steering == Steering::Walk);
     let (leash, scratch) = (LEASH_CELLS * nav.terrain().cell_size(), &*scratch);
-    agents.par_chunks(CHUNKING, (), |chunk, (read, write, layers, own), ()| {
+    agents.par_chunks(rows::chunking(all), (), |chunk, (read, write, layers, own), ()| {
         let ((positions, headings, bodies), (velocities, statuses, clearances)) = (read, write);
         let (intents, gaits, notes, marks) = layers;
         let rows = &mut Rows {
@@ -86,25 +97,31 @@ pub(super) fn run(
             notes,
             marks,
         };
+        let (due, is_cold) = (&mut Due::default(), all > CACHED_ROWS);
+        simd.run(FindDue { rows, clock, detail, leash, walks, due });
+        if !due.is_stirred {
+            return;
+        }
+        // Memory is otherwise idle while steering works, and steering while the next chunk comes in.
+        let mut ahead = Prefetcher::default();
+        if is_cold {
+            neighbours.list_first_reached(chunk.range().end..chunk.range().end + chunk.len(), all, &mut ahead);
+            rows.list_next_chunk(&mut ahead);
+        }
+        let pass = Pass { settings, clock, neighbours, ahead: &ahead };
         reports.0.with(|outbox| {
-            let is_stirred = scratch.with(|Scratch(scratch)| {
+            scratch.with(|Scratch { list, wishes, obstacles }| {
+                list.reserve(rows::MOST_ROWS - list.len());
                 let lookout = Lookout::new(around, outbox);
-                simd.run(Looks {
-                    rows,
-                    own,
-                    clock,
-                    leash,
-                    walks: settings.steering == Steering::Walk,
-                    lookout,
-                    scratch,
-                })
-            });
-            if is_stirred {
+                let planners = simd.run(Looks { rows, own, due, lookout, is_cold, ahead: &ahead, list, wishes });
+                if !wishes.is_empty() {
+                    simd.run(Plans { rows, wishes, planners, around: &around, pass, obstacles });
+                }
                 outbox.neighbour_checks += match settings.steering {
-                    Steering::Walk => simd.run(Steps::<Walk> { rows, pass, model: PhantomData }),
-                    Steering::Swarm => simd.run(Steps::<Swarm> { rows, pass, model: PhantomData }),
+                    Steering::Walk => simd.run(Steps::<Walk> { rows, pass, due, list, model: PhantomData }),
+                    Steering::Swarm => simd.run(Steps::<Swarm> { rows, pass, due, list, model: PhantomData }),
                 };
-            }
+            });
         });
     });
 }

@@ -1,9 +1,12 @@
 //! How often a body needs each layer.
 
-use throng_simd::{I32, Lanes};
+use throng_simd::{I32, Lanes, Mask};
 
 use crate::agent::BodyLanes;
 use crate::clock::BEATS_A_SECOND;
+
+/// With nobody about to touch it, a body steps again before it has gone this many radii.
+const FREE_STRIDE: f32 = 0.55;
 
 /// The longest period, from `shortest` doubled up to `doublings` times, in which each body goes at most `radii`.
 #[inline(always)]
@@ -14,4 +17,17 @@ pub(super) fn beats_within<L: Lanes>(body: BodyLanes<L>, radii: f32, shortest: i
         period = (body.speed * (seconds / radii)).le(body.radius).select_i32(shortest << doubled, period);
     }
     period
+}
+
+/// Even with nobody near, a step every beat is not enough for it.
+#[inline(always)]
+pub(super) fn is_quick<L: Lanes>(body: BodyLanes<L>) -> Mask<L> {
+    (body.speed * (1.0 / (FREE_STRIDE * BEATS_A_SECOND as f32))).gt(body.radius)
+}
+
+/// The beats from one step to the next, with nobody about to touch it.
+#[inline(always)]
+pub(super) fn free_period<L: Lanes>(body: BodyLanes<L>, is_steady: Mask<L>) -> I32<L> {
+    let period = beats_within(body, FREE_STRIDE, 1, 2);
+    is_steady.select_i32(period + period, period)
 }

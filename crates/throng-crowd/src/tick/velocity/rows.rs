@@ -1,13 +1,27 @@
 //! One chunk of agents, as the velocity job reads and writes it.
 
 use glam::Vec2;
-use throng_ecs::Chunk;
-use throng_simd::{Lanes, prefetch};
+use throng_ecs::{Chunk, Chunking};
+use throng_jobs::par;
+use throng_simd::{Lanes, Prefetcher};
 
 use crate::agent::{Clearance, Gait, Intent, Mark, Notes, Packed};
 use crate::rows::prefetch_one;
 use crate::walk::walker::Walker;
 use crate::{AgentStatus, Body, Heading, Position, Velocity};
+
+/// Those of a chunk who are due are packed into vectors, of which the last is partly empty. So chunks are as long as
+/// stays in the cache.
+pub(super) const MOST_ROWS: usize = 2048;
+
+/// Even shares of `rows` for all threads, in several chunks each if they are long enough.
+pub(super) fn chunking(rows: usize) -> Chunking {
+    const LEAST_ROWS: usize = 128;
+    const AMPLE_ROWS: usize = 768;
+    const AMPLE_CHUNKS: usize = 8;
+    let share = rows.div_ceil(par::thread_count());
+    Chunking::rows(share.div_ceil((share / AMPLE_ROWS).clamp(1, AMPLE_CHUNKS)).clamp(LEAST_ROWS, MOST_ROWS))
+}
 
 pub(super) struct Rows<'a> {
     pub(super) chunk: &'a Chunk<'a>,
@@ -24,30 +38,43 @@ pub(super) struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    /// The columns that every step reads.
+    /// The same rows for one loop. With the columns in registers and known to be of one length, a row needs one check.
     #[inline(always)]
-    pub(super) fn prefetch<L: Lanes>(&self, row: usize) {
-        prefetch::<L, _>(self.positions, row);
-        prefetch::<L, _>(self.bodies, row);
-        prefetch::<L, _>(self.velocities, row);
-        prefetch::<L, _>(self.statuses, row);
-        prefetch::<L, _>(self.clearances, row);
-        prefetch::<L, _>(self.gaits, row);
+    pub(super) fn for_loop(&mut self) -> Rows<'_> {
+        let len = self.positions.len();
+        Rows {
+            chunk: self.chunk,
+            positions: self.positions,
+            headings: &self.headings[..len],
+            bodies: &self.bodies[..len],
+            velocities: &mut self.velocities[..len],
+            statuses: &mut self.statuses[..len],
+            clearances: &mut self.clearances[..len],
+            intents: &mut self.intents[..len],
+            gaits: &mut self.gaits[..len],
+            notes: &mut self.notes[..len],
+            marks: &mut self.marks[..len],
+        }
     }
 
-    /// The columns that only those who are due read.
-    #[inline(always)]
-    pub(super) fn prefetch_step<L: Lanes>(&self, row: usize) {
-        prefetch::<L, _>(self.headings, row);
-        prefetch::<L, _>(self.intents, row);
-        prefetch::<L, _>(self.notes, row);
+    /// Lists the next chunk's columns: first those that are read here and there, which the CPU cannot foresee.
+    #[inline]
+    pub(super) fn list_next_chunk(&self, ahead: &mut Prefetcher) {
+        let rows = || self.chunk.len()..2 * self.chunk.len();
+        ahead.add(self.notes, rows());
+        ahead.add(self.intents, rows());
+        ahead.add(self.headings, rows());
+        ahead.add(self.velocities, rows());
+        ahead.add(self.gaits, rows());
+        ahead.add(self.statuses, rows());
+        ahead.add(self.positions, rows());
+        ahead.add(self.bodies, rows());
+        ahead.add(self.clearances, rows());
     }
 
-    /// The rest of one row.
+    /// What a look reads of a row besides.
     #[inline(always)]
     pub(super) fn prefetch_look<L: Lanes>(&self, row: usize) {
-        prefetch_one::<L, _>(&self.intents[row]);
-        prefetch_one::<L, _>(&self.notes[row]);
         prefetch_one::<L, _>(&self.marks[row]);
     }
 

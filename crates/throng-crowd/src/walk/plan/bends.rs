@@ -6,8 +6,9 @@
 
 use glam::Vec2;
 use throng_nav::Terrain;
+use throng_simd::{F32, F32x2, Lanes};
 
-use crate::squad::{Course, Lead};
+use crate::squad::Course;
 use crate::walk::walker::Walker;
 use crate::walls;
 
@@ -44,9 +45,10 @@ pub(crate) fn side(agent: &Walker<'_>, course: &Course<'_>, terrain: &Terrain, w
     let (mut from, mut along, mut range) = (from, way, (RANGE * diameter).min(remaining - 2.0 * diameter));
     // A line that is a little off meets the wall before the corner. From there the field points at it again.
     for _ in 0..ATTEMPTS {
-        let direction_at = |distance: f32| match course.read(from + along * distance).0 {
-            Lead::Toward { direction, .. } => Some(if direction == Vec2::ZERO { way } else { direction }),
-            _ => None,
+        let direction_at = |distance: f32| {
+            course
+                .rough_direction_at(from + along * distance)
+                .map(|found| if found == Vec2::ZERO { way } else { found })
         };
         let is_straight = |found: Option<Vec2>| found.filter(|direction| direction.dot(way) >= BENT);
         let (mut straight, mut bent) = ((0.0, along), (range, direction_at(range)));
@@ -68,7 +70,7 @@ pub(crate) fn side(agent: &Walker<'_>, course: &Course<'_>, terrain: &Terrain, w
             };
             // Before the corner, at it, and where the way has finished turning.
             let (corner, beyond) = (from + along * distance, from + along * distance + after * (2.0 * diameter));
-            let Lead::Toward { direction: onward, .. } = course.read(beyond).0 else { break };
+            let Some(onward) = course.rough_direction_at(beyond) else { break };
             let places = [(from + along * straight.0, way), (corner, after), (beyond, onward)];
             return if places.into_iter().all(|(place, way)| is_wide(place, way)) { side } else { 0.0 };
         }
@@ -78,13 +80,14 @@ pub(crate) fn side(agent: &Walker<'_>, course: &Course<'_>, terrain: &Terrain, w
 }
 
 /// The way to go, given the field's, the sum of the ways of those on the inside, and how much of the ground is covered.
-#[inline]
-pub(super) fn kept_wide(by_field: Vec2, inside: Vec2, side: f32, cover: f32) -> Vec2 {
-    if by_field.perp_dot(inside) * side >= 0.0 {
+#[inline(always)]
+pub(super) fn kept_wide<L: Lanes>(by_field: F32x2<L>, inside: F32x2<L>, side: F32<L>, cover: F32<L>) -> F32x2<L> {
+    let closes_in = (by_field.perp_dot(inside) * side).lt(0.0);
+    if !closes_in.any() {
         return by_field;
     }
-    let inside = inside.normalize();
-    let inside = if inside.dot(by_field) < 0.0 { by_field.perp() * -side } else { inside };
+    let inside = inside.normalize_or(by_field);
+    let inside = inside.dot(by_field).lt(0.0).select_x2(by_field.perp() * -side, inside);
     let share = ((cover - COVER.0) / (COVER.1 - COVER.0)).clamp(0.0, 1.0) * MOST_PARALLEL;
-    (by_field + (inside - by_field) * share).normalize_or(by_field)
+    closes_in.select_x2((by_field + (inside - by_field) * share).normalize_or(by_field), by_field)
 }

@@ -3,34 +3,44 @@
 //! A plan takes in the [`view`] ahead, which also tells how dense the crowd is and whether streams oppose each other.
 //! It keeps a stream wide round [`bends`]. If anybody would be run into, it weighs the [`candidates`].
 //!
-//! All of it is in the agent's frame: x along its way, y to its right.
+//! Each lane is one agent, and all is in that agent's frame: x along its way, y to its right.
 
 pub(super) mod bends;
 mod candidates;
+mod choice;
+mod obstacles;
+mod planners;
 mod view;
 
 use glam::Vec2;
-use throng_simd::Lanes;
+use throng_nav::Terrain;
+use throng_simd::{F32, F32x2, I32, Lanes, Mask};
+use throng_spatial::Sieve;
 
-use self::candidates::Choice;
-use self::view::{Nearby, View};
-pub(crate) use self::view::{Obstacles, SIGHT_LEAD};
-use super::intent::Wish;
+use self::choice::Choice;
+pub(crate) use self::obstacles::Obstacles;
+pub(crate) use self::planners::Planners;
+pub(crate) use self::view::SIGHT_LEAD;
+use self::view::View;
+use super::frame::to_world;
 use super::progress;
-use super::walker::{Surroundings, Walker};
 use crate::agent::{Notes, Packed};
+use crate::rows::by_lane;
+use crate::steering::{Pass, are_equal, normalize_or_zero};
 use crate::{AgentStatus, CrowdSettings, walls};
 
 /// Below this threat, the chosen velocity is as good as free, and will do for one more plan.
 const SLIGHT_THREAT: f32 = 0.4;
 /// How far a plan looks ahead, in seconds and in diameters, unless the body needs longer to stop.
 const HORIZON: (f32, f32) = (3.0, 10.0);
+/// In seconds: several times the wait for the plan after next.
+const AMPLE_HORIZON: f32 = 2.0;
 /// The sight shrinks until about this many are in it. More change little, as the nearest hide the rest.
 const IN_SIGHT: f32 = 11.0;
 /// The sight in diameters: the least, and what even a slow body has with nobody near.
 const SIGHT: (f32, f32) = (2.5, 6.0);
 /// This many who walk an agent's way make a crowd.
-const CROWD: u32 = 3;
+const CROWD: i32 = 3;
 
 /// The shares of the ground that walkers cover when they start to slow each other and when they are slowest, and the
 /// share of their speed that is then left. These set how speed falls with density.
@@ -38,127 +48,112 @@ const COVER: (f32, f32) = (0.14, 0.46);
 const PACKED_PACE: f32 = 0.38;
 
 /// The conflict level of one who sees a stream coming. Each close opponent adds one; lower levels are warnings.
-const ONCOMING: u32 = 3;
+const ONCOMING: i32 = 3;
 /// Stalled for this many looks, an agent with one of the lowest so many lots gives up its right of way.
-const CONCEDING: (u32, u32) = (24, 3);
+const CONCEDING: (i32, i32) = (24, 3);
 
-/// The start of a plan: where the agent looks, and who may be there.
-pub(crate) struct Draft {
-    wish: Wish,
-    by_field: Vec2,
-    way: Vec2,
-    nearby: Nearby,
-}
-
-impl Draft {
-    /// `None` for one that goes nowhere.
-    #[cfg_attr(not(unoptimised), inline(always))]
-    pub(crate) fn new<L: Lanes>(
-        agent: &Walker<'_>,
-        wish: Wish,
-        around: &Surroundings<'_>,
-        obstacles: &mut Obstacles,
-    ) -> Option<Self> {
-        let by_field = agent.intent.desired.get().try_normalize().filter(|_| agent.body.speed() > 0.0)?;
-        let is_swinging = by_field.perp_dot(agent.notes.way()) * wish.bend < 0.0;
-        let way = if is_swinging { agent.notes.way().normalize() } else { by_field };
-        Some(Self { wish, by_field, way, nearby: obstacles.fetch::<L>(agent, way, around) })
-    }
-}
-
-/// Sets the planned velocity.
+/// Sets the planned velocity of the active lanes.
 #[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn plan<L: Lanes>(
-    agent: &mut Walker<'_>,
-    draft: Draft,
-    around: &Surroundings<'_>,
+    agents: &mut Planners<'_, L>,
+    pass: Pass<'_>,
+    sieve: &mut Sieve<L>,
     obstacles: &mut Obstacles,
 ) {
-    let (Draft { wish, by_field, way, nearby }, body, desired) = (draft, agent.body, agent.intent.desired.get());
-    let view = View::take::<L>(agent, (way, wish.bend), nearby, around, obstacles);
+    let (status, notes, settings) = (agents.status, agents.notes, pass.settings);
+    let (body, desired, last_way) = (agents.body, Packed::unpack_lanes(agents.intent.desired), agents.notes.way());
+    agents.active &= !agents.intent.desired.equals(0) & body.speed.gt(0.0);
+    let by_field = normalize_or_zero(desired);
+    let is_swinging = (by_field.perp_dot(last_way) * agents.bend).lt(0.0);
+    let way = is_swinging.select_x2(normalize_or_zero(last_way), by_field);
+    let view = View::take(agents, way, pass, sieve, obstacles);
 
-    let horizon = HORIZON.0.min(HORIZON.1 * agent.diameter() / body.speed()).max(1.5 * body.seconds_to_stop());
-    adjust_sight(agent, view.count, horizon);
-    take_notes(agent, &view, around.settings);
-    let next_way = bends::kept_wide(by_field, way.rotate(view.inside), wish.bend, view.cover);
-    agent.notes.set_way(next_way);
+    let horizon = (agents.diameter() * HORIZON.1 / body.speed).min(HORIZON.0).max(body.seconds_to_stop() * 1.5);
+    adjust_sight(agents, view.count, horizon);
+    let in_conflict = take_notes(agents, &view, settings);
+    let next_way = bends::kept_wide(by_field, to_world(view.inside, way), agents.bend, view.cover);
+    agents.notes.set_way(next_way);
 
-    let pace =
-        desired.length().min(pace_in_crowd(view.cover / open_share(agent, way, view.cover, around), around.settings));
-    let speed = pace * body.speed();
-    let choice = Choice { way, speed, horizon: horizon.min((wish.distance + body.radius()) / speed) };
-    let must_choose = agent.notes.conflict() > 0 || !body.is_nimble() || choice.meets_any::<L>(obstacles);
-    let (share, threat) = if must_choose { choice.make::<L>(agent, obstacles, around) } else { (Vec2::X, 0.0) };
+    let pace = desired.length().min(pace_in_crowd(view.cover / open_share(agents, way, view.cover), settings));
+    let speed = pace * body.speed;
+    let choice = Choice { way, speed, horizon: horizon.min((agents.distance + body.radius) / speed), in_conflict };
+    let (share, threat) = choice.make(agents, obstacles, pass);
 
-    let goes_straight = share == Vec2::X && next_way == by_field;
-    let is_calm = goes_straight && view.fellows == view.count && view.count >= CROWD && body.is_nimble();
-    let is_free = threat < SLIGHT_THREAT
-        && body.is_nimble()
-        && agent.notes.conflict() == 0
-        && agent.status.stall() == 0
-        && !agent.notes.has(Notes::HELD_UP)
-        && next_way == by_field
-        && !agent.status.has(AgentStatus::CROWDED);
-    agent.status.set(AgentStatus::CALM, is_free || is_calm && wish.bend == 0.0 && agent.notes.conflict() == 0);
-    if is_free && wish.is_lasting {
-        agent.status.set(AgentStatus::STEADY, true);
-    }
-    let is_as_desired = goes_straight && pace == desired.length();
-    agent.intent.planned =
-        if is_as_desired { agent.intent.desired } else { Packed::new(next_way.rotate(share) * pace) };
+    let keeps_to_field = are_equal(next_way, by_field);
+    let goes_straight = are_equal(share, F32x2::new(1.0, 0.0)) & keeps_to_field;
+    let is_calm =
+        goes_straight & view.fellows.equals(view.count) & view.count.gt(CROWD - 1) & agents.bend.abs().le(0.0);
+    let is_hindered =
+        agents.status.stall().gt(0) | agents.notes.has(Notes::HELD_UP) | agents.status.has(AgentStatus::CROWDED);
+    // In a thin crowd, a stream that is seen seconds ahead is passed like anybody else.
+    let has_time = view.close_opponents.equals(0) & view.cover.lt(COVER.0) & horizon.ge(AMPLE_HORIZON);
+    let is_free =
+        body.is_nimble() & (!in_conflict | has_time) & threat.lt(SLIGHT_THREAT) & keeps_to_field & !is_hindered;
+    agents.status.set(AgentStatus::CALM, is_free | body.is_nimble() & !in_conflict & is_calm);
+    agents.status.set(AgentStatus::STEADY, is_free & agents.is_lasting | agents.status.has(AgentStatus::STEADY));
+    let is_as_desired = goes_straight & pace.ge(desired.length());
+    let planned = is_as_desired.select_i32(agents.intent.desired, Packed::pack_lanes(to_world(share, next_way) * pace));
+    agents.intent.planned = agents.active.select_i32(planned, agents.intent.planned);
+    agents.notes.0 = agents.active.select_i32(agents.notes.0, notes.0);
+    agents.status.take_back(!agents.active, status);
 }
 
 /// Moves the sight toward where it holds [`IN_SIGHT`] others. It always covers the way that the body needs to stop from
 /// a speed that it may soon have.
 #[inline(always)]
-fn adjust_sight(agent: &mut Walker<'_>, count: u32, horizon: f32) {
-    let diameters_a_second = agent.body.speed() / agent.diameter();
-    let acceleration = agent.body.acceleration();
-    let soon = agent.body.speed().min(agent.velocity.length() + acceleration * HORIZON.0);
-    let least = SIGHT.0.max(0.75 * soon * soon / (acceleration * agent.diameter()));
-    let wanted = agent.notes.sight() * (IN_SIGHT / (count as f32 + 0.5)).sqrt().sqrt().min(2.0);
-    agent.notes.set_sight(wanted.min(SIGHT.1.max(diameters_a_second * horizon)).max(least));
+fn adjust_sight<L: Lanes>(agents: &mut Planners<'_, L>, count: I32<L>, horizon: F32<L>) {
+    let (speed, acceleration) = (agents.body.speed, agents.body.acceleration());
+    let soon = speed.min(agents.velocity.length() + acceleration * HORIZON.0);
+    let least = (soon * 0.75 * soon / (acceleration * agents.diameter())).max(SIGHT.0);
+    let wanted = agents.notes.sight() * (F32::splat(IN_SIGHT) / (count.to_f32() + 0.5)).sqrt().sqrt().min(2.0);
+    agents.notes.set_sight(wanted.min((speed / agents.diameter() * horizon).max(SIGHT.1)).max(least));
 }
 
-/// Notes what the other layers and the neighbours need to know of the view.
+/// Notes what the other layers and the neighbours need to know of the view, and returns who is in conflict.
 ///
 /// Anybody in conflict keeps to its right. The warning runs back through those who are held up, and a little beyond, so
 /// a lane opens before a stream has packed tight.
 #[inline(always)]
-fn take_notes(agent: &mut Walker<'_>, view: &View, settings: &CrowdSettings) {
-    let concedes = agent.status.stall() >= CONCEDING.0 && agent.notes.lot() < CONCEDING.1;
-    agent.notes.set_conflict(match view {
-        _ if concedes => 0,
-        View { close_opponents: count @ 1.., .. } => ONCOMING + count,
-        View { oncoming: 2.., .. } => ONCOMING,
-        _ if agent.notes.has(Notes::HELD_UP) => view.warning.min(ONCOMING - 1),
-        _ => view.warning.min(ONCOMING).saturating_sub(1),
-    });
-    agent.notes.set(Notes::IN_CROWD, view.fellows >= CROWD.max(view.count / 2) && view.cover > bends::COVER.0);
-    agent.notes.set(Notes::QUEUED, view.is_queued);
-    if view.is_behind_stuck && !view.is_queued {
-        progress::note_stuck_leader(agent, settings);
-    }
+fn take_notes<L: Lanes>(agents: &mut Planners<'_, L>, view: &View<L>, settings: &CrowdSettings) -> Mask<L> {
+    let Planners { notes, status, .. } = agents;
+    let warned =
+        notes.has(Notes::HELD_UP).select_i32(view.warning.min(ONCOMING - 1), (view.warning.min(ONCOMING) - 1).max(0));
+    let level = view.oncoming.gt(1).select_i32(ONCOMING, warned);
+    let level = view.close_opponents.gt(0).select_i32(view.close_opponents + ONCOMING, level);
+    let concedes = status.stall().gt(CONCEDING.0 - 1) & notes.lot().lt(CONCEDING.1);
+    notes.set_conflict(concedes.select_i32(0, level));
+    notes.set(Notes::IN_CROWD, !view.fellows.lt((view.count >> 1).max(CROWD)) & view.cover.gt(bends::COVER.0));
+    notes.set(Notes::QUEUED, view.is_queued);
+    progress::note_stuck_leader(status, view.is_behind_stuck & !view.is_queued, settings);
+    level.gt(0) & !concedes
 }
 
 /// People walk more slowly in a crowd than the gaps alone would make them. The free ground beyond a door is no crowd,
 /// which is why a door passes more people a metre than a corridor does.
 #[inline(always)]
-fn pace_in_crowd(cover: f32, settings: &CrowdSettings) -> f32 {
+fn pace_in_crowd<L: Lanes>(cover: F32<L>, settings: &CrowdSettings) -> F32<L> {
     let spacing = (1.0 + settings.headway) / (1.0 + CrowdSettings::default().headway);
     let packed = (cover * spacing * spacing - COVER.0) / (COVER.1 - COVER.0);
-    1.0 - (1.0 - PACKED_PACE) * packed.clamp(0.0, 1.0)
+    F32::splat(1.0) - packed.clamp(0.0, 1.0) * (1.0 - PACKED_PACE)
 }
 
-/// About how much of the ground in sight is left by walls to the sides. The posts of a door are too short to count.
+/// About how much of the ground in sight is left by walls to the sides.
 #[inline(always)]
-fn open_share(agent: &Walker<'_>, way: Vec2, cover: f32, around: &Surroundings<'_>) -> f32 {
-    let sight = agent.notes.sight() * agent.diameter();
-    if agent.clearance.room > sight || cover < COVER.0 / 2.0 {
-        return 1.0;
+fn open_share<L: Lanes>(agents: &Planners<'_, L>, way: F32x2<L>, cover: F32<L>) -> F32<L> {
+    let (sight, mut shares) = (agents.sight(), F32::<L>::splat(1.0).to_array());
+    let matters = agents.active & agents.room.le(sight) & cover.ge(COVER.0 / 2.0);
+    if matters.any() {
+        let (places, ways, sights) = (by_lane(agents.position), by_lane(way), sight.to_array());
+        for lane in matters.set_lanes() {
+            shares[lane] = share_between_walls((agents.ground)(lane), places[lane], ways[lane], sights[lane]);
+        }
     }
-    let is_wall =
-        |ahead, aside| !walls::is_free(around.terrain, agent.position + way.rotate(Vec2::new(ahead, aside)) * sight);
+    F32::load(&shares)
+}
+
+/// The posts of a door are too short to count.
+fn share_between_walls(terrain: &Terrain, position: Vec2, way: Vec2, sight: f32) -> f32 {
+    let is_wall = |ahead, aside| !walls::is_free(terrain, position + way.rotate(Vec2::new(ahead, aside)) * sight);
     let walled = [-0.6, -0.25, 0.25, 0.6].into_iter().filter(|&aside| is_wall(-0.7, aside) && is_wall(1.0, aside));
     1.0 - 0.2 * walled.count() as f32
 }

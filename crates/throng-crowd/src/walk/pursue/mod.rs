@@ -147,7 +147,7 @@ impl<'a> Look<'a, '_> {
         let direction = places::way_in(self.agent, aim, self.around);
         self.agent.status.set(AgentStatus::CALM, true);
         self.agent.status.set_stall(0);
-        self.agent.notes.set_conflict(0);
+        self.agent.notes.end_conflict();
         self.agent.intent.planned = self.agent.intent.desired;
         self.go_on(false);
         Wish::new(direction, 0.0)

@@ -59,7 +59,7 @@ pub(super) enum Verdict {
 }
 
 /// What a walker does about a goal at which its squad stops. `None` if it should just follow the field.
-#[inline]
+#[inline(always)]
 pub(super) fn approach(
     agent: &mut Walker<'_>,
     squad: &Squad,

@@ -6,9 +6,10 @@
 
 use throng_simd::{F32, F32x2, Lanes, Mask};
 
-use super::frame::{off_wall, to_world};
+use super::wall::off_wall;
 use crate::agent::{ALIKE, Looks};
 use crate::steering::{Agents, Decision, Sum, UNIT};
+use crate::walk::frame::to_world;
 
 // Gaps and overlaps are in diameters of the smaller body.
 

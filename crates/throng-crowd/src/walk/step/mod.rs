@@ -9,17 +9,17 @@
 //! of the agent, which is all that the search covers.
 
 mod contacts;
-mod frame;
+mod wall;
 
 use throng_simd::{F32, F32x2, Lanes, Mask};
-use throng_spatial::{Candidates, SearchScratch};
+use throng_spatial::{Sieve, Sifted};
 
 use self::contacts::{Contacts, NEAR, Other};
-use self::frame::{off_wall, to_world};
+use self::wall::off_wall;
+use super::frame::to_world;
 use crate::CrowdSettings;
 use crate::agent::{BodyLanes, Looks, Weight, velocity_in, way_in};
-use crate::neighbours::Neighbours;
-use crate::steering::{Agents, Decision, Model, SamePlace, Sum, UNIT, direction_and_length};
+use crate::steering::{Agents, Decision, Model, Pass, SamePlace, Sum, UNIT, direction_and_length};
 
 pub(crate) const REACH: f32 = 1.9;
 pub(crate) const LEAD: f32 = 0.4;
@@ -56,6 +56,7 @@ struct Senses<L: Lanes> {
 
 impl Model for Walk {
     const IS_PACED: bool = true;
+    type Scratch<L: Lanes> = Sieve<L>;
 
     #[inline(always)]
     fn response<L: Lanes>(body: BodyLanes<L>, dt: F32<L>, _: &CrowdSettings) -> F32<L> {
@@ -63,26 +64,21 @@ impl Model for Walk {
     }
 
     #[cfg_attr(not(unoptimised), inline(always))]
-    fn decide<L: Lanes>(
-        agents: &Agents<L>,
-        neighbours: &Neighbours,
-        settings: &CrowdSettings,
-        scratch: &mut SearchScratch<L>,
-    ) -> Decision<L> {
+    fn decide<L: Lanes>(agents: &Agents<L>, pass: Pass<'_>, sieve: &mut Sieve<L>) -> Decision<L> {
         let (Agents { heading, body, way, .. }, zero) = (*agents, F32x2::new(0.0, 0.0));
         let (planned, pace) = direction_and_length(agents.planned);
         let (stands, is_steered) = (pace.le(0.0), body.has_turn_rate());
         // One who sets off, or turns right round, starts on the planned course.
         let forward = agents.course.dot(planned).gt(0.0).select_x2(agents.course, planned);
         let forward = (stands | is_steered).select_x2(heading, forward);
-        let senses = Senses::gather(agents, forward, neighbours, settings, scratch);
+        let senses = Senses::gather(agents, forward, pass, sieve);
 
         let bend = to_world(senses.bend.total(), forward) * body.weight(Weight::Separation);
         let wanted = off_wall(planned * body.weight(Weight::Flow) + bend, agents).normalize_or(forward);
         let eased = forward + (wanted - forward) * agents.has_waited.select(EASING.1, EASING.0);
         let course = is_steered.select_x2(wanted, direction_and_length(eased).0);
 
-        let open = (senses.gap / settings.headway).clamp(0.0, 1.0);
+        let open = (senses.gap / pass.settings.headway).clamp(0.0, 1.0);
         let clear = open + open * (F32::splat(1.0) - open) * KEENNESS;
         let mut on_course = (course.dot(planned) * 1.5).clamp(0.0, 1.0);
         if is_steered.any() {
@@ -122,13 +118,8 @@ fn pace_in_turn<L: Lanes>(agents: &Agents<L>, wanted: F32x2<L>) -> F32<L> {
 
 impl<L: Lanes> Senses<L> {
     #[cfg_attr(not(unoptimised), inline(always))]
-    fn gather(
-        agents: &Agents<L>,
-        forward: F32x2<L>,
-        neighbours: &Neighbours,
-        settings: &CrowdSettings,
-        scratch: &mut SearchScratch<L>,
-    ) -> Self {
+    fn gather(agents: &Agents<L>, forward: F32x2<L>, pass: Pass<'_>, sieve: &mut Sieve<L>) -> Self {
+        let Pass { settings, neighbours, .. } = pass;
         let mut senses = Self {
             bend: Sum::new(),
             gap: F32::splat(settings.headway),
@@ -137,21 +128,17 @@ impl<L: Lanes> Senses<L> {
             same_place: SamePlace::new(agents, neighbours),
             checks: 0,
         };
-        let repulsion = -REPULSION * UNIT * settings.repulsion;
         for group in neighbours.groups() {
-            let around = (agents.position, agents.body.radius);
-            let search = group.search(
-                around,
-                forward * LEAD,
-                F32::splat(REACH),
-                agents.active & agents.layers.avoid(group),
-                scratch,
-            );
+            let contact = agents.body.radius + group.largest_radius();
+            let (center, range) = match agents.underway {
+                None => (agents.position + forward * (contact * LEAD), contact * REACH),
+                Some(underway) => (agents.position, underway.range(contact * (REACH + LEAD))),
+            };
+            let found = group.sift(center, range, agents.active & agents.layers.avoid(group), sieve);
             // Two calls, so that each is compiled into a loop of its own.
-            match (search, group.common_radius()) {
-                (Some(candidates), Some(radius)) => senses.meet(agents, forward, repulsion, candidates, Some(radius)),
-                (Some(candidates), None) => senses.meet(agents, forward, repulsion, candidates, None),
-                (None, _) => {}
+            match group.common_radius() {
+                Some(radius) => senses.meet(agents, forward, pass, found, Some(radius)),
+                None => senses.meet(agents, forward, pass, found, None),
             }
         }
         senses
@@ -164,16 +151,20 @@ impl<L: Lanes> Senses<L> {
         &mut self,
         agents: &Agents<L>,
         forward: F32x2<L>,
-        repulsion: f32,
-        candidates: Candidates<'_, L>,
+        pass: Pass<'_>,
+        candidates: Sifted<'_, L>,
         common_radius: Option<F32<L>>,
     ) {
-        let own = agents.body.radius;
+        let (own, repulsion) = (agents.body.radius, -REPULSION * UNIT * pass.settings.repulsion);
         let anticipation = F32::splat(ANTICIPATION) / agents.body.speed.max(1e-3);
         for candidate in candidates {
+            pass.ahead.advance::<L>();
             let (mut world, looks) = (candidate.position - agents.position, Looks(candidate.data[1]));
             if let Some(underway) = agents.underway {
-                world = underway.offset_of(candidate.position, velocity_in(candidate.data[0]), looks.radius());
+                // What else a search brings depends on the grid, and so must not count.
+                let range = underway.range((own + looks.radius()) * (REACH + LEAD));
+                let by_now = underway.offset_of(candidate.position, velocity_in(candidate.data[0]), looks.radius());
+                world = world.length_squared().le(range * range).select_x2(by_now, world);
             }
             let radius = common_radius.unwrap_or(looks.radius());
             let (contact, smaller) = (own + radius, own.min(radius));

@@ -220,8 +220,9 @@ impl Reader<'_> {
             };
             let inputs =
                 Inputs { spec: source.spec.clone(), world, demands: self.demands(&build.demands, style)?, base };
-            let build = Build { credit: build.credit, ..Build::new(inputs, self.navigator.arenas.clone(), None) };
-            build.task.advance(build.credit);
+            let (credit, mut build) = (build.credit, Build::new(inputs, self.navigator.arenas.clone(), None));
+            build.credit = credit;
+            build.advance(credit);
             source.build = Some(build);
         }
         Ok(source)
@@ -270,8 +271,8 @@ impl Reader<'_> {
             base,
         };
         let build = |inputs| {
-            let build = Build::new(inputs, arenas.clone(), None);
-            build.task.advance(u64::MAX).expect("work without a limit finishes").0.clone()
+            let mut build = Build::new(inputs, arenas.clone(), None);
+            build.advance(u64::MAX).expect("work without a limit finishes").0.clone()
         };
         match (saved, spec.style.kind) {
             (v1::Field::Dense, FieldKind::Dense) => Ok(build(inputs(None, 0))),

@@ -15,8 +15,3 @@ pub(super) fn off_wall<L: Lanes>(velocity: F32x2<L>, agents: &Agents<L>) -> F32x
     let closeness = F32::splat(1.0) - agents.wall_gap / (agents.body.radius * (0.5 * (WALL_RANGE - 1.0)));
     into.gt(0.0).select_x2(velocity + agents.wall * (into * closeness.clamp(0.0, 1.0)), velocity)
 }
-
-#[inline(always)]
-pub(super) fn to_world<L: Lanes>(local: F32x2<L>, forward: F32x2<L>) -> F32x2<L> {
-    forward * local.x + forward.perp() * local.y
-}

@@ -1,0 +1,131 @@
+//! The one pass that finds whose look and whose step is due.
+
+use throng_simd::{F32x2, I32, Kernel, Lanes, Mask, load_fields};
+
+use super::pace::{beats_within, free_period, is_quick};
+use super::rows::{MOST_ROWS, Rows};
+use crate::agent::{BodyLanes, Packed, StatusLanes};
+use crate::clock::Strips;
+use crate::rows::{is_sane, vectors};
+use crate::walk::walker::LOOK_PERIOD;
+use crate::{AgentStatus, Clock, LevelOfDetail};
+
+/// An agent looks again once it is this many cells from where it last looked.
+pub(super) const LEASH_CELLS: f32 = 0.5;
+/// Near a wall the leash shortens, down to this many radii.
+const LEASH_RADII: f32 = 0.5;
+/// A body plans again before it has gone this many radii, but at most four times as often as it looks.
+const RADII_A_PLAN: f32 = 2.5;
+
+/// Some of a chunk's rows.
+#[derive(Default)]
+pub(super) struct RowSet([u64; MOST_ROWS / 64]);
+
+impl RowSet {
+    #[inline(always)]
+    fn add_lanes<L: Lanes>(&mut self, first: usize, lanes: Mask<L>) {
+        self.0[first % MOST_ROWS / 64] |= u64::from(lanes.to_bits()) << (first % 64);
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, row: usize) {
+        self.0[row / 64] |= 1 << (row % 64);
+    }
+
+    #[inline(always)]
+    pub(super) fn has(&self, row: usize) -> bool {
+        self.0[row % MOST_ROWS / 64] >> (row % 64) & 1 == 1
+    }
+
+    /// Appends the rows that are not among `but`, in order.
+    #[inline(always)]
+    pub(super) fn list(&self, but: &Self, rows: &mut Vec<u16>) {
+        for (first, (&word, &but)) in (0..).step_by(64).zip(self.0.iter().zip(&but.0)) {
+            let mut bits = word & !but;
+            rows.extend((0..bits.count_ones()).map(|_| {
+                let row = first + bits.trailing_zeros() as u16;
+                bits &= bits.wrapping_sub(1);
+                row
+            }));
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Due {
+    /// Whether anyone in the chunk takes part in this sub-step.
+    pub(super) is_stirred: bool,
+    pub(super) looks: RowSet,
+    /// Those whose regular look it would be, and those who plan after their look.
+    pub(super) on_turn: RowSet,
+    pub(super) plans: RowSet,
+    /// Those who step, and those among them who are crowded.
+    pub(super) steps: RowSet,
+    pub(super) crowded: RowSet,
+}
+
+pub(super) struct FindDue<'a, 'r> {
+    pub(super) rows: &'a mut Rows<'r>,
+    pub(super) clock: &'a Clock,
+    pub(super) detail: Option<&'a LevelOfDetail>,
+    pub(super) leash: f32,
+    pub(super) walks: bool,
+    pub(super) due: &'a mut Due,
+}
+
+impl Kernel for FindDue<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self { rows, clock, detail, leash, walks, due } = self;
+        let (rows, clock) = (rows.for_loop(), *clock);
+        for (first, enabled) in vectors::<L>(rows.chunk) {
+            let before = StatusLanes::<L>::load(&rows.statuses[first..]);
+            let stirred = enabled & before.has(AgentStatus::STIRRED);
+            if !stirred.any() {
+                continue;
+            }
+            due.is_stirred = true;
+            let (position, body) = (F32x2::load(&rows.positions[first..]), BodyLanes::load(&rows.bodies[first..]));
+            let (stirred, is_crowded) = (stirred & is_sane(position), before.has(AgentStatus::CROWDED));
+
+            let [x, y, room, _] = load_fields(&rows.clearances[first..]);
+            let (is_steady, is_calm) = (before.is_steady(), before.has(AgentStatus::CALM));
+            let leash = (room - body.radius).max(body.radius * LEASH_RADII).min(is_steady.select(2.0 * leash, leash));
+            let must_look =
+                (position - F32x2 { x, y }).length_squared().gt(leash * leash) | before.has(AgentStatus::DUE);
+            let phase: I32<L> = clock.phase_at(position, Strips::Narrow);
+            let on_turn = clock.is_turn(phase, LOOK_PERIOD as i32);
+            let may_plan = clock.is_turn(phase, beats_within(body, RADII_A_PLAN, LOOK_PERIOD as i32 / 4, 2));
+            let awake = stirred & before.has(AgentStatus::AWAKE);
+            let may_plan = awake & if walks { may_plan } else { on_turn };
+            let looks = awake & must_look | may_plan & !(is_steady & is_calm & !is_crowded);
+            due.looks.add_lanes(first, looks);
+            due.on_turn.add_lanes(first, on_turn);
+            if walks {
+                due.plans.add_lanes(first, may_plan & !is_calm);
+            }
+            let mut status = before;
+            status.clear(AgentStatus::CALM, may_plan);
+            status.clear(AgentStatus::STEADY, looks & is_steady & (may_plan | before.has(AgentStatus::DUE)));
+            status.store_all(&mut rows.statuses[first..]);
+
+            // One that plans now may well stay steady.
+            let (mut steps, phase) = (stirred & !body.is_fixed(), clock.phase_at(position, Strips::Wide));
+            if walks {
+                let period = free_period(body, is_steady & !before.has(AgentStatus::DUE));
+                steps &= clock.is_turn(phase, period) | is_quick(body) | is_crowded;
+            }
+            if let Some(detail) = detail {
+                steps &= detail.in_focus(position) | clock.is_turn(phase, detail.interval as i32);
+                // A shove is for one step.
+                (stirred & is_crowded & !steps)
+                    .set_lanes()
+                    .for_each(|lane| rows.gaits[first + lane].shove = Packed::ZERO);
+            }
+            due.steps.add_lanes(first, steps);
+            due.crowded.add_lanes(first, steps & is_crowded);
+        }
+    }
+}
