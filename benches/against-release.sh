@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Times the built-in scenes in turns with a build of the last release, and prints a Markdown table: the median of the
-# rounds' mean ticks, their range, and the median of each round's ratio. Run it with nothing else running.
+# Times the built-in scenes beside a build of the last release, and prints a Markdown table: the median of the rounds'
+# mean ticks, their range, and the median of each round's ratio. Within a round the two programs take short turns, so
+# that whatever else the machine does hits both alike. Run it with nothing else running.
 #
 #   benches/against-release.sh [ROUNDS] [OPTIONS OF `scene`, such as --simd avx2]
 set -euo pipefail
@@ -20,13 +21,28 @@ done
 # The median, the least and the greatest of a column of numbers.
 spread() { sort -g | awk '{ all[NR] = $1 } END { printf "%.3g (%.3g to %.3g)", all[int((NR + 1) / 2)], all[1], all[NR] }'; }
 
+pipes=$(mktemp -d)
+trap 'rm -r "$pipes"' EXIT
+mkfifo "$pipes"/{to,from}_{old,new}
+
+# Prints the mean tick of the release, and ours.
+round() {
+    local theirs ours
+    "$old/target/release/scene" "$@" --turns 30 <"$pipes/to_old" >"$pipes/from_old" &
+    target/release/scene "$@" --turns 30 <"$pipes/to_new" >"$pipes/from_new" &
+    exec 3>"$pipes/to_old" 4<"$pipes/from_old" 5>"$pipes/to_new" 6<"$pipes/from_new"
+    read -r theirs _ <&4 && read -r ours _ <&6 || exit 1
+    while [ -z "$ours" ]; do
+        echo >&3 && read -r theirs _ <&4 && echo >&5 && read -r ours _ <&6 || exit 1
+    done
+    wait
+    echo "$theirs $ours"
+}
+
 row() {
     local name=$1 means
     shift
-    set -- "$@" "${options[@]}"
-    means=$(for _ in $(seq "$rounds"); do
-        echo "$("$old/target/release/scene" "$@" | cut -d' ' -f1) $(target/release/scene "$@" | cut -d' ' -f1)"
-    done)
+    means=$(for _ in $(seq "$rounds"); do round "$@" "${options[@]}"; done)
     echo "| $name | $(cut -d' ' -f2 <<<"$means" | spread) | $(cut -d' ' -f1 <<<"$means" | spread) |" \
         "$(awk '{ print $1 / $2 }' <<<"$means" | spread) |"
 }

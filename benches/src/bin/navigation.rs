@@ -1,4 +1,4 @@
-//! Dense, repaired, tiled and lazy fields, on one thread. Arguments pick parts by name; the default is all.
+//! Dense, repaired, tiled and lazy fields, on one thread unless a case says otherwise. Arguments pick parts by name; the default is all.
 
 use std::hint::black_box;
 use throng_jobs::Workers;
@@ -105,14 +105,20 @@ fn dense() {
     let (navigator, field) = city.field(0, Metric::Octile);
     let theirs = FlatGrid::cells(flat.dijkstra(city.places[0]).0[flat.index(city.places[1])]);
     assert!((navigator.sample(field, city.position(1)).remaining / theirs - 1.0).abs() < 1e-3, "both solve the same");
-    let ([octile, any_angle], [heap, with_crate]) = against(
-        [&|round| drop(city.field(round, Metric::Octile)), &|round| drop(city.field(round, Metric::AnyAngle))],
+    let pair = Workers::new(2).expect("a thread can be started");
+    let ([octile, any_angle, on_two], [heap, with_crate]) = against(
+        [
+            &|round| drop(city.field(round, Metric::Octile)),
+            &|round| drop(city.field(round, Metric::AnyAngle)),
+            &|round| drop(pair.install(|| city.field(round, Metric::AnyAngle))),
+        ],
         [&|round| drop(black_box(flat.dijkstra(city.places[round]))), &|round| {
             assert!(flat.pathfinding(city.places[round]) > 0)
         }],
     );
     compare("Dense octile, Berlin 1024²", octile, "binary-heap Dijkstra", heap);
     compare("Dense any-angle, Berlin 1024²", any_angle, "binary-heap Dijkstra", heap);
+    compare("The same on two threads", on_two, "binary-heap Dijkstra", heap);
     compare("Dense octile, Berlin 1024²", octile, "`pathfinding` crate", with_crate);
 }
 

@@ -29,6 +29,9 @@ struct Arguments {
     /// Also print each job's mean
     #[arg(long)]
     jobs: bool,
+    /// Time the ticks in this many turns. Before each, print an empty line and wait for one
+    #[arg(long)]
+    turns: Option<usize>,
 }
 
 fn main() -> Result<()> {
@@ -49,7 +52,11 @@ fn main() -> Result<()> {
     (0..arguments.warm_up).try_for_each(|_| simulation.step())?;
 
     let (mut times, mut jobs) = (Vec::new(), vec![0.0; simulation.crowd().graph().names().len()]);
-    for _ in 0..arguments.ticks {
+    for tick in 0..arguments.ticks {
+        if arguments.turns.is_some_and(|turns| tick % arguments.ticks.div_ceil(turns) == 0) {
+            println!();
+            std::io::stdin().read_line(&mut String::new())?;
+        }
         let start = Instant::now();
         simulation.step()?;
         times.push(start.elapsed().as_secs_f64() * 1e3);
