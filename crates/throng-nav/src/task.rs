@@ -34,10 +34,13 @@ impl Meter {
         self.spent() + cells > self.0.allowed.load(Ordering::Relaxed)
     }
 
-    /// The work that was asked for when the task last went on, if other threads may help with it, and otherwise none.
+    /// The work that was asked for when the task last went on, if other threads should help with it, and otherwise none.
     /// It may decide how work is done, but never how much there is.
     pub(crate) fn shared_slice(&self) -> u64 {
-        if par::thread_count() > 1 { self.0.slice.load(Ordering::Relaxed) } else { 0 }
+        /// Less is done before the helpers are awake and have the front in their caches.
+        const WORTH_SHARING: u64 = 24_000;
+        let slice = self.0.slice.load(Ordering::Relaxed);
+        if slice >= WORTH_SHARING && par::thread_count() > 1 { slice } else { 0 }
     }
 
     /// Reports work just done. The total must follow from the task's inputs alone, never from the state of a cache.

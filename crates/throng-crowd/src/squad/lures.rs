@@ -71,6 +71,15 @@ impl LureKey {
         })
     }
 
+    /// Lures take turns, so that one tick does not get the work of all.
+    fn phase(self) -> u64 {
+        let quarry = match self.quarry {
+            Quarry::Agent(agent) => u64::from(agent.index()),
+            Quarry::Squad(squad) | Quarry::Threat(squad, _) => squad.index() as u64,
+        };
+        (7 * quarry + 3 * u64::from(self.size) + self.movement.index() as u64) % PERIOD
+    }
+
     fn radius(self, terrain: &Terrain) -> f32 {
         self.size as f32 / 8.0 * terrain.cell_size()
     }
@@ -138,7 +147,7 @@ impl Lures {
             let terrain = nav.terrain().for_movement(key.movement).unwrap_or(nav.terrain());
             let is_wanted = clock.beat <= lure.asked_at.saturating_add(LIFETIME);
             let is_new = lure.field.is_none() && lure.asked_at == clock.previous_beat;
-            if is_wanted && !is_new && !clock.strikes(PERIOD, 0) {
+            if is_wanted && !is_new && !clock.strikes(PERIOD, key.phase()) {
                 return true;
             }
             let goals =

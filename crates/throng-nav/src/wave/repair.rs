@@ -28,6 +28,8 @@ const CHANGED: u8 = 4;
 
 /// The work of looking at a cell, against settling one from scratch.
 const CELL_WORK: u64 = 3;
+/// The work of finding the edited cells of a sector.
+const COMPARE_WORK: u64 = 128;
 
 /// Repairs the solution of `old` in the arena. Gives up and returns false once starting afresh is the cheaper way.
 pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, old: &Problem, meter: &Meter) -> bool {
@@ -39,10 +41,11 @@ pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, old: 
         let edited = edited_cells(old, loader.problem, sector, &relinked);
         if !edited.is_empty() {
             reopen::<S>(arena, loader, sector, &edited);
-            meter.spend(edited.len() as u64 / 2 + batches.loading_work(arena)).await;
-            if meter.spent() > give_up_at {
-                return false;
-            }
+        }
+        let seeds = loader.problem.seeds.of(sector).len();
+        meter.spend(COMPARE_WORK + (seeds / 4 + edited.len()) as u64 * 2 + batches.loading_work(arena)).await;
+        if meter.spent() > give_up_at {
+            return false;
         }
     }
     loop {
@@ -75,10 +78,12 @@ fn suspect_sectors(old: &Problem, new: &Problem, relinked: &[Cell]) -> BTreeSet<
 fn edited_cells(old: &Problem, new: &Problem, sector: Sector, relinked: &[Cell]) -> Vec<usize> {
     let (old_costs, new_costs) = (old.cell_costs(sector), new.cell_costs(sector));
     let mut is_edited: [bool; AREA] = std::array::from_fn(|index| old_costs[index] != new_costs[index]);
-    for (ours, theirs) in [(old, new), (new, old)] {
-        for seed in ours.seeds.of(sector) {
-            is_edited[seed.index()] |= theirs.seeds.at(sector, seed.index()) != seed.key;
+    if old.seeds.of(sector) != new.seeds.of(sector) {
+        let mut differences = [0; AREA];
+        for seed in old.seeds.of(sector).iter().chain(new.seeds.of(sector)) {
+            differences[seed.index()] ^= seed.key;
         }
+        is_edited.iter_mut().zip(differences).for_each(|(is_edited, difference)| *is_edited |= difference != 0);
     }
     relinked.iter().filter(|&&cell| Sector::of(cell) == sector).for_each(|&cell| is_edited[local(cell)] = true);
     (0..AREA).filter(|&index| is_edited[index]).collect()
