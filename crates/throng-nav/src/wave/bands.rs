@@ -13,7 +13,8 @@
 //! ```
 //!
 //! A cell's offers depend on the cells beside it, whose keys come from cheaper buckets at most two cells away. So the
-//! limit may rise by one bucket for each two cells. Every cell is then settled once, from the same keys as on one thread.
+//! limit may rise by one bucket for each two cells. Every cell is then settled once, from the same keys as on one
+//! thread.
 
 use std::marker::PhantomData;
 
@@ -30,8 +31,8 @@ use crate::task::Meter;
 
 /// Bands are cut between strips of this many cells. Narrower ones share out more evenly, but make for shorter rounds.
 const STRIP: usize = 64;
-/// The limit rises by a cell's length of open ground in this many cells. A round then takes the front less than a sector
-/// far.
+/// The limit rises by a cell's length of open ground in this many cells. A round then takes the front less than a
+/// sector far.
 const CELLS_A_UNIT: usize = 8;
 /// A round must settle this many cells to pay for waking the threads, and this many for each that it has to queue anew.
 const WORTH_A_ROUND: u64 = 1024;
