@@ -21,6 +21,8 @@ const CELLS_A_REACH: f32 = 2.0;
 /// The cells across a search of the reach that the grid was made for.
 pub(crate) const USUAL_WIDTH: i32 = 2 * CELLS_A_REACH as i32 + 1;
 const CELLS_A_POINT: usize = 4;
+/// Sifting makes light of the points of other cells with the same key, so its table can be smaller.
+const CELLS_A_SIFTED_POINT: usize = 2;
 const MIN_TABLE: usize = 4096;
 /// Keeps the difference of any two cell coordinates inside `i32`.
 const COORDINATE_LIMIT: f32 = (1 << 29) as f32;
@@ -102,26 +104,29 @@ impl Grid {
     /// # Errors
     /// If `reach` is not positive and finite, or `points` is above [`MAX_POINTS`](Self::MAX_POINTS).
     pub fn new(reach: f32, bounds: Bounds, points: usize) -> Result<Self, SpatialError> {
-        Self::with_columns(CELLS_A_REACH, reach, bounds, points)
+        let most_cells = (Self::checked(points)? * CELLS_A_POINT).next_power_of_two();
+        Self::with_columns(CELLS_A_REACH, reach, bounds, most_cells)
     }
 
     /// The same with square cells, for [`SpatialHash::sift`](crate::SpatialHash::sift). To that, a cell costs more than
     /// a point.
     #[doc(hidden)]
     pub fn for_sifting(reach: f32, bounds: Bounds, points: usize) -> Result<Self, SpatialError> {
-        Self::with_columns(1.0, reach, bounds, points)
+        Self::with_columns(1.0, reach, bounds, Self::checked(points)? * CELLS_A_SIFTED_POINT)
     }
 
-    fn with_columns(cells_a_reach: f32, reach: f32, bounds: Bounds, points: usize) -> Result<Self, SpatialError> {
+    fn checked(points: usize) -> Result<usize, SpatialError> {
+        if points > Self::MAX_POINTS { Err(SpatialError::TooManyPoints(points)) } else { Ok(points) }
+    }
+
+    fn with_columns(cells_a_reach: f32, reach: f32, bounds: Bounds, most_cells: usize) -> Result<Self, SpatialError> {
         // The margin keeps a search of exactly `reach` within three rows in spite of rounding.
         let cells_a_unit = Vec2::new(cells_a_reach, 1.0) / (reach * 1.002);
         if !(cells_a_unit.is_finite() && cells_a_unit.y > 0.0) {
             return Err(SpatialError::Reach(reach));
         }
-        if points > Self::MAX_POINTS {
-            return Err(SpatialError::TooManyPoints(points));
-        }
-        let table = (points * CELLS_A_POINT).next_power_of_two().max(MIN_TABLE);
+        let most_cells = most_cells.max(MIN_TABLE);
+        let table = 1usize << most_cells.ilog2();
         let wrapping = Self {
             cells_a_unit,
             clamp: Bounds::around(Vec2::ZERO, COORDINATE_LIMIT),
@@ -134,7 +139,7 @@ impl Grid {
         let bounds = if bounds.is_empty() { Bounds::around(Vec2::ZERO, 0.0) } else { bounds };
         let (min, max) = (wrapping.cell(bounds.min), wrapping.cell(bounds.max));
         let size = (max - min + 1).as_i64vec2();
-        if size.x * size.y > table as i64 {
+        if size.x * size.y > most_cells as i64 {
             return Ok(wrapping);
         }
         let stride = size.x as i32;
