@@ -54,6 +54,14 @@ impl TerrainEdits {
         while self.0.len() > count && self.0.pop_if(|edits| edits.is_new_map).is_some() {}
     }
 
+    /// Collects, if there is another map. Unlike an edit, that is not undone by changing back.
+    pub(crate) fn note_new_maps(&mut self, terrain: &Terrain) {
+        let mut pairs = self.0.iter().zip(grounds_or_painted(terrain));
+        if !pairs.all(|(edits, ground)| edits.seen.as_ref().is_some_and(|seen| ground.is_same_map(seen))) {
+            self.collect(terrain);
+        }
+    }
+
     /// Notes that agents have heard of everything.
     pub(crate) fn clear(&mut self, terrain: &Terrain) {
         self.0.truncate(grounds(terrain).count());

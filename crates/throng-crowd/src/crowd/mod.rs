@@ -26,10 +26,12 @@ pub use query::Counts;
 pub use snapshot::CrowdSnapshot;
 
 use crate::agent::AgentBundle;
+use crate::edits::TerrainEdits;
 use crate::error::check_range;
 use crate::event::{self, Tick};
 use crate::haste::LONGEST_STRIDE;
 use crate::neighbours::CellIndex;
+use crate::squad::Squads;
 use crate::state::State;
 use crate::{AgentIndex, Clock, CrowdError, CrowdSettings, Event, Knockback, LevelOfDetail, OwnOrders, Steering, tick};
 
@@ -110,6 +112,7 @@ impl Crowd {
     /// If `dt` is out of range, a job that you added panics or lacks a resource, or a [`Command`] is refused.
     pub fn step(&mut self, dt: f32) -> Result<(), CrowdError> {
         check_range("the time step in seconds", dt, 1e-6..=3600.0)?;
+        self.catch_up_with_navigator();
         let tick = self.resource_mut::<Tick>();
         tick.events.clear();
         tick.dt = dt;
@@ -280,6 +283,7 @@ impl Crowd {
 
     /// For the resources of your own jobs. Removing one that the crowd put there makes later calls panic.
     pub fn resources_mut(&mut self) -> &mut Resources {
+        self.catch_up_with_navigator();
         (self.finder, self.has_lent_navigator) = (Default::default(), true);
         &mut self.resources
     }
@@ -300,6 +304,21 @@ impl Crowd {
     /// Each job's name and the time that it took in the last tick, all sub-steps together.
     pub fn job_timings(&self) -> impl Iterator<Item = (&str, Duration)> {
         self.graph.names().zip(self.job_times.iter().copied().chain(std::iter::repeat(Duration::ZERO)))
+    }
+
+    /// Notes what a snapshot would note of a navigator that was lent out. This comes before each chance to change it
+    /// again, so that a snapshot in between makes no difference.
+    fn catch_up_with_navigator(&mut self) {
+        if !std::mem::take(&mut self.has_lent_navigator) {
+            return;
+        }
+        // The user may have taken the navigator out for now.
+        if let Some((edits, nav)) = self.resources.get_pair_mut::<TerrainEdits, Navigator>() {
+            edits.note_new_maps(nav.terrain());
+        }
+        if let Some((squads, nav)) = self.resources.get_pair_mut::<Squads, Navigator>() {
+            squads.forget_lost_fields(nav);
+        }
     }
 
     fn resource<T: Resource>(&self) -> &T {

@@ -132,12 +132,8 @@ impl Crowd {
 
     /// The squads, each of whose fields the navigator holds.
     pub(super) fn squads_and_navigator(&mut self) -> (&mut Squads, &mut Navigator) {
-        let was_lent = std::mem::take(&mut self.has_lent_navigator);
-        let (squads, nav) = self.resource_pair_mut::<Squads, Navigator>();
-        if was_lent {
-            squads.forget_lost_fields(nav);
-        }
-        (squads, nav)
+        self.catch_up_with_navigator();
+        self.resource_pair_mut()
     }
 
     /// Prepares a squad for new members, and returns the status that they start with. Its field must leave room for

@@ -177,15 +177,22 @@ impl Terrain {
     /// Rectangles round the cells whose costs differ from those of `earlier`, which is usually a clone from before some
     /// edits. `None` if that is another map: of another size, layout or pattern.
     pub fn changes_from(&self, earlier: &Self) -> Option<Vec<CellRect>> {
-        if self.layout != earlier.layout {
-            return None;
-        }
-        if self.costs.hash == earlier.costs.hash {
-            return Some(Vec::new());
-        }
-        let pattern = |terrain: &Self| terrain.costs.pattern().map(|pattern| (pattern.width, pattern.bytes.clone()));
-        let is_same_map = self.bounds() == earlier.bounds() && pattern(self) == pattern(earlier);
-        is_same_map.then(|| self.costs.differences(&earlier.costs))
+        let is_unchanged = self.costs.hash == earlier.costs.hash;
+        self.is_same_map(earlier)
+            .then(|| if is_unchanged { Vec::new() } else { self.costs.differences(&earlier.costs) })
+    }
+
+    /// Whether [`changes_from`](Self::changes_from) would give a list, without the work of making it.
+    #[doc(hidden)]
+    pub fn is_same_map(&self, other: &Self) -> bool {
+        let has_same_pattern = || match (self.costs.pattern(), other.costs.pattern()) {
+            (Some(own), Some(other)) => {
+                std::ptr::eq(own, other) || (own.width, &own.bytes) == (other.width, &other.bytes)
+            }
+            (own, other) => own.is_none() && other.is_none(),
+        };
+        self.layout == other.layout
+            && (self.costs.hash == other.costs.hash || self.bounds() == other.bounds() && has_same_pattern())
     }
 
     /// The connected regions for bodies of `radius` metres. After an edit only the sectors touched are looked at again.

@@ -21,8 +21,8 @@ use std::time::Duration;
 use player::{Log, Player};
 
 const QUICK_SEEDS: Range<u64> = 0..40;
-/// Seeds that reach rare paths: a lazy field that grows right after an edit, and another map with fewer movements.
-const RARE_SEEDS: [u64; 3] = [767, 1229, 1563];
+/// Seeds that reach rare paths: a lazy field that grows right after an edit, and another map with other movements.
+const RARE_SEEDS: [u64; 4] = [129, 767, 1229, 1563];
 const CALLS: usize = 120;
 /// Far beyond what any call takes, so that only a hang reaches it.
 const PATIENCE: Duration = Duration::from_secs(120);

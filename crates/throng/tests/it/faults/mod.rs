@@ -3,6 +3,7 @@
 mod building;
 mod locks;
 mod lost_fields;
+mod new_maps;
 mod refusals;
 mod ways_in;
 mod zeros;
