@@ -20,13 +20,13 @@ use std::marker::PhantomData;
 
 use throng_jobs::par;
 
-use super::arena::{Arena, Loader, Problem};
+use super::arena::{Arena, Loader, Problem, Slot};
 use super::key::UNIT;
 use super::queue::{Bucket, Queue};
 use super::settle::Cells;
 use super::stencil::{Stencil, bucket};
 use crate::CellRect;
-use crate::sector::AREA;
+use crate::sector::{AREA, SIDE};
 use crate::task::Meter;
 
 /// Bands are cut between strips of this many cells. Narrower ones share out more evenly, but make for shorter rounds.
@@ -41,17 +41,22 @@ const WORTH_QUEUEING: u64 = 2;
 const WORK_A_CELL: u64 = 12;
 
 /// The axis along which bands follow each other.
-#[derive(Clone, Copy)]
-enum Across {
-    X,
-    Y,
+struct Across {
+    is_x: bool,
+    /// Where each slot starts. The slots know too, but are too large to stay in the cache.
+    origins: Vec<u32>,
 }
 
 impl Across {
+    fn note_new_slots(&mut self, slots: &[Slot]) {
+        let origins = slots[self.origins.len()..].iter().map(|slot| slot.sector.origin());
+        self.origins.extend(origins.map(|origin| if self.is_x { origin.x } else { origin.y } as u32));
+    }
+
     #[inline(always)]
-    fn place_of(self, cells: &Cells<'_>, cell: u32) -> usize {
-        let cell = cells.slots[cell as usize / AREA].sector.cell(cell as usize % AREA);
-        (if matches!(self, Self::X) { cell.x } else { cell.y }) as usize
+    fn place_of(&self, cell: u32) -> usize {
+        let shift = if self.is_x { 0 } else { SIDE.ilog2() };
+        self.origins[cell as usize / AREA] as usize + (cell >> shift) as usize % SIDE
     }
 }
 
@@ -82,7 +87,6 @@ impl Strip {
 pub(super) struct Worker {
     queue: Queue,
     bucket: Bucket,
-    due: Vec<u32>,
 }
 
 pub(super) struct Bands<S> {
@@ -105,7 +109,8 @@ impl<S: Stencil> Bands<S> {
         let seeded = problem.seeds.iter().fold(CellRect::default(), |all, (sector, _)| all.union(sector.rect()));
         let is_wide =
             (seeded.width() / STRIP as u32, bounds.width()) > (seeded.height() / STRIP as u32, bounds.height());
-        let (across, cells) = if is_wide { (Across::X, bounds.width()) } else { (Across::Y, bounds.height()) };
+        let cells = if is_wide { bounds.width() } else { bounds.height() };
+        let across = Across { is_x: is_wide, origins: Vec::new() };
         let count = (cells as usize).div_ceil(STRIP);
         (count > 2 && problem.lanes().is_empty()).then(|| {
             let strips = Vec::from_iter(std::iter::repeat_with(Strip::default).take(count));
@@ -131,7 +136,8 @@ impl<S: Stencil> Bands<S> {
     /// Takes over the arena's queue, and hands back what is left once rounds no longer pay.
     pub(super) async fn run(&mut self, arena: &mut Arena, loader: Loader<'_>, meter: &Meter) {
         let (cells, queue) = arena.cells_and_queue();
-        put_by::<S>(cells, queue, self.across, &mut self.strips, 0);
+        self.across.note_new_slots(cells.slots);
+        put_by::<S>(cells, queue, &self.across, &mut self.strips, 0);
         let (mut base, mut last) = (0, u64::MAX);
         while let Some(first) = first_of(&self.strips) {
             let front = || self.strips.iter().map(|strip| strip.front.len()).sum();
@@ -157,8 +163,9 @@ impl<S: Stencil> Bands<S> {
             arena.make_ready((0..has_front.len()).filter(|&slot| has_front[slot]), loader);
             self.strips.iter_mut().for_each(|strip| strip.needs_loading = false);
         }
+        self.across.note_new_slots(&arena.slots);
         self.cut(par::thread_count());
-        let (mut workers, across, mut number) = (std::mem::take(&mut arena.workers), self.across, 0);
+        let (mut workers, across, mut number) = (std::mem::take(&mut arena.workers), &self.across, 0);
         workers.resize_with(workers.len().max(par::thread_count()), Worker::default);
         let (cells, _) = arena.cells_and_queue();
         let (mut tasks, count) = (Vec::new(), self.strips.len());
@@ -203,17 +210,17 @@ fn enqueue<S: Stencil>(cells: Cells<'_>, strips: &mut [Strip], queue: &mut Queue
 }
 
 /// Moves all that is queued to the strips, of which the first has this `number`.
-fn put_by<S: Stencil>(cells: Cells<'_>, queue: &mut Queue, across: Across, strips: &mut [Strip], number: usize) {
+fn put_by<S: Stencil>(cells: Cells<'_>, queue: &mut Queue, across: &Across, strips: &mut [Strip], number: usize) {
     queue.drain(|now, queued| {
         for &cell in queued.iter().filter(|&&cell| bucket::<S>(cells.key(cell as usize)) == now) {
-            strips[across.place_of(&cells, cell) / STRIP - number].add(&cells, cell, now);
+            strips[across.place_of(cell) / STRIP - number].add(&cells, cell, now);
         }
     });
 }
 
 struct Band<'a> {
     cells: Cells<'a>,
-    across: Across,
+    across: &'a Across,
     /// That of its first strip.
     number: usize,
     strips: &'a mut [Strip],
@@ -223,7 +230,7 @@ struct Band<'a> {
 
 impl Band<'_> {
     /// Returns the number of cells settled.
-    fn advance<S: Stencil>(&mut self, Worker { queue, bucket: queued, due }: &mut Worker) -> u64 {
+    fn advance<S: Stencil>(&mut self, Worker { queue, bucket: queued }: &mut Worker) -> u64 {
         let (&mut Self { cells, across, number, base, .. }, mut settled) = (&mut *self, 0);
         let Some(now) = first_of(self.strips) else { return 0 };
         enqueue::<S>(cells, self.strips, queue, now);
@@ -233,17 +240,16 @@ impl Band<'_> {
             // The map's own edges hold nothing back.
             let from = if number == 0 { 0 } else { number * STRIP + margin };
             let to = if self.is_last { usize::MAX } else { (number + self.strips.len()) * STRIP - margin };
-            due.clear();
-            for &cell in queued.cells() {
-                let place = across.place_of(&cells, cell);
-                if (from..to).contains(&place) {
-                    due.push(cell);
-                } else if bucket::<S>(cells.key(cell as usize)) == now {
+            queued.retain(|cell| {
+                let place = across.place_of(cell);
+                let is_due = (from..to).contains(&place);
+                if !is_due && bucket::<S>(cells.key(cell as usize)) == now {
                     self.strips[place / STRIP - number].add(&cells, cell, now);
                 }
-            }
+                is_due
+            });
             let mut special = Vec::new();
-            settled += cells.settle::<S>(due, queue, &mut special) as u64;
+            settled += cells.settle::<S>(queued.cells(), queue, &mut special) as u64;
             assert!(special.is_empty(), "a round took the front beyond the sectors that were loaded for it");
         }
         put_by::<S>(cells, queue, across, self.strips, number);

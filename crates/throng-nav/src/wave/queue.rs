@@ -19,6 +19,16 @@ impl Bucket {
         &self.room[..self.len]
     }
 
+    /// It changes the order, and is quick if it keeps most.
+    #[inline(always)]
+    pub(super) fn retain(&mut self, mut keeps: impl FnMut(u32) -> bool) {
+        let mut kept = 0;
+        while let Some(more) = self.cells()[kept..].iter().position(|&cell| !keeps(cell)) {
+            (kept, self.len) = (kept + more, self.len - 1);
+            self.room[kept] = self.room[self.len];
+        }
+    }
+
     fn push(&mut self, cell: u32) {
         if self.len == self.room.len() {
             self.room.resize((2 * self.len).max(16), 0);
