@@ -182,7 +182,7 @@ impl CellIndex {
         let searcher = common.map(|class| class.radius).fold(Body::MIN_RADIUS, f32::max);
         // The least height of a cell, in mean distances between agents. Sifting makes light of those that are too far.
         let (new, spacings): (fn(_, _, _) -> Result<Grid, _>, f32) = match steering {
-            Steering::Walk => (Grid::for_sifting, 1.7),
+            Steering::Walk => (Grid::for_sifting, 1.4),
             Steering::Swarm => (Grid::new, 1.0),
         };
         let mut previous = None;

@@ -11,8 +11,8 @@ use crate::error::MAX_COORDINATE;
 /// Few enough rows to share out evenly.
 pub(crate) const CHUNKING: Chunking = Chunking::rows(512);
 
-/// All that this many agents read in a step stays in the cache, so asking for it ahead only costs time.
-pub(crate) const CACHED_ROWS: usize = 4 * 1024;
+/// All that this many agents read in a step stays in the last-level cache, so asking for it ahead only costs time.
+pub(crate) const CACHED_ROWS: usize = 32 * 1024;
 
 /// How many rows ahead a streaming job asks for its columns. The CPU does not look past the end of a page by itself.
 pub(crate) const AHEAD: usize = 128;

@@ -21,8 +21,6 @@ const CELLS_A_REACH: f32 = 2.0;
 /// The cells across a search of the reach that the grid was made for.
 pub(crate) const USUAL_WIDTH: i32 = 2 * CELLS_A_REACH as i32 + 1;
 const CELLS_A_POINT: usize = 4;
-/// Sifting makes light of the points of other cells with the same key, so its table can be smaller.
-const CELLS_A_SIFTED_POINT: usize = 2;
 const MIN_TABLE: usize = 4096;
 /// Keeps the difference of any two cell coordinates inside `i32`.
 const COORDINATE_LIMIT: f32 = (1 << 29) as f32;
@@ -109,10 +107,10 @@ impl Grid {
     }
 
     /// The same with square cells, for [`SpatialHash::sift`](crate::SpatialHash::sift). To that, a cell costs more than
-    /// a point.
+    /// a point, even one of another cell with the same key. So it gets no more cells than points.
     #[doc(hidden)]
     pub fn for_sifting(reach: f32, bounds: Bounds, points: usize) -> Result<Self, SpatialError> {
-        Self::with_columns(1.0, reach, bounds, Self::checked(points)? * CELLS_A_SIFTED_POINT)
+        Self::with_columns(1.0, reach, bounds, Self::checked(points)?)
     }
 
     fn checked(points: usize) -> Result<usize, SpatialError> {
