@@ -18,6 +18,8 @@ use crate::sector::{AREA, SIDE, is_inner};
 
 /// The offers of this many cells have a bit each in one word.
 const AT_ONCE: usize = MAX_WIDTH;
+/// A front in a narrow passage has buckets of fewer cells than this, which are quicker one by one.
+const WORTH_LANES: usize = 6;
 
 /// An arena while nothing is loaded into it, as threads can share it. The keys are atomics only for that: no two
 /// threads work on the same cells.
@@ -58,7 +60,7 @@ impl Cells<'_> {
     /// whose neighbours are not loaded.
     #[inline(never)]
     pub(super) fn settle<S: Stencil>(self, cells: &[u32], queue: &mut Queue, special: &mut Vec<u32>) -> usize {
-        if S::IS_SMOOTH {
+        if S::IS_SMOOTH && cells.len() >= WORTH_LANES {
             return self.simd.run(InLanes { arena: self, cells, queue, special });
         }
         let (now, mut settled) = (queue.now, 0);
@@ -68,7 +70,7 @@ impl Cells<'_> {
                 continue;
             }
             settled += 1;
-            if !self.is_plain(cell) {
+            if S::IS_SMOOTH || !self.is_plain(cell) {
                 self.settle_unless_special::<S>(cell, queue, special);
             } else if is_inner(cell) {
                 S::offer_on_plain(key, |which, key| {
