@@ -20,13 +20,13 @@ use std::marker::PhantomData;
 
 use throng_jobs::par;
 
-use super::arena::{Arena, Loader, Problem, Slot};
+use super::arena::{Arena, Loader, Problem};
 use super::key::UNIT;
 use super::queue::{Bucket, Queue};
 use super::settle::Cells;
 use super::stencil::{Stencil, bucket};
 use crate::CellRect;
-use crate::sector::{AREA, SIDE};
+use crate::sector::AREA;
 use crate::task::Meter;
 
 /// Bands are cut between strips of this many cells. Narrower ones share out more evenly, but make for shorter rounds.
@@ -41,22 +41,17 @@ const WORTH_QUEUEING: u64 = 2;
 const WORK_A_CELL: u64 = 12;
 
 /// The axis along which bands follow each other.
-struct Across {
-    is_x: bool,
-    /// Where each slot starts. The slots know too, but are too large to stay in the cache.
-    origins: Vec<u32>,
+#[derive(Clone, Copy)]
+enum Across {
+    X,
+    Y,
 }
 
 impl Across {
-    fn note_new_slots(&mut self, slots: &[Slot]) {
-        let origins = slots[self.origins.len()..].iter().map(|slot| slot.sector.origin());
-        self.origins.extend(origins.map(|origin| if self.is_x { origin.x } else { origin.y } as u32));
-    }
-
     #[inline(always)]
-    fn place_of(&self, cell: u32) -> usize {
-        let shift = if self.is_x { 0 } else { SIDE.ilog2() };
-        self.origins[cell as usize / AREA] as usize + (cell >> shift) as usize % SIDE
+    fn place_of(self, cells: &Cells<'_>, cell: u32) -> usize {
+        let cell = cells.slots[cell as usize / AREA].sector.cell(cell as usize % AREA);
+        (if matches!(self, Self::X) { cell.x } else { cell.y }) as usize
     }
 }
 
@@ -109,8 +104,7 @@ impl<S: Stencil> Bands<S> {
         let seeded = problem.seeds.iter().fold(CellRect::default(), |all, (sector, _)| all.union(sector.rect()));
         let is_wide =
             (seeded.width() / STRIP as u32, bounds.width()) > (seeded.height() / STRIP as u32, bounds.height());
-        let cells = if is_wide { bounds.width() } else { bounds.height() };
-        let across = Across { is_x: is_wide, origins: Vec::new() };
+        let (across, cells) = if is_wide { (Across::X, bounds.width()) } else { (Across::Y, bounds.height()) };
         let count = (cells as usize).div_ceil(STRIP);
         (count > 2 && problem.lanes().is_empty()).then(|| {
             let strips = Vec::from_iter(std::iter::repeat_with(Strip::default).take(count));
@@ -136,8 +130,7 @@ impl<S: Stencil> Bands<S> {
     /// Takes over the arena's queue, and hands back what is left once rounds no longer pay.
     pub(super) async fn run(&mut self, arena: &mut Arena, loader: Loader<'_>, meter: &Meter) {
         let (cells, queue) = arena.cells_and_queue();
-        self.across.note_new_slots(cells.slots);
-        put_by::<S>(cells, queue, &self.across, &mut self.strips, 0);
+        put_by::<S>(cells, queue, self.across, &mut self.strips, 0);
         let (mut base, mut last) = (0, u64::MAX);
         while let Some(first) = first_of(&self.strips) {
             let front = || self.strips.iter().map(|strip| strip.front.len()).sum();
@@ -163,9 +156,8 @@ impl<S: Stencil> Bands<S> {
             arena.make_ready((0..has_front.len()).filter(|&slot| has_front[slot]), loader);
             self.strips.iter_mut().for_each(|strip| strip.needs_loading = false);
         }
-        self.across.note_new_slots(&arena.slots);
         self.cut(par::thread_count());
-        let (mut workers, across, mut number) = (std::mem::take(&mut arena.workers), &self.across, 0);
+        let (mut workers, across, mut number) = (std::mem::take(&mut arena.workers), self.across, 0);
         workers.resize_with(workers.len().max(par::thread_count()), Worker::default);
         let (cells, _) = arena.cells_and_queue();
         let (mut tasks, count) = (Vec::new(), self.strips.len());
@@ -210,17 +202,17 @@ fn enqueue<S: Stencil>(cells: Cells<'_>, strips: &mut [Strip], queue: &mut Queue
 }
 
 /// Moves all that is queued to the strips, of which the first has this `number`.
-fn put_by<S: Stencil>(cells: Cells<'_>, queue: &mut Queue, across: &Across, strips: &mut [Strip], number: usize) {
+fn put_by<S: Stencil>(cells: Cells<'_>, queue: &mut Queue, across: Across, strips: &mut [Strip], number: usize) {
     queue.drain(|now, queued| {
         for &cell in queued.iter().filter(|&&cell| bucket::<S>(cells.key(cell as usize)) == now) {
-            strips[across.place_of(cell) / STRIP - number].add(&cells, cell, now);
+            strips[across.place_of(&cells, cell) / STRIP - number].add(&cells, cell, now);
         }
     });
 }
 
 struct Band<'a> {
     cells: Cells<'a>,
-    across: &'a Across,
+    across: Across,
     /// That of its first strip.
     number: usize,
     strips: &'a mut [Strip],
@@ -241,7 +233,7 @@ impl Band<'_> {
             let from = if number == 0 { 0 } else { number * STRIP + margin };
             let to = if self.is_last { usize::MAX } else { (number + self.strips.len()) * STRIP - margin };
             queued.retain(|cell| {
-                let place = across.place_of(cell);
+                let place = across.place_of(&cells, cell);
                 let is_due = (from..to).contains(&place);
                 if !is_due && bucket::<S>(cells.key(cell as usize)) == now {
                     self.strips[place / STRIP - number].add(&cells, cell, now);
