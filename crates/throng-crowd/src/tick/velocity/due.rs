@@ -37,9 +37,17 @@ impl RowSet {
         self.0[row % MOST_ROWS / 64] >> (row % 64) & 1 == 1
     }
 
+    /// Fills `rows` with these, and then with the rest of `others`.
+    #[inline(always)]
+    pub(super) fn list_before(&self, others: &Self, rows: &mut Vec<u16>) {
+        rows.clear();
+        self.list(&Self::default(), rows);
+        others.list(self, rows);
+    }
+
     /// Appends the rows that are not among `but`, in order.
     #[inline(always)]
-    pub(super) fn list(&self, but: &Self, rows: &mut Vec<u16>) {
+    fn list(&self, but: &Self, rows: &mut Vec<u16>) {
         for (first, (&word, &but)) in (0..).step_by(64).zip(self.0.iter().zip(&but.0)) {
             let mut bits = word & !but;
             rows.extend((0..bits.count_ones()).map(|_| {

@@ -35,9 +35,7 @@ impl Kernel for Looks<'_, '_> {
     fn run<L: Lanes>(self) -> usize {
         let Self { rows, mut own, due, mut lookout, is_cold, ahead, list, wishes } = self;
         let rows = &mut rows.for_loop();
-        list.clear();
-        due.plans.list(&Default::default(), list);
-        due.looks.list(&due.plans, list);
+        due.plans.list_before(&due.looks, list);
         wishes.clear();
         wishes.reserve(MOST_ROWS);
 

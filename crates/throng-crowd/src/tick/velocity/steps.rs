@@ -49,9 +49,7 @@ impl<M: Model> Kernel for Steps<'_, '_, M> {
 
     #[inline(always)]
     fn run<L: Lanes>(mut self) -> u64 {
-        self.list.clear();
-        self.due.crowded.list(&Default::default(), self.list);
-        self.due.steps.list(&self.due.crowded, self.list);
+        self.due.crowded.list_before(&self.due.steps, self.list);
         let (mut checks, mut batch, mut scratch) = (0, Batch::default(), M::Scratch::<L>::default());
         for rows in self.list.chunks(L::WIDTH) {
             batch.fill(&self.rows.for_loop(), rows);
