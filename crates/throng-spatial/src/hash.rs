@@ -7,6 +7,7 @@ use throng_jobs::par::{self, Batch};
 use throng_simd::{F32x2, Kernel, Lanes, Simd};
 
 use crate::grid::Footprint;
+use crate::sieve::PIECE;
 use crate::sort::{Sorter, Ties};
 use crate::{Bounds, CellKey, Grid, Point, SpatialError};
 
@@ -25,8 +26,8 @@ pub struct SpatialHash {
     pub(crate) marks: Vec<u32>,
     /// That of the last sort, for searches.
     pub(crate) simd: Simd,
-    pub(crate) sorter: Sorter,
-    pub(crate) unsorted: (Vec<CellKey>, Vec<Point>),
+    sorter: Sorter,
+    unsorted: (Vec<CellKey>, Vec<Point>),
 }
 
 impl SpatialHash {
@@ -41,6 +42,12 @@ impl SpatialHash {
             sorter: Sorter::default(),
             unsorted: Default::default(),
         }
+    }
+
+    /// An index with no points, which can [`sift`](Self::sift). That takes four more bytes a point.
+    #[doc(hidden)]
+    pub fn for_sifting() -> Self {
+        Self { marks: vec![0; PIECE + 1], ..Self::new() }
     }
 
     /// Replaces the points. `reach` is the usual search radius; searches with any other radius stay exact.

@@ -69,12 +69,6 @@ pub struct Sifted<'a, L: Lanes> {
 }
 
 impl SpatialHash {
-    /// An index with no points, which can [`sift`](Self::sift). That takes four more bytes a point.
-    #[doc(hidden)]
-    pub fn for_sifting() -> Self {
-        Self { marks: vec![0; PIECE + 1], ..Self::new() }
-    }
-
     /// For each `active` lane, every point within `radius` of `center`, once, among a few that are not.
     ///
     /// # Panics
