@@ -1,4 +1,5 @@
-//! Dense, repaired, tiled and lazy fields, on one thread unless a case says otherwise. Arguments pick parts by name; the default is all.
+//! Dense, repaired, tiled and lazy fields, on one thread unless a case says otherwise. Arguments pick parts by name; the
+//! default is all.
 
 use std::hint::black_box;
 use throng_jobs::Workers;

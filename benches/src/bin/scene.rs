@@ -1,6 +1,7 @@
 //! Times one built-in scene, and prints one line. It uses only what the last release has, so that
 //! `benches/against-release.sh` can build it against both.
 
+use std::num::NonZeroUsize;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
@@ -31,7 +32,7 @@ struct Arguments {
     jobs: bool,
     /// Time the ticks in this many turns. Before each, print an empty line and wait for one
     #[arg(long)]
-    turns: Option<usize>,
+    turns: Option<NonZeroUsize>,
 }
 
 fn main() -> Result<()> {
@@ -53,7 +54,7 @@ fn main() -> Result<()> {
 
     let (mut times, mut jobs) = (Vec::new(), vec![0.0; simulation.crowd().graph().names().len()]);
     for tick in 0..arguments.ticks {
-        if arguments.turns.is_some_and(|turns| tick % arguments.ticks.div_ceil(turns) == 0) {
+        if arguments.turns.is_some_and(|turns| tick % arguments.ticks.div_ceil(turns.get()) == 0) {
             println!();
             std::io::stdin().read_line(&mut String::new())?;
         }
