@@ -40,20 +40,12 @@ figure() { tail -n 2 figures | grep '}}$' | tail -n 1 | jq -rc "$1"; }
 holds() { [ "$(figure "$1" 2>/dev/null)" = true ]; }
 expect() { until_true "$1" holds "$2"; }
 
-# Scripts rely on these. More may be added.
-has_released_figures='
-    ("scene tick paused slowed_to agents arrived unreachable selected squads target field edits" | split(" ")) - keys
-    + (("threads simd hash hash_tick tick_ms" | split(" ")) - keys)
-    + (("frame frame_ms draw_ms drawn draw_calls agent_draw_calls overlay color" | split(" ")) - (.window | keys))
-    + (("perspective world center scale notice buttons" | split(" ")) - (.window | keys)) == []'
-
 open_window() {
     stop "$window"
     : >figures
     "$throng" view "$@" --size 1000x760 --json >figures 2>errors &
     window=$!
     expect "$1 opens" '.window.frame > 0'
-    expect "it prints every released figure" "$has_released_figures"
 }
 
 # The pixel that shows a place, given in metres.

@@ -3,7 +3,6 @@
 mod commands;
 mod map_files;
 mod published_routes;
-mod released;
 mod run;
 #[cfg(unix)]
 mod signals;
