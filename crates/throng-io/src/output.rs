@@ -1,9 +1,12 @@
 //! Files that are written whole or not at all.
 
+use std::collections::LinkedList;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::TempPath;
 
 use crate::IoError;
 use crate::error::Result;
@@ -23,8 +26,7 @@ use crate::error::Result;
 pub struct OutputFile {
     file: BufWriter<File>,
     path: PathBuf,
-    /// The file being written, and the one that it will replace.
-    draft: Option<(PathBuf, PathBuf)>,
+    draft: Option<Draft>,
 }
 
 impl OutputFile {
@@ -38,7 +40,6 @@ impl OutputFile {
     }
 
     fn open(path: &Path) -> io::Result<Self> {
-        static DRAFTS: AtomicU32 = AtomicU32::new(0);
         let buffered = |file| BufWriter::with_capacity(1 << 16, file);
         if cfg!(all(target_family = "wasm", target_os = "unknown")) {
             return Err(io::Error::new(io::ErrorKind::Unsupported, "there is no file system here"));
@@ -54,19 +55,30 @@ impl OutputFile {
         if path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator) {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, "the path does not end in a file name"));
         }
-        // A link stays a link: the file that it points to is replaced.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let (draft, file) = loop {
-            let name = format!(".throng-{}-{}.part", std::process::id(), DRAFTS.fetch_add(1, Ordering::Relaxed));
-            let draft = target.with_file_name(name);
-            match File::create_new(&draft) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                file => break (draft, file?),
-            }
-        };
-        let output = Self { file: buffered(file), path: path.to_owned(), draft: Some((draft, target)) };
-        existing.map_or(Ok(()), |metadata| output.file.get_ref().set_permissions(metadata.permissions()))?;
-        Ok(output)
+        let (draft, file) = Draft::create(Self::destination(path)?)?;
+        existing.map_or(Ok(()), |metadata| file.set_permissions(metadata.permissions()))?;
+        Ok(Self { file: buffered(file), path: path.to_owned(), draft: Some(draft) })
+    }
+
+    /// The file that writing to `path` makes or replaces. A link stays a link, even if its file is not there yet.
+    ///
+    /// # Errors
+    /// If links lead in a circle.
+    pub fn destination(path: impl AsRef<Path>) -> io::Result<PathBuf> {
+        /// As many as Linux follows.
+        const MOST_LINKS: usize = 40;
+        let mut path = std::path::absolute(path)?;
+        for _ in 0..=MOST_LINKS {
+            let Ok(next) = fs::read_link(&path) else { return Ok(path) };
+            path.pop();
+            path.push(next);
+        }
+        Err(io::Error::new(io::ErrorKind::InvalidInput, "its links lead in a circle"))
+    }
+
+    /// Deletes the drafts of all unfinished files, for a process that is about to end without dropping them.
+    pub fn discard_all() {
+        drafts().iter().for_each(|draft| drop(fs::remove_file(draft)));
     }
 
     /// Whether `path` names something that is written to and not replaced, such as a pipe, `/dev/null` or `NUL`.
@@ -97,13 +109,55 @@ impl OutputFile {
     fn commit(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.file.write_all(bytes)?;
         self.file.flush()?;
-        if let Some((draft, target)) = &self.draft {
-            self.file.get_ref().sync_all()?;
-            fs::rename(draft, target)?;
-            self.draft = None;
-        }
-        Ok(())
+        let Some(draft) = self.draft.take() else { return Ok(()) };
+        self.file.get_ref().sync_all()?;
+        Ok(draft.path.persist(draft.destination)?)
     }
+}
+
+/// A hidden file beside the one that it will replace. Dropping it deletes it.
+#[derive(Debug)]
+struct Draft {
+    path: TempPath,
+    destination: PathBuf,
+    _listing: Listing,
+}
+
+impl Draft {
+    fn create(destination: PathBuf) -> io::Result<(Self, File)> {
+        let folder = destination.parent().unwrap_or(&destination);
+        // Left to itself, `tempfile` makes files that only their owner may read.
+        let draft = tempfile::Builder::new()
+            .prefix(".throng-")
+            .suffix(".part")
+            .make_in(folder, |path| File::create_new(path))?;
+        let (file, path) = draft.into_parts();
+        Ok((Self { _listing: Listing::new(&path), path, destination }, file))
+    }
+}
+
+/// A draft's place among [`drafts`].
+#[derive(Debug)]
+struct Listing(PathBuf);
+
+impl Listing {
+    fn new(path: &Path) -> Self {
+        let mut entry = LinkedList::from([path.to_owned()]);
+        drafts().append(&mut entry);
+        Self(path.to_owned())
+    }
+}
+
+impl Drop for Listing {
+    fn drop(&mut self) {
+        drafts().extract_if(|path| *path == self.0).next();
+    }
+}
+
+/// A linked list grows without allocating under the lock, so a thread that runs out of memory can still take that.
+fn drafts() -> MutexGuard<'static, LinkedList<PathBuf>> {
+    static DRAFTS: Mutex<LinkedList<PathBuf>> = Mutex::new(LinkedList::new());
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Windows turns the names of its devices into paths of their own kind, and has no metadata for them.
@@ -122,14 +176,5 @@ impl Write for OutputFile {
 
     fn flush(&mut self) -> io::Result<()> {
         self.file.flush()
-    }
-}
-
-impl Drop for OutputFile {
-    fn drop(&mut self) {
-        if let Some((draft, _)) = &self.draft {
-            // Nobody is left to tell if this fails.
-            let _ = fs::remove_file(draft);
-        }
     }
 }

@@ -19,14 +19,36 @@ fn a_file_appears_whole_or_not_at_all() {
     assert_eq!((fs::read_to_string(&path).unwrap().as_str(), fs::read_dir(&folder).unwrap().count()), ("new", 1));
     assert_refused(OutputFile::create(folder.path().join("none/out.txt")), &["none/out.txt", "cannot write"]);
     assert_refused(OutputFile::create(&folder), &["cannot write"]);
+}
 
-    #[cfg(unix)]
-    {
-        let link = folder.path().join("link");
-        std::os::unix::fs::symlink(&path, &link).unwrap();
-        OutputFile::create(&link).unwrap().finish_with(b"linked").unwrap();
-        assert!(link.is_symlink() && fs::read(&path).unwrap() == b"linked");
+#[cfg(unix)]
+#[test]
+fn a_link_stays_a_link() {
+    let folder = tempfile::tempdir().unwrap();
+    let [link, path, circle] = ["link", "out.txt", "circle"].map(|name| folder.path().join(name));
+    std::os::unix::fs::symlink("out.txt", &link).unwrap();
+    for text in ["made", "replaced"] {
+        OutputFile::create(&link).unwrap().finish_with(text.as_bytes()).unwrap();
+        assert!(link.is_symlink() && fs::read_to_string(&path).unwrap() == text);
     }
+    std::os::unix::fs::symlink("circle", &circle).unwrap();
+    assert_refused(OutputFile::create(&circle), &["circle", "cannot write"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_new_file_has_the_usual_permissions_and_a_replaced_one_its_own() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = tempfile::tempdir().unwrap();
+    let [plain, path] = ["plain.txt", "out.txt"].map(|name| folder.path().join(name));
+    let mode = |path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
+    fs::write(&plain, "").unwrap();
+    OutputFile::create(&path).unwrap().finish().unwrap();
+    assert_eq!(mode(&path), mode(&plain));
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o660)).unwrap();
+    OutputFile::create(&path).unwrap().finish().unwrap();
+    assert_eq!(mode(&path), 0o660);
 }
 
 fn trajectory_of(toml: &str, ticks: u64) -> String {
