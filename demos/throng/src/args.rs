@@ -3,16 +3,16 @@
 use std::num::NonZeroU64;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::builder::TypedValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use throng_crowd::Steering;
-use throng_io::{Ground, Map, MapOptions, Scenario, Scene, Simulation};
+use throng_io::{MapFile, MapFormat, MapOptions, Scenario, Scene, Simulation};
 use throng_jobs::Workers;
 use throng_nav::{FieldKind, Metric};
 use throng_simd::Simd;
 
-use crate::console;
+use crate::{console, paths};
 
 /// Run, view and benchmark crowds. With no command, it opens the `stress` scene in a window.
 #[derive(Debug, Parser)]
@@ -110,11 +110,11 @@ pub(crate) enum TrajectoryFormat {
 
 #[derive(Debug, Parser)]
 pub(crate) struct BenchArgs {
-    /// A built-in scene, a scenario file or a map file
+    /// A built-in scene, a scenario file, a map file or a snapshot
     #[arg(default_value = "stress")]
     pub(crate) scene: PathBuf,
-    /// The numbers of agents, a row each
-    #[arg(long, value_name = "A,B,C", value_delimiter = ',', default_value = "5000,10000,20000")]
+    /// The numbers of agents, a row each [default: 5000,10000,20000; a snapshot's own]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
     pub(crate) agents: Vec<usize>,
     #[command(flatten)]
     pub(crate) changes: SceneChanges,
@@ -181,15 +181,28 @@ pub(crate) struct MapSource {
 
 impl MapSource {
     /// Loads the map, and passes on what its reader has to say.
-    pub(crate) fn load(&self) -> Result<Map> {
-        let map = Map::load_with(&self.path, &self.reading.options())?;
-        console::remarks(&self.path, &map);
-        Ok(map)
+    pub(crate) fn load(&self) -> Result<MapFile> {
+        let file = MapFile::load(&self.path, self.reading.options())?;
+        paths::note_map(&file.path, &file.map);
+        console::remarks(&file.path, &file.map);
+        Ok(file)
+    }
+
+    /// The same for `command`, which knows only cells. Their size matters to it only where it decides the grid.
+    pub(crate) fn load_cells(&self, command: &str) -> Result<MapFile> {
+        let file = self.load()?;
+        if file.options.cell_size.is_some() && file.map.format != MapFormat::Wkt {
+            bail!(
+                "{}: --cell-size would change nothing: `{command}` counts in cells, and this map has its own",
+                self.path.display()
+            );
+        }
+        Ok(file)
     }
 }
 
 #[derive(Clone, Debug, Args)]
-struct MapReading {
+pub(crate) struct MapReading {
     /// The layer of a Tiled or LDtk map that holds its walls
     #[arg(long, value_name = "NAME")]
     layer: Option<String>,
@@ -205,7 +218,7 @@ struct MapReading {
 }
 
 impl MapReading {
-    fn options(&self) -> MapOptions {
+    pub(crate) fn options(&self) -> MapOptions {
         let (mut options, Self { layer, level, wall_below, cell_size }) = (MapOptions::default(), self.clone());
         (options.layer, options.level, options.wall_below, options.cell_size) = (layer, level, wall_below, cell_size);
         options
@@ -214,7 +227,7 @@ impl MapReading {
 
 #[derive(Clone, Debug, Args)]
 pub(crate) struct SceneArgs {
-    /// A built-in scene, a scenario file or a map file [default: stress]
+    /// A built-in scene, a scenario file, a map file or a snapshot [default: stress]
     pub(crate) scene: Option<PathBuf>,
     /// The number of agents; the groups keep their proportions
     #[arg(long, value_name = "N")]
@@ -235,25 +248,7 @@ pub(crate) struct SceneChanges {
     #[arg(long, value_enum)]
     pub(crate) field: Option<FieldArg>,
     #[command(flatten)]
-    reading: MapReading,
-}
-
-impl SceneArgs {
-    /// Loads the scene and applies the options to it.
-    pub(crate) fn scenario(&self) -> Result<Scenario> {
-        let scene = self.scene.clone().unwrap_or_else(|| Scene::default().name().into());
-        let mut scenario = Scenario::open(&scene, self.agents, &self.changes.reading.options())?;
-        if let Ground::File(file) = &scenario.map.ground {
-            console::remarks(&file.path, &file.map);
-        }
-        console::warnings(&scene, &scenario.warnings());
-        scenario.seed = self.changes.seed.unwrap_or(scenario.seed);
-        scenario.crowd.steering = self.changes.steering.map_or(scenario.crowd.steering, Steering::from);
-        if let Some(field) = self.changes.field {
-            scenario.groups.iter_mut().for_each(|group| group.orders.field = field.into());
-        }
-        Ok(scenario)
-    }
+    pub(crate) reading: MapReading,
 }
 
 /// Options that change the speed and no result.

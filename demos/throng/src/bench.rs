@@ -8,11 +8,12 @@ use serde::Serialize;
 use throng_io::Simulation;
 
 use crate::args::{BenchArgs, SceneArgs};
-use crate::console;
 use crate::host::Progress;
-use crate::interrupt;
+use crate::start::{self, Start};
 use crate::timing::{Stopwatch, Summary, as_object, rounded};
+use crate::{console, interrupt, paths};
 
+const USUAL_COUNTS: [usize; 3] = [5000, 10_000, 20_000];
 /// The most ticks that are traced. They follow the timed ones, since a trace takes a little time itself.
 const TRACED_TICKS: u64 = 60;
 
@@ -87,13 +88,21 @@ impl Machine {
 
 pub(crate) fn bench(args: &BenchArgs) -> Result<()> {
     interrupt::catch();
+    let counts = match &args.agents[..] {
+        [] if start::is_snapshot(&args.scene) => vec![None],
+        [] => USUAL_COUNTS.map(Some).into(),
+        counts => counts.iter().copied().map(Some).collect(),
+    };
     let ticks_a_run = args.warmup.saturating_add(args.ticks);
-    let (mut progress, mut done) = (Progress::new(ticks_a_run.saturating_mul(args.agents.len() as u64), "ticks"), 0);
+    let (mut progress, mut done) = (Progress::new(ticks_a_run.saturating_mul(counts.len() as u64), "ticks"), 0);
     let (mut runs, traced_ticks) = (Vec::new(), args.ticks.min(TRACED_TICKS));
-    for &agents in args.agents.iter().take_while(|_| !interrupt::is_requested()) {
-        let scene = SceneArgs { scene: Some(args.scene.clone()), agents: Some(agents), changes: args.changes.clone() };
+    for agents in counts.into_iter().take_while(|_| !interrupt::is_requested()) {
+        let scene = SceneArgs { scene: Some(args.scene.clone()), agents, changes: args.changes.clone() };
         let start = Instant::now();
-        let mut simulation = args.machine.start(&progress.around(|| scene.scenario())?)?;
+        let mut simulation = progress.around(|| Start::of(&scene))?.on(&args.machine)?;
+        if runs.is_empty() {
+            paths::claim_stdout()?;
+        }
         let (setup, mut stopwatch) = (start.elapsed(), Stopwatch::default());
         for tick in (0..ticks_a_run).take_while(|_| !interrupt::is_requested()) {
             if tick < args.warmup {

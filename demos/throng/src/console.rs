@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use throng_io::{ErrorKind, IoError, Map};
 
 use crate::host::IS_WEB;
@@ -46,6 +46,22 @@ pub(crate) fn remarks(path: &Path, map: &Map) {
 
 pub(crate) fn warnings(path: &Path, warnings: &[String]) {
     warnings.iter().for_each(|warning| say(format_args!("warning: {}: {warning}", path.display())));
+}
+
+/// The outputs that could not be written, kept until the others have been.
+#[derive(Default)]
+pub(crate) struct Failures(Vec<String>);
+
+impl Failures {
+    /// A closed pipe is no failure.
+    pub(crate) fn note(&mut self, outcome: Result<(), impl Into<anyhow::Error>>) {
+        let error = outcome.err().map(Into::into).filter(|error| !is_closed_pipe(error));
+        self.0.extend(error.map(|error| format!("{error:#}")));
+    }
+
+    pub(crate) fn into_result(self) -> Result<()> {
+        if self.0.is_empty() { Ok(()) } else { bail!(self.0.join("; ")) }
+    }
 }
 
 /// Whether the reader of our output has seen enough, as `head` does.

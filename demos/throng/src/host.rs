@@ -1,6 +1,10 @@
 //! What differs between a desktop and a web page, which has one thread, no files and no terminal.
 
 use std::ffi::OsString;
+use std::path::Path;
+
+#[cfg(not(target_family = "wasm"))]
+pub(crate) use file_id::FileId;
 
 #[cfg(not(target_family = "wasm"))]
 pub(crate) use crate::progress::Progress;
@@ -10,7 +14,14 @@ pub(crate) const IS_WEB: bool = cfg!(target_family = "wasm");
 /// Sets the host up, and gives the command line.
 #[cfg(not(target_family = "wasm"))]
 pub(crate) fn start() -> Vec<OsString> {
+    crate::memory::limit_to_machine();
     std::env::args_os().collect()
+}
+
+/// It opens no file, so it does not wait for a pipe's other end.
+#[cfg(not(target_family = "wasm"))]
+pub(crate) fn file_id(path: &Path) -> Option<FileId> {
+    file_id::get_file_id(path).ok()
 }
 
 /// `?scene=city&agents=5000` stands for `throng view city --agents 5000`.
@@ -20,6 +31,14 @@ pub(crate) fn start() -> Vec<OsString> {
     let parameters = quad_url::get_program_parameters().into_iter().skip(1);
     let parameters = parameters.map(|parameter| parameter.strip_prefix("--scene=").unwrap_or(&parameter).into());
     ["throng".into(), "view".into()].into_iter().chain(parameters).collect()
+}
+
+#[cfg(target_family = "wasm")]
+pub(crate) type FileId = std::convert::Infallible;
+
+#[cfg(target_family = "wasm")]
+pub(crate) fn file_id(_path: &Path) -> Option<FileId> {
+    None
 }
 
 /// A page has nowhere to show a bar.

@@ -7,11 +7,14 @@ mod display;
 mod host;
 mod interrupt;
 mod map;
+#[cfg(not(target_family = "wasm"))]
+mod memory;
 mod paths;
 #[cfg(not(target_family = "wasm"))]
 mod progress;
 mod route;
 mod run;
+mod start;
 mod timing;
 mod view;
 
@@ -21,10 +24,7 @@ use anyhow::{Result, bail};
 use clap::Parser;
 
 use args::{BenchArgs, Cli, Command, ViewArgs};
-
-#[cfg(feature = "tracy-allocations")]
-#[global_allocator]
-static ALLOCATOR: throng_profiling::TrackedAllocator = throng_profiling::tracked_allocator();
+use start::Start;
 
 /// The exit code for bad input. It is the one that clap uses.
 const BAD_INPUT: u8 = 2;
@@ -56,11 +56,17 @@ fn dispatch(command: Option<Command>) -> Result<()> {
         Some(Command::Route(args)) => route::route(&args),
         Some(Command::Map(args)) => map::describe(&args),
         Some(Command::View(args)) => {
-            let scenario = args.scene.scenario()?;
+            let Start::Scenario(scenario) = Start::of(&args.scene)? else {
+                bail!("the window cannot open a snapshot; `throng run` and `throng bench` can");
+            };
+            args.screenshot.iter().try_for_each(|path| paths::claim("--screenshot", path))?;
+            if args.window.json {
+                paths::claim_stdout()?;
+            }
             if let Err(reason) = display::check() {
                 bail!("there is no display to open a window on ({reason}); `throng run --png FILE` needs none");
             }
-            view::open(scenario, args)
+            view::open(*scenario, args)
         }
         None => match display::check() {
             Ok(()) => dispatch(Some(Command::View(ViewArgs::parse_from(["view"])))),

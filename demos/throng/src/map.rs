@@ -3,23 +3,25 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use throng_io::Map;
+use throng_io::{Map, MapFile};
 
 use crate::args::MapArgs;
-use crate::console;
+use crate::{console, paths};
 
 pub(crate) fn describe(args: &MapArgs) -> Result<()> {
-    let map = args.map.load()?;
-    console::print(|out| if args.csv { costs(&map, out) } else { counts(&map, out) })
+    let file = if args.csv { args.map.load_cells("map --csv") } else { args.map.load() }?;
+    paths::claim_stdout()?;
+    console::print(|out| if args.csv { costs(&file.map, out) } else { counts(&file, out) })
 }
 
-fn counts(map: &Map, out: &mut dyn Write) -> io::Result<()> {
+fn counts(file @ MapFile { map, .. }: &MapFile, out: &mut dyn Write) -> io::Result<()> {
     let (cells, counts) = (map.grid.costs().len() as u64, map.cost_counts().collect::<Vec<_>>());
     let blocked = counts.iter().find(|(cost, _)| cost.is_blocked()).map_or(0, |&(_, count)| count);
     writeln!(out, "format   {}", map.format)?;
     writeln!(out, "size     {} x {}", map.grid.width(), map.grid.height())?;
     writeln!(out, "blocked  {blocked} of {cells} cells")?;
-    if let Some(layout) = map.layout {
+    if map.layout.is_some() || file.options.cell_size.is_some() {
+        let layout = file.layout();
         writeln!(out, "cell     {} m", layout.cell_size())?;
         writeln!(out, "origin   {}, {}", layout.origin().x, layout.origin().y)?;
     }

@@ -2,13 +2,13 @@
 
 use anyhow::{Context, Result, bail};
 use throng_io::{OutputFile, Picture, RouteQuery};
-use throng_jobs::par;
+use throng_jobs::{Workers, par};
 use throng_nav::{Cell, CostGrid, FieldRequest, Layout, Metric, NavError, Navigator, Status, Terrain};
 
 use crate::args::{FieldArg, MetricArg, RouteArgs, workers};
-use crate::console;
+use crate::console::{self, Failures};
 use crate::host::Progress;
-use crate::paths;
+use crate::{interrupt, paths};
 
 /// The routes that each thread finds between two writes.
 const ROUTES_A_THREAD: usize = 32;
@@ -21,27 +21,38 @@ struct Query {
 }
 
 pub(crate) fn route(args: &RouteArgs) -> Result<()> {
-    let (workers, map) = (workers(args.threads)?, args.map.load()?);
-    let queries = queries(args, &map.grid)?;
     if args.field == FieldArg::Lazy && args.metric.is_some_and(|metric| metric != MetricArg::Manhattan) {
-        console::say("warning: a lazy field is always 4-way, so --metric is ignored");
+        bail!("a lazy field is always manhattan: leave --metric out, or choose another --field");
     }
+    let (workers, map) = (workers(args.threads)?, args.map.load_cells("route")?.map);
+    let queries = queries(args, &map.grid)?;
+    args.png.iter().try_for_each(|png| paths::claim("--png", png))?;
+    paths::claim_stdout()?;
     let navigator = Navigator::new(workers.install(|| Terrain::new(&map.grid, Layout::default())));
     let request = |query: Query| {
         let request = FieldRequest::to(navigator.terrain().center(query.goal)).with_kind(args.field.into());
         request.with_metric(args.metric.map_or(Metric::default(), Metric::from))
     };
+    let mut failures = Failures::default();
     if let Some(png) = &args.png {
-        let inputs = paths::of_map(&args.map.path, &map).chain(args.scen.as_deref().map(|scen| ("--scen", scen)));
-        paths::check_distinct(("--png", png), inputs)?;
         let last = *queries.last().context("there is no route to draw")?;
-        let picture = draw(navigator.clone(), &request(last), last.start)?;
-        OutputFile::create(png)?.finish_with(&picture.to_png())?;
+        let picture = draw(navigator.clone(), &request(last), last.start)?.to_png();
+        interrupt::catch();
+        failures.note(OutputFile::create(png)?.finish_with(&picture));
     }
+    failures.note(print_routes(&navigator, &workers, &queries, request));
+    failures.into_result()
+}
 
+fn print_routes(
+    navigator: &Navigator,
+    workers: &Workers,
+    queries: &[Query],
+    request: impl Fn(Query) -> FieldRequest + Sync,
+) -> Result<()> {
     console::print(|out| writeln!(out, "row,status,length"))?;
     let (mut progress, mut done) = (Progress::new(queries.len() as u64, "routes"), 0);
-    for batch in queries.chunks(ROUTES_A_THREAD * workers.thread_count()) {
+    for batch in queries.chunks(ROUTES_A_THREAD * workers.thread_count()).take_while(|_| !interrupt::is_requested()) {
         let mut lines = vec![Ok::<_, NavError>(String::new()); batch.len()];
         workers.install(|| {
             par::for_each_task(&mut lines, |index, line| {
@@ -77,6 +88,7 @@ fn queries(args: &RouteArgs, grid: &CostGrid) -> Result<Vec<Query>> {
         return Ok(vec![Query { row: 0, start: cell("--from", args.from)?, goal: cell("--to", args.to)? }]);
     };
     let rows = RouteQuery::load_all(scen, grid)?;
+    paths::note_input("--scen", scen);
     if let Some(row) = args.row.filter(|&row| row >= rows.len()) {
         bail!("{}: there is no row {row}: it has {} routes, counted from 0", scen.display(), rows.len());
     }

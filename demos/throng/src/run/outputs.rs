@@ -4,17 +4,22 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use throng_io::{Ground, HeatMap, OutputFile, Scenario, Simulation, Trails, TrajectoryWriter};
+use throng_io::{HeatMap, OutputFile, Simulation, Trails, TrajectoryWriter};
 
 use crate::args::{RunArgs, TrajectoryFormat};
+use crate::console::Failures;
+use crate::paths;
 
 /// Seconds between two looks at the agents for a picture.
 const PICTURE_INTERVAL: f64 = 0.2;
 
-/// Every file is opened before the first tick, so that a bad path does not cost a long run.
+/// Every file is opened before the first tick, so that a bad path does not cost a long run. One that fails later
+/// is given up, and the others are still written.
 pub(super) struct Outputs {
     trajectory: Option<TrajectoryWriter<Sink>>,
     trajectory_failed: String,
+    is_trajectory_lost: bool,
+    failures: Failures,
     every: u64,
     trails: Option<(Trails, OutputFile)>,
     heat_map: Option<(HeatMap, OutputFile)>,
@@ -26,7 +31,7 @@ pub(super) struct Outputs {
 impl Outputs {
     pub(super) fn open(args: &RunArgs, simulation: &Simulation) -> Result<Self> {
         let create = |path: &Option<PathBuf>| path.as_ref().map(OutputFile::create).transpose();
-        let sink = if takes_stdout(args) {
+        let sink = if is_trajectory_a_dash(args) {
             Some(Sink::Stdout(io::BufWriter::new(io::stdout())))
         } else {
             create(&args.trajectory)?.map(Sink::File)
@@ -43,50 +48,62 @@ impl Outputs {
             trace: create(&args.trace)?.inspect(|_| simulation.crowd().graph().start_trace()),
             trajectory: sink.map(writer).transpose().with_context(|| trajectory_failed.clone())?,
             trajectory_failed,
+            is_trajectory_lost: false,
+            failures: Failures::default(),
             every: args.every.get(),
             first_tick: simulation.ticks(),
         })
     }
 
     /// To be called before the first tick and after each.
-    pub(super) fn record(&mut self, simulation: &Simulation) -> Result<()> {
-        if let Some(trajectory) = self.trajectory.as_mut().filter(|_| simulation.ticks().is_multiple_of(self.every)) {
-            let has_files =
-                self.trails.is_some() || self.heat_map.is_some() || self.snapshot.is_some() || self.trace.is_some();
-            match trajectory.record(simulation) {
-                // Its reader has seen enough, but the files are still wanted.
-                Err(error) if error.kind() == io::ErrorKind::BrokenPipe && has_files => self.trajectory = None,
-                outcome => outcome.with_context(|| self.trajectory_failed.clone())?,
-            }
+    pub(super) fn record(&mut self, simulation: &Simulation) {
+        if let Some(trajectory) = self.trajectory.as_mut().filter(|_| simulation.ticks().is_multiple_of(self.every))
+            && let failure @ Err(_) = trajectory.record(simulation)
+        {
+            // Dropping its draft also makes room on a full disk.
+            (self.trajectory, self.is_trajectory_lost) = (None, true);
+            self.failures.note(failure.context(self.trajectory_failed.clone()));
         }
         if (simulation.ticks() - self.first_tick).is_multiple_of(simulation.ticks_in(PICTURE_INTERVAL).max(1)) {
             self.trails.iter_mut().for_each(|(trails, _)| trails.record(simulation));
             self.heat_map.iter_mut().for_each(|(heat_map, _)| heat_map.record(simulation));
         }
-        Ok(())
     }
 
-    pub(super) fn finish(self, simulation: &Simulation) -> Result<()> {
-        if let Some(mut file) = self.trace {
-            let written = simulation.crowd().graph().finish_trace().write_chrome(&mut file);
-            written.with_context(|| format!("{}: cannot write it", file.path().display()))?;
-            file.finish()?;
+    /// Whether the trajectory can no longer be written, and no other file is wanted.
+    pub(super) fn is_only_one_lost(&self) -> bool {
+        self.is_trajectory_lost
+            && self.trails.is_none()
+            && self.heat_map.is_none()
+            && self.snapshot.is_none()
+            && self.trace.is_none()
+    }
+
+    pub(super) fn finish(self, simulation: &Simulation) -> Failures {
+        let mut failures = self.failures;
+        // The trajectory comes first, so that the others get its room if it fails.
+        match self.trajectory.map(TrajectoryWriter::into_inner) {
+            Some(Sink::File(file)) => failures.note(file.finish()),
+            Some(Sink::Stdout(mut stdout)) => failures.note(stdout.flush().context(self.trajectory_failed)),
+            None => {}
         }
+        let trace = self.trace.map(|file| (simulation.crowd().graph().finish_trace(), file));
         if let Some(file) = self.snapshot {
-            file.finish_with(&simulation.to_snapshot())?;
+            failures.note(file.finish_with(&simulation.to_snapshot()));
         }
         if let Some((mut trails, file)) = self.trails {
             trails.record(simulation);
-            file.finish_with(&trails.picture(simulation).to_png())?;
+            failures.note(file.finish_with(&trails.picture(simulation).to_png()));
         }
         if let Some((heat_map, file)) = self.heat_map {
-            file.finish_with(&heat_map.picture(simulation).to_png())?;
+            failures.note(file.finish_with(&heat_map.picture(simulation).to_png()));
         }
-        match self.trajectory.map(TrajectoryWriter::into_inner) {
-            Some(Sink::File(file)) => Ok(file.finish()?),
-            Some(Sink::Stdout(mut stdout)) => stdout.flush().context(self.trajectory_failed),
-            None => Ok(()),
+        if let Some((trace, mut file)) = trace {
+            let written = trace.write_chrome(&mut file);
+            let written = written.with_context(|| format!("{}: cannot write it", file.path().display()));
+            failures.note(written.and_then(|()| Ok(file.finish()?)));
         }
+        failures
     }
 }
 
@@ -114,40 +131,28 @@ impl Write for Sink {
     }
 }
 
-/// Whether the trajectory goes to stdout.
-pub(super) fn takes_stdout(args: &RunArgs) -> bool {
+fn is_trajectory_a_dash(args: &RunArgs) -> bool {
     args.trajectory.as_deref() == Some(Path::new("-"))
 }
 
-fn paths(args: &RunArgs) -> impl Iterator<Item = (&'static str, &Path)> {
+/// Refuses outputs that would overwrite each other or an input. Tells whether one takes stdout from the summary.
+pub(super) fn claim(args: &RunArgs) -> Result<bool> {
+    let trajectory = if is_trajectory_a_dash(args) { Some(paths::STDOUT.as_ref()) } else { args.trajectory.as_deref() };
     let all = [
-        ("--trajectory", &args.trajectory),
-        ("--png", &args.png),
-        ("--heatmap", &args.heatmap),
-        ("--save", &args.save),
-        ("--trace", &args.trace),
+        ("--trajectory", trajectory),
+        ("--png", args.png.as_deref()),
+        ("--heatmap", args.heatmap.as_deref()),
+        (paths::SAVE, args.save.as_deref()),
+        ("--trace", args.trace.as_deref()),
     ];
-    all.into_iter().filter_map(|(option, path)| Some((option, path.as_deref()?)))
-}
-
-/// Refuses outputs that would overwrite each other or an input. A snapshot may replace the one that it went on from.
-pub(super) fn check_paths(args: &RunArgs) -> Result<()> {
-    if takes_stdout(args) && args.json {
-        bail!("--json and `--trajectory -` cannot share stdout");
+    let mut on_stdout = is_trajectory_a_dash(args).then_some("--trajectory");
+    for (option, path) in all.into_iter().filter_map(|(option, path)| Some((option, path?))) {
+        paths::claim(option, path)?;
+        on_stdout = on_stdout.or(paths::is_stdout(path).then_some(option));
     }
-    for (index, (option, path)) in paths(args).enumerate() {
-        let snapshot = args.resume.as_deref().filter(|_| option != "--save").map(|snapshot| ("--resume", snapshot));
-        let scene = args.scene.scene.as_deref().filter(|scene| scene.exists()).map(|scene| ("the scene", scene));
-        crate::paths::check_distinct((option, path), paths(args).take(index).chain(snapshot).chain(scene))?;
+    match on_stdout {
+        Some(option) if args.json => bail!("--json and {option} cannot share stdout"),
+        Some(_) => Ok(true),
+        None => paths::claim_stdout().map(|()| false),
     }
-    Ok(())
-}
-
-/// Refuses outputs that would overwrite the scenario's map file.
-pub(super) fn check_scenario(args: &RunArgs, scenario: Scenario) -> Result<Scenario> {
-    if let Ground::File(file) = &scenario.map.ground {
-        paths(args)
-            .try_for_each(|output| crate::paths::check_distinct(output, crate::paths::of_map(&file.path, &file.map)))?;
-    }
-    Ok(scenario)
 }

@@ -30,7 +30,7 @@ pub(crate) struct WindowOptions {
     pub(super) zoom: f32,
     /// Print the live figures as lines of JSON, up to ten a second
     #[arg(long)]
-    pub(super) json: bool,
+    pub(crate) json: bool,
 }
 
 /// What the agents' colours show.

@@ -111,6 +111,7 @@ fn bad_input_is_one_message_and_exit_code_2() {
         ("run --layer Walls", "no map file"),
         ("run --resume door.toml", "not a Throng snapshot"),
         ("route maps/cave.map", "--scen"),
+        ("route maps/cave.map --from 1,1 --to 2,2 --field lazy --metric octile", "always manhattan"),
         ("route maps/cave.map --from 1,1 --to 32,1", "off the map"),
         ("route maps/cave.map --from -1,1 --to 3,1", "off the map"),
         ("route maps/plaza.png --scen maps/cave.map.scen", "line 2"),

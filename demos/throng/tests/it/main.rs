@@ -1,11 +1,15 @@
 //! Tests that drive the real binary. They run in the folder of the shipped scenarios.
 
 mod commands;
+#[cfg(unix)]
+mod limits;
 mod map_files;
+mod overwriting;
 mod published_routes;
 mod run;
 #[cfg(unix)]
 mod signals;
+mod snapshots;
 
 use std::process::Command;
 
@@ -17,6 +21,15 @@ const SCENARIOS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../scenarios");
 fn throng(words: &str, paths: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_throng"));
     command.args(words.split_whitespace()).args(paths).current_dir(SCENARIOS).env_remove("DISPLAY");
+    command
+}
+
+/// The same, started by a shell that has first done `preparation`.
+#[cfg(unix)]
+fn throng_after(preparation: &str, words: &str, paths: &[&str]) -> Command {
+    let mut command = Command::new("sh");
+    command.args(["-c", &format!("{preparation} && exec \"$@\""), "sh", env!("CARGO_BIN_EXE_throng")]);
+    command.args(words.split_whitespace()).args(paths).current_dir(SCENARIOS);
     command
 }
 

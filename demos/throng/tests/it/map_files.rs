@@ -44,17 +44,14 @@ fn the_shipped_scenarios_give_no_warning() {
 }
 
 #[test]
-fn no_output_overwrites_the_image_of_a_ros_map() {
-    let folder = Folder::new();
-    let image = folder.file("plan.pgm", PLAN);
-    let yaml = "image: plan.pgm\nresolution: 2\norigin: [1, 1, 0]\noccupied_thresh: 0.65\nfree_thresh: 0.196";
-    let map = folder.file("plan.yaml", yaml);
-    assert!(output("map", &[&map]).contains("cell     2 m\norigin   1, -5\n"));
-    for command in ["run --png", "route --from 0,0 --to 1,0 --png"] {
-        let output = throng(command, &[&image, &map]).output().unwrap();
-        assert!(String::from_utf8_lossy(&output.stderr).contains("would overwrite the file of the map"), "{command}");
+fn a_cell_size_is_used_or_refused() {
+    assert!(output("map maps/cave.map --cell-size 2", &[]).contains("cell     2 m\n"));
+    for command in ["map --csv", "route --from 1,1 --to 2,2"] {
+        assert_refused(command, &["maps/cave.map", "--cell-size=2"], "would change nothing");
     }
-    assert_eq!(std::fs::read_to_string(image).unwrap(), PLAN);
+    let folder = Folder::new();
+    let area = folder.file("area.wkt", "POLYGON ((0 0, 4 0, 4 2, 0 2, 0 0))");
+    assert_eq!(output("map --csv --cell-size 1", &[&area]), "1,1,1,1\n1,1,1,1\n");
 }
 
 #[test]

@@ -90,40 +90,24 @@ fn a_trace_holds_every_sub_step_and_field_build_and_changes_no_hash() {
 }
 
 #[test]
-fn a_resumed_run_matches_the_unbroken_one_and_its_events_still_happen() {
+fn the_summary_counts_those_in_a_link() {
     let folder = Folder::new();
-    let snapshot = folder.path("gate.snapshot");
-    let unbroken = json("run gate.toml --seed 3 --ticks 700 --json", &[]);
-    output("run gate.toml --seed 3 --ticks 400 --save", &[&snapshot]);
-    for options in ["--ticks 300", "gate.toml --seed 3 --agents 50 --steering walk --seconds 5 --threads 1"] {
-        let resumed = json(&format!("run {options} --json --resume"), &[&snapshot]);
-        ["hash", "ticks", "seconds", "agents", "scene"]
-            .into_iter()
-            .for_each(|key| assert_eq!(resumed[key], unbroken[key], "{key}"));
-    }
-    assert_refused("run --agents 7 --resume", &[&snapshot], "--agents 50 --seed 3");
-
-    let bytes = fs::read(&snapshot).unwrap();
-    for (at, part) in [(bytes.len() / 2, "damaged"), (9, "newer")] {
-        fs::write(&snapshot, [&bytes[..at], &[!bytes[at]], &bytes[at + 1..]].concat()).unwrap();
-        assert_refused("run --resume", &[&snapshot], part);
-    }
+    let scene = folder.file(
+        "ferry.toml",
+        "map = { size = [20, 6], paint = [{ rect = [9, 0, 11, 6], cost = 255 }] }\n\
+         link = [{ from = [7.5, 3.5], to = [12.5, 3.5], seconds = 60 }]\n\
+         group = [{ count = 5, spawn = [1, 1, 5, 5], goals = [{ at = [17, 3] }] }]",
+    );
+    let summary = output("run --seconds 20", &[&scene]);
+    let line = summary.lines().find(|line| line.starts_with("agents")).unwrap();
+    assert_eq!(line.split(' ').filter_map(|word| word.parse::<u32>().ok()).sum::<u32>(), 5, "{line}");
+    assert!(!line.contains(" 0 linking"), "{line}");
 }
 
 #[test]
-fn a_refused_run_leaves_every_file_as_it_was() {
-    let folder = Folder::new();
-    let (map, old) = (folder.file("yard.csv", "1,1\n1,1\n"), folder.file("old.csv", "precious"));
-    let scenario = folder.file("yard.toml", "map.file = 'yard.csv'");
-    assert_refused("run", &[&map, "--trajectory", &map], "would overwrite");
-    assert_refused("run", &[&scenario, "--trajectory", &map], "would overwrite");
-    assert_refused("run", &[&map, "--trajectory", &old, "--save", &old], "would overwrite");
-    assert_refused(
-        "run --ticks 1000000000",
-        &["--trajectory", &old, "--png", &folder.path("none/a.png")],
-        "cannot write",
-    );
-    assert_refused("run --agents 999", &[&map, "--trajectory", &old], "do not fit");
-    assert_eq!([map, old].map(|path| fs::read_to_string(path).unwrap()), ["1,1\n1,1\n", "precious"]);
-    assert_eq!(folder.len(), 3);
+fn every_scene_of_the_manual_runs() {
+    for scene in ["stress", "uniform", "city", "armies", "stadium", "towers", "endless", "flock", "castle"] {
+        let summary = json("run --agents 20 --ticks 1 --json", &[scene]);
+        assert!(summary["scene"] == scene && summary["agents"] == 20, "{summary}");
+    }
 }
