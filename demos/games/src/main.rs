@@ -1,7 +1,10 @@
 //! Two small games on Throng's public API, with their rules in jobs.
 #![forbid(unsafe_code)]
 
+#[cfg(any(test, target_family = "wasm"))]
+mod address;
 mod battle;
+mod hud;
 mod survivors;
 mod window;
 
@@ -18,11 +21,14 @@ const TICK: f32 = 1.0 / 60.0;
 
 /// What the window needs of a game.
 trait Game: 'static {
-    const CONTROLS: &str;
+    const CONTROLS: &[&str];
 
     fn crowd(&mut self) -> &mut Crowd;
 
     fn score(&self) -> String;
+
+    /// How it has ended, once it has.
+    fn ending(&self) -> Option<&'static str>;
 
     fn take_input(&mut self, screen: &Screen) -> Result<(), CrowdError>;
 
@@ -91,7 +97,7 @@ fn play<G: Game>(new: fn(u64) -> anyhow::Result<G>, options: Options) -> anyhow:
             println!("tick {tick}: {}, hash {hash:016x}, {each:.1?} a tick", game.score());
         }
     }
-    if options.headless { Ok(()) } else { window::open(game, options.screenshot) }
+    if options.headless { Ok(()) } else { window::open(game, move || new(options.seed), options.screenshot) }
 }
 
 fn run(options: Options) -> anyhow::Result<()> {
@@ -107,12 +113,8 @@ fn main() {
         eprintln!("games: {error:#}");
         std::process::exit(2);
     }
-    // On a web page, `?game=battle&seed=2` stands for `games battle --seed 2`.
     #[cfg(target_family = "wasm")]
-    {
-        let parameters = quad_url::get_program_parameters();
-        let options = Options::try_parse_from(parameters.iter().map(|it| it.strip_prefix("--game=").unwrap_or(it)));
-        let outcome = options.map_err(anyhow::Error::from).and_then(run);
-        outcome.unwrap_or_else(|error| macroquad::logging::error!("{:#}", error));
+    if let Err(error) = address::options(&quad_url::get_program_parameters()[1..]).and_then(run) {
+        macroquad::logging::error!("{:#}", error);
     }
 }

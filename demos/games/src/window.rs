@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
-use macroquad::prelude::{self as mq, Color, KeyCode};
+use macroquad::prelude::{self as mq, Color, MouseButton};
 use throng::prelude::*;
 
+use crate::hud::{self, Button};
 use crate::{Game, TICK};
 
 /// A slow machine drops time beyond this many ticks a frame.
@@ -57,7 +58,12 @@ impl Screen {
     }
 }
 
-pub(crate) fn open<G: Game>(mut game: G, screenshot: Option<PathBuf>) -> anyhow::Result<()> {
+/// `anew` sets the game up for another go.
+pub(crate) fn open<G: Game>(
+    mut game: G,
+    anew: impl Fn() -> anyhow::Result<G> + 'static,
+    screenshot: Option<PathBuf>,
+) -> anyhow::Result<()> {
     if cfg!(target_os = "linux") {
         std::env::var_os("DISPLAY").context("there is no display; use --headless")?;
     }
@@ -65,12 +71,22 @@ pub(crate) fn open<G: Game>(mut game: G, screenshot: Option<PathBuf>) -> anyhow:
         std::fs::File::create(path).with_context(|| format!("cannot write {}", path.display()))?;
     }
     let frames = async move {
-        let mut due = 0.0;
-        while !mq::is_key_pressed(KeyCode::Escape) {
-            if let Err(error) = game.take_input(&Screen::showing(game.view())) {
+        let (mut due, mut is_paused, mut holds_a_button) = (0.0, false, false);
+        loop {
+            if Button::Restart.is_chosen() {
+                (game, is_paused) = (anew().expect("it has been set up before"), false);
+            }
+            is_paused ^= Button::Pause.is_chosen();
+            holds_a_button &= mq::is_mouse_button_down(MouseButton::Left);
+            holds_a_button |= Button::Pause.is_clicked() || Button::Restart.is_clicked();
+            let banner = match game.ending() {
+                Some(ending) => Some([ending, "Restart to play again."]),
+                None => is_paused.then_some(["Paused", "Press Pause again to go on."]),
+            };
+            if !holds_a_button && let Err(error) = game.take_input(&Screen::showing(game.view())) {
                 eprintln!("games: {error}");
             }
-            due = (due + mq::get_frame_time() / TICK).min(MOST_TICKS);
+            due = if banner.is_some() { 0.0 } else { (due + mq::get_frame_time() / TICK).min(MOST_TICKS) };
             while due >= 1.0 {
                 game.crowd().step(TICK).expect("the rules give no bad command");
                 due -= 1.0;
@@ -78,9 +94,7 @@ pub(crate) fn open<G: Game>(mut game: G, screenshot: Option<PathBuf>) -> anyhow:
             let screen = Screen::showing(game.view());
             screen.ground(game.crowd().terrain());
             game.draw(&screen);
-            mq::draw_rectangle(0.0, 0.0, mq::screen_width(), 50.0, Color::new(0.05, 0.06, 0.07, 0.85));
-            mq::draw_text(game.score(), 10.0, 20.0, 22.0, mq::WHITE);
-            mq::draw_text(G::CONTROLS, 10.0, 41.0, 19.0, mq::LIGHTGRAY);
+            hud::draw(&game.score(), G::CONTROLS, banner);
             match &screenshot {
                 Some(path) => return mq::get_screen_data().export_png(&path.to_string_lossy()),
                 None => mq::next_frame().await,

@@ -4,7 +4,7 @@ use throng::prelude::*;
 
 use super::Battle;
 use super::rules::{Arm, Unit};
-use crate::TICK;
+use crate::{Game, TICK};
 
 fn play(battle: &mut Battle, seconds: u32) {
     (0..60 * seconds).for_each(|_| battle.crowd.step(TICK).unwrap());
@@ -31,6 +31,21 @@ fn fronts_form_and_nobody_idles_beside_an_enemy() {
         assert!(beside > 50 && idle * 20 <= beside, "at {now:.0} s, {idle} of {beside} are idle");
     }
     assert!(battle.crowd.len() < at_first * 3 / 4, "{}", battle.crowd.len());
+}
+
+#[test]
+fn a_battle_left_to_itself_ends_when_one_side_has_fallen() {
+    let mut battle = Battle::new(1).unwrap();
+    battle.crowd.set_workers(Workers::single());
+    // Smaller armies are done sooner.
+    let units = Vec::from_iter(battle.crowd.agents().map(|unit| unit.entity).filter(|unit| unit.index() % 7 > 0));
+    units.into_iter().for_each(|unit| battle.crowd.despawn(unit).unwrap());
+    while battle.ending().is_none() {
+        assert!(battle.crowd.clock().seconds() < 600.0, "{}", battle.score());
+        play(&mut battle, 1);
+    }
+    let has_won = battle.ending() == Some("Victory");
+    assert!(!battle.crowd.is_empty() && battle.crowd.agents().all(|unit| (unit.squad == battle.sides[0]) == has_won));
 }
 
 #[test]

@@ -13,7 +13,8 @@ use crate::window::Screen;
 const FLIGHT: f64 = 0.4;
 
 impl Game for Battle {
-    const CONTROLS: &str = "Drag: select blue units.  Right click or tap: send them.  With shift: add a waypoint.";
+    const CONTROLS: &[&str] =
+        &["Drag: select blue units, or none.", "Right click or tap: send them.", "With shift: add a waypoint."];
 
     fn crowd(&mut self) -> &mut Crowd {
         &mut self.crowd
@@ -21,6 +22,15 @@ impl Game for Battle {
 
     fn score(&self) -> String {
         format!("{} blue, {} red", self.strength(self.sides[0]), self.strength(self.sides[1]))
+    }
+
+    fn ending(&self) -> Option<&'static str> {
+        match self.sides.map(|side| self.strength(side)) {
+            [0, 0] => Some("Nobody is left"),
+            [_, 0] => Some("Victory"),
+            [0, _] => Some("Defeat"),
+            _ => None,
+        }
     }
 
     fn take_input(&mut self, screen: &Screen) -> Result<(), CrowdError> {

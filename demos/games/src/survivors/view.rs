@@ -17,7 +17,7 @@ const KEYS: [([KeyCode; 2], Vec2); 4] = [
 ];
 
 impl Game for Survivors {
-    const CONTROLS: &str = "W, A, S, D or the arrows: run.  Or hold the mouse or a finger where to run to.";
+    const CONTROLS: &[&str] = &["W, A, S, D or the arrows: run.", "Or hold the mouse or a finger down."];
 
     fn crowd(&mut self) -> &mut Crowd {
         &mut self.crowd
@@ -27,6 +27,10 @@ impl Game for Survivors {
         let (round, bullets) = (self.round(), self.crowd.world().query::<&Bullet, ()>().count());
         let health = if round.health > 0.0 { format!("health {:.0}", round.health.ceil()) } else { "fallen".into() };
         format!("{health}, {} kills, {} chasers, {bullets} bullets", round.kills, self.crowd.len() - 1)
+    }
+
+    fn ending(&self) -> Option<&'static str> {
+        (self.round().health <= 0.0).then_some("You have fallen")
     }
 
     fn take_input(&mut self, screen: &Screen) -> Result<(), CrowdError> {
