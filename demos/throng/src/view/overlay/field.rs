@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use throng_nav::{FieldKind, FieldView, Navigator, Terrain};
+use throng_nav::{FieldView, Navigator, Terrain};
 
 use super::{Drawing, Legend, MOST_TEXELS};
 use crate::view::drawing::{Finish, Patch, Pen};
@@ -69,21 +69,4 @@ pub(super) fn flow(terrain: &Terrain, view: FieldView<'_>, look: &Look) -> Drawi
         drawing.lines.arrow(terrain.center(cell), direction * half, pen);
     }
     drawing
-}
-
-pub(super) fn sight(terrain: &Terrain, view: FieldView<'_>, look: &Look) -> Drawing {
-    let (lit, shaded) = (faded(palette::GOLD, 0.36), faded(palette::BLUE, 0.14));
-    let patch = Patch::covering(terrain, look.area, MOST_TEXELS);
-    let color = |cell| view.cell(cell).map_or(CLEAR, |cell| if cell.line_of_sight { lit } else { shaded });
-    let caption = match view.kind() {
-        FieldKind::Tiled => "Where the goal is in plain sight, agents walk straight to it.",
-        FieldKind::Dense => "A dense field tracks sight only close to a point goal.",
-        _ => "A lazy field does not track sight.",
-    };
-    Drawing {
-        raster: Some(patch.raster(terrain.layout(), patch.samples().map(color).collect(), Finish::Crisp)),
-        legend: Legend::Keys(vec![(palette::GOLD, "in sight"), (faded(palette::BLUE, 0.5), "led by the field")]),
-        wants: (view.kind() != FieldKind::Tiled).then_some(FieldKind::Tiled),
-        ..Drawing::captioned(caption)
-    }
 }

@@ -2,6 +2,7 @@
 
 mod field;
 mod occupancy;
+mod sight;
 mod structure;
 
 use clap::ValueEnum;
@@ -82,10 +83,14 @@ pub(super) fn draw(crowd: &Crowd, squad: Option<SquadId>, look: &Look) -> Drawin
         (Overlay::Cost, _) => field::cost(crowd.navigator(), look),
         (Overlay::Hash, _) => occupancy::spatial_hash(crowd, look),
         (Overlay::Density, _) => occupancy::density(crowd, look),
+        (Overlay::Sight, _) => {
+            let goals = squad.and_then(|squad| crowd.orders(squad).ok()).map_or(&[][..], |orders| &orders.goals);
+            let ground = squad.and_then(|squad| terrain.for_movement(crowd.movement(squad).ok()?).ok());
+            sight::draw(ground.unwrap_or(terrain), goals, look)
+        }
         (_, None) => Drawing::captioned("There is no field to show until there is a target."),
         (Overlay::Integration, Some(view)) => field::integration(terrain, view, look),
         (Overlay::Flow, Some(view)) => field::flow(terrain, view, look),
-        (Overlay::Sight, Some(view)) => field::sight(terrain, view, look),
         (Overlay::Sectors, Some(view)) => structure::sectors(terrain, view, look),
         (Overlay::Lazy, Some(view)) => structure::lazy(terrain, view, look),
     };
