@@ -55,6 +55,7 @@ pixel_of() {
 }
 # shellcheck disable=SC2046 # Each position is two words.
 {
+    point_at() { xdotool mousemove $(pixel_of "$1" "$2"); }
     click_at() { xdotool mousemove $(pixel_of "$1" "$2") click "${3:-1}"; }
     drag() { xdotool mousemove $(pixel_of "$1" "$2") mousedown "${5:-1}" mousemove $(pixel_of "$3" "$4") mouseup "${5:-1}"; }
     point_to() { xdotool mousemove $(figure ".window.buttons[\"$1\"] | join(\" \")"); }
@@ -79,7 +80,7 @@ has_pixels() {
     (($(convert "$1" -crop "$world" +repage -sample 25% -fx "$2" -format '%[fx:round(mean * w * h)]' info:) > $3))
 }
 
-Xvfb -displayfd 3 -screen 0 1000x760x24 -nolisten tcp -noreset 3>display 2>errors &
+Xvfb -displayfd 3 -screen 0 1000x800x24 -nolisten tcp -noreset 3>display 2>errors &
 server=$!
 until_true "the display starts" test -s display
 DISPLAY=:$(cat display)
@@ -135,6 +136,32 @@ xdotool key space 4
 drag 60 10 70 10
 until_true "a drag paints mud" shows 65.5 10.2 'r > b + 10'
 
+# The screen is taller than the window, so this is outside it.
+go_outside() { xdotool mousemove 500 790; }
+later() { expect "$1" ".window.frame > $(figure .window.frame) + 4"; }
+point_at 60 20
+xdotool mousedown 1
+until_true "a press paints" shows 60.2 20.2 'r > b + 10'
+go_outside
+later "the drag leaves the window"
+xdotool mouseup 1
+edits=$(figure .edits)
+point_at 75 30
+point_at 75 50
+later "the pointer comes back"
+expect "a drag that was let go outside paints no more" ".edits == $edits"
+xdotool mousedown 3
+go_outside
+later "a pan leaves the window"
+xdotool mouseup 3
+center=$(figure .window.center)
+point_at 20 20
+point_at 30 30
+later "the pointer comes back"
+expect "a pan that was let go outside moves no more" ".window.center == $center"
+xdotool key f
+later "the whole scene is shown again"
+
 xdotool key 2
 drag 1 1 79 79
 expect "a drag selects agents" '.selected == 200'
@@ -155,6 +182,10 @@ for _ in 1 2; do
 done
 xdotool mouseup 1
 expect "a drag does not scroll it" ".window | .frame > $(figure .window.frame) + 4 and .buttons[\"scene.stress\"][1] == $top"
+xdotool click 5
+expect "the wheel does" ".window.buttons[\"scene.stress\"][1] < $top - 20"
+xdotool click 4 click 4
+expect "and back" ".window.buttons[\"scene.stress\"][1] == $top"
 
 press scene.stress
 expect "a button picks a scene" '.scene == "stress" and .agents == 5000'
@@ -176,6 +207,8 @@ xdotool key v
 expect "a key switches to the perspective view" '.window | .perspective and .agent_draw_calls == 1 and .draw_calls == 4'
 xdotool windowsize "$(xdotool search --name '^Throng$')" 900 600
 expect "the window resizes" '.window.world | .[2] == 900 and .[3] < 600'
+press view.figures
+expect "a button opens the figures where they have no room" '.window.panels | has("figures")'
 
 # A group without a spawn area is spawned last, so the orange giant is the last instance.
 cat >many.toml <<'TOML'

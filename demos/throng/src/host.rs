@@ -1,5 +1,8 @@
 //! What differs between a desktop and a web page, which has one thread, no files and no terminal.
 
+#[cfg(any(test, target_family = "wasm"))]
+mod address;
+
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -24,13 +27,33 @@ pub(crate) fn file_id(path: &Path) -> Option<FileId> {
     file_id::get_file_id(path).ok()
 }
 
-/// `?scene=city&agents=5000` stands for `throng view city --agents 5000`.
 #[cfg(target_family = "wasm")]
 pub(crate) fn start() -> Vec<OsString> {
     throng_jobs::set_clock(|| std::time::Duration::from_secs_f64(macroquad::miniquad::date::now()));
-    let parameters = quad_url::get_program_parameters().into_iter().skip(1);
-    let parameters = parameters.map(|parameter| parameter.strip_prefix("--scene=").unwrap_or(&parameter).into());
-    ["throng".into(), "view".into()].into_iter().chain(parameters).collect()
+    // They come with dashes before them, after the page's own address.
+    let parameters = quad_url::get_program_parameters();
+    let pairs = parameters.iter().skip(1).map(|pair| pair.trim_start_matches('-'));
+    let (line, foreign) = address::command_line(pairs.map(|pair| pair.split_once('=').unwrap_or((pair, ""))));
+    foreign.iter().for_each(|key| crate::console::say(format_args!("`{key}` in the address is no option of ours")));
+    line.into_iter().map(OsString::from).collect()
+}
+
+/// False once the system knows that no mouse button is down. Windows tells a window of no release outside it.
+#[cfg(windows)]
+#[allow(unsafe_code)]
+pub(crate) fn may_hold_a_button() -> bool {
+    // SAFETY: this is the function's signature, and it takes any number.
+    #[link(name = "user32")]
+    unsafe extern "system" {
+        safe fn GetAsyncKeyState(key: i32) -> i16;
+    }
+    // The left, the right and the middle one.
+    [1, 2, 4].into_iter().any(|button| GetAsyncKeyState(button) < 0)
+}
+
+#[cfg(not(windows))]
+pub(crate) fn may_hold_a_button() -> bool {
+    true
 }
 
 #[cfg(target_family = "wasm")]

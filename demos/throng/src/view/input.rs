@@ -5,16 +5,28 @@
 
 use egui_macroquad::egui::{Context, Event, Key, Order, PointerButton, Pos2};
 use glam::Vec2;
+use macroquad::input::{self, KeyCode, MouseButton};
 
 use super::engine::{Command, Stroke};
-
+use super::options;
 use super::pointer::{Pointer, Tool};
 use super::state::State;
-use super::{options, touch};
+use crate::host::IS_WEB;
 
 /// A press that moves fewer points than this is a click.
 const CLICK_SLOP: f32 = 5.0;
 const ZOOM_A_NOTCH: f32 = 1.2;
+/// What egui is told for a notch of the wheel, which differs by system. A trackpad sends many small parts of one.
+const NOTCH: f32 = match () {
+    _ if IS_WEB => 100.0 / 30.0,
+    _ if cfg!(windows) => 120.0 / 90.0,
+    _ if cfg!(target_os = "macos") => 40.0 / 90.0,
+    _ => 1.0 / 90.0,
+};
+/// A flung wheel zooms no further in one event.
+const MOST_NOTCHES: f32 = 3.0;
+/// How far a notch scrolls a panel.
+const POINTS_A_NOTCH: f32 = 70.0;
 const RADIANS_A_POINT: f32 = 0.006;
 /// For the keys that move the view.
 const POINTS_A_SECOND: f32 = 700.0;
@@ -26,9 +38,12 @@ pub(super) fn brush_radius(state: &State) -> f32 {
     (state.brush * state.camera.scale()).max(0.75 * state.frame.terrain.cell_size())
 }
 
+pub(super) fn set_scroll_speed(context: &Context) {
+    context.options_mut(|options| options.line_scroll_speed = POINTS_A_NOTCH / NOTCH);
+}
+
 pub(super) fn handle(context: &Context, state: &mut State) {
-    touch::handle(state);
-    if state.fingers.have_pinched {
+    if state.fingers.use_no_tool {
         state.pointer = Pointer::default();
         return;
     }
@@ -36,13 +51,16 @@ pub(super) fn handle(context: &Context, state: &mut State) {
     for event in context.input(|input| input.events.clone()) {
         match event {
             Event::PointerMoved(to) => move_pointer(context, state, to),
+            // A release that happened elsewhere is told late, at the place where the pointer came back.
             Event::PointerButton { pos, button, pressed, .. } => {
+                release(state);
                 move_pointer(context, state, pos);
-                if pressed { press(state, button) } else { release(state, button) }
+                if pressed {
+                    press(state, button);
+                }
             }
-            // Systems differ widely in what they report for one notch.
             Event::MouseWheel { delta, .. } if state.pointer.is_over_world => {
-                let notches = (delta.y * 90.0).clamp(-1.0, 1.0);
+                let notches = (delta.y / NOTCH).clamp(-MOST_NOTCHES, MOST_NOTCHES);
                 let toward = if state.follows { state.camera.middle() } else { state.pointer.at };
                 state.camera.zoom(ZOOM_A_NOTCH.powf(notches), toward);
             }
@@ -53,9 +71,22 @@ pub(super) fn handle(context: &Context, state: &mut State) {
             _ => {}
         }
     }
-    if !is_typing {
-        hold_keys(context, state);
+    if state.pointer.held.is_some_and(|(button, _)| !is_down(button)) {
+        release(state);
     }
+    if !is_typing {
+        hold_keys(state);
+    }
+}
+
+/// egui hears of no release once the pointer or the focus has left the window, but the window library counts that as one.
+fn is_down(button: PointerButton) -> bool {
+    crate::host::may_hold_a_button()
+        && input::is_mouse_button_down(match button {
+            PointerButton::Secondary => MouseButton::Right,
+            PointerButton::Middle => MouseButton::Middle,
+            _ => MouseButton::Left,
+        })
 }
 
 fn move_pointer(context: &Context, state: &mut State, to: Pos2) {
@@ -92,8 +123,9 @@ fn press(state: &mut State, button: PointerButton) {
     }
 }
 
-fn release(state: &mut State, button: PointerButton) {
-    let Some((_, start)) = state.pointer.held.take_if(|(held, _)| *held == button) else { return };
+/// Ends the gesture, if there is one.
+fn release(state: &mut State) {
+    let Some((button, start)) = state.pointer.held.take() else { return };
     if state.pointer.is_undecided {
         use_tool(state, start, start);
     } else if state.pointer.is_selecting {
@@ -146,13 +178,13 @@ fn type_sign(state: &mut State, sign: char) {
     }
 }
 
-fn hold_keys(context: &Context, state: &mut State) {
-    let held = |keys: &[Key]| f32::from(context.input(|input| keys.iter().any(|&key| input.key_down(key))));
-    let right = held(&[Key::D, Key::ArrowRight]) - held(&[Key::A, Key::ArrowLeft]);
-    let down = held(&[Key::S, Key::ArrowDown]) - held(&[Key::W, Key::ArrowUp]);
+fn hold_keys(state: &mut State) {
+    let held = |keys: &[KeyCode]| f32::from(keys.iter().any(|&key| input::is_key_down(key)));
+    let right = held(&[KeyCode::D, KeyCode::Right]) - held(&[KeyCode::A, KeyCode::Left]);
+    let down = held(&[KeyCode::S, KeyCode::Down]) - held(&[KeyCode::W, KeyCode::Up]);
     let (seconds, middle) = (state.times.frame.as_secs_f32().min(0.1), state.camera.middle());
     if (right, down) != (0.0, 0.0) {
         pan(state, middle + Vec2::new(right, down) * POINTS_A_SECOND * seconds, middle);
     }
-    state.camera.zoom((2.0 * seconds * (held(&[Key::E]) - held(&[Key::Q]))).exp2(), middle);
+    state.camera.zoom((2.0 * seconds * (held(&[KeyCode::E]) - held(&[KeyCode::Q]))).exp2(), middle);
 }

@@ -12,6 +12,7 @@ mod input;
 mod marks;
 mod options;
 mod overlay;
+mod page;
 mod palette;
 mod pointer;
 mod render;
@@ -48,6 +49,9 @@ const SHORTEST_FRAME: Duration = Duration::from_millis(4);
 
 /// Shows `scenario` until the window is closed. There is a display, and the scene's options have been applied.
 pub(crate) fn open(scenario: Scenario, args: ViewArgs) -> Result<()> {
+    if IS_WEB {
+        page::check_address(&args, scenario.agents())?;
+    }
     let named = args.scene.scene.as_deref();
     if let Some(path) = &args.screenshot {
         paths::check_distinct(("--screenshot", path), named.map(|scene| ("the scene", scene)))?;
@@ -109,6 +113,7 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
     let mut renderer = Renderer::new()?;
     let mut status = args.window.json.then(Status::default);
     egui_macroquad::cfg(ui::set_theme);
+    egui_macroquad::cfg(input::set_scroll_speed);
     if !IS_WEB {
         size_in_points(args.window.size);
     }
@@ -121,8 +126,10 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
         let started = Instant::now();
         let is_new = state.catch_up(started)? || number == 1;
         egui_macroquad::ui(|context| {
+            touch::handle(&mut state);
             ui::show(context, &mut state);
             input::handle(context, &mut state);
+            touch::forget_lifted(context);
         });
         dropped::open(&mut state);
         state.send_changes();

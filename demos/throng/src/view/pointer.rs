@@ -65,6 +65,8 @@ pub(super) struct Fingers {
     pub(super) pinch: Option<(Vec2, f32)>,
     /// A finger was on the screen in this frame.
     pub(super) are_down: bool,
-    /// There have been two since there were none.
-    pub(super) have_pinched: bool,
+    /// The last press was a finger's.
+    pub(super) are_in_use: bool,
+    /// Since there were none, there have been two, or the system has taken one over.
+    pub(super) use_no_tool: bool,
 }

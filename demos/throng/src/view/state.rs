@@ -20,6 +20,7 @@ use super::overlay::Overlay;
 use super::pointer::{Fingers, Pointer, Tool};
 use super::render::Submitted;
 use super::text::smooth;
+use super::ui::Panel;
 
 /// The share of the view's size by which agents beyond it are kept, so that none is missing while it moves.
 const CULLING_MARGIN: f32 = 0.12;
@@ -50,17 +51,19 @@ pub(super) struct State {
     /// What the simulation's thread was last told.
     sent: (Pace, Tuning, Look),
 
-    /// The name of the file that the window was opened on, or that was last dropped on it.
-    pub(super) file: Option<String>,
+    /// Whether a scenario from a file has started, to which the user can go back.
+    pub(super) has_file: bool,
     pub(super) save_path: String,
     /// The count's slider, while it is held.
     pub(super) dragged_count: Option<usize>,
     pub(super) shows_panels: bool,
-    /// Whether the controls are shown in a window that is too narrow for them and the world.
-    pub(super) opens_controls: bool,
+    /// The panel that has been asked for in a window that has no room for it.
+    pub(super) opened: Option<Panel>,
     pub(super) shows_help: bool,
     /// The middle of each button, for scripts.
     pub(super) buttons: BTreeMap<String, Vec2>,
+    /// Where each panel and card is, for scripts.
+    pub(super) panels: BTreeMap<&'static str, [f32; 4]>,
 }
 
 impl State {
@@ -92,13 +95,14 @@ impl State {
             coloring: options.color.unwrap_or_else(|| usual_coloring(&frame)),
             overlay: options.overlay,
             sent: (pace, frame.scene.first_tuning, nothing),
-            file: frame.scene.built_in.is_none().then(|| frame.scene.name.clone()),
+            has_file: frame.scene.built_in.is_none(),
             save_path: save_path(&frame.scene),
             dragged_count: None,
             shows_panels: true,
-            opens_controls: false,
+            opened: None,
             shows_help: false,
             buttons: BTreeMap::new(),
+            panels: BTreeMap::new(),
             frame,
         })
     }
@@ -118,7 +122,7 @@ impl State {
     pub(super) fn await_first_look(&mut self) -> Result<()> {
         self.send_changes();
         while self.frame.look != self.sent.2 {
-            self.link.receive(&mut self.frame, |_| {})?;
+            self.link.receive(&mut self.frame, |notice| self.notice = Some((notice, Instant::now())))?;
             if !crate::host::IS_WEB {
                 std::thread::sleep(Duration::from_millis(1));
             }
@@ -129,18 +133,20 @@ impl State {
     /// Takes in what the simulation has to say, and tells whether there is a new frame.
     pub(super) fn catch_up(&mut self, now: Instant) -> Result<bool> {
         let elapsed = self.times.note_frame(now, self.frame.figures.tick_time).as_secs_f32();
-        let (scene, map) = (Arc::clone(&self.frame.scene), self.frame.terrain.bounds());
+        let map_of = |Frame { terrain, .. }: &Frame| terrain.bounds().map(|cells| area_of(terrain.layout(), cells));
+        let (scene, map) = (Arc::clone(&self.frame.scene), map_of(&self.frame));
         let is_new = self.link.receive(&mut self.frame, |notice| self.notice = Some((notice, now)))?;
         if is_new {
             self.notice.take_if(|(notice, _)| matches!(notice, Notice::Busy(_)));
         }
         if !Arc::ptr_eq(&scene, &self.frame.scene) {
             (self.tuning, self.sent.1) = (self.frame.scene.first_tuning, self.frame.scene.first_tuning);
+            self.has_file |= self.frame.scene.built_in.is_none();
             let is_another = scene.name != self.frame.scene.name;
             if is_another {
                 (self.coloring, self.save_path) = (usual_coloring(&self.frame), save_path(&self.frame.scene));
             }
-            if is_another || map.is_none() || map != self.frame.terrain.bounds() {
+            if is_another || map.is_none() || map != map_of(&self.frame) {
                 self.show_whole_scene();
             }
         }

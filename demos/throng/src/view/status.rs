@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::json;
 use throng_profiling::Instant;
 
-use super::engine::{Frame, Notice};
+use super::engine::Frame;
 use super::state::State;
 use super::ui::field_name;
 use crate::console;
@@ -60,7 +60,8 @@ impl Status {
             "world": [camera.screen().min.x, camera.screen().min.y, camera.screen().max.x, camera.screen().max.y],
             "center": camera.center.to_array(),
             "scale": camera.scale(),
-            "notice": state.notice.as_ref().map(|(Notice::Busy(text) | Notice::Done(text) | Notice::Problem(text), _)| text),
+            "notice": state.notice.as_ref().map(|(notice, _)| notice.text()),
+            "panels": state.panels,
             "buttons": state.buttons.iter().map(|(name, at)| (name.clone(), json!(at.as_ivec2().to_array()))).collect::<serde_json::Map<_, _>>(),
         });
         console::print(|out| writeln!(out, "{line}"))

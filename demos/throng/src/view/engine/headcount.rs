@@ -4,10 +4,11 @@
 //! others. A built-in scene that would be too full, or nearly empty, is set up anew on a map of the right size.
 
 use std::f32::consts::PI;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use anyhow::{Result, bail};
 use glam::Vec2;
-use throng_crowd::{CrowdError, Entity, Scatter};
+use throng_crowd::{AgentStatus, CrowdError, Entity, Scatter};
 use throng_io::{Group, Placement};
 use throng_nav::{Shape, Terrain};
 use throng_spatial::Bounds;
@@ -78,7 +79,7 @@ impl Stage {
     }
 
     fn headcount(&self) -> usize {
-        self.crowd().len() + self.crowd().counts().respawning
+        self.crowd().len() + self.counts().respawning
     }
 
     fn add(&mut self, agents: usize) -> Result<()> {
@@ -90,7 +91,7 @@ impl Stage {
         self.crowd_mut().reserve(wanted)?;
         let squads: Vec<_> = self.simulation.groups().map(|(_, squad)| squad).zip(self.shares(agents)).collect();
         for (squad, count) in squads.into_iter().filter(|&(_, count)| count > 0) {
-            self.scatterings += 1;
+            self.draws += 1;
             let scatter = self.scatter_for(&self.original.groups[squad.index()], count);
             match self.crowd_mut().scatter(squad, &scatter) {
                 Err(CrowdError::NoRoom { .. }) => bail!(self.no_room()),
@@ -101,13 +102,16 @@ impl Stage {
     }
 
     fn scatter_for(&self, group: &Group, count: usize) -> Scatter {
-        let seed = self.original.seed.wrapping_add(self.scatterings);
+        let seed = self.original.seed.wrapping_add(self.draws);
         let mut scatter = Scatter::new(count).with_body(group.body).with_variety(group.variety.clone()).with_seed(seed);
-        if let Placement::Scattered { area, connected_to, .. } = &group.placement {
-            let is_open =
-                |place: &Vec2| !self.crowd().terrain().cost(self.crowd().terrain().cell_at(*place)).is_blocked();
-            (scatter.area, scatter.connected_to) = (area.clone(), connected_to.filter(is_open));
-        }
+        let is_open = |place: &Vec2| !self.crowd().terrain().cost(self.crowd().terrain().cell_at(*place)).is_blocked();
+        (scatter.area, scatter.connected_to) = match &group.placement {
+            Placement::Scattered { area, connected_to, .. } => (area.clone(), connected_to.filter(is_open)),
+            Placement::At(places) if self.crowd().terrain().bounds().is_some() => {
+                (None, places.iter().copied().find(is_open))
+            }
+            _ => (None, None),
+        };
         if self.crowd().terrain().bounds().is_none() {
             // On endless ground the crowd may be far from where it started, and newcomers join it there.
             let places = self.crowd().agents().map(|agent| agent.position.as_dvec2());
@@ -126,15 +130,30 @@ impl Stage {
         format!("The spawn areas are full at {} agents.{advice}", thousands(self.headcount()))
     }
 
-    /// Thins the crowd evenly. Those who wait to respawn go first.
+    /// Thins every squad by the same share, all over the map. Those who wait to respawn go first.
     fn remove(&mut self, agents: usize) -> Result<()> {
-        if agents == 0 || self.crowd_mut().cancel_respawns() > 0 {
+        if agents == 0 || self.crowd_mut().cancel_respawns() + self.reserves.dismiss() > 0 {
             return Ok(());
         }
-        let every = self.crowd().len() / agents;
-        let leavers: Vec<Entity> =
-            self.crowd().agents().step_by(every).take(agents).map(|agent| agent.entity).collect();
-        leavers.into_iter().try_for_each(|agent| self.crowd_mut().despawn(agent))?;
+        // By lot, because rows lie by place and are moved as others go, so that any pattern in them is one on the map.
+        self.draws += 1;
+        let (present, draw, hasher) =
+            (self.crowd().len() as u64, self.draws, BuildHasherDefault::<DefaultHasher>::new());
+        let mut squads = Vec::from_iter(self.squad_sizes().into_iter().map(Vec::with_capacity));
+        for (agent, status) in &self.crowd().world().query::<(Entity, &AgentStatus), ()>() {
+            squads[status.squad_index()].push((hasher.hash_one((draw, agent)), agent));
+        }
+        // Shares of an agent are carried from squad to squad, from a start that favours none.
+        let mut owed = hasher.hash_one(draw) % present;
+        for mut lots in squads {
+            owed += lots.len() as u64 * agents as u64;
+            let leavers = (owed / present) as usize;
+            owed %= present;
+            if leavers > 0 {
+                lots.select_nth_unstable(leavers - 1);
+            }
+            lots[..leavers].iter().try_for_each(|&(_, agent)| self.crowd_mut().despawn(agent))?;
+        }
         self.crowd_mut().world_mut().compact();
         Ok(())
     }

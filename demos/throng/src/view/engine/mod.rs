@@ -10,6 +10,7 @@ mod orders;
 mod pacer;
 mod protocol;
 mod publisher;
+mod reserves;
 mod save;
 mod selection;
 mod stage;
@@ -20,7 +21,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, TryRecvError};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use throng_io::{Scenario, Scene};
+use throng_io::{Ground, Scenario, Scene};
 use throng_jobs::Workers;
 use throng_profiling::Instant;
 
@@ -30,7 +31,9 @@ pub(super) use protocol::{Command, Figures, Frame, Instance, Look, Notice, Pace,
 use publisher::Publisher;
 pub(super) use stage::Stage;
 
+use super::page;
 use super::text::thousands;
+use crate::host::IS_WEB;
 
 /// How soon an overlay or a figure that was put off is caught up with while nothing else happens.
 const IDLE_WAIT: Duration = Duration::from_millis(40);
@@ -53,7 +56,8 @@ impl Link {
         let first = publisher.frame(&stage, None, Vec::new());
         let file = stage.info().built_in.is_none().then(|| stage.original().clone());
         let engine = Engine { stage, file, pacer: Pacer::new(pace, Instant::now()), publisher, spare: None, outbox };
-        let local = if crate::host::IS_WEB {
+        engine.warn_of_file();
+        let local = if IS_WEB {
             Some((engine, inbox))
         } else {
             let thread = std::thread::Builder::new().name("simulation".into());
@@ -91,7 +95,7 @@ impl Link {
 
 struct Engine {
     stage: Stage,
-    /// The scenario that the window was opened on, unless that is a built-in one.
+    /// The last scenario from a file that has started.
     file: Option<Scenario>,
     pacer: Pacer,
     publisher: Publisher,
@@ -155,10 +159,7 @@ impl Engine {
             Command::Pace(pace) => self.pacer = Pacer::new(pace, Instant::now()),
             Command::Step => self.tick()?,
             Command::Load(scene) => self.load(scene)?,
-            Command::Open(scenario) => {
-                self.file = Some(*scenario);
-                self.load(None)?;
-            }
+            Command::Open(scenario) => self.open(*scenario)?,
             Command::Reset => self.restart(self.stage.wanted())?,
             Command::Count(agents) if self.stage.needs_another_map(agents) => {
                 self.restart(agents)?;
@@ -185,11 +186,34 @@ impl Engine {
     }
 
     fn load(&mut self, scene: Option<Scene>) -> Result<()> {
-        let scenario = match scene {
-            Some(scene) => scene.scenario(scene.default_agents())?,
-            None => self.file.clone().context("the window was not opened on a file")?,
-        };
-        self.replace_stage(scenario.agents(), |stage| stage.successor(scenario, scene))
+        let Some(scene) = scene else { return self.open(self.file.clone().context("no file has been opened")?) };
+        let scenario = scene.scenario(scene.default_agents())?;
+        self.replace_stage(scenario.agents(), |stage| stage.successor(scenario, Some(scene)))
+    }
+
+    fn open(&mut self, scenario: Scenario) -> Result<()> {
+        if IS_WEB {
+            page::check_agents(scenario.agents()).with_context(|| scenario.name.clone())?;
+        }
+        self.replace_stage(scenario.agents(), |stage| stage.successor(scenario.clone(), None))?;
+        self.file = Some(scenario);
+        self.warn_of_file();
+        Ok(())
+    }
+
+    fn warn_of_file(&self) {
+        /// More would cover the world.
+        const MOST_SHOWN: usize = 4;
+        let Some(file) = &self.file else { return };
+        let of_map = if let Ground::File(source) = &file.map.ground { &source.map.warnings[..] } else { &[] };
+        let all = [of_map, &file.warnings()].concat();
+        let mut lines = Vec::from_iter(all.iter().take(MOST_SHOWN).map(|warning| format!("{}: {warning}", file.name)));
+        if all.len() > MOST_SHOWN {
+            lines.push(format!("`throng run` prints all {} warnings.", thousands(all.len())));
+        }
+        if !lines.is_empty() {
+            self.tell(Notice::Warning(lines.join("\n")));
+        }
     }
 
     fn restart(&mut self, agents: usize) -> Result<()> {
@@ -199,10 +223,11 @@ impl Engine {
     /// If the new scene cannot be set up, the old one goes on.
     fn replace_stage(&mut self, agents: usize, set_up: impl FnOnce(&Stage) -> Result<Stage>) -> Result<()> {
         self.tell(Notice::Busy(format!("Setting up {} agents…", thousands(agents))));
-        self.stage = set_up(&self.stage)?;
+        let mut stage = set_up(&self.stage)?;
         if !self.pacer.pace().is_paused {
-            self.stage.get_going()?;
+            stage.get_going()?;
         }
+        self.stage = stage;
         self.pacer = Pacer::new(self.pacer.pace(), Instant::now());
         self.publisher = Publisher::new(self.publisher.look());
         Ok(())

@@ -108,6 +108,7 @@ impl Stage {
             Selection::Squad(squad) => vec![squad],
             Selection::Agents(_) => vec![self.form_squad()?],
         };
+        self.reserves.are_kept = true;
         let names: Vec<String> = squads.iter().map(|&squad| self.squad_name(squad)).collect();
         // An event that paints is part of the map, and stays.
         self.simulation.retain_events(|event| {

@@ -25,9 +25,9 @@ pub(in crate::view) enum Command {
     Pace(Pace),
     /// One tick, while paused.
     Step,
-    /// A built-in scene, or with `None` the file that the window was opened on.
+    /// A built-in scene, or with `None` the window's file.
     Load(Option<Scene>),
-    /// Makes this the window's file, and loads it.
+    /// Loads this, and makes it the window's file if it starts.
     Open(Box<Scenario>),
     /// Starts again, with the present count and settings.
     Reset,
@@ -97,7 +97,15 @@ pub(in crate::view) enum Notice {
     /// Shown until the next frame.
     Busy(String),
     Done(String),
+    Warning(String),
     Problem(String),
+}
+
+impl Notice {
+    pub(in crate::view) fn text(&self) -> &str {
+        let (Self::Busy(text) | Self::Done(text) | Self::Warning(text) | Self::Problem(text)) = self;
+        text
+    }
 }
 
 /// The simulation at one tick, as the window needs it.

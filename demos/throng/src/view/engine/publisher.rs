@@ -97,7 +97,7 @@ impl Publisher {
         self.has_changed = false;
         self.drawing_chore.run_if_due(|| self.drawing = Arc::new(overlay::draw(crowd, shown_squad, &self.look)));
         self.census_chore.run_if_due(|| {
-            (self.figures.counts, self.figures.navigation) = (crowd.counts(), crowd.navigator().stats());
+            (self.figures.counts, self.figures.navigation) = (stage.counts(), crowd.navigator().stats());
             (self.figures.hash, self.figures.hash_tick) = (simulation.state_hash(), simulation.ticks());
         });
         self.terrain.take_if(|terrain| terrain.revision() != crowd.terrain().revision());

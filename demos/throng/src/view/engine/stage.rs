@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use anyhow::Result;
 use glam::Vec2;
-use throng_crowd::{Body, Crowd, FormationShape, SquadId};
+use throng_crowd::{Body, Counts, Crowd, FormationShape, SquadId};
 use throng_io::{Paint, Scenario, Scene, Simulation};
 use throng_nav::{FieldKind, Shape};
 use throng_profiling::Instant;
 
 use super::protocol::SquadInfo;
+use super::reserves::Reserves;
 use super::selection::Selection;
 use super::{SceneInfo, Stroke, Tuning};
 use crate::view::palette;
@@ -24,8 +25,9 @@ pub(in crate::view) struct Stage {
     /// The count that was last asked for.
     pub(super) wanted: usize,
     pub(super) is_resizing: bool,
-    /// How many calls have scattered agents, as a seed for the next.
-    pub(super) scatterings: u64,
+    /// How often agents have been scattered or thinned, as a seed for the next time.
+    pub(super) draws: u64,
+    pub(super) reserves: Reserves,
     pub(super) selection: Selection,
     /// The squads that were made from selections.
     pub(super) own_squads: Vec<SquadId>,
@@ -51,7 +53,8 @@ impl Stage {
             wanted: scenario.agents(),
             original: scenario,
             is_resizing: false,
-            scatterings: 0,
+            draws: 0,
+            reserves: Reserves::default(),
             selection: Selection::None,
             own_squads: Vec::new(),
             formation: Some(FormationShape::Box),
@@ -70,10 +73,13 @@ impl Stage {
     pub(super) fn restarted(&self, agents: usize) -> Result<Self> {
         let mut scenario = self.original.clone();
         if let Some(scene) = self.info.built_in {
-            let Scenario { map, groups, events, .. } = scene.scenario(agents)?;
-            (scenario.map, scenario.groups, scenario.events) = (map, groups, events);
-            for (group, before) in scenario.groups.iter_mut().zip(&self.original.groups) {
-                (group.body, group.orders.field) = (before.body, before.orders.field);
+            // Anything in a scene may depend on its size, so only what the user can choose is carried over.
+            let old = std::mem::replace(&mut scenario, scene.scenario(agents)?);
+            (scenario.seed, scenario.crowd) = (old.seed, old.crowd);
+            scenario.navigation.cells_per_tick = old.navigation.cells_per_tick;
+            for (group, before) in scenario.groups.iter_mut().zip(old.groups) {
+                (group.body, group.orders.field) =
+                    (group.body.with_weights(before.body.weights())?, before.orders.field);
             }
         } else if agents != scenario.agents() && scenario.set_agents(agents).is_err() {
             // Groups with fixed positions do not scale, and start as the file has them.
@@ -94,7 +100,8 @@ impl Stage {
     }
 
     pub(in crate::view) fn step(&mut self) -> Result<()> {
-        Ok(self.simulation.step()?)
+        self.simulation.step()?;
+        self.reserves.update(self.simulation.crowd_mut())
     }
 
     pub(in crate::view) fn simulation(&self) -> &Simulation {
@@ -107,6 +114,13 @@ impl Stage {
 
     pub(super) fn crowd_mut(&mut self) -> &mut Crowd {
         self.simulation.crowd_mut()
+    }
+
+    /// With the reserves among those who wait to respawn.
+    pub(super) fn counts(&self) -> Counts {
+        let mut counts = self.crowd().counts();
+        counts.respawning += self.reserves.len();
+        counts
     }
 
     pub(super) fn info(&self) -> &Arc<SceneInfo> {

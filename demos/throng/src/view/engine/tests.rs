@@ -1,13 +1,15 @@
 //! What the window does to a simulation, without a window.
 
+use std::sync::mpsc::{self, Receiver};
+
 use clap::ValueEnum;
 use glam::Vec2;
 use throng_crowd::{FormationShape, Orders};
-use throng_io::{Group, Placement, Scenario, ScenarioMap, Scene, Simulation};
+use throng_io::{Group, MapOptions, Placement, Scenario, ScenarioMap, Scene, Simulation};
 use throng_nav::{Cost, FieldKind};
 use throng_spatial::Bounds;
 
-use super::{Frame, Look, Publisher, Stage, Stroke};
+use super::{Command, Engine, Frame, Look, Notice, Pace, Pacer, Publisher, Report, Stage, Stroke};
 use crate::view::options::Coloring;
 use crate::view::overlay::Overlay;
 
@@ -28,6 +30,22 @@ fn room(group: Group) -> Stage {
 
 fn frame(stage: &Stage, area: Bounds, coloring: Coloring, overlay: Overlay) -> Frame {
     Publisher::new(Look { area, scale: 0.25, coloring, overlay, is_perspective: false }).frame(stage, None, Vec::new())
+}
+
+/// Paused.
+fn engine(stage: Stage) -> (Engine, Receiver<Report>) {
+    let (outbox, reports) = mpsc::channel();
+    let publisher = Publisher::new(frame(&stage, Bounds::EMPTY, Coloring::Speed, Overlay::None).look);
+    let pacer = Pacer::new(Pace { is_paused: true, speed: 1.0 }, std::time::Instant::now());
+    (Engine { stage, file: None, pacer, publisher, spare: None, outbox }, reports)
+}
+
+fn file(name: &str, text: &str) -> Command {
+    Command::Open(Box::new(Scenario::from_files(name, |_| Some(text.into()), &MapOptions::default()).unwrap()))
+}
+
+fn last_notice(reports: &Receiver<Report>) -> Option<Notice> {
+    reports.try_iter().filter_map(|report| if let Report::Notice(notice) = report { Some(notice) } else { None }).last()
 }
 
 fn corners(min: Vec2, max: Vec2) -> [Vec2; 4] {
@@ -140,6 +158,92 @@ fn a_scene_grows_and_shrinks_its_map_unless_that_would_lose_paint() {
 }
 
 #[test]
+fn a_scene_that_begins_again_for_a_count_is_the_one_that_starts_with_that_count() {
+    for built_in in Scene::all() {
+        for (from, to) in [(built_in.default_agents(), 5000), (10_000, 300)] {
+            let restarted = scene(built_in, from).restarted(to).unwrap();
+            assert!(*restarted.original() == built_in.scenario(to).unwrap(), "{built_in}, from {from} to {to}");
+        }
+    }
+}
+
+#[test]
+fn nobody_is_cut_off_in_a_castle_that_has_grown_and_its_settings_stay() {
+    let (mut engine, _reports) = engine(scene(Scene::Castle, 900));
+    let mut tuning = engine.stage.info().first_tuning;
+    (tuning.crowd.headway, tuning.weights.cohesion, tuning.cells_per_tick) = (0.9, 2.0, 70_000);
+    engine.take_turn([Command::Tune(tuning), Command::Count(5000)], Default::default());
+    run(&mut engine.stage, 60);
+    assert_eq!((engine.stage.wanted(), engine.stage.counts().unreachable), (5000, 0));
+    assert_eq!(engine.stage.info().first_tuning, tuning);
+}
+
+#[test]
+fn a_lower_count_thins_every_part_of_the_map_and_every_squad_alike() {
+    for built_in in [Scene::Stress, Scene::Castle] {
+        let mut stage = scene(built_in, 20_000);
+        run(&mut stage, 30);
+        let side = frame(&stage, Bounds::EMPTY, Coloring::Squad, Overlay::None).extent.max / 3.99;
+        let parts = |stage: &Stage| {
+            let mut counts = [0_usize; 16];
+            let places = stage.crowd().agents().map(|agent| (agent.position / side).as_uvec2());
+            places.for_each(|part| counts[(4 * part.y + part.x) as usize] += 1);
+            counts
+        };
+        let (before, squads) = (parts(&stage), stage.squad_sizes());
+        resize(&mut stage, 5000).unwrap();
+        for (before, after) in before.into_iter().zip(parts(&stage)) {
+            // Four standard deviations of a fair lot.
+            assert!(after.abs_diff(before / 4) <= 2 * before.isqrt() + 1, "{built_in}: {after} of {before} are left");
+        }
+        assert!(squads.into_iter().zip(stage.squad_sizes()).all(|(before, after)| after.abs_diff(before / 4) <= 5));
+    }
+}
+
+#[test]
+fn nobody_respawns_inside_a_target_and_all_come_back_once_it_has_moved() {
+    let mut stage = scene(Scene::Stress, 5000);
+    let left_in_a_second = |stage: &mut Stage| {
+        let before = stage.counts().left;
+        run(stage, 60);
+        stage.counts().left - before
+    };
+    stage.send_to(Vec2::new(25.0, 100.0)).unwrap();
+    run(&mut stage, 120);
+    // The rim is 63 m long, and 0.15 agents a square metre walk over it at 1.4 m/s.
+    let left = left_in_a_second(&mut stage);
+    assert!((5..60).contains(&left), "{left}");
+    assert!(stage.reserves.len() > 20 && stage.crowd().len() + stage.counts().respawning == 5000);
+
+    stage.send_to(Vec2::splat(100.0)).unwrap();
+    assert!(left_in_a_second(&mut stage) < 60);
+    assert_eq!((stage.reserves.len(), stage.crowd().len() + stage.counts().respawning), (0, 5000));
+}
+
+#[test]
+fn a_scenario_that_fails_to_start_leaves_the_scene_and_the_file_as_they_were() {
+    let (mut engine, reports) = engine(scene(Scene::Towers, 50));
+    let crowd_of = |count| format!("[map]\nsize = [9, 9]\n[[group]]\nname = 'all'\ncount = {count}\n");
+    engine.take_turn([file("good.toml", &crowd_of(7)), file("bad.toml", &crowd_of(9000))], Default::default());
+    assert!(matches!(last_notice(&reports), Some(Notice::Problem(text)) if text.contains("bad.toml")));
+    assert_eq!(engine.stage.info().name, "good.toml");
+    engine.take_turn([Command::Load(Some(Scene::Castle)), Command::Load(None)], Default::default());
+    assert_eq!((engine.stage.info().name.as_str(), engine.stage.crowd().len()), ("good.toml", 7));
+}
+
+#[test]
+fn the_warnings_of_a_file_and_of_its_map_are_shown() {
+    let (mut engine, reports) = engine(scene(Scene::Towers, 50));
+    let Command::Open(mut scenario) = file("hall.csv", "1,1,1\n1,1,1\n") else { unreachable!() };
+    let throng_io::Ground::File(source) = &mut scenario.map.ground else { unreachable!() };
+    source.map.warnings.push("a layer is left out".into());
+    scenario.map.paint.push(throng_io::Paint::new(throng_nav::Shape::circle(Vec2::splat(90.0), 2.0), Cost::BLOCKED));
+    engine.take_turn([Command::Open(scenario)], Default::default());
+    let Some(Notice::Warning(text)) = last_notice(&reports) else { panic!("there is no warning") };
+    assert!(text.starts_with("hall.csv: a layer is left out\n") && text.contains("off the map"), "{text}");
+}
+
+#[test]
 fn a_full_map_says_so_and_keeps_what_fitted() {
     let mut stage = room(Group::scattered("all", 10));
     let error = resize(&mut stage, 100_000).unwrap_err().to_string();
@@ -216,16 +320,7 @@ fn an_unedited_scene_is_saved_as_it_is() {
 fn a_frame_carries_the_lanes_of_the_last_tick_alone() {
     let mut stage = scene(Scene::Uniform, 200);
     stage.crowd_mut().set_workers(throng_jobs::Workers::new(3).unwrap());
-    let publisher = Publisher::new(Look {
-        area: Bounds::EMPTY,
-        scale: 1.0,
-        coloring: Coloring::Speed,
-        overlay: Overlay::None,
-        is_perspective: false,
-    });
-    let pacer = super::Pacer::new(super::Pace { is_paused: true, speed: 1.0 }, std::time::Instant::now());
-    let mut engine =
-        super::Engine { stage, file: None, pacer, publisher, spare: None, outbox: std::sync::mpsc::channel().0 };
+    let (mut engine, _reports) = engine(stage);
     (0..3).for_each(|_| engine.tick().unwrap());
     let figures = engine.publisher.frame(&engine.stage, None, Vec::new()).figures;
     let runs = figures.trace.spans().filter(|span| span.kind == throng_jobs::SpanKind::Run).count();

@@ -3,6 +3,7 @@
 use egui_macroquad::egui::{Label, Slider, Ui};
 use throng_crowd::FormationShape;
 
+use super::Panel;
 use super::widgets::{chip, choose, faint};
 use crate::view::engine::Command;
 use crate::view::input::BRUSHES;
@@ -18,9 +19,15 @@ const FORMATIONS: [(Option<FormationShape>, &str); 5] = [
     (Some(FormationShape::Wedge), "wedge"),
 ];
 
-pub(super) fn tools(ui: &mut Ui, state: &mut State, is_narrow: bool) {
+pub(super) fn tools(ui: &mut Ui, state: &mut State, folded: &[Panel]) {
     ui.horizontal_wrapped(|ui| {
-        state.opens_controls ^= is_narrow && chip(ui, state, "view", "Menu", state.opens_controls).clicked();
+        for &panel in folded {
+            let (name, is_open) =
+                (if panel == Panel::Controls { "Menu" } else { "Figures" }, state.opened == Some(panel));
+            if chip(ui, state, "view", name, is_open).clicked() {
+                (state.opened, state.shows_help) = ((!is_open).then_some(panel), false);
+            }
+        }
         let tools = Tool::ALL.map(|(tool, _, name)| (tool, name));
         state.tool = choose(ui, state, "tool", Some(state.tool), tools).unwrap_or(state.tool);
         ui.add_space(14.0);
@@ -53,18 +60,26 @@ pub(super) fn tool_options(ui: &mut Ui, state: &mut State) {
     if chip(ui, state, "order", "Halt", false).clicked() {
         state.send(Command::Halt);
     }
+    if chip(ui, state, "order", "Let go", false).on_hover_text("Esc").clicked() {
+        state.send(Command::SelectSquad(None));
+    }
 }
 
 pub(super) fn hint(ui: &mut Ui, state: &State) {
+    let click = if state.fingers.are_in_use { "Tap" } else { "Click" };
     let hint = match (state.tool, state.frame.selected) {
-        (Tool::Target, 0) => "Click or drag to move the target.",
-        (Tool::Target, _) => "Click or drag to send the selection. Esc lets it go.",
-        (Tool::Select, 0) => "Drag a box round some agents.",
-        (Tool::Select, _) => "Click to send them there as a squad. Esc lets them go.",
-        (Tool::Wall, _) => "Drag to build walls.",
-        (Tool::Mud, _) => "Drag to spread mud, which the crowd prefers to go round.",
-        (Tool::Erase, _) => "Drag to clear walls and mud.",
+        (Tool::Target, 0) => format!("{click} or drag to move the target."),
+        (Tool::Target, _) => format!("{click} or drag to send the selection."),
+        (Tool::Select, 0) => "Drag a box round some agents.".into(),
+        (Tool::Select, _) => format!("{click} to send them there as a squad."),
+        (Tool::Wall, _) => "Drag to build walls.".into(),
+        (Tool::Mud, _) => "Drag to spread mud, which the crowd prefers to go round.".into(),
+        (Tool::Erase, _) => "Drag to clear walls and mud.".into(),
     };
-    let moving = if state.camera.is_perspective { "Right-drag turns, middle-drag pans" } else { "Right-drag pans" };
-    ui.add(Label::new(faint(format!("{hint}   {moving}, the wheel zooms, H shows all keys."))).truncate());
+    let moving = match (state.fingers.are_in_use, state.camera.is_perspective) {
+        (true, _) => "Two fingers pan and zoom.",
+        (false, true) => "Right-drag turns, middle-drag pans, the wheel zooms, H shows all keys.",
+        (false, false) => "Right-drag pans, the wheel zooms, H shows all keys.",
+    };
+    ui.add(Label::new(faint(format!("{hint}   {moving}"))).truncate());
 }

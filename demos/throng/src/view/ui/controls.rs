@@ -15,13 +15,13 @@ use crate::view::engine::{Command, Tuning};
 use crate::view::input::SPEEDS;
 use crate::view::options::Coloring;
 use crate::view::overlay::Overlay;
+use crate::view::page;
 use crate::view::state::State;
 use crate::view::text::thousands;
 
 const COUNTS: [(usize, &str); 5] =
     [(5000, "5k"), (10_000, "10k"), (20_000, "20k"), (100_000, "100k"), (1_000_000, "1M")];
-/// A page runs its ticks between its frames, so it would freeze on more.
-const MOST_AGENTS: usize = if IS_WEB { 100_000 } else { 1_000_000 };
+const MOST_AGENTS: usize = if IS_WEB { page::MOST_AGENTS } else { 1_000_000 };
 const FIELDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 
 pub(in crate::view) fn field_name(kind: FieldKind) -> &'static str {
@@ -53,7 +53,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
 
 fn scenes(ui: &mut Ui, state: &mut State) {
     let current = state.frame.scene.built_in;
-    let file = state.file.clone().map(|_| (None, "your file"));
+    let file = state.has_file.then_some((None, "your file"));
     let scenes = Scene::all().map(|scene| (Some(scene), scene.name())).chain(file);
     if let Some(scene) = ui.horizontal_wrapped(|ui| choose(ui, state, "scene", Some(current), scenes)).inner {
         state.send(Command::Load(scene));

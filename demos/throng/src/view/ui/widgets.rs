@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 
 use egui_macroquad::egui::{
-    Align, Button, CollapsingHeader, Layout, Rect, Response, RichText, Sense, Slider, SliderClamping, Ui, pos2, vec2,
+    Align, Button, CollapsingHeader, Layout, Rect, Response, RichText, ScrollArea, Sense, Slider, SliderClamping, Ui,
+    pos2, vec2,
 };
 use glam::Vec2;
 
@@ -35,6 +36,25 @@ pub(super) fn section(ui: &mut Ui, text: &str, is_open: bool, contents: impl FnO
 pub(super) fn register(state: &mut State, name: String, response: &Response) {
     let middle = response.rect.center();
     state.buttons.insert(name, Vec2::new(middle.x, middle.y));
+}
+
+/// Contents that scroll. Scripts know the place of all of them, seen or not, as `name`.
+pub(super) fn scrolling(
+    ui: &mut Ui,
+    state: &mut State,
+    name: &'static str,
+    contents: impl FnOnce(&mut Ui, &mut State),
+) {
+    // If a mouse's drag scrolled too, moving on quickly from a click would fling the panel.
+    ScrollArea::vertical().drag_to_scroll(state.fingers.are_in_use).show(ui, |ui| {
+        contents(ui, state);
+        place(state, name, ui.min_rect());
+    });
+}
+
+/// Makes the place of a panel or a card known to scripts.
+pub(super) fn place(state: &mut State, name: &'static str, Rect { min, max }: Rect) {
+    state.panels.insert(name, [min.x, min.y, max.x, max.y]);
 }
 
 /// A button that is lit while `is_on`. Scripts know it as `group.label`.
