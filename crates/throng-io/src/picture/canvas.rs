@@ -73,8 +73,7 @@ impl Frame {
 }
 
 pub(super) fn goals_of(simulation: &Simulation) -> impl Iterator<Item = &Goal> {
-    let crowd = simulation.crowd();
-    crowd.squads().filter_map(|squad| crowd.orders(squad).ok()).flat_map(|orders| &orders.goals)
+    simulation.crowd().squads().filter_map(|squad| simulation.orders(squad).ok()).flat_map(|orders| &orders.goals)
 }
 
 pub(super) struct Canvas<'a> {

@@ -78,6 +78,26 @@ impl OrderChange {
         Self { goals: Some(goals.into_iter().collect()), ..self }
     }
 
+    /// What `new` has that `old` has not, but for its target. It names no group.
+    pub(crate) fn between(old: &Orders, new: &Orders) -> Self {
+        fn changed<T: Clone + PartialEq>(old: &T, new: &T) -> Option<T> {
+            (old != new).then(|| new.clone())
+        }
+        Self {
+            goals: changed(&old.goals, &new.goals),
+            field: changed(&old.field, &new.field),
+            metric: changed(&old.metric, &new.metric),
+            fallback: changed(&old.fallback, &new.fallback),
+            on_arrival: changed(&old.on_arrival, &new.on_arrival),
+            formation: changed(&old.formation, &new.formation),
+            range: changed(&old.range, &new.range),
+            line_of_sight: changed(&old.line_of_sight, &new.line_of_sight),
+            waypoints: changed(&old.waypoints, &new.waypoints),
+            patrol: changed(&old.patrol, &new.patrol),
+            ..Self::default()
+        }
+    }
+
     /// All but the quarry, which only a simulation can look up.
     pub(crate) fn applied_to(&self, mut orders: Orders) -> Orders {
         if self.goals.is_some() || self.quarry.is_some() {

@@ -58,6 +58,9 @@ pub struct Group {
     pub quarry: Option<Quarry>,
     /// The name of its way of getting about. Default: costs as they are painted, on layer 0.
     pub movement: Option<String>,
+    /// Whether each member gets the orders [as its own](throng_crowd::Crowd::order), which rules out a formation.
+    /// Default: they are its squad's.
+    pub individually: bool,
 }
 
 impl Group {
@@ -71,6 +74,7 @@ impl Group {
             orders: Orders::default(),
             quarry: None,
             movement: None,
+            individually: false,
         }
     }
 
@@ -106,6 +110,12 @@ impl Group {
     #[must_use]
     pub fn with_movement(self, name: impl Into<String>) -> Self {
         Self { movement: Some(name.into()), ..self }
+    }
+
+    /// Sets [`individually`](Self::individually).
+    #[must_use]
+    pub fn with_individually(self, individually: bool) -> Self {
+        Self { individually, ..self }
     }
 
     /// The number of its agents.

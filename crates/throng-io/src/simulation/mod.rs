@@ -1,16 +1,17 @@
 //! A scenario under way.
 
 mod hash;
+mod orders;
 mod setup;
 #[cfg(feature = "snapshot")]
 mod snapshot;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
-use throng_crowd::{Crowd, Orders, SquadId, Target};
+use throng_crowd::{Crowd, Orders, SquadId};
 
+use crate::TimedEvent;
 use crate::error::{Result, quoted, refuse};
-use crate::{Quarry, TimedEvent};
 
 /// A [`Crowd`] with the group names, tick rate and coming events of its [`Scenario`](crate::Scenario).
 ///
@@ -28,9 +29,11 @@ use crate::{Quarry, TimedEvent};
 pub struct Simulation {
     crowd: Crowd,
     script: Script,
+    /// Of the groups whose members act individually.
+    individual_orders: BTreeMap<SquadId, Orders>,
 }
 
-/// What a simulation holds beside its crowd. It is part of the snapshot format.
+/// What a simulation keeps of its scenario. It is part of every version of the snapshot format.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Script {
@@ -54,10 +57,21 @@ impl Simulation {
                 self.play(&event)?;
             }
         }
-        Ok(self.crowd.step((1.0 / self.script.tick_rate) as f32)?)
+        self.advance((1.0 / self.script.tick_rate) as f32)
     }
 
-    /// Makes an event happen now, whatever its time. It is for a program that steps the crowd by a clock of its own.
+    /// Advances by one tick of `dt` seconds, and leaves the events to [`play`](Self::play). Both are for a program that
+    /// has a clock of its own.
+    ///
+    /// # Errors
+    /// As for [`Crowd::step`].
+    pub fn advance(&mut self, dt: f32) -> Result<()> {
+        let stepped = self.crowd.step(dt);
+        let ordered = self.order_successors();
+        stepped.map_err(Into::into).and(ordered)
+    }
+
+    /// Makes an event happen now, whatever its time.
     ///
     /// # Errors
     /// If it names no group of this simulation, or its paint or orders are refused.
@@ -69,22 +83,7 @@ impl Simulation {
         for paint in &event.paint {
             self.crowd.navigator_mut().paint(&paint.shape, paint.cost)?;
         }
-        if let Some(change) = &event.orders {
-            let squad = self.find_group(&change.group)?;
-            let orders = self.aimed(change.applied_to(self.crowd.orders(squad)?.clone()), change.quarry.as_ref())?;
-            self.crowd.set_orders(squad, orders)?;
-        }
-        Ok(())
-    }
-
-    /// `orders` with the quarry, if there is one, as their target.
-    fn aimed(&self, mut orders: Orders, quarry: Option<&Quarry>) -> Result<Orders> {
-        orders.target = match quarry {
-            Some(Quarry::Chase(name)) => Some(Target::Chase(self.find_group(name)?)),
-            Some(Quarry::Flee(name)) => Some(Target::Flee(self.find_group(name)?)),
-            None => orders.target,
-        };
-        Ok(orders)
+        event.orders.as_ref().map_or(Ok(()), |change| self.change_orders(change))
     }
 
     /// The crowd.

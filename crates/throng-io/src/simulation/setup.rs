@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use throng_crowd::{Crowd, CrowdError, Orders, Scatter, SquadId};
+use throng_crowd::{Crowd, CrowdError, Entity, Orders, Scatter, SquadId};
 use throng_jobs::Workers;
 use throng_nav::{FieldKind, Navigator};
 
+use super::orders::check_individual;
 use super::{Script, Simulation};
 use crate::error::{Result, refuse};
 use crate::random::mix;
@@ -41,33 +42,56 @@ impl Simulation {
             groups: scenario.groups.iter().map(|group| group.name.clone()).zip(squads.iter().copied()).collect(),
             events: events.into(),
         };
-        let mut simulation = Self { crowd, script };
-        for (index, group) in scenario.groups.iter().enumerate().filter(|(_, group)| group.quarry.is_some()) {
-            let orders = simulation.aimed(group.orders.clone(), group.quarry.as_ref());
-            let given = orders.and_then(|orders| Ok(simulation.crowd.set_orders(squads[index], orders)?));
-            given.map_err(blame(Part::Group(index)))?;
+        let mut simulation = Self { crowd, script, individual_orders: Default::default() };
+        for (index, group) in scenario.groups.iter().enumerate() {
+            simulation.give_first_orders(group, squads[index]).map_err(blame(Part::Group(index)))?;
         }
-        simulation.rehearse_events(scenario)?;
+        simulation.rehearse(scenario)?;
         for index in spawn_order(&scenario.groups) {
-            let seed = mix(mix(scenario.seed) ^ index as u64);
-            spawn(&mut simulation.crowd, &scenario.groups[index], squads[index], seed)
-                .map_err(blame(Part::Placement(index)))?;
+            let (group, seed) = (&scenario.groups[index], mix(mix(scenario.seed) ^ index as u64));
+            let members =
+                spawn(&mut simulation.crowd, group, squads[index], seed).map_err(blame(Part::Placement(index)))?;
+            if group.individually {
+                simulation.order_as_their_groups(members).map_err(blame(Part::Group(index)))?;
+            }
         }
         finish_first_fields(&mut simulation.crowd);
         Ok(simulation)
     }
 
-    /// Checks the events now, so that a long run does not fail half way.
-    fn rehearse_events(&self, scenario: &Scenario) -> Result<()> {
-        if scenario.events.is_empty() {
+    /// A quarry can be looked up only once every group has its squad.
+    fn give_first_orders(&mut self, group: &Group, squad: SquadId) -> Result<()> {
+        let orders = self.aimed(group.orders.clone(), group.quarry.as_ref())?;
+        if group.individually {
+            self.individual_orders.insert(squad, orders);
+        } else if group.quarry.is_some() {
+            self.crowd.set_orders(squad, orders)?;
+        }
+        Ok(())
+    }
+
+    /// Checks now the orders and the events that are given later, so that a long run does not fail half way.
+    fn rehearse(&self, scenario: &Scenario) -> Result<()> {
+        if scenario.events.is_empty() && self.individual_orders.is_empty() {
             return Ok(());
         }
         // A crowd with no agents builds nothing, so giving it orders costs only their checks.
         let mut stage = Crowd::new(self.crowd.terrain().clone());
         let mut orders = Vec::new();
         for squad in self.crowd.squads() {
-            orders.push(self.crowd.orders(squad)?.clone());
+            orders.push(self.orders(squad)?.clone());
             stage.add_squad(Orders::default())?;
+        }
+        let check = |stage: &mut Crowd, squad: SquadId, orders: &Orders| {
+            if !self.individual_orders.contains_key(&squad) {
+                return Ok(stage.set_orders(squad, orders.clone())?);
+            }
+            check_individual(orders)?;
+            stage.set_orders(squad, orders.clone())?;
+            Ok::<_, IoError>(stage.set_orders(squad, Orders::default())?)
+        };
+        for (&squad, first) in &self.individual_orders {
+            check(&mut stage, squad, first).map_err(|error| scenario.blame(Part::Group(squad.index()), error))?;
         }
         let mut rehearse = |event: &TimedEvent| {
             if !(event.time.is_finite() && event.time >= 0.0) {
@@ -81,8 +105,8 @@ impl Simulation {
             if let Some(change) = &event.orders {
                 let squad = self.find_group(&change.group)?;
                 let orders = &mut orders[squad.index()];
-                *orders = self.aimed(change.applied_to(orders.clone()), change.quarry.as_ref())?;
-                stage.set_orders(squad, orders.clone())?;
+                *orders = self.changed(orders, change)?;
+                check(&mut stage, squad, orders)?;
             }
             Ok(())
         };
@@ -118,7 +142,7 @@ fn add_squads(crowd: &mut Crowd, scenario: &Scenario) -> Result<Vec<SquadId>> {
 }
 
 fn add_squad(crowd: &mut Crowd, scenario: &Scenario, group: &Group) -> Result<SquadId> {
-    let squad = crowd.add_squad(group.orders.clone())?;
+    let squad = crowd.add_squad(if group.individually { Orders::default() } else { group.orders.clone() })?;
     if let Some(name) = &group.movement {
         let (movement, layers) = scenario.find_movement(name, crowd.terrain())?;
         crowd.set_movement(squad, movement)?;
@@ -139,12 +163,12 @@ fn spawn_order(groups: &[Group]) -> Vec<usize> {
     order
 }
 
-fn spawn(crowd: &mut Crowd, group: &Group, squad: SquadId, seed: u64) -> Result<()> {
+fn spawn(crowd: &mut Crowd, group: &Group, squad: SquadId, seed: u64) -> Result<Vec<Entity>> {
     match &group.placement {
         Placement::At(positions) => {
-            for (number, &at) in (0..).zip(positions) {
-                crowd.spawn(squad, group.variety.draw(group.body, seed ^ number)?, at)?;
-            }
+            let spawn =
+                |(number, &at): (u64, _)| Ok(crowd.spawn(squad, group.variety.draw(group.body, seed ^ number)?, at)?);
+            (0..).zip(positions).map(spawn).collect()
         }
         Placement::Scattered { count, area, connected_to } => {
             let mut scatter =
@@ -154,11 +178,10 @@ fn spawn(crowd: &mut Crowd, group: &Group, squad: SquadId, seed: u64) -> Result<
                 Err(CrowdError::NoRoom { room, .. }) if area.is_none() => {
                     refuse!("{count} agents do not fit on the map's free ground: there is room for {room}")
                 }
-                outcome => outcome?,
-            };
+                outcome => Ok(outcome?),
+            }
         }
     }
-    Ok(())
 }
 
 /// Dense fields are built unasked. The others grow only where agents demand it, and for a detour in several rounds.

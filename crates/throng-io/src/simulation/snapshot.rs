@@ -6,10 +6,10 @@
 //! | 4 | the format's version |
 //! | 8 | the length of the body |
 //! | 4 | the CRC-32 of the body; from version 3, of the version and the body |
-//! | … | the body: the script and the crowd, in postcard |
+//! | … | the body: the script, the crowd and, from version 4, the individual orders, in postcard |
 //!
 //! Numbers are little-endian. Postcard stores no field names, so any change to a type in the body needs a new version.
-//! Versions 1 to 3 differ otherwise only in the crowd, which tells its own.
+//! The crowd tells its own version.
 
 use std::path::Path;
 
@@ -25,7 +25,7 @@ const HEADER_BYTES: usize = 24;
 
 impl Simulation {
     /// The version of the snapshot files that this build writes, and the newest that it reads.
-    pub const SNAPSHOT_VERSION: u32 = 3;
+    pub const SNAPSHOT_VERSION: u32 = 4;
 
     /// Writes a snapshot file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
@@ -51,7 +51,8 @@ impl Simulation {
     /// # Ok::<(), throng_io::IoError>(())
     /// ```
     pub fn to_snapshot(&self) -> Vec<u8> {
-        let bytes = postcard::to_extend(&(&self.script, self.crowd.snapshot()), vec![0; HEADER_BYTES]);
+        let content = (&self.script, self.crowd.snapshot(), &self.individual_orders);
+        let bytes = postcard::to_extend(&content, vec![0; HEADER_BYTES]);
         let mut bytes = bytes.expect("every list in a snapshot knows its length");
         let (header, body) = bytes.split_at_mut(HEADER_BYTES);
         let (length, checksum) =
@@ -63,13 +64,18 @@ impl Simulation {
     /// [`resume`](Self::resume) from memory.
     pub fn restore(bytes: &[u8]) -> Result<Self> {
         let damaged = |cause: &dyn std::fmt::Display| IoError::invalid(cause).about("the snapshot is damaged");
+        let (version, body) = body_of(bytes)?;
         let ((script, crowd), rest) =
-            postcard::take_from_bytes::<(Script, CrowdSnapshot)>(body_of(bytes)?).map_err(|error| damaged(&error))?;
+            postcard::take_from_bytes::<(Script, CrowdSnapshot)>(body).map_err(|error| damaged(&error))?;
+        let (individual_orders, rest) = match version {
+            ..4 => (Default::default(), rest),
+            _ => postcard::take_from_bytes(rest).map_err(|error| damaged(&error))?,
+        };
         if !rest.is_empty() {
             return Err(damaged(&"its body is longer than its content"));
         }
         check_tick_rate(script.tick_rate).map_err(|error| damaged(&error))?;
-        Ok(Self { crowd: Crowd::restore(&crowd)?, script })
+        Ok(Self { crowd: Crowd::restore(&crowd)?, script, individual_orders })
     }
 }
 
@@ -82,8 +88,8 @@ fn checksum_of(version: u32, body: &[u8]) -> u32 {
     crc.finalize()
 }
 
-/// Checks the header, and returns what follows it.
-fn body_of(bytes: &[u8]) -> Result<&[u8]> {
+/// Checks the header, and returns the version and what follows.
+fn body_of(bytes: &[u8]) -> Result<(u64, &[u8])> {
     if !bytes.starts_with(b"THRONG") {
         refuse!("it is not a Throng snapshot");
     }
@@ -108,5 +114,5 @@ fn body_of(bytes: &[u8]) -> Result<&[u8]> {
     if checksum != u64::from(checksum_of(version as u32, body)) {
         refuse!("the snapshot is damaged: its checksum does not match");
     }
-    Ok(body)
+    Ok((version, body))
 }

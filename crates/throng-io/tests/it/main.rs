@@ -2,6 +2,7 @@
 
 mod commanding;
 mod images;
+mod individually;
 mod ldtk;
 mod levels;
 mod mutation;

@@ -43,7 +43,7 @@ fn every_changed_byte_and_every_cut_is_refused() {
     let mut newer = bytes;
     newer[8] += 1;
     assert_eq!(Simulation::restore(&newer).unwrap_err().kind(), ErrorKind::Unsupported);
-    assert_refused(Simulation::restore(&newer), &["version 4", "newer"]);
+    assert_refused(Simulation::restore(&newer), &["version 5", "newer"]);
 }
 
 /// If this fails, a stored type has changed: that needs a new version, and a reader for the old one.

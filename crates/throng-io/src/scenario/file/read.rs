@@ -218,7 +218,7 @@ fn shape(key: &str, value: Value<'_>) -> Result<Shape> {
 }
 
 fn group(value: Value<'_>, index: usize, is_unbounded: bool, lines: &mut Lines) -> Result<Group> {
-    let table = value.table(&[PLACEMENT_KEYS, BODY_KEYS, ORDER_KEYS])?;
+    let table = value.table(&[PLACEMENT_KEYS, BODY_KEYS, ORDER_KEYS, &["individually"]])?;
     let name = table.read("name", Value::text)?.map_or_else(|| format!("group {}", index + 1), str::to_owned);
     let placed_by = ["positions", "spawn", "count"].into_iter().find_map(|key| table.get(key));
     lines.extend([(Part::Group(index), value.line()), (Part::Placement(index), placed_by.unwrap_or(value).line())]);
@@ -229,7 +229,9 @@ fn group(value: Value<'_>, index: usize, is_unbounded: bool, lines: &mut Lines) 
     let change = order_change(&table, "")?;
     let (placement, (body, variety)) = (placement(&table)?, body(&table)?);
     let movement = table.read("movement", Value::text)?.map(str::to_owned);
-    Ok(Group { name, placement, body, variety, movement, orders: change.applied_to(usual), quarry: change.quarry })
+    let individually = table.read("individually", Value::flag)?.unwrap_or(false);
+    let (orders, quarry) = (change.applied_to(usual), change.quarry);
+    Ok(Group { name, placement, body, variety, movement, orders, quarry, individually })
 }
 
 fn placement(table: &Table<'_>) -> Result<Placement> {

@@ -163,22 +163,10 @@ impl File {
         }
         self.optional("movement", group.movement.as_deref().map(string));
         self.body(group.body, &group.variety)?;
-        let (orders, usual) = (&group.orders, Orders::default());
-        orders.target.map_or(Ok(()), unsayable)?;
-        self.orders(&OrderChange {
-            quarry: group.quarry.clone(),
-            range: unless(orders.range, usual.range),
-            line_of_sight: unless(orders.line_of_sight, usual.line_of_sight),
-            waypoints: unless(orders.waypoints.clone(), usual.waypoints),
-            patrol: unless(orders.patrol, usual.patrol),
-            group: String::new(),
-            goals: unless(orders.goals.clone(), usual.goals),
-            field: unless(orders.field, if is_unbounded { FieldKind::Lazy } else { usual.field }),
-            metric: unless(orders.metric, usual.metric),
-            fallback: unless(orders.fallback, usual.fallback),
-            on_arrival: unless(orders.on_arrival, usual.on_arrival),
-            formation: unless(orders.formation, usual.formation),
-        })
+        self.optional("individually", unless(group.individually, false));
+        group.orders.target.map_or(Ok(()), unsayable)?;
+        let usual = Orders::default().with_field(if is_unbounded { FieldKind::Lazy } else { FieldKind::default() });
+        self.orders(&OrderChange { quarry: group.quarry.clone(), ..OrderChange::between(&usual, &group.orders) })
     }
 
     fn body(&mut self, body: Body, variety: &Variety) -> Result<()> {

@@ -92,7 +92,7 @@ impl Stage {
 
     /// A scenario knows its quarries by name.
     fn give_orders_of(&self, squad: SquadId, group: &mut Group) -> Result<()> {
-        group.orders = self.crowd().orders(squad)?.clone();
+        group.orders = self.simulation.orders(squad)?.clone();
         group.quarry = match group.orders.target.take() {
             Some(Target::Chase(other)) => Some(Quarry::Chase(self.squad_name(other))),
             Some(Target::Flee(other)) => Some(Quarry::Flee(self.squad_name(other))),
