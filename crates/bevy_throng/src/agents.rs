@@ -1,62 +1,22 @@
 //! Taking in what the game has changed about its agents. Only those that have changed are looked at.
 
-use bevy_ecs::entity_disabling::Disabled;
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_transform::prelude::*;
 use throng::crowd::{Body, Crowd as Engine, CrowdError, EventKind, Orders, SquadId, Target};
 use throng::host::CrowdAgent;
 
+use crate::changes::{Parents, Pending, Turnover, is_at_rest};
 use crate::crowd::{Books, Member};
 use crate::errors::{Fault, Reporter, Role};
 use crate::lookup::{Aim, Lookup, rank};
-use crate::motion::{Easing, LastShown, Pending};
+use crate::motion::Easing;
 use crate::poses::Pose;
 use crate::step::Outbox;
 use crate::{
     Adopted, Agent, AgentBody, AgentEvent, AgentMotion, AgentTarget, Anchored, Approach, Crowd, DesiredVelocity, Frame,
-    InCrowd, InSquad,
+    InSquad,
 };
-
-/// `Disabled` is among them because an entity that loses it is back in its crowd.
-type Parts = (Agent, AgentBody, AgentTarget, Approach, DesiredVelocity, Anchored, InCrowd, InSquad, Disabled);
-
-/// Removals are observed, as a fixed schedule can miss the messages for them.
-pub(crate) fn note_removal(remove: On<Remove<Parts>>, mut pending: ResMut<Pending>) {
-    pending.0.push(remove.entity);
-}
-
-pub(crate) fn note_disabling(add: On<Add<Disabled>>, mut pending: ResMut<Pending>) {
-    pending.0.push(add.entity);
-}
-
-/// A scan of one component's ticks at a time is far quicker than one query with many filters.
-pub(crate) fn find_changed<C: Component>(
-    changed: Query<Entity, (With<Agent>, Changed<C>)>,
-    mut pending: ResMut<Pending>,
-) {
-    changed.iter().for_each(|entity| pending.0.push(entity));
-}
-
-pub(crate) fn find_moved(
-    agents: Query<(Entity, Ref<Transform>, Option<&Easing>), With<Agent>>,
-    crowds: Query<&Crowd>,
-    (last_shown, mut pending): (Res<LastShown>, ResMut<Pending>),
-) {
-    // Earlier changes are the plugin's own, or were noticed when it last showed the agents.
-    let touched = agents.iter().filter(|(_, transform, _)| transform.is_changed_after(last_shown.0));
-    touched.for_each(|(entity, transform, easing)| {
-        if easing.is_some_and(|easing| easing.was_moved(&transform)) {
-            pending.0.push(entity);
-        }
-    });
-    for crowd in &crowds {
-        pending.0.extend(&crowd.books.trackers);
-        if crowd.needs_review {
-            pending.0.extend(agents.iter().map(|agent| agent.0).chain(crowd.books.agents.keys().copied()));
-        }
-    }
-}
 
 #[derive(QueryData)]
 pub(crate) struct Wishes {
@@ -68,14 +28,15 @@ pub(crate) struct Wishes {
     squad: Option<&'static InSquad>,
     is_anchored: Has<Anchored>,
     is_adopted: Has<Adopted>,
-    has_parent: Has<ChildOf>,
+    parent: Option<&'static ChildOf>,
 }
 
 pub(crate) fn follow(
     wishes: Query<Wishes>,
     mut shown: Query<(&mut Easing, &mut AgentMotion)>,
     mut crowds: Query<(Entity, &mut Crowd)>,
-    (mut pending, mut outbox): (ResMut<Pending>, ResMut<Outbox>),
+    (mut pending, mut turnover, mut parents): (ResMut<Pending>, ResMut<Turnover>, ResMut<Parents>),
+    mut outbox: ResMut<Outbox>,
     (lookup, mut reporter, mut commands): (Lookup, Reporter, Commands),
 ) {
     let mut entities = std::mem::take(&mut pending.0);
@@ -85,32 +46,37 @@ pub(crate) fn follow(
     for entity in entities {
         let wishes = wishes.get(entity).ok();
         let home = if wishes.is_some() { lookup.crowd_of(entity) } else { Ok(None) };
+        let (found, easing) = (home.as_ref().ok().copied().flatten(), shown.get(entity).ok().map(|it| *it.0));
+        found.into_iter().for_each(|crowd| lookup.join(entity, crowd, &mut commands));
+        parents.0.extend(wishes.as_ref().and_then(|wishes| wishes.parent).map(ChildOf::parent));
         let mut outcome = None;
         for (candidate, mut crowd) in &mut crowds {
-            let was_member = crowd.books.agents.contains_key(&entity);
-            match &wishes {
-                // A second crowd does not unsettle those who have joined the first.
-                Some(_) if was_member && matches!(home, Err(Fault::WhichCrowd)) => {}
-                Some(_) if home.as_ref().is_ok_and(|&home| home == Some(candidate)) => {}
-                _ => {
-                    let (engine, books) = crowd.parts();
-                    books.strike_off(engine, entity);
-                    continue;
-                }
+            let needs_review = crowd.needs_review;
+            let (engine, books) = crowd.parts();
+            let Some(wishes) = wishes.as_ref().filter(|_| found == Some(candidate)) else {
+                let own_body = books.strike_off(engine, entity).filter(|_| lookup.is_disabled(entity));
+                books.disabled_agents.extend(own_body.map(|body| (entity, body)));
+                continue;
+            };
+            let mut was_member = books.agents.contains_key(&entity);
+            if was_member && !needs_review && easing.is_none_or(|easing| easing.crowd != candidate) {
+                // It has been in another crowd while this one was disabled.
+                let own_body = books.strike_off(engine, entity);
+                books.disabled_agents.extend(own_body.map(|body| (entity, body)));
+                was_member = false;
             }
-            let wishes = wishes.as_ref().expect("only agents get here");
-            if wishes.is_adopted && !was_member && crowd.needs_review {
+            if wishes.is_adopted && needs_review && !was_member && !books.disabled_agents.contains_key(&entity) {
                 commands.entity(entity).try_despawn();
                 outcome = Some(Ok(()));
                 continue;
             }
-            let easing = shown.get(entity).ok().map(|(easing, _)| *easing);
             let mut visit = Visit { entity, wishes, crowd: &mut crowd, lookup: &lookup, has_jumped: !was_member };
             outcome = Some(visit.follow(easing.as_ref(), &mut outbox, candidate));
-            let has_jumped = visit.has_jumped || crowd.needs_review;
+            let has_jumped = visit.has_jumped || needs_review || easing.is_some_and(|it| !it.suits(crowd.frame));
             let Some(agent) = crowd.handle_of(entity).and_then(|handle| crowd.engine().agent(handle).ok()) else {
                 continue;
             };
+            turnover.others.extend((!was_member).then_some(entity));
             let motion = AgentMotion::new(Pose::of(&agent), &crowd, agent.entity);
             let fresh = Easing::new((candidate, agent.entity), crowd.frame, &motion, wishes.agent, wishes.transform);
             match shown.get_mut(entity) {
@@ -119,7 +85,8 @@ pub(crate) fn follow(
                 Err(_) => newcomers.push((entity, (fresh, motion))),
             }
         }
-        if outcome.is_none() && shown.contains(entity) {
+        let is_paused = |easing: Easing| found == Some(easing.crowd) && lookup.is_disabled(easing.crowd);
+        if outcome.is_none() && easing.is_some_and(|easing| !is_paused(easing)) {
             commands.entity(entity).try_remove::<(Easing, AgentMotion)>();
         }
         // One whose crowd has yet to come waits for it.
@@ -150,14 +117,16 @@ struct Visit<'a, 'w, 's> {
 impl Visit<'_, '_, '_> {
     fn follow(&mut self, easing: Option<&Easing>, outbox: &mut Outbox, home: Entity) -> Result<(), Fault> {
         let (entity, frame, transform) = (self.entity, self.crowd.frame, self.wishes.transform);
-        if self.wishes.has_parent
-            && !self.lookup.place_of(entity)?.affine().abs_diff_eq(transform.compute_affine(), 1e-4)
+        if let Some(child_of) = self.wishes.parent
+            && !is_at_rest(&self.lookup.place_of(child_of.parent())?)
         {
             return Err(Fault::Other("an agent's parent must not be moved, turned or scaled"));
         }
         let member = self.crowd.books.agents.get(&entity).copied();
         let (squad, place) = (self.squad()?, frame.locate(self.crowd.engine().terrain(), transform.translation));
-        let body = self.body(member.map_or_else(Body::default, |member| member.own_body), frame)?;
+        let own_body = member.map(|it| it.own_body).or(self.crowd.books.disabled_agents.get(&entity).copied());
+        let own_body = own_body.unwrap_or_default();
+        let body = self.body(own_body, frame)?;
         let orders = self.orders(outbox, home)?;
 
         // After a rollback, transforms show a future that has not happened.
@@ -181,16 +150,17 @@ impl Visit<'_, '_, '_> {
         }
         let outcome = books.links.follow(engine, entity, &mut wanted, orders.as_ref());
         if let Some(handle) = wanted.handle().filter(|_| member.is_none()) {
-            books.enrol(entity, Member { handle, own_body: Body::default() });
+            books.enrol(entity, Member { handle, own_body });
         }
         Ok(outcome?)
     }
 
     fn squad(&mut self) -> Result<SquadId, Fault> {
         let (engine, books) = self.crowd.parts();
-        match self.wishes.squad.filter(|squad| self.lookup.exists(squad.0)) {
-            Some(&InSquad(squad)) => books.squads.get(&squad).map(|entry| entry.0).ok_or(Fault::NoSquad(squad)),
-            None => Ok(idle_squad(engine, books)?),
+        match self.wishes.squad.map(|&InSquad(squad)| (squad, books.squads.get(&squad))) {
+            Some((_, Some(entry))) => Ok(entry.0),
+            Some((squad, None)) if self.lookup.is_enabled(squad) => Err(Fault::NoSquad(squad)),
+            _ => Ok(idle_squad(engine, books)?),
         }
     }
 

@@ -7,10 +7,11 @@ use bevy_app::prelude::*;
 use bevy_asset::io::Reader;
 use bevy_asset::prelude::*;
 use bevy_asset::{AssetLoader, AssetPath, AsyncReadExt, LoadContext};
+use bevy_ecs::entity_disabling::Disabled;
 use bevy_ecs::prelude::*;
 use bevy_reflect::prelude::*;
 use serde::{Deserialize, Serialize};
-use throng::io::{MapFile, MapOptions, Scenario};
+use throng::io::{Ground, MapFile, MapOptions, Scenario};
 use throng::nav::{CostGrid, Layout, Terrain};
 
 use crate::errors::{Fault, Reporter, Role};
@@ -26,6 +27,9 @@ impl Plugin for ThrongAssetsPlugin {
     fn build(&self, app: &mut App) {
         app.init_asset::<MapAsset>()
             .init_asset::<ScenarioAsset>()
+            // Without these, a scene could not hold their handles.
+            .register_asset_reflect::<MapAsset>()
+            .register_asset_reflect::<ScenarioAsset>()
             .register_asset_loader(MapLoader)
             .register_asset_loader(ScenarioLoader)
             .register_type::<(CrowdMap, CrowdScenario)>()
@@ -33,14 +37,18 @@ impl Plugin for ThrongAssetsPlugin {
     }
 }
 
-/// A map in one of Throng's formats: CSV, RON, Moving AI, an image, and those of `throng`'s other features.
-#[derive(Asset, TypePath, Clone, Debug, PartialEq)]
+/// A map in one of Throng's formats: CSV, RON, Moving AI, an image, and those of the features `tiled`, `ldtk`, `ros`
+/// and `wkt`.
+#[derive(Asset, Reflect, Clone, Debug, PartialEq)]
+#[reflect(opaque)]
 #[non_exhaustive]
 pub struct MapAsset {
     /// The costs.
     pub grid: CostGrid,
     /// The size of a cell, and where the first lies, in metres.
     pub layout: Layout,
+    /// What was read but may not be what the author meant. They are logged too.
+    pub warnings: Vec<String>,
 }
 
 /// How a [`MapAsset`] is read. The fields are those of [`MapOptions`].
@@ -59,11 +67,14 @@ pub struct MapSettings {
 }
 
 /// A scenario file.
-#[derive(Asset, TypePath, Clone, Debug)]
+#[derive(Asset, Reflect, Clone, Debug)]
+#[reflect(opaque)]
 #[non_exhaustive]
 pub struct ScenarioAsset {
     /// What it says.
     pub scenario: Scenario,
+    /// What it or its map holds that may not be what the author meant. They are logged too.
+    pub warnings: Vec<String>,
 }
 
 /// Makes its entity a [`Crowd`] once the map has loaded. If that changes and keeps its size, the cells that differ are
@@ -84,6 +95,17 @@ async fn read_all(reader: &mut dyn Reader) -> std::io::Result<Vec<u8>> {
     AsyncReadExt::read_to_end(reader, &mut bytes).await.map(|_| bytes)
 }
 
+/// Logs what a map's reader has to say, and gives the warnings.
+fn remarks(file: &MapFile) -> Vec<String> {
+    file.map.notes.iter().for_each(|note| log::info!("{}: {note}", file.path.display()));
+    logged(&file.path, &file.map.warnings)
+}
+
+fn logged(path: &Path, warnings: &[String]) -> Vec<String> {
+    let lines = warnings.iter().map(|warning| format!("{}: {warning}", path.display()));
+    lines.inspect(|line| log::warn!("{line}")).collect()
+}
+
 #[derive(TypePath)]
 struct MapLoader;
 
@@ -102,8 +124,8 @@ impl AssetLoader for MapLoader {
             (MapOptions::default(), settings.clone());
         (options.cell_size, options.wall_below, options.layer, options.level) = (cell_size, wall_below, layer, level);
         let file = MapFile::from_bytes(context.path().path(), &read_all(reader).await?, options)?;
-        file.map.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", context.path()));
-        Ok(MapAsset { layout: file.layout(), grid: file.map.grid })
+        let warnings = remarks(&file);
+        Ok(MapAsset { layout: file.layout(), grid: file.map.grid, warnings })
     }
 
     /// Images and RON have other loaders too. The type of the handle picks this one.
@@ -127,7 +149,14 @@ impl AssetLoader for ScenarioLoader {
         loop {
             let missing = match parse(&path, &files) {
                 (_, Some(missing)) => missing,
-                (outcome, None) => return Ok(ScenarioAsset { scenario: outcome? }),
+                (outcome, None) => {
+                    let scenario = outcome?;
+                    let mut warnings = logged(&path, &scenario.warnings());
+                    if let Ground::File(file) = &scenario.map.ground {
+                        warnings.extend(remarks(file));
+                    }
+                    return Ok(ScenarioAsset { scenario, warnings });
+                }
             };
             let tidy = AssetPath::from("").resolve_str(&missing.to_string_lossy().replace('\\', "/"))?;
             let source = context.path().source().clone_owned();
@@ -160,7 +189,7 @@ fn changed_ids<A: Asset>(messages: &mut MessageReader<AssetEvent<A>>) -> Vec<Ass
 struct Laid(AssetId<MapAsset>, MapAsset);
 
 fn follow_maps(
-    mut crowds: Query<(Entity, &CrowdMap, Option<(&mut Crowd, &Laid)>)>,
+    mut crowds: Query<(Entity, &CrowdMap, Option<(&mut Crowd, &Laid)>), Allow<Disabled>>,
     (maps, mut messages, mut commands): (Res<Assets<MapAsset>>, MessageReader<AssetEvent<MapAsset>>, Commands),
 ) {
     let changed = changed_ids(&mut messages);
@@ -186,7 +215,7 @@ fn follow_maps(
 struct Started(AssetId<ScenarioAsset>);
 
 fn follow_scenarios(
-    crowds: Query<(Entity, &CrowdScenario, Option<&Started>)>,
+    crowds: Query<(Entity, &CrowdScenario, Option<&Started>), Allow<Disabled>>,
     (scenarios, mut messages): (Res<Assets<ScenarioAsset>>, MessageReader<AssetEvent<ScenarioAsset>>),
     (mut reporter, mut commands): (Reporter, Commands),
 ) {

@@ -4,6 +4,7 @@ use bevy_ecs::prelude::*;
 use bevy_math::{Vec2, Vec3};
 use bevy_reflect::prelude::*;
 use bevy_transform::prelude::Transform;
+use serde::{Deserialize, Serialize};
 use throng::crowd::{Layers, Orders};
 use throng::nav::{Cost, MovementId};
 
@@ -88,6 +89,15 @@ pub enum AgentTarget {
     Flee(#[entities] Entity),
 }
 
+impl AgentTarget {
+    pub(crate) fn entity(self) -> Option<Entity> {
+        match self {
+            Self::Point(_) => None,
+            Self::Entity(entity) | Self::Squad(entity) | Self::Flee(entity) => Some(entity),
+        }
+    }
+}
+
 /// How an agent or a squad ends its way to an [`AgentTarget`].
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Default)]
@@ -148,32 +158,50 @@ pub struct DesiredVelocity(pub Vec3);
 #[require(Agent)]
 pub struct Anchored;
 
-/// The [`Crowd`](crate::Crowd) that an agent, squad, obstacle, link or field is in. With only one, it is not needed.
+/// The [`Crowd`](crate::Crowd) that an agent, squad, obstacle, link or field is in. With only one, it is not needed,
+/// and an entity stays in that when others appear.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component)]
 pub struct InCrowd(#[entities] pub Entity);
 
-/// The [`Squad`] whose target an agent follows. If that is despawned, the agent stands idle.
+/// The [`Squad`] whose target an agent follows. If that is despawned or disabled, the agent stands idle.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component)]
 #[require(Agent)]
 pub struct InSquad(#[entities] pub Entity);
 
 /// Agents that share an [`AgentTarget`], and so one flow field. That is far cheaper than a target for each.
-#[derive(Component, Clone, Debug, Default, Reflect)]
-#[reflect(Component, Default)]
+#[derive(Component, Clone, Debug, Default, Reflect, Serialize, Deserialize)]
+// Throng's own types know nothing of reflection, so a scene holds it through serde.
+#[reflect(opaque)]
+#[reflect(Component, Default, Clone, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Squad {
     /// All else that Throng can order, in metres: areas as goals, waypoints, a formation, the kind of field. An
     /// [`AgentTarget`] or [`Approach`] on the same entity replaces its part of them.
-    #[reflect(ignore)]
     pub orders: Orders,
     /// How its members get about: one of the terrain's movements.
-    #[reflect(ignore)]
     pub movement: MovementId,
     /// Whom its members avoid.
-    #[reflect(ignore)]
+    #[serde(with = "stored_layers")]
     pub layers: Layers,
+}
+
+/// [`Layers`] as the layer and the mask.
+mod stored_layers {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use throng::crowd::Layers;
+
+    pub(super) fn serialize<S: Serializer>(layers: &Layers, serializer: S) -> Result<S::Ok, S::Error> {
+        (layers.layer(), layers.mask()).serialize(serializer)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Layers, D::Error> {
+        let (layer, mask) = Deserialize::deserialize(deserializer)?;
+        Ok(Layers::on(layer).map_err(D::Error::custom)?.with_mask(mask))
+    }
 }
 
 impl Squad {

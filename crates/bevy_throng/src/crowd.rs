@@ -18,7 +18,7 @@ use crate::{Frame, Space};
 
 /// A terrain, and the simulation of all who walk on it. Its [`Space`] and translation place it in the world.
 ///
-/// Replacing it with another starts all its agents afresh, from where they stand.
+/// Replacing it with another starts all its agents afresh, from where they stand. Disabling its entity pauses it.
 #[derive(Component)]
 #[require(Transform, Space)]
 pub struct Crowd {
@@ -46,11 +46,15 @@ pub(crate) struct Books {
     pub(crate) agents: EntityHashMap<Member>,
     /// The sum of their handles, which shows cheaply whether the engine still has just these.
     pub(crate) checksum: u64,
+    /// Those who have left it only for as long as they are disabled, each with its [`Member::own_body`].
+    pub(crate) disabled_agents: EntityHashMap<Body>,
     /// Agents whose target is an entity that the engine does not know.
     pub(crate) trackers: BTreeSet<Entity>,
     /// For agents that are in no squad.
     pub(crate) idle_squad: Option<SquadId>,
     pub(crate) squads: Book<SquadId, (Orders, MovementId, Layers)>,
+    /// Those among them that stand idle because they are disabled, with the orders that they will go on with.
+    pub(crate) disabled_squads: BTreeMap<Entity, Orders>,
     pub(crate) obstacles: Book<ObstacleId, (Shape, Cost)>,
     pub(crate) nav_links: Book<LinkId, Link>,
     pub(crate) fields: Book<FieldId, FieldRequest>,
@@ -65,17 +69,26 @@ pub(crate) struct Member {
 }
 
 impl Books {
+    pub(crate) fn entities(&self) -> impl Iterator<Item = Entity> {
+        let fixtures = self.squads.keys().chain(self.obstacles.keys()).chain(self.nav_links.keys());
+        fixtures.chain(self.fields.keys()).chain(self.agents.keys()).chain(self.disabled_agents.keys()).copied()
+    }
+
     pub(crate) fn enrol(&mut self, entity: Entity, member: Member) {
+        self.disabled_agents.remove(&entity);
         self.agents.insert(entity, member);
         self.checksum = self.checksum.wrapping_add(fingerprint(member.handle));
     }
 
-    pub(crate) fn strike_off(&mut self, engine: &mut throng::crowd::Crowd, entity: Entity) {
-        if let Some(Member { handle, .. }) = self.agents.remove(&entity) {
-            self.links.unlink(engine, handle);
-            self.trackers.remove(&entity);
-            self.checksum = self.checksum.wrapping_sub(fingerprint(handle));
-        }
+    /// Gives the agent's own body, if the books knew it.
+    pub(crate) fn strike_off(&mut self, engine: &mut throng::crowd::Crowd, entity: Entity) -> Option<Body> {
+        let Some(Member { handle, own_body }) = self.agents.remove(&entity) else {
+            return self.disabled_agents.remove(&entity);
+        };
+        self.links.unlink(engine, handle);
+        self.trackers.remove(&entity);
+        self.checksum = self.checksum.wrapping_sub(fingerprint(handle));
+        Some(own_body)
     }
 }
 
@@ -99,7 +112,9 @@ impl MapEntities for CrowdCheckpoint {
         books.links.map_hosts(|entity| mapper.get_mapped(entity));
         books.trackers = books.trackers.iter().map(|&entity| mapper.get_mapped(entity)).collect();
         map_keys(&mut books.agents, mapper);
+        map_keys(&mut books.disabled_agents, mapper);
         map_keys(&mut books.squads, mapper);
+        map_keys(&mut books.disabled_squads, mapper);
         map_keys(&mut books.obstacles, mapper);
         map_keys(&mut books.nav_links, mapper);
         map_keys(&mut books.fields, mapper);

@@ -33,7 +33,7 @@ pub(crate) enum Fault {
     NoCrowd(Entity),
     #[error("{0} is no `Squad` of its crowd")]
     NoSquad(Entity),
-    #[error("its target {0} has no `Transform`")]
+    #[error("{0}, or a parent of that, has no `Transform`")]
     NoPlace(Entity),
     #[error("{0}")]
     Other(&'static str),

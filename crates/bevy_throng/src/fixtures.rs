@@ -1,4 +1,4 @@
-//! Keeping a crowd's frame, squads, obstacles, links and fields in step with their entities.
+//! Keeping a crowd's squads, obstacles, links and fields in step with their entities.
 //!
 //! These are few beside agents, so each tick compares all of them with what the engine was last told. That also takes
 //! care of removals, moving parents and rollbacks.
@@ -6,52 +6,21 @@
 use std::collections::BTreeMap;
 
 use bevy_ecs::prelude::*;
-use bevy_math::{Quat, Vec2, Vec3};
+use bevy_math::{Vec2, Vec3};
 use bevy_transform::prelude::*;
 use throng::crowd::{Crowd as Engine, Orders, SquadId, Target};
 use throng::nav::{Cost, FieldId, FieldRequest, Link, LinkId, ObstacleId, Shape};
 
+use crate::changes::Turnover;
 use crate::crowd::{Book, Books};
 use crate::errors::{Fault, Reporter, Role};
 use crate::lookup::{Aim, Lookup, rank};
-use crate::motion::Pending;
-
-use crate::{AgentTarget, Approach, Crowd, FlowField, InSquad, NavLink, NavObstacle, Outline, Space, Squad};
-
-/// All crowds share them.
-#[derive(Resource)]
-pub(crate) struct Threads(pub(crate) throng::jobs::Workers);
-
-pub(crate) fn place_crowds(
-    mut crowds: Query<(Entity, &mut Crowd, &Space)>,
-    (lookup, threads, mut reporter): (Lookup, Res<Threads>, Reporter),
-) {
-    reporter.forget_despawned();
-    for (entity, mut crowd, &space) in &mut crowds {
-        let place = lookup.place_of(entity).map(|place| place.compute_transform()).unwrap_or_default();
-        let is_sane = place.translation.is_finite() && (1e-6..=1e6).contains(&space.scale);
-        let is_plain = place.rotation.abs_diff_eq(Quat::IDENTITY, 1e-6) && place.scale.abs_diff_eq(Vec3::ONE, 1e-6);
-        let outcome = match (is_sane, is_plain) {
-            (false, _) => {
-                Err(Fault::Other("its translation must be finite, and its `Space::scale` 0.000001 to 1000000"))
-            }
-            (_, false) => Err(Fault::Other("a crowd cannot be turned or scaled by its transform: use `Space::scale`")),
-            _ => Ok(()),
-        };
-        reporter.note(Role::Crowd, entity, outcome);
-        if is_sane {
-            crowd.frame = space.frame(crowd.engine().terrain(), place.translation);
-        }
-        if std::mem::take(&mut crowd.is_new) {
-            crowd.engine_mut().set_workers(threads.0.clone());
-        }
-    }
-}
+use crate::{Adopted, AgentTarget, Approach, Crowd, FlowField, NavLink, NavObstacle, Outline, Squad};
 
 type Aims<'a> = (Option<&'a AgentTarget>, Option<&'a Approach>);
 
 /// A component that stands for one thing in the engine.
-pub(crate) trait Fixture: Component {
+pub(crate) trait Fixture: Component + Sized {
     const ROLE: Role;
     type Id: Copy;
     type Told: PartialEq;
@@ -65,12 +34,17 @@ pub(crate) trait Fixture: Component {
 
     /// The game may have removed it through the engine already, which is no error.
     fn remove(engine: &mut Engine, books: &mut Books, id: Self::Id);
+
+    /// For each tick in which its entity is disabled.
+    fn disable(crowd: &mut Crowd, entity: Entity) {
+        withdraw::<Self>(crowd, entity);
+    }
 }
 
 pub(crate) fn follow<F: Fixture>(
     fixtures: Query<(Entity, &F, Aims)>,
     mut crowds: Query<(Entity, &mut Crowd)>,
-    (lookup, mut reporter): (Lookup, Reporter),
+    (lookup, mut reporter, mut commands): (Lookup, Reporter, Commands),
 ) {
     let mut homes = BTreeMap::new();
     for (entity, ..) in &fixtures {
@@ -79,10 +53,13 @@ pub(crate) fn follow<F: Fixture>(
             Err(fault) => reporter.note(F::ROLE, entity, Err(fault)),
         }
     }
+    homes.values().for_each(|&(entity, home)| lookup.join(entity, home, &mut commands));
     for (home, mut crowd) in &mut crowds {
         let is_here = |entity| homes.get(&rank(entity)).is_some_and(|found| found.1 == home);
         let gone = Vec::from_iter(F::book(&mut crowd.books).keys().copied().filter(|&entity| !is_here(entity)));
-        gone.into_iter().for_each(|entity| withdraw::<F>(&mut crowd, entity));
+        for entity in gone {
+            if lookup.is_disabled(entity) { F::disable(&mut crowd, entity) } else { withdraw::<F>(&mut crowd, entity) }
+        }
         for &(entity, _) in homes.values().filter(|found| found.1 == home) {
             let (_, fixture, aims) = fixtures.get(entity).expect("it was just listed");
             let wanted = fixture.wanted(entity, aims, &crowd, &lookup);
@@ -112,23 +89,38 @@ fn update<F: Fixture>(crowd: &mut Crowd, entity: Entity, wanted: Option<F::Told>
     Ok(())
 }
 
-/// Squads may chase each other, so each new one exists before any gets its orders.
-pub(crate) fn found_squads(squads: Query<Entity, With<Squad>>, mut crowds: Query<&mut Crowd>, lookup: Lookup) {
-    let mut squads = Vec::from_iter(squads);
-    squads.sort_unstable_by_key(|&entity| rank(entity));
-    for entity in squads {
-        if let Some(mut crowd) = lookup.crowd_of(entity).ok().flatten().and_then(|home| crowds.get_mut(home).ok())
-            && !crowd.books.squads.contains_key(&entity)
-        {
-            // `follow` meets the same refusal, and reports it.
-            _ = update::<Squad>(&mut crowd, entity, Some(Default::default()));
+/// Squads may chase each other, so each new one exists before any gets its orders. This also notes which come and go.
+pub(crate) fn found_squads(
+    squads: Query<(Entity, Has<Adopted>), With<Squad>>,
+    mut crowds: Query<(Entity, &mut Crowd)>,
+    (lookup, mut turnover, mut commands): (Lookup, ResMut<Turnover>, Commands),
+) {
+    let home_of = |entity| lookup.crowd_of(entity).ok().flatten();
+    for (home, mut crowd) in &mut crowds {
+        let stays = |entity| lookup.is_disabled(entity) || squads.contains(entity) && home_of(entity) == Some(home);
+        for entity in Vec::from_iter(crowd.books.squads.keys().copied().filter(|&entity| !stays(entity))) {
+            crowd.books.disabled_squads.remove(&entity);
+            turnover.groups.insert(entity);
         }
     }
-}
-
-/// Members of a squad that has gone look again at what they belong to.
-pub(crate) fn disband(remove: On<Remove<Squad>>, members: Query<(Entity, &InSquad)>, mut pending: ResMut<Pending>) {
-    pending.0.extend(members.iter().filter(|member| member.1.0 == remove.entity).map(|member| member.0));
+    let mut squads = Vec::from_iter(&squads);
+    squads.sort_unstable_by_key(|&(entity, _)| rank(entity));
+    for (entity, is_adopted) in squads {
+        let Some((_, mut crowd)) = home_of(entity).and_then(|home| crowds.get_mut(home).ok()) else { continue };
+        if let Some(&(squad, _)) = crowd.books.squads.get(&entity) {
+            if let Some(orders) = crowd.books.disabled_squads.remove(&entity)
+                && crowd.engine().orders(squad).is_ok_and(|now| *now == Orders::default())
+            {
+                // Their target may have gone meanwhile, which leaves the squad idle as it would have in any case.
+                _ = crowd.engine_mut().set_orders(squad, orders);
+            }
+        } else if is_adopted && crowd.needs_review {
+            commands.entity(entity).try_despawn();
+        } else if update::<Squad>(&mut crowd, entity, Some(Default::default())).is_ok() {
+            // A refusal is left to `follow`, which meets the same.
+            turnover.groups.insert(entity);
+        }
+    }
 }
 
 impl Fixture for Squad {
@@ -152,8 +144,14 @@ impl Fixture for Squad {
         let (orders, movement, layers) = wanted;
         engine.terrain().for_movement(*movement)?;
         let squad = old.map_or_else(|| engine.add_squad(orders.clone()), |old| Ok(old.0))?;
-        if old.is_some_and(|(_, told)| told.0 != *orders) {
-            engine.set_orders(squad, orders.clone())?;
+        if let Some((_, (told, ..))) = old.filter(|(_, told)| told.0 != *orders) {
+            let (mut orders, mut moved) = (orders.clone(), told.clone());
+            moved.goals.clone_from(&orders.goals);
+            if moved == orders && !told.goals.is_empty() {
+                // A goal that only moves does not send the squad back to waypoints that it has passed.
+                orders.waypoints.clone_from(&engine.orders(squad)?.waypoints);
+            }
+            engine.set_orders(squad, orders)?;
         }
         if engine.movement(squad)? != *movement {
             engine.set_movement(squad, *movement)?;
@@ -170,9 +168,21 @@ impl Fixture for Squad {
             Vec::from_iter(engine.agents().filter(|agent| agent.squad == squad).map(|agent| agent.entity));
         members.sort_unstable();
         for member in members {
-            _ = crate::agents::idle_squad(engine, books).map(|idle| engine.assign(member, idle));
+            let own_orders = engine.own_orders(member).ok().flatten().cloned();
+            let idle = crate::agents::idle_squad(engine, books);
+            _ = idle.and_then(|idle| engine.assign(member, idle)).and_then(|()| engine.order(member, own_orders));
         }
         _ = engine.remove_squad(squad);
+    }
+
+    /// It only halts, so that its members keep their way of getting about, and a scenario's events still find it.
+    fn disable(crowd: &mut Crowd, entity: Entity) {
+        let (engine, books) = crowd.parts();
+        let squad = books.squads[&entity].0;
+        if let Some(orders) = engine.orders(squad).ok().filter(|orders| **orders != Orders::default()).cloned() {
+            books.disabled_squads.insert(entity, orders);
+            _ = engine.set_orders(squad, Orders::default());
+        }
     }
 }
 
@@ -191,7 +201,14 @@ impl Fixture for NavObstacle {
         let offset = |corner: Vec2| frame.vector_to_ground(place.transform_vector3(frame.in_plane(corner)));
         let polygon =
             |corners: &[Vec2]| Shape::Polygon(corners.iter().map(|&corner| center + offset(corner)).collect());
+        let [across, along] = [Vec2::X, Vec2::Y].map(|axis| place.transform_vector3(frame.in_plane(axis)).length());
         let shape = match &self.outline {
+            Outline::Circle(radius) if *radius > 0.0 && (across - along).abs() > 1e-3 * across => {
+                /// A twenty-fourth of a turn.
+                const TURN: Vec2 = Vec2::new(0.965_925_8, 0.258_819_04);
+                let rim = std::iter::successors(Some(Vec2::X * *radius), |&last| Some(last.rotate(TURN)));
+                polygon(&Vec::from_iter(rim.take(24)))
+            }
             Outline::Circle(radius) => {
                 Shape::circle(center, radius * offset(Vec2::X).length().max(offset(Vec2::Y).length()))
             }

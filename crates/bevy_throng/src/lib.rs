@@ -10,6 +10,7 @@
 mod agents;
 #[cfg(feature = "assets")]
 mod assets;
+mod changes;
 mod components;
 mod crowd;
 mod errors;
@@ -18,6 +19,7 @@ mod fixtures;
 mod gizmos;
 mod lookup;
 mod motion;
+mod placing;
 mod plugin;
 mod poses;
 mod queries;

@@ -1,5 +1,6 @@
 //! Finding an entity's crowd, its place in the world, and the orders that its components stand for.
 
+use bevy_ecs::entity::Entities;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 use bevy_transform::helper::TransformHelper;
@@ -13,10 +14,15 @@ use crate::{AgentTarget, Approach, Arrival, Crowd, InCrowd};
 #[derive(Component, Default)]
 pub(crate) struct FutureCrowd;
 
+/// The crowd that an entity was last found to be in. Without an [`InCrowd`], it stays there when others appear.
+#[derive(Component, Clone, Copy, PartialEq)]
+pub(crate) struct Joined(pub(crate) Entity);
+
 #[derive(SystemParam)]
 pub(crate) struct Lookup<'w, 's> {
     crowds: Query<'w, 's, Entity, Or<(With<Crowd>, With<FutureCrowd>)>>,
-    memberships: Query<'w, 's, Option<&'static InCrowd>>,
+    memberships: Query<'w, 's, (Option<&'static InCrowd>, Option<&'static Joined>)>,
+    entities: &'w Entities,
     places: TransformHelper<'w, 's>,
 }
 
@@ -25,23 +31,36 @@ pub(crate) enum Aim {
     Orders(Orders),
     /// Orders to where an entity is now, which have to be renewed as it moves.
     Tracking(Orders),
-    /// Its entity has been despawned.
+    /// Its entity has been despawned or disabled.
     Lost,
 }
 
 impl Lookup<'_, '_> {
-    pub(crate) fn exists(&self, entity: Entity) -> bool {
+    pub(crate) fn is_enabled(&self, entity: Entity) -> bool {
         self.memberships.contains(entity)
     }
 
-    /// `None` while there is no crowd.
+    /// Whether it is there, but hidden from queries.
+    pub(crate) fn is_disabled(&self, entity: Entity) -> bool {
+        self.entities.contains_spawned(entity) && !self.is_enabled(entity)
+    }
+
+    /// `None` while there is no crowd. One that is disabled, or still loading, is waited for.
     pub(crate) fn crowd_of(&self, entity: Entity) -> Result<Option<Entity>, Fault> {
-        match self.memberships.get(entity).ok().flatten() {
-            Some(&InCrowd(crowd)) if self.crowds.contains(crowd) => Ok(Some(crowd)),
-            Some(&InCrowd(crowd)) if self.exists(crowd) => Err(Fault::NoCrowd(crowd)),
-            Some(_) => Ok(None),
-            None if self.crowds.iter().nth(1).is_some() => Err(Fault::WhichCrowd),
-            None => Ok(self.crowds.iter().next()),
+        let is_crowd = |crowd| self.crowds.contains(crowd) || self.is_disabled(crowd);
+        match self.memberships.get(entity).unwrap_or_default() {
+            (Some(&InCrowd(crowd)), _) | (None, Some(&Joined(crowd))) if is_crowd(crowd) => Ok(Some(crowd)),
+            (Some(&InCrowd(crowd)), _) if self.is_enabled(crowd) => Err(Fault::NoCrowd(crowd)),
+            (Some(_), _) => Ok(None),
+            _ if self.crowds.iter().nth(1).is_some() => Err(Fault::WhichCrowd),
+            _ => Ok(self.crowds.iter().next()),
+        }
+    }
+
+    /// Has `entity` remember its crowd.
+    pub(crate) fn join(&self, entity: Entity, crowd: Entity, commands: &mut Commands) {
+        if self.memberships.get(entity).is_ok_and(|(_, joined)| joined != Some(&Joined(crowd))) {
+            commands.entity(entity).try_insert(Joined(crowd));
         }
     }
 
@@ -72,11 +91,7 @@ impl Lookup<'_, '_> {
         let squad = |entity| crowd.books.squads.get(&entity).map(|entry| entry.0).ok_or(Fault::NoSquad(entity));
         (orders.goals, orders.target) = match target {
             AgentTarget::Point(point) => (goal_at(point), None),
-            AgentTarget::Entity(other) | AgentTarget::Squad(other) | AgentTarget::Flee(other)
-                if !self.exists(other) =>
-            {
-                return Ok(Aim::Lost);
-            }
+            _ if target.entity().is_some_and(|other| !self.is_enabled(other)) => return Ok(Aim::Lost),
             AgentTarget::Entity(other) => match crowd.handle_of(other) {
                 Some(agent) => (Vec::new(), Some(Target::Agent(agent))),
                 None => {

@@ -58,10 +58,6 @@ fn idle() -> AgentState {
 #[derive(Component)]
 pub(crate) struct Leaving;
 
-/// The entities to look at before the next tick.
-#[derive(Resource, Default)]
-pub(crate) struct Pending(pub(crate) Vec<Entity>);
-
 /// When transforms were last written.
 #[derive(Resource, Default)]
 pub(crate) struct LastShown(pub(crate) Tick);
@@ -101,6 +97,11 @@ impl Easing {
     /// Notes that the crowd has heard of the entity as it now is.
     pub(crate) fn accept(&mut self, agent: &Agent, transform: &Transform) {
         (self.shown, self.rotates, self.is_held) = (self.hashes(transform), agent.rotates, false);
+    }
+
+    /// Whether it was made for this plane.
+    pub(crate) fn suits(&self, frame: Frame) -> bool {
+        self.is_2d == frame.space.is_2d
     }
 
     #[inline]

@@ -5,13 +5,15 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
 use throng::jobs::Workers;
 
+use crate::changes::{Parents, Pending, Turnover};
 use crate::errors::Reported;
-use crate::fixtures::Threads;
-use crate::motion::{LastShown, Pending};
+use crate::motion::LastShown;
+use crate::placing::Threads;
 use crate::step::{Departed, Outbox, Outcomes};
 use crate::{
     Adopted, Agent, AgentBody, AgentEvent, AgentMotion, AgentTarget, Anchored, Approach, DesiredVelocity, FlowField,
-    InCrowd, InSquad, NavLink, NavObstacle, Space, Squad, ThrongError, agents, fixtures, roster, showing, step,
+    InCrowd, InSquad, NavLink, NavObstacle, Space, Squad, ThrongError, agents, changes, fixtures, placing, roster,
+    showing, step,
 };
 
 /// Steps every [`Crowd`](crate::Crowd), by default in `FixedPostUpdate`. It needs Bevy's `TimePlugin` and
@@ -79,6 +81,8 @@ impl Plugin for ThrongPlugin {
         app.insert_resource(Threads(workers))
             .init_resource::<Reported>()
             .init_resource::<Pending>()
+            .init_resource::<Turnover>()
+            .init_resource::<Parents>()
             .init_resource::<LastShown>()
             .init_resource::<Outbox>()
             .init_resource::<Outcomes>()
@@ -87,30 +91,33 @@ impl Plugin for ThrongPlugin {
             .add_message::<ThrongError>()
             .register_type::<(Agent, AgentBody, AgentMotion, AgentTarget, Approach, DesiredVelocity, Anchored)>()
             .register_type::<(Adopted, InCrowd, InSquad, Space, Squad, FlowField, NavLink, NavObstacle)>()
-            .add_observer(agents::note_removal)
-            .add_observer(agents::note_disabling)
-            .add_observer(fixtures::disband)
+            .add_observer(changes::note_removal)
+            .add_observer(changes::note_end_of_crowd)
             .add_observer(roster::despawn_adopted);
 
         let prepare = (
-            fixtures::place_crowds,
+            changes::watch_disabling,
+            placing::place_crowds,
             fixtures::follow::<NavObstacle>,
             fixtures::follow::<NavLink>,
             fixtures::found_squads,
             fixtures::follow::<Squad>,
             fixtures::follow::<FlowField>,
             (
-                agents::find_changed::<Agent>,
-                agents::find_changed::<AgentBody>,
-                agents::find_changed::<AgentTarget>,
-                agents::find_changed::<Approach>,
-                agents::find_changed::<DesiredVelocity>,
-                agents::find_changed::<Anchored>,
-                agents::find_changed::<InCrowd>,
-                agents::find_changed::<InSquad>,
+                changes::find_changed::<Agent>,
+                changes::find_changed::<AgentBody>,
+                changes::find_changed::<AgentTarget>,
+                changes::find_changed::<Approach>,
+                changes::find_changed::<DesiredVelocity>,
+                changes::find_changed::<Anchored>,
+                changes::find_changed::<InCrowd>,
+                changes::find_changed::<InSquad>,
+                changes::find_changed::<ChildOf>,
             )
                 .chain(),
-            agents::find_moved,
+            changes::find_moved,
+            changes::find_carried,
+            changes::find_dependents,
             agents::follow,
         );
         let writeback = (alone(step::collect), alone(showing::write_motions), step::announce);

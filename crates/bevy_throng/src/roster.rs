@@ -1,12 +1,13 @@
 //! Entities for the agents and squads that the engine has made by itself, and the end of those that it has dropped.
 
+use bevy_ecs::entity_disabling::Disabled;
 use bevy_ecs::prelude::*;
 use bevy_reflect::prelude::*;
 use bevy_transform::prelude::Transform;
 use throng::crowd::{Entity as Handle, SquadId};
 
 use crate::crowd::Member;
-use crate::lookup::rank;
+use crate::lookup::{Joined, rank};
 use crate::motion::{Easing, Leaving};
 use crate::poses::Pose;
 use crate::space::{facing, rotation_to};
@@ -21,7 +22,7 @@ pub struct Adopted;
 
 pub(crate) fn despawn_adopted(
     discard: On<Discard<Crowd>>,
-    adopted: Query<(Entity, &InCrowd), With<Adopted>>,
+    adopted: Query<(Entity, &InCrowd), (With<Adopted>, Allow<Disabled>)>,
     mut commands: Commands,
 ) {
     for (entity, _) in adopted.iter().filter(|(_, home)| home.0 == discard.entity) {
@@ -63,8 +64,15 @@ impl Roster<'_, '_, '_> {
         let rotation = rotation_to(facing(motion.heading, frame.space.is_2d), frame.space.is_2d);
         let transform = Transform::from_translation(motion.position).with_rotation(rotation);
         let easing = Easing::new((self.home, handle), frame, &motion, &Agent::default(), &transform);
-        let mut entity =
-            self.commands.spawn((Agent::default(), transform, motion, easing, InCrowd(self.home), Adopted));
+        let mut entity = self.commands.spawn((
+            Agent::default(),
+            transform,
+            motion,
+            easing,
+            InCrowd(self.home),
+            Joined(self.home),
+            Adopted,
+        ));
         if let Some(squad) = squad {
             entity.insert(InSquad(squad));
         }
@@ -96,6 +104,6 @@ pub(crate) fn dismiss(mut entity: EntityWorldMut) {
     if entity.contains::<Adopted>() {
         entity.despawn();
     } else {
-        entity.remove::<(Agent, AgentMotion, Easing, Leaving)>();
+        entity.remove::<(Agent, AgentMotion, Easing, Joined, Leaving)>();
     }
 }

@@ -12,8 +12,9 @@ use bevy_transform::prelude::Transform;
 use throng::crowd::AgentState;
 use throng::jobs::par::{self, Batch};
 
-use crate::fixtures::Threads;
-use crate::motion::{Easing, LastShown, Leaving, Pending};
+use crate::changes::Pending;
+use crate::motion::{Easing, LastShown, Leaving};
+use crate::placing::Threads;
 use crate::{Agent, AgentMotion, Crowd};
 
 pub(crate) fn write_motions(

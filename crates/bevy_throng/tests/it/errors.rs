@@ -24,7 +24,7 @@ fn each_fault_is_reported_once_and_mending_it_is_enough() {
     let sound = game.spawn((walker(-5.0, -8.0), DesiredVelocity(Vec3::X)));
     game.run(2);
     assert!(game.place(sound).x > -3.5);
-    let errors = std::mem::take(&mut game.0.world_mut().resource_mut::<Heard>().errors);
+    let errors = game.take_errors();
     for (entity, word) in faults {
         let own = Vec::from_iter(errors.iter().filter(|error| error.entity == entity));
         assert!(own.len() == 1 && own[0].cause.contains(word), "{word}: {own:?}");
@@ -43,10 +43,27 @@ fn a_crowd_must_be_named_and_plainly_placed() {
     let second = game.spawn((Crowd::new(yard()), Transform::from_scale(Vec3::splat(2.0))));
     let agent = game.spawn(walker(0.0, 0.0));
     game.run(1);
-    let errors = std::mem::take(&mut game.0.world_mut().resource_mut::<Heard>().errors);
+    let errors = game.take_errors();
     let says = |entity, word| errors.iter().any(|error| error.entity == entity && error.cause.contains(word));
     assert!(
         errors.len() == 3 && says(first, "scale") && says(second, "scaled") && says(agent, "InCrowd"),
         "{errors:?}"
     );
+}
+
+#[test]
+fn a_parent_that_moves_later_is_reported_too() {
+    let (mut game, _) = Game::new();
+    let level = game.spawn(Transform::default());
+    let (folder, cart) =
+        (game.spawn((Transform::default(), ChildOf(level))), game.spawn(Transform::from_xyz(1.0, 0.0, 0.0)));
+    let (child, stray) = (game.spawn((walker(0.0, 0.0), ChildOf(folder))), game.spawn(walker(0.0, 2.0)));
+    game.run(1);
+    assert_eq!(game.take_errors(), []);
+    game.entity(level).insert(Transform::from_xyz(3.0, 0.0, 0.0));
+    game.entity(stray).insert(ChildOf(cart));
+    game.run(1);
+    let errors =
+        Vec::from_iter(game.take_errors().into_iter().map(|error| (error.entity, error.cause.contains("parent"))));
+    assert_eq!(errors, [(child, true), (stray, true)]);
 }

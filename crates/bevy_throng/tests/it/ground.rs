@@ -2,11 +2,6 @@
 
 use crate::support::*;
 
-fn is_wall(game: &Game, crowd: Entity, point: Vec3) -> bool {
-    let (terrain, frame) = (game.engine(crowd).terrain(), game.get::<Crowd>(crowd).frame());
-    terrain.cost(terrain.cell_at(frame.to_ground(point))).is_blocked()
-}
-
 #[test]
 fn an_obstacle_is_walked_round_and_moves_with_its_parent() {
     let (mut game, crowd) = Game::new();
@@ -98,4 +93,12 @@ fn queries_answer_in_entities_and_pixels() {
         assert!(crowds.sees(crowd, up(0.0), up(45.0)) && !crowds.sees(crowd, up(0.0), up(90.0)));
     };
     game.0.world_mut().run_system_once(ask).unwrap();
+}
+
+#[test]
+fn a_circle_is_stretched_with_its_entity() {
+    let (mut game, crowd) = Game::new();
+    game.spawn((NavObstacle::circle(1.0), Transform::from_scale(Vec3::new(6.0, 1.0, 1.0))));
+    game.frames(1);
+    assert_eq!([at(4.5, 0.5), at(0.5, 2.5)].map(|point| is_wall(&game, crowd, point)), [true, false]);
 }

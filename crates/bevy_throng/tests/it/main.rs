@@ -3,10 +3,14 @@
 mod agents;
 #[cfg(feature = "assets")]
 mod assets;
+mod disabling;
 mod errors;
 #[cfg(feature = "gizmos")]
 mod gizmos;
 mod ground;
+mod moving;
 mod rollback;
+mod scenes;
+mod several;
 mod showing;
 mod support;

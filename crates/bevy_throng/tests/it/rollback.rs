@@ -39,3 +39,19 @@ fn the_same_inputs_give_the_same_ticks_with_entities_made_anew() {
     game.change(crowd, |crowd: &mut Crowd| crowd.rollback(&checkpoint).unwrap());
     assert_eq!(play(&mut game, &agents).0, first);
 }
+
+#[test]
+fn what_was_adopted_after_a_checkpoint_goes_with_the_rollback() {
+    let (mut game, crowd) = Game::new();
+    game.frames(1);
+    let checkpoint = game.get::<Crowd>(crowd).checkpoint().unwrap();
+    game.change(crowd, |crowd: &mut Crowd| {
+        let squad = crowd.engine_mut().add_squad(Default::default()).unwrap();
+        crowd.engine_mut().scatter(squad, &throng::prelude::Scatter::new(2)).unwrap();
+    });
+    game.frames(2);
+    assert_eq!(game.all::<With<Adopted>>().len(), 3);
+    game.change(crowd, |crowd: &mut Crowd| crowd.rollback(&checkpoint).unwrap());
+    game.frames(1);
+    assert_eq!((game.all::<With<Adopted>>().len(), game.engine(crowd).squads().count()), (0, 0));
+}

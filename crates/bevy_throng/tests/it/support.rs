@@ -42,6 +42,11 @@ pub(crate) fn assert_near(found: Vec3, expected: Vec3, range: f32) {
     assert!(found.distance(expected) <= range, "{found} is not within {range} of {expected}");
 }
 
+pub(crate) fn is_wall(game: &Game, crowd: Entity, point: Vec3) -> bool {
+    let (terrain, frame) = (game.engine(crowd).terrain(), game.get::<Crowd>(crowd).frame());
+    terrain.cost(terrain.cell_at(frame.to_ground(point))).is_blocked()
+}
+
 impl Game {
     /// A game with one crowd on a [`yard`].
     pub(crate) fn new() -> (Self, Entity) {
@@ -115,6 +120,10 @@ impl Game {
 
     pub(crate) fn heard(&self) -> &Heard {
         self.0.world().resource()
+    }
+
+    pub(crate) fn take_errors(&mut self) -> Vec<ThrongError> {
+        std::mem::take(&mut self.0.world_mut().resource_mut::<Heard>().errors)
     }
 
     pub(crate) fn events_of(&self, entity: Entity) -> Vec<EventKind> {
