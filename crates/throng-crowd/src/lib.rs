@@ -70,7 +70,7 @@ pub use index::{AgentIndex, Finder, Found, Hit};
 pub use layers::Layers;
 pub use orders::{OnArrival, Orders, Target};
 pub use scatter::Scatter;
-pub use settings::{CrowdSettings, Steering};
+pub use settings::{CrowdSettings, Side, Steering};
 pub use squad::{Formation, FormationShape};
 pub use squad_id::SquadId;
 pub use throng_ecs::Entity;

@@ -16,6 +16,31 @@ pub enum Steering {
     Swarm,
 }
 
+/// A side of one who walks, as it looks when y points down the screen. With y pointing up, each looks like the other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+pub enum Side {
+    /// Toward +y, for one who walks toward +x.
+    #[default]
+    Right,
+    /// Toward −y.
+    Left,
+}
+
+impl Side {
+    /// The other side, which is also this one in a mirror.
+    #[must_use]
+    pub fn opposite(self) -> Self {
+        if self == Self::Right { Self::Left } else { Self::Right }
+    }
+
+    /// One for the right, and minus one for the left.
+    #[inline]
+    pub(crate) fn sign(self) -> f32 {
+        if self == Self::Right { 1.0 } else { -1.0 }
+    }
+}
+
 /// Settings that hold for a whole crowd. What differs between agents is in their [`Body`](crate::Body).
 ///
 /// Some lengths are in *contacts*: multiples of the distance at which two agents touch, so 0.5 m for default bodies.
@@ -29,11 +54,6 @@ pub enum Steering {
 /// assert!(settings.validate().is_ok());
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(
-    feature = "serde",
-    serde(from = "crate::stored::v1::CrowdSettings", into = "crate::stored::v1::CrowdSettings")
-)]
 #[non_exhaustive]
 pub struct CrowdSettings {
     /// How agents avoid each other. Default: walk.
@@ -45,6 +65,8 @@ pub struct CrowdSettings {
     pub repulsion: f32,
     /// Walk: how strongly an agent steps aside for oncoming ones. A factor, 0 to 4, default 1.
     pub sidestep: f32,
+    /// Walk: the side to which an agent keeps against oncoming ones. Default: right.
+    pub keep_to: Side,
     /// Swarm: the distance between centres within which agents affect each other. Contacts, 1 to 20, default 2.
     pub swarm_range: f32,
     /// Swarm: the time in which velocity follows a change of mind. Seconds, 0 to 10, default 0.25.
@@ -67,6 +89,7 @@ impl Default for CrowdSettings {
             headway: 1.2,
             repulsion: 1.0,
             sidestep: 1.0,
+            keep_to: Side::Right,
             swarm_range: 2.0,
             swarm_smoothing: 0.25,
             arrival_distance: 0.25,
@@ -87,7 +110,7 @@ impl CrowdSettings {
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
-        digest.add(self.steering as u64).floats(self.numbers().map(|number| number.1));
+        digest.add(self.steering as u64 | (self.keep_to as u64) << 8).floats(self.numbers().map(|number| number.1));
     }
 
     fn numbers(&self) -> [(&'static str, f32, f32, f32); 9] {

@@ -49,6 +49,8 @@ pub(crate) struct Agents<L: Lanes> {
     pub(crate) wall_gap: F32<L>,
     pub(crate) looks: Looks<L>,
     pub(crate) layers: LayerLanes<L>,
+    /// The [sign](crate::Side::sign) of the side to keep to.
+    pub(crate) side: f32,
     pub(crate) dt: F32<L>,
     /// The most seconds until its next step, unless it finds that it is crowded.
     pub(crate) until_next: F32<L>,

@@ -168,9 +168,14 @@ impl CostGrid {
         }
     }
 
-    /// Sets the cost of the cells whose centres `shape` covers, for cells of `cell_size` metres from the origin.
+    /// Paints as [`Terrain::paint`](crate::Terrain::paint) does, for cells of `cell_size` metres from the origin.
     pub fn paint(&mut self, shape: &crate::Shape, cell_size: f32, cost: Cost) -> Result<(), NavError> {
         let layout = crate::Layout::new(glam::Vec2::ZERO, cell_size)?;
+        shape.validate()?;
+        let old = |cell| self.get(cell).unwrap_or(Cost::BLOCKED);
+        for cell in shape.seals_to_paint((&layout, self.bounds()), cost, old, Cost::is_blocked)? {
+            self.set(cell, cost);
+        }
         let width = self.width as usize;
         shape.for_each_run(&layout, self.bounds(), |y, columns| {
             self.costs[y as usize * width..][columns.start as usize..columns.end as usize].fill(cost);

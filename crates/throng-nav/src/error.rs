@@ -98,6 +98,19 @@ pub enum NavError {
         /// What was to be added.
         what: &'static str,
     },
+    /// A layout lies too far from zero for positions in `f32`.
+    #[error(
+        "at the origin ({}, {}) positions move in steps of {step} m, too coarse to walk in: subtract it from your coordinates",
+        origin.x,
+        origin.y
+    )]
+    #[non_exhaustive]
+    FarOrigin {
+        /// The origin asked for.
+        origin: Vec2,
+        /// The gap between neighbouring values of `f32` there.
+        step: f32,
+    },
 }
 
 impl NavError {

@@ -23,7 +23,22 @@ pub struct Layout {
 
 impl Layout {
     /// A grid whose cell (0, 0) begins at `origin`, with cells of `cell_size` metres (0.000001 to 1,000,000).
+    ///
+    /// # Errors
+    /// Also if the origin is so far from zero that `f32` cannot take a step there: from 65 km with cells of up to 4 m.
     pub fn new(origin: Vec2, cell_size: f32) -> Result<Self, NavError> {
+        /// The coarsest steps that still look like walking: in metres, and what that is kept between in cells.
+        const STEP: (f32, [f32; 2]) = (1.0 / 256.0, [1.0 / 1024.0, 1.0 / 8.0]);
+        let (layout, far) = (Self::at_any_origin(origin, cell_size)?, origin.abs().max_element());
+        let step = far.next_up() - far;
+        if step > STEP.0.clamp(STEP.1[0] * cell_size, STEP.1[1] * cell_size) {
+            return Err(NavError::FarOrigin { origin, step });
+        }
+        Ok(layout)
+    }
+
+    /// For a snapshot, which opens wherever it was taken.
+    pub(crate) fn at_any_origin(origin: Vec2, cell_size: f32) -> Result<Self, NavError> {
         NavError::check_finite("the origin", origin)?;
         NavError::check_range("the cell size", cell_size, 1e-6, 1e6)?;
         Ok(Self { origin, cell_size, cells_per_metre: 1.0 / cell_size })

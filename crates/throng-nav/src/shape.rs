@@ -1,6 +1,8 @@
 //! Shapes in metres, and the cells that they cover.
 
 mod nearest;
+mod runs;
+mod seal;
 mod thin;
 
 use std::ops::Range;
@@ -10,7 +12,8 @@ use glam::{DVec2, Vec2};
 use crate::hash::StableHash;
 use crate::{Cell, CellRect, Layout, NavError};
 
-/// An area of ground. It covers the cells whose centres lie in it.
+/// An area of ground. It covers the cells whose centres lie in it. As a wall it also takes a line of cells wherever it
+/// is thinner than one, and so never has a gap.
 ///
 /// A centre exactly on an edge belongs to the shape on the low-x and low-y sides only, so shapes that share an edge
 /// leave no gap and do not overlap. A circle includes its rim.
@@ -173,7 +176,9 @@ impl Shape {
                 let columns = raster.columns(min.x.into(), max.x.into());
                 raster.rows(min.y.into(), max.y.into()).for_each(|y| visit(y, columns.clone()));
             }
-            Self::Circle { center, radius } => raster.circle(center.as_dvec2(), (*radius).into(), &mut visit),
+            Self::Circle { center, radius } => {
+                raster.chords(center.as_dvec2(), (*radius).into(), |y, from, to| visit(y, raster.columns(from, to)));
+            }
             Self::Polygon(corners) => raster.polygon(corners, &mut visit),
             Self::Mesh { vertices, triangles } => {
                 for corners in triangles.iter().filter_map(|triangle| corners_of(vertices, triangle)) {
@@ -220,6 +225,10 @@ impl Raster {
         Self { origin: layout.origin().as_dvec2(), cell_size: layout.cell_size().into(), clip }
     }
 
+    fn in_cells(&self, point: DVec2) -> DVec2 {
+        (point - self.origin) / self.cell_size
+    }
+
     fn span(&self, from: f64, to: f64, origin: f64, clip: Range<i32>) -> Range<i32> {
         let first_from = |metres: f64| ((metres - origin) / self.cell_size - 0.5 - Self::SLACK).ceil() as i32;
         first_from(from).max(clip.start)..first_from(to).min(clip.end)
@@ -237,13 +246,14 @@ impl Raster {
         self.origin.y + (f64::from(y) + 0.5) * self.cell_size
     }
 
-    fn circle(&self, center: DVec2, radius: f64, visit: &mut impl FnMut(i32, Range<i32>)) {
+    /// Each stretch, in metres, of a line through a row's centres that lies in the circle.
+    fn chords(&self, center: DVec2, radius: f64, mut visit: impl FnMut(i32, f64, f64)) {
         let radius = radius + 2.0 * Self::SLACK * self.cell_size;
         for y in self.rows(center.y - radius, center.y + radius) {
             let dy = self.row_center(y) - center.y;
             if dy.abs() <= radius {
                 let half = (radius * radius - dy * dy).sqrt();
-                visit(y, self.columns(center.x - half, center.x + half));
+                visit(y, center.x - half, center.x + half);
             }
         }
     }

@@ -31,7 +31,7 @@ pub mod prelude {
     pub use glam::{Vec2, Vec3};
     pub use throng_crowd::{
         Agent, AgentState, Body, Crowd, CrowdError, CrowdSettings, Entity, EventKind, Formation, FormationShape,
-        Layers, OnArrival, Orders, Scatter, SquadId, Steering, Target, Variety,
+        Layers, OnArrival, Orders, Scatter, Side, SquadId, Steering, Target, Variety,
     };
     pub use throng_nav::{
         Cell, Cost, CostGrid, FieldKind, FieldRequest, Goal, Layout, Link, Movement, Navigator, Shape, Terrain,

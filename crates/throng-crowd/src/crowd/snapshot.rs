@@ -9,7 +9,7 @@ use throng_nav::Navigator;
 use super::Crowd;
 use crate::agent::{AgentBundle, AgentTerms, Clearance, Gait, Home, Intent, IsAgent, LayerTerms, Mark, Notes, Packed};
 use crate::state::State;
-use crate::stored::{self, v2, v3};
+use crate::stored::{self, v2, v3, v4};
 use crate::tick::AgentPool;
 use crate::{AgentStatus, CrowdError, Heading, Knockback, LevelOfDetail, OwnOrders, Position, Velocity};
 
@@ -25,7 +25,7 @@ use crate::{AgentStatus, CrowdError, Heading, Knockback, LevelOfDetail, OwnOrder
 /// # Ok::<(), throng_crowd::CrowdError>(())
 /// ```
 #[derive(Clone)]
-pub struct CrowdSnapshot(v3::Snapshot);
+pub struct CrowdSnapshot(v4::Snapshot);
 
 impl Serialize for CrowdSnapshot {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -71,7 +71,7 @@ impl Crowd {
         let knockbacks = self.extras::<Knockback>().into_iter().map(|(agent, thrown)| (agent, thrown.into())).collect();
         let crowd =
             v2::Snapshot { state: state.into(), navigator, generations, free_indices, agents, own_orders, knockbacks };
-        CrowdSnapshot(v3::Snapshot { crowd, levels })
+        CrowdSnapshot(v4::Snapshot { crowd, levels, keep_to: self.settings().keep_to })
     }
 
     /// A component that only some agents have, by handle.
@@ -90,7 +90,8 @@ impl Crowd {
     pub fn restore(snapshot: &CrowdSnapshot) -> Result<Self, CrowdError> {
         let v2::Snapshot { state, navigator, generations, free_indices, agents, own_orders, knockbacks } =
             &snapshot.0.crowd;
-        let state = snapshot.0.levels.state(state)?;
+        let mut state = snapshot.0.levels.state(state)?;
+        state.settings.keep_to = snapshot.0.keep_to;
         validate(&state)?;
         let navigator = Navigator::restore(navigator)?;
         let mut crowd = Self::with_navigator(navigator.clone());

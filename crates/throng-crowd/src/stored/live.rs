@@ -12,7 +12,7 @@ use crate::edits::{TerrainEdits, WallEdits};
 use crate::respawn::{Respawns, Waiting};
 use crate::squad::{Chart, Lures, March, Node, Sides, Site, Slot, Squad, Squads};
 use crate::state::State;
-use crate::{Clock, CrowdError, CrowdSettings, Formation, LevelOfDetail, SquadId};
+use crate::{Clock, CrowdError, Formation, LevelOfDetail, Side, SquadId};
 
 /// Converts both ways between two structs whose fields have the same names and types.
 macro_rules! alike {
@@ -32,10 +32,6 @@ macro_rules! alike {
 }
 
 alike! {
-    CrowdSettings {
-        steering, headway, repulsion, sidestep, swarm_range, swarm_smoothing, arrival_distance, stuck_after,
-        terrain_slowdown, congestion
-    }
     LevelOfDetail { focus, interval }
     Clock { ticks, seconds, dt, beat, previous_beat }
     SquadId { index, generation }
@@ -48,7 +44,7 @@ impl From<State> for v2::State {
         let edits = edits.0.into_iter().next().unwrap_or_default();
         let waiting = |Waiting { squad, body, home }| v1::Waiting { squad: squad.into(), body: body.into(), home };
         Self {
-            settings: settings.into(),
+            settings: v1::CrowdSettings::of(settings, settings.steering),
             detail: detail.map(Into::into),
             clock: clock.into(),
             squads: squads.slots.into_iter().map(|slot| (slot.generation, slot.squad.map(Into::into))).collect(),
@@ -75,7 +71,7 @@ impl TryFrom<v2::State> for State {
 
         let edits = TerrainEdits(vec![WallEdits::restored(&stored.flipped, stored.is_new_map)]);
         Ok(Self {
-            settings: stored.settings.into(),
+            settings: stored.settings.live(stored.settings.steering, Side::Right),
             detail: stored.detail.map(Into::into),
             clock: stored.clock.into(),
             squads: Squads { slots, resting_signature: stored.resting_signature, lures: Lures::default() },

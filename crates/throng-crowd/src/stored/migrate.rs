@@ -2,12 +2,18 @@
 
 use glam::Vec2;
 
-use super::{v1, v2, v3};
-use crate::Steering;
+use super::{v1, v2, v3, v4};
+use crate::{Side, Steering};
 
-impl From<v2::Snapshot> for v3::Snapshot {
+impl From<v3::Snapshot> for v4::Snapshot {
+    fn from(v3::Snapshot { crowd, levels }: v3::Snapshot) -> Self {
+        Self { crowd, levels, keep_to: Side::Right }
+    }
+}
+
+impl From<v2::Snapshot> for v4::Snapshot {
     fn from(crowd: v2::Snapshot) -> Self {
-        Self { crowd, levels: v3::Levels::default() }
+        v3::Snapshot { crowd, levels: v3::Levels::default() }.into()
     }
 }
 

@@ -9,9 +9,11 @@ mod levels;
 mod live;
 mod migrate;
 mod orders;
+mod settings;
 pub(crate) mod v1;
 pub(crate) mod v2;
 pub(crate) mod v3;
+pub(crate) mod v4;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -25,6 +27,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 enum Versioned<'a> {
     V2(Cow<'a, v2::Snapshot>),
     V3(Cow<'a, v3::Snapshot>),
+    V4(Cow<'a, v4::Snapshot>),
 }
 
 const NAME: &str = "CrowdSnapshot";
@@ -33,34 +36,35 @@ const FIELDS: &[&str] = &["state", "navigator", "generations", "free_indices", "
 
 /// Version 1 has no number, and compact formats have no names. So there, later versions start with a blank state of
 /// version 1 whose first value is one that it never had.
-pub(crate) fn serialize<S: Serializer>(snapshot: &v3::Snapshot, serializer: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn serialize<S: Serializer>(snapshot: &v4::Snapshot, serializer: S) -> Result<S::Ok, S::Error> {
     let has_preamble = !serializer.is_human_readable();
     let mut fields = serializer.serialize_struct(NAME, 1 + usize::from(has_preamble))?;
     if has_preamble {
         fields.serialize_field("state", &v1::State::default())?;
     }
-    fields.serialize_field("versioned", &Versioned::V3(Cow::Borrowed(snapshot)))?;
+    fields.serialize_field("versioned", &Versioned::V4(Cow::Borrowed(snapshot)))?;
     fields.end()
 }
 
 /// Reads any version, and brings it up to date.
-pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<v3::Snapshot, D::Error> {
+pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<v4::Snapshot, D::Error> {
     deserializer.deserialize_struct(NAME, FIELDS, AnyVersion)
 }
 
 struct AnyVersion;
 
 impl Versioned<'_> {
-    fn into_latest(self) -> v3::Snapshot {
+    fn into_latest(self) -> v4::Snapshot {
         match self {
             Self::V2(snapshot) => snapshot.into_owned().into(),
-            Self::V3(snapshot) => snapshot.into_owned(),
+            Self::V3(snapshot) => snapshot.into_owned().into(),
+            Self::V4(snapshot) => snapshot.into_owned(),
         }
     }
 }
 
 impl<'de> Visitor<'de> for AnyVersion {
-    type Value = v3::Snapshot;
+    type Value = v4::Snapshot;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a crowd snapshot")

@@ -2,17 +2,17 @@
 //!
 //! Everything here gives an ordinary [`Shape`], so painting, obstacles, goals and snapshots need know nothing of it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use glam::{DVec2, Vec2};
 
+use super::runs::Runs;
 use super::{Raster, Shape, corners_of};
 use crate::{Cell, CellRect, CostGrid, Layout, NavError};
 
 impl Shape {
     /// A band of `width` metres, 0 or more, along a line through `points`. It ends flat at the first and the last.
-    /// One that is thinner than a cell needs [`touched_cells`](Self::touched_cells) to be a wall.
     ///
     /// # Errors
     /// If there are fewer than two points, or a number is not finite or the width is negative.
@@ -32,7 +32,7 @@ impl Shape {
         band.validate().map(|()| band)
     }
 
-    /// The shape that covers every cell which this one reaches into, so that a wall has no gap however thin it is.
+    /// The shape that covers every cell which this one reaches into, so that nobody stands on any part of it.
     /// A cell that it only borders on is left out; a line along the border takes the cells on the high side.
     ///
     /// ```
@@ -130,7 +130,7 @@ impl Shape {
     }
 
     /// A polygon itself, or the triangles of a mesh.
-    fn polygons(&self) -> Box<dyn Iterator<Item = Vec<Vec2>> + '_> {
+    pub(super) fn polygons(&self) -> Box<dyn Iterator<Item = Vec<Vec2>> + '_> {
         match self {
             Self::Polygon(corners) => Box::new(std::iter::once(corners.clone())),
             Self::Mesh { vertices, triangles } => {
@@ -155,7 +155,7 @@ impl Grid {
     const SLACK: f64 = 1e-4;
 
     fn in_cells(&self, point: Vec2) -> DVec2 {
-        (point.as_dvec2() - self.0.origin) / self.0.cell_size
+        self.0.in_cells(point.as_dvec2())
     }
 
     /// The cells along one axis that a stretch reaches into: none if it lies on a border, unless `is_line`.
@@ -194,37 +194,5 @@ impl Grid {
                 runs.add(y, Self::span(from, to, is_upright || a.x != b.x));
             }
         }
-    }
-}
-
-/// Runs of cells by row, in order, of which no two meet.
-#[derive(Default)]
-struct Runs(BTreeMap<i32, Vec<Range<i32>>>);
-
-impl Runs {
-    fn add(&mut self, y: i32, mut run: Range<i32>) {
-        if !run.is_empty() {
-            let row = self.0.entry(y).or_default();
-            let met = row.partition_point(|old| old.end < run.start)..row.partition_point(|old| old.start <= run.end);
-            row[met.clone()].iter().for_each(|old| run = run.start.min(old.start)..run.end.max(old.end));
-            row.splice(met, [run]);
-        }
-    }
-
-    fn contains(&self, cell: Cell) -> bool {
-        self.0.get(&cell.y).is_some_and(|row| row.iter().any(|run| run.contains(&cell.x)))
-    }
-
-    /// Their columns and rows, with equal runs of successive rows as one.
-    fn blocks(self) -> Vec<(Range<i32>, Range<i32>)> {
-        let mut blocks: Vec<_> =
-            self.0.into_iter().flat_map(|(y, row)| row.into_iter().map(move |run| (run, y..y + 1))).collect();
-        blocks.sort_unstable_by_key(|(x, y)| (x.start, x.end, y.start));
-        blocks.dedup_by(|next, last| {
-            let goes_on = next.0 == last.0 && next.1.start == last.1.end;
-            last.1.end += i32::from(goes_on);
-            goes_on
-        });
-        blocks
     }
 }

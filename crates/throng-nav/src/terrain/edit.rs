@@ -14,18 +14,25 @@ const LOGGED_REVISIONS: usize = 256;
 impl Terrain {
     /// Sets the cost of the cells whose centres `shape` covers. What overhangs the map is ignored.
     ///
+    /// A cost that is a wall, as painted or for any movement added so far, also takes a line of cells wherever the shape
+    /// is thinner than one. Painting the same shape again with another cost lifts all of it.
+    ///
     /// # Errors
     /// If the shape is not valid, or on unbounded terrain spans more cells than a map may have.
     pub fn paint(&mut self, shape: &Shape, cost: Cost) -> Result<(), NavError> {
         let span = self.span_of(shape)?;
         let mut chunks = BTreeMap::<Sector, Box<Chunk>>::new();
-        shape.for_each_run(&self.layout, span, |y, columns| {
+        let old = |cell| Cost(self.painted.get(cell));
+        let seals = shape.seals_to_paint((&self.layout, span), cost, old, |cost| self.is_wall(cost))?;
+        let mut fill = |y, columns: Range<i32>| {
             let run = CellRect::new(Cell::new(columns.start, y), Cell::new(columns.end, y + 1));
             for sector in Sector::covering(run) {
                 let chunk = chunks.entry(sector).or_insert_with(|| Box::new(self.painted.chunk(sector)));
                 chunk[indices(run.intersection(sector.rect()))].fill(cost.0);
             }
-        })?;
+        };
+        shape.for_each_run(&self.layout, span, &mut fill)?;
+        seals.into_iter().for_each(|cell| fill(cell.y, cell.x..cell.x + 1));
         for (&sector, chunk) in &chunks {
             self.painted.set_chunk(sector, Arc::new(**chunk));
         }
@@ -41,7 +48,9 @@ impl Terrain {
     /// The cells of this terrain that `shape` may cover.
     pub(crate) fn span_of(&self, shape: &Shape) -> Result<CellRect, NavError> {
         shape.validate()?;
-        let span = shape.cell_bounds(&self.layout).intersection(self.costs.bounds());
+        // Rounding can put a seal just beyond the box.
+        let margin = i32::from(!matches!(shape, Shape::Cell(_)));
+        let span = shape.cell_bounds(&self.layout).grown(margin).intersection(self.costs.bounds());
         if !self.is_sized() && !span.is_empty() {
             crate::CostGrid::check_size(span.width().into(), span.height().into())?;
         }
@@ -59,7 +68,11 @@ impl Terrain {
                     let run = CellRect::new(Cell::new(columns.start, y), Cell::new(columns.end, y + 1));
                     new[indices(run)].iter_mut().for_each(|cost| *cost = obstacle.cost.0.max(*cost));
                 };
-                obstacle.shape.for_each_run(&self.layout, clip, cover).expect("it was checked when it was placed");
+                let covered = match self.is_wall(obstacle.cost) {
+                    true => obstacle.shape.for_each_wall_run(&self.layout, clip, cover),
+                    false => obstacle.shape.for_each_run(&self.layout, clip, cover),
+                };
+                covered.expect("it was checked when it was placed");
             }
             if new != self.costs.chunk(sector) {
                 let painted = self.painted.stored(sector).filter(|painted| ***painted == new).cloned();

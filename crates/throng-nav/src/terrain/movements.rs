@@ -50,6 +50,8 @@ impl Terrain {
         (terrain.revision, terrain.log) = (self.revision, self.log.clone());
         (terrain.relief, terrain.altitude) = (self.relief.clone(), movement.altitude());
         Arc::make_mut(&mut self.views).push(View { movement, terrain });
+        // An obstacle may have become a wall.
+        self.refresh(self.obstacles.sectors());
         Ok(id)
     }
 
@@ -69,7 +71,12 @@ impl Terrain {
         self.views.get(index).map(|view| &view.terrain).ok_or(NavError::NoSuchMovement)
     }
 
-    /// The same for a movement that has been checked.
+    /// Whether this cost stops anybody.
+    pub(super) fn is_wall(&self, cost: Cost) -> bool {
+        cost.is_blocked() || self.views.iter().any(|view| view.movement.cost(cost).is_blocked())
+    }
+
+    /// [`for_movement`](Self::for_movement) for one that has been checked.
     #[inline]
     pub(crate) fn view(&self, movement: MovementId) -> &Self {
         self.for_movement(movement).expect("a movement is never removed")

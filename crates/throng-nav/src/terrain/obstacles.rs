@@ -33,6 +33,10 @@ impl Obstacles {
         self.by_sector.range((sector, ObstacleId(0))..=(sector, ObstacleId(u64::MAX))).map(|(_, id)| &self.all[id])
     }
 
+    pub(super) fn sectors(&self) -> BTreeSet<Sector> {
+        self.by_sector.iter().map(|&(sector, _)| sector).collect()
+    }
+
     pub(super) fn state_hash(&self) -> u64 {
         StableHash::new().word(self.hash).word(self.next_id).finish()
     }

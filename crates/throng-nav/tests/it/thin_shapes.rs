@@ -1,6 +1,6 @@
-//! Polylines, touched cells and gaps.
+//! Polylines, touched cells and walls that are thinner than a cell.
 
-use throng_nav::{Cell, CellRect, Cost, CostGrid, Layout, Shape, Terrain, Vec2};
+use throng_nav::{Cell, CellRect, Cost, CostGrid, Layout, Movement, Shape, Terrain, Vec2};
 
 const MAP: CellRect = CellRect::new(Cell::new(0, 0), Cell::new(16, 16));
 
@@ -60,32 +60,83 @@ fn touched_cells_are_those_that_hold_a_part_of_the_shape() {
     }
 }
 
-#[test]
-fn a_gap_is_found_in_every_wall_that_fails_to_part_the_map() {
-    let (mut rng, layout, mut leaky) = (fastrand::Rng::with_seed(2), Layout::default(), 0);
-    let parts_the_map = |wall: &Shape| {
-        let regions = painted(wall, layout).regions(0.0).unwrap();
-        !regions.are_connected(Cell::new(0, 8), Cell::new(15, 8))
-    };
-    for _ in 0..400 {
-        let points = [-2.0, 2.0 + rng.f32() * 12.0, 18.0].map(|y| [2.5 + rng.f32() * 11.0, y]);
-        let wall = line(&points, rng.f32() * rng.f32() * 2.5);
-        let gap = wall.find_gap(&layout, MAP).unwrap();
-        assert!(parts_the_map(&wall) || gap.is_some(), "{wall:?}");
-        leaky += usize::from(!parts_the_map(&wall));
+fn parts_the_map(terrain: &Terrain, ends: [Cell; 2]) -> bool {
+    !terrain.regions(0.0).unwrap().are_connected(ends[0], ends[1])
+}
 
-        let sealed = wall.touched_cells(&layout).unwrap();
-        assert!(parts_the_map(&sealed) && sealed.find_gap(&layout, MAP).unwrap().is_none(), "{wall:?}");
-    }
-    assert!((100..350).contains(&leaky), "{leaky}");
+fn walls_of(terrain: &Terrain) -> Vec<Cell> {
+    MAP.cells().filter(|&cell| terrain.cost(cell).is_blocked()).collect()
 }
 
 #[test]
-fn the_corners_of_a_thick_wall_are_no_gap() {
-    let mut rng = fastrand::Rng::with_seed(3);
-    for _ in 0..400 {
-        let ends = [4.0, 10.0].map(|y| [4.0 + rng.f32() * 8.0, y + rng.f32() * 2.0]);
-        assert_eq!(line(&ends, 1.5 + rng.f32() * 2.0).find_gap(&Layout::default(), MAP).unwrap(), None, "{ends:?}");
+fn a_wall_of_any_thinness_parts_the_map_stays_in_its_cells_and_can_be_lifted() {
+    let (mut rng, layout) = (fastrand::Rng::with_seed(2), Layout::default());
+    for round in 0..2000 {
+        // On a lattice of halves, edges pass through the very centres and borders of cells.
+        let snap = |value: f32| if round % 3 == 0 { (2.0 * value).round() / 2.0 } else { value };
+        let turn = |[x, y]: [f32; 2]| if round % 2 == 0 { [x, y] } else { [y, x] };
+        let points = [-2.0, 2.0 + rng.f32() * 12.0, 18.0].map(|y| turn([snap(3.5 + rng.f32() * 9.0), snap(y)]));
+        let width = snap(rng.f32() * rng.f32() * 2.5);
+        let far_edge = points.iter().rev().map(|&point| Vec2::from(point) + Vec2::from(turn([width / 2.0, 0.0])));
+        let outline = Vec::from_iter(points.map(Vec2::from).into_iter().chain(far_edge));
+        let wall = if round % 5 == 0 { Shape::Polygon(outline) } else { line(&points, width) };
+        let ends = [[0.0, 8.0], [15.0, 8.0]].map(turn).map(|[x, y]| Cell::new(x as i32, y as i32));
+        let mut terrain = painted(&wall, layout);
+        assert!(parts_the_map(&terrain, ends), "{wall:?}");
+        for cell in walls_of(&terrain) {
+            let apart = (wall.nearest_point(&layout, cell.center()) - cell.center()).length();
+            assert!(apart <= 0.501, "{cell:?} is {apart} from {wall:?}");
+        }
+
+        let walls = walls_of(&terrain);
+        terrain.paint(&wall, Cost::OPEN).unwrap();
+        assert_eq!(walls_of(&terrain), [], "{wall:?}");
+        let obstacle = terrain.add_obstacle(wall.clone(), Cost::BLOCKED).unwrap();
+        assert_eq!(walls_of(&terrain), walls, "{wall:?}");
+        terrain.remove_obstacle(obstacle).unwrap();
+        assert_eq!(walls_of(&terrain), [], "{wall:?}");
+    }
+}
+
+#[test]
+fn a_fence_of_small_posts_is_tight_across_sectors() {
+    let mut terrain = Terrain::new(&CostGrid::new(70, 70, Cost::OPEN).unwrap(), Layout::default());
+    for post in 0..720 {
+        let center = Vec2::new(20.2 + post as f32 * 0.03, post as f32 * 0.1);
+        let shape = if post % 2 == 0 { Shape::circle(center, 0.06) } else { Shape::rect(center - 0.06, center + 0.06) };
+        terrain.add_obstacle(shape, Cost::BLOCKED).unwrap();
+    }
+    assert!(parts_the_map(&terrain, [Cell::new(0, 30), Cell::new(69, 30)]));
+}
+
+#[test]
+fn thin_ground_is_sealed_only_if_it_is_a_wall_to_somebody() {
+    let (ditch, water) = (Shape::rect(Vec2::new(8.1, 0.0), Vec2::new(8.3, 16.0)), Cost::new(200).unwrap());
+    let (on_foot, ends) = (Movement::default().with_cost(water, Cost::BLOCKED), [Cell::new(0, 8), Cell::new(15, 8)]);
+    let open = Terrain::new(&CostGrid::new(16, 16, Cost::OPEN).unwrap(), Layout::default());
+
+    let mut terrain = open.clone();
+    terrain.add_obstacle(ditch.clone(), water).unwrap();
+    assert!(MAP.cells().all(|cell| terrain.cost(cell) == Cost::OPEN));
+    let foot = terrain.add_movement(on_foot.clone()).unwrap();
+    assert!(parts_the_map(terrain.for_movement(foot).unwrap(), ends));
+
+    let mut terrain = open;
+    let foot = terrain.add_movement(on_foot).unwrap();
+    terrain.set_cost(Cell::new(8, 3), Cost::BLOCKED);
+    terrain.paint(&ditch, water).unwrap();
+    assert!(parts_the_map(terrain.for_movement(foot).unwrap(), ends));
+    assert_eq!(walls_of(&terrain), [Cell::new(8, 3)]);
+}
+
+#[test]
+fn an_origin_at_which_no_step_can_be_taken_is_refused() {
+    for (x, cell_size) in [(5_600_000.0, 1.0), (-70_000.0, 0.25), (500_000.0, 20.0), (1000.0, 1e-4)] {
+        let refusal = Layout::new(Vec2::new(x, 0.0), cell_size).unwrap_err().to_string();
+        assert!(refusal.contains("too coarse to walk in"), "{refusal}");
+    }
+    for (y, cell_size) in [(60_000.0, 1.0), (-10_000.0, 0.05), (-300_000.0, 32.0)] {
+        assert!(Layout::new(Vec2::new(0.0, y), cell_size).is_ok());
     }
 }
 

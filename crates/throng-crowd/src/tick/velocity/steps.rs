@@ -109,6 +109,7 @@ impl<M: Model> Steps<'_, '_, M> {
             wall_gap: room - body.radius + (position - F32x2 { x, y }).dot(wall),
             looks: Looks::new(body, status, notes),
             layers: neighbours.layers.of(status),
+            side: self.pass.settings.keep_to.sign(),
             dt: clock.dt().into(),
             until_next: (period + 1).to_f32() * (1.0 / BEATS_A_SECOND as f32),
             has_waited: !status.has(AgentStatus::CROWDED) & period.gt(1),

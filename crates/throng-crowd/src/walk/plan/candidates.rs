@@ -52,6 +52,7 @@ pub(super) struct Terms {
     /// The velocity that it would rather keep, and the charge for each metre a second away from that.
     pub(super) last: Vec2,
     pub(super) for_change: f32,
+    /// Negative in a crowd that keeps left.
     pub(super) for_left: f32,
 }
 
@@ -161,7 +162,7 @@ fn wrong_side<L: Lanes>(terms: &Terms, other: &Obstacle, closing: F32x2<L>) -> F
     if !is_on_course || other.velocity == Vec2::ZERO {
         return F32::splat(0.0);
     }
-    let side = (miss + LEFT * toward).signum();
+    let side = (miss + LEFT.copysign(terms.for_left) * toward).signum();
     let soon = (1.0 - toward / (now.length_squared() * terms.horizon)).max(GRAZING);
     (splat(offset).perp_dot(closing) * side).lt(miss * side - LEFT * toward).select(soon, 0.0)
 }

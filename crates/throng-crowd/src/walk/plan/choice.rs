@@ -131,7 +131,8 @@ impl<L: Lanes> Choice<L> {
                 self.horizon.to_array(),
                 (F32::splat(1.0) / (body.acceleration() * self.horizon)).to_array(),
                 (F32::splat(CHANGE) / (body.speed * is_nimble.select(1.0, HEAVY))).to_array(),
-                self.in_conflict.select(LEFT + LEFT_IN_CONFLICT * settings.sidestep, LEFT).to_array(),
+                (self.in_conflict.select(LEFT + LEFT_IN_CONFLICT * settings.sidestep, LEFT) * settings.keep_to.sign())
+                    .to_array(),
             ],
         }
     }

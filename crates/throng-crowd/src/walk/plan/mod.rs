@@ -111,7 +111,7 @@ fn adjust_sight<L: Lanes>(agents: &mut Planners<'_, L>, count: I32<L>, horizon: 
 
 /// Notes what the other layers and the neighbours need to know of the view, and returns who is in conflict.
 ///
-/// Anybody in conflict keeps to its right. The warning runs back through those who are held up, and a little beyond, so
+/// Anybody in conflict keeps to one side. The warning runs back through those who are held up, and a little beyond, so
 /// a lane opens before a stream has packed tight.
 #[inline(always)]
 fn take_notes<L: Lanes>(agents: &mut Planners<'_, L>, view: &View<L>, settings: &CrowdSettings) -> Mask<L> {

@@ -168,8 +168,8 @@ impl<L: Lanes> Contacts<L> {
         let backs_up = other.velocity.dot(toward) * (-BACKING / GIVING_WAY) / agents.body.speed.max(1e-3);
         let comes = (other.way.dot(toward) * -3.0).max(other.looks.conflict().gt(0).select(backs_up, 0.0));
         let urge = ((depth + BERTH) * (1.0 / BERTH)).min(comes).clamp(0.0, 1.0) * follows.select(FOLLOWER_GIVES, 1.0);
-        // One who is met squarely goes to its own right.
-        let aside = other.way.perp() * other.way.perp_dot(toward).gt(-0.05).select(-ASIDE, ASIDE);
+        // One who is met squarely goes to the side that the crowd keeps to.
+        let aside = other.way.perp() * other.way.perp_dot(toward).gt(-0.05 * agents.side).select(-ASIDE, ASIDE);
         self.giving_way.add(lanes.select_x2((aside - toward) * (urge * (GIVING_WAY * UNIT)), F32x2::new(0.0, 0.0)));
     }
 

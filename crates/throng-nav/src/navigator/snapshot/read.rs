@@ -124,7 +124,7 @@ fn chunks(squares: &v1::Squares, bounds: CellRect) -> Result<Vec<(Sector, Arc<Ch
 
 fn terrain(saved: &v1::Terrain, levels: &v2::Levels) -> Result<Terrain> {
     check_counters(&[saved.next_obstacle, saved.revision])?;
-    let (layout, [width, height]) = (Layout::new(saved.origin, saved.cell_size)?, saved.size);
+    let (layout, [width, height]) = (Layout::at_any_origin(saved.origin, saved.cell_size)?, saved.size);
     let count = CostGrid::check_size(width.into(), height.into())?;
     let mut terrain = if let Some(runs) = &saved.pattern {
         let mut terrain = Terrain::from_pattern(Pattern { width, height, bytes: costs(runs, count)? }, layout);
