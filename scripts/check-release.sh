@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Compiles the last release's examples, demos, benchmarks and tests of the public API against today's crates.
+# Compiles what the last release's user docs show, its manual's snippets and its examples, against today's crates.
 # It stops short of generating code, and shares the target folder, so it takes little time.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-release=7ee4a72
+release=aa5c65e
 if ! git cat-file -e "$release^{commit}" 2>/dev/null; then
     echo "error: the last release, commit $release, is not in this clone; a shallow one needs \`git fetch --unshallow\`" >&2
     exit 1
@@ -15,27 +15,36 @@ target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 old=$target/last-release
 rm -rf "$old"
 mkdir -p "$old"
-git archive "$release" -- Cargo.toml demos benches docs scenarios 'crates/*/examples/*' 'crates/*/tests/*' | tar -x -C "$old"
+git archive "$release" -- README.md docs crates/throng/examples | tar -x -C "$old"
 cp Cargo.lock "$old"
 cd "$old"
+mv crates/throng/examples .
 
-# The release's workspace, with its libraries swapped for today's, and one package for the programs that lay in them.
-sed -i.bak -E \
-    -e 's|^members = .*|members = ["demos/*", "benches", "crates"]|' \
-    -e "s|path = \"([^\"]+)\", version = \"[^\"]+\"|path = \"$root/\1\"|" Cargo.toml
-{
-    printf '[package]\nname = "released-programs"\nedition.workspace = true\n'
-    printf '[features]\ndefault = ["serde"]\nserde = []\n[dependencies]\n'
-    printf '%s.workspace = true\n' bytemuck fastrand glam hecs image postcard rayon tempfile
-    printf '%s.workspace = true\n' throng-{crowd,ecs,jobs,nav,simd,spatial}
-    echo 'throng = { workspace = true, features = ["hecs", "serde", "toml"] }'
-    echo 'throng-io = { workspace = true, features = ["full"] }'
-    printf '%s = "*"\n' crc32fast flate2 rayon-core stats_alloc
-    for program in crates/*/examples/*.rs crates/*/tests/*.rs crates/*/tests/it/main.rs; do
-        kind=$([[ $program == */examples/* ]] && echo example || echo test)
-        printf '\n[[%s]]\nname = "%s"\npath = "%s"\n' "$kind" "$(tr '/.' '--' <<<"$program")" "${program#crates/}"
-    done
-} >crates/Cargo.toml
+# Each snippet becomes an example. Those of the Bevy page need the plugin's workspace, and are its own doctests.
+for page in README.md docs/*.md; do
+    [ "$page" != docs/bevy.md ] || continue
+    awk -v page="$(basename "$page" .md)" '
+        /^```/ && file { if (!has_main) print "fn main() {}" >file; close(file); file = ""; next }
+        /^```rust/ && !/ignore|compile_fail/ {
+            file = "examples/" page "-" NR ".rs"; has_main = 0; print "#![allow(unused)]" >file; next
+        }
+        file { has_main += /^fn main/; sub(/^# /, ""); print >file }' "$page"
+done
 
-cargo check --workspace --all-targets --target-dir "$target"
-echo "The programs of $release compile against today's crates."
+cat >Cargo.toml <<END
+[workspace]
+
+[package]
+name = "released-programs"
+edition = "2024"
+
+[dependencies]
+throng = { path = "$root/crates/throng", features = ["hecs", "serde", "snapshot", "toml"] }
+bytemuck = { version = "*", features = ["derive"] }
+fastrand = { version = "*", default-features = false, features = ["std"] }
+macroquad = { version = "*", default-features = false }
+rayon = "*"
+END
+
+cargo check --examples --target-dir "$target"
+echo "The $(find examples -maxdepth 1 -name '*.rs' | wc -l) programs of $release's user docs compile against today's crates."

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use glam::Vec2;
 use throng_ecs::{EcsError, Entity};
-use throng_jobs::{GraphError, RunError, WorkersError};
+use throng_jobs::{GraphError, RollbackError, RunError, WorkersError};
 use throng_nav::NavError;
 
 use crate::SquadId;
@@ -80,6 +80,14 @@ pub enum CrowdError {
     /// The agent is not crossing a link.
     #[error("agent {0} is in no link")]
     NotInLink(Entity),
+    /// A checkpoint was asked for while a [`Command`](crate::Command) waits for the next tick.
+    #[error(
+        "a command waits for the next tick, and a checkpoint cannot copy it: take the checkpoint before sending it"
+    )]
+    CommandWaiting,
+    /// The jobs could not go back to a checkpoint.
+    #[error(transparent)]
+    Rollback(#[from] RollbackError),
 }
 
 /// The farthest that a coordinate may lie from zero, in metres. Beyond it a position counts as lost.

@@ -11,7 +11,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use throng_jobs::Resources;
-use throng_jobs::extend::{Access, Param};
+use throng_jobs::extend::{Access, Copiers, Param, Saved};
 
 use crate::{Bundle, Component, EcsError, Entity, Pool, World};
 
@@ -296,5 +296,13 @@ unsafe impl Param for Commands<'_> {
 
     fn discard(buffer: &mut CommandBuffer) {
         buffer.clear();
+    }
+
+    fn save(buffer: &CommandBuffer, _: &Copiers) -> Option<Saved> {
+        Some(Box::new(buffer.last_applied))
+    }
+
+    fn restore(buffer: &mut CommandBuffer, saved: Option<&Saved>, _: &mut Resources) {
+        buffer.last_applied = saved.and_then(|saved| saved.downcast_ref().copied()).unwrap_or_default();
     }
 }

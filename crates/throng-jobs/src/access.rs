@@ -3,6 +3,9 @@
 use std::any::{TypeId, type_name};
 use std::fmt;
 
+use crate::Events;
+use crate::events::Channel;
+
 /// Any type that threads can share can be a resource, and no other:
 ///
 /// ```compile_fail,E0277
@@ -104,6 +107,7 @@ impl Claim {
 pub struct Access {
     claims: Vec<Claim>,
     required: Vec<TypeKey>,
+    pub(crate) channels: Vec<Channel>,
 }
 
 impl Access {
@@ -124,6 +128,11 @@ impl Access {
         self.required.push(TypeKey::of::<R>());
     }
 
+    pub(crate) fn events<T: Resource>(&mut self, mode: Mode) {
+        self.whole::<Events<T>>(mode);
+        self.channels.push(Channel::of::<T>());
+    }
+
     pub(crate) fn required(&self) -> &[TypeKey] {
         &self.required
     }
@@ -131,6 +140,7 @@ impl Access {
     pub(crate) fn merge(&mut self, other: Self) {
         self.claims.extend(other.claims);
         self.required.extend(other.required);
+        self.channels.extend(other.channels);
     }
 
     pub(crate) fn conflicts_with(&self, other: &Self) -> bool {

@@ -128,6 +128,15 @@ impl Eq for JobError {}
 impl UnwindSafe for JobError {}
 impl RefUnwindSafe for JobError {}
 
+/// Why a graph could not go back to a checkpoint. Nothing has changed.
+#[derive(Debug, Clone, PartialEq, Eq, Error)]
+#[error("events of type `{event}` were under way at the checkpoint, and another graph or a drain has them now")]
+#[non_exhaustive]
+pub struct RollbackError {
+    /// Their type.
+    pub event: String,
+}
+
 /// Why threads could not be started.
 #[derive(Debug, Error)]
 #[non_exhaustive]

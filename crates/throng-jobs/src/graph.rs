@@ -4,11 +4,13 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use crate::checkpoint::{Copiers, GraphCheckpoint};
+use crate::events::Channel;
 use crate::node::Node;
 use crate::order::Order;
 use crate::plan::Plan;
 use crate::trace::Log;
-use crate::{GraphError, Group, Job, Resources, RunError, Trace, Workers, diagram, run};
+use crate::{GraphError, Group, Job, Resources, RollbackError, RunError, Trace, Workers, diagram, run};
 
 /// How long a job took in the last run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,6 +34,9 @@ pub struct Graph {
     /// In the order added.
     nodes: Vec<Node>,
     order: Order,
+    /// One for each type of event that a job sends or reads.
+    channels: Vec<Channel>,
+    copiers: Copiers,
     /// Compiled by the first run after a change.
     plan: Option<Plan>,
     /// Where runs are recorded, if anywhere. The lock only lets a shared reference start and finish a trace.
@@ -83,11 +88,47 @@ impl Graph {
     /// If a job panics or returns an error. The resources then hold whatever the jobs had written, the stage's deferred
     /// work is dropped, and both graph and workers can be used again.
     pub fn run(&mut self, resources: &mut Resources, workers: &Workers) -> Result<(), RunError> {
+        self.run_with(resources, workers, true)
+    }
+
+    /// As [`run`](Self::run), for a further sub-step of the same step: [`Events::latest`](crate::Events::latest) then
+    /// has the events of all of them.
+    ///
+    /// # Errors
+    /// As for `run`.
+    pub fn run_again(&mut self, resources: &mut Resources, workers: &Workers) -> Result<(), RunError> {
+        self.run_with(resources, workers, false)
+    }
+
+    /// Copies what is kept for the jobs between runs: the events that are held and each reader's place in them, what
+    /// parameters such as `Changes` remember, which set-up jobs have run, and each [`Local`](crate::Local) of a
+    /// [registered](Self::register_local) type. The other resources are yours to copy.
+    pub fn checkpoint(&self, resources: &Resources) -> GraphCheckpoint {
+        GraphCheckpoint::take(&self.nodes, &self.channels, &self.copiers, resources)
+    }
+
+    /// Goes back to a checkpoint, which can be used again. Jobs are matched by name, and one that was added since
+    /// starts afresh.
+    ///
+    /// # Errors
+    /// If an event that a reader had yet to get is now held by other resources. Events are moved, not copied.
+    pub fn rollback(&mut self, resources: &mut Resources, checkpoint: &GraphCheckpoint) -> Result<(), RollbackError> {
+        checkpoint.restore(&mut self.nodes, &self.channels, resources)
+    }
+
+    /// Has checkpoints copy each `Local<T>`, `Local<Option<T>>` and `Local<Vec<T>>`. Numbers, `bool`, `String` and
+    /// `Duration` are registered from the start. A `Local` of another type counts as scratch.
+    pub fn register_local<T: Clone + Send + Sync + 'static>(&mut self) {
+        self.copiers.register::<T>();
+    }
+
+    fn run_with(&mut self, resources: &mut Resources, workers: &Workers, is_new_step: bool) -> Result<(), RunError> {
         // The plan is put back only by a run that returns, so one that unwinds cannot leave its counters half spent.
         let plan = match self.plan.take() {
             Some(plan) => plan,
             None => self.check_names().map(|()| Plan::compile(&self.nodes, &self.order))?,
         };
+        self.channels.iter().for_each(|channel| (channel.begin_run)(resources, is_new_step));
         let log = self.log.get_mut().unwrap_or_else(PoisonError::into_inner).as_ref();
         let outcome = workers.install(|| run::run(&mut self.nodes, &plan, resources, log));
         self.plan = Some(plan);
@@ -146,6 +187,11 @@ impl Graph {
         let known = self.nodes.len();
         self.nodes.extend(jobs.into_iter().map(|job| Node::new(job, group.clone())));
         self.order.admit(&self.nodes).inspect_err(|_| self.nodes.truncate(known))?;
+        for &channel in self.nodes[known..].iter().flat_map(|node| &node.access.channels) {
+            if self.channels.iter().all(|other| other.key != channel.key) {
+                self.channels.push(channel);
+            }
+        }
         self.plan = None;
         Ok(self)
     }

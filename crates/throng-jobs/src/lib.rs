@@ -32,6 +32,7 @@
 mod access;
 mod atomics;
 mod background;
+mod checkpoint;
 mod diagram;
 mod error;
 mod events;
@@ -59,7 +60,8 @@ mod workers;
 
 pub use access::Resource;
 pub use background::{BackgroundJob, BackgroundPool, Cancellation};
-pub use error::{BackgroundError, GraphError, JobError, RunError, WorkersError};
+pub use checkpoint::GraphCheckpoint;
+pub use error::{BackgroundError, GraphError, JobError, RollbackError, RunError, WorkersError};
 pub use events::{EventReader, EventWriter, Events};
 pub use fixed_step::FixedStep;
 pub use graph::{Graph, JobTiming};
@@ -77,5 +79,6 @@ pub use workers::Workers;
 /// What it takes to define a new kind of job parameter, as `throng-ecs` does for queries. Jobs need none of it.
 pub mod extend {
     pub use crate::access::{Access, Mode, Part, TypeKey};
+    pub use crate::checkpoint::{Copiers, Saved};
     pub use crate::param::{JobFn, Param};
 }

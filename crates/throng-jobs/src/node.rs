@@ -26,6 +26,8 @@ pub(crate) struct State {
     pub(crate) conditions: Vec<Box<dyn Body<bool>>>,
     /// The job is of the initialisation stage and has done its work.
     pub(crate) spent: bool,
+    /// It is spent, and its parameters have let go of what they kept.
+    pub(crate) is_retired: bool,
     pub(crate) duration: Option<Duration>,
     /// The successors that this job released.
     pub(crate) released: Vec<usize>,
@@ -34,7 +36,14 @@ pub(crate) struct State {
 impl Node {
     pub(crate) fn new(job: Job, group: Option<String>) -> Self {
         let Job { name, stage, wishes, access, defers, prepares, body, conditions, .. } = job;
-        let state = Mutex::new(State { body, conditions, spent: false, duration: None, released: Vec::new() });
+        let state = Mutex::new(State {
+            body,
+            conditions,
+            spent: false,
+            is_retired: false,
+            duration: None,
+            released: Vec::new(),
+        });
         Self { name, group, stage, wishes, access, defers, prepares, state }
     }
 

@@ -7,6 +7,7 @@
 use std::ops::{Deref, DerefMut};
 
 use crate::access::{Access, Mode};
+use crate::checkpoint::{Copiers, Saved};
 use crate::{Resource, Resources, panics};
 
 /// A type that can be a job's parameter. Tuples of up to twelve parameters are parameters too.
@@ -61,6 +62,14 @@ pub unsafe trait Param {
 
     /// Drops deferred work when the job's stage was cut short by a panic or an error.
     fn discard(_state: &mut Self::State) {}
+
+    /// A copy, for a checkpoint, of all in the state that a later run depends on.
+    fn save(_state: &Self::State, _copiers: &Copiers) -> Option<Saved> {
+        None
+    }
+
+    /// Goes back to what `save` gave.
+    fn restore(_state: &mut Self::State, _saved: Option<&Saved>, _resources: &mut Resources) {}
 }
 
 /// A job parameter that reads the resource `T`.
@@ -80,7 +89,8 @@ pub struct Res<'a, T>(&'a T);
 #[derive(Debug)]
 pub struct ResMut<'a, T>(&'a mut T);
 
-/// A job parameter that holds a value of the job's own from run to run, starting from its default.
+/// A job parameter that holds a value of the job's own from run to run, starting from its default. A
+/// checkpoint copies it if its type is [registered](crate::Graph::register_local), as numbers and lists of them are.
 #[derive(Debug)]
 pub struct Local<'a, T>(&'a mut T);
 
@@ -155,6 +165,16 @@ unsafe impl<T: Default + Send + 'static> Param for Local<'_, T> {
     unsafe fn fetch<'a>(state: &'a mut T, _: &'a Resources) -> Local<'a, T> {
         Local(state)
     }
+
+    fn save(state: &T, copiers: &Copiers) -> Option<Saved> {
+        copiers.save(state)
+    }
+
+    fn restore(state: &mut T, saved: Option<&Saved>, _: &mut Resources) {
+        if let Some(value) = saved.and_then(Copiers::restore) {
+            *state = value;
+        }
+    }
 }
 
 /// A function or closure whose parameters `P`, up to twelve, are all [`Param`]s, and which returns `Out`.
@@ -171,7 +191,7 @@ pub trait JobFn<P: Param, Out>: Send + 'static {
 
 macro_rules! tuple {
     ($($P:ident)*) => {
-        #[allow(non_snake_case, unused_variables, unused_unsafe, clippy::unused_unit)]
+        #[allow(non_snake_case, unused_variables, unused_mut, unused_unsafe, clippy::unused_unit)]
         // SAFETY: declares and fetches exactly its members.
         unsafe impl<$($P: Param),*> Param for ($($P,)*) {
             type State = ($($P::State,)*);
@@ -203,6 +223,17 @@ macro_rules! tuple {
 
             fn discard(($($P,)*): &mut Self::State) {
                 $(panics::ignore(|| $P::discard($P));)*
+            }
+
+            fn save(($($P,)*): &Self::State, copiers: &Copiers) -> Option<Saved> {
+                let all: Vec<Option<Saved>> = vec![$($P::save($P, copiers)),*];
+                all.iter().any(Option::is_some).then(|| Box::new(all) as Saved)
+            }
+
+            fn restore(($($P,)*): &mut Self::State, saved: Option<&Saved>, resources: &mut Resources) {
+                let all = saved.and_then(|saved| saved.downcast_ref::<Vec<Option<Saved>>>());
+                let mut all = all.into_iter().flatten();
+                $($P::restore($P, all.next().and_then(Option::as_ref), resources);)*
             }
         }
 
@@ -236,8 +267,12 @@ pub(crate) trait Hooks: Send {
     fn flush(&mut self, resources: &mut Resources);
     /// Never unwinds.
     fn discard(&mut self);
-    /// Lets go of what the parameters keep, for a job that will not run again.
-    fn retire(&mut self);
+    /// Lets go of what the parameters keep.
+    fn reset(&mut self);
+
+    fn save(&self, copiers: &Copiers) -> Option<Saved>;
+
+    fn restore(&mut self, saved: Option<&Saved>, resources: &mut Resources);
 }
 
 /// A job's function or condition with its parameter types erased.
@@ -283,7 +318,15 @@ impl<F: Send, P: Param, C: Send> Hooks for Bound<F, P, C> {
         panics::ignore(|| P::discard(&mut self.state));
     }
 
-    fn retire(&mut self) {
+    fn reset(&mut self) {
         self.state = P::State::default();
+    }
+
+    fn save(&self, copiers: &Copiers) -> Option<Saved> {
+        P::save(&self.state, copiers)
+    }
+
+    fn restore(&mut self, saved: Option<&Saved>, resources: &mut Resources) {
+        P::restore(&mut self.state, saved, resources);
     }
 }

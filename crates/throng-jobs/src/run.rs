@@ -24,7 +24,7 @@ pub(crate) fn run(
 ) -> Result<(), RunError> {
     log.into_iter().for_each(team::report_rests_to);
     let _probe = Probe::open(SpanKind::Run, Activity::outside_jobs(log), team::thread_index());
-    nodes.iter_mut().filter(|node| node.prepares).try_for_each(|node| prepare(node, resources))?;
+    nodes.iter().filter(|node| node.prepares).try_for_each(|node| prepare(node, resources))?;
     if let Some((key, job)) = plan.required.iter().find(|&&(key, _)| !resources.contains_key(key)) {
         return Err(RunError::MissingResource { job: nodes[*job].name.clone(), resource: key.to_string() });
     }
@@ -39,12 +39,13 @@ pub(crate) fn run(
     Ok(())
 }
 
-fn prepare(node: &mut Node, resources: &mut Resources) -> Result<(), RunError> {
-    let spent = node.state_mut().spent;
-    node.prepares = !spent;
-    guarded(&node.name, || {
-        node.lock().for_each_hook(|hooks| if spent { hooks.retire() } else { hooks.prepare(resources) })
-    })
+fn prepare(node: &Node, resources: &mut Resources) -> Result<(), RunError> {
+    let state = &mut *node.lock();
+    let spent = state.spent;
+    if std::mem::replace(&mut state.is_retired, spent) && spent {
+        return Ok(());
+    }
+    guarded(&node.name, || state.for_each_hook(|hooks| if spent { hooks.reset() } else { hooks.prepare(resources) }))
 }
 
 fn run_stage(

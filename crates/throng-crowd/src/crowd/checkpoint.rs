@@ -1,6 +1,7 @@
 //! Copies of a crowd's state in memory, for rollback.
 
 use throng_ecs::World;
+use throng_jobs::{Events, GraphCheckpoint};
 use throng_nav::Navigator;
 
 use super::Crowd;
@@ -11,7 +12,7 @@ use crate::respawn::Respawns;
 use crate::squad::Squads;
 use crate::state::State;
 use crate::traffic::Traffic;
-use crate::{CrowdError, tick};
+use crate::{Command, CrowdError, tick};
 
 /// A crowd's state at one moment, kept in memory for [`Crowd::rollback`].
 ///
@@ -29,25 +30,41 @@ pub struct Checkpoint {
     state: State,
     world: World,
     navigator: Navigator,
+    jobs: GraphCheckpoint,
 }
 
 impl Crowd {
-    /// Copies the agents, your own entities and components, the terrain, the fields and the orders. Terrain and fields
-    /// are shared until they change. Jobs and resources of your own are not copied.
+    /// Copies the agents, your own entities and components, the terrain, the fields, the orders, and
+    /// [what is kept for your jobs](throng_jobs::Graph::checkpoint). Terrain and fields are shared until they change.
+    /// Resources of your own are not copied.
     ///
     /// # Errors
-    /// If a component of yours is not registered with [`World::register_cloneable`].
+    /// If a component of yours is not registered with [`World::register_cloneable`], or a [`Command`] waits for the next
+    /// tick: that can be carried out only once.
     pub fn checkpoint(&self) -> Result<Checkpoint, CrowdError> {
-        Ok(Checkpoint { state: self.state(), world: self.world().try_clone()?, navigator: self.navigator().clone() })
+        if self.resources.get::<Events<Command>>().is_some_and(|sent| !sent.is_empty()) {
+            return Err(CrowdError::CommandWaiting);
+        }
+        let (world, jobs) = (self.world().try_clone()?, self.graph.checkpoint(&self.resources));
+        Ok(Checkpoint { state: self.state(), world, navigator: self.navigator().clone(), jobs })
     }
 
     /// Goes back to a checkpoint, which can be used again. The same calls then give the same ticks and handles.
     ///
     /// # Errors
-    /// As for [`checkpoint`](Self::checkpoint).
+    /// If it is another crowd's, and that one holds events which were under way.
     pub fn rollback(&mut self, checkpoint: &Checkpoint) -> Result<(), CrowdError> {
-        self.install(checkpoint.state.clone(), checkpoint.world.try_clone()?, checkpoint.navigator.clone());
+        let world = checkpoint.world.try_clone()?;
+        self.graph.rollback(&mut self.resources, &checkpoint.jobs)?;
+        self.take_commands();
+        self.install(checkpoint.state.clone(), world, checkpoint.navigator.clone());
         Ok(())
+    }
+
+    /// Has checkpoints copy your jobs' `Local<T>`, `Local<Option<T>>` and `Local<Vec<T>>`. Numbers, `bool`, `String`,
+    /// `Duration`, `Vec2`, `Entity` and `SquadId` are registered from the start.
+    pub fn register_local<T: Clone + Send + Sync + 'static>(&mut self) {
+        self.graph.register_local::<T>();
     }
 
     pub(super) fn state(&self) -> State {

@@ -12,6 +12,7 @@ type Call = Box<dyn FnOnce(&mut Crowd) -> Result<(), CrowdError> + Send>;
 
 /// Something that a job wants done to the crowd: any of its calls but [`step`](Crowd::step), such as spawning,
 /// despawning, assigning or giving orders. Send it with an `EventWriter<Command>`, also from a parallel loop.
+/// One that is sent to the resource `Events<Command>` between ticks is carried out when the next begins.
 ///
 /// Commands are carried out when the sub-step ends, job by job and in the order of their keys. One that fails because
 /// its agent is gone is skipped. After any other error the rest are still carried out and the tick ends as usual, and
@@ -34,12 +35,12 @@ type Call = Box<dyn FnOnce(&mut Crowd) -> Result<(), CrowdError> + Send>;
 /// crowd.add_job(Job::new("drown", drown).run_if(Tick::once))?;
 /// # Ok::<(), throng_crowd::CrowdError>(())
 /// ```
-pub struct Command(Mutex<Option<Call>>);
+pub struct Command(Mutex<Call>);
 
 impl Command {
     /// A command that calls this function.
     pub fn new(call: impl FnOnce(&mut Crowd) -> Result<(), CrowdError> + Send + 'static) -> Self {
-        Self(Mutex::new(Some(Box::new(call))))
+        Self(Mutex::new(Box::new(call)))
     }
 }
 
@@ -50,12 +51,15 @@ impl fmt::Debug for Command {
 }
 
 impl Crowd {
-    /// Carries out the commands of the last sub-step, and returns the first error.
+    pub(super) fn take_commands(&mut self) -> Vec<Command> {
+        self.resources.get_mut::<Events<Command>>().map_or(Vec::new(), |sent| sent.drain().collect())
+    }
+
+    /// Carries out the commands that have been sent, and returns the first error.
     pub(super) fn obey(&mut self) -> Option<CrowdError> {
-        let sent = self.resources.get::<Events<Command>>()?.latest().iter();
         let calls =
-            Vec::from_iter(sent.filter_map(|sent| sent.0.lock().unwrap_or_else(PoisonError::into_inner).take()));
-        let errors = calls.into_iter().filter_map(|call| call(self).err());
+            self.take_commands().into_iter().map(|sent| sent.0.into_inner().unwrap_or_else(PoisonError::into_inner));
+        let errors = calls.filter_map(|call| call(self).err());
         errors
             .filter(|error| !matches!(error, CrowdError::NoSuchAgent(_)))
             .fold(None, |first, next| first.or(Some(next)))

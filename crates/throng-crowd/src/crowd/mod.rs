@@ -15,7 +15,7 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use throng_ecs::{WhenFull, World};
-use throng_jobs::{Graph, Job, Resource, Resources, Workers};
+use throng_jobs::{Events, Graph, Job, Resource, Resources, Workers};
 use throng_nav::{Navigator, Terrain};
 use throng_simd::Simd;
 
@@ -90,6 +90,7 @@ impl Crowd {
         let mut resources = Resources::new();
         resources.insert(pool);
         resources.insert(Simd::detect());
+        resources.insert(Events::<Command>::new());
         tick::insert_scratch(&mut resources);
         let mut crowd = Self {
             resources,
@@ -101,6 +102,9 @@ impl Crowd {
             finder: Default::default(),
             keeps_index: false,
         };
+        crowd.register_local::<glam::Vec2>();
+        crowd.register_local::<throng_ecs::Entity>();
+        crowd.register_local::<crate::SquadId>();
         crowd.install(State::default(), world, navigator);
         crowd
     }
@@ -112,6 +116,7 @@ impl Crowd {
     /// If `dt` is out of range, a job that you added panics or lacks a resource, or a [`Command`] is refused.
     pub fn step(&mut self, dt: f32) -> Result<(), CrowdError> {
         check_range("the time step in seconds", dt, 1e-6..=3600.0)?;
+        let mut refusal = self.obey();
         self.catch_up_with_navigator();
         let tick = self.resource_mut::<Tick>();
         tick.events.clear();
@@ -122,13 +127,13 @@ impl Crowd {
         self.job_times.clear();
         self.job_times.resize(self.graph.names().len(), Duration::ZERO);
 
-        let (mut left, mut substeps, mut refusal) = (f64::from(dt), 0u32, None);
+        let (mut left, mut substeps) = (f64::from(dt), 0u32);
         while left > 0.0 {
             let haste = if self.settings().steering == Steering::Walk { self.haste } else { 0.0 };
             let longest = f64::from(LONGEST_STEP.min(LONGEST_STRIDE / haste));
             let share = left / (left / longest).ceil();
             self.resource_mut::<Tick>().is_ending = share >= left;
-            self.substep(share as f32)?;
+            self.substep(share as f32, substeps == 0).inspect_err(|_| _ = self.take_commands())?;
             refusal = refusal.or(self.obey());
             (left, substeps) = (left - share, substeps.saturating_add(1));
         }
@@ -142,11 +147,12 @@ impl Crowd {
         refusal.map_or(Ok(()), |error| Err(CrowdError::Command(Box::new(error))))
     }
 
-    fn substep(&mut self, dt: f32) -> Result<(), CrowdError> {
+    fn substep(&mut self, dt: f32, is_first: bool) -> Result<(), CrowdError> {
         (self.finder, self.has_lent_navigator) = (Default::default(), true);
         let before = *self.clock();
         self.resource_mut::<Clock>().advance(dt);
-        let outcome = self.graph.run(&mut self.resources, self.workers.get_or_init(default_workers));
+        let run = if is_first { Graph::run } else { Graph::run_again };
+        let outcome = run(&mut self.graph, &mut self.resources, self.workers.get_or_init(default_workers));
         outcome.inspect_err(|_| *self.resource_mut() = before)?;
         let census = &self.resource::<CellIndex>().census;
         self.haste = census.hastes.for_substeps(census.count()).min(1e5);

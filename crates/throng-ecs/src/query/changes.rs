@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use throng_jobs::Resources;
-use throng_jobs::extend::{Access, Param};
+use throng_jobs::extend::{Access, Copiers, Param, Saved};
 
 use super::Invariant;
 use super::shadow::{Differences, Shadow};
@@ -91,5 +91,13 @@ unsafe impl<Q: Watched, F: Filter> Param for Changes<'_, Q, F> {
         // SAFETY: the terms only read, and the caller keeps their writers away.
         let query = unsafe { Query::<Q, F>::new(resources.get().expect("the world is declared")) };
         Changes { differences: shadow.catch_up(&query), watched: PhantomData }
+    }
+
+    fn save(shadow: &Self::State, _: &Copiers) -> Option<Saved> {
+        Some(Box::new(shadow.clone()))
+    }
+
+    fn restore(shadow: &mut Self::State, saved: Option<&Saved>, _: &mut Resources) {
+        *shadow = saved.and_then(|saved| saved.downcast_ref().cloned()).unwrap_or_default();
     }
 }

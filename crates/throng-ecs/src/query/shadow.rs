@@ -85,6 +85,13 @@ impl<V> Default for Shadow<V> {
     }
 }
 
+impl<V: Clone> Clone for Shadow<V> {
+    fn clone(&self) -> Self {
+        Self { tables: self.tables.clone(), known: self.known.clone(), ..Self::default() }
+    }
+}
+
+#[derive(Clone)]
 struct Table<V> {
     entities: Vec<Entity>,
     values: Vec<V>,

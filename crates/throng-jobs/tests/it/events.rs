@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use throng_jobs::{EventReader, EventWriter, Events, Graph, Job, Local, Res, Resources, Stage, Workers, par};
+use throng_jobs::{EventReader, EventWriter, Events, Graph, Job, Local, Res, ResMut, Resources, Stage, Workers, par};
 
 use crate::{all_workers, holding};
 
@@ -100,4 +100,77 @@ fn a_job_may_answer_its_own_events_and_one_that_panics_sends_none() {
         )
     });
     assert_eq!(outcomes, [(false, vec![]), (true, vec![2]), (true, vec![5])]);
+}
+
+#[test]
+fn events_do_not_pile_up_for_a_job_that_is_skipped_and_it_is_told_what_it_missed() {
+    let (value, mut graph, mut resources) = (Arc::new(()), Graph::new(), holding(false));
+    resources.insert((0u64, 0usize));
+    let copy = value.clone();
+    let write = move |events: EventWriter<Arc<()>>| (0..100u64).for_each(|key| events.send(key, copy.clone()));
+    let read = |events: EventReader<Arc<()>>, mut got: ResMut<(u64, usize)>| *got = (events.missed(), events.len());
+    graph.add(Job::new("write", write)).unwrap().add(Job::new("read", read).run_if(|on: Res<bool>| *on)).unwrap();
+    for _ in 0..5000 {
+        graph.run(&mut resources, &Workers::single()).unwrap();
+        assert!(Arc::strong_count(&value) < 2 * 65_536 + 300);
+    }
+    resources.insert(true);
+    graph.run(&mut resources, &Workers::single()).unwrap();
+    let &(missed, had) = resources.get::<(u64, usize)>().unwrap();
+    assert!(had >= 65_536 && missed + had as u64 == 500_100, "{missed} and {had}");
+}
+
+#[test]
+fn a_rollback_replays_what_every_job_heard_from_any_checkpoint_any_number_of_times() {
+    /// It cannot be copied.
+    struct Unique(u32);
+    /// The number of the run, and all that jobs have heard.
+    #[derive(Clone, Debug, Default, PartialEq)]
+    struct Heard(u32, Vec<(u32, u32)>);
+    let reader = |period: u32| {
+        let read = move |events: EventReader<Unique>, mut heard: ResMut<Heard>, mut runs: Local<u32>| {
+            *runs += 1;
+            heard.1.extend(events.iter().map(|event| (*runs, event.0)));
+        };
+        Job::new(period.to_string(), read).run_if(move |heard: Res<Heard>| heard.0.is_multiple_of(period))
+    };
+    let write = |mut heard: ResMut<Heard>, events: EventWriter<Unique>| {
+        heard.0 += 1;
+        (0..heard.0 % 3).for_each(|key| events.send(key, Unique(10 * heard.0 + key)));
+    };
+    let new = || {
+        let mut graph = Graph::new();
+        let set_up = Job::new("set up", |events: EventWriter<Unique>| events.send(0u64, Unique(7)));
+        for job in [set_up.in_stage(Stage::Initialisation), reader(1), Job::new("write", write), reader(5)] {
+            graph.add(job).unwrap();
+        }
+        (graph, holding(Heard::default()))
+    };
+    let (mut graph, mut resources) = new();
+    let (mut checkpoints, mut unbroken) = (Vec::new(), Vec::new());
+    for _ in 0..40 {
+        checkpoints.push(graph.checkpoint(&resources));
+        unbroken.push(resources.get::<Heard>().unwrap().clone());
+        graph.run(&mut resources, &Workers::single()).unwrap();
+    }
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..200 {
+        let from = random.usize(..30);
+        graph.rollback(&mut resources, &checkpoints[from]).unwrap();
+        resources.insert(unbroken[from].clone());
+        for expected in &unbroken[from + 1..][..random.usize(..10)] {
+            graph.run(&mut resources, &Workers::single()).unwrap();
+            assert_eq!(resources.get(), Some(expected));
+        }
+    }
+
+    // Events that are under way can be in one place only.
+    graph.rollback(&mut resources, &checkpoints[8]).unwrap();
+    let (mut other, mut others) = new();
+    assert_eq!(other.rollback(&mut others, &checkpoints[8]).unwrap_err().event, "Unique");
+    drop(resources);
+    other.rollback(&mut others, &checkpoints[8]).unwrap();
+    others.insert(unbroken[8].clone());
+    (0..5).for_each(|_| other.run(&mut others, &Workers::single()).unwrap());
+    assert_eq!(others.get(), Some(&unbroken[13]));
 }

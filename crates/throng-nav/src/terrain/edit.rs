@@ -20,7 +20,7 @@ impl Terrain {
     /// # Errors
     /// If the shape is not valid, or on unbounded terrain spans more cells than a map may have.
     pub fn paint(&mut self, shape: &Shape, cost: Cost) -> Result<(), NavError> {
-        let span = self.span_of(shape)?;
+        let span = self.reach_of(shape)?;
         let mut chunks = BTreeMap::<Sector, Box<Chunk>>::new();
         let old = |cell| Cost(self.painted.get(cell));
         let seals = shape.seals_to_paint((&self.layout, span), cost, old, |cost| self.is_wall(cost))?;
@@ -48,13 +48,18 @@ impl Terrain {
     /// The cells of this terrain that `shape` may cover.
     pub(crate) fn span_of(&self, shape: &Shape) -> Result<CellRect, NavError> {
         shape.validate()?;
-        // Rounding can put a seal just beyond the box.
-        let margin = i32::from(!matches!(shape, Shape::Cell(_)));
-        let span = shape.cell_bounds(&self.layout).grown(margin).intersection(self.costs.bounds());
+        let span = shape.cell_bounds(&self.layout).intersection(self.costs.bounds());
         if !self.is_sized() && !span.is_empty() {
             crate::CostGrid::check_size(span.width().into(), span.height().into())?;
         }
         Ok(span)
+    }
+
+    /// The cells that `shape` may change. Rounding can put a seal just beyond its span.
+    pub(super) fn reach_of(&self, shape: &Shape) -> Result<CellRect, NavError> {
+        let span = self.span_of(shape)?;
+        let is_exact = span.is_empty() || matches!(shape, Shape::Cell(_));
+        Ok(if is_exact { span } else { span.grown(1).intersection(self.costs.bounds()) })
     }
 
     /// Lays the obstacles over the paint in `sectors`, and makes a new revision if that changes a cost.

@@ -74,7 +74,7 @@ impl Terrain {
     }
 
     pub(crate) fn place_obstacle(&mut self, id: ObstacleId, shape: Shape, cost: Cost) -> Result<(), NavError> {
-        let span = self.span_of(&shape)?;
+        let span = self.reach_of(&shape)?;
         Arc::make_mut(&mut self.obstacles).insert(id, Obstacle { shape, cost, span });
         self.refresh(Sector::covering(span));
         Ok(())
@@ -85,7 +85,7 @@ impl Terrain {
     /// # Errors
     /// As [`paint`](Self::paint), or if the obstacle has been removed.
     pub fn move_obstacle(&mut self, id: ObstacleId, shape: Shape) -> Result<(), NavError> {
-        let span = self.span_of(&shape)?;
+        let span = self.reach_of(&shape)?;
         let obstacles = Arc::make_mut(&mut self.obstacles);
         let old = obstacles.remove(id)?;
         obstacles.insert(id, Obstacle { shape, cost: old.cost, span });

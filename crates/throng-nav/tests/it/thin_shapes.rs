@@ -84,7 +84,7 @@ fn a_wall_of_any_thinness_parts_the_map_stays_in_its_cells_and_can_be_lifted() {
         let mut terrain = painted(&wall, layout);
         assert!(parts_the_map(&terrain, ends), "{wall:?}");
         for cell in walls_of(&terrain) {
-            let apart = (wall.nearest_point(&layout, cell.center()) - cell.center()).length();
+            let apart = (wall.nearest_point(&layout, layout.center(cell)) - layout.center(cell)).length();
             assert!(apart <= 0.501, "{cell:?} is {apart} from {wall:?}");
         }
 

@@ -93,6 +93,31 @@ fn a_crowd_of_version_3_keeps_movements_layers_and_passages() {
 }
 
 #[test]
+fn own_orders_and_passages_of_version_3_are_carried_on() {
+    let json = serde_json::from_str(include_str!("../fixtures/version_3_own_orders.json")).unwrap();
+    let postcard = postcard::from_bytes(include_bytes!("../fixtures/version_3_own_orders.postcard")).unwrap();
+    let [mut crowd, twin] = [json, postcard].map(|snapshot| Crowd::restore(&snapshot).unwrap());
+    assert_eq!((crowd.len(), crowd.passages().count(), crowd.state_hash()), (30, 2, twin.state_hash()));
+    let mean = crowd.agents().map(|agent| agent.position).sum::<Vec2>() / 30.0;
+    assert!(mean.distance(at(14.954073, 11.610754)) < 1e-4, "{mean}");
+    assert!(crowd.agents().all(|agent| crowd.own_orders(agent.entity).unwrap().is_some()));
+    crowd.step(120.0).unwrap();
+    crowd.agents().for_each(|agent| assert!(agent.position.x > 24.0, "{agent:?}"));
+}
+
+#[test]
+fn settings_on_their_own_open_with_or_without_a_side() {
+    let mut settings = CrowdSettings::default();
+    let numbers = [1.2f32, 1.0, 1.0, 2.0, 0.25, 0.25, 20.0, 0.0, 1.0];
+    assert_eq!(settings, postcard::from_bytes(&postcard::to_stdvec(&(0u8, numbers)).unwrap()).unwrap());
+    let released = serde_json::from_str::<Value>(JSON).unwrap()["state"]["settings"].clone();
+    assert_eq!(settings, serde_json::from_value(released).unwrap());
+    (settings.steering, settings.keep_to) = (Steering::Swarm, Side::Left);
+    assert_eq!(settings, serde_json::from_str(&serde_json::to_string(&settings).unwrap()).unwrap());
+    assert_eq!(settings, postcard::from_bytes(&postcard::to_stdvec(&settings).unwrap()).unwrap());
+}
+
+#[test]
 fn orders_and_bodies_on_their_own_come_back_whole() {
     let orders =
         Orders::toward(Target::Velocity(Vec2::X)).with_range(2.0).with_waypoints([Vec2::ONE]).with_patrol(true);

@@ -340,3 +340,28 @@ fn one_who_slides_along_a_wall_still_minds_those_ahead() {
         watch.assert_walked_well();
     }
 }
+
+#[test]
+fn people_keep_to_the_side_that_is_set() {
+    for (side, sign) in [(Side::Right, 1.0), (Side::Left, -1.0)] {
+        for count in [1, 60] {
+            let mut crowd = world(at(40.0, 6.0), 1.0, &[]);
+            let mut settings = *crowd.settings();
+            settings.keep_to = side;
+            crowd.set_settings(settings).unwrap();
+            let ends = [[0.0, 0.0, 1.0, 6.0], [39.0, 0.0, 40.0, 6.0]];
+            let squads = [(1, 8.0), (0, 32.0)].map(|(end, x)| {
+                let squad = crowd.add_squad(leave_at(rect(ends[end]))).unwrap();
+                crowd.spawn(squad, Body::default(), at(x, 3.0)).unwrap();
+                crowd.scatter(squad, &Scatter::new(count - 1).with_area(rect([x - 6.0, 0.0, x + 6.0, 6.0]))).unwrap();
+                squad
+            });
+            crowd = Crowd::restore(&crowd.snapshot()).unwrap();
+            crowd.step(if count == 1 { 8.7 } else { 13.0 }).unwrap();
+            let [east, west] = squads.map(|squad| {
+                throng_testbed::mean(crowd.agents().filter(|agent| agent.squad == squad).map(|agent| agent.position.y))
+            });
+            assert!((east - west) * sign > 0.45, "{count} a side keep {side:?}: {east} and {west}");
+        }
+    }
+}

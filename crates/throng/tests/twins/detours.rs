@@ -59,10 +59,12 @@ fn run_ahead_and_roll_back(player: &mut Player) -> Result<(), String> {
     player.crowd.rollback(&checkpoint).map_err(refused)
 }
 
-/// A snapshot keeps neither the switches of single components nor what is left of an agent that has lost one.
+/// A snapshot keeps neither what jobs remember, the switches of single components, nor what is left of an agent that has
+/// lost one.
 fn fits_a_snapshot(crowd: &Crowd) -> bool {
     let is_plain = |entity| crowd.agent(entity).is_ok() && crowd.world().is_component_enabled::<Velocity>(entity);
-    entities(crowd).all(|entity| is_plain(entity) || !crowd.world().has::<AgentStatus>(entity))
+    !crowd.graph().contains("tell")
+        && entities(crowd).all(|entity| is_plain(entity) || !crowd.world().has::<AgentStatus>(entity))
 }
 
 fn go_through_snapshot(Player { crowd, log, .. }: &mut Player) -> Result<(), String> {

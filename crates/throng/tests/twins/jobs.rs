@@ -1,8 +1,8 @@
 //! Jobs of the user's own, which do to some agents what the present step's [`Whim`] says.
 
-use throng::crowd::{AgentStatus, Position, Velocity, job_names};
-use throng::ecs::{Commands, Query};
-use throng::jobs::{Job, Res};
+use throng::crowd::{AgentStatus, Clock, Position, Velocity, job_names};
+use throng::ecs::{Changes, Commands, Query};
+use throng::jobs::{EventReader, EventWriter, Job, Local, Res, Stage};
 use throng::prelude::*;
 
 use crate::dice::Dice;
@@ -77,4 +77,29 @@ pub(crate) fn install(crowd: &mut Crowd) {
     crowd.resources_mut().insert(None::<Whim>);
     crowd.add_job(Job::new("write", write).after(job_names::VELOCITY).before(job_names::INTEGRATE)).unwrap();
     crowd.add_job(Job::new("command", command)).unwrap();
+}
+
+/// Jobs whose effect follows from what the framework keeps for them. A checkpoint has that, and a snapshot has not.
+pub(crate) fn install_those_with_memory(crowd: &mut Crowd) {
+    struct News(Entity);
+    fn nudge(all: &mut Query<&mut Velocity>, agent: Entity, by: f32) {
+        all.get_mut(agent).into_iter().for_each(|velocity| velocity.0.y += by);
+    }
+    fn hear(news: EventReader<News>, mut heard: Local<u32>, mut all: Query<&mut Velocity>) {
+        for &News(agent) in news {
+            *heard += 1;
+            nudge(&mut all, agent, (*heard % 5) as f32 / 10.0);
+        }
+    }
+    fn tell(bodies: Changes<&Body>, news: EventWriter<News>) {
+        [bodies.added(), bodies.changed()].concat().into_iter().for_each(|agent| news.send(agent, News(agent)));
+    }
+    let set_up = |mut all: Query<&mut Velocity>| all.iter_mut().for_each(|velocity| velocity.0.x += 0.1);
+    let jobs = [
+        Job::new("set up", set_up).in_stage(Stage::Initialisation),
+        Job::new("hear before", hear),
+        Job::new("tell", tell),
+        Job::new("hear now and then", hear).run_if(|clock: Res<Clock>| clock.ticks().is_multiple_of(7)),
+    ];
+    jobs.into_iter().for_each(|job| crowd.add_job(job).unwrap());
 }

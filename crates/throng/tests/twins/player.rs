@@ -65,6 +65,9 @@ impl Player {
         crowd.set_workers(Workers::single());
         crowd.set_simd(Simd::available().next().expect("the scalar back end is always there"));
         jobs::install(&mut crowd);
+        if seed % 4 == 2 {
+            jobs::install_those_with_memory(&mut crowd);
+        }
         if !log.is_muted {
             log.note(format!("Crowd::new({:?})", crowd.terrain()));
         }

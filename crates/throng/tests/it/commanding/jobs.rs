@@ -20,6 +20,18 @@ fn a_job_can_run_once_a_tick() {
 }
 
 #[test]
+fn a_job_runs_between_those_that_it_names() {
+    use throng::crowd::job_names::*;
+    let mut crowd = world(at(10.0, 10.0), 1.0, &[]);
+    let order = [CELL_INDEX, SPATIAL_HASH, "before", VELOCITY, "between", INTEGRATE, EVENTS, "after"];
+    let before = Job::new("before", || ()).after(FIELD_BUILDER).after(SPATIAL_HASH).before(VELOCITY);
+    let between = Job::new("between", || ()).after(VELOCITY).before(INTEGRATE);
+    [before, between, Job::new("after", || ()).after(EVENTS)].into_iter().for_each(|job| crowd.add_job(job).unwrap());
+    assert_eq!(Vec::from_iter(crowd.graph().names().filter(|name| order.contains(name))), order);
+    assert!(crowd.add_job(Job::new("backwards", || ()).after(INTEGRATE).before(VELOCITY)).is_err());
+}
+
+#[test]
 fn parallel_jobs_hunt_and_convert_alike_on_any_threads() {
     fn hunt(
         mut hunters: Query<(Entity, &Position, &mut OwnOrders)>,

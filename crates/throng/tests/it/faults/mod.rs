@@ -1,6 +1,7 @@
 //! Uses that could spoil a crowd without a word.
 
 mod building;
+mod job_state;
 mod locks;
 mod lost_fields;
 mod new_maps;
