@@ -212,6 +212,7 @@ impl Crowd {
                 self.books.events_played += 1;
                 simulation.play(event)?;
             }
+            return Ok(simulation.advance(dt)?);
         }
         Ok(self.engine_mut().step(dt)?)
     }

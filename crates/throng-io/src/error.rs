@@ -4,7 +4,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use throng_crowd::CrowdError;
-use throng_nav::NavError;
+use throng_nav::{NavError, Vec2};
+
+use crate::Coordinates;
 
 pub(crate) type Result<T, E = IoError> = std::result::Result<T, E>;
 
@@ -35,6 +37,8 @@ pub struct IoError {
     line: Option<usize>,
     column: Option<usize>,
     message: String,
+    /// The bits of the position that the message names in the crowd's coordinates.
+    position: Option<[u32; 2]>,
 }
 
 impl IoError {
@@ -67,7 +71,7 @@ impl IoError {
         // Other crates' messages may quote a whole broken file.
         const LONGEST: usize = 500;
         let message = printable(message.to_string().trim(), LONGEST);
-        Self { kind, path: None, line: None, column: None, message }
+        Self { kind, path: None, line: None, column: None, message, position: None }
     }
 
     pub(crate) fn invalid(message: impl fmt::Display) -> Self {
@@ -95,6 +99,18 @@ impl IoError {
 
     pub(crate) fn at(self, line: usize, column: usize) -> Self {
         Self { line: Some(line), column: Some(column), ..self }
+    }
+
+    fn naming(self, position: Option<Vec2>) -> Self {
+        Self { position: position.map(|position| position.to_array().map(f32::to_bits)), ..self }
+    }
+
+    /// Names its position, if it has one, as the file does.
+    pub(crate) fn in_coordinates(mut self, coordinates: &Coordinates) -> Self {
+        if let Some([x, y]) = self.position.take().map(|bits| bits.map(f32::from_bits)) {
+            self.message = self.message.replace(&format!("({x}, {y})"), &coordinates.text(Vec2::new(x, y)));
+        }
+        self
     }
 
     /// Puts a way out behind the cause.
@@ -126,13 +142,21 @@ impl std::error::Error for IoError {}
 
 impl From<NavError> for IoError {
     fn from(error: NavError) -> Self {
-        Self::invalid(error)
+        let position = match error {
+            NavError::GoalOffMap { position, .. } | NavError::LinkOffMap { position, .. } => Some(position),
+            _ => None,
+        };
+        Self::invalid(error).naming(position)
     }
 }
 
 impl From<CrowdError> for IoError {
     fn from(error: CrowdError) -> Self {
-        Self::invalid(error)
+        match error {
+            CrowdError::Nav(error) => error.into(),
+            CrowdError::NotOnFreeGround(position) => Self::invalid(error).naming(Some(position)),
+            _ => Self::invalid(error),
+        }
     }
 }
 

@@ -49,18 +49,18 @@ pub(crate) fn json<T: serde::de::DeserializeOwned>(text: &str, complaint: &str) 
     })
 }
 
-/// Text in UTF-8, UTF-16 or UTF-32, without its byte-order mark and with `\n` or `\r\n` ending its lines.
+/// Text in UTF-8, or in UTF-16 with a byte-order mark, without that mark and with `\n` or `\r\n` ending its lines.
 ///
 /// Bytes of a legacy code page become U+FFFD. They are harmless in a title or a comment, and readers refuse them
 /// where they would matter.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let mut text = decode_lossy(bytes);
+    let (mut text, ..) = encoding_rs::UTF_8.decode(bytes);
     if text.ends_with('\u{1a}') {
         // The end-of-file mark of DOS.
         text.to_mut().pop();
     }
     if text.contains('\0') {
-        refuse!("it is not text: it holds zero bytes");
+        refuse!("it is not text: it holds zero bytes. If it is meant to be, save it as UTF-8");
     }
     if text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n')) {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into();
@@ -70,38 +70,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
 
 /// The start of a file's text, to tell its format by.
 pub(crate) fn opening(bytes: &[u8]) -> String {
-    decode_lossy(&bytes[..bytes.len().min(4096)]).trim_start().to_owned()
-}
-
-fn decode_lossy(bytes: &[u8]) -> Cow<'_, str> {
-    match bytes {
-        [0xEF, 0xBB, 0xBF, rest @ ..] => decode_lossy_utf8(rest),
-        [0xFF, 0xFE, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
-        [0, 0, 0xFE, 0xFF, rest @ ..] => utf32(rest, u32::from_be_bytes),
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [1..=127, 0, 1..=127, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0, 1..=127, 0, 1..=127, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => decode_lossy_utf8(bytes),
-    }
-}
-
-fn decode_lossy_utf8(mut bytes: &[u8]) -> Cow<'_, str> {
-    // A tool that does not know the mark keeps it and adds its own.
-    while let Some(rest) = bytes.strip_prefix("\u{feff}".as_bytes()) {
-        bytes = rest;
-    }
-    String::from_utf8_lossy(bytes)
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, str> {
-    let units = bytes.chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit));
-    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-}
-
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'static, str> {
-    let chars = bytes.chunks(4).map(|quad| quad.try_into().ok().map(unit).and_then(char::from_u32));
-    chars.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    encoding_rs::UTF_8.decode(&bytes[..bytes.len().min(4096)]).0.trim_start().to_owned()
 }
 
 /// The lines that hold more than spaces, with their numbers from 1.

@@ -20,7 +20,7 @@
 //! |---|---|
 //! | none | built-in scenes, Moving AI and CSV maps, trajectories |
 //! | `toml` | scenario files |
-//! | `image` | PNG, JPEG and PGM maps, and pictures |
+//! | `image` | PNG, JPEG, BMP and PGM maps, and pictures |
 //! | `ron` | the RON files of `bevy_flowfield_tiles_plugin` |
 //! | `tiled` | Tiled maps |
 //! | `ldtk` | LDtk projects |
@@ -31,6 +31,7 @@
 
 #![forbid(unsafe_code)]
 
+mod coordinates;
 mod error;
 mod input;
 mod map;
@@ -46,6 +47,7 @@ mod simulation;
 mod table;
 mod trajectory;
 
+pub use coordinates::Coordinates;
 pub use error::{ErrorKind, IoError};
 pub use map::{Map, MapFile, MapFormat, MapOptions};
 pub use output::OutputFile;

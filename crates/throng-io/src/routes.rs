@@ -45,12 +45,14 @@ impl RouteQuery {
 
     /// [`load_all`](Self::load_all) from text.
     pub fn parse_all(text: &str, grid: &CostGrid) -> Result<Vec<Self>> {
-        let (mut routes, mut fields, mut has_version) = (Vec::new(), Vec::new(), false);
-        for (number, line) in input::filled_lines(text).filter(|(_, line)| !line.trim_start().starts_with('#')) {
-            Separator::of(line).split(line, &mut fields);
-            if fields.len() <= NUMBERS.len() + 1 && !fields.is_empty() {
+        let (mut routes, mut has_version) = (Vec::new(), false);
+        let lines = input::filled_lines(text).filter(|(_, line)| !line.trim_start().starts_with('#'));
+        let separator = lines.clone().last().map_or(Separator::Spaces, |(_, line)| Separator::of(line));
+        separator.for_each_row(lines, |number, _, fields| {
+            let mut fields = table::filled(fields).to_vec();
+            if fields.len() <= NUMBERS.len() + 1 {
                 // Tabs and spaces may be mixed, and the version's line has a space whatever the rest has.
-                Separator::Spaces.split(line.trim_end().trim_end_matches([',', ';']), &mut fields);
+                fields = fields.iter().flat_map(|field| field.split_whitespace()).collect();
             }
             let is_above_rows = routes.is_empty() && fields.iter().filter_map(|field| table::number(field)).count() < 3;
             match fields[..] {
@@ -69,7 +71,8 @@ impl RouteQuery {
                 [first, ..] if is_above_rows && table::number(first).is_none() => {}
                 _ => routes.push(Self::from_fields(&fields, grid).map_err(|error| error.at_line(number))?),
             }
-        }
+            Ok(())
+        })?;
         if routes.is_empty() && !has_version {
             refuse!("it is not a Moving AI scenario: it has no line `version 1` and no route");
         }

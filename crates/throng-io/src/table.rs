@@ -1,5 +1,8 @@
 //! Rows of numbers, as spreadsheets and people write them.
 
+use crate::IoError;
+use crate::error::Result;
+
 /// What stands between the fields of a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Separator {
@@ -16,36 +19,38 @@ impl Separator {
         separator.map_or(Self::Spaces, Self::Byte)
     }
 
-    /// Whether the last field of `row` is empty.
-    pub(crate) fn ends(self, row: &str) -> bool {
-        matches!(self, Self::Byte(separator) if row.trim_end_matches(' ').ends_with(char::from(separator)))
-    }
-
-    /// Replaces `fields` by those of `row`, without quotes, spaces and empty ones at the end.
-    pub(crate) fn split<'a>(self, row: &'a str, fields: &mut Vec<&'a str>) {
-        let clean = |field: &'a str| match field.as_bytes() {
-            [b'0'..=b'9'] | [b'0'..=b'9', .., b'0'..=b'9'] => field,
-            _ => field.trim().trim_matches('"').trim(),
+    /// Calls `visit` with the number, the text and the fields of each line. Fields lose their quotes and spaces.
+    pub(crate) fn for_each_row<'a>(
+        self,
+        lines: impl Iterator<Item = (usize, &'a str)>,
+        mut visit: impl FnMut(usize, &str, &[&str]) -> Result<()>,
+    ) -> Result<()> {
+        fn clean(field: &str) -> &str {
+            field.trim().trim_matches('"').trim()
+        }
+        let lines = Vec::from_iter(lines);
+        let Self::Byte(separator) = self else {
+            let fields = |line: &'a str| Vec::from_iter(line.split_whitespace().map(clean));
+            return lines.into_iter().try_for_each(|(number, line)| visit(number, line, &fields(line)));
         };
-        fields.clear();
-        match self {
-            Self::Spaces => fields.extend(row.split_whitespace().map(clean)),
-            Self::Byte(separator) => {
-                let (mut start, mut is_quoted) = (0, false);
-                for (at, byte) in row.bytes().enumerate() {
-                    is_quoted ^= byte == b'"';
-                    if byte == separator && !is_quoted {
-                        fields.push(clean(&row[start..at]));
-                        start = at + 1;
-                    }
-                }
-                fields.push(clean(&row[start..]));
-            }
+        let text = Vec::from_iter(lines.iter().map(|line| line.1)).join("\n");
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(separator)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(text.as_bytes());
+        let mut record = csv::StringRecord::new();
+        while reader.read_record(&mut record).map_err(IoError::invalid)? {
+            let (number, line) = lines[record.position().map_or(0, |start| start.line() as usize - 1)];
+            visit(number, line, &Vec::from_iter(record.iter().map(clean)))?;
         }
-        while fields.last() == Some(&"") {
-            fields.pop();
-        }
+        Ok(())
     }
+}
+
+/// Without the empty fields at its end.
+pub(crate) fn filled<'a, 'b>(fields: &'a [&'b str]) -> &'a [&'b str] {
+    &fields[..fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)]
 }
 
 /// A number with a decimal point or a decimal comma. NaN and infinity count as numbers.

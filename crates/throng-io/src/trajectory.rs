@@ -1,13 +1,13 @@
 //! Trajectories, as CSV or as the text that PedPy loads.
 
-use std::fmt::Write as _;
+use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 use std::num::NonZeroU64;
 
 use throng_crowd::Agent;
 use throng_jobs::par;
 
-use crate::Simulation;
+use crate::{Coordinates, Simulation};
 
 /// The rows that one thread formats at a time.
 const ROWS_A_TASK: usize = 4096;
@@ -17,7 +17,8 @@ const TASKS_A_WRITE: usize = 16;
 /// Streams `tick,id,group,x,y,vx,vy,state`, a row for each active agent, by rising id.
 ///
 /// The agents of the start have the ids from 0. One that takes the place of another has an id of its own, 2³² higher.
-/// Numbers have the digits that it takes to read back the very same `f32`.
+/// Positions and velocities are in the [coordinates](Simulation::coordinates) of the scenario's file. Numbers have the
+/// digits that it takes to read back the very same `f32`; positions that are shifted or turned, six decimals.
 ///
 /// ```
 /// use throng_io::{Scene, Simulation, TrajectoryWriter};
@@ -53,7 +54,7 @@ impl<W: Write> TrajectoryWriter<W> {
 
     /// Writes the rows of the present tick. A squad that is no group of the scenario is called `squad <id>`.
     pub fn record(&mut self, simulation: &Simulation) -> io::Result<()> {
-        let (crowd, tick) = (simulation.crowd(), simulation.ticks());
+        let (crowd, tick, coordinates) = (simulation.crowd(), simulation.ticks(), simulation.coordinates());
         if self.frame_ticks.is_some_and(|every| tick % every != 0) {
             return Ok(());
         }
@@ -73,8 +74,8 @@ impl<W: Write> TrajectoryWriter<W> {
                     text.clear();
                     for agent in batch[task * ROWS_A_TASK..].iter().take(ROWS_A_TASK) {
                         match frame {
-                            Some(frame) => push_pedpy_row(text, frame, agent),
-                            None => push_row(text, tick, agent, &names[agent.squad.index()]),
+                            Some(frame) => push_pedpy_row(text, frame, agent, coordinates),
+                            None => push_row(text, tick, agent, &names[agent.squad.index()], coordinates),
                         }
                     }
                 });
@@ -94,22 +95,35 @@ fn id_of(agent: &Agent) -> u64 {
     u64::from(agent.entity.generation() - 1) << 32 | u64::from(agent.entity.index())
 }
 
-fn push_row(text: &mut String, tick: u64, agent: &Agent, group: &str) {
-    // Adding zero turns -0 into 0.
-    let ([x, y], [vx, vy]) = ((agent.position + 0.0).to_array(), (agent.velocity + 0.0).to_array());
+fn push_row(text: &mut String, tick: u64, agent: &Agent, group: &str, coordinates: &Coordinates) {
+    let ([x, y], [vx, vy]) =
+        (place_of(agent, coordinates), coordinates.vector_to_file(agent.velocity).map(|v| v as f32));
     writeln!(text, "{tick},{},{group},{x},{y},{vx},{vy},{}", id_of(agent), agent.state)
         .expect("a string takes all text");
 }
 
-fn push_pedpy_row(text: &mut String, frame: u64, agent: &Agent) {
-    let [x, y] = (agent.position + 0.0).to_array();
+fn push_pedpy_row(text: &mut String, frame: u64, agent: &Agent, coordinates: &Coordinates) {
+    let [x, y] = place_of(agent, coordinates);
     writeln!(text, "{} {frame} {x} {y} 0", id_of(agent)).expect("a string takes all text");
+}
+
+fn place_of(agent: &Agent, coordinates: &Coordinates) -> [impl fmt::Display + use<>; 2] {
+    let is_exact = coordinates.is_exact();
+    coordinates.to_file(agent.position).map(|at| {
+        fmt::from_fn(move |f| {
+            if is_exact { write!(f, "{}", at as f32) } else { write!(f, "{}", (at * 1e6).round() / 1e6 + 0.0) }
+        })
+    })
 }
 
 /// A field that CSV readers take as one, and spreadsheets as text: they would run a leading `=` as a formula.
 fn text_field(name: &str) -> String {
     let is_formula = name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(['\t', '\r']);
     let text = if is_formula { format!("'{name}") } else { name.to_owned() };
-    let needs_quotes = text.contains([',', ';', '"', '\t', '\r', '\n']) || text.trim() != text;
-    if needs_quotes { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    // Spreadsheets in many countries split at these too.
+    let style = if text.contains([';', '\t']) { csv::QuoteStyle::Always } else { csv::QuoteStyle::Necessary };
+    let mut writer = csv::WriterBuilder::new().quote_style(style).buffer_capacity(64).from_writer(Vec::new());
+    writer.write_record([text]).expect("memory takes all bytes");
+    let record = writer.into_inner().expect("memory takes all bytes");
+    String::from_utf8_lossy(&record).trim_end_matches('\n').to_owned()
 }

@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use throng_crowd::Steering;
 use throng_io::{MapFile, MapFormat, MapOptions, Scenario, Scene, Simulation};
 use throng_jobs::Workers;
-use throng_nav::{FieldKind, Metric};
+use throng_nav::{Cost, FieldKind, Metric};
 use throng_simd::Simd;
 
 use crate::{console, paths};
@@ -139,11 +139,14 @@ pub(crate) struct RouteArgs {
     #[arg(long, value_name = "FILE", required_unless_present_any = ["from", "to"], conflicts_with_all = ["from", "to"])]
     pub(crate) scen: Option<PathBuf>,
     /// The start cell of a single route
-    #[arg(long, value_name = "X,Y", requires = "to", allow_hyphen_values = true, value_parser = cell)]
+    #[arg(long, value_name = "X,Y", requires = "to", allow_hyphen_values = true, value_parser = point)]
     pub(crate) from: Option<[f64; 2]>,
     /// Its goal cell
-    #[arg(long, value_name = "X,Y", requires = "from", allow_hyphen_values = true, value_parser = cell)]
+    #[arg(long, value_name = "X,Y", requires = "from", allow_hyphen_values = true, value_parser = point)]
     pub(crate) to: Option<[f64; 2]>,
+    /// Its ends are points in the map file's own coordinates, and its length is in metres
+    #[arg(long, requires = "from")]
+    pub(crate) metres: bool,
     /// Only this row of the scenario file, counted from 0
     #[arg(long, value_name = "N", requires = "scen")]
     pub(crate) row: Option<usize>,
@@ -172,7 +175,7 @@ pub(crate) struct MapArgs {
 
 #[derive(Debug, Args)]
 pub(crate) struct MapSource {
-    /// A .map, .csv, .png, .jpg, .pgm, .ron, .tmx, .tmj, .json, .ldtk, .yaml or .wkt file, or a folder of CSV sectors
+    /// A .map, .csv, .png, .jpg, .bmp, .pgm, .ron, .tmx, .tmj, .json, .ldtk, .yaml or .wkt file, or a folder of CSV sectors
     #[arg(value_name = "MAP")]
     pub(crate) path: PathBuf,
     #[command(flatten)]
@@ -188,16 +191,15 @@ impl MapSource {
         Ok(file)
     }
 
-    /// The same for `command`, which knows only cells. Their size matters to it only where it decides the grid.
-    pub(crate) fn load_cells(&self, command: &str) -> Result<MapFile> {
-        let file = self.load()?;
+    /// Refuses a cell size for `command`, which counts in cells, unless it decides the grid.
+    pub(crate) fn check_cell_size(&self, file: &MapFile, command: &str) -> Result<()> {
         if file.options.cell_size.is_some() && file.map.format != MapFormat::Wkt {
             bail!(
                 "{}: --cell-size would change nothing: `{command}` counts in cells, and this map has its own",
                 self.path.display()
             );
         }
-        Ok(file)
+        Ok(())
     }
 }
 
@@ -209,18 +211,22 @@ pub(crate) struct MapReading {
     /// The level of an LDtk project [default: the first]
     #[arg(long, value_name = "NAME")]
     level: Option<String>,
-    /// Read an image as a floor plan: pixels darker than N are walls, and the rest are open
+    /// Read an image as a floor plan: pixels darker than N are walls, and the rest are open. 0 reads it as costs
     #[arg(long, value_name = "N")]
     wall_below: Option<u8>,
-    /// The side of a map file's cells in metres [default: 1; a ROS map's resolution; 0.25 for WKT]
+    /// The side of a map file's cells in metres [default: 1; a ROS map's resolution; 0.05 to 0.25 for WKT]
     #[arg(long, value_name = "M")]
     cell_size: Option<f32>,
+    /// What a value, a tile or a layer of a CSV, LDtk or Tiled map costs; 255 is a wall. Repeat it for each
+    #[arg(long = "cost", value_name = "KEY=COST", allow_hyphen_values = true, value_parser = cost)]
+    costs: Vec<(String, Cost)>,
 }
 
 impl MapReading {
     pub(crate) fn options(&self) -> MapOptions {
-        let (mut options, Self { layer, level, wall_below, cell_size }) = (MapOptions::default(), self.clone());
+        let (mut options, Self { layer, level, wall_below, cell_size, costs }) = (MapOptions::default(), self.clone());
         (options.layer, options.level, options.wall_below, options.cell_size) = (layer, level, wall_below, cell_size);
+        options.costs.extend(costs);
         options
     }
 }
@@ -304,9 +310,13 @@ pub(crate) fn seconds(text: &str) -> Result<f64, &'static str> {
         .ok_or("it must be a number, 0 or more")
 }
 
-fn cell(text: &str) -> Result<[f64; 2], &'static str> {
+fn point(text: &str) -> Result<[f64; 2], &'static str> {
     let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
-    text.split_once(',')
-        .and_then(|(x, y)| Some([number(x)?, number(y)?]))
-        .ok_or("it must be a column and a row, as in 12,7")
+    text.split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?])).ok_or("it must be two numbers, as in 12,7")
+}
+
+fn cost(text: &str) -> Result<(String, Cost), &'static str> {
+    text.rsplit_once('=')
+        .and_then(|(key, cost)| Some((key.to_owned(), Cost::new(cost.trim().parse().ok()?)?)))
+        .ok_or("it must be a value, a tile or a layer, and a cost from 1 to 255, as in grass=5")
 }

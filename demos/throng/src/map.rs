@@ -9,7 +9,10 @@ use crate::args::MapArgs;
 use crate::{console, paths};
 
 pub(crate) fn describe(args: &MapArgs) -> Result<()> {
-    let file = if args.csv { args.map.load_cells("map --csv") } else { args.map.load() }?;
+    let file = args.map.load()?;
+    if args.csv {
+        args.map.check_cell_size(&file, "map --csv")?;
+    }
     paths::claim_stdout()?;
     console::print(|out| if args.csv { costs(&file.map, out) } else { counts(&file, out) })
 }
@@ -23,7 +26,8 @@ fn counts(file @ MapFile { map, .. }: &MapFile, out: &mut dyn Write) -> io::Resu
     if map.layout.is_some() || file.options.cell_size.is_some() {
         let layout = file.layout();
         writeln!(out, "cell     {} m", layout.cell_size())?;
-        writeln!(out, "origin   {}, {}", layout.origin().x, layout.origin().y)?;
+        let [x, y] = map.coordinates.to_file_rounded(layout.origin());
+        writeln!(out, "origin   {x}, {y}")?;
     }
     writeln!(out, "\ncost {:>10}", "cells")?;
     counts.iter().try_for_each(|(cost, count)| writeln!(out, "{cost:>4} {count:>10}"))

@@ -1,9 +1,9 @@
 //! `throng route`.
 
 use anyhow::{Context, Result, bail};
-use throng_io::{OutputFile, Picture, RouteQuery};
+use throng_io::{Coordinates, Map, OutputFile, Picture, RouteQuery};
 use throng_jobs::{Workers, par};
-use throng_nav::{Cell, CostGrid, FieldRequest, Layout, Metric, NavError, Navigator, Status, Terrain};
+use throng_nav::{Cell, FieldRequest, Layout, Metric, NavError, Navigator, Status, Terrain};
 
 use crate::args::{FieldArg, MetricArg, RouteArgs, workers};
 use crate::console::{self, Failures};
@@ -24,11 +24,15 @@ pub(crate) fn route(args: &RouteArgs) -> Result<()> {
     if args.field == FieldArg::Lazy && args.metric.is_some_and(|metric| metric != MetricArg::Manhattan) {
         bail!("a lazy field is always manhattan: leave --metric out, or choose another --field");
     }
-    let (workers, map) = (workers(args.threads)?, args.map.load_cells("route")?.map);
-    let queries = queries(args, &map.grid)?;
+    let (workers, file) = (workers(args.threads)?, args.map.load()?);
+    let layout = args.metres.then(|| file.layout());
+    if layout.is_none() {
+        args.map.check_cell_size(&file, "route")?;
+    }
+    let (map, queries) = (&file.map, queries(args, &file.map, layout)?);
     args.png.iter().try_for_each(|png| paths::claim("--png", png))?;
     paths::claim_stdout()?;
-    let navigator = Navigator::new(workers.install(|| Terrain::new(&map.grid, Layout::default())));
+    let navigator = Navigator::new(workers.install(|| Terrain::new(&map.grid, layout.unwrap_or_default())));
     let request = |query: Query| {
         let request = FieldRequest::to(navigator.terrain().center(query.goal)).with_kind(args.field.into());
         request.with_metric(args.metric.map_or(Metric::default(), Metric::from))
@@ -36,7 +40,7 @@ pub(crate) fn route(args: &RouteArgs) -> Result<()> {
     let mut failures = Failures::default();
     if let Some(png) = &args.png {
         let last = *queries.last().context("there is no route to draw")?;
-        let picture = draw(navigator.clone(), &request(last), last.start)?.to_png();
+        let picture = draw(navigator.clone(), &request(last), last.start, &map.coordinates)?.to_png();
         interrupt::catch();
         failures.note(OutputFile::create(png)?.finish_with(&picture));
     }
@@ -75,15 +79,23 @@ fn print_routes(
     Ok(())
 }
 
-fn queries(args: &RouteArgs, grid: &CostGrid) -> Result<Vec<Query>> {
+/// With a `layout`, the ends are in metres.
+fn queries(args: &RouteArgs, map: &Map, layout: Option<Layout>) -> Result<Vec<Query>> {
+    let grid = &map.grid;
     let Some(scen) = &args.scen else {
         let cell = |option: &str, place: Option<[f64; 2]>| {
             let [x, y] = place.with_context(|| format!("{option} is missing"))?;
-            let cell = Cell::new(x.floor() as i32, y.floor() as i32);
-            if grid.get(cell).is_none() {
-                bail!("{option} {x},{y} lies off the map of {} × {} cells", grid.width(), grid.height());
+            let in_cells = Cell::new(x.floor() as i32, y.floor() as i32);
+            // A point on a border is in the cell on the side of the file's greater x and y, whichever way the rows run.
+            let inside = |layout: Layout| [x, y].map(|at| at + f64::from(layout.cell_size()) / 1000.0);
+            let cell = layout.map_or(in_cells, |layout| layout.cell_at(map.coordinates.to_crowd(inside(layout))));
+            let (width, height) = (grid.width(), grid.height());
+            let advice = if map.layout.is_some() { "; for the map's own coordinates, add --metres" } else { "" };
+            match layout {
+                _ if grid.get(cell).is_some() => Ok(cell),
+                Some(_) => bail!("{option} {x},{y} lies off the map"),
+                None => bail!("{option} {x},{y} lies off the map of {width} × {height} cells{advice}"),
             }
-            Ok(cell)
         };
         return Ok(vec![Query { row: 0, start: cell("--from", args.from)?, goal: cell("--to", args.to)? }]);
     };
@@ -96,8 +108,8 @@ fn queries(args: &RouteArgs, grid: &CostGrid) -> Result<Vec<Query>> {
     Ok(all.filter(|query| args.row.is_none_or(|row| row == query.row)).collect())
 }
 
-fn draw(mut navigator: Navigator, request: &FieldRequest, start: Cell) -> Result<Picture> {
+fn draw(mut navigator: Navigator, request: &FieldRequest, start: Cell, coordinates: &Coordinates) -> Result<Picture> {
     let (field, from) = (navigator.request(request)?, navigator.terrain().center(start));
     navigator.sample_now(field, from);
-    Ok(Picture::of_route(&navigator, field, &navigator.find_route(request, from)?)?)
+    Ok(Picture::of_route(&navigator, field, &navigator.find_route(request, from)?, coordinates)?)
 }

@@ -1,8 +1,11 @@
-//! Tables, a line a row: of costs, or of the tile ids in a layer that Tiled has exported.
+//! Tables, a line a row: of costs, of 0 for open and 1 for a wall, or of the tile ids in a layer that Tiled has exported.
+
+use std::collections::BTreeSet;
 
 use throng_nav::{Cost, CostGrid};
 
-use super::{Map, MapFormat, cost_from};
+use super::cost_table::{CostTable, asking_for};
+use super::{Map, MapFormat, MapOptions, cost_from};
 use crate::error::{Result, quoted, refuse};
 use crate::table::{self, Separator};
 use crate::{IoError, input};
@@ -11,37 +14,57 @@ use crate::{IoError, input};
 const NO_TILE: f64 = -1.0;
 const MISSING: &str = "the value is missing";
 
-/// A table of costs, unless it has Tiled's mark for an empty cell.
-pub(super) fn parse(text: &str) -> Result<Map> {
-    costs(text).or_else(|refusal| {
-        let (mut empty, mut ones, mut could_be_costs) = (0u64, 0u64, true);
-        let layer = read(text, MapFormat::TiledCsv, |field| {
-            let value = number_in(field)?;
-            (empty, ones) = (empty + u64::from(value == NO_TILE), ones + u64::from(value == 1.0));
-            could_be_costs &= value == NO_TILE || cost_from(value).is_ok();
-            wall_if_tile(value)
-        });
-        if empty == 0 {
-            return Err(refusal);
-        }
-        let mut layer = noted(layer?);
-        if could_be_costs && ones > empty {
-            // Open ground with a few -1: more likely costs, by someone who marks walls so.
-            return Err(refusal.with_advice("if this is a layer that Tiled has exported, load the Tiled map itself"));
-        }
-        layer
-            .warnings
-            .extend(could_be_costs.then(|| "if these are costs and -1 means a wall, write 255 for it".into()));
+/// A table of costs, unless it has a value that no cost has and that marks an empty cell: 0, or Tiled's -1.
+pub(super) fn parse(text: &str, options: &MapOptions) -> Result<Map> {
+    let table = table_of(options)?;
+    let refusal = match costs(text, &table) {
+        Ok(map) => return Ok(map),
+        Err(refusal) => refusal,
+    };
+    let (mut empty, mut ones, mut could_be_costs, mut values) = (0u64, 0u64, true, BTreeSet::new());
+    let survey = read(text, MapFormat::Csv, &table, |value| {
+        (empty, ones) = (empty + u64::from(value == NO_TILE), ones + u64::from(value == 1.0));
+        could_be_costs &= value == NO_TILE || cost_from(value).is_ok();
+        values.extend((values.len() < 256 && value.fract() == 0.0).then_some(value as i64));
+        Ok(Cost::OPEN)
+    });
+    let guess = |&value: &i64| (value.to_string(), if value == 0 { Cost::OPEN } else { Cost::BLOCKED });
+    if empty > 0 && could_be_costs && ones > empty {
+        // Open ground with a few -1: more likely costs, by someone who marks walls so.
+        let refusal = refusal.with_advice("if this is a layer that Tiled has exported, load the Tiled map itself");
+        Err(asking_for(refusal, [guess(&-1)]))
+    } else if empty > 0 {
+        let mut layer = tiled_layer(text, options)?;
+        let advice = "if these are costs and -1 means a wall, write 255 for it";
+        layer.warnings.extend((could_be_costs && table.is_empty()).then(|| advice.into()));
         Ok(layer)
-    })
+    } else if !values.contains(&0) {
+        Err(refusal)
+    } else if values.iter().all(|value| (0..=1).contains(value)) {
+        let mut map = read(text, MapFormat::Csv, &table, |value| match value {
+            0.0 => Ok(Cost::OPEN),
+            1.0 => Ok(Cost::BLOCKED),
+            _ => cost_from(value),
+        })?;
+        map.notes.push("0 is open and 1 is a wall; a table of `costs` (--cost) can say otherwise".into());
+        Ok(map)
+    } else {
+        survey.and(Err(asking_for(refusal, values.iter().map(guess))))
+    }
 }
 
-pub(super) fn costs(text: &str) -> Result<Map> {
-    read(text, MapFormat::Csv, |field| number_in(field).and_then(cost_from))
+/// The user's table, which can hold only numbers here.
+pub(super) fn table_of(options: &MapOptions) -> Result<CostTable> {
+    let table = CostTable::new(&options.costs)?;
+    table.check_used().map(|()| table)
 }
 
-pub(super) fn tiled_layer(text: &str) -> Result<Map> {
-    read(text, MapFormat::TiledCsv, |field| number_in(field).and_then(wall_if_tile)).map(noted)
+pub(super) fn costs(text: &str, table: &CostTable) -> Result<Map> {
+    read(text, MapFormat::Csv, table, cost_from)
+}
+
+pub(super) fn tiled_layer(text: &str, options: &MapOptions) -> Result<Map> {
+    read(text, MapFormat::TiledCsv, &table_of(options)?, wall_if_tile).map(noted)
 }
 
 fn noted(mut layer: Map) -> Map {
@@ -63,7 +86,8 @@ fn wall_if_tile(value: f64) -> Result<Cost> {
     }
 }
 
-fn read(text: &str, format: MapFormat, mut cost_of: impl FnMut(&str) -> Result<Cost>) -> Result<Map> {
+/// `cost_of` is for the values that `table` lacks.
+fn read(text: &str, format: MapFormat, table: &CostTable, mut cost_of: impl FnMut(f64) -> Result<Cost>) -> Result<Map> {
     let is_comment = |line: &str| line.trim_start().starts_with("# ") || line.trim() == "#";
     let lines = input::filled_lines(text).filter(|(_, line)| !is_comment(line));
     // The top may be a title with punctuation of its own, so the last row of numbers sets the pattern.
@@ -71,34 +95,83 @@ fn read(text: &str, format: MapFormat, mut cost_of: impl FnMut(&str) -> Result<C
     let Some(sample) = sample else { refuse!("it holds no row of costs") };
     let separator = Separator::of(sample);
 
-    let (mut fields, mut costs, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+    let numbering = Numbering::of(lines.clone(), separator)?;
+    let (mut costs, mut warnings) = (Vec::new(), Vec::from_iter(numbering.doubt));
     let mut first_row: Option<Row> = None;
     let mut height = 0;
-    for (number, line) in lines {
-        separator.split(line, &mut fields);
-        if fields.is_empty() {
-            continue;
+    separator.for_each_row(lines, |number, line, all| {
+        let fields = table::filled(all);
+        if fields.is_empty() || numbering.header == Some(number) {
+            return Ok(());
         }
-        if first_row.is_none() && is_title(&fields, separator) {
+        if first_row.is_none() && is_title(fields, separator) {
             warnings.push(format!("line {number} is taken as a title: {}", quoted(line.trim())));
-            continue;
+            return Ok(());
         }
-        let margin = fields.iter().take_while(|field| field.is_empty()).count();
-        let row = Row { number, margin, fields: fields.len(), ends_empty: separator.ends(line) };
-        if first_row.is_none() && (margin > 0 || row.ends_empty) {
-            warnings.push(format!("the empty columns beside the grid, from line {number} on, are left out"));
+        let margin = fields.iter().take_while(|field| field.is_empty()).count().max(numbering.has_column.into());
+        let row = Row { number, margin, fields: fields.len(), ends_empty: fields.len() < all.len() };
+        if first_row.is_none() && fields[0].is_empty() {
+            warnings.push(format!("the empty columns before the grid, from line {number} on, are left out"));
         }
         let first = *first_row.get_or_insert(row);
         row.check_against(first)?;
         height += 1;
         CostGrid::check_size((first.fields - first.margin) as u64, height)?;
-        for (column, field) in (1..).zip(&fields).skip(first.margin) {
-            costs.push(cost_of(field).map_err(|error| error.at(number, column))?);
+        for (column, field) in (1..).zip(fields).skip(first.margin) {
+            let cost = number_in(field).and_then(|value| table.get(value).map_or_else(|| cost_of(value), Ok));
+            costs.push(cost.map_err(|error| error.at(number, column))?);
         }
-    }
+        Ok(())
+    })?;
     let Some(first) = first_row else { refuse!("it holds no row of costs") };
     let grid = CostGrid::from_costs((first.fields - first.margin) as u32, height as u32, costs)?;
-    Ok(Map { warnings, ..Map::new(grid, format) })
+    let is_numbered = numbering.header.is_some() || numbering.has_column;
+    let notes = Vec::from_iter(is_numbered.then(|| "the numbers of its rows or columns are left out".into()));
+    Ok(Map { notes, warnings, ..Map::new(grid, format) })
+}
+
+/// The numbers of rows and columns that pandas and spreadsheets put round a table.
+struct Numbering {
+    /// The line that numbers the columns.
+    header: Option<usize>,
+    /// Whether the first column numbers the rows.
+    has_column: bool,
+    /// A warning of numbers that may as well be costs.
+    doubt: Option<String>,
+}
+
+impl Numbering {
+    /// Numbers cannot be costs if they start at 0, or leave the corner empty.
+    fn of<'a>(lines: impl Iterator<Item = (usize, &'a str)>, separator: Separator) -> Result<Self> {
+        const LINES: usize = 12;
+        let (mut top, mut firsts, mut has_corner) = (None, Vec::new(), false);
+        separator.for_each_row(lines.take(LINES), |number, _, fields| {
+            let fields = table::filled(fields);
+            let Some(first) = fields.first() else { return Ok(()) };
+            has_corner |= first.is_empty() && firsts.is_empty();
+            if !is_title(fields, separator) {
+                let numbers = fields[usize::from(first.is_empty())..].iter().map(|field| table::number(field));
+                top.get_or_insert_with(|| (number, first.is_empty(), Vec::from_iter(numbers)));
+                firsts.push(table::number(first));
+            }
+            Ok(())
+        })?;
+        let counts = |numbers: &[Option<f64>], from: u8, least: usize| {
+            numbers.len() >= least
+                && (u32::from(from)..).zip(numbers).all(|(count, &found)| found == Some(count.into()))
+        };
+        let (line, is_indented, top) = top.unwrap_or_default();
+        let is_header = match firsts.get(1) {
+            Some(Some(_)) if is_indented => counts(&top, 0, 2) || counts(&top, 1, 2),
+            Some(Some(_)) => counts(&top, 0, 3),
+            _ => false,
+        };
+        let firsts = &firsts[usize::from(is_header)..];
+        let has_column = if has_corner { counts(firsts, 0, 1) || counts(firsts, 1, 1) } else { counts(firsts, 0, 3) };
+        let is_in_doubt = !is_header && counts(&top, 1, 5) || !has_column && counts(firsts, 1, 5);
+        let doubt = "its first row or column counts up from 1, and is read as costs: leave it out if it is a numbering";
+        Ok(Self { header: is_header.then_some(line), has_column, doubt: is_in_doubt.then(|| doubt.into()) })
+    }
 }
 
 /// The shape of a row, which all must share.

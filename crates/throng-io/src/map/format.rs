@@ -15,7 +15,7 @@ pub enum MapFormat {
     Csv,
     /// A folder of tables named `<column>_<row>.csv`.
     CsvSectors,
-    /// A PNG, JPEG or PGM image, darker where costlier. Needs the feature `image`.
+    /// A PNG, JPEG, BMP or PGM image, darker where costlier. Needs the feature `image`.
     Image,
     /// Cost fields of `bevy_flowfield_tiles_plugin`. Needs the feature `ron`.
     Ron,
@@ -32,6 +32,8 @@ pub enum MapFormat {
 }
 
 impl MapFormat {
+    pub(crate) const IMAGE_EXTENSIONS: [&str; 8] = ["png", "jpg", "jpeg", "bmp", "pgm", "pbm", "ppm", "pnm"];
+
     /// An image is known by its first bytes; other files by their extension, or failing that by their first text.
     pub(crate) fn detect(path: &Path, bytes: &[u8]) -> Option<Self> {
         if bytes.starts_with(b"\x89PNG") || bytes.starts_with(&[0xFF, 0xD8, 0xFF]) {
@@ -44,7 +46,7 @@ impl MapFormat {
         match input::extension(path).as_str() {
             "map" => Some(Self::MovingAi),
             "csv" | "tsv" => Some(Self::Csv),
-            "png" | "jpg" | "jpeg" | "pgm" | "pbm" | "ppm" | "pnm" => Some(Self::Image),
+            extension if Self::IMAGE_EXTENSIONS.contains(&extension) => Some(Self::Image),
             "ron" => Some(Self::Ron),
             "ldtk" | "ldtkl" => Some(Self::Ldtk),
             "json" if is_ldtk => Some(Self::Ldtk),

@@ -1,5 +1,6 @@
 //! Map files of every format, as cost grids.
 
+mod cost_table;
 mod csv;
 mod format;
 #[cfg(feature = "image")]
@@ -30,7 +31,11 @@ pub use format::MapFormat;
 pub use options::MapOptions;
 
 use crate::error::{Result, refuse};
-use crate::{IoError, input};
+use crate::{Coordinates, IoError, input};
+
+/// The side of the cells of a WKT area that is too large for finer ones, in metres.
+#[cfg(any(feature = "toml", feature = "wkt"))]
+pub(crate) const COARSE_WKT_CELL: f32 = 0.25;
 
 /// The costs that a map file holds, and what its reader has to say about them.
 ///
@@ -53,13 +58,17 @@ pub struct Map {
     pub notes: Vec<String>,
     /// What was read but may not be what the file's author meant.
     pub warnings: Vec<String>,
-    /// Where its cells lie in the world, if the format says so, as ROS maps and WKT do.
+    /// Where its cells lie in the crowd's coordinates, if the format says so, as ROS maps and WKT do.
     pub layout: Option<Layout>,
+    /// How those relate to the file's own.
+    pub coordinates: Coordinates,
+    /// Those in which scenario format 1 gives positions on it.
+    pub(crate) format_1_coordinates: Coordinates,
     /// The files that it refers to and that were read for it, such as a ROS map's image.
     pub other_files: Vec<PathBuf>,
 }
 
-// A layout's numbers are finite.
+// Its numbers are finite.
 impl Eq for Map {}
 
 impl Map {
@@ -77,7 +86,7 @@ impl Map {
         if path.is_dir() {
             return options
                 .check(Some(MapFormat::CsvSectors))
-                .and_then(|()| sectors::read(path))
+                .and_then(|()| sectors::read(path, options))
                 .map_err(|e| e.in_file(path));
         }
         Self::from_file(path, &input::read(path)?, options)
@@ -96,15 +105,22 @@ impl Map {
     }
 
     pub(crate) fn from_file(path: &Path, bytes: &[u8], options: &MapOptions) -> Result<Self> {
-        let unknown = "it is not in a known map format: use .map, .csv, .png, .jpg, .pgm, .ron, .tmx, .tmj, .json, .ldtk, .yaml or .wkt";
+        let unknown = "it is not in a known map format: use .map, .csv, .png, .jpg, .bmp, .pgm, .ron, .tmx, .tmj, .json, .ldtk, .yaml or .wkt";
         let format = MapFormat::detect(path, bytes).ok_or_else(|| IoError::unsupported(unknown));
-        let mut map =
-            format.and_then(|format| Self::parse(bytes, format, path, options)).map_err(|e| e.in_file(path))?;
-        let yaml = path.with_extension("yaml");
-        if input::extension(path) == "pgm" && yaml.is_file() {
-            map.warnings.push(format!("it is read as a plain image: as a ROS map, load {}", yaml.display()));
-        }
-        Ok(map)
+        let read = |format| {
+            #[cfg(feature = "ros")]
+            if format == MapFormat::Image
+                && options.wall_below.is_none()
+                && let Some(yaml) = ros::yaml_naming(path)?
+            {
+                let mut map = Self::load_with(&yaml, options)?;
+                map.notes.insert(0, format!("it is read as the ROS map {}, which names it", yaml.display()));
+                map.other_files.push(yaml);
+                return Ok(map);
+            }
+            Self::parse(bytes, format, path, options)
+        };
+        format.and_then(read).map_err(|error| error.in_file(path))
     }
 
     fn parse(bytes: &[u8], format: MapFormat, path: &Path, options: &MapOptions) -> Result<Self> {
@@ -114,8 +130,8 @@ impl Map {
         }
         match format {
             MapFormat::MovingAi => moving_ai::parse(&input::decode(bytes)?),
-            MapFormat::Csv | MapFormat::CsvSectors => csv::parse(&input::decode(bytes)?),
-            MapFormat::TiledCsv => csv::tiled_layer(&input::decode(bytes)?),
+            MapFormat::Csv | MapFormat::CsvSectors => csv::parse(&input::decode(bytes)?, options),
+            MapFormat::TiledCsv => csv::tiled_layer(&input::decode(bytes)?, options),
             #[cfg(feature = "image")]
             MapFormat::Image => image::parse(bytes, options),
             #[cfg(feature = "ldtk")]
@@ -138,7 +154,8 @@ impl Map {
     }
 
     fn new(grid: CostGrid, format: MapFormat) -> Self {
-        Self { grid, format, notes: Vec::new(), warnings: Vec::new(), layout: None, other_files: Vec::new() }
+        let (notes, warnings, other_files, coordinates, format_1_coordinates) = Default::default();
+        Self { grid, format, notes, warnings, layout: None, coordinates, format_1_coordinates, other_files }
     }
 }
 
@@ -170,7 +187,7 @@ impl MapFile {
         Ok(Self { map: Map::from_file(&path, bytes, &options)?, path, options })
     }
 
-    /// Where its cells lie in the world: as the file says, or else by the options' cell size.
+    /// Where its cells lie in the crowd's [coordinates](Map::coordinates): as the file says, or else by the options' cell size.
     pub fn layout(&self) -> Layout {
         self.map.layout.or(self.options.layout().ok()).unwrap_or_default()
     }

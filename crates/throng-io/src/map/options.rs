@@ -1,6 +1,8 @@
 //! Choices that a map file leaves open.
 
-use throng_nav::{Layout, Vec2};
+use std::collections::BTreeMap;
+
+use throng_nav::{Cost, Layout, Vec2};
 
 use super::MapFormat;
 use crate::error::{Result, refuse};
@@ -13,18 +15,21 @@ pub struct MapOptions {
     pub layer: Option<String>,
     /// The level of an LDtk project. Default: the first.
     pub level: Option<String>,
-    /// Reads an image as a floor plan: pixels darker than this are walls, and the rest are open. Default: none, so
-    /// that each grey is a cost.
+    /// Reads an image as a floor plan: pixels darker than this are walls, and the rest are open. With 0 it is a cost
+    /// map. Default: as the ROS map that names it, or else as whichever of the two it looks like.
     pub wall_below: Option<u8>,
     /// The side of a cell, and so how finely WKT is laid on the grid. Metres, 0.000001 to 1,000,000. Default: a ROS
-    /// map's resolution, 0.25 for WKT, and otherwise 1.
+    /// map's resolution, 0.05 to 0.25 for WKT by its size, and otherwise 1.
     pub cell_size: Option<f32>,
+    /// What things cost in a CSV, LDtk or Tiled map, whatever else the map says of them. A key is a value's or a tile's
+    /// number or name, alone or as `layer:value` or `tileset:tile`; or a layer's name. Default: empty.
+    pub costs: BTreeMap<String, Cost>,
 }
 
 impl MapOptions {
     /// Refuses the choices that do not suit `format`; with none, all.
     pub(crate) fn check(&self, format: Option<MapFormat>) -> Result<()> {
-        use MapFormat::{Image, Ldtk, Tiled};
+        use MapFormat::{Csv, CsvSectors, Image, Ldtk, Tiled, TiledCsv};
         let choices = [
             (
                 self.layer.is_some(),
@@ -34,6 +39,12 @@ impl MapOptions {
             ),
             (self.level.is_some(), format == Some(Ldtk), "a level is named", "LDtk projects have levels"),
             (self.wall_below.is_some(), format == Some(Image), "`wall_below` is set", "images take it"),
+            (
+                !self.costs.is_empty(),
+                matches!(format, Some(Csv | CsvSectors | TiledCsv | Tiled | Ldtk)),
+                "there is a table of costs",
+                "CSV, Tiled and LDtk maps take one",
+            ),
             (self.cell_size.is_some(), format.is_some(), "a cell size is set", "maps take it"),
         ];
         match (choices.into_iter().find(|&(is_set, suits, ..)| is_set && !suits), format) {
@@ -56,9 +67,9 @@ impl MapOptions {
 impl PartialEq for MapOptions {
     /// Compares the cell size by its bits, so that `Eq` holds.
     fn eq(&self, other: &Self) -> bool {
-        let Self { layer, level, wall_below, cell_size } = self;
-        (layer, level, wall_below, cell_size.map(f32::to_bits))
-            == (&other.layer, &other.level, &other.wall_below, other.cell_size.map(f32::to_bits))
+        let Self { layer, level, wall_below, cell_size, costs } = self;
+        (layer, level, wall_below, cell_size.map(f32::to_bits), costs)
+            == (&other.layer, &other.level, &other.wall_below, other.cell_size.map(f32::to_bits), &other.costs)
     }
 }
 

@@ -27,6 +27,11 @@ impl Pixel {
     pub(super) fn grey(self) -> u8 {
         (self.sum / 3) as u8
     }
+
+    /// Maps are often drawn on nothing, and meant to be seen on white.
+    pub(super) fn grey_on_white(self) -> u8 {
+        (255 - (255 - u32::from(self.grey())) * self.alpha / 255) as u8
+    }
 }
 
 impl Pixels {
@@ -35,8 +40,10 @@ impl Pixels {
         // The most pixels that a byte can hold. PNG has one a bit at best, deflated 1,032 to 1, and JPEG does worse.
         let (format, density) = match image::guess_format(&bytes) {
             Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg)) => (format, 8 * 1032),
+            // A run of 255 pixels takes two bytes.
+            Ok(ImageFormat::Bmp) => (ImageFormat::Bmp, 128),
             Ok(ImageFormat::Pnm) => (ImageFormat::Pnm, 8),
-            _ => return Err(IoError::unsupported("it is neither a PNG nor a JPEG nor a PGM image")),
+            _ => return Err(IoError::unsupported("it is no PNG, JPEG, BMP or PGM image")),
         };
         if format == ImageFormat::Jpeg && !reaches_its_end(&bytes) {
             refuse!("the image is cut short or damaged: the JPEG data has no end mark");
@@ -57,6 +64,10 @@ impl Pixels {
             let sum = if channels < 3 { 3 * sample(0) } else { sample(0) + sample(1) + sample(2) };
             Pixel { sum, alpha: if color.has_alpha() { sample(channels - 1) } else { 255 } }
         })
+    }
+
+    pub(super) fn size(&self) -> [usize; 2] {
+        [self.image.width() as usize, self.image.height() as usize]
     }
 
     /// A cell for each pixel.

@@ -1,25 +1,51 @@
 //! ROS occupancy maps: a YAML file that names an image and says how to read it, as `map_server` does.
 //!
-//! ROS has y upward and Throng downward. The picture is kept as it is, so ROS's point (x, y) is (x, −y) here.
+//! The grid is the picture as it is, whatever its yaw. The map's coordinates say where that lies in ROS's.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use throng_nav::{Cost, Layout, Vec2};
+use throng_nav::Cost;
 use yaml_rust2::parser::{Event, Parser};
 
 use super::pixels::{Pixel, Pixels};
 use super::{Map, MapFormat, MapOptions};
+use crate::coordinates::Axes;
 use crate::error::{Result, quoted, refuse};
-use crate::{IoError, input};
+use crate::{Coordinates, IoError, input};
 
 /// The grey that ROS saves for ground that was never seen.
 const UNSEEN_GREY: u8 = 205;
+/// Larger files are not opened in the search for the one that names an image.
+const LONGEST_YAML: u64 = 1 << 16;
+
+/// The ROS map beside `image` that names it: the one with the same stem, or else the only one.
+pub(super) fn yaml_naming(image: &Path) -> Result<Option<PathBuf>> {
+    let folder = image.parent().unwrap_or(Path::new(""));
+    let (Ok(entries), Ok(wanted)) = (Path::new(".").join(folder).read_dir(), image.canonicalize()) else {
+        return Ok(None);
+    };
+    let named_by = |yaml: &PathBuf| {
+        yaml.metadata().ok().filter(|file| file.is_file() && file.len() <= LONGEST_YAML)?;
+        let keys = Keys::parse(&input::decode(&input::read(yaml).ok()?).ok()?).ok()?;
+        keys.0.get("resolution").and(keys.image(yaml).ok()?.canonicalize().ok())
+    };
+    let mut found: Vec<PathBuf> = entries.flatten().map(|entry| folder.join(entry.file_name())).collect();
+    found.retain(|path| {
+        ["yaml", "yml"].contains(&input::extension(path).as_str()) && named_by(path).as_ref() == Some(&wanted)
+    });
+    found.sort_by_key(|yaml| (yaml.file_stem() != image.file_stem(), yaml.clone()));
+    match &found[..] {
+        [a, b, ..] if a.file_stem() != image.file_stem() => {
+            refuse!("both {} and {} are ROS maps of it: load one of them", a.display(), b.display())
+        }
+        _ => Ok(found.into_iter().next()),
+    }
+}
 
 pub(super) fn parse(bytes: &[u8], path: &Path, options: &MapOptions) -> Result<Map> {
     let keys = Keys::parse(&input::decode(bytes)?)?;
-    let image =
-        input::beside(path, keys.read("image", "a file name", |words| one(words).filter(|name| !name.is_empty()))?);
+    let image = keys.image(path)?;
     let resolution =
         keys.read("resolution", "a positive number", |words| number(one(words)?).filter(|&side| side > 0.0))?;
     let [x, y, yaw] = keys.read("origin", "[x, y, yaw]", |words| {
@@ -38,21 +64,22 @@ pub(super) fn parse(bytes: &[u8], path: &Path, options: &MapOptions) -> Result<M
         cost.unwrap_or(Cost::BLOCKED.get())
     })?;
     let side = options.cell_size.map_or(resolution, f64::from);
-    let top = 0.0 - (y + f64::from(grid.height()) * side);
-    let layout = Layout::new(Vec2::new(x as f32, top as f32), side as f32)?;
-
-    let mut map = Map { layout: Some(layout), other_files: vec![image], ..Map::new(grid, MapFormat::Ros) };
+    let top = y + f64::from(grid.height()) * side;
+    let (upright, layout) = Coordinates::new(Axes::Ros, 0.0).with_corner([x, top], side as f32)?;
+    let mut map = Map {
+        layout: Some(layout),
+        coordinates: if yaw == 0.0 { upright } else { upright.turned_about([x, y], yaw) },
+        format_1_coordinates: Coordinates::default().with_corner([x, 0.0 - top], side as f32)?.0,
+        other_files: vec![image],
+        ..Map::new(grid, MapFormat::Ros)
+    };
     map.notes.push(format!("{occupied} occupied and {unknown} unknown cells are blocked"));
-    map.notes.push("y grows downward here, so ROS's point (x, y) is (x, -y)".into());
     if unseen_but_free > 0 {
         map.warnings.push(format!(
             "{unseen_but_free} pixels have the grey that ROS saves for unknown ground, but a `free_thresh` of {} makes \
              them free: 0.196 would block them",
             rule.free
         ));
-    }
-    if yaw != 0.0 {
-        map.warnings.push(format!("the origin's yaw of {yaw} is ignored, as the grid lies along the axes"));
     }
     if side as f32 != resolution as f32 {
         map.warnings
@@ -67,7 +94,7 @@ enum Mode {
     Trinary,
     /// Between the thresholds is partly occupied.
     Scale,
-    /// A pixel is a percentage.
+    /// A pixel is a percentage, and neither thresholds, `negate` nor alpha play a part.
     Raw,
 }
 
@@ -94,21 +121,20 @@ impl Rule {
         Ok(Self { mode: keys.choice("mode", &modes)?, negate: keys.choice("negate", &flags)?, free, occupied })
     }
 
-    /// `None` for unknown ground.
+    /// `None` for unknown ground. It computes in `f32`, as nav2 does, so that a grey on a threshold falls as it does there.
     fn cost(&self, pixel: Pixel) -> Option<u8> {
-        let shade = f64::from(pixel.sum) / 765.0;
-        let occupancy = match self.mode {
-            _ if pixel.alpha < 255 => return None,
-            Mode::Raw if pixel.grey() > 100 => return None,
-            Mode::Raw => f64::from(pixel.grey()) / 100.0,
-            _ if self.negate => shade,
-            _ => 1.0 - shade,
-        };
-        match self.mode {
-            _ if occupancy > self.occupied => Some(Cost::BLOCKED.get()),
-            _ if occupancy < self.free => Some(Cost::OPEN.get()),
-            Mode::Trinary => None,
-            _ => Some(1 + (253.0 * (occupancy - self.free) / (self.occupied - self.free)).round() as u8),
+        let (shade, free, occupied) = (f32::from(pixel.grey()) / 255.0, self.free as f32, self.occupied as f32);
+        let occupancy = if self.negate { shade } else { 1.0 - shade };
+        let graded = |share: f32| Some(1 + (253.0 * share).round() as u8);
+        match (self.mode, pixel.grey()) {
+            (Mode::Raw, 100) => Some(Cost::BLOCKED.get()),
+            (Mode::Raw, percent @ ..100) => graded(f32::from(percent) / 100.0),
+            (Mode::Raw, _) => None,
+            _ if pixel.alpha < 255 => None,
+            _ if occupancy <= free => Some(Cost::OPEN.get()),
+            _ if occupancy >= occupied => Some(Cost::BLOCKED.get()),
+            (Mode::Trinary, _) => None,
+            (Mode::Scale, _) => graded((occupancy - free) / (occupied - free)),
         }
     }
 }
@@ -144,6 +170,11 @@ impl Keys {
             }
             key = key.filter(|_| depth > 1);
         }
+    }
+
+    /// `path` is that of the YAML file.
+    fn image(&self, path: &Path) -> Result<PathBuf> {
+        Ok(input::beside(path, self.read("image", "a file name", |words| one(words).filter(|name| !name.is_empty()))?))
     }
 
     fn read<'a, T>(&'a self, key: &str, expected: &str, read: impl FnOnce(&'a [String]) -> Option<T>) -> Result<T> {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use throng_nav::{Cost, CostGrid};
 
-use super::{Map, MapFormat, csv};
+use super::{Map, MapFormat, MapOptions, csv};
 use crate::error::{Result, refuse};
 use crate::{IoError, input};
 
@@ -47,16 +47,17 @@ impl Sectors {
 }
 
 /// Reads a folder of `<column>_<row>.csv` files.
-pub(super) fn read(folder: &Path) -> Result<Map> {
+pub(super) fn read(folder: &Path, options: &MapOptions) -> Result<Map> {
     let paths = std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<_> = paths.map_err(|error| IoError::system("list it", folder, &error))?;
     paths.sort();
+    let table = csv::table_of(options)?;
     let (mut sectors, mut warnings) = (Sectors::default(), Vec::new());
     for path in paths.iter().filter(|path| input::extension(path) == "csv") {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         match place_of(path) {
             Some((column, row)) => {
-                let sector = input::decode(&input::read(path)?).and_then(|text| csv::costs(&text));
+                let sector = input::decode(&input::read(path)?).and_then(|text| csv::costs(&text, &table));
                 let sector = sector.map_err(|error| error.in_file(path))?;
                 warnings.extend(sector.warnings.iter().map(|warning| format!("{name}: {warning}")));
                 sectors.insert(column, row, sector.grid).map_err(|error| error.in_file(path))?;

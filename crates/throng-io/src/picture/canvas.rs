@@ -4,7 +4,7 @@ use throng_nav::{Cell, CellRect, Goal, Place, Terrain, Vec2};
 
 use super::Picture;
 use super::palette::{self, Color};
-use crate::Simulation;
+use crate::{Coordinates, Simulation};
 
 /// A small map is enlarged to about this many pixels along its longer side.
 const USUAL_SIDE: f32 = 1280.0;
@@ -79,7 +79,7 @@ pub(super) fn goals_of(simulation: &Simulation) -> impl Iterator<Item = &Goal> {
 pub(super) struct Canvas<'a> {
     frame: Frame,
     terrain: &'a Terrain,
-    pub(super) picture: Picture,
+    picture: Picture,
 }
 
 impl<'a> Canvas<'a> {
@@ -87,6 +87,14 @@ impl<'a> Canvas<'a> {
     pub(super) fn new(frame: Frame, terrain: &'a Terrain) -> Self {
         let pixels = frame.positions().map(|at| palette::of_cost(terrain.cost(terrain.cell_at(at)))).collect();
         Self { frame, terrain, picture: Picture { width: frame.width, pixels } }
+    }
+
+    /// The picture, the right way up.
+    pub(super) fn finish(mut self, coordinates: &Coordinates) -> Picture {
+        if coordinates.is_y_up() {
+            self.picture.pixels = self.picture.pixels.rchunks(self.frame.width).flatten().copied().collect();
+        }
+        self.picture
     }
 
     /// Lays over each pixel that is no wall what `tint` gives for its index and position: a colour and its share.

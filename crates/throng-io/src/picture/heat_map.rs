@@ -69,7 +69,7 @@ impl HeatMap {
             (heat > 0.0).then(|| (palette::ramp(&palette::HEAT, heat), heat * 10.0))
         });
         let decimals = if peak < 0.1 { 4 } else { 2 };
-        canvas.picture.with_legend(&palette::HEAT, &format!("{peak:.decimals$} AGENTS/M²"))
+        canvas.finish(simulation.coordinates()).with_legend(&palette::HEAT, &format!("{peak:.decimals$} AGENTS/M²"))
     }
 
     fn density(&self, weight: f32) -> f32 {

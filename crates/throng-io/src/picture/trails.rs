@@ -72,7 +72,7 @@ impl Trails {
             let color = palette::blend(palette::of_squad(agent.squad.index()), [0; 3], 0.15);
             canvas.disc(agent.position, (agent.body.radius() * self.frame.pixels_a_metre).max(0.7), color);
         }
-        canvas.picture
+        canvas.finish(simulation.coordinates())
     }
 }
 

@@ -1,18 +1,19 @@
 //! A scenario's map, and how it becomes terrain.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use throng_nav::{Cell, CellRect, Cost, CostGrid, Floor, HeightMap, Layout, Shape, Terrain, Vec2};
 
-use crate::MapFile;
 use crate::error::{Result, refuse};
+use crate::{Coordinates, MapFile};
 
 /// A shape to fill with a cost.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Paint {
-    /// In metres. It covers the cells whose centres lie in it.
+    /// In metres. It covers the cells whose centres lie in it, and as a wall those that it takes to leave no gap.
     pub shape: Shape,
     /// What those cells cost afterwards.
     pub cost: Cost,
@@ -48,6 +49,10 @@ impl Ground {
         if let Self::File(file) = self { file.layout() } else { Layout::default() }
     }
 
+    pub(super) fn coordinates(&self) -> Coordinates {
+        if let Self::File(file) = self { file.map.coordinates } else { Coordinates::default() }
+    }
+
     pub(super) fn bounds(&self) -> CellRect {
         match self {
             Self::Open { width, height } => CellRect::new(Cell::default(), Cell::new(*width as i32, *height as i32)),
@@ -76,8 +81,10 @@ pub struct ScenarioMap {
     pub ground: Ground,
     /// The side of a cell. Metres, 0.000001 to 1,000,000, default 1.
     pub cell_size: f32,
-    /// The corner of cell (0, 0). Metres, default (0, 0).
+    /// The corner of cell (0, 0), in the crowd's coordinates. Metres, default (0, 0).
     pub origin: Vec2,
+    /// Those of scenario files and trajectories. Default: the map file's own, or else the crowd's.
+    pub coordinates: Coordinates,
     /// Whether the ground repeats without end in all directions, which needs lazy fields. Default: its edge is a wall.
     pub unbounded: bool,
     /// Painted on the ground before it repeats, in order.
@@ -95,6 +102,7 @@ impl ScenarioMap {
     pub fn new(ground: Ground) -> Self {
         let (cell_size, origin) = (ground.layout().cell_size(), ground.layout().origin());
         Self {
+            coordinates: ground.coordinates(),
             ground,
             cell_size,
             origin,
@@ -116,6 +124,11 @@ impl ScenarioMap {
     /// # Errors
     /// If its size, cell size or origin is out of range, or a shape or a floor is not valid.
     pub fn terrain(&self) -> Result<Terrain> {
+        self.terrain_for(Cost::is_blocked)
+    }
+
+    /// `is_wall` tells which costs stop anybody.
+    pub(super) fn terrain_for(&self, is_wall: impl Fn(Cost) -> bool) -> Result<Terrain> {
         let layout = Layout::new(self.origin, self.cell_size)?;
         let mut grid = match &self.ground {
             Ground::Open { width, height } => Cow::Owned(CostGrid::new(*width, *height, Cost::OPEN)?),
@@ -124,12 +137,23 @@ impl ScenarioMap {
         };
         // Painting a plain grid is far cheaper than editing terrain, which keeps its clearance up to date.
         let (on_grid, on_terrain) = self.paint.split_at(if self.unbounded { 0 } else { self.paint.len() });
-        for paint in self.pattern.iter().chain(on_grid) {
+        let mut walls = Vec::new();
+        for Paint { shape, cost } in self.pattern.iter().chain(on_grid) {
             let (bounds, width) = (grid.bounds(), grid.width() as usize);
             let costs = grid.to_mut().costs_mut();
-            paint.shape.for_each_run(&layout, bounds, |y, run| {
-                costs[y as usize * width..][run.start as usize..run.end as usize].fill(paint.cost);
-            })?;
+            let cells = |y: i32, run: Range<i32>| {
+                y as usize * width + run.start as usize..y as usize * width + run.end as usize
+            };
+            if is_wall(*cost) {
+                shape.for_each_wall_run(&layout, bounds, |y, run| {
+                    costs[cells(y, run)].iter_mut().for_each(|old| *old = (*old).max(*cost));
+                })?;
+                walls.push(shape);
+            } else if walls.contains(&shape) {
+                // It lifts a wall of its very shape, as on terrain.
+                shape.for_each_wall_run(&layout, bounds, |y, run| costs[cells(y, run)].fill(*cost))?;
+            }
+            shape.for_each_run(&layout, bounds, |y, run| costs[cells(y, run)].fill(*cost))?;
         }
         let mut terrain = match self.unbounded {
             false => Terrain::new(&grid, layout),
@@ -149,7 +173,8 @@ impl ScenarioMap {
     pub fn capture(&mut self, terrain: &Terrain) -> Result<()> {
         let Some(bounds) = terrain.bounds() else { refuse!("unbounded terrain cannot be kept as a grid") };
         let ground = Ground::Grid(terrain.to_grid(bounds)?);
-        *self = Self { cell_size: terrain.cell_size(), origin: terrain.layout().origin(), ..Self::new(ground) };
+        let (cell_size, origin, coordinates) = (terrain.cell_size(), terrain.layout().origin(), self.coordinates);
+        *self = Self { cell_size, origin, coordinates, ..Self::new(ground) };
         (self.floors, self.heights) = (terrain.floors().to_vec(), terrain.height_map().cloned());
         Ok(())
     }

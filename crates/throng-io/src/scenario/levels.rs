@@ -1,7 +1,7 @@
 //! A scenario's ways of getting about, and its links.
 
 use throng_crowd::Layers;
-use throng_nav::{Link, Movement, MovementId, Terrain};
+use throng_nav::{Cost, Link, Movement, MovementId, Terrain};
 
 use super::{Part, Scenario};
 use crate::error::{Result, quoted, refuse};
@@ -70,7 +70,9 @@ impl ScenarioLink {
 impl Scenario {
     /// The map's terrain, with the movements and the links in their order.
     pub(crate) fn terrain(&self) -> Result<Terrain> {
-        let mut terrain = self.map.terrain().map_err(|error| self.blame(Part::Map, error))?;
+        let is_wall =
+            |cost: Cost| cost.is_blocked() || self.movements.iter().any(|named| named.movement.cost(cost).is_blocked());
+        let mut terrain = self.map.terrain_for(is_wall).map_err(|error| self.blame(Part::Map, error))?;
         for (index, ScenarioMovement { name, movement, .. }) in self.movements.iter().enumerate() {
             let mut add = || {
                 if self.movements[..index].iter().any(|earlier| earlier.name == *name) {

@@ -26,7 +26,8 @@ pub use levels::{ScenarioLink, ScenarioMovement};
 use crate::IoError;
 use crate::error::{Result, refuse};
 
-/// All that it takes to start a [`Simulation`](crate::Simulation). Nothing is checked until then.
+/// All that it takes to start a [`Simulation`](crate::Simulation). Nothing is checked until then. Its
+/// positions are the crowd's, and [`ScenarioMap::coordinates`] relates them to those of its file.
 ///
 /// ```
 /// use throng_crowd::{Orders, Vec2};
@@ -57,7 +58,7 @@ pub struct Scenario {
     pub groups: Vec<Group>,
     /// What happens later, in any order. Those with the same time happen in the order given.
     pub events: Vec<TimedEvent>,
-    /// The crowd-wide settings.
+    /// The crowd-wide settings. Default: people keep right in the map's own axes.
     pub crowd: CrowdSettings,
     /// The navigator's settings.
     pub navigation: NavSettings,
@@ -104,6 +105,8 @@ impl Scenario {
 
     /// A scenario on `map` with nobody in it.
     pub fn new(map: ScenarioMap) -> Self {
+        let mut crowd = CrowdSettings::default();
+        crowd.keep_to = map.coordinates.side(crowd.keep_to);
         Self {
             name: String::new(),
             seed: 1,
@@ -113,7 +116,7 @@ impl Scenario {
             links: Vec::new(),
             groups: Vec::new(),
             events: Vec::new(),
-            crowd: CrowdSettings::default(),
+            crowd,
             navigation: NavSettings::default(),
             detail: None,
             source: Source::default(),
@@ -154,6 +157,7 @@ impl Scenario {
 
     /// Adds to `error` which part is at fault, and where that stands in the file.
     pub(crate) fn blame(&self, part: Part, mut error: IoError) -> IoError {
+        error = error.in_coordinates(&self.map.coordinates);
         error = match part {
             Part::Whole | Part::Map => error,
             Part::Movement(index) => {

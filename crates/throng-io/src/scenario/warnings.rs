@@ -1,23 +1,19 @@
 //! What a scenario may say, but hardly means.
 
-use throng_nav::{CellRect, CostGrid, FieldKind, Layout, Link, MovementId, Terrain, Vec2};
+use throng_nav::{CellRect, CostGrid, Layout, Link, MovementId, Terrain, Vec2};
 
 use super::{Paint, Scenario};
-use crate::error::quoted;
-
-const ADVICE: &str = "`touch = true` paints every cell that it touches";
 
 impl Scenario {
-    /// A line for each painted shape that covers no cell, each wall that is so thin that it leaves a gap, each link with
-    /// an end in a wall, and each group whose lazy field ignores the links. Those of a map file's reader are
-    /// in its [`Map`](crate::Map).
+    /// A line for each painted shape that covers no cell, and for each link with an end in a wall. Those of a map
+    /// file's reader are in its [`Map`](crate::Map).
     ///
     /// ```
     /// # use throng_io::{Paint, Scenario, ScenarioMap};
     /// # use throng_nav::{Cost, Shape, Vec2};
     /// let mut scenario = Scenario::new(ScenarioMap::open_ground(20, 10));
-    /// scenario.map.paint.push(Paint::new(Shape::rect(Vec2::new(10.0, 0.0), Vec2::new(10.3, 10.0)), Cost::BLOCKED));
-    /// assert!(scenario.warnings()[0].contains("covers no cell"));
+    /// scenario.map.paint.push(Paint::new(Shape::circle(Vec2::new(50.0, 5.0), 3.0), Cost::BLOCKED));
+    /// assert!(scenario.warnings()[0].contains("off the map"));
     /// ```
     pub fn warnings(&self) -> Vec<String> {
         let map = &self.map;
@@ -34,20 +30,10 @@ impl Scenario {
         self.events.iter().for_each(|event| check(&format!("the event at {} s", event.time), &event.paint, bounds));
         if let Some(Ok(terrain)) = (!self.links.is_empty()).then(|| self.terrain()) {
             for (id, link) in terrain.links() {
-                let end = walled_end(link, &terrain);
-                warnings.extend(end.map(|end| {
-                    format!(
-                        "link {} leads nowhere, as its end at ({}, {}) lies in a wall",
-                        id.index() + 1,
-                        end.x,
-                        end.y
-                    )
-                }));
+                let (number, end) = (id.index() + 1, walled_end(link, &terrain).map(|end| map.coordinates.text(end)));
+                warnings
+                    .extend(end.map(|end| format!("link {number} leads nowhere, as its end at {end} lies in a wall")));
             }
-            let lazy = self.groups.iter().filter(|group| group.orders.field == FieldKind::Lazy);
-            warnings.extend(
-                lazy.map(|group| format!("group {} has a lazy field, which takes no links", quoted(&group.name))),
-            );
         }
         warnings
     }
@@ -79,12 +65,8 @@ fn flaw(Paint { shape, cost }: &Paint, layout: &Layout, bounds: Option<CellRect>
         return shape.validate().ok().map(|()| "covers no cell, as it lies off the map".into());
     }
     CostGrid::check_size(clip.width().into(), clip.height().into()).ok()?;
-    let (side, mut covers_any) = (layout.cell_size(), false);
+    let (side, mut covers_any) = (layout.cell_size(), cost.is_blocked());
     shape.for_each_run(layout, clip, |_, _| covers_any = true).ok()?;
-    if !covers_any {
-        return Some(format!("covers no cell, as no centre of a {side} m cell lies in it: {ADVICE}"));
-    }
-    let gap =
-        if cost.is_blocked() { shape.find_gap(layout, bounds.unwrap_or(clip.grown(1))).ok()?? } else { return None };
-    Some(format!("is a wall thinner than the {side} m cells, and leaves a gap at ({}, {}): {ADVICE}", gap.x, gap.y))
+    let advice = "`touch = true` paints every cell that it touches";
+    (!covers_any).then(|| format!("covers no cell, as no centre of a {side} m cell lies in it: {advice}"))
 }

@@ -10,8 +10,8 @@ use std::collections::{BTreeMap, VecDeque};
 
 use throng_crowd::{Crowd, Orders, SquadId};
 
-use crate::TimedEvent;
 use crate::error::{Result, quoted, refuse};
+use crate::{Coordinates, TimedEvent};
 
 /// A [`Crowd`] with the group names, tick rate and coming events of its [`Scenario`](crate::Scenario).
 ///
@@ -31,6 +31,7 @@ pub struct Simulation {
     script: Script,
     /// Of the groups whose members act individually.
     individual_orders: BTreeMap<SquadId, Orders>,
+    coordinates: Coordinates,
 }
 
 /// What a simulation keeps of its scenario. It is part of every version of the snapshot format.
@@ -76,7 +77,8 @@ impl Simulation {
     /// # Errors
     /// If it names no group of this simulation, or its paint or orders are refused.
     pub fn play(&mut self, event: &TimedEvent) -> Result<()> {
-        self.happen(event).map_err(|error| error.about(format_args!("the event at {} s", event.time)))
+        let outcome = self.happen(event).map_err(|error| error.in_coordinates(&self.coordinates));
+        outcome.map_err(|error| error.about(format_args!("the event at {} s", event.time)))
     }
 
     fn happen(&mut self, event: &TimedEvent) -> Result<()> {
@@ -99,6 +101,11 @@ impl Simulation {
     /// The crowd alone.
     pub fn into_crowd(self) -> Crowd {
         self.crowd
+    }
+
+    /// How the crowd's coordinates relate to those of the scenario's file.
+    pub fn coordinates(&self) -> &Coordinates {
+        &self.coordinates
     }
 
     /// The scenario's name.

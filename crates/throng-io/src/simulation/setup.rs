@@ -42,7 +42,8 @@ impl Simulation {
             groups: scenario.groups.iter().map(|group| group.name.clone()).zip(squads.iter().copied()).collect(),
             events: events.into(),
         };
-        let mut simulation = Self { crowd, script, individual_orders: Default::default() };
+        let mut simulation =
+            Self { crowd, script, individual_orders: Default::default(), coordinates: scenario.map.coordinates };
         for (index, group) in scenario.groups.iter().enumerate() {
             simulation.give_first_orders(group, squads[index]).map_err(blame(Part::Group(index)))?;
         }

@@ -6,7 +6,7 @@
 //! | 4 | the format's version |
 //! | 8 | the length of the body |
 //! | 4 | the CRC-32 of the body; from version 3, of the version and the body |
-//! | … | the body: the script, the crowd and, from version 4, the individual orders, in postcard |
+//! | … | the body: the script, the crowd and, from version 4, the individual orders and the coordinates, in postcard |
 //!
 //! Numbers are little-endian. Postcard stores no field names, so any change to a type in the body needs a new version.
 //! The crowd tells its own version.
@@ -18,7 +18,7 @@ use throng_crowd::{Crowd, CrowdSnapshot};
 use super::{Script, Simulation};
 use crate::error::{Result, refuse};
 use crate::scenario::check_tick_rate;
-use crate::{IoError, OutputFile, input};
+use crate::{Coordinates, IoError, OutputFile, input};
 
 const MAGIC: [u8; 8] = *b"THRONG\r\n";
 const HEADER_BYTES: usize = 24;
@@ -51,7 +51,7 @@ impl Simulation {
     /// # Ok::<(), throng_io::IoError>(())
     /// ```
     pub fn to_snapshot(&self) -> Vec<u8> {
-        let content = (&self.script, self.crowd.snapshot(), &self.individual_orders);
+        let content = (&self.script, self.crowd.snapshot(), &self.individual_orders, self.coordinates);
         let bytes = postcard::to_extend(&content, vec![0; HEADER_BYTES]);
         let mut bytes = bytes.expect("every list in a snapshot knows its length");
         let (header, body) = bytes.split_at_mut(HEADER_BYTES);
@@ -67,15 +67,18 @@ impl Simulation {
         let (version, body) = body_of(bytes)?;
         let ((script, crowd), rest) =
             postcard::take_from_bytes::<(Script, CrowdSnapshot)>(body).map_err(|error| damaged(&error))?;
-        let (individual_orders, rest) = match version {
+        let ((individual_orders, coordinates), rest): ((_, Coordinates), _) = match version {
             ..4 => (Default::default(), rest),
             _ => postcard::take_from_bytes(rest).map_err(|error| damaged(&error))?,
         };
         if !rest.is_empty() {
             return Err(damaged(&"its body is longer than its content"));
         }
+        if !coordinates.is_sound() {
+            return Err(damaged(&"its coordinates are not valid"));
+        }
         check_tick_rate(script.tick_rate).map_err(|error| damaged(&error))?;
-        Ok(Self { crowd: Crowd::restore(&crowd)?, script, individual_orders })
+        Ok(Self { crowd: Crowd::restore(&crowd)?, script, individual_orders, coordinates })
     }
 }
 

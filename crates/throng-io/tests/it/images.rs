@@ -1,9 +1,9 @@
 use std::io::Cursor;
 
-use image::{DynamicImage, GrayImage, ImageFormat, RgbImage};
+use image::{DynamicImage, GrayImage, ImageFormat};
 use throng_io::{Map, MapFormat};
 
-use crate::{as_saved, assert_refused, load, ros, rows, scenario_among, walls};
+use crate::{as_saved, assert_refused, load, rows, sample, scenario_among, walls};
 
 pub(crate) fn encoded(image: &DynamicImage, format: ImageFormat) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
@@ -53,12 +53,11 @@ fn every_colour_type_gives_the_same_costs() {
 }
 
 #[test]
-fn colours_count_by_their_plain_mean_and_alpha_only_warns() {
-    let mut image = DynamicImage::from(RgbImage::from_raw(2, 1, vec![255, 0, 1, 0, 0, 2]).unwrap()).to_rgba8();
-    image.get_pixel_mut(1, 0)[3] = 0;
+fn colours_count_by_their_plain_mean_and_transparent_is_open() {
+    let pixels = vec![255, 0, 1, 255, 0, 0, 2, 255, 0, 0, 0, 0, 0, 0, 0, 51];
+    let image = image::RgbaImage::from_raw(4, 1, pixels).unwrap();
     let map = Map::from_bytes(&encoded(&image.into(), ImageFormat::Png), MapFormat::Image).unwrap();
-    assert_eq!(rows(&map), [[170, 255]]);
-    assert!(map.warnings[0].starts_with("1 transparent"));
+    assert_eq!((rows(&map), map.warnings), (vec![vec![170, 255, 1, 51]], vec![]));
 }
 
 #[test]
@@ -95,8 +94,6 @@ fn a_pgm_is_read_as_the_same_pixels_in_a_png() {
     assert_eq!(rows(&load(&[("map", b"P2\n3 1\n15\n15 5 0\n")], |_| ()).unwrap()), [[1, 170, 255]]);
     assert_refused(load(&[("map.pgm", b"P5 9000 9000 255 ab")], |_| ()), &["cannot hold 9000 × 9000"]);
     assert_refused(load(&[("map.pgm", b"P2 2 2 255 0 0 0")], |_| ()), &["cut short"]);
-    let beside_its_yaml = load(&[("room.pgm", ros::PGM.as_bytes()), ("room.yaml", ros::YAML.as_bytes())], |_| ());
-    assert!(beside_its_yaml.unwrap().warnings[0].contains("room.yaml"));
 }
 
 /// A wall of this grey down the third column of off-white paper, and one more pixel in the corner.
@@ -106,16 +103,37 @@ fn plan(wall: u8, corner: u8) -> Vec<u8> {
 }
 
 #[test]
-fn grey_walls_are_warned_of_and_block_below_a_threshold() {
-    let warnings = |bytes: &[u8]| load(&[("plan.png", bytes)], |_| ()).unwrap().warnings.concat();
-    for (bytes, cause) in [(plan(84, 250), "nothing is blocked"), (plan(84, 0), "looks like a floor plan")] {
-        assert!(warnings(&bytes).contains(cause) && warnings(&bytes).contains("`wall_below`"), "{}", warnings(&bytes));
+fn a_plan_is_told_from_a_cost_map() {
+    assert_eq!(
+        sample("grey_walls.png").unwrap().cost_counts().map(|(cost, cells)| (cost.get(), cells)).collect::<Vec<_>>(),
+        [(1, 336), (255, 24)]
+    );
+    let middle_row = |format, grey: &dyn Fn(u32, u32) -> u8| {
+        let bytes = encoded(&GrayImage::from_fn(64, 64, |x, y| [grey(x, y)].into()).into(), format);
+        rows(&Map::from_bytes(&bytes, MapFormat::Image).unwrap()).swap_remove(32)
+    };
+    let wall = Vec::from_iter((0..64).map(|x| if x / 2 == 10 { 255 } else { 1 }));
+    for format in [ImageFormat::Png, ImageFormat::Bmp, ImageFormat::Jpeg] {
+        for (ink, paper) in [(0, 255), (30, 255), (84, 240), (160, 255)] {
+            assert_eq!(middle_row(format, &|x, _| if x / 2 == 10 { ink } else { paper }), wall, "{format:?} {ink}");
+        }
     }
-    assert_eq!(warnings(&plan(0, 84)), "");
+    let lettered = |x, y| if x / 2 == 10 { 84 } else { [255, 0][usize::from(y == 5 && x > 50)] };
+    assert_eq!(middle_row(ImageFormat::Png, &lettered), wall);
 
+    let swamp_and_rock = |x, y| if (x, y) == (60, 5) { 0 } else { [255, 84][usize::from(x < 24)] };
+    assert_eq!(middle_row(ImageFormat::Png, &swamp_and_rock)[20], 171);
+    let kinds_of_ground = |x: u32, _| [90, 150, 200].get(x as usize / 8).copied().unwrap_or(255);
+    assert_eq!(middle_row(ImageFormat::Png, &kinds_of_ground)[7..9], [165, 105]);
+    assert_eq!(middle_row(ImageFormat::Png, &|x, _| 3 + 4 * x as u8)[1], 248);
+}
+
+#[test]
+fn a_threshold_says_how_to_read_an_image() {
     let below =
         |threshold| load(&[("plan.png", &plan(84, 85))], |options| options.wall_below = Some(threshold)).unwrap();
     assert_eq!((rows(&below(85)), below(85).warnings), (vec![vec![1, 1, 255, 1]; 3], vec![]));
+    assert_eq!(rows(&below(0))[1], [5, 5, 171, 5]);
     assert!(below(84).warnings[0].contains("the darkest pixel is 84"));
     assert_refused(
         load(&[("a.csv", b"1,1")], |options| options.wall_below = Some(9)),

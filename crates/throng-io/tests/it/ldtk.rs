@@ -79,8 +79,8 @@ fn a_level_may_be_in_a_world_or_in_a_file_of_its_own() {
     let own = level("A", &[layer("Collisions", [3, 1, 16], "1,0,4")]);
     let files = [("game.ldtk", project.as_bytes()), ("game/A.ldtkl", own.as_bytes())];
     assert_eq!(walls(&load(&files, |_| ()).unwrap()), ["#.."]);
-    // Alone it has no names for its values.
-    assert_eq!(walls(&load(&files[1..], |_| ()).unwrap()), ["#.#"]);
+    assert_eq!(walls(&load(&[files[1], files[0]], |_| ()).unwrap()), ["#.."]);
+    assert_refused(load(&files[1..], |_| ()), &["project", "\"Collisions:4\""]);
     assert_refused(load(&files[..1], |_| ()), &["A.ldtkl", "the project needs this file"]);
 }
 

@@ -60,13 +60,10 @@ fn mistakes_are_refused_with_their_line_or_warned_of() {
         ("seconds = 3", "seconds = -3", "duration"),
         ("open = false", "width = 2", "width"),
         ("[0, 0, 2]]", "[0, 0]]", "heights"),
-        ("[22, 0, 42, 20]", "[22, 0, 20, 20]", "floor"),
+        ("[22, 0, 42, 20]", "[22, 0, 22, 20]", "floor"),
     ] {
         assert_refused(start(&SCENARIO.replace(old, new)), &[part, "line "]);
     }
-    for (old, new, part) in
-        [("to = [25.5, 10.5]", "to = [21, 10.5]", "in a wall"), ("count = 8", "count = 8\nfield = \"lazy\"", "lazy")]
-    {
-        assert!(Scenario::from_toml(&SCENARIO.replace(old, new)).unwrap().warnings()[0].contains(part));
-    }
+    let walled = Scenario::from_toml(&SCENARIO.replace("to = [25.5, 10.5]", "to = [21, 10.5]")).unwrap();
+    assert!(walled.warnings()[0].contains("in a wall"));
 }

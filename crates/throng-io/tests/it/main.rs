@@ -1,6 +1,9 @@
 //! Tests through the public API.
 
 mod commanding;
+mod coordinates;
+mod cost_tables;
+mod doors;
 mod images;
 mod individually;
 mod ldtk;
@@ -30,6 +33,11 @@ fn rows(map: &Map) -> Vec<Vec<u8>> {
 /// A map as a picture, with `#` for a wall.
 fn walls(map: &Map) -> Vec<String> {
     rows(map).iter().map(|row| row.iter().map(|&cost| if cost == 255 { '#' } else { '.' }).collect()).collect()
+}
+
+/// One of the files in `tests/maps`, each of which says at its top how it is to be read.
+fn sample(name: &str) -> Result<Map, IoError> {
+    Map::load(format!("{}/tests/maps/{name}", env!("CARGO_MANIFEST_DIR")))
 }
 
 /// Writes the files to a new folder, and loads the first with the options that `choose` sets.
@@ -72,6 +80,12 @@ fn start(toml: &str) -> Result<Simulation, IoError> {
     Simulation::with_workers(&Scenario::from_toml(toml)?, Default::default())
 }
 
+/// Starts the scenario `toml` beside the other files.
+fn start_among(toml: &str, files: &[(&str, &[u8])]) -> Result<Simulation, IoError> {
+    let folder = folder_with(&[files, &[("scenario.toml", toml.as_bytes())]].concat());
+    Simulation::with_workers(&Scenario::load(folder.path().join("scenario.toml"))?, Default::default())
+}
+
 fn advance(simulation: &mut Simulation, ticks: u64) {
     (0..ticks).for_each(|_| simulation.step().unwrap());
 }
@@ -85,8 +99,6 @@ fn as_saved(text: &str) -> Vec<Vec<u8>> {
         marked.clone().into(),
         utf16(&marked.replace('\n', "\r\n"), u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(text, u16::to_le_bytes),
-        marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
         text.replace('\n', "\r\n").into(),
         text.replace('\n', "\r").into(),
         text.replace('\n', "  \n\n").into(),

@@ -68,6 +68,7 @@ fn maps() {
         (tiled_maps::JSON.into(), MapFormat::Tiled),
         (images::encoded(&images::greys(), ImageFormat::Png), MapFormat::Image),
         (images::encoded(&images::greys(), ImageFormat::Jpeg), MapFormat::Image),
+        (images::encoded(&images::greys(), ImageFormat::Bmp), MapFormat::Image),
         (ros::PGM.into(), MapFormat::Image),
         (b"P5 3 2 255\n\xff\x00\xcd\xfe\xfe\x00".into(), MapFormat::Image),
         ("-1,0,395\n12,-1,-1\n".into(), MapFormat::Csv),

@@ -104,7 +104,8 @@ fn pictures_show_walls_trails_agents_heat_and_routes_in_their_places() {
     let mut navigator = simulation.crowd().navigator().clone();
     let field = navigator.request(&FieldRequest::to(Vec2::new(18.5, 2.5))).unwrap();
     navigator.finish_builds();
-    let route = Picture::of_route(&navigator, field, &navigator.route(field, Vec2::new(2.5, 2.5))).unwrap();
+    let route = Picture::of_route(&navigator, field, &navigator.route(field, Vec2::new(2.5, 2.5)), &Default::default())
+        .unwrap();
 
     let lightness = |color: [u8; 3]| color.map(u32::from).iter().sum::<u32>();
     let (run, heat) = (trails.picture(&simulation), heat_map.picture(&simulation));

@@ -1,7 +1,7 @@
 use throng_io::{IoError, Map, MapOptions, Scenario};
 use throng_nav::{Layout, Vec2};
 
-use crate::{as_saved, assert_refused, folder_with, load, rows, scenario_among, walls};
+use crate::{as_saved, assert_refused, folder_with, load, rows, sample, scenario_among, walls};
 
 pub(crate) const PGM: &str = "P2\n4 2\n255\n254 0 254 205\n254 254 128 50\n";
 pub(crate) const YAML: &str = "image: room.pgm
@@ -33,11 +33,36 @@ fn thresholds_negation_and_modes_are_heeded() {
     assert_eq!(walls(&with(YAML.replace("negate: 0", "negate: true")).unwrap()), ["#.##", "####"]);
     // 205 is a hair over the lower threshold, and 128 is two thirds of the way to the upper.
     assert_eq!(rows(&with(format!("{YAML}mode: scale")).unwrap()), [[1, 255, 1, 1], [1, 1, 169, 255]]);
-    assert_eq!(rows(&with(format!("{YAML}mode: raw")).unwrap()), [[255, 1, 255, 255], [255, 255, 255, 170]]);
+    assert_eq!(rows(&with(format!("{YAML}mode: raw")).unwrap()), [[255, 1, 255, 255], [255, 255, 255, 128]]);
 
-    let lax = with(YAML.replace("0.196", "0.25").replace("0.0]", "1.57]")).unwrap();
+    let lax = with(YAML.replace("0.196", "0.25")).unwrap();
     assert_eq!(walls(&lax), [".#..", "..##"]);
-    assert!(lax.warnings[0].contains("`free_thresh` of 0.25") && lax.warnings[1].contains("yaw"));
+    assert!(lax.warnings[0].contains("`free_thresh` of 0.25"));
+}
+
+#[test]
+fn thresholds_include_their_ends_and_any_image_will_do() {
+    for name in ["full_range_scale.yaml", "full_range_trinary.yaml", "bmp.yaml"] {
+        assert_eq!(rows(&sample(name).unwrap()), [[1, 255, 1]; 2], "{name}");
+    }
+}
+
+#[test]
+fn an_image_is_read_by_the_yaml_file_that_names_it() {
+    let (image, yaml) = (sample("beside.png").unwrap(), sample("beside.yaml").unwrap());
+    assert_eq!((image.format, image.grid, image.layout), (yaml.format, yaml.grid, yaml.layout));
+    assert!(image.warnings.is_empty() && image.other_files.iter().any(|file| file.ends_with("beside.yaml")));
+
+    let beside = |others: &[(&str, &str)], wall_below| {
+        let files = [("room.pgm", PGM)].iter().chain(others).map(|&(name, text)| (name, text.as_bytes()));
+        load(&Vec::from_iter(files), |options| options.wall_below = wall_below).map(|map| map.layout.is_some())
+    };
+    assert_eq!(beside(&[("lab.YML", YAML)], None), Ok(true));
+    assert_eq!(beside(&[("a.yaml", YAML), ("room.yaml", YAML)], None), Ok(true));
+    assert_eq!(beside(&[("room.yaml", YAML)], Some(9)), Ok(false));
+    assert_eq!(beside(&[("room.yaml", &YAML.replace("room", "hall")), ("ci.yml", "a: [")], None), Ok(false));
+    assert_refused(beside(&[("a.yaml", YAML), ("b.yaml", YAML)], None), &["a.yaml", "b.yaml"]);
+    assert_refused(beside(&[("room.yaml", &YAML.replace("0.65", "65"))], None), &["room.yaml: line 5"]);
 }
 
 #[test]
@@ -60,7 +85,7 @@ fn a_scenario_takes_the_resolution_and_the_origin_unless_it_has_its_own() {
 fn broken_maps_are_refused_with_their_place() {
     for (from, to, parts) in [
         ("room.pgm", "none.pgm", &["none.pgm", "the map needs this file"][..]),
-        ("room.pgm", "room.yaml", &["neither a PNG"]),
+        ("room.pgm", "room.yaml", &["no PNG"]),
         ("0.500000", "-1", &["line 2", "`resolution` must be a positive number"]),
         ("0.500000", "0,5", &["line 2", "`0,5`"]),
         (", 0.0]", "]", &["line 3", "[x, y, yaw]"]),

@@ -95,7 +95,7 @@ fn a_map_file_is_found_from_the_scenario_also_after_saving_elsewhere() {
     scenario.map.capture(&terrain).unwrap();
     assert!(scenario.to_toml().unwrap().contains("\"2*1 255\",\n  \"1 7 1\""));
 
-    fs::write(path("maps/yard.csv"), "1,1,1\n1,0,1\n").unwrap();
+    fs::write(path("maps/yard.csv"), "1,1,1\n1,300,1\n").unwrap();
     assert_refused(Scenario::load(path("a.toml")), &["yard.csv: line 2, column 2"]);
     fs::remove_file(path("maps/yard.csv")).unwrap();
     assert_refused(Scenario::load(path("a.toml")), &["a.toml: line 1", "yard.csv"]);
@@ -156,7 +156,7 @@ fn every_fault_is_found_before_the_first_tick_and_has_its_line() {
     ] {
         assert_refused(start(&SMALL.replace(from, to)), parts);
     }
-    let newer = Scenario::from_toml(&format!("format = 2\nwind = 3\n{SMALL}")).unwrap_err();
+    let newer = Scenario::from_toml(&format!("format = 3\nwind = 3\n{SMALL}")).unwrap_err();
     assert_eq!((newer.kind(), newer.line()), (ErrorKind::Unsupported, Some(1)));
 }
 

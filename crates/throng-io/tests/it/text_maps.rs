@@ -43,6 +43,11 @@ fn spreadsheet_forms_give_the_same_grid() {
         "\"1,0\",\"20,0\",\"255,0\"\n\"254,0\",\"1,0\",\"7,0\"",
         " 1 , 20 ,\u{a0}255\n254,\t1,\t7",
         ",,\n1,20,255\n,,\n254,1,7\n,,",
+        "1,20,255,,\n254,1,7,,",
+        "1\t20\t255\t\n254\t1\t7\t",
+        ",0,1,2\n0,1,20,255\n1,254,1,7",
+        ";1;2;3\n1;1;20;255\n2;254;1;7",
+        "0,1,2\n1,20,255\n254,1,7",
         "# exported, by hand\n1,20,255\n254,1,7",
     ] {
         let map = parse(text, MapFormat::Csv).unwrap();
@@ -52,8 +57,8 @@ fn spreadsheet_forms_give_the_same_grid() {
 }
 
 #[test]
-fn empty_columns_beside_the_grid_are_skipped_with_a_warning() {
-    for text in ["1,20,255,,\n254,1,7,,", ",1,20,255\n,254,1,7", "1\t20\t255\t\n254\t1\t7\t"] {
+fn empty_columns_before_the_grid_are_skipped_with_a_warning() {
+    for text in [",1,20,255\n,254,1,7", ",,1,20,255,\n,,254,1,7,"] {
         let map = parse(text, MapFormat::Csv).unwrap();
         assert_eq!(rows(&map), [[1, 20, 255], [254, 1, 7]], "{text}");
         assert!(map.warnings[0].contains("empty columns"), "{text}");
@@ -87,7 +92,7 @@ fn a_title_is_skipped_with_a_warning() {
 fn broken_tables_are_refused_with_their_place() {
     for (text, parts) in [
         ("1,1,1\n1,1\n1,1,1", &["line 2", "2 values", "line 1 has 3"][..]),
-        ("1,1\n1,0", &["line 2, column 2", "cost of 0"]),
+        ("1,2\n1,0", &["line 2, column 2", "cost of 0"]),
         ("1,1\n300,1", &["line 2, column 1", "cost of 300"]),
         ("1,1\n1,-1", &["line 2, column 2", "cost of -1", "255 for a wall", "Tiled"]),
         ("1;1,5\n1;1", &["line 1, column 2", "cost of 1.5"]),

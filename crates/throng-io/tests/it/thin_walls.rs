@@ -26,30 +26,45 @@ fn warnings(toml: &str) -> String {
 }
 
 #[test]
-fn a_thin_wall_is_warned_of_and_holds_once_it_paints_what_it_touches() {
-    for (wall, flaw) in [
-        ("rect = [10, 0, 10.3, 10]", "covers no cell"),
-        ("polygon = [[8, 0], [8.3, 0], [12.3, 10], [12, 10]]", "leaves a gap"),
-        ("polyline = [[8, 0], [12, 4], [9, 10]], width = 0.3", "leaves a gap"),
-        ("polyline = [[10, 0], [10, 10]]", "covers no cell"),
+fn a_thin_wall_holds() {
+    for wall in [
+        "rect = [10, 0, 10.3, 10]",
+        "polygon = [[8, 0], [8.3, 0], [12.3, 10], [12, 10]]",
+        "polyline = [[8, 0], [12, 4], [9, 10]], width = 0.3",
+        "polyline = [[10, 0], [10, 10]]",
     ] {
-        let [leaky, tight] = [false, true].map(|touch| room(&format!("{wall}, touch = {touch}")));
-        assert!(
-            ["shape 1 of the map's `paint`", flaw, "`touch = true`"].iter().all(|part| warnings(&leaky).contains(part))
-        );
-        assert_eq!(warnings(&tight), "");
-        let cut_off = [leaky, tight].map(|toml| {
-            let mut simulation = start(&toml).unwrap();
-            advance(&mut simulation, 30);
-            simulation.crowd().counts().unreachable
-        });
-        assert_eq!(cut_off, [0, 10], "{wall}");
+        for toml in ["", ", touch = true", ", touch = false"].map(|touch| room(&format!("{wall}{touch}"))) {
+            let as_event = toml.replace("paint =", "[[event]]\ntime = 0\npaint =");
+            let for_one_movement =
+                toml.replace("255", "9") + "\nmovement = 'a'\n[[movement]]\nname = 'a'\ncosts.9 = 255";
+            for toml in [toml.replace("paint", "pattern"), as_event, for_one_movement, toml] {
+                let mut simulation = start(&toml).unwrap();
+                advance(&mut simulation, 600);
+                assert!(simulation.crowd().agents().all(|agent| agent.position.x < 12.0), "{toml}");
+                assert!(toml.contains("movement") || warnings(&toml).is_empty(), "{toml}");
+            }
+        }
     }
+    let mut simulation = start(include_str!("../maps/thin_paint.toml")).unwrap();
+    advance(&mut simulation, 30);
+    assert_eq!(simulation.crowd().counts().unreachable, 1);
 }
 
 #[test]
-fn patterns_events_and_unbounded_maps_are_checked_too() {
-    let thin = "[{ rect = [1, 0, 1.2, 4], cost = 255 }]";
+fn a_wall_takes_more_cells_than_it_needs_only_with_touch_and_can_be_lifted() {
+    let row = |paint: &str| {
+        let terrain =
+            Scenario::from_toml(&format!("map = {{ size = [4, 1], paint = [{paint}] }}")).unwrap().map.terrain();
+        [0, 1, 2, 3].map(|x| terrain.as_ref().unwrap().cost((x, 0).into()).get())
+    };
+    assert_eq!(row("{ rect = [0.9, 0, 2.1, 1], cost = 255 }"), [1, 255, 1, 1]);
+    assert_eq!(row("{ rect = [0.9, 0, 2.1, 1], cost = 255, touch = true }"), [255, 255, 255, 1]);
+    assert_eq!(row("{ rect = [1, 0, 1.2, 1], cost = 255 }, { rect = [1, 0, 1.2, 1], cost = 1 }"), [1; 4]);
+}
+
+#[test]
+fn paint_that_changes_no_cell_is_warned_of() {
+    let thin = "[{ rect = [1, 0, 1.2, 4], cost = 9 }]";
     let all = warnings(&format!(
         "[map]\nsize = [4, 4]\nunbounded = true\npattern = {thin}\npaint = {thin}\n[[event]]\ntime = 2\npaint = {thin}"
     ));
@@ -57,7 +72,7 @@ fn patterns_events_and_unbounded_maps_are_checked_too() {
         ["`pattern` covers no", "`paint` covers no", "event at 2 s covers no"].iter().all(|part| all.contains(part))
     );
     assert!(warnings(&room("circle = [50, 5, 3]")).contains("off the map"));
-    assert_eq!(warnings(EVERY_KEY).lines().count(), 1);
+    assert_eq!(warnings(EVERY_KEY), "");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 use std::fs;
 
 use throng_io::{IoError, Map, MapFormat, MapOptions};
+use throng_nav::Terrain;
 
 use crate::{as_saved, assert_refused, rows, walls};
 
@@ -55,7 +56,7 @@ fn properties_and_shapes_apply_alike_in_xml_and_json() {
         let notes = [
             "the property `collides` blocks 1 cells",
             "collision shapes of tiles block 1 cells",
-            "the property `cost` sets 1 cells",
+            "costs are set for 1 cells",
         ];
         assert_eq!((map.notes, map.warnings), (notes.map(String::from).to_vec(), vec![]));
     }
@@ -111,6 +112,37 @@ fn objects_in_a_collision_layer_block_even_when_thin_or_turned() {
 }
 
 #[test]
+fn a_thin_polygon_is_a_wall_as_a_rectangle_is() {
+    let text = include_str!("../maps/thin_polygon.tmx");
+    let rectangle = text.replace(r#"><polygon points="0,0 20,0 20,96 0,96"/>"#, r#" width="20" height="96">"#);
+    for text in [text, &rectangle] {
+        assert_eq!(walls(&parse(text).unwrap()), ["#..#..", "...#..", "...#.."]);
+    }
+}
+
+#[test]
+fn no_object_that_crosses_the_map_lets_anybody_through() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for round in 0..400 {
+        let (x, turn, width) = (100.0 + 56.0 * random.f32(), 30.0 - 60.0 * random.f32(), 0.1 + 20.0 * random.f32());
+        let (place, size) =
+            (format!(r#"x="{x}" y="-40" rotation="{turn}""#), format!(r#"width="{width}" height="300""#));
+        let object = match round % 5 {
+            0 => format!("<object {place} {size}/>"),
+            1 => format!("<object {place} {size}><ellipse/></object>"),
+            2 => format!(r#"<object {place}><polygon points="0,0 {width},0 0,300"/></object>"#),
+            3 => format!(r#"<object {place}><polyline points="0,0 {width},90 0,300"/></object>"#),
+            _ => format!(r#"<object gid="1" x="{x}" y="200" rotation="{turn}" width="{width}" height="300"/>"#),
+        };
+        let layer = if round % 10 < 5 { "Collision" } else { "Walls" };
+        let objects = format!(r#"<objectgroup name="{layer}">{object}</objectgroup>"#);
+        let terrain = Terrain::new(&parse(&document(18, 6, &objects)).unwrap().grid, Default::default());
+        let regions = terrain.regions(0.0).unwrap();
+        assert_ne!(regions.of((0, 3).into()), regions.of((17, 3).into()), "{objects}");
+    }
+}
+
+#[test]
 fn a_tall_tile_blocks_where_its_shape_is_drawn() {
     let trees = r#"<tileset firstgid="10" name="trees" tilewidth="16" tileheight="32">
 <tile id="0"><objectgroup><object x="4" y="20" width="8" height="12"/></objectgroup></tile></tileset>"#;
@@ -156,7 +188,7 @@ fn broken_maps_are_refused_with_their_place() {
     for (from, to, parts) in [
         ("4,6,0", "4,6", &["line 11", "layer `Ground`", "6 tiles, but holds 5"][..]),
         ("4,6,0", "4,x,0", &["line 11", "`x` at column 1, row 1"]),
-        ("value=\"9\"", "value=\"300\"", &["line 7", "tile 3", "cost of 300"]),
+        ("value=\"9\"", "value=\"300\"", &["layer `Ground`", "tile 3", "cost of 300"]),
         ("value=\"true\"", "value=\"maybe\"", &["line 4", "true or false"]),
         ("orthogonal", "hexagonal", &["line 2", "`hexagonal`"]),
         ("height=\"2\" tile", "height=\"1000000000\" tile", &["line 2", "1000000000"]),

@@ -12,17 +12,14 @@ fn in_metre_cells(text: impl AsRef<[u8]>) -> Result<Map, IoError> {
 #[test]
 fn the_area_is_open_and_its_holes_are_not() {
     let (rings, closed) = (ROOM.trim_start_matches("POLYGON"), ", 0 2))");
+    let with_heights = ROOM.replace(", ", " 9, ").replace("1)", "1 9)").replace("2)", "2 9)");
     let forms = [
         format!("MULTIPOLYGON ({rings})"),
         format!("GEOMETRYCOLLECTION ({ROOM}, POLYGON EMPTY)"),
         format!("\"SRID=25832;{}\"", ROOM.to_lowercase().replace(closed, "))")),
-        ROOM.replace("POLYGON", "POLYGON Z")
-            .replace("1,", "1 9,")
-            .replace("2,", "2 9,")
-            .replace("3,", "3 9,")
-            .replace("4,", "4 9,")
-            .replace("1)", "1 9)")
-            .replace("2)", "2 9)"),
+        with_heights.replace("POLYGON", "POLYGON Z"),
+        format!("SRID=25832;{with_heights}"),
+        format!("POLYGON EMPTY\n{ROOM}POLYGON ((0 1, 1 1, 1 2, 0 2, 0 1))"),
     ];
     for bytes in as_saved(ROOM).into_iter().chain(forms.map(Vec::from)) {
         let map = in_metre_cells(bytes).unwrap();
@@ -30,7 +27,10 @@ fn the_area_is_open_and_its_holes_are_not() {
         assert_eq!(map.layout, Layout::new(Vec2::new(-2.0, 1.0), 1.0).ok());
     }
     let fine = load(&[("area.txt", ROOM.as_bytes())], |_| ()).unwrap();
-    assert_eq!((fine.format, fine.cost_counts().next().unwrap().1), (MapFormat::Wkt, 12 * 16));
+    assert_eq!((fine.format, fine.cost_counts().next().unwrap().1), (MapFormat::Wkt, 12 * 400));
+    let stray = in_metre_cells(format!("GEOMETRYCOLLECTION ({ROOM}, LINESTRING (3 4, 9 4))")).unwrap();
+    assert_eq!(stray.grid, in_metre_cells(ROOM).unwrap().grid);
+    assert!(stray.warnings[0].contains("left out"));
 }
 
 #[test]
@@ -79,7 +79,14 @@ fn a_scenario_keeps_the_coordinates_of_the_area() {
     }
     let surveyed = in_metre_cells("POLYGON ((500000 5600000.25, 500002 5600000.25, 500002 5600002.25))").unwrap();
     assert_eq!(surveyed.layout, Some(Layout::default()));
-    assert!(surveyed.warnings[0].contains("(500000, 5600000.25) is (0, 0)"));
+    assert_eq!(surveyed.coordinates.to_file(Vec2::ZERO), [500_000.0, 5_600_000.25]);
+}
+
+#[test]
+fn a_cell_that_a_scenario_names_is_a_quarter_of_a_metre() {
+    let toml = b"map = { file = 'area.wkt', paint = [{ cell = [4, 0], cost = 255 }] }";
+    let terrain = scenario_among(&[("scenario.toml", toml), ("area.wkt", ROOM.as_bytes())]).map.terrain().unwrap();
+    assert!(terrain.cost(terrain.cell_at(Vec2::new(-0.8, 1.2))).is_blocked());
 }
 
 #[test]
@@ -92,7 +99,9 @@ fn broken_areas_are_refused() {
         (ROOM.replace("3 1", "1e999 1"), &["finite"]),
         ("LINESTRING (0 0, 1 1)".into(), &["made of polygons"]),
         ("POLYGON EMPTY".into(), &["no polygon"]),
-        ("POLYGON ((6.401 50.9, 6.402 50.9, 6.402 50.901))".into(), &["no cell", "in metres"]),
+        ("POLYGON ((6.401 50.9, 6.402 50.9, 6.402 50.901))".into(), &["degrees", "in metres"]),
+        ("SRID=4326;POLYGON((6 50,7 50,7 51,6 51,6 50))".into(), &["degrees"]),
+        ("POLYGON ((0 0, 9 0, 9 0.1))".into(), &["no cell"]),
         ("GEOMETRYCOLLECTION (".repeat(100_000), &["deep"]),
     ] {
         assert_refused(in_metre_cells(text), parts);

@@ -10,6 +10,7 @@ mod element;
 mod json;
 mod outline;
 mod rules;
+mod tally;
 mod vet;
 
 use std::collections::BTreeMap;

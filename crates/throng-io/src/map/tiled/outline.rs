@@ -52,8 +52,7 @@ pub(super) struct Outline {
 }
 
 impl Outline {
-    /// `None` for a point or a label. A box or an ellipse thinner than `least` is widened to that, so that a thin wall
-    /// still covers the centres of cells.
+    /// `None` for a point or a label. A box or an ellipse thinner than `least` is widened to that.
     pub(super) fn of(object: &ObjectData, least: Vec2) -> Option<Self> {
         let size = |width, height| Some(Vec2::new(width, height)).filter(|&size| size != Vec2::ZERO);
         let corners = match object.shape {

@@ -9,7 +9,6 @@ use throng_nav::{Cell, CostGrid};
 
 use super::element::Element;
 use crate::error::{Result, quoted, refuse};
-use crate::map::cost_from;
 use crate::{IoError, table};
 
 /// The flag in a tile id that turns a tile of a hexagonal map. It may be left over on other maps, where it means
@@ -34,13 +33,13 @@ fn kept(name: &str) -> (&'static [&'static str], &'static [&'static str]) {
             &["tileoffset", "tile"],
         ),
         "tileoffset" => (&["x", "y"], &[]),
-        "tile" => (&["id"], &["properties", "objectgroup", "image"]),
+        "tile" => (&["id", "type", "class"], &["properties", "objectgroup", "image"]),
         "image" => (&["width", "height"], &[]),
         "group" => (LAYER, &["properties", "layer", "objectgroup", "group"]),
         "layer" => (LAYER, &["properties", "data"]),
         "objectgroup" => (LAYER, &["properties", "object"]),
         "object" => (
-            &["gid", "template", "x", "y", "width", "height", "rotation"],
+            &["gid", "template", "type", "class", "x", "y", "width", "height", "rotation"],
             &["properties", "ellipse", "capsule", "point", "text", "polygon", "polyline"],
         ),
         "polygon" | "polyline" => (&["points"], &[]),
@@ -247,7 +246,8 @@ fn whole(element: &mut Element, key: &str) -> Result<u64> {
     Ok(value)
 }
 
-/// Leaves only `collides`, as 0 or 1, and `cost`, as a valid cost. Both are text, whatever type the file gave them.
+/// Leaves only `collides`, as 0 or 1, and `cost`. Both are text, whatever type the file gave them. A cost is checked where
+/// it is used, as it may be the price of an item.
 fn properties(list: &mut Element) -> Result<()> {
     let name = |property: &Element| property.get("name").unwrap_or_default().to_ascii_lowercase();
     list.children
@@ -255,17 +255,14 @@ fn properties(list: &mut Element) -> Result<()> {
     for property in &mut list.children {
         let (name, text) = (name(property), property.get("value").unwrap_or(property.text.trim()).to_ascii_lowercase());
         let value = match (name.as_str(), text.as_str()) {
-            ("collides", "true" | "1" | "yes") => Ok(1),
-            ("collides", "false" | "0" | "no") => Ok(0),
+            ("collides", "true" | "1" | "yes") => "1",
+            ("collides", "false" | "0" | "no") => "0",
             ("collides", _) => {
-                Err(IoError::invalid(format_args!("`collides` is {}, but must be true or false", quoted(&text))))
+                let cause = format!("`collides` is {}, but must be true or false", quoted(&text));
+                return Err(property.blame(IoError::invalid(cause)));
             }
-            _ => match table::number(&text) {
-                Some(cost) => cost_from(cost).map(u8::from),
-                None => Err(IoError::invalid(format_args!("the cost {} is not a number", quoted(&text)))),
-            },
+            _ => &text,
         };
-        let value = value.map_err(|error| property.blame(error))?;
         property.set("name", name);
         property.set("value", value);
     }

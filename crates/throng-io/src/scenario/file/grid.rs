@@ -36,5 +36,5 @@ fn run(word: &str) -> Result<(u64, Cost)> {
 
 pub(super) fn row_text(row: &[Cost]) -> String {
     let run = |run: &[Cost]| if run.len() == 1 { run[0].to_string() } else { format!("{}*{}", run.len(), run[0]) };
-    format!("\"{}\"", row.chunk_by(|a, b| a == b).map(run).collect::<Vec<_>>().join(" "))
+    row.chunk_by(|a, b| a == b).map(run).collect::<Vec<_>>().join(" ")
 }

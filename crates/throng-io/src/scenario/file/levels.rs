@@ -1,16 +1,12 @@
 //! From TOML to movements, links, floors and heights.
 
 use throng_crowd::Layers;
-use throng_nav::{Cost, Floor, HeightMap, Link, Movement, Vec2};
+use throng_nav::{Cost, Floor, HeightMap, Link, Movement};
 
+use super::shapes::{self, cost};
 use super::value::Value;
 use crate::error::{Result, quoted};
-use crate::map::cost_from;
 use crate::{ScenarioLink, ScenarioMovement, table};
-
-fn cost(value: Value<'_>) -> Result<Cost> {
-    cost_from(value.number()?).map_err(|error| value.error(error))
-}
 
 pub(super) fn movement(value: Value<'_>) -> Result<ScenarioMovement> {
     let table = value.table(&[&["name", "costs", "others", "altitude", "layer", "avoids"]])?;
@@ -62,15 +58,18 @@ pub(super) fn link(value: Value<'_>) -> Result<ScenarioLink> {
 pub(super) fn floor(value: Value<'_>) -> Result<Floor> {
     let table = value.table(&[&["rect", "height", "at", "offset"]])?;
     let rect = table.require("rect")?;
-    let [x0, y0, x1, y1] = rect.tuple("[x0, y0, x1, y1]", Value::float)?;
-    if x1 <= x0 || y1 <= y0 {
+    let [first, _, opposite, _] = shapes::corners(rect)?;
+    if !value.coordinates.is_aligned() {
+        return rect.refuse("a floor must lie along the grid, and this map is turned by its yaw");
+    }
+    if first.cmpeq(opposite).any() {
         return rect.refuse("a floor is [x0, y0, x1, y1], with x1 and y1 above x0 and y0");
     }
-    let mut floor =
-        Floor::new(Vec2::new(x0, y0), Vec2::new(x1, y1), table.read("height", Value::float)?.unwrap_or(0.0));
+    let height = table.read("height", Value::float)?.unwrap_or(0.0);
+    let mut floor = Floor::new(first.min(opposite), first.max(opposite), height);
     match table.at_most_one(&["at", "offset"])? {
-        Some(("at", corner)) => floor = floor.placed_at(corner.point()?),
-        Some((_, offset)) => floor.offset = offset.point()?,
+        Some(("at", corner)) => floor.offset = corner.point()? - first,
+        Some((_, offset)) => floor.offset = offset.in_coordinates(value.coordinates.for_vectors()).point()?,
         None => {}
     }
     Ok(floor)

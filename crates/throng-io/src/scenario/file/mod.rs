@@ -4,11 +4,14 @@
 //! message can name its line, and the lines of the parts are kept for faults that show only at set-up. The tables of
 //! settings are the exception. Their keys come from serde, so that a new setting reaches files without a word here.
 
+mod format_1;
 mod grid;
 mod levels;
+mod map;
 mod names;
 mod read;
 mod settings;
+mod shapes;
 mod value;
 mod write;
 
@@ -19,7 +22,7 @@ use crate::error::Result;
 use crate::{OutputFile, input};
 
 /// The newest `format` that this build reads, and the one that it writes.
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 
 impl Scenario {
     /// Reads a scenario file, and the map file that it names.
@@ -32,7 +35,7 @@ impl Scenario {
 
     pub(crate) fn from_file(path: &Path, bytes: &[u8], files: Option<input::Files<'_>>) -> Result<Self> {
         let scenario =
-            input::decode(bytes).and_then(|text| read::scenario(&text, read::Folder { path: folder_of(path), files }));
+            input::decode(bytes).and_then(|text| read::scenario(&text, map::Folder { path: folder_of(path), files }));
         Ok(scenario.map_err(|error| error.in_file(path))?.found_in(path))
     }
 
@@ -46,7 +49,7 @@ impl Scenario {
     /// # Ok::<(), throng_io::IoError>(())
     /// ```
     pub fn from_toml(text: &str) -> Result<Self> {
-        read::scenario(&input::decode(text.as_bytes())?, read::Folder { path: Path::new(""), files: None })
+        read::scenario(&input::decode(text.as_bytes())?, map::Folder { path: Path::new(""), files: None })
     }
 
     /// Writes a scenario file, whole or not at all. A map file is named by its path from the new file.

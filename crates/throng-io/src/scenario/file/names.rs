@@ -3,6 +3,10 @@
 use throng_crowd::{FormationShape, OnArrival};
 use throng_nav::{Fallback, FieldKind, Metric};
 
+use crate::coordinates::Axes;
+
+pub(super) const AXES: &[(&str, Axes)] = &[("screen", Axes::Screen), ("wkt", Axes::Wkt), ("ros", Axes::Ros)];
+
 pub(super) const FIELDS: &[(&str, FieldKind)] =
     &[("dense", FieldKind::Dense), ("tiled", FieldKind::Tiled), ("lazy", FieldKind::Lazy)];
 

@@ -1,23 +1,20 @@
 //! From TOML to a scenario.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use throng_crowd::{Body, CrowdSettings, Focus, Formation, LevelOfDetail, Orders, Variety, Weights};
-use throng_nav::{Cell, CostGrid, FieldKind, Goal, Layout, NavSettings, Shape, Vec2};
+use throng_nav::{FieldKind, Goal, Layout, NavSettings, Shape};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::map::{self, Folder};
+use super::shapes::{self, SHAPE_KEYS, paints, shape};
 use super::value::{Table, Value};
-use super::{FORMAT, grid, levels, names, settings};
+use super::{FORMAT, format_1, levels, names, settings};
 use crate::error::{Result, refuse};
-use crate::input::{Files, LineIndex};
-use crate::map::cost_from;
+use crate::input::LineIndex;
 use crate::scenario::{Part, check_agents, check_tick_rate};
-use crate::{
-    Ground, Group, IoError, MapFile, MapOptions, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioMap,
-    TimedEvent,
-};
+use crate::{Coordinates, Ground, Group, IoError, OrderChange, Placement, Quarry, Scenario, TimedEvent};
 
 const TOP_KEYS: &[&str] = &[
     "format",
@@ -33,9 +30,6 @@ const TOP_KEYS: &[&str] = &[
     "navigation",
     "detail",
 ];
-const MAP_KEYS: &[&str] = &["size", "file", "rows", "cell_size", "origin", "unbounded", "pattern", "paint", "heights"];
-const MAP_FILE_KEYS: &[&str] = &["layer", "level", "wall_below"];
-const SHAPE_KEYS: &[&str] = &["rect", "circle", "polygon", "triangles", "cell"];
 const PLACEMENT_KEYS: &[&str] = &["name", "count", "spawn", "connected_to", "positions", "movement"];
 const BODY_KEYS: &[&str] = &["radius", "speed", "acceleration", "turn_rate", "priority", "weights", "anchored"];
 const ORDER_KEYS: &[&str] = &[
@@ -55,31 +49,35 @@ const ORDER_KEYS: &[&str] = &[
 
 type Lines = BTreeMap<Part, usize>;
 
-/// Where a scenario's map file is.
-#[derive(Clone, Copy)]
-pub(super) struct Folder<'a> {
-    /// Where its path starts.
-    pub(super) path: &'a Path,
-    /// What stands in for the file system.
-    pub(super) files: Option<Files<'a>>,
-}
-
 pub(super) fn scenario(text: &str, folder: Folder<'_>) -> Result<Scenario> {
     let index = LineIndex::new(text);
     let document = DeTable::parse(text).map_err(|error| syntax_error(&error, text, &index))?;
     let document = Spanned::new(document.span(), DeValue::Table(document.into_inner()));
     let root = Value::root(&document, &index);
     // Before the keys are checked, since a newer format will have more.
-    root.peek("format").map_or(Ok(()), check_format)?;
-    let top = root.table(&[TOP_KEYS])?;
+    let format = root.peek("format").map(format).transpose()?;
+    let Some(map_table) = root.table(&[TOP_KEYS])?.get("map") else { refuse!("it has no [map]") };
+    let ground = map::ground(map_table, root, folder)?;
+    let former = if format == Some(FORMAT) { None } else { format_1::reading_of(&ground, folder)? };
+    let read = |(ground, coordinates)| on_ground(root, ground, coordinates);
+    let coordinates = ground.coordinates();
+    match former {
+        Some(former) if format.is_some() => read(former),
+        Some(former) => format_1::choose(read(former), read((ground, coordinates))),
+        None => read((ground, coordinates)),
+    }
+}
 
-    let Some(map_table) = top.get("map") else { refuse!("it has no [map]") };
-    let mut scenario = Scenario::new(map(map_table, folder)?);
+fn on_ground(root: Value<'_>, ground: Ground, coordinates: Coordinates) -> Result<Scenario> {
+    let map_table = root.table(&[TOP_KEYS])?.require("map")?;
+    let mut scenario = Scenario::new(map::map(map_table, ground, coordinates)?);
+    let top = root.in_coordinates(scenario.map.coordinates).table(&[TOP_KEYS])?;
     let mut lines = Lines::from([(Part::Map, map_table.line())]);
     let tick_rate = |rate: Value<'_>| check_tick_rate(rate.number()?).map_err(|error| error.at_line(rate.line()));
-    scenario.seed = top.read("seed", Value::whole)?.unwrap_or(scenario.seed);
+    scenario.seed = top.read("seed", seed)?.unwrap_or(scenario.seed);
     scenario.tick_rate = top.read("tick_rate", tick_rate)?.unwrap_or(scenario.tick_rate);
     scenario.crowd = top.read("crowd", |table| settings::read(table, CrowdSettings::validate))?.unwrap_or_default();
+    scenario.crowd.keep_to = scenario.map.coordinates.side(scenario.crowd.keep_to);
     scenario.navigation =
         top.read("navigation", |table| settings::read(table, NavSettings::validate))?.unwrap_or_default();
     scenario.detail = top.read("detail", detail)?;
@@ -113,108 +111,19 @@ fn syntax_error(error: &toml::de::Error, text: &str, index: &LineIndex) -> IoErr
     }
 }
 
-fn check_format(format: Value<'_>) -> Result<()> {
+/// TOML's whole numbers end at 2⁶³, so a larger seed is written as text.
+fn seed(value: Value<'_>) -> Result<u64> {
+    value.text().ok().and_then(|digits| digits.parse().ok()).map_or_else(|| value.whole(), Ok)
+}
+
+fn format(format: Value<'_>) -> Result<u64> {
     match format.whole::<u64>()? {
-        1..=FORMAT => Ok(()),
+        known @ 1..=FORMAT => Ok(known),
         0 => format.refuse("the first format is 1"),
         newer => {
             Err(format.error(IoError::unsupported(format_args!("{newer} is newer than this build reads ({FORMAT})"))))
         }
     }
-}
-
-fn map(value: Value<'_>, folder: Folder<'_>) -> Result<ScenarioMap> {
-    let table = value.table(&[MAP_KEYS, MAP_FILE_KEYS])?;
-    let unbounded = table.read("unbounded", Value::flag)?.unwrap_or(false);
-    let layout = |size: Value<'_>| Layout::new(Vec2::ZERO, size.float()?).map_err(|error| size.error(error));
-    let cell_size = table.read("cell_size", layout)?.map(|layout| layout.cell_size());
-    if let (Some(option), None) = (MAP_FILE_KEYS.iter().find_map(|key| table.get(key)), table.get("file")) {
-        return option.refuse("it needs a map as `file`");
-    }
-    let ground = match table.at_most_one(&["size", "file", "rows"])? {
-        Some(("size", size)) => {
-            let [width, height] = size.tuple("[columns, rows]", Value::whole)?;
-            CostGrid::check_size(width, height).map_err(|error| size.error(error))?;
-            Ground::Open { width: width as u32, height: height as u32 }
-        }
-        Some(("file", file)) => Ground::File(map_file(file, &table, folder, cell_size)?),
-        Some((_, rows)) => Ground::Grid(grid::read(rows)?),
-        None if unbounded && table.get("pattern").is_none() => Ground::Open { width: 1, height: 1 },
-        None => return value.refuse("one of `size`, `file`, `rows` is needed"),
-    };
-    let mut map = ScenarioMap { unbounded, ..ScenarioMap::new(ground) };
-    map.cell_size = cell_size.unwrap_or(map.cell_size);
-    map.origin = table.read("origin", Value::point)?.unwrap_or(map.origin);
-    let layout = Layout::new(map.origin, map.cell_size)?;
-    map.pattern = paints(&table, "pattern", &layout)?;
-    map.paint = paints(&table, "paint", &layout)?;
-    map.heights = table.read("heights", levels::heights)?;
-    Ok(map)
-}
-
-fn map_file(file: Value<'_>, table: &Table<'_>, folder: Folder<'_>, cell_size: Option<f32>) -> Result<MapFile> {
-    let path = folder.path.join(file.text()?.replace('\\', "/"));
-    let bytes = folder.files.and_then(|files| files(&path));
-    if bytes.is_none() && (folder.files.is_some() || !path.exists()) {
-        return file.refuse(format_args!("there is no {}", path.display()));
-    }
-    let name = |key| Ok::<_, IoError>(table.read(key, Value::text)?.map(str::to_owned));
-    let wall_below = table.read("wall_below", Value::whole)?;
-    let options = MapOptions { layer: name("layer")?, level: name("level")?, wall_below, cell_size };
-    let mut file = match bytes {
-        Some(bytes) => MapFile::from_bytes(path, &bytes, options)?,
-        None => MapFile::load(path, options)?,
-    };
-    // Where the reader had no use for it, it is the scenario's setting alone.
-    file.options.cell_size = cell_size.filter(|_| file.map.layout.is_some());
-    Ok(file)
-}
-
-fn paints(table: &Table<'_>, key: &str, layout: &Layout) -> Result<Vec<Paint>> {
-    Ok(table.read(key, |list| list.tables(|value| paint(value, layout)))?.unwrap_or_default())
-}
-
-fn paint(value: Value<'_>, layout: &Layout) -> Result<Paint> {
-    let shapes = [SHAPE_KEYS, &["polyline"]].concat();
-    let table = value.table(&[&shapes, &["cost", "width", "touch"]])?;
-    let (cost, (key, outline)) = (table.require("cost")?, table.exactly_one(&shapes)?);
-    let mut shape = match (key, table.get("width")) {
-        ("polyline", width) => Shape::polyline(&outline.list(Value::point)?, width.map_or(Ok(0.0), Value::float)?)
-            .map_err(|error| outline.error(error))?,
-        (_, Some(width)) => return width.refuse("only a `polyline` has one"),
-        _ => shape(key, outline)?,
-    };
-    if table.read("touch", Value::flag)?.unwrap_or(key == "polyline") {
-        shape = shape.touched_cells(layout).map_err(|error| outline.error(error))?;
-    }
-    Ok(Paint::new(shape, cost_from(cost.number()?).map_err(|error| error.at_line(cost.line()))?))
-}
-
-fn shape_in(table: &Table<'_>) -> Result<Shape> {
-    table.exactly_one(SHAPE_KEYS).and_then(|(key, value)| shape(key, value))
-}
-
-fn shape(key: &str, value: Value<'_>) -> Result<Shape> {
-    let shape = match key {
-        "rect" => {
-            let [x0, y0, x1, y1] = value.tuple("[x0, y0, x1, y1]", Value::float)?;
-            if x1 < x0 || y1 < y0 {
-                // Most likely [x, y, width, height], which swapping the corners would misread.
-                return value.refuse("a rectangle is [x0, y0, x1, y1], with x1 and y1 no less than x0 and y0");
-            }
-            Shape::rect(Vec2::new(x0, y0), Vec2::new(x1, y1))
-        }
-        "circle" => value.tuple("[x, y, radius]", Value::float).map(|[x, y, r]| Shape::circle(Vec2::new(x, y), r))?,
-        "polygon" => Shape::Polygon(value.list(Value::point)?),
-        "triangles" => {
-            let corners: Vec<[Vec2; 3]> = value.list(|triangle| triangle.tuple("three corners", Value::point))?;
-            let triangles = (0..corners.len() as u32).map(|index| [0, 1, 2].map(|corner| 3 * index + corner)).collect();
-            Shape::Mesh { vertices: corners.into_flattened(), triangles }
-        }
-        _ => value.tuple("[column, row]", Value::whole).map(|[x, y]| Shape::Cell(Cell::new(x, y)))?,
-    };
-    shape.validate().map_err(|error| value.error(error))?;
-    Ok(shape)
 }
 
 fn group(value: Value<'_>, index: usize, is_unbounded: bool, lines: &mut Lines) -> Result<Group> {
@@ -238,7 +147,7 @@ fn placement(table: &Table<'_>) -> Result<Placement> {
     match table.exactly_one(&["count", "positions"])? {
         ("count", count) => {
             let area = |area: Value<'_>| {
-                if area.is_table() { shape_in(&area.table(&[SHAPE_KEYS])?) } else { shape("rect", area) }
+                if area.is_table() { shapes::braced(area) } else { shape("rect", area) }
             };
             check_agents(count.whole()?).map_err(|error| count.error(error))?;
             let connected_to = table.read("connected_to", Value::point)?;
@@ -337,7 +246,11 @@ fn event(value: Value<'_>, layout: &Layout) -> Result<TimedEvent> {
 }
 
 fn detail(value: Value<'_>) -> Result<LevelOfDetail> {
-    let focus = |value: Value<'_>| match shape_in(&value.table(&[SHAPE_KEYS])?)? {
+    let focus = |value: Value<'_>| match shapes::braced(value)? {
+        turned @ Shape::Polygon(_) if value.peek("rect").is_some() => {
+            let (min, max) = turned.bounds(&Layout::default());
+            Ok(Focus::Rect { min, max })
+        }
         Shape::Rect { min, max } => Ok(Focus::Rect { min, max }),
         Shape::Circle { center, radius } => Ok(Focus::Circle { center, radius }),
         _ => value.refuse("a focus is a `rect` or a `circle`"),

@@ -5,7 +5,7 @@ use serde::{Serialize, forward_to_deserialize_any};
 
 use super::value::Value;
 use crate::IoError;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 
 /// The default settings, changed by the keys of `table`. `check` runs after each key, so that a fault has a line.
 pub(super) fn read<T, E>(table: Value<'_>, check: impl Fn(&T) -> Result<(), E>) -> Result<T>
@@ -32,12 +32,17 @@ where
 }
 
 /// The keys and values in which `settings` differ from the default.
-pub(super) fn changes<T: Default + Serialize>(settings: &T) -> Result<Vec<(String, String)>> {
+pub(super) fn changes<T: Default + Serialize>(settings: &T) -> Result<toml_edit::InlineTable> {
     let defaults = fields_of(&T::default())?;
     let changed = fields_of(settings)?.into_iter().filter(|(key, value)| defaults.get(key) != Some(value));
-    let text =
-        |value: toml::Value| value.as_float().map_or_else(|| value.to_string(), |v| super::write::number(v as f32));
-    Ok(changed.map(|(key, value)| (key, text(value))).collect())
+    let written = |value| match value {
+        toml::Value::Float(float) => Ok(super::write::float(float as f32)),
+        toml::Value::Integer(whole) => Ok(whole.into()),
+        toml::Value::Boolean(flag) => Ok(flag.into()),
+        toml::Value::String(text) => Ok(text.into()),
+        other => refuse!("a scenario file cannot hold the setting {other}"),
+    };
+    changed.map(|(key, value)| Ok((key, written(value)?))).collect()
 }
 
 fn fields_of<T: Serialize>(settings: &T) -> Result<toml::Table> {

@@ -4,9 +4,9 @@ use throng_nav::Vec2;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::IoError;
 use crate::error::{Result, quoted};
 use crate::input::LineIndex;
+use crate::{Coordinates, IoError};
 
 /// A value under a key, or an item of the list under that key.
 #[derive(Clone, Copy)]
@@ -14,6 +14,8 @@ pub(super) struct Value<'a> {
     key: &'a str,
     value: &'a Spanned<DeValue<'a>>,
     lines: &'a LineIndex,
+    /// Those of the points in it.
+    pub(super) coordinates: Coordinates,
 }
 
 /// A table whose keys are all known.
@@ -24,7 +26,11 @@ pub(super) struct Table<'a> {
 
 impl<'a> Value<'a> {
     pub(super) fn root(value: &'a Spanned<DeValue<'a>>, lines: &'a LineIndex) -> Self {
-        Self { key: "", value, lines }
+        Self { key: "", value, lines, coordinates: Coordinates::default() }
+    }
+
+    pub(super) fn in_coordinates(self, coordinates: Coordinates) -> Self {
+        Self { coordinates, ..self }
     }
 
     pub(super) fn line(self) -> usize {
@@ -125,8 +131,9 @@ impl<'a> Value<'a> {
         self.list(read)?.try_into().or_else(|_| self.expected(pattern))
     }
 
+    /// In the crowd's coordinates.
     pub(super) fn point(self) -> Result<Vec2> {
-        self.tuple("[x, y]", Self::float).map(Vec2::from)
+        self.tuple("[x, y]", Self::number).map(|point| self.coordinates.to_crowd(point))
     }
 
     /// The choice with this name, whatever its case.
@@ -163,6 +170,17 @@ impl<'a> Value<'a> {
     pub(super) fn entries(self, pattern: &str) -> Result<Vec<(&'a str, Self)>> {
         let Some(entries) = self.value.get_ref().as_table() else { return self.expected(pattern) };
         Ok(entries.iter().map(|(key, value)| (&key.get_ref()[..], Self { value, ..self })).collect())
+    }
+
+    /// Whether a table anywhere in it has `key`.
+    pub(super) fn mentions(self, key: &str) -> bool {
+        match self.value.get_ref() {
+            DeValue::Array(items) => items.iter().any(|value| Self { value, ..self }.mentions(key)),
+            DeValue::Table(entries) => {
+                entries.iter().any(|(name, value)| name.get_ref() == key || Self { value, ..self }.mentions(key))
+            }
+            _ => false,
+        }
     }
 
     /// The value under `key` if this is a table, before its keys have been checked.

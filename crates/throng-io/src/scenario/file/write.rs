@@ -1,298 +1,333 @@
 //! From a scenario to TOML, laid out as a person would write it.
 
-use std::fmt::{Debug, Display};
+use std::fmt::Debug;
 use std::path::{Component, Path, PathBuf};
 
 use throng_crowd::{Body, Focus, Formation, Layers, LevelOfDetail, Orders, Variety};
 use throng_nav::{Cost, FieldKind, Floor, Goal, Movement, Place, Shape, Vec2};
+use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value};
 
 use super::{FORMAT, grid, names, settings};
 use crate::error::{Result, refuse};
 use crate::{
-    Ground, Group, IoError, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioLink, ScenarioMap,
-    ScenarioMovement, TimedEvent,
+    Coordinates, Ground, Group, IoError, MapFile, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioLink,
+    ScenarioMap, ScenarioMovement, TimedEvent,
 };
 
 /// `folder` is where the file will be.
 pub(super) fn scenario(scenario: &Scenario, folder: &Path) -> Result<String> {
-    let mut file = File(String::new());
-    file.key("format", FORMAT);
-    file.key("seed", scenario.seed);
-    file.optional("tick_rate", unless(scenario.tick_rate, Scenario::DEFAULT_TICK_RATE).map(number));
-    file.map(&scenario.map, folder)?;
-    file.settings("[crowd]", settings::changes(&scenario.crowd)?);
-    file.settings("[navigation]", settings::changes(&scenario.navigation)?);
-    scenario.detail.iter().try_for_each(|detail| file.detail(detail))?;
-    scenario.map.floors.iter().for_each(|floor| file.floor(floor));
-    scenario.movements.iter().for_each(|movement| file.movement(movement));
-    scenario.links.iter().for_each(|link| file.link(link));
-    scenario.groups.iter().try_for_each(|group| file.group(group, scenario.map.unbounded))?;
-    scenario.events.iter().try_for_each(|event| file.event(event))?;
-    Ok(file.0)
+    let (places, mut crowd) = (Places(scenario.map.coordinates), scenario.crowd);
+    crowd.keep_to = scenario.map.coordinates.side(crowd.keep_to);
+    let seed = i64::try_from(scenario.seed).map_or_else(|_| scenario.seed.to_string().into(), Value::from);
+    let mut top = Keys::default()
+        .key("format", FORMAT as i64)
+        .key("seed", seed)
+        .optional("tick_rate", unless(scenario.tick_rate, Scenario::DEFAULT_TICK_RATE).map(number))
+        .0;
+    let detail = scenario.detail.as_ref().map(|detail| places.detail(detail)).transpose()?;
+    let tables = [
+        ("map", places.map(&scenario.map, folder)?.0),
+        ("crowd", settings::changes(&crowd)?.into_table()),
+        ("navigation", settings::changes(&scenario.navigation)?.into_table()),
+        ("detail", detail.unwrap_or_default().0),
+    ];
+    top.extend(tables.into_iter().filter(|(_, table)| !table.is_empty()).map(|(key, table)| (key, Item::Table(table))));
+    top["floor"] = all(&scenario.map.floors, |floor| places.floor(floor))?;
+    top["movement"] = all(&scenario.movements, |named| Ok(movement(named)))?;
+    top["link"] = all(&scenario.links, |link| Ok(places.link(link)))?;
+    top["group"] = all(&scenario.groups, |group| places.group(group, scenario.map.unbounded))?;
+    top["event"] = all(&scenario.events, |event| places.event(event))?;
+    Ok(DocumentMut::from(top).to_string())
 }
 
-struct File(String);
+fn all<T>(parts: &[T], write: impl Fn(&T) -> Result<Keys>) -> Result<Item> {
+    parts.iter().map(|part| Ok(write(part)?.0)).collect::<Result<ArrayOfTables>>().map(Item::ArrayOfTables)
+}
 
-impl File {
-    fn heading(&mut self, heading: &str) {
-        self.0 += &format!("\n{heading}\n");
+/// A table under construction.
+#[derive(Default)]
+struct Keys(Table);
+
+impl Keys {
+    fn key(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.0.insert(key, toml_edit::value(value));
+        self
     }
 
-    fn key(&mut self, key: &str, value: impl Display) {
-        self.0 += &format!("{key} = {value}\n");
+    fn optional(self, key: &str, value: Option<impl Into<Value>>) -> Self {
+        value.into_iter().fold(self, |keys, value| keys.key(key, value))
     }
 
-    fn optional(&mut self, key: &str, value: Option<impl Display>) {
-        value.into_iter().for_each(|value| self.key(key, value));
+    fn and(mut self, more: Self) -> Self {
+        self.0.extend(more.0);
+        self
     }
 
-    fn list(&mut self, key: &str, items: impl Iterator<Item = Result<String>>) -> Result<()> {
-        let items = items.collect::<Result<Vec<_>>>()?;
-        let text = if items.len() <= 1 { items.concat() } else { format!("\n  {},\n", items.join(",\n  ")) };
-        self.key(key, format_args!("[{text}]"));
-        Ok(())
+    fn inline(self) -> Value {
+        self.0.into_inline_table().into()
     }
+}
 
-    fn settings(&mut self, heading: &str, changes: Vec<(String, String)>) {
-        if !changes.is_empty() {
-            self.heading(heading);
-            changes.iter().for_each(|(key, value)| self.key(key, value));
-        }
-    }
+/// Writes the parts that hold positions, in these coordinates.
+struct Places(Coordinates);
 
-    fn map(&mut self, map: &ScenarioMap, folder: &Path) -> Result<()> {
-        self.heading("[map]");
-        let layout = map.ground.layout();
+impl Places {
+    fn map(&self, map: &ScenarioMap, folder: &Path) -> Result<Keys> {
+        let (layout, own) = (map.ground.layout(), map.ground.coordinates());
         let was_chosen = matches!(&map.ground, Ground::File(file) if file.options.cell_size.is_some());
-        self.optional("cell_size", (was_chosen || map.cell_size != layout.cell_size()).then(|| number(map.cell_size)));
-        self.optional("origin", unless(map.origin, layout.origin()).map(point));
-        self.optional("unbounded", unless(map.unbounded, false));
-        match &map.ground {
-            Ground::Open { width, height } => self.key("size", format_args!("[{width}, {height}]")),
-            Ground::Grid(costs) => self.list("rows", costs.rows().map(grid::row_text).map(Ok))?,
-            Ground::File(file) => {
-                if file.map.layout.is_some() && map.cell_size != layout.cell_size() {
-                    refuse!(
-                        "the map file was read for cells of {} m: load it again for another size",
-                        layout.cell_size()
-                    );
-                }
-                self.key("file", string(&path_from(folder, &file.path)?));
-                self.optional("layer", file.options.layer.as_deref().map(string));
-                self.optional("level", file.options.level.as_deref().map(string));
-                self.optional("wall_below", file.options.wall_below);
+        let is_moved = (map.coordinates, map.origin) != (own, layout.origin());
+        let keys = Keys::default()
+            .optional("cell_size", (was_chosen || map.cell_size != layout.cell_size()).then(|| float(map.cell_size)))
+            .optional("origin", is_moved.then(|| self.point(map.origin)))
+            .optional("axes", named(names::AXES, unless(map.coordinates.axes, own.axes))?)
+            .optional("yaw", unless(map.coordinates.yaw, own.yaw).map(number))
+            .optional("unbounded", unless(map.unbounded, false));
+        let keys = match &map.ground {
+            Ground::Open { width, height } => keys.key("size", Array::from_iter([*width, *height].map(i64::from))),
+            Ground::Grid(costs) => keys.key("rows", column(costs.rows().map(grid::row_text))),
+            Ground::File(file) if file.map.layout.is_some() && map.cell_size != layout.cell_size() => {
+                refuse!("the map file was read for cells of {} m: load it again for another size", layout.cell_size())
             }
-        }
-        if let Some(heights) = &map.heights {
-            self.list("heights", heights.rows().map(|row| Ok(bracketed(row.iter().map(number)))))?;
-        }
-        self.paints("pattern", &map.pattern)?;
-        self.paints("paint", &map.paint)
+            Ground::File(file) => keys.and(map_file(file, folder)?),
+        };
+        let heights = map.heights.as_ref().map(|heights| column(heights.rows().map(floats)));
+        let (pattern, paint) = (self.paints(&map.pattern)?, self.paints(&map.paint)?);
+        Ok(keys.optional("heights", heights).optional("pattern", pattern).optional("paint", paint))
     }
 
-    fn paints(&mut self, key: &str, paints: &[Paint]) -> Result<()> {
-        let paint = |paint: &Paint| Ok(format!("{{ {}, cost = {} }}", shape(&paint.shape)?, paint.cost));
-        if paints.is_empty() { Ok(()) } else { self.list(key, paints.iter().map(paint)) }
+    fn paints(&self, paints: &[Paint]) -> Result<Option<Array>> {
+        let paint = |paint: &Paint| Ok(self.shape(&paint.shape)?.key("cost", cost(paint.cost)).inline());
+        Ok(Some(column(paints.iter().map(paint).collect::<Result<Vec<_>>>()?)).filter(|list| !list.is_empty()))
     }
 
-    fn floor(&mut self, floor: &Floor) {
-        self.heading("[[floor]]");
-        self.key("rect", corners(floor.min, floor.max));
-        self.optional("offset", unless(floor.offset, Vec2::ZERO).map(point));
-        self.key("height", number(floor.height));
+    fn floor(&self, floor: &Floor) -> Result<Keys> {
+        let Some(rect) = self.rect(floor.min, floor.max) else { return unsayable(floor) };
+        let offset = unless(floor.offset, Vec2::ZERO).map(|offset| Self(self.0.for_vectors()).point(offset));
+        Ok(Keys::default().key("rect", rect).optional("offset", offset).key("height", float(floor.height)))
     }
 
-    fn movement(&mut self, ScenarioMovement { name, movement, layers }: &ScenarioMovement) {
-        self.heading("[[movement]]");
-        self.key("name", string(name));
-        let all = || (1..=u8::MAX).filter_map(Cost::new);
-        let exceptions =
-            |to: &Movement| Vec::from_iter(all().filter(|&painted| to.cost(painted) != movement.cost(painted)));
-        let bases = all().map(|cost| (Some(cost), Movement::uniform(cost))).chain([(None, Movement::default())]).rev();
-        let (others, painted) = bases
-            .map(|(others, base)| (others, exceptions(&base)))
-            .min_by_key(|(_, painted)| painted.len())
-            .unwrap_or_default();
-        let costs =
-            Vec::from_iter(painted.into_iter().map(|painted| format!("{painted} = {}", movement.cost(painted))));
-        self.optional("costs", (!costs.is_empty()).then(|| format!("{{ {} }}", costs.join(", "))));
-        self.optional("others", others);
-        self.optional("altitude", unless(movement.altitude(), 0.0).map(number));
-        self.optional("layer", unless(layers.layer(), 0));
-        let avoided = (0..Layers::COUNT).filter(|&layer| layers.avoids(layer)).map(number);
-        self.optional("avoids", (layers.mask() != 1 << layers.layer()).then(|| bracketed(avoided)));
+    fn link(&self, ScenarioLink { link, movements }: &ScenarioLink) -> Keys {
+        let end = |[a, b]: [Vec2; 2]| if a == b { self.point(a) } else { self.points(&[a, b]) };
+        Keys::default()
+            .key("from", end(link.from))
+            .key("to", end(link.to))
+            .optional("one_way", unless(link.one_way, false))
+            .optional("seconds", unless(link.seconds, 0.0).map(float))
+            .optional("per_second", link.per_second.map(float))
+            .optional("cost", link.cost.map(float))
+            .optional("movements", movements.as_ref().map(Array::from_iter))
+            .optional("open", unless(link.is_open, true))
     }
 
-    fn link(&mut self, ScenarioLink { link, movements }: &ScenarioLink) {
-        self.heading("[[link]]");
-        for (key, [a, b]) in [("from", link.from), ("to", link.to)] {
-            self.key(key, if a == b { point(a) } else { bracketed([a, b].map(point)) });
-        }
-        self.optional("one_way", unless(link.one_way, false));
-        self.optional("seconds", unless(link.seconds, 0.0).map(number));
-        self.optional("per_second", link.per_second.map(number));
-        self.optional("cost", link.cost.map(number));
-        self.optional("movements", movements.as_ref().map(|names| bracketed(names.iter().map(|name| string(name)))));
-        self.optional("open", unless(link.is_open, true));
-    }
-
-    fn detail(&mut self, detail: &LevelOfDetail) -> Result<()> {
-        self.heading("[detail]");
-        self.key("interval", detail.interval);
+    fn detail(&self, detail: &LevelOfDetail) -> Result<Keys> {
         let focus = |focus: &Focus| match *focus {
-            Focus::Rect { min, max } => braced(&Shape::rect(min, max)),
-            Focus::Circle { center, radius } => braced(&Shape::circle(center, radius)),
+            Focus::Rect { min, max } if self.0.is_aligned() => self.shape(&Shape::rect(min, max)),
+            Focus::Rect { min, max } => self.shape(&Shape::circle(min.midpoint(max), min.distance(max) / 2.0)),
+            Focus::Circle { center, radius } => self.shape(&Shape::circle(center, radius)),
             _ => unsayable(focus),
         };
-        self.list("focus", detail.focus.iter().map(focus))
+        let focus = detail.focus.iter().map(|one| focus(one).map(Keys::inline)).collect::<Result<Vec<_>>>()?;
+        Ok(Keys::default().key("interval", i64::from(detail.interval)).key("focus", column(focus)))
     }
 
-    fn group(&mut self, group: &Group, is_unbounded: bool) -> Result<()> {
-        self.heading("[[group]]");
-        self.key("name", string(&group.name));
-        match &group.placement {
-            Placement::At(positions) => self.list("positions", positions.iter().copied().map(point).map(Ok))?,
+    fn group(&self, group: &Group, is_unbounded: bool) -> Result<Keys> {
+        let keys = Keys::default().key("name", &group.name);
+        let keys = match &group.placement {
+            Placement::At(positions) => keys.key("positions", column(positions.iter().map(|&at| self.point(at)))),
             Placement::Scattered { count, area, connected_to } => {
-                self.key("count", count);
-                let area_text = |area: &Shape| {
-                    if let Shape::Rect { min, max } = area { Ok(corners(*min, *max)) } else { braced(area) }
+                let spawn = |area: &Shape| match *area {
+                    Shape::Rect { min, max } if let Some(rect) = self.rect(min, max) => Ok(rect.into()),
+                    _ => self.shape(area).map(Keys::inline),
                 };
-                self.optional("spawn", area.as_ref().map(area_text).transpose()?);
-                self.optional("connected_to", connected_to.map(point));
+                keys.key("count", i64::try_from(*count).or_else(|_| unsayable(count))?)
+                    .optional("spawn", area.as_ref().map(spawn).transpose()?)
+                    .optional("connected_to", connected_to.map(|at| self.point(at)))
             }
-        }
-        self.optional("movement", group.movement.as_deref().map(string));
-        self.body(group.body, &group.variety)?;
-        self.optional("individually", unless(group.individually, false));
+        };
         group.orders.target.map_or(Ok(()), unsayable)?;
         let usual = Orders::default().with_field(if is_unbounded { FieldKind::Lazy } else { FieldKind::default() });
-        self.orders(&OrderChange { quarry: group.quarry.clone(), ..OrderChange::between(&usual, &group.orders) })
+        let change = OrderChange { quarry: group.quarry.clone(), ..OrderChange::between(&usual, &group.orders) };
+        let keys = keys.optional("movement", group.movement.as_ref()).and(body(group.body, &group.variety)?);
+        Ok(keys.optional("individually", unless(group.individually, false)).and(self.orders(&change)?))
     }
 
-    fn body(&mut self, body: Body, variety: &Variety) -> Result<()> {
-        let (person, plain) = (Body::default(), Body::new(body.radius(), body.speed())?);
-        for (key, range, own, usual) in [
-            ("radius", &variety.radius, body.radius(), person.radius()),
-            ("speed", &variety.speed, body.speed(), person.speed()),
-        ] {
-            let range = range.as_ref().map(|range| format!("[{}, {}]", number(*range.start()), number(*range.end())));
-            self.optional(key, range.or(unless(own, usual).map(number)));
-        }
-        let usual = plain.with_turn_rate(body.turn_rate())?.acceleration();
-        self.optional("acceleration", unless(body.acceleration(), usual).map(number));
-        self.optional("turn_rate", body.turn_rate().map(number));
-        self.optional("priority", unless(body.priority(), plain.priority()));
-        self.optional("anchored", unless(body.is_anchored(), false));
-        if body.is_kinematic() {
-            refuse!("a scenario file cannot hold a kinematic body, as nothing would move it");
-        }
-        let weights: Vec<_> =
-            settings::changes(&body.weights())?.iter().map(|(key, value)| format!("{key} = {value}")).collect();
-        self.optional("weights", (!weights.is_empty()).then(|| format!("{{ {} }}", weights.join(", "))));
-        Ok(())
-    }
-
-    fn orders(&mut self, change: &OrderChange) -> Result<()> {
-        change.goals.iter().try_for_each(|goals| self.list("goals", goals.iter().map(goal)))?;
-        match &change.quarry {
-            Some(Quarry::Chase(name)) => self.key("chase", string(name)),
-            Some(Quarry::Flee(name)) => self.key("flee", string(name)),
-            None => {}
-        }
-        self.optional("waypoints", change.waypoints.as_ref().map(|all| bracketed(all.iter().copied().map(point))));
-        self.optional("patrol", change.patrol);
-        self.optional("range", change.range.map(|range| range.map_or(string("none"), number)));
-        self.optional("line_of_sight", change.line_of_sight);
-        self.optional("field", change.field.map(|field| name(names::FIELDS, field)).transpose()?);
-        self.optional("metric", change.metric.map(|metric| name(names::METRICS, metric)).transpose()?);
-        self.optional("fallback", change.fallback.map(|fallback| name(names::FALLBACKS, fallback)).transpose()?);
-        self.optional("on_arrival", change.on_arrival.map(|choice| name(names::ARRIVALS, choice)).transpose()?);
-        self.optional("formation", change.formation.map(formation).transpose()?);
-        Ok(())
-    }
-
-    fn event(&mut self, event: &TimedEvent) -> Result<()> {
-        self.heading("[[event]]");
-        self.key("time", number(event.time));
-        self.paints("paint", &event.paint)?;
-        let Some(change) = event.orders.as_ref().filter(|&change| *change != OrderChange::new(&change.group)) else {
-            return Ok(());
+    fn orders(&self, change: &OrderChange) -> Result<Keys> {
+        let goals = |goals: &Vec<Goal>| goals.iter().map(|goal| self.goal(goal)).collect::<Result<Vec<_>>>();
+        let keys = Keys::default().optional("goals", change.goals.as_ref().map(goals).transpose()?.map(column));
+        let keys = match &change.quarry {
+            Some(Quarry::Chase(name)) => keys.key("chase", name),
+            Some(Quarry::Flee(name)) => keys.key("flee", name),
+            None => keys,
         };
-        self.key("group", string(&change.group));
-        self.orders(change)
+        Ok(keys
+            .optional("waypoints", change.waypoints.as_deref().map(|waypoints| self.points(waypoints)))
+            .optional("patrol", change.patrol)
+            .optional("range", change.range.map(|range| range.map_or("none".into(), float)))
+            .optional("line_of_sight", change.line_of_sight)
+            .optional("field", named(names::FIELDS, change.field)?)
+            .optional("metric", named(names::METRICS, change.metric)?)
+            .optional("fallback", named(names::FALLBACKS, change.fallback)?)
+            .optional("on_arrival", named(names::ARRIVALS, change.on_arrival)?)
+            .optional("formation", change.formation.map(formation).transpose()?))
     }
+
+    fn event(&self, event: &TimedEvent) -> Result<Keys> {
+        let keys = Keys::default().key("time", number(event.time)).optional("paint", self.paints(&event.paint)?);
+        match event.orders.as_ref().filter(|&change| *change != OrderChange::new(&change.group)) {
+            Some(change) => Ok(keys.key("group", &change.group).and(self.orders(change)?)),
+            None => Ok(keys),
+        }
+    }
+
+    fn goal(&self, goal: &Goal) -> Result<Value> {
+        let place = match &goal.place {
+            Place::Point(at) => Keys::default().key("at", self.point(*at)),
+            Place::Area(area) => self.shape(area)?,
+            place => return unsayable(place),
+        };
+        let (offset, scale) = (unless(goal.offset, 0.0).map(float), unless(goal.scale, 1.0).map(float));
+        Ok(place.optional("offset", offset).optional("scale", scale).inline())
+    }
+
+    fn shape(&self, shape: &Shape) -> Result<Keys> {
+        shape.validate()?;
+        let (key, value) = match *shape {
+            Shape::Cell(cell) => ("cell", Array::from_iter([cell.x, cell.y].map(i64::from))),
+            Shape::Rect { min, max } => match self.rect(min, max) {
+                Some(rect) => ("rect", rect),
+                None => ("polygon", self.points(&[min, Vec2::new(max.x, min.y), max, Vec2::new(min.x, max.y)])),
+            },
+            Shape::Circle { center, radius } => {
+                ("circle", self.point(center).into_iter().chain([float(radius)]).collect())
+            }
+            Shape::Polygon(ref corners) => ("polygon", self.points(corners)),
+            Shape::Mesh { ref vertices, ref triangles } => {
+                let triangle = |indices: &[u32; 3]| self.points(&indices.map(|index| vertices[index as usize]));
+                ("triangles", triangles.iter().map(triangle).collect())
+            }
+            _ => return unsayable(shape),
+        };
+        Ok(Keys::default().key(key, value))
+    }
+
+    /// `None` if the file's axes lie aslant to it.
+    fn rect(&self, min: Vec2, max: Vec2) -> Option<Array> {
+        let ([x0, y0], [x1, y1]) = (self.0.to_file_rounded(min), self.0.to_file_rounded(max));
+        self.0.is_aligned().then(|| [x0.min(x1), y0.min(y1), x0.max(x1), y0.max(y1)].map(number).into_iter().collect())
+    }
+
+    fn point(&self, position: Vec2) -> Array {
+        self.0.to_file_rounded(position).map(number).into_iter().collect()
+    }
+
+    fn points(&self, positions: &[Vec2]) -> Array {
+        positions.iter().map(|&position| self.point(position)).collect()
+    }
+}
+
+fn map_file(MapFile { path, options, .. }: &MapFile, folder: &Path) -> Result<Keys> {
+    Ok(Keys::default()
+        .key("file", path_from(folder, path)?)
+        .optional("layer", options.layer.as_ref())
+        .optional("level", options.level.as_ref())
+        .optional("wall_below", options.wall_below.map(i64::from))
+        .optional("costs", filled(options.costs.iter().map(|(key, &value)| (key, cost(value))).collect())))
+}
+
+fn movement(ScenarioMovement { name, movement, layers }: &ScenarioMovement) -> Keys {
+    let all = || (1..=u8::MAX).filter_map(Cost::new);
+    let exceptions =
+        |to: &Movement| Vec::from_iter(all().filter(|&painted| to.cost(painted) != movement.cost(painted)));
+    let bases = all().map(|cost| (Some(cost), Movement::uniform(cost))).chain([(None, Movement::default())]).rev();
+    let (others, painted) = bases
+        .map(|(others, base)| (others, exceptions(&base)))
+        .min_by_key(|(_, painted)| painted.len())
+        .unwrap_or_default();
+    let costs = painted.into_iter().map(|painted| (painted.to_string(), cost(movement.cost(painted))));
+    let avoided = (0..Layers::COUNT).filter(|&layer| layers.avoids(layer)).map(i64::from);
+    Keys::default()
+        .key("name", name)
+        .optional("costs", filled(costs.collect()))
+        .optional("others", others.map(cost))
+        .optional("altitude", unless(movement.altitude(), 0.0).map(float))
+        .optional("layer", unless(layers.layer(), 0).map(i64::from))
+        .optional("avoids", (layers.mask() != 1 << layers.layer()).then(|| Array::from_iter(avoided)))
+}
+
+fn body(body: Body, variety: &Variety) -> Result<Keys> {
+    if body.is_kinematic() {
+        refuse!("a scenario file cannot hold a kinematic body, as nothing would move it");
+    }
+    let (person, plain) = (Body::default(), Body::new(body.radius(), body.speed())?);
+    let sized = |range: &Option<std::ops::RangeInclusive<f32>>, own: f32, usual: f32| {
+        range.as_ref().map(|range| floats(&[*range.start(), *range.end()]).into()).or(unless(own, usual).map(float))
+    };
+    let usual_acceleration = plain.with_turn_rate(body.turn_rate())?.acceleration();
+    Ok(Keys::default()
+        .optional("radius", sized(&variety.radius, body.radius(), person.radius()))
+        .optional("speed", sized(&variety.speed, body.speed(), person.speed()))
+        .optional("acceleration", unless(body.acceleration(), usual_acceleration).map(float))
+        .optional("turn_rate", body.turn_rate().map(float))
+        .optional("priority", unless(body.priority(), plain.priority()).map(i64::from))
+        .optional("anchored", unless(body.is_anchored(), false))
+        .optional("weights", filled(settings::changes(&body.weights())?)))
+}
+
+fn formation(formation: Option<Formation>) -> Result<Value> {
+    let shape = name(names::FORMATIONS, formation.map(|formation| formation.shape))?;
+    Ok(match formation.and_then(|formation| unless(formation.spacing, Formation::default().spacing)) {
+        Some(spacing) => Keys::default().key("shape", shape).key("spacing", float(spacing)).inline(),
+        None => shape,
+    })
 }
 
 fn unless<T: PartialEq>(value: T, default: T) -> Option<T> {
     (value != default).then_some(value)
 }
 
+fn filled(table: InlineTable) -> Option<InlineTable> {
+    (!table.is_empty()).then_some(table)
+}
+
 fn unsayable<T>(what: impl Debug) -> Result<T> {
     refuse!("a scenario file cannot hold {what:?}")
 }
 
-/// The shortest text that reads back as the same float.
-pub(super) fn number(value: impl Debug) -> String {
-    let text = format!("{value:?}").to_lowercase();
-    text.strip_suffix(".0").filter(|&whole| whole != "-0").unwrap_or(&text).to_owned()
+fn cost(cost: Cost) -> Value {
+    i64::from(cost.get()).into()
 }
 
-fn bracketed(items: impl IntoIterator<Item = String>) -> String {
-    format!("[{}]", items.into_iter().collect::<Vec<_>>().join(", "))
+/// Whole numbers get no decimal point.
+fn number(value: f64) -> Value {
+    if value.fract() == 0.0 && value.abs() < 1e15 { (value as i64).into() } else { value.into() }
 }
 
-fn point(point: Vec2) -> String {
-    bracketed(point.to_array().map(number))
+/// With the fewest digits that read back as the same `f32`.
+pub(super) fn float(value: f32) -> Value {
+    number(value.to_string().parse().unwrap_or(value.into()))
 }
 
-fn corners(min: Vec2, max: Vec2) -> String {
-    bracketed([min.x, min.y, max.x, max.y].map(number))
+fn floats(values: &[f32]) -> Array {
+    values.iter().copied().map(float).collect()
 }
 
-fn string(text: &str) -> String {
-    toml::Value::from(text).to_string()
+/// A list with a line for each item, if it has several.
+fn column(items: impl IntoIterator<Item = impl Into<Value>>) -> Array {
+    let mut list = Array::from_iter(items);
+    if list.len() > 1 {
+        list.iter_mut().for_each(|item| item.decor_mut().set_prefix("\n  "));
+        list.set_trailing_comma(true);
+        list.set_trailing("\n");
+    }
+    list
 }
 
-fn name<T: PartialEq + Debug>(names: &[(&str, T)], choice: T) -> Result<String> {
-    names.iter().find(|(_, named)| *named == choice).map_or_else(|| unsayable(&choice), |(name, _)| Ok(string(name)))
+fn name<T: PartialEq + Debug>(names: &[(&str, T)], choice: T) -> Result<Value> {
+    names.iter().find(|(_, named)| *named == choice).map_or_else(|| unsayable(&choice), |&(name, _)| Ok(name.into()))
 }
 
-fn shape(shape: &Shape) -> Result<String> {
-    shape.validate()?;
-    Ok(match shape {
-        Shape::Cell(cell) => format!("cell = [{}, {}]", cell.x, cell.y),
-        Shape::Rect { min, max } => format!("rect = {}", corners(*min, *max)),
-        Shape::Circle { center, radius } => {
-            format!("circle = {}", bracketed([center.x, center.y, *radius].map(number)))
-        }
-        Shape::Polygon(points) => format!("polygon = {}", bracketed(points.iter().copied().map(point))),
-        Shape::Mesh { vertices, triangles } => {
-            let triangle = |indices: &[u32; 3]| bracketed(indices.map(|index| point(vertices[index as usize])));
-            format!("triangles = {}", bracketed(triangles.iter().map(triangle)))
-        }
-        _ => return unsayable(shape),
-    })
-}
-
-fn braced(area: &Shape) -> Result<String> {
-    Ok(format!("{{ {} }}", shape(area)?))
-}
-
-fn goal(goal: &Goal) -> Result<String> {
-    let mut keys = vec![match &goal.place {
-        Place::Point(at) => format!("at = {}", point(*at)),
-        Place::Area(area) => shape(area)?,
-        place => return unsayable(place),
-    }];
-    keys.extend(unless(goal.offset, 0.0).map(|offset| format!("offset = {}", number(offset))));
-    keys.extend(unless(goal.scale, 1.0).map(|scale| format!("scale = {}", number(scale))));
-    Ok(format!("{{ {} }}", keys.join(", ")))
-}
-
-fn formation(formation: Option<Formation>) -> Result<String> {
-    let shape = name(names::FORMATIONS, formation.map(|formation| formation.shape))?;
-    let spacing = formation.and_then(|formation| unless(formation.spacing, Formation::default().spacing));
-    Ok(spacing.map_or(shape.clone(), |spacing| format!("{{ shape = {shape}, spacing = {} }}", number(spacing))))
+fn named<T: PartialEq + Debug>(names: &[(&str, T)], choice: Option<T>) -> Result<Option<Value>> {
+    choice.map(|choice| name(names, choice)).transpose()
 }
 
 /// The way from `folder` to `file`, with `/` between its parts; the whole path if they share only the root.

@@ -1,0 +1,103 @@
+//! From TOML to a scenario's map.
+
+use std::path::Path;
+
+use throng_nav::{CostGrid, Layout, Vec2};
+
+use super::value::{Table, Value};
+use super::{grid, levels, names, shapes};
+use crate::error::Result;
+use crate::input::Files;
+use crate::map::COARSE_WKT_CELL;
+use crate::{Coordinates, Ground, IoError, MapFile, MapFormat, MapOptions, ScenarioMap};
+
+const KEYS: &[&str] = &["size", "file", "rows", "cell_size", "unbounded", "pattern", "paint", "heights"];
+const PLACE_KEYS: &[&str] = &["origin", "axes", "yaw"];
+const FILE_KEYS: &[&str] = &["layer", "level", "wall_below", "costs"];
+
+/// Where a scenario's map file is.
+#[derive(Clone, Copy)]
+pub(super) struct Folder<'a> {
+    /// Where its path starts.
+    pub(super) path: &'a Path,
+    /// What stands in for the file system.
+    pub(super) files: Option<Files<'a>>,
+}
+
+impl Folder<'_> {
+    pub(super) fn load(self, path: &Path, options: MapOptions) -> Result<MapFile> {
+        match self.files.and_then(|files| files(path)) {
+            Some(bytes) => MapFile::from_bytes(path, &bytes, options),
+            None => MapFile::load(path, options),
+        }
+    }
+}
+
+fn table(value: Value<'_>) -> Result<Table<'_>> {
+    value.table(&[KEYS, PLACE_KEYS, FILE_KEYS])
+}
+
+fn cell_size(table: &Table<'_>) -> Result<Option<f32>> {
+    let layout = |size: Value<'_>| Layout::new(Vec2::ZERO, size.float()?).map_err(|error| size.error(error));
+    Ok(table.read("cell_size", layout)?.map(|layout| layout.cell_size()))
+}
+
+/// `root` is the whole file.
+pub(super) fn ground(value: Value<'_>, root: Value<'_>, folder: Folder<'_>) -> Result<Ground> {
+    let table = table(value)?;
+    if let (Some(option), None) = (FILE_KEYS.iter().find_map(|key| table.get(key)), table.get("file")) {
+        return option.refuse("it needs a map as `file`");
+    }
+    let is_endless_plain = table.read("unbounded", Value::flag)? == Some(true) && table.get("pattern").is_none();
+    match table.at_most_one(&["size", "file", "rows"])? {
+        Some(("size", size)) => {
+            let [width, height] = size.tuple("[columns, rows]", Value::whole)?;
+            CostGrid::check_size(width, height).map_err(|error| size.error(error))?;
+            Ok(Ground::Open { width: width as u32, height: height as u32 })
+        }
+        Some(("file", file)) => map_file(file, &table, root.mentions("cell"), folder).map(Ground::File),
+        Some((_, rows)) => grid::read(rows).map(Ground::Grid),
+        None if is_endless_plain => Ok(Ground::Open { width: 1, height: 1 }),
+        None => value.refuse("one of `size`, `file`, `rows` is needed"),
+    }
+}
+
+fn map_file(file: Value<'_>, table: &Table<'_>, names_cells: bool, folder: Folder<'_>) -> Result<MapFile> {
+    let path = folder.path.join(file.text()?.replace('\\', "/"));
+    if !folder.files.map_or_else(|| path.exists(), |files| files(&path).is_some()) {
+        return file.refuse(format_args!("there is no {}", path.display()));
+    }
+    let name = |key| Ok::<_, IoError>(table.read(key, Value::text)?.map(str::to_owned));
+    let (wall_below, cell_size) = (table.read("wall_below", Value::whole)?, cell_size(table)?);
+    let entries = table.read("costs", |costs| costs.entries("a table such as { grass = 5 }"))?.unwrap_or_default();
+    let costs =
+        entries.into_iter().map(|(key, cost)| Ok((key.to_owned(), shapes::cost(cost)?))).collect::<Result<_>>()?;
+    let mut file = folder
+        .load(&path, MapOptions { layer: name("layer")?, level: name("level")?, wall_below, cell_size, costs })?;
+    // Where the reader had no use for it, it is the scenario's setting alone.
+    file.options.cell_size = cell_size.filter(|_| file.map.layout.is_some());
+    if names_cells && cell_size.is_none() && file.map.format == MapFormat::Wkt {
+        // The size of a cell that is named must not depend on the size of the area.
+        return folder.load(&path, MapOptions { cell_size: Some(COARSE_WKT_CELL), ..file.options });
+    }
+    Ok(file)
+}
+
+/// The map of `ground`, in `coordinates` unless the table has its own.
+pub(super) fn map(value: Value<'_>, ground: Ground, coordinates: Coordinates) -> Result<ScenarioMap> {
+    let (mut map, keys) = (ScenarioMap { coordinates, ..ScenarioMap::new(ground) }, table(value)?);
+    map.unbounded = keys.read("unbounded", Value::flag)?.unwrap_or(false);
+    map.cell_size = cell_size(&keys)?.unwrap_or(map.cell_size);
+    if PLACE_KEYS.iter().any(|key| keys.get(key).is_some()) {
+        let corner = keys.read("origin", |origin| origin.tuple("[x, y]", Value::number))?;
+        let axes = keys.read("axes", |name| name.choice(names::AXES))?.unwrap_or(coordinates.axes);
+        let turned = Coordinates::new(axes, keys.read("yaw", Value::number)?.unwrap_or(coordinates.yaw));
+        let (placed, layout) = turned.with_corner(corner.unwrap_or(coordinates.to_file(map.origin)), map.cell_size)?;
+        (map.coordinates, map.origin) = (placed, layout.origin());
+    }
+    let (keys, layout) = (table(value.in_coordinates(map.coordinates))?, Layout::new(map.origin, map.cell_size)?);
+    map.pattern = shapes::paints(&keys, "pattern", &layout)?;
+    map.paint = shapes::paints(&keys, "paint", &layout)?;
+    map.heights = keys.read("heights", levels::heights)?;
+    Ok(map)
+}
