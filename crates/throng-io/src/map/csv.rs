@@ -1,5 +1,6 @@
 //! Tables, a line a row: of costs, of 0 for open and 1 for a wall, or of the tile ids in a layer that Tiled has exported.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use throng_nav::{Cost, CostGrid};
@@ -16,7 +17,7 @@ const MISSING: &str = "the value is missing";
 
 /// A table of costs, unless it has a value that no cost has and that marks an empty cell: 0, or Tiled's -1.
 pub(super) fn parse(text: &str, options: &MapOptions) -> Result<Map> {
-    let table = table_of(options)?;
+    let (table, text) = (table_of(options)?, &*with_digits_apart(text));
     let refusal = match costs(text, &table) {
         Ok(map) => return Ok(map),
         Err(refusal) => refusal,
@@ -51,6 +52,20 @@ pub(super) fn parse(text: &str, options: &MapOptions) -> Result<Map> {
     } else {
         survey.and(Err(asking_for(refusal, values.iter().map(guess))))
     }
+}
+
+/// A grid of 0 and 1 is also typed with nothing between them. Rows of up to three could be one column of costs.
+fn with_digits_apart(text: &str) -> Cow<'_, str> {
+    let rows = input::filled_lines(text).map(|(_, line)| line.trim()).filter(|line| !is_comment(line));
+    let is_no_cost = |row: &str| row.len() > 3 || row.len() > 1 && row.starts_with('0');
+    if !(rows.clone().all(|row| row.bytes().all(|byte| b"01".contains(&byte))) && rows.clone().any(is_no_cost)) {
+        return text.into();
+    }
+    text.chars().flat_map(|c| [Some(c), c.is_ascii_digit().then_some(' ')]).flatten().collect()
+}
+
+fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with("# ") || line.trim() == "#"
 }
 
 /// The user's table, which can hold only numbers here.
@@ -88,17 +103,16 @@ fn wall_if_tile(value: f64) -> Result<Cost> {
 
 /// `cost_of` is for the values that `table` lacks.
 fn read(text: &str, format: MapFormat, table: &CostTable, mut cost_of: impl FnMut(f64) -> Result<Cost>) -> Result<Map> {
-    let is_comment = |line: &str| line.trim_start().starts_with("# ") || line.trim() == "#";
     let lines = input::filled_lines(text).filter(|(_, line)| !is_comment(line));
     // The top may be a title with punctuation of its own, so the last row of numbers sets the pattern.
     let sample = text.lines().rev().find(|line| line.contains(|c: char| c.is_ascii_digit()) && !is_comment(line));
     let Some(sample) = sample else { refuse!("it holds no row of costs") };
     let separator = Separator::of(sample);
 
-    let numbering = Numbering::of(lines.clone(), separator)?;
+    let numbering = Numbering::of(lines.clone(), separator, format != MapFormat::TiledCsv && table.is_empty())?;
     let (mut costs, mut warnings) = (Vec::new(), Vec::from_iter(numbering.doubt));
     let mut first_row: Option<Row> = None;
-    let mut height = 0;
+    let (mut height, mut ends_empty) = (0, false);
     separator.for_each_row(lines, |number, line, all| {
         let fields = table::filled(all);
         if fields.is_empty() || numbering.header == Some(number) {
@@ -110,12 +124,9 @@ fn read(text: &str, format: MapFormat, table: &CostTable, mut cost_of: impl FnMu
         }
         let margin = fields.iter().take_while(|field| field.is_empty()).count().max(numbering.has_column.into());
         let row = Row { number, margin, fields: fields.len(), ends_empty: fields.len() < all.len() };
-        if first_row.is_none() && fields[0].is_empty() {
-            warnings.push(format!("the empty columns before the grid, from line {number} on, are left out"));
-        }
         let first = *first_row.get_or_insert(row);
         row.check_against(first)?;
-        height += 1;
+        (height, ends_empty) = (height + 1, row.ends_empty);
         CostGrid::check_size((first.fields - first.margin) as u64, height)?;
         for (column, field) in (1..).zip(fields).skip(first.margin) {
             let cost = number_in(field).and_then(|value| table.get(value).map_or_else(|| cost_of(value), Ok));
@@ -124,6 +135,10 @@ fn read(text: &str, format: MapFormat, table: &CostTable, mut cost_of: impl FnMu
         Ok(())
     })?;
     let Some(first) = first_row else { refuse!("it holds no row of costs") };
+    // LDtk ends every row but the last with a comma.
+    if first.margin > numbering.has_column.into() || first.ends_empty && ends_empty {
+        warnings.push(format!("the empty columns beside the grid, from line {} on, are left out", first.number));
+    }
     let grid = CostGrid::from_costs((first.fields - first.margin) as u32, height as u32, costs)?;
     let is_numbered = numbering.header.is_some() || numbering.has_column;
     let notes = Vec::from_iter(is_numbered.then(|| "the numbers of its rows or columns are left out".into()));
@@ -141,8 +156,8 @@ struct Numbering {
 }
 
 impl Numbering {
-    /// Numbers cannot be costs if they start at 0, or leave the corner empty.
-    fn of<'a>(lines: impl Iterator<Item = (usize, &'a str)>, separator: Separator) -> Result<Self> {
+    /// Numbers are not cells if they leave the corner empty, or start at 0 where the cells `are_costs`.
+    fn of<'a>(lines: impl Iterator<Item = (usize, &'a str)>, separator: Separator, are_costs: bool) -> Result<Self> {
         const LINES: usize = 12;
         let (mut top, mut firsts, mut has_corner) = (None, Vec::new(), false);
         separator.for_each_row(lines.take(LINES), |number, _, fields| {
@@ -163,14 +178,19 @@ impl Numbering {
         let (line, is_indented, top) = top.unwrap_or_default();
         let is_header = match firsts.get(1) {
             Some(Some(_)) if is_indented => counts(&top, 0, 2) || counts(&top, 1, 2),
-            Some(Some(_)) => counts(&top, 0, 3),
+            Some(Some(_)) => are_costs && counts(&top, 0, 3),
             _ => false,
         };
         let firsts = &firsts[usize::from(is_header)..];
-        let has_column = if has_corner { counts(firsts, 0, 1) || counts(firsts, 1, 1) } else { counts(firsts, 0, 3) };
+        let has_column =
+            if has_corner { counts(firsts, 0, 1) || counts(firsts, 1, 1) } else { are_costs && counts(firsts, 0, 3) };
         let is_in_doubt = !is_header && counts(&top, 1, 5) || !has_column && counts(firsts, 1, 5);
         let doubt = "its first row or column counts up from 1, and is read as costs: leave it out if it is a numbering";
-        Ok(Self { header: is_header.then_some(line), has_column, doubt: is_in_doubt.then(|| doubt.into()) })
+        Ok(Self {
+            header: is_header.then_some(line),
+            has_column,
+            doubt: (are_costs && is_in_doubt).then(|| doubt.into()),
+        })
     }
 }
 

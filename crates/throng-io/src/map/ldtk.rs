@@ -157,7 +157,10 @@ fn layers_in(level: &Path) -> Result<Option<Vec<Layer>>> {
 fn int_grids(mut layers: Vec<Layer>, definitions: &Definitions) -> Vec<Layer> {
     layers.retain(|layer| layer.kind == "IntGrid");
     for layer in &mut layers {
-        let Some(definition) = definitions.layers.iter().find(|known| known.identifier == layer.name) else { continue };
+        let Some(definition) = definitions.layers.iter().find(|known| names::is_same(&known.identifier, &layer.name))
+        else {
+            continue;
+        };
         let named =
             |(place, value): (u32, &ValueDefinition)| Some((value.value.unwrap_or(place), value.identifier.clone()?));
         layer.value_names = (1..).zip(&definition.int_grid_values).filter_map(named).collect();

@@ -2,8 +2,8 @@
 
 use std::num::NonZeroU64;
 
-use throng_io::{MapFile, MapOptions, Scenario, Simulation, Trails, TrajectoryWriter};
-use throng_nav::{Cell, Cost, Terrain};
+use throng_io::{MapFile, MapOptions, Placement, Scenario, Simulation, Trails, TrajectoryWriter};
+use throng_nav::{Cell, Cost, Goal, Shape, Terrain, Vec2};
 
 use crate::{advance, assert_refused, folder_with, sample, scenario_among, start, start_among};
 
@@ -205,5 +205,26 @@ fn pictures_have_the_greatest_y_at_the_top_where_y_points_up() {
         let picture = Trails::new(&simulation).picture(&simulation);
         let (pixels, width) = (picture.pixels(), picture.width() as usize);
         assert!(pixels[width - 1] != pixels[0] && pixels[pixels.len() - 1] == pixels[0], "{map}");
+    }
+}
+
+#[test]
+fn every_key_of_format_2_reaches_its_setting() {
+    let scenario = Scenario::from_toml(include_str!("../fixtures/format_2.toml")).unwrap();
+    assert_eq!((scenario.seed, scenario.crowd.keep_to), (u64::MAX, throng_crowd::Side::Left));
+    let group = &scenario.groups[0];
+    assert_eq!((&group.placement, group.individually), (&Placement::At(vec![Vec2::new(1.5, 2.5)]), true));
+    assert_eq!(group.orders.goals, [Goal::area(Shape::rect(Vec2::new(7.0, 0.0), Vec2::new(8.0, 4.0)))]);
+    assert_eq!(Scenario::from_toml(&scenario.to_toml().unwrap()).unwrap(), scenario);
+}
+
+#[test]
+fn an_older_snapshot_goes_on_in_the_crowds_coordinates() {
+    for version in 1..=3 {
+        let path = format!("{}/tests/fixtures/version_{version}.snapshot", env!("CARGO_MANIFEST_DIR"));
+        let simulation = Simulation::resume(path).unwrap();
+        let saved_again = Simulation::restore(&simulation.to_snapshot()).unwrap();
+        assert_eq!([simulation.coordinates(), saved_again.coordinates()], [&Default::default(); 2]);
+        assert_eq!(saved_again.state_hash(), simulation.state_hash());
     }
 }

@@ -43,8 +43,7 @@ fn spreadsheet_forms_give_the_same_grid() {
         "\"1,0\",\"20,0\",\"255,0\"\n\"254,0\",\"1,0\",\"7,0\"",
         " 1 , 20 ,\u{a0}255\n254,\t1,\t7",
         ",,\n1,20,255\n,,\n254,1,7\n,,",
-        "1,20,255,,\n254,1,7,,",
-        "1\t20\t255\t\n254\t1\t7\t",
+        "1,20,255,\n254,1,7",
         ",0,1,2\n0,1,20,255\n1,254,1,7",
         ";1;2;3\n1;1;20;255\n2;254;1;7",
         "0,1,2\n1,20,255\n254,1,7",
@@ -57,8 +56,8 @@ fn spreadsheet_forms_give_the_same_grid() {
 }
 
 #[test]
-fn empty_columns_before_the_grid_are_skipped_with_a_warning() {
-    for text in [",1,20,255\n,254,1,7", ",,1,20,255,\n,,254,1,7,"] {
+fn empty_columns_beside_the_grid_are_skipped_with_a_warning() {
+    for text in ["1,20,255,,\n254,1,7,,", ",1,20,255\n,254,1,7", "1\t20\t255\t\n254\t1\t7\t"] {
         let map = parse(text, MapFormat::Csv).unwrap();
         assert_eq!(rows(&map), [[1, 20, 255], [254, 1, 7]], "{text}");
         assert!(map.warnings[0].contains("empty columns"), "{text}");
@@ -76,6 +75,23 @@ fn a_layer_exported_by_tiled_has_a_wall_for_each_tile() {
     assert!(parse("-1,7\n-1,-1", MapFormat::Csv).unwrap().warnings[0].contains("if these are costs"));
     assert!(parse("-1,-1", MapFormat::Csv).unwrap().warnings[0].contains("nothing is blocked"));
     assert_eq!(rows(&parse("1,1\n1,-1", MapFormat::TiledCsv).unwrap()), [[255, 255], [255, 1]]);
+}
+
+#[test]
+fn a_grid_of_0_and_1_has_a_wall_for_each_1() {
+    for text in ["0,1,1\n1,0,0\n", "0 1 1\n1 0 0\n", "# room 1\n011\n100\n", ",0,1,2\n0,0,1,1\n1,1,0,0\n"] {
+        for bytes in as_saved(text) {
+            assert_eq!(rows(&Map::from_bytes(&bytes, MapFormat::Csv).unwrap()), [[1, 255, 255], [255, 1, 1]], "{text}");
+        }
+    }
+    assert_eq!(rows(&parse("10\n101", MapFormat::Csv).unwrap()), [[10], [101]]);
+}
+
+#[test]
+fn cells_that_count_up_are_no_numbering() {
+    assert_eq!(rows(&parse("0,1,2\n-1,-1,-1", MapFormat::Csv).unwrap()), [[255; 3], [1; 3]]);
+    let ramp = parse("1,2,3,4,5\n1,1,1,1,1", MapFormat::Csv).unwrap();
+    assert!(ramp.grid.height() == 2 && ramp.warnings[0].contains("counts up from 1"));
 }
 
 #[test]

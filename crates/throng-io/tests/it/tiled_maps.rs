@@ -124,7 +124,7 @@ fn a_thin_polygon_is_a_wall_as_a_rectangle_is() {
 fn no_object_that_crosses_the_map_lets_anybody_through() {
     let mut random = fastrand::Rng::with_seed(1);
     for round in 0..400 {
-        let (x, turn, width) = (100.0 + 56.0 * random.f32(), 30.0 - 60.0 * random.f32(), 0.1 + 20.0 * random.f32());
+        let (x, turn, width) = (100.0 + 56.0 * random.f32(), 30.0 - 60.0 * random.f32(), random.u8(..20));
         let (place, size) =
             (format!(r#"x="{x}" y="-40" rotation="{turn}""#), format!(r#"width="{width}" height="300""#));
         let object = match round % 5 {
