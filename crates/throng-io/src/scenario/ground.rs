@@ -29,6 +29,7 @@ impl Paint {
 /// The costs of a map before it is painted.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a scenario has one")]
 pub enum Ground {
     /// All cost 1.
     Open {
@@ -117,6 +118,26 @@ impl ScenarioMap {
     /// A sized map of `width` × `height` cells of 1 m, all cost 1.
     pub fn open_ground(width: u32, height: u32) -> Self {
         Self::new(Ground::Open { width, height })
+    }
+
+    /// Puts the corner of cell (0, 0) at a point of the file's coordinates, however far out. Set it before any position.
+    ///
+    /// ```
+    /// let mut map = throng_io::ScenarioMap::open_ground(20, 20);
+    /// map.set_origin([500_000.25, 5_600_000.0])?;
+    /// assert_eq!(map.coordinates.to_crowd([500_002.0, 5_600_003.0]).to_array(), [1.75, 3.0]);
+    /// # Ok::<(), throng_io::IoError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the point is not finite, or the cell size is out of range.
+    pub fn set_origin(&mut self, corner: [f64; 2]) -> Result<()> {
+        if !corner.iter().all(|at| at.is_finite()) {
+            refuse!("the origin is not finite");
+        }
+        let (coordinates, layout) = self.coordinates.with_corner(corner, self.cell_size)?;
+        (self.coordinates, self.origin) = (coordinates, layout.origin());
+        Ok(())
     }
 
     /// The terrain that it describes.

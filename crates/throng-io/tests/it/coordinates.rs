@@ -64,7 +64,9 @@ fn a_surveyed_area_keeps_its_coordinates_through_events_and_snapshots() {
 
 #[test]
 fn a_ros_map_lies_where_its_origin_and_its_yaw_put_it() {
-    for origin @ [x, y, yaw] in [[1.0, 2.0, 0.0], [5e5, 5.6e6, 0.0], [1.0, 2.0, 1.570_796_3], [5e5, 5.6e6, -2.5]] {
+    for origin @ [x, y, yaw] in
+        [[1.0, 2.0, 0.0], [5e5, 5.6e6, 0.0], [1.0, 2.0, std::f64::consts::FRAC_PI_2], [5e5, 5.6e6, -2.5]]
+    {
         let (sin, cos) = libm::sincos(yaw);
         let at = |along: f64, up: f64| [x + along * cos - up * sin, y + along * sin + up * cos];
         let toml = |from| format!("format = 2\nmap.file = 'a.yaml'\n{}", walker(from, at(18.0, 1.0)));

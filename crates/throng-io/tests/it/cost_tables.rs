@@ -89,7 +89,7 @@ fn a_doubt_is_refused_with_the_table_that_settles_it() {
     in_both(layers, &[("Door", 7)]).into_iter().for_each(|map| assert_eq!(rows(&map.unwrap()), [[255, 7, 1]]));
     in_both(layers, &[("dor", 7), ("door", 7)]).into_iter().for_each(|map| assert_refused(map, &["`dor`"]));
 
-    let cases: [(Layer<'_>, &[(&str, u8)], [u8; 3]); 4] = [
+    let cases: [(Layer<'_>, &[_], [u8; 3]); 4] = [
         (("Map", &["wall", "water"], &[1, 2, 0]), &[("Map:water", 9)], [255, 9, 1]),
         (("IntGrid", &[], &[1, 2, 0]), &[("IntGrid:1", 3), ("IntGrid:2", 255)], [3, 255, 1]),
         (("Ground", &[], &[1, 1, 0]), &[("Ground:1", 1), ("0", 255)], [1, 1, 255]),

@@ -91,9 +91,8 @@ pub(super) fn map(value: Value<'_>, ground: Ground, coordinates: Coordinates) ->
     if PLACE_KEYS.iter().any(|key| keys.get(key).is_some()) {
         let corner = keys.read("origin", |origin| origin.tuple("[x, y]", Value::number))?;
         let axes = keys.read("axes", |name| name.choice(names::AXES))?.unwrap_or(coordinates.axes);
-        let turned = Coordinates::new(axes, keys.read("yaw", Value::number)?.unwrap_or(coordinates.yaw));
-        let (placed, layout) = turned.with_corner(corner.unwrap_or(coordinates.to_file(map.origin)), map.cell_size)?;
-        (map.coordinates, map.origin) = (placed, layout.origin());
+        map.coordinates = Coordinates::new(axes, keys.read("yaw", Value::number)?.unwrap_or(coordinates.yaw));
+        map.set_origin(corner.unwrap_or(coordinates.to_file(map.origin)))?;
     }
     let (keys, layout) = (table(value.in_coordinates(map.coordinates))?, Layout::new(map.origin, map.cell_size)?);
     map.pattern = shapes::paints(&keys, "pattern", &layout)?;
