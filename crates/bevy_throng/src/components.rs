@@ -253,7 +253,7 @@ pub enum Outline {
     Polygon(Vec<Vec2>),
 }
 
-/// A wall, or dearer ground, that moves, turns and scales with its entity. It covers the cells whose centres it holds.
+/// A wall, or dearer ground, that moves, turns and scales with its entity. A wall holds however thin it is.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Component)]
 #[require(Transform)]

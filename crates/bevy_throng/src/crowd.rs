@@ -8,7 +8,7 @@ use bevy_ecs::prelude::*;
 use bevy_transform::prelude::Transform;
 use throng::crowd::{Body, Checkpoint, CrowdError, Entity as Handle, Layers, Orders, SquadId};
 use throng::host::Links;
-use throng::io::{IoError, Scenario, Simulation, TimedEvent};
+use throng::io::{Coordinates, IoError, Scenario, Simulation, TimedEvent};
 use throng::jobs::Workers;
 use throng::nav::{Cost, FieldId, FieldRequest, Link, LinkId, MovementId, ObstacleId, Shape, Terrain};
 
@@ -23,6 +23,7 @@ use crate::{Frame, Space};
 #[require(Transform, Space)]
 pub struct Crowd {
     engine: Engine,
+    coordinates: Coordinates,
     pub(crate) books: Books,
     pub(crate) frame: Frame,
     pub(crate) poses: Poses,
@@ -127,6 +128,16 @@ impl Crowd {
         throng::crowd::Crowd::new(terrain).into()
     }
 
+    /// The same for the terrain of a map file with these coordinates. It is shown the right way up, and people keep
+    /// right on it, whichever way the file's y points.
+    pub fn on_map(terrain: Terrain, coordinates: Coordinates) -> Self {
+        let mut engine = throng::crowd::Crowd::new(terrain);
+        let mut settings = *engine.settings();
+        settings.keep_to = coordinates.side(settings.keep_to);
+        engine.set_settings(settings).expect("either side is valid");
+        Self::with(Engine::Bare(engine), coordinates)
+    }
+
     /// The crowd of a scenario. Its agents and groups get [`Adopted`](crate::Adopted) entities in the first tick. Its
     /// events happen on time, but its tick rate gives way to the schedule's.
     ///
@@ -135,12 +146,12 @@ impl Crowd {
     pub fn from_scenario(scenario: &Scenario) -> Result<Self, IoError> {
         let simulation = Simulation::with_workers(scenario, Workers::single())?;
         let events = simulation.pending_events().cloned().collect();
-        Ok(Self::with(Engine::Scripted(simulation, events)))
+        Ok(Self::with(Engine::Scripted(simulation, events), scenario.map.coordinates))
     }
 
-    fn with(engine: Engine) -> Self {
+    fn with(engine: Engine, coordinates: Coordinates) -> Self {
         let (books, frame) = Default::default();
-        Self { engine, books, frame, poses: Poses::default(), needs_review: true, is_new: true }
+        Self { engine, coordinates, books, frame, poses: Poses::default(), needs_review: true, is_new: true }
     }
 
     /// Throng's own crowd, which works in metres.
@@ -160,6 +171,11 @@ impl Crowd {
     /// The conversions between the world and the engine's metres, as of the last tick.
     pub fn frame(&self) -> Frame {
         self.frame
+    }
+
+    /// The conversions between the engine's metres and those of its map file, such as a survey's.
+    pub fn coordinates(&self) -> Coordinates {
+        self.coordinates
     }
 
     /// An entity's handle in the engine, once a tick has seen it.
@@ -220,6 +236,6 @@ impl Crowd {
 
 impl From<throng::crowd::Crowd> for Crowd {
     fn from(crowd: throng::crowd::Crowd) -> Self {
-        Self::with(Engine::Bare(crowd))
+        Self::with(Engine::Bare(crowd), Coordinates::default())
     }
 }

@@ -34,7 +34,8 @@ pub(crate) fn place_crowds(
 
         let before = crowd.frame;
         if is_sane {
-            crowd.frame = space.frame(crowd.engine().terrain(), place.translation);
+            crowd.frame =
+                space.upright_frame(crowd.engine().terrain(), place.translation, crowd.coordinates().is_y_up());
         }
         // What agents were given in the world's units has to be converted again. Fixtures are in every tick.
         if crowd.frame.space != before.space {

@@ -5,8 +5,8 @@ use bevy_math::{Quat, Vec2, Vec3};
 use bevy_reflect::prelude::*;
 use throng::nav::{Plane, Terrain};
 
-/// How a crowd's ground lies in the world. The map's first row is at the top in 2D, and furthest along −Z in 3D. Its
-/// middle is at the crowd entity's translation.
+/// How a crowd's ground lies in the world. The top of the map is up in 2D, and furthest along −Z in 3D. That is its
+/// first row, unless its file's y points up. Its middle is at the crowd entity's translation.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Default)]
 #[non_exhaustive]
@@ -36,10 +36,14 @@ impl Space {
 
     /// The conversions for this terrain, when its crowd is at `translation`.
     pub fn frame(self, terrain: &Terrain, translation: Vec3) -> Frame {
+        self.upright_frame(terrain, translation, false)
+    }
+
+    pub(crate) fn upright_frame(self, terrain: &Terrain, translation: Vec3, is_y_up: bool) -> Frame {
         let middle = terrain.bounds().filter(|_| self.is_centered).map_or(throng::Vec2::ZERO, |cells| {
             terrain.layout().to_world(throng::Vec2::new(cells.width() as f32, cells.height() as f32) / 2.0)
         });
-        let frame = Frame { space: self, origin: Vec3::ZERO };
+        let frame = Frame { space: self, origin: Vec3::ZERO, is_y_up };
         Frame { origin: translation - frame.vector_to_world(middle), ..frame }
     }
 }
@@ -55,6 +59,8 @@ impl Default for Space {
 pub struct Frame {
     pub(crate) space: Space,
     origin: Vec3,
+    /// Whether the ground's y points to the top of the map.
+    is_y_up: bool,
 }
 
 impl Frame {
@@ -73,7 +79,8 @@ impl Frame {
     /// A velocity or an offset on the ground, in metres.
     #[inline]
     pub fn vector_to_ground(&self, vector: Vec3) -> throng::Vec2 {
-        throng::Vec2::new(vector.x, if self.space.is_2d { -vector.y } else { vector.z }) / self.space.scale
+        let down = if self.space.is_2d { -vector.y } else { vector.z };
+        throng::Vec2::new(vector.x, if self.is_y_up { -down } else { down }) / self.space.scale
     }
 
     /// A velocity or an offset in the world.
@@ -84,7 +91,8 @@ impl Frame {
 
     #[inline]
     pub(crate) fn direction_to_world(&self, way: throng::Vec2) -> Vec3 {
-        if self.space.is_2d { Vec3::new(way.x, -way.y, 0.0) } else { Vec3::new(way.x, 0.0, way.y) }
+        let down = if self.is_y_up { -way.y } else { way.y };
+        if self.space.is_2d { Vec3::new(way.x, -down, 0.0) } else { Vec3::new(way.x, 0.0, down) }
     }
 
     pub(crate) fn metres(&self, length: f32) -> f32 {

@@ -4,11 +4,13 @@ use std::path::Path;
 
 use bevy_asset::io::memory::{Dir, MemoryAssetReader};
 use bevy_asset::io::{AssetSourceBuilder, AssetSourceId};
-use bevy_asset::{AssetApp, AssetPlugin, AssetServer};
+use bevy_asset::{AssetApp, AssetPlugin, AssetServer, Assets, Handle};
+use bevy_throng::{MapAsset, ScenarioAsset};
 
+use crate::scenes;
 use crate::support::*;
 
-fn with_files(files: &[(&str, &[u8])]) -> (Game, Dir, AssetServer) {
+pub(crate) fn with_files(files: &[(&str, &[u8])]) -> (Game, Dir, AssetServer) {
     let folder = Dir::default();
     files.iter().for_each(|(name, bytes)| folder.insert_asset(Path::new(name), bytes.to_vec()));
     let root = folder.clone();
@@ -22,7 +24,7 @@ fn with_files(files: &[(&str, &[u8])]) -> (Game, Dir, AssetServer) {
 }
 
 #[track_caller]
-fn wait(game: &mut Game, is_done: impl Fn(&mut Game) -> bool) {
+pub(crate) fn wait(game: &mut Game, is_done: impl Fn(&mut Game) -> bool) {
     let mut tries = 0..5000;
     while !is_done(game) {
         assert!(tries.next().is_some(), "it never happened");
@@ -31,7 +33,7 @@ fn wait(game: &mut Game, is_done: impl Fn(&mut Game) -> bool) {
     }
 }
 
-fn walls(game: &Game, crowd: Entity) -> Option<Vec<(i32, i32)>> {
+pub(crate) fn walls(game: &Game, crowd: Entity) -> Option<Vec<(i32, i32)>> {
     let terrain = game.0.world().get::<Crowd>(crowd)?.engine().terrain();
     Some(
         terrain
@@ -102,4 +104,37 @@ fn a_scenario_plays_with_its_map_and_events_and_starts_again_when_changed() {
     server.reload("levels/one.toml");
     wait(&mut game, |game| game.all::<With<Agent>>().len() == 3);
     assert_eq!(game.all::<With<Squad>>().len(), 1);
+}
+
+#[test]
+fn a_saved_scene_loads_its_map_and_its_scenario_again() {
+    let files: [(&str, &[u8]); 2] = [("yard.csv", b"1,1\n1,255\n"), ("one.toml", b"map.file = 'yard.csv'")];
+    let ((mut old, _, server), (mut new, ..)) = (with_files(&files), with_files(&files));
+    let crowds = [old.spawn(CrowdMap(server.load("yard.csv"))), old.spawn(CrowdScenario(server.load("one.toml")))];
+    let entities = scenes::load(&mut new, &scenes::save(&old, &crowds));
+    wait(&mut new, |game| crowds.iter().all(|crowd| walls(game, entities[crowd]) == Some(vec![(1, 1)])));
+}
+
+#[test]
+fn a_map_reloads_while_its_crowd_is_disabled() {
+    let (mut game, folder, server) = with_files(&[("yard.csv", b"1,1\n1,255\n")]);
+    let crowd = game.spawn(CrowdMap(server.load("yard.csv")));
+    wait(&mut game, |game| walls(game, crowd).is_some());
+    game.entity(crowd).insert(bevy_ecs::entity_disabling::Disabled);
+    folder.insert_asset_text(Path::new("yard.csv"), "255,1\n1,1\n");
+    server.reload("yard.csv");
+    wait(&mut game, |game| walls(game, crowd) == Some(vec![(0, 0)]));
+}
+
+#[test]
+fn assets_hold_the_warnings_of_their_maps() {
+    let titled = b"My yard\ntype octile\nheight 1\nwidth 2\nmap\n.@\n";
+    let scenario = b"map = { file = 'yard.map', paint = [{ circle = [50, 50, 1], cost = 255 }] }";
+    let (mut game, _, server) = with_files(&[("yard.map", titled), ("one.toml", scenario)]);
+    let (map, scenario): (Handle<MapAsset>, Handle<ScenarioAsset>) = (server.load("yard.map"), server.load("one.toml"));
+    wait(&mut game, |_| server.is_loaded(&map) && server.is_loaded(&scenario));
+    let of_map = &game.0.world().resource::<Assets<MapAsset>>().get(&map).unwrap().warnings;
+    let of_scenario = &game.0.world().resource::<Assets<ScenarioAsset>>().get(&scenario).unwrap().warnings;
+    assert!(of_map.len() == 1 && of_map[0].starts_with("yard.map: "), "{of_map:?}");
+    assert!(of_scenario[0].contains("off the map") && of_scenario[1..] == of_map[..], "{of_scenario:?}");
 }

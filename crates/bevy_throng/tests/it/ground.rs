@@ -102,3 +102,22 @@ fn a_circle_is_stretched_with_its_entity() {
     game.frames(1);
     assert_eq!([at(4.5, 0.5), at(0.5, 2.5)].map(|point| is_wall(&game, crowd, point)), [true, false]);
 }
+
+#[test]
+fn a_wall_holds_however_thin_it_is() {
+    for (thickness, degrees, x) in
+        [(0.3, 0.0, 0.0), (0.01, 0.0, 0.2), (0.01, 45.0, 0.0), (0.001, 20.0, 0.3), (0.0, 70.0, 0.1)]
+    {
+        let (mut game, _) = Game::new();
+        let place = Transform::from_xyz(x, 0.0, 0.0).with_rotation(Quat::from_rotation_y(f32::to_radians(degrees)));
+        game.spawn((NavObstacle::rectangle(thickness, 40.0), place));
+        let (near, far) = (place.transform_point(at(-3.0, 0.0)), place.transform_point(at(3.0, 0.0)));
+        let seeker = game.spawn((walker(near.x, near.z), AgentTarget::Point(far)));
+        let rammer = game.spawn((walker(far.x, far.z), AgentBody::new(0.05, 8.0), DesiredVelocity(near - far)));
+        for _ in 0..5 * 32 {
+            game.frames(1);
+            let side = |agent| (game.place(agent) - place.translation).dot(*place.right());
+            assert!(side(seeker) < 0.0 && side(rammer) > 0.0, "{thickness} m at {degrees}°");
+        }
+    }
+}

@@ -5,6 +5,8 @@ mod agents;
 mod assets;
 mod disabling;
 mod errors;
+#[cfg(all(feature = "ldtk", feature = "ros", feature = "tiled", feature = "wkt"))]
+mod formats;
 #[cfg(feature = "gizmos")]
 mod gizmos;
 mod ground;

@@ -141,20 +141,5 @@ fn a_game_may_hide_entities_by_a_sparse_component() {
 
 #[test]
 fn people_keep_to_their_own_right_in_2d_and_in_3d() {
-    // Each with the direction that points at the viewer.
-    for (space, up) in [(Space::xy(1.0), Vec3::Z), (Space::XZ, Vec3::Y)] {
-        for way in [Vec3::X, up.cross(Vec3::X)] {
-            let (mut game, crowd) = Game::new();
-            game.entity(crowd).insert(space);
-            let walkers = [way, -way].map(|way| {
-                let start = Transform::from_translation(-5.0 * way);
-                (game.spawn((Agent::UPRIGHT, start, AgentTarget::Point(5.0 * way))), way)
-            });
-            let has_passed = |game: &Game| game.place(walkers[0].0).dot(way) > game.place(walkers[1].0).dot(way);
-            assert!((0..8 * 32).any(|_| (game.frames(1), has_passed(&game)).1));
-            for (walker, way) in walkers {
-                assert!(game.place(walker).dot(way.cross(up)) > 0.1, "{space:?}: {} along {way}", game.place(walker));
-            }
-        }
-    }
+    assert_keeps_right(Game::new);
 }

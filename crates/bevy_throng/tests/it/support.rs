@@ -47,6 +47,26 @@ pub(crate) fn is_wall(game: &Game, crowd: Entity, point: Vec3) -> bool {
     terrain.cost(terrain.cell_at(frame.to_ground(point))).is_blocked()
 }
 
+/// Has two walkers meet in the middle of the crowd that `start` gives, in both planes and along both axes.
+pub(crate) fn assert_keeps_right(start: impl Fn() -> (Game, Entity)) {
+    // Each with the direction that points at the viewer.
+    for (space, up) in [(Space::xy(1.0), Vec3::Z), (Space::XZ, Vec3::Y)] {
+        for way in [Vec3::X, up.cross(Vec3::X)] {
+            let (mut game, crowd) = start();
+            game.entity(crowd).insert(space);
+            let walkers = [way, -way].map(|way| {
+                let start = Transform::from_translation(-3.0 * way);
+                (game.spawn((Agent::UPRIGHT, start, AgentTarget::Point(3.0 * way))), way)
+            });
+            let has_passed = |game: &Game| game.place(walkers[0].0).dot(way) > game.place(walkers[1].0).dot(way);
+            assert!((0..8 * 32).any(|_| (game.frames(1), has_passed(&game)).1));
+            for (walker, way) in walkers {
+                assert!(game.place(walker).dot(way.cross(up)) > 0.1, "{space:?}: {} along {way}", game.place(walker));
+            }
+        }
+    }
+}
+
 impl Game {
     /// A game with one crowd on a [`yard`].
     pub(crate) fn new() -> (Self, Entity) {

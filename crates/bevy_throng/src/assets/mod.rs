@@ -1,22 +1,23 @@
 //! Maps and scenarios as assets, and the crowds that follow them as they reload.
 
-use std::cell::RefCell;
-use std::path::{Path, PathBuf};
+mod files;
+mod loaders;
+
+use std::collections::BTreeMap;
 
 use bevy_app::prelude::*;
-use bevy_asset::io::Reader;
 use bevy_asset::prelude::*;
-use bevy_asset::{AssetLoader, AssetPath, AsyncReadExt, LoadContext};
 use bevy_ecs::entity_disabling::Disabled;
 use bevy_ecs::prelude::*;
 use bevy_reflect::prelude::*;
 use serde::{Deserialize, Serialize};
-use throng::io::{Ground, MapFile, MapOptions, Scenario};
-use throng::nav::{CostGrid, Layout, Terrain};
+use throng::io::{Coordinates, Scenario};
+use throng::nav::{Cost, CostGrid, Layout, Terrain};
 
 use crate::errors::{Fault, Reporter, Role};
 use crate::lookup::FutureCrowd;
 use crate::{Crowd, Space};
+use loaders::{MapLoader, ScenarioLoader};
 
 /// Loads [`MapAsset`]s and [`ScenarioAsset`]s. Add it after Bevy's `AssetPlugin`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,11 +48,19 @@ pub struct MapAsset {
     pub grid: CostGrid,
     /// The size of a cell, and where the first lies, in metres.
     pub layout: Layout,
+    /// How those metres relate to the file's own.
+    pub coordinates: Coordinates,
     /// What was read but may not be what the author meant. They are logged too.
     pub warnings: Vec<String>,
 }
 
-/// How a [`MapAsset`] is read. The fields are those of [`MapOptions`].
+impl MapAsset {
+    fn has_cells_of(&self, other: &Self) -> bool {
+        (self.grid.bounds(), self.layout, self.coordinates) == (other.grid.bounds(), other.layout, other.coordinates)
+    }
+}
+
+/// How a [`MapAsset`] is read. The fields are those of [`MapOptions`](throng::io::MapOptions).
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -64,6 +73,8 @@ pub struct MapSettings {
     pub layer: Option<String>,
     /// The level of an LDtk project.
     pub level: Option<String>,
+    /// What the values, tiles or layers of a CSV, Tiled or LDtk map cost.
+    pub costs: BTreeMap<String, Cost>,
 }
 
 /// A scenario file.
@@ -90,96 +101,6 @@ pub struct CrowdMap(pub Handle<MapAsset>);
 #[require(FutureCrowd, Space)]
 pub struct CrowdScenario(pub Handle<ScenarioAsset>);
 
-async fn read_all(reader: &mut dyn Reader) -> std::io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    AsyncReadExt::read_to_end(reader, &mut bytes).await.map(|_| bytes)
-}
-
-/// Logs what a map's reader has to say, and gives the warnings.
-fn remarks(file: &MapFile) -> Vec<String> {
-    file.map.notes.iter().for_each(|note| log::info!("{}: {note}", file.path.display()));
-    logged(&file.path, &file.map.warnings)
-}
-
-fn logged(path: &Path, warnings: &[String]) -> Vec<String> {
-    let lines = warnings.iter().map(|warning| format!("{}: {warning}", path.display()));
-    lines.inspect(|line| log::warn!("{line}")).collect()
-}
-
-#[derive(TypePath)]
-struct MapLoader;
-
-impl AssetLoader for MapLoader {
-    type Asset = MapAsset;
-    type Settings = MapSettings;
-    type Error = BevyError;
-
-    async fn load(
-        &self,
-        reader: &mut dyn Reader,
-        settings: &MapSettings,
-        context: &mut LoadContext<'_>,
-    ) -> Result<MapAsset> {
-        let (mut options, MapSettings { cell_size, wall_below, layer, level }) =
-            (MapOptions::default(), settings.clone());
-        (options.cell_size, options.wall_below, options.layer, options.level) = (cell_size, wall_below, layer, level);
-        let file = MapFile::from_bytes(context.path().path(), &read_all(reader).await?, options)?;
-        let warnings = remarks(&file);
-        Ok(MapAsset { layout: file.layout(), grid: file.map.grid, warnings })
-    }
-
-    /// Images and RON have other loaders too. The type of the handle picks this one.
-    fn extensions(&self) -> &[&str] {
-        &["map"]
-    }
-}
-
-#[derive(TypePath)]
-struct ScenarioLoader;
-
-impl AssetLoader for ScenarioLoader {
-    type Asset = ScenarioAsset;
-    type Settings = ();
-    type Error = BevyError;
-
-    async fn load(&self, reader: &mut dyn Reader, (): &(), context: &mut LoadContext<'_>) -> Result<ScenarioAsset> {
-        let path = context.path().path().to_owned();
-        let mut files = vec![(path.clone(), read_all(reader).await?)];
-        // The parser cannot wait for a file, so it is run again when it has named one that is not at hand.
-        loop {
-            let missing = match parse(&path, &files) {
-                (_, Some(missing)) => missing,
-                (outcome, None) => {
-                    let scenario = outcome?;
-                    let mut warnings = logged(&path, &scenario.warnings());
-                    if let Ground::File(file) = &scenario.map.ground {
-                        warnings.extend(remarks(file));
-                    }
-                    return Ok(ScenarioAsset { scenario, warnings });
-                }
-            };
-            let tidy = AssetPath::from("").resolve_str(&missing.to_string_lossy().replace('\\', "/"))?;
-            let source = context.path().source().clone_owned();
-            files.push((missing, context.read_asset_bytes(tidy.with_source(source)).await?));
-        }
-    }
-
-    fn extensions(&self) -> &[&str] {
-        &["scenario.toml"]
-    }
-}
-
-/// Also returns the file that was asked for in vain.
-fn parse(path: &Path, files: &[(PathBuf, Vec<u8>)]) -> (Result<Scenario, throng::io::IoError>, Option<PathBuf>) {
-    let missing = RefCell::new(None);
-    let find = |wanted: &Path| {
-        let found = files.iter().find(|file| file.0 == wanted).map(|file| file.1.clone());
-        missing.replace(found.is_none().then(|| wanted.to_owned()));
-        found
-    };
-    (Scenario::from_files(path, find, &MapOptions::default()), missing.into_inner())
-}
-
 fn changed_ids<A: Asset>(messages: &mut MessageReader<AssetEvent<A>>) -> Vec<AssetId<A>> {
     messages.read().filter_map(|event| if let AssetEvent::Modified { id } = event { Some(*id) } else { None }).collect()
 }
@@ -196,7 +117,7 @@ fn follow_maps(
     for (entity, CrowdMap(handle), crowd) in &mut crowds {
         let is_current = crowd.as_ref().is_some_and(|(_, laid)| laid.0 == handle.id() && !changed.contains(&laid.0));
         let Some(map) = maps.get(handle).filter(|_| !is_current) else { continue };
-        match crowd.filter(|(_, Laid(_, old))| old.grid.bounds() == map.grid.bounds() && old.layout == map.layout) {
+        match crowd.filter(|(_, Laid(_, old))| old.has_cells_of(map)) {
             Some((mut crowd, Laid(_, old))) => {
                 let cells = map.grid.bounds().cells().zip(map.grid.costs().iter().zip(old.grid.costs()));
                 let navigator = crowd.engine_mut().navigator_mut();
@@ -204,7 +125,10 @@ fn follow_maps(
                     .filter(|(_, (new, old))| new != old)
                     .for_each(|(cell, (&cost, _))| navigator.set_cost(cell, cost));
             }
-            None => _ = commands.entity(entity).try_insert(Crowd::new(Terrain::new(&map.grid, map.layout))),
+            None => {
+                let crowd = Crowd::on_map(Terrain::new(&map.grid, map.layout), map.coordinates);
+                commands.entity(entity).try_insert(crowd);
+            }
         }
         commands.entity(entity).try_insert(Laid(handle.id(), map.clone()));
     }
