@@ -51,13 +51,16 @@ pub(super) fn handle(context: &Context, state: &mut State) {
     for event in context.input(|input| input.events.clone()) {
         match event {
             Event::PointerMoved(to) => move_pointer(context, state, to),
+            // A finger's press is told twice, so a press must not end a gesture as a release does.
+            Event::PointerButton { pos, button, pressed: true, .. } => {
+                state.pointer.held = None;
+                move_pointer(context, state, pos);
+                press(state, button);
+            }
             // A release that happened elsewhere is told late, at the place where the pointer came back.
-            Event::PointerButton { pos, button, pressed, .. } => {
+            Event::PointerButton { pos, .. } => {
                 release(state);
                 move_pointer(context, state, pos);
-                if pressed {
-                    press(state, button);
-                }
             }
             Event::MouseWheel { delta, .. } if state.pointer.is_over_world => {
                 let notches = (delta.y / NOTCH).clamp(-MOST_NOTCHES, MOST_NOTCHES);

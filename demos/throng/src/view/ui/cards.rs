@@ -78,7 +78,7 @@ pub(super) fn show(context: &Context, world: Rect, state: &mut State) {
     if state.frame.drawing.overlay != Overlay::None && !is_strip {
         card(state, "overlay", Align2::LEFT_BOTTOM, overlay);
     }
-    let messages = messages(state);
+    let messages = messages(state, is_strip);
     if !messages.is_empty() {
         let area = Area::new(Id::new("messages")).pivot(Align2::CENTER_TOP).fixed_pos([room.center().x, top + GAP]);
         let area = area.interactable(false).fade_in(false);
@@ -95,7 +95,8 @@ fn banner(ui: &mut Ui, world: Rect, tint: Color, text: &str) {
     frame.corner_radius(6).inner_margin(Margin::symmetric(10, 6)).show(ui, |ui| ui.colored_label(color(tint), text));
 }
 
-fn messages(state: &mut State) -> Vec<(Color, String)> {
+/// Those that stay would hide part of a panel for good, so over one there is only the notice.
+fn messages(state: &mut State, are_over_panel: bool) -> Vec<(Color, String)> {
     let is_read = |notice: &Notice, shown: Duration| shown > NOTICE_TIME.max(LETTER_TIME * notice.text().len() as u32);
     state.notice.take_if(|(notice, since)| !matches!(notice, Notice::Busy(_)) && is_read(notice, since.elapsed()));
     let figures = &state.frame.figures;
@@ -115,7 +116,7 @@ fn messages(state: &mut State) -> Vec<(Color, String)> {
     let has_emptied = figures.agents == 0 && figures.counts.respawning == 0 && figures.counts.left > 0;
     let emptied =
         has_emptied.then(|| (palette::TEXT, "Everyone has left. Reset (R) starts the scene again.".to_owned()));
-    [notice, slowed, emptied].into_iter().flatten().collect()
+    notice.into_iter().chain([slowed, emptied].into_iter().flatten().filter(|_| !are_over_panel)).collect()
 }
 
 fn overlay(ui: &mut Ui, state: &mut State) {
