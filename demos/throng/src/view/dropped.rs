@@ -6,8 +6,9 @@ use anyhow::{Result, bail};
 use throng_io::{MapOptions, Scenario};
 use throng_profiling::Instant;
 
-use super::engine::{Command, Notice};
+use super::engine::{Command, Notice, map_files};
 use super::state::State;
+use crate::paths;
 
 /// Kinds of file by their extensions. One of an earlier kind can use those of later kinds, and never the other way.
 const KINDS: [&[&str]; 4] = [
@@ -19,13 +20,19 @@ const KINDS: [&[&str]; 4] = [
 
 type File = (PathBuf, Vec<u8>);
 
-pub(super) fn open(state: &mut State) {
+/// `screenshot` is the file that the window will write as it closes.
+pub(super) fn open(state: &mut State, screenshot: Option<&Path>) {
     let dropped = macroquad::input::get_dropped_files().into_iter();
     let files = Vec::from_iter(dropped.filter_map(|file| Some((file.path?, file.bytes.unwrap_or_default()))));
     if files.is_empty() {
         return;
     }
-    match scenario_of(&files) {
+    let opened = scenario_of(&files).and_then(|scenario| {
+        let inputs = files.iter().map(|(path, _)| ("the scene", path.as_path())).chain(map_files(&scenario));
+        screenshot.map_or(Ok(()), |path| paths::check_distinct(("--screenshot", path), inputs))?;
+        Ok(scenario)
+    });
+    match opened {
         Ok(scenario) => state.send(Command::Open(Box::new(scenario))),
         Err(error) => state.notice = Some((Notice::Problem(format!("{error:#}")), Instant::now())),
     }

@@ -42,7 +42,7 @@ use status::Status;
 use crate::args::ViewArgs;
 use crate::host::IS_WEB;
 use crate::host::Progress;
-use crate::{console, interrupt, paths};
+use crate::{console, interrupt};
 
 /// Where nothing waits for the display, frames would otherwise take a whole core from the simulation.
 const SHORTEST_FRAME: Duration = Duration::from_millis(4);
@@ -53,9 +53,6 @@ pub(crate) fn open(scenario: Scenario, args: ViewArgs) -> Result<()> {
         page::check_address(&args, scenario.agents())?;
     }
     let named = args.scene.scene.as_deref();
-    if let Some(path) = &args.screenshot {
-        paths::check_distinct(("--screenshot", path), named.map(|scene| ("the scene", scene)))?;
-    }
     interrupt::catch();
     let screenshot = args.screenshot.as_ref().map(OutputFile::create).transpose()?;
     let built_in = named.map_or(Some(Scene::default()), |scene| scene.to_str().and_then(Scene::from_name));
@@ -131,7 +128,7 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
             input::handle(context, &mut state);
             touch::forget_lifted(context);
         });
-        dropped::open(&mut state);
+        dropped::open(&mut state, args.screenshot.as_deref());
         state.send_changes();
         let (frame, camera, marks) = (&state.frame, &state.camera, &marks::of(&state));
         state.submitted = renderer.draw(&Shot { frame, is_new, lag: state.lag(), camera, marks });

@@ -29,6 +29,7 @@ use pacer::Pacer;
 use protocol::Report;
 pub(super) use protocol::{Command, Figures, Frame, Instance, Look, Notice, Pace, SceneInfo, Stroke, Tuning};
 use publisher::Publisher;
+pub(super) use save::map_files;
 pub(super) use stage::Stage;
 
 use super::page;

@@ -8,12 +8,21 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use glam::Vec2;
 use throng_crowd::{SquadId, Target};
-use throng_io::{Group, Paint, Placement, Quarry, Scenario, Simulation};
+use throng_io::{Ground, Group, Paint, Placement, Quarry, Scenario, Simulation};
 
 use super::Stage;
+use crate::paths;
+
+/// The files that a scenario's map was read from, as the check of outputs takes them.
+pub(in crate::view) fn map_files(scenario: &Scenario) -> impl Iterator<Item = (&'static str, &Path)> {
+    let file = if let Ground::File(file) = &scenario.map.ground { Some(file) } else { None };
+    let all = file.into_iter().flat_map(|file| file.map.other_files.iter().chain([&file.path]));
+    all.map(|path| ("the map", path.as_path()))
+}
 
 impl Stage {
     pub(super) fn save(&self, path: &Path) -> Result<()> {
+        paths::check_distinct(("saving", path), map_files(&self.original))?;
         let scenario = self.as_scenario()?;
         scenario.save(path)?;
         // The edits are worth keeping even if, say, a spawn area has been built over.

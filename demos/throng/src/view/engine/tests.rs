@@ -310,6 +310,16 @@ fn a_saved_scene_has_the_edits() {
 }
 
 #[test]
+fn a_scene_is_not_saved_over_its_own_map() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, costs) = (folder.path().join("hall.csv"), "1,1,1\n1,1,1\n");
+    std::fs::write(&path, costs).unwrap();
+    let stage = stage_of(Scenario::open(&path, None, &MapOptions::default()).unwrap(), None);
+    assert!(stage.save(&folder.path().join("./hall.csv")).unwrap_err().to_string().contains("the map"));
+    assert_eq!(std::fs::read_to_string(path).unwrap(), costs);
+}
+
+#[test]
 fn an_unedited_scene_is_saved_as_it_is() {
     for stage in Scene::all().map(|built_in| scene(built_in, 120)) {
         assert_eq!(saved_and_loaded(&stage).state_hash(), stage.simulation.state_hash(), "{}", stage.info().name);
