@@ -12,7 +12,7 @@ cross wasm32-unknown-unknown build --profile web -p throng-cli -p throng-games -
 
 rm -rf target/web
 mkdir -p target/web
-cp demos/web/index.html target/cross/wasm32-unknown-unknown/web/{throng,games}.wasm target/web
+cp demos/web/* target/cross/wasm32-unknown-unknown/web/{throng,games}.wasm target/web
 
 # That JavaScript has to match the crates, so it is taken from them.
 manifests=$(cargo metadata --format-version 1 --filter-platform wasm32-unknown-unknown | grep -o '"manifest_path":"[^"]*"' |
