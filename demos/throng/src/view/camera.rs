@@ -25,6 +25,8 @@ pub(super) struct Camera {
     /// The place in the middle of it.
     pub(super) center: Vec2,
     pub(super) is_perspective: bool,
+    /// Whether the ground's y points up the screen, as on a surveyed area.
+    pub(super) is_y_up: bool,
     /// Metres a point, at the centre.
     scale: f32,
     scales: (f32, f32),
@@ -40,6 +42,7 @@ impl Camera {
             framed: None,
             center: Vec2::ZERO,
             is_perspective,
+            is_y_up: false,
             scale: 1.0,
             scales: (1.0, 1.0),
             yaw: 0.3,
@@ -121,6 +124,14 @@ impl Camera {
     /// From metres relative to the centre, with y up, to clip space. At the centre w is 1, so a point is `w × scale`
     /// metres long anywhere.
     pub(super) fn matrix(&self) -> Mat4 {
+        self.projection() * Mat4::from_scale(Plane::XZ.lift(self.mirror(), 1.0))
+    }
+
+    fn mirror(&self) -> Vec2 {
+        Vec2::new(1.0, if self.is_y_up { -1.0 } else { 1.0 })
+    }
+
+    fn projection(&self) -> Mat4 {
         let half = self.size() * self.scale / 2.0;
         if !self.is_perspective {
             return Mat4::from_cols(Vec4::X / half.x, Vec4::NEG_Z / half.y, Vec4::ZERO, Vec4::W).transpose();
@@ -134,12 +145,12 @@ impl Camera {
     fn offset_at(&self, point: Vec2) -> Vec2 {
         let flat = (point.min(self.screen.max).max(self.screen.min) - self.middle()) * self.scale;
         if !self.is_perspective {
-            return flat;
+            return flat * self.mirror();
         }
         let [right, up, ahead] = self.axes();
         let eye = -ahead * self.distance();
         let ray = right * flat.x - up * flat.y - eye;
-        Plane::XZ.project(eye - ray * (eye.y / ray.y))
+        Plane::XZ.project(eye - ray * (eye.y / ray.y)) * self.mirror()
     }
 
     fn distance(&self) -> f32 {
@@ -160,12 +171,12 @@ mod tests {
     use super::*;
 
     fn cameras() -> impl Iterator<Item = Camera> {
-        [(false, 0.0), (true, 0.0), (true, -9.0), (true, 9.0)].into_iter().map(|(is_perspective, turn)| {
+        [(false, 0.0), (true, 0.0), (true, -9.0), (true, 9.0)].into_iter().flat_map(|(is_perspective, turn)| {
             let mut camera = Camera::new(is_perspective);
             camera.screen = Bounds { min: Vec2::new(200.0, 40.0), max: Vec2::new(1000.0, 640.0) };
             camera.frame(Bounds { min: Vec2::splat(-50.0), max: Vec2::new(150.0, 30.0) }, 1.0);
             camera.orbit(Vec2::splat(turn));
-            camera
+            [camera, Camera { is_y_up: true, ..camera }]
         })
     }
 
@@ -179,6 +190,13 @@ mod tests {
                 assert!(drawn.distance(point) < 0.01, "{point} is drawn at {drawn}");
                 assert!(clip.z.abs() < clip.w, "{point} is cut off by depth");
             }
+        }
+    }
+
+    #[test]
+    fn the_top_of_the_screen_is_where_y_is_greatest_only_if_it_points_up() {
+        for camera in cameras().filter(|camera| camera.yaw.abs() < 1.0) {
+            assert_eq!(camera.ground_at(camera.middle() - Vec2::Y * 99.0).y > camera.center.y, camera.is_y_up);
         }
     }
 

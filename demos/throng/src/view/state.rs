@@ -146,7 +146,8 @@ impl State {
             if is_another {
                 (self.coloring, self.save_path) = (usual_coloring(&self.frame), save_path(&self.frame.scene));
             }
-            if is_another || map.is_none() || map != map_of(&self.frame) {
+            let is_elsewhere = scene.coordinates != self.frame.scene.coordinates;
+            if is_another || is_elsewhere || map.is_none() || map != map_of(&self.frame) {
                 self.show_whole_scene();
             }
         }
@@ -179,6 +180,7 @@ impl State {
             None if crowd.is_empty() => Bounds::around(Vec2::ZERO, least),
             None => crowd.grown(least.max((crowd.max - crowd.min).max_element() * 0.7)),
         };
+        self.camera.is_y_up = self.frame.scene.coordinates.is_y_up();
         self.camera.frame(area, terrain.cell_size());
         self.follows = terrain.bounds().is_none();
     }

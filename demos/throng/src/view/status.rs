@@ -27,6 +27,7 @@ impl Status {
         let (Frame { figures, terrain, .. }, frame, camera) = (&state.frame, &state.frame, &state.camera);
         let shown = frame.squads.iter().find(|squad| Some(squad.id) == frame.shown_squad);
         let milliseconds = |time: Duration| time.as_micros() as f64 / 1e3;
+        let in_file = |place| frame.scene.coordinates.to_file(place);
         let mut line = json!({
             "scene": frame.scene.name,
             "tick": frame.tick,
@@ -37,7 +38,7 @@ impl Status {
             "unreachable": figures.counts.unreachable,
             "selected": frame.selected,
             "squads": frame.squads.len(),
-            "target": shown.and_then(|squad| squad.goals.first()).map(|goal| goal.center(terrain.layout()).to_array()),
+            "target": shown.and_then(|squad| squad.goals.first()).map(|goal| in_file(goal.center(terrain.layout()))),
             "field": shown.map(|squad| field_name(squad.field)),
             "edits": terrain.revision(),
             "threads": figures.threads,
@@ -58,7 +59,7 @@ impl Status {
             "color": frame.look.coloring.name(),
             "perspective": camera.is_perspective,
             "world": [camera.screen().min.x, camera.screen().min.y, camera.screen().max.x, camera.screen().max.y],
-            "center": camera.center.to_array(),
+            "center": in_file(camera.center),
             "scale": camera.scale(),
             "notice": state.notice.as_ref().map(|(notice, _)| notice.text()),
             "panels": state.panels,

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use glam::Vec2;
 use throng_crowd::{Counts, CrowdSettings, FormationShape, SquadId, Weights};
-use throng_io::{Scenario, Scene};
+use throng_io::{Coordinates, Scenario, Scene};
 use throng_jobs::Trace;
 use throng_nav::{Cost, FieldKind, Goal, MovementId, NavStats, Terrain};
 use throng_simd::Simd;
@@ -152,6 +152,7 @@ pub(super) fn has_relief(terrain: &Terrain) -> bool {
 pub(in crate::view) struct SceneInfo {
     pub(in crate::view) name: String,
     pub(in crate::view) built_in: Option<Scene>,
+    pub(in crate::view) coordinates: Coordinates,
     pub(in crate::view) tick_seconds: f64,
     pub(in crate::view) first_tuning: Tuning,
 }

@@ -45,8 +45,13 @@ impl Stage {
             weights: scenario.groups.first().map(|group| group.body.weights()).unwrap_or_default(),
             cells_per_tick: scenario.navigation.cells_per_tick,
         };
-        let info =
-            SceneInfo { name: scenario.name.clone(), built_in, tick_seconds: 1.0 / scenario.tick_rate, first_tuning };
+        let info = SceneInfo {
+            name: scenario.name.clone(),
+            built_in,
+            coordinates: scenario.map.coordinates,
+            tick_seconds: 1.0 / scenario.tick_rate,
+            first_tuning,
+        };
         Self {
             simulation,
             info: Arc::new(info),

@@ -310,6 +310,38 @@ fn a_saved_scene_has_the_edits() {
 }
 
 #[test]
+fn a_surveyed_map_is_walked_and_saved_in_its_own_coordinates() {
+    let folder = tempfile::tempdir().unwrap();
+    let area = "POLYGON ((500000 5600000, 500020 5600000, 500020 5600012, 500000 5600012, 500000 5600000))";
+    let yaml = "image: lab.pgm\nresolution: 0.5\norigin: [500020, 5600000, 1.5707963]\noccupied_thresh: 0.65\nfree_thresh: 0.196";
+    let image = format!("P2\n24 40 255\n{}", "254 ".repeat(24 * 40));
+    for (name, text) in [("hall.wkt", area), ("lab.yaml", yaml), ("lab.pgm", &image)] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let (target, pillar) = ([500_004.0, 5_600_009.0], [500_015.0, 5_600_003.0]);
+    for (name, is_painted) in [("hall.wkt", false), ("hall.wkt", true), ("lab.yaml", false), ("lab.yaml", true)] {
+        let mut stage =
+            stage_of(Scenario::open(folder.path().join(name), Some(1), &MapOptions::default()).unwrap(), None);
+        let coordinates = stage.info().coordinates;
+        if is_painted {
+            stage.paint(wall(coordinates.to_crowd(pillar).into(), coordinates.to_crowd(pillar).into())).unwrap();
+        }
+        stage.send_to(coordinates.to_crowd(target)).unwrap();
+        let path = folder.path().join("edited.toml");
+        stage.save(&path).unwrap();
+        assert!(std::fs::read_to_string(&path).unwrap().contains("5600009"), "{name}");
+
+        let mut loaded = stage_of(Scenario::load(&path).unwrap(), None);
+        run(&mut loaded, 1200);
+        let (terrain, coordinates) = (loaded.crowd().terrain(), loaded.info().coordinates);
+        let [x, y] = coordinates.to_file(loaded.crowd().agents().next().unwrap().position);
+        assert!((x - target[0]).hypot(y - target[1]) < 0.5, "{name}: {x}, {y}");
+        assert_eq!(terrain.cost(terrain.cell_at(coordinates.to_crowd(pillar))).is_blocked(), is_painted, "{name}");
+        assert_eq!(loaded.crowd().settings(), stage.crowd().settings(), "{name}");
+    }
+}
+
+#[test]
 fn a_scene_is_not_saved_over_its_own_map() {
     let folder = tempfile::tempdir().unwrap();
     let (path, costs) = (folder.path().join("hall.csv"), "1,1,1\n1,1,1\n");

@@ -82,7 +82,10 @@ fn coloring(ui: &mut Ui, state: &State) {
     let scale = match state.coloring {
         Coloring::Speed => Some(Legend::Ramp(palette::SPEED, "still".into(), "full speed".into())),
         Coloring::Density => Some(Density::legend()),
-        Coloring::Heading => Some(Legend::Ramp(palette::HEADING, "east".into(), "clockwise".into())),
+        Coloring::Heading => {
+            let turning = if state.camera.is_y_up { "anticlockwise" } else { "clockwise" };
+            Some(Legend::Ramp(palette::HEADING, "east".into(), turning.into()))
+        }
         Coloring::Squad | Coloring::State => None,
     };
     if let Some(scale) = scale {
