@@ -6,8 +6,8 @@ use glam::Vec2;
 use throng_jobs::par::{self, Batch};
 use throng_simd::{F32x2, Kernel, Lanes, Simd};
 
+use crate::broad_phase::PIECE;
 use crate::grid::Footprint;
-use crate::sieve::PIECE;
 use crate::sort::{Sorter, Ties};
 use crate::{Bounds, CellKey, Grid, Point, SpatialError};
 
@@ -44,9 +44,9 @@ impl SpatialHash {
         }
     }
 
-    /// An index with no points, which can [`sift`](Self::sift). That takes four more bytes a point.
+    /// An index with no points, which can [`nearby`](Self::nearby). That takes four more bytes a point.
     #[doc(hidden)]
-    pub fn for_sifting() -> Self {
+    pub fn for_broad_phase() -> Self {
         Self { marks: vec![0; PIECE + 1], ..Self::new() }
     }
 

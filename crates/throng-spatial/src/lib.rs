@@ -22,6 +22,7 @@
 #![forbid(unsafe_code)]
 
 mod bounds;
+mod broad_phase;
 mod candidates;
 mod error;
 mod grid;
@@ -32,11 +33,12 @@ mod nearest;
 mod point;
 mod ray;
 mod runs;
-mod sieve;
 mod sort;
 mod within;
 
 pub use bounds::Bounds;
+#[doc(hidden)]
+pub use broad_phase::{BroadPhase, Nearby};
 pub use candidates::{Candidate, Candidates, SearchScratch};
 pub use error::SpatialError;
 pub use glam::Vec2;
@@ -44,6 +46,4 @@ pub use grid::{CellKey, Grid};
 pub use hash::SpatialHash;
 pub use index::{Neighbour, Positioned, SpatialIndex};
 pub use point::Point;
-#[doc(hidden)]
-pub use sieve::{Sieve, Sifted};
 pub use throng_simd::Simd;

@@ -2,7 +2,7 @@
 
 use throng_jobs::Workers;
 use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Simd};
-use throng_spatial::{Bounds, CellKey, Grid, Point, SearchScratch, Sieve, SpatialError, SpatialHash, Vec2};
+use throng_spatial::{Bounds, BroadPhase, CellKey, Grid, Point, SearchScratch, SpatialError, SpatialHash, Vec2};
 
 struct LaneSearch<'a>(&'a SpatialHash, &'a [Vec2], f32);
 
@@ -35,11 +35,11 @@ impl Kernel for Sift<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self) -> Vec<Vec<usize>> {
         let Self(hash, centers, radii) = self;
-        let (mut found, mut sieve) = (vec![Vec::new(); centers.len()], Sieve::default());
+        let (mut found, mut broad_phase) = (vec![Vec::new(); centers.len()], BroadPhase::default());
         for first in (0..centers.len()).step_by(L::WIDTH) {
             let (here, radius) = (F32x2::<L>::load(&centers[first..]), F32::load(&radii[first..]));
             let active = Mask::from_bits((1 << L::WIDTH.min(centers.len() - first)) - 1);
-            for other in hash.sift(here, radius * 1.001, active, &mut sieve) {
+            for other in hash.nearby(here, radius * 1.001, active, &mut broad_phase) {
                 // A lane that has run out has no data.
                 for lane in other.data[1].gt(0).set_lanes() {
                     found[first + lane].push(other.data[0].to_array()[lane] as usize);
@@ -123,10 +123,10 @@ fn searches_find_exactly_what_brute_force_finds() {
 #[test]
 fn sifting_gives_each_point_in_a_disc_once_and_few_others() {
     let (workers, mut hash, mut rng) =
-        (Workers::new(3).unwrap(), SpatialHash::for_sifting(), fastrand::Rng::with_seed(9));
+        (Workers::new(3).unwrap(), SpatialHash::for_broad_phase(), fastrand::Rng::with_seed(9));
     for ((name, positions), reach) in clouds().into_iter().zip([1.0, 0.7, 3.0].into_iter().cycle()) {
         let bounds = positions.iter().fold(Bounds::EMPTY, |all, &at| all.union(Bounds { min: at, max: at }));
-        let grid = Grid::for_sifting(reach, bounds, positions.len()).unwrap();
+        let grid = Grid::for_broad_phase(reach, bounds, positions.len()).unwrap();
         let points =
             Vec::from_iter((0..).zip(&positions).map(|(index, &position)| Point { position, data: [index, 1] }));
         let keys = Simd::detect().run(Keys(grid, &positions));

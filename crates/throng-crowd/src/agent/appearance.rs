@@ -4,7 +4,9 @@ use glam::Vec2;
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 use throng_spatial::Point;
 
-use super::{BodyLanes, Notes, StatusLanes};
+use super::body::BodyLanes;
+use super::status::StatusLanes;
+use super::walking::Notes;
 
 /// Two walk the same way if the dot product of their ways is above this, and oppose each other if below its negative.
 pub(crate) const ALIKE: f32 = 0.3;
@@ -22,9 +24,9 @@ const LEAST_EXPONENT: i32 = 123;
 /// The radius as an `f32` whose lowest bits hold flags and a *rank*. The rank is, from the top: the priority, whether
 /// the agent is walking, and its claim to the right of way.
 #[derive(Clone, Copy)]
-pub(crate) struct Looks<L: Lanes>(pub(crate) I32<L>);
+pub(crate) struct Appearance<L: Lanes>(pub(crate) I32<L>);
 
-impl<L: Lanes> Looks<L> {
+impl<L: Lanes> Appearance<L> {
     #[inline(always)]
     pub(crate) fn new(body: BodyLanes<L>, status: StatusLanes<L>, notes: I32<L>) -> Self {
         let priority = body.speed.gt(0.0).select_i32(body.priority(), IMMOBILE as i32) << PRIORITY_SHIFT;

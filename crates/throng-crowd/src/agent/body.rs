@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use throng_simd::{F32, I32, Lanes, Mask, load_fields};
 
 use crate::CrowdError;
-use crate::error::check_range;
+use crate::base::error::check_range;
 
 const WEIGHT_BITS: u32 = 7;
 const WEIGHT_MASK: u32 = (1 << WEIGHT_BITS) - 1;
@@ -260,7 +260,7 @@ impl Body {
 
     /// Whether it can stop within its own radius and step in any direction, as a person can.
     #[inline]
-    pub(crate) fn is_nimble(self) -> bool {
+    pub(crate) fn is_holonomic(self) -> bool {
         // A turn rate makes the stored acceleration negative.
         self.speed * self.speed <= 2.0 * self.radius() * self.acceleration
     }
@@ -343,9 +343,9 @@ impl<L: Lanes> BodyLanes<L> {
         self.acceleration.lt(0.0)
     }
 
-    /// As [`Body::is_nimble`].
+    /// As [`Body::is_holonomic`].
     #[inline(always)]
-    pub(crate) fn is_nimble(self) -> Mask<L> {
+    pub(crate) fn is_holonomic(self) -> Mask<L> {
         (self.speed * self.speed).le(self.radius * 2.0 * self.acceleration)
     }
 

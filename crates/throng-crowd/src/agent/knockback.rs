@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use crate::CrowdError;
-use crate::error::check_range;
+use crate::base::error::check_range;
 
 /// The component by which blows throw an agent. A blow moves it `impulse / (mass × drag)` metres, however it walks.
 /// Walls stop it, as do bodies that cannot give way. Anchored and kinematic bodies are not thrown.

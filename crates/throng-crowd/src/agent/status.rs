@@ -60,7 +60,7 @@ impl AgentStatus {
     /// It has a goal to seek, or it moved in the last step. Others sleep, and cost next to nothing.
     pub(crate) const AWAKE: u32 = 1 << 3;
     /// It takes part in this step: it is awake, or may be near an agent that is.
-    pub(crate) const STIRRED: u32 = 1 << 4;
+    pub(crate) const ACTIVE: u32 = 1 << 4;
     /// It looks at the field in the next step, whether or not it is its turn.
     pub(crate) const DUE: u32 = 1 << 5;
     /// An agent at rest was in its way in the last step.

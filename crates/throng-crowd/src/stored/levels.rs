@@ -3,10 +3,10 @@
 use throng_ecs::Entity;
 
 use super::{v2, v3};
-use crate::edits::WallEdits;
-use crate::squad::{Lure, LureKey, Lures};
-use crate::state::State;
-use crate::traffic::{Gate, Ride};
+use crate::api::state::State;
+use crate::think::moving::{Lure, LureKey, Lures};
+use crate::world::edits::WallEdits;
+use crate::world::traffic::{Gate, Ride};
 use crate::{Body, CrowdError, Layers, OwnOrders};
 
 impl v3::Levels {

@@ -4,14 +4,18 @@ use glam::Vec2;
 use throng_spatial::Bounds;
 
 use super::{v1, v2};
-use crate::agent::Packed;
-use crate::congestion::Congestion;
-use crate::congestion::jams::{Foremost, Jam, JamReport, Jams};
-use crate::congestion::obstructions::{Obstruction, Obstructions};
-use crate::edits::{TerrainEdits, WallEdits};
-use crate::respawn::{Respawns, Waiting};
-use crate::squad::{Chart, Lures, March, Node, Sides, Site, Slot, Squad, Squads};
-use crate::state::State;
+use crate::agent::packed::Packed;
+use crate::api::state::State;
+use crate::orders::march::March;
+use crate::orders::squad::Squad;
+use crate::orders::squads::{Slot, Squads};
+use crate::think::arrival::area::{ArrivalArea, ArrivalMap, Node, Sides};
+use crate::think::moving::Lures;
+use crate::world::congestion::Congestion;
+use crate::world::congestion::jams::{Foremost, Jam, JamReport, Jams};
+use crate::world::congestion::obstructions::{Obstruction, Obstructions};
+use crate::world::edits::{TerrainEdits, WallEdits};
+use crate::world::respawn::{Respawns, Waiting};
 use crate::{Clock, CrowdError, Formation, LevelOfDetail, Side, SquadId};
 
 /// Converts both ways between two structs whose fields have the same names and types.
@@ -117,21 +121,23 @@ macro_rules! squad {
 squad!(Squad => v2::Squad);
 squad!(v2::Squad => Squad, movement, layers);
 
-impl From<Site> for v2::Site {
-    fn from(Site { goal, substitute, entrances, sides, bounds, signature, resting, has_changed, chart }: Site) -> Self {
-        let (Chart { origin, pitch, size, nodes }, corners) = (chart, |bounds: Bounds| [bounds.min, bounds.max]);
+impl From<ArrivalArea> for v2::Site {
+    fn from(
+        ArrivalArea { goal, substitute, entrances, sides, bounds, signature, resting, has_changed, chart }: ArrivalArea,
+    ) -> Self {
+        let (ArrivalMap { origin, pitch, size, nodes }, corners) = (chart, |bounds: Bounds| [bounds.min, bounds.max]);
         let nodes = nodes.into_iter().map(|node| (node.rank, node.gain, node.route.0)).collect();
         let (entrances, sides, bounds) = (corners(entrances), sides.0, bounds.map(corners));
         Self { goal, substitute, entrances, sides, bounds, signature, resting, has_changed, origin, pitch, size, nodes }
     }
 }
 
-impl From<v2::Site> for Site {
+impl From<v2::Site> for ArrivalArea {
     fn from(stored: v2::Site) -> Self {
         let v2::Site { goal, substitute, signature, resting, has_changed, origin, pitch, size, .. } = stored;
         let nodes = stored.nodes.into_iter().map(|(rank, gain, route)| Node { rank, gain, route: Packed(route) });
         let (chart, between) =
-            (Chart { origin, pitch, size, nodes: nodes.collect() }, |[min, max]: [Vec2; 2]| Bounds { min, max });
+            (ArrivalMap { origin, pitch, size, nodes: nodes.collect() }, |[min, max]: [Vec2; 2]| Bounds { min, max });
         let (entrances, sides, bounds) = (between(stored.entrances), Sides(stored.sides), stored.bounds.map(between));
         Self { goal, substitute, entrances, sides, bounds, signature, resting, has_changed, chart }
     }

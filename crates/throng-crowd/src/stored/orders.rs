@@ -3,8 +3,9 @@
 use throng_ecs::Entity;
 
 use super::{v1, v2};
-use crate::errand::Trip;
-use crate::squad::{Lure, LureKey, Quarry};
+use crate::base::error::check_range;
+use crate::think::moving::{Lure, LureKey, Quarry};
+use crate::think::route::Route;
 use crate::{CrowdError, Knockback, OnArrival, Orders, OwnOrders, Target};
 
 impl From<Orders> for v1::Orders {
@@ -90,7 +91,7 @@ impl From<v2::Lure> for (LureKey, Lure) {
 
 impl From<OwnOrders> for v2::OwnOrders {
     fn from(OwnOrders { orders, is_told, is_refused, trip }: OwnOrders) -> Self {
-        let Trip { corners, destination, asked_at, retry_at, failed_on, .. } = trip;
+        let Route { corners, destination, asked_at, retry_at, failed_on, .. } = trip;
         Self {
             orders: orders.map(Into::into),
             is_told,
@@ -107,7 +108,7 @@ impl From<OwnOrders> for v2::OwnOrders {
 impl From<v2::OwnOrders> for OwnOrders {
     fn from(stored: v2::OwnOrders) -> Self {
         let v2::OwnOrders { orders, is_told, is_refused, corners, destination, asked_at, retry_at, failed_on } = stored;
-        let trip = Trip { corners, destination, asked_at, retry_at, failed_on, ..Trip::default() };
+        let trip = Route { corners, destination, asked_at, retry_at, failed_on, ..Route::default() };
         Self { orders: orders.map(Into::into), is_told, is_refused, trip }
     }
 }
@@ -122,7 +123,7 @@ impl TryFrom<v2::Knockback> for Knockback {
     type Error = CrowdError;
 
     fn try_from(v2::Knockback { mass, drag, velocity }: v2::Knockback) -> Result<Self, CrowdError> {
-        crate::error::check_range("the speed of a throw", velocity.length(), 0.0..=1.01 * Self::TOP_SPEED)?;
+        check_range("the speed of a throw", velocity.length(), 0.0..=1.01 * Self::TOP_SPEED)?;
         let mut thrown = Self::new(mass, drag)?;
         thrown.velocity = velocity;
         Ok(thrown)

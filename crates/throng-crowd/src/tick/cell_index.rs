@@ -1,20 +1,25 @@
 //! The job that decides who takes part in a step, and gives each of them a cell key and a point for the sort.
 
-use crate::haste::BRISK;
 use glam::Vec2;
 use throng_ecs::{Chunk, Chunking, Query};
 use throng_jobs::{Local, PerWorker, Res, ResMut};
 use throng_simd::{F32, F32x2, I32, Kernel, Lanes, Mask, Simd, load_fields, prefetch, store_fields};
 use throng_spatial::{Bounds, CellKey, Point};
 
-use super::stir::Stir;
-use crate::agent::{BodyLanes, Clearance, IsAgent, Looks, Notes, NotesLanes, Packed, StatusLanes, motion_word};
-use crate::neighbours::{CLASSES, CellIndex, Census, ClassCensus, Plan, SquadLayers, class_of};
-use crate::respawn::{self, Respawns};
-use crate::rows::{AHEAD, is_sane, streaming, vectors};
-use crate::squad::Squads;
-use crate::traffic::Traffic;
-use crate::walk::step;
+use crate::agent::appearance::{Appearance, motion_word};
+use crate::agent::body::BodyLanes;
+use crate::agent::components::IsAgent;
+use crate::agent::packed::Packed;
+use crate::agent::status::StatusLanes;
+use crate::agent::walking::{Clearance, Notes, NotesLanes};
+use crate::base::vectors::{AHEAD, is_sane, streaming, vectors};
+use crate::motion::haste::BRISK;
+use crate::motion::neighbours::{CLASSES, CellIndex, ClassPopulation, Plan, Population, SquadLayers, class_of};
+use crate::motion::sleep::WakeMap;
+use crate::motion::step;
+use crate::orders::squads::Squads;
+use crate::world::respawn::{self, Respawns};
+use crate::world::traffic::Traffic;
 use crate::{AgentStatus, Body, Clock, CrowdSettings, Heading, Position, Steering, Velocity};
 
 type Terms = (
@@ -32,7 +37,7 @@ pub(super) fn run(
     (settings, simd, squads): (Res<CrowdSettings>, Res<Simd>, Res<Squads>),
     (respawns, traffic, clock): (Res<Respawns>, Res<Traffic>, Res<Clock>),
     mut index: ResMut<CellIndex>,
-    (mut stir, mut tallies): (Local<Stir>, Local<PerWorker<Census>>),
+    (mut wake_map, mut tallies): (Local<WakeMap>, Local<PerWorker<Population>>),
 ) {
     let (reach, lead) = match settings.steering {
         Steering::Walk => (step::REACH, step::LEAD),
@@ -51,33 +56,33 @@ pub(super) fn run(
         index.keys[chunk.range().end..chunk.range().end.next_multiple_of(64)].fill(CellKey::SKIP);
     }
     let chunking = streaming(agents.flat_len()).include_empty();
-    let mut pass = |index: &mut CellIndex, sleepers: Option<&Stir>| {
+    let mut pass = |index: &mut CellIndex, sleepers: Option<&WakeMap>| {
         let (plans, scratch) = (&index.plans, (&mut index.keys[..], &mut index.points[..]));
         let (steering, layers) = (settings.steering, &index.layers);
         agents.par_chunks(chunking, scratch, |chunk, columns, (keys, points)| {
-            tallies.with(|census| {
-                census.classes.resize(classes, ClassCensus::default());
-                simd.run(Index { chunk, columns, keys, points, plans, layers, sleepers, steering, census });
+            tallies.with(|population| {
+                population.classes.resize(classes, ClassPopulation::default());
+                simd.run(Index { chunk, columns, keys, points, plans, layers, sleepers, steering, population });
             });
         });
         for tally in tallies.iter_mut() {
-            index.census.merge(tally);
+            index.population.merge(tally);
             tally.reset(classes);
         }
     };
-    // The second round is planned from this step's own census, so its grids hold.
+    // The second round is planned from this step's own population, so its grids hold.
     for _ in 0..2 {
         index.plan(reach, classes, settings.steering);
-        index.census.reset(classes);
+        index.population.reset(classes);
         pass(&mut index, None);
-        if stir.mark(&index, newcomers.clone(), reach + lead) {
-            pass(&mut index, Some(&stir));
+        if wake_map.mark(&index, newcomers.clone(), reach + lead) {
+            pass(&mut index, Some(&wake_map));
         }
         if index.plans_hold() {
             break;
         }
     }
-    throng_profiling::plot!("active agents", index.census.count());
+    throng_profiling::plot!("active agents", index.population.count());
 }
 
 type Columns<'a> =
@@ -90,10 +95,10 @@ struct Index<'a> {
     points: &'a mut [Point],
     plans: &'a [Option<Plan>],
     layers: &'a SquadLayers,
-    /// `None` in the pass over those who are awake; then comes one over the sleepers that they stir.
-    sleepers: Option<&'a Stir>,
+    /// `None` in the pass over those who are awake; then comes one over the sleepers that they wake_map.
+    sleepers: Option<&'a WakeMap>,
     steering: Steering,
-    census: &'a mut Census,
+    population: &'a mut Population,
 }
 
 impl Kernel for Index<'_> {
@@ -130,16 +135,16 @@ impl Kernel for Index<'_> {
             let chosen = match self.sleepers {
                 None => {
                     let awake = enabled & !asleep | disturbed(asleep, position, &velocities[row..], &clearances[row..]);
-                    status.update(AgentStatus::AWAKE | AgentStatus::STIRRED, all, awake, &mut statuses[row..]);
-                    self.census.asleep += (enabled & !awake).to_bits().count_ones() as usize;
+                    status.update(AgentStatus::AWAKE | AgentStatus::ACTIVE, all, awake, &mut statuses[row..]);
+                    self.population.asleep += (enabled & !awake).to_bits().count_ones() as usize;
                     awake & is_sane(position)
                 }
-                Some(stir) => {
-                    let [seen, stirred] = stir.reaches(position, BodyLanes::load(&bodies[row..]).radius);
+                Some(wake_map) => {
+                    let [seen, active] = wake_map.reaches(position, BodyLanes::load(&bodies[row..]).radius);
                     if !(asleep & seen).any() {
                         continue;
                     }
-                    status.update(AgentStatus::STIRRED, asleep, stirred, &mut statuses[row..]);
+                    status.update(AgentStatus::ACTIVE, asleep, active, &mut statuses[row..]);
                     keys = I32::load(&all_keys[row..]);
                     asleep & seen
                 }
@@ -150,15 +155,15 @@ impl Kernel for Index<'_> {
                     Steering::Walk => motion_word(F32x2::load(&velocities[row..]), notes),
                     Steering::Swarm => Packed::pack_lanes(F32x2::load(&headings[row..])),
                 };
-                let looks = Looks::new(body, status, notes).0;
-                let point = [position.x, position.y, F32::from_bits(motion), F32::from_bits(looks)];
+                let appearance = Appearance::new(body, status, notes).0;
+                let point = [position.x, position.y, F32::from_bits(motion), F32::from_bits(appearance)];
                 store_fields(point, &mut points[row..]);
                 let own = body.speed / body.radius;
                 let is_hasty = chosen & own.gt(BRISK);
                 haste = (chosen & !is_hasty).select(haste.max(own), haste);
                 if is_hasty.any() {
                     let own = own.to_array();
-                    is_hasty.set_lanes().for_each(|lane| self.census.hastes.add(own[lane]));
+                    is_hasty.set_lanes().for_each(|lane| self.population.hastes.add(own[lane]));
                 }
                 sight = chosen.select(sight.max(NotesLanes(notes).sight() * body.radius), sight);
 
@@ -168,7 +173,7 @@ impl Kernel for Index<'_> {
                     let mut members = left & classes.equals(tally.class as i32);
                     if !members.any() {
                         let class = left.select_i32(classes, 0).reduce_max();
-                        std::mem::replace(&mut tally, Tally::new(class as usize)).add_to(self.census);
+                        std::mem::replace(&mut tally, Tally::new(class as usize)).add_to(self.population);
                         members = left & classes.equals(class);
                     }
                     tally.count(members, position, body.radius);
@@ -183,9 +188,9 @@ impl Kernel for Index<'_> {
             }
             keys.store(&mut all_keys[row..]);
         }
-        tally.add_to(self.census);
-        self.census.hastes.add(haste.reduce_max());
-        self.census.sight = self.census.sight.max(2.0 * sight.reduce_max());
+        tally.add_to(self.population);
+        self.population.hastes.add(haste.reduce_max());
+        self.population.sight = self.population.sight.max(2.0 * sight.reduce_max());
     }
 }
 
@@ -205,7 +210,7 @@ fn disturbed<L: Lanes>(
     asleep & !change.le(0.0)
 }
 
-/// The census of one size class, kept in lanes while consecutive agents are of that class.
+/// The population of one size class, kept in lanes while consecutive agents are of that class.
 struct Tally<L: Lanes> {
     class: usize,
     count: u32,
@@ -232,14 +237,14 @@ impl<L: Lanes> Tally<L> {
     }
 
     #[inline(always)]
-    fn add_to(self, census: &mut Census) {
+    fn add_to(self, population: &mut Population) {
         if self.count > 0 {
             let min = Vec2::new(self.min.x.reduce_min(), self.min.y.reduce_min());
             let max = Vec2::new(self.max.x.reduce_max(), self.max.y.reduce_max());
             let radius = self.radius.reduce_max();
             let (count, has_smaller) = (self.count as usize, self.least_radius.lt(radius).any());
-            let found = ClassCensus { count, bounds: Bounds { min, max }, radius, has_smaller };
-            census.classes[self.class].merge(found);
+            let found = ClassPopulation { count, bounds: Bounds { min, max }, radius, has_smaller };
+            population.classes[self.class].merge(found);
         }
     }
 }

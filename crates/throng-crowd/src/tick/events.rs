@@ -7,16 +7,19 @@ use throng_jobs::{Local, Res, ResMut};
 use throng_nav::Navigator;
 use throng_simd::Simd;
 
-use crate::agent::{AgentBundle, Home, new_agent};
-use crate::clock::BEATS_A_SECOND;
-use crate::congestion::{Congestion, JamReport, Queues};
-use crate::event::{self, Tick};
-use crate::neighbours::Neighbours;
-use crate::reports::Reports;
-use crate::respawn::{Respawns, Waiting};
-use crate::squad::{SiteRequest, Squads};
-use crate::walk::walker::LOOKS_A_SECOND;
-use crate::{AgentStatus, Body, Clock, CrowdSettings, Event, EventKind, OnArrival, OwnOrders};
+use crate::agent::components::{AgentBundle, Home, new_agent};
+use crate::api::event;
+use crate::base::clock::BEATS_A_SECOND;
+use crate::motion::neighbours::Neighbours;
+use crate::orders::squads::Squads;
+use crate::think::arrival::area::AreaRequest;
+use crate::think::reports::Reports;
+use crate::think::walker::THOUGHTS_A_SECOND;
+use crate::world::congestion::Congestion;
+use crate::world::congestion::jams::JamReport;
+use crate::world::congestion::queues::Queues;
+use crate::world::respawn::{Respawns, Waiting};
+use crate::{AgentStatus, Body, Clock, CrowdSettings, Event, EventKind, OnArrival, OwnOrders, Tick};
 
 pub(crate) type AgentPool = Pool<AgentBundle>;
 
@@ -29,7 +32,7 @@ const BLOCK: usize = 16 * 1024;
 pub(super) struct Scratch {
     placed: Vec<(Waiting, Vec2)>,
     respawned: Vec<Event>,
-    requests: Vec<SiteRequest>,
+    requests: Vec<AreaRequest>,
     successors: Vec<Option<Waiting>>,
     leavers: Vec<Entity>,
 }
@@ -47,7 +50,7 @@ pub(super) fn run(
     successors.reserve(USUAL_REPORTS);
     leavers.reserve(USUAL_REPORTS);
 
-    // Before the queue grows: only those who were in it at the start of the step had the sleepers near them stirred.
+    // Before the queue grows: only those who were in it at the start of the step had the sleepers near them active.
     respawns.place((nav.terrain(), &squads), (&neighbours, *simd), clock.seed(), placed);
     for (waiting, place) in placed.drain(..) {
         match world
@@ -62,8 +65,8 @@ pub(super) fn run(
     for outbox in reports.0.iter_mut() {
         log.events.append(&mut outbox.events);
         outbox.events.reserve(USUAL_REPORTS);
-        requests.append(&mut outbox.site_requests);
-        outbox.site_requests.reserve(USUAL_REPORTS);
+        requests.append(&mut outbox.area_requests);
+        outbox.area_requests.reserve(USUAL_REPORTS);
         nav.demand_all(&outbox.demands);
         outbox.demands.clear();
         checks += std::mem::take(&mut outbox.neighbour_checks);
@@ -138,6 +141,6 @@ pub(super) fn feed_congestion(
     }
     congestion.jams.add(&jams);
     if clock.strikes(BEATS_A_SECOND, 0) {
-        congestion.publish(&mut nav, LOOKS_A_SECOND, settings.congestion, &mut queues);
+        congestion.publish(&mut nav, THOUGHTS_A_SECOND, settings.congestion, &mut queues);
     }
 }

@@ -5,11 +5,12 @@ use throng_ecs::Query;
 use throng_jobs::Res;
 use throng_nav::Navigator;
 
-use crate::agent::IsAgent;
-use crate::error::MAX_COORDINATE;
-use crate::neighbours::Neighbours;
-use crate::squad::Squads;
-use crate::{AgentState, AgentStatus, Body, Clock, Knockback, Position, walls};
+use crate::agent::components::IsAgent;
+use crate::base::error::MAX_COORDINATE;
+use crate::motion::neighbours::Neighbours;
+use crate::orders::squads::Squads;
+use crate::world::walls;
+use crate::{AgentState, AgentStatus, Body, Clock, Knockback, Position};
 
 /// Below this many radii a second, a throw is over.
 const SPENT: f32 = 0.02;
@@ -38,7 +39,7 @@ pub(super) fn run(
             return;
         }
         // A sleeper's neighbours are indexed only from the next step on.
-        let is_seen = status.has(AgentStatus::STIRRED);
+        let is_seen = status.has(AgentStatus::ACTIVE);
         status.set(AgentStatus::AWAKE, true);
         status.set(AgentStatus::CONTENT, false);
         if is_seen {

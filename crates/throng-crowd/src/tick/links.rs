@@ -5,12 +5,13 @@ use throng_ecs::{Entity, IncludeDisabled, Query};
 use throng_jobs::{Local, Res, ResMut};
 use throng_nav::{LinkId, Navigator, Terrain};
 
-use crate::agent::{Clearance, Gait, Intent, IsAgent, Mark, Notes};
-use crate::errand::Trip;
-use crate::neighbours::Neighbours;
-use crate::reports::Reports;
-use crate::squad::Squads;
-use crate::traffic::{Boarding, Ride, Traffic};
+use crate::agent::components::IsAgent;
+use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
+use crate::motion::neighbours::Neighbours;
+use crate::orders::squads::Squads;
+use crate::think::reports::Reports;
+use crate::think::route::Route;
+use crate::world::traffic::{Boarding, Ride, Traffic};
 use crate::{AgentState, AgentStatus, Body, Clock, Event, EventKind, Layers, OwnOrders, Position, Velocity};
 
 /// The contacts that one who comes out needs from the others. The gap that one leaves in a queue has to be enough.
@@ -148,7 +149,7 @@ impl Step<'_, '_> {
         (*position, *mark, *status) = (Position(place), Mark(place), new);
         *clearance = Clearance { anchor: place, ..Clearance::default() };
         (*velocity, *intent, *gait, *notes) = Default::default();
-        own.into_iter().for_each(|own| own.trip = Trip::default());
+        own.into_iter().for_each(|own| own.trip = Route::default());
     }
 
     fn tell(&self, kind: EventKind, agent: Entity, status: AgentStatus, link: LinkId) {

@@ -1,27 +1,24 @@
 //! The jobs of a tick, and the order that their declared access gives them.
 
-mod cell_index;
-mod events;
-mod knockback;
-mod links;
-mod orders;
-mod reorder;
-mod roll_call;
-mod routes;
-mod squads;
-mod stir;
-mod velocity;
-mod wake;
+pub(crate) mod cell_index;
+pub(crate) mod census;
+pub(crate) mod events;
+pub(crate) mod knockback;
+pub(crate) mod links;
+pub(crate) mod orders;
+pub(crate) mod reorder;
+pub(crate) mod routes;
+pub(crate) mod squads;
+pub(crate) mod velocity;
+pub(crate) mod wake;
 
 use throng_jobs::{Graph, GraphError, Job, PerWorker, Res, ResMut, Resources, Stage};
 use throng_nav::Navigator;
 use throng_simd::Simd;
 
-pub(crate) use events::AgentPool;
-
-use crate::neighbours::{CellIndex, Neighbours};
-use crate::reports::Reports;
-use crate::walk::r#move;
+use crate::motion::integrate;
+use crate::motion::neighbours::{CellIndex, Neighbours};
+use crate::think::reports::Reports;
 
 /// The names of the crowd's jobs in the order in which they run, for [`Job::after`] and [`Job::before`].
 pub mod job_names {
@@ -69,7 +66,7 @@ pub(crate) fn graph() -> Result<Graph, GraphError> {
     graph.add(Job::new(SPATIAL_HASH, spatial_hash))?;
     graph.add(Job::new(VELOCITY, velocity::run))?;
     graph.add(Job::new(KNOCKBACK, knockback::run))?;
-    graph.add(Job::new(INTEGRATE, r#move::run))?;
+    graph.add(Job::new(INTEGRATE, integrate::run))?;
     graph.add(Job::new(LINKS, links::run))?;
     graph.add(Job::new(EVENTS, events::run))?;
     graph.add(Job::new(CONGESTION, events::feed_congestion))?;
@@ -88,7 +85,7 @@ pub(crate) fn insert_reports(resources: &mut Resources) {
 pub(crate) fn insert_scratch(resources: &mut Resources) {
     resources.insert(CellIndex::default());
     resources.insert(Neighbours::default());
-    resources.insert(orders::Quarries::default());
+    resources.insert(orders::Targets::default());
 }
 
 fn spatial_hash(index: Res<CellIndex>, simd: Res<Simd>, mut neighbours: ResMut<Neighbours>) {

@@ -5,17 +5,18 @@ use throng_jobs::{Local, PerWorker, Res, ResMut};
 use throng_nav::Navigator;
 use throng_simd::Simd;
 
-use crate::agent::IsAgent;
-use crate::errand::Trip;
-use crate::index::{AgentIndex, Bodies};
-use crate::reports::Reports;
-use crate::rows::CHUNKING;
-use crate::squad::{Quarry, Squads};
-use crate::{AgentStatus, Clock, Event, EventKind, Orders, OwnOrders, Position, Target};
+use crate::agent::components::IsAgent;
+use crate::base::vectors::CHUNKING;
+use crate::orders::squads::Squads;
+use crate::think::moving::Quarry;
+use crate::think::reports::Reports;
+use crate::think::route::Route;
+use crate::world::index::Bodies;
+use crate::{AgentIndex, AgentStatus, Clock, Event, EventKind, Orders, OwnOrders, Position, Target};
 
 /// The members of the squads that somebody chases or flees.
 #[derive(Debug, Default)]
-pub(crate) struct Quarries(pub(crate) AgentIndex);
+pub(crate) struct Targets(pub(crate) AgentIndex);
 
 /// Whether each squad is chased or fled, by index.
 #[derive(Default)]
@@ -80,7 +81,7 @@ pub(super) fn tell(
                 }
                 if !std::mem::replace(&mut own.is_told, true) {
                     own.is_refused = own.orders.as_ref().is_some_and(|orders| orders.validate(terrain).is_err());
-                    own.trip = Trip::default();
+                    own.trip = Route::default();
                     status.alert();
                 }
                 own.orders.iter().for_each(|orders| hunted.note_orders(orders));
@@ -90,7 +91,7 @@ pub(super) fn tell(
 }
 
 pub(super) fn track(
-    (agents, mut quarries, mut hunted): (Bodies<'_>, ResMut<Quarries>, ResMut<PerWorker<Hunted>>),
+    (agents, mut quarries, mut hunted): (Bodies<'_>, ResMut<Targets>, ResMut<PerWorker<Hunted>>),
     (mut nav, mut squads, clock, simd): (ResMut<Navigator>, ResMut<Squads>, Res<Clock>, Res<Simd>),
     mut all: Local<Hunted>,
 ) {

@@ -9,9 +9,9 @@ use throng_ecs::{RowSorter, World};
 use throng_jobs::{Local, Res, ResMut};
 use throng_spatial::CellKey;
 
-use super::AgentPool;
-use crate::agent::IsAgent;
-use crate::neighbours::CellIndex;
+use super::events::AgentPool;
+use crate::agent::components::IsAgent;
+use crate::motion::neighbours::CellIndex;
 
 /// This many rows stay in cache in any order.
 const LEAST_WINDOW: usize = 2048;
@@ -47,7 +47,7 @@ pub(super) fn run(mut world: ResMut<World>, (index, pool): (Res<CellIndex>, Res<
     let (keys, state) = (&index.keys[..], state.into_inner());
     let window = (keys.len() / WINDOWS / 128 * 128).max(LEAST_WINDOW);
     let key = |row: usize| keys.get(row).unwrap_or(&CellKey::SKIP).0;
-    if (index.census.count() + index.census.asleep) * 2 < keys.len() {
+    if (index.population.count() + index.population.asleep) * 2 < keys.len() {
         // Filling gaps from the end is quicker, but takes one thread and shuffles the rows.
         let agents = world.pool_len(*pool);
         if agents >= MANY && agents * 2 < keys.len() {
@@ -56,7 +56,7 @@ pub(super) fn run(mut world: ResMut<World>, (index, pool): (Res<CellIndex>, Res<
         world.compact();
         return;
     }
-    if index.census.count() < 2 * LEAST_WINDOW {
+    if index.population.count() < 2 * LEAST_WINDOW {
         return;
     }
     state.resting = state.resting.saturating_sub(1);

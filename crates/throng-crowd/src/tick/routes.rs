@@ -5,11 +5,13 @@ use throng_ecs::{Entity, Query};
 use throng_jobs::{Local, Res, ResMut};
 use throng_nav::{FarWay, MovementId, Navigator, Terrain, Wayfinder};
 
-use crate::agent::IsAgent;
-use crate::congestion::Congestion;
-use crate::errand::{Ground, Trip};
-use crate::reports::Reports;
-use crate::squad::{LureKey, Squads, size_class};
+use crate::agent::components::IsAgent;
+use crate::orders::squads::Squads;
+use crate::think::moving::{LureKey, size_class};
+use crate::think::reports::Reports;
+use crate::think::route::{Ground, Route};
+use crate::world::congestion::Congestion;
+use crate::world::rays;
 use crate::{AgentStatus, Body, Clock, Layers, OwnOrders, Position};
 
 /// The budget of a step, in the navigator's `cells_per_tick`.
@@ -91,7 +93,7 @@ pub(super) fn run(
         let is_lured = request.lure.is_some_and(|key| squads.lures.0.contains_key(&key));
         let is_mended = update(&mut agents, request, clock.beat, |trip| {
             if is_lured {
-                *trip = Trip::default();
+                *trip = Route::default();
             }
             is_lured || !trip.weighs_links && mend(trip, request, wayfinder, ground)
         });
@@ -99,7 +101,7 @@ pub(super) fn run(
             // Those who go to about the same place share the search, if they can go on from its end.
             let joins = |other: &Request| {
                 let is_alike = !other.is_served && other.group == request.group;
-                is_alike && (other.to == request.to || crate::index::sees(terrain, request.to, other.to))
+                is_alike && (other.to == request.to || rays::sees(terrain, request.to, other.to))
             };
             let group = Vec::from_iter((first..requests.len()).filter(|&index| joins(&requests[index])));
             let radius = group.iter().map(|&index| requests[index].radius).fold(0.0, f32::max);
@@ -123,7 +125,7 @@ pub(super) fn run(
 }
 
 /// Answers a request by `search`, and has the agent look at once.
-fn update(agents: &mut Agents<'_>, request: Request, beat: u64, search: impl FnOnce(&mut Trip) -> bool) -> bool {
+fn update(agents: &mut Agents<'_>, request: Request, beat: u64, search: impl FnOnce(&mut Route) -> bool) -> bool {
     let (_, own, status, ..) = agents.get_mut(request.agent).expect("it has just asked");
     (own.trip.asked_at, own.trip.retry_at) = (None, beat + PAUSE);
     status.set(AgentStatus::DUE, true);
@@ -136,7 +138,7 @@ fn footing(terrain: &Terrain, place: Vec2, radius: f32) -> Vec2 {
 }
 
 /// Searches the cells up to a near corner of the trip, or to its end. Returns whether that has found a way.
-fn mend(trip: &mut Trip, request: Request, wayfinder: &mut Wayfinder, ground: Ground<'_>) -> bool {
+fn mend(trip: &mut Route, request: Request, wayfinder: &mut Wayfinder, ground: Ground<'_>) -> bool {
     let (Request { from, radius, .. }, to, terrain) = (request, trip.end().unwrap_or(request.to), ground.terrain);
     let span = (Wayfinder::NEAR_CELLS - 1) as f32 * terrain.cell_size();
     let is_near = |place: Vec2| (place - from).abs().max_element() <= span;

@@ -7,14 +7,18 @@ use throng_jobs::{Local, PerWorker, Res, ResMut};
 use throng_nav::{FieldId, Navigator};
 use throng_simd::Simd;
 
-use super::roll_call::{Records, RollCall};
-use crate::congestion::Congestion;
-use crate::index::Bodies;
-use crate::rows::CHUNKING;
-use crate::squad::waypoints::{self, Gathering};
-use crate::squad::{Course, Lead, March, Member, Squad, Squads};
-use crate::walk::walker::LOOK_PERIOD;
-use crate::{Clock, CrowdSettings, OwnOrders, Position, SquadId, walls};
+use super::census::{Census, Records};
+use crate::base::vectors::CHUNKING;
+use crate::orders::march::{March, Member};
+use crate::orders::squad::Squad;
+use crate::orders::squads::Squads;
+use crate::think::field_guide::{FieldGuide, Lead};
+use crate::think::walker::THINK_PERIOD;
+use crate::think::waypoints::{self, Gathering};
+use crate::world::congestion::Congestion;
+use crate::world::index::Bodies;
+use crate::world::walls;
+use crate::{Clock, CrowdSettings, OwnOrders, Position, SquadId};
 
 /// Places where a leader wants its field built.
 type Demands = PerWorker<Vec<(FieldId, Vec2)>>;
@@ -26,7 +30,7 @@ pub(super) fn run(
     (bodies, own): (Bodies, Query<&'static OwnOrders>),
     (mut squads, mut nav, clock): (ResMut<Squads>, ResMut<Navigator>, Res<Clock>),
     (mut congestion, settings, simd): (ResMut<Congestion>, Res<CrowdSettings>, Res<Simd>),
-    (mut demands, mut recruits, mut roll_call): (Local<Demands>, Local<Recruits>, Local<RollCall>),
+    (mut demands, mut recruits, mut census): (Local<Demands>, Local<Recruits>, Local<Census>),
     mut gatherings: Local<PerWorker<Vec<Gathering>>>,
 ) {
     let mut agents = Agents { bodies, own };
@@ -34,7 +38,7 @@ pub(super) fn run(
     squads.iter_mut().filter(|(_, squad)| squad.lacks_field()).for_each(|(_, squad)| squad.replace_field(&mut nav));
     squads.iter_mut().for_each(|(_, squad)| squad.drop_stopgap(&mut nav));
     let obstructions = &mut congestion.obstructions;
-    roll_call.run(
+    census.run(
         &mut agents.bodies,
         Records { squads: &mut squads, nav: &mut nav, obstructions, settings: &settings },
         &clock,
@@ -46,7 +50,7 @@ pub(super) fn run(
     }
 
     let reader = Reader { nav: &nav, demands: &demands };
-    let is_turn = |id: SquadId| clock.strikes(LOOK_PERIOD.into(), id.index() as u64);
+    let is_turn = |id: SquadId| clock.strikes(THINK_PERIOD.into(), id.index() as u64);
     let (mut forming, mut marching) = (false, false);
     for (id, squad) in squads.iter_mut() {
         // Those who settled for the nearest place set off again once the goal itself can be reached.
@@ -174,7 +178,7 @@ fn lead(squad: &mut Squad, is_turn: bool, agents: &Agents, reader: Reader, dt: f
         return march.wait(dt);
     }
     let (leader, stride) = (march.leader, march.speed * dt);
-    let crossing = Course::of(squad, reader.nav).and_then(|course| course.crossing(leader, squad.radius + stride));
+    let crossing = FieldGuide::of(squad, reader.nav).and_then(|course| course.crossing(leader, squad.radius + stride));
     let lead = reader.read(squad, leader);
     if !walls::is_free(terrain, leader) || matches!(lead, Lead::Unreachable) {
         squad.reforming = true;
@@ -205,7 +209,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn read(self, squad: &Squad, position: Vec2) -> Lead {
-        let Some(course) = Course::of(squad, self.nav) else { return Lead::Unreachable };
+        let Some(course) = FieldGuide::of(squad, self.nav) else { return Lead::Unreachable };
         let (lead, wanted) = course.read(position);
         if let Some(field) = wanted {
             self.demands.with(|demands| demands.push((field, position)));

@@ -7,11 +7,14 @@ use throng_nav::Navigator;
 use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Simd, gather_fields, load_fields, store_fields};
 use throng_spatial::Bounds;
 
-use crate::agent::{BodyLanes, Clearance, IsAgent, StatusLanes};
-use crate::displace::{BuildingSite, Occupants};
-use crate::edits::{self, TerrainEdits, WallEdits};
-use crate::rows::{CHUNKING, vectors};
-use crate::squad::Squads;
+use crate::agent::body::BodyLanes;
+use crate::agent::components::IsAgent;
+use crate::agent::status::StatusLanes;
+use crate::agent::walking::Clearance;
+use crate::base::vectors::{CHUNKING, vectors};
+use crate::orders::squads::Squads;
+use crate::world::displace::{NewWalls, Occupants};
+use crate::world::edits::{self, TerrainEdits, WallEdits};
 use crate::{AgentState, AgentStatus, Body, Position, Velocity};
 
 /// Those within this many of their own radii of the displaced are kept clear of, besides the room that they all need.
@@ -72,7 +75,7 @@ pub(super) fn run(
             status.state() != AgentState::Linking
                 && std::ptr::eq(squads.ground_and_layers(status.squad_index(), nav.terrain()).0, terrain)
         };
-        displace(&mut agents, BuildingSite { terrain, edits }, areas, walks_here);
+        displace(&mut agents, NewWalls { terrain, edits }, areas, walks_here);
     }
     squads.iter_mut().for_each(|(_, squad)| squad.note_edits(areas));
     edits.clear(nav.terrain());
@@ -80,12 +83,7 @@ pub(super) fn run(
 }
 
 /// Moves those whom a new wall covers to places of their own, in the order of their handles.
-fn displace(
-    agents: &mut Agents,
-    site: BuildingSite,
-    areas: &[Bounds],
-    walks_here: impl Fn(AgentStatus) -> bool + Sync,
-) {
+fn displace(agents: &mut Agents, site: NewWalls, areas: &[Bounds], walks_here: impl Fn(AgentStatus) -> bool + Sync) {
     let is_covered = |at, status| areas.iter().any(|area| area.contains(at)) && site.covers(at) && walks_here(status);
     let mut covered = select(agents, |at, _, status| is_covered(at, status));
     if covered.is_empty() {

@@ -16,8 +16,8 @@ use throng_simd::{I32, Kernel, Lanes, Mask, Simd};
 
 use self::band::{Output, SortBand};
 use self::ties::OrderCells;
+use crate::broad_phase::PIECE;
 use crate::marks::{MarkPoints, Scale};
-use crate::sieve::PIECE;
 use crate::{CellKey, Grid, Point};
 
 const BLOCK: usize = 256;

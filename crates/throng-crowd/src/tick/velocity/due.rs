@@ -4,10 +4,12 @@ use throng_simd::{F32x2, I32, Kernel, Lanes, Mask, load_fields};
 
 use super::pace::{beats_within, free_period, is_quick};
 use super::rows::{MOST_ROWS, Rows};
-use crate::agent::{BodyLanes, Packed, StatusLanes};
-use crate::clock::Strips;
-use crate::rows::{is_sane, vectors};
-use crate::walk::walker::LOOK_PERIOD;
+use crate::agent::body::BodyLanes;
+use crate::agent::packed::Packed;
+use crate::agent::status::StatusLanes;
+use crate::base::clock::Strips;
+use crate::base::vectors::{is_sane, vectors};
+use crate::think::walker::THINK_PERIOD;
 use crate::{AgentStatus, Clock, LevelOfDetail};
 
 /// An agent looks again once it is this many cells from where it last looked.
@@ -62,8 +64,8 @@ impl RowSet {
 #[derive(Default)]
 pub(super) struct Due {
     /// Whether anyone in the chunk takes part in this sub-step.
-    pub(super) is_stirred: bool,
-    pub(super) looks: RowSet,
+    pub(super) is_active: bool,
+    pub(super) thinks: RowSet,
     /// Those whose regular look it would be, and those who plan after their look.
     pub(super) on_turn: RowSet,
     pub(super) plans: RowSet,
@@ -90,13 +92,13 @@ impl Kernel for FindDue<'_, '_> {
         let (rows, clock) = (rows.for_loop(), *clock);
         for (first, enabled) in vectors::<L>(rows.chunk) {
             let before = StatusLanes::<L>::load(&rows.statuses[first..]);
-            let stirred = enabled & before.has(AgentStatus::STIRRED);
-            if !stirred.any() {
+            let active = enabled & before.has(AgentStatus::ACTIVE);
+            if !active.any() {
                 continue;
             }
-            due.is_stirred = true;
+            due.is_active = true;
             let (position, body) = (F32x2::load(&rows.positions[first..]), BodyLanes::load(&rows.bodies[first..]));
-            let (stirred, is_crowded) = (stirred & is_sane(position), before.has(AgentStatus::CROWDED));
+            let (active, is_crowded) = (active & is_sane(position), before.has(AgentStatus::CROWDED));
 
             let [x, y, room, _] = load_fields(&rows.clearances[first..]);
             let (is_steady, is_calm) = (before.is_steady(), before.has(AgentStatus::CALM));
@@ -104,12 +106,12 @@ impl Kernel for FindDue<'_, '_> {
             let must_look =
                 (position - F32x2 { x, y }).length_squared().gt(leash * leash) | before.has(AgentStatus::DUE);
             let phase: I32<L> = clock.phase_at(position, Strips::Narrow);
-            let on_turn = clock.is_turn(phase, LOOK_PERIOD as i32);
-            let may_plan = clock.is_turn(phase, beats_within(body, RADII_A_PLAN, LOOK_PERIOD as i32 / 4, 2));
-            let awake = stirred & before.has(AgentStatus::AWAKE);
+            let on_turn = clock.is_turn(phase, THINK_PERIOD as i32);
+            let may_plan = clock.is_turn(phase, beats_within(body, RADII_A_PLAN, THINK_PERIOD as i32 / 4, 2));
+            let awake = active & before.has(AgentStatus::AWAKE);
             let may_plan = awake & if walks { may_plan } else { on_turn };
             let looks = awake & must_look | may_plan & !(is_steady & is_calm & !is_crowded);
-            due.looks.add_lanes(first, looks);
+            due.thinks.add_lanes(first, looks);
             due.on_turn.add_lanes(first, on_turn);
             if walks {
                 due.plans.add_lanes(first, may_plan & !is_calm);
@@ -120,7 +122,7 @@ impl Kernel for FindDue<'_, '_> {
             status.store_all(&mut rows.statuses[first..]);
 
             // One that plans now may well stay steady.
-            let (mut steps, phase) = (stirred & !body.is_fixed(), clock.phase_at(position, Strips::Wide));
+            let (mut steps, phase) = (active & !body.is_fixed(), clock.phase_at(position, Strips::Wide));
             if walks {
                 let period = free_period(body, is_steady & !before.has(AgentStatus::DUE));
                 steps &= clock.is_turn(phase, period) | is_quick(body) | is_crowded;
@@ -128,7 +130,7 @@ impl Kernel for FindDue<'_, '_> {
             if let Some(detail) = detail {
                 steps &= detail.in_focus(position) | clock.is_turn(phase, detail.interval as i32);
                 // A shove is for one step.
-                (stirred & is_crowded & !steps)
+                (active & is_crowded & !steps)
                     .set_lanes()
                     .for_each(|lane| rows.gaits[first + lane].shove = Packed::ZERO);
             }

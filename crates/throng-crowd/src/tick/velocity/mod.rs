@@ -1,12 +1,12 @@
 //! The job that sets each agent's velocity: looks and plans for those who are due, then steps for those who need one.
 
 mod due;
-mod looks;
 mod pace;
 mod plans;
 mod rows;
 mod steps;
 mod strides;
+mod thoughts;
 
 use std::marker::PhantomData;
 
@@ -16,24 +16,25 @@ use throng_nav::Navigator;
 use throng_simd::{Prefetcher, Simd};
 
 use self::due::{Due, FindDue, LEASH_CELLS};
-use self::looks::Looks;
 use self::plans::Plans;
 use self::rows::Rows;
 use self::steps::Steps;
-use super::orders::Quarries;
-use crate::agent::{Clearance, Gait, Intent, IsAgent, Mark, Notes};
-use crate::congestion::Congestion;
-use crate::neighbours::Neighbours;
-use crate::reports::Reports;
-use crate::rows::CACHED_ROWS;
-use crate::squad::Squads;
-use crate::steering::Pass;
-use crate::swarm::Swarm;
-use crate::walk::intent::Wish;
-use crate::walk::look::Lookout;
-use crate::walk::plan::Obstacles;
-use crate::walk::step::Walk;
-use crate::walk::walker::Surroundings;
+use self::thoughts::Thoughts;
+use super::orders::Targets;
+use crate::agent::components::IsAgent;
+use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
+use crate::base::vectors::CACHED_ROWS;
+use crate::motion::neighbours::Neighbours;
+use crate::motion::plan::obstacles::Obstacles;
+use crate::motion::steering::Pass;
+use crate::motion::step::Walk;
+use crate::motion::swarm::Swarm;
+use crate::orders::squads::Squads;
+use crate::think::desire::Desire;
+use crate::think::reports::Reports;
+use crate::think::thinker::Thinker;
+use crate::think::walker::Surroundings;
+use crate::world::congestion::Congestion;
 use crate::{
     AgentStatus, Body, Clock, CrowdSettings, Heading, Layers, LevelOfDetail, OwnOrders, Position, Steering, Velocity,
 };
@@ -45,12 +46,12 @@ type Terms = (
     Option<&'static mut OwnOrders>,
 );
 
-type Targets<'w> = Query<'w, (&'static Position, &'static Body), IsAgent>;
+type Places<'w> = Query<'w, (&'static Position, &'static Body), IsAgent>;
 
 #[derive(Default)]
 pub(super) struct Scratch {
     list: Vec<u16>,
-    wishes: Vec<(usize, Wish)>,
+    desires: Vec<(usize, Desire)>,
     obstacles: Obstacles,
 }
 
@@ -58,7 +59,7 @@ pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
     (nav, squads, neighbours, reports): (Res<Navigator>, Res<Squads>, Res<Neighbours>, Res<Reports>),
     (settings, detail, clock, simd): (Res<CrowdSettings>, Res<Option<LevelOfDetail>>, Res<Clock>, Res<Simd>),
-    (targets, quarries, congestion): (Targets, Res<Quarries>, Res<Congestion>),
+    (targets, quarries, congestion): (Places, Res<Targets>, Res<Congestion>),
     scratch: Local<PerWorker<Scratch>>,
 ) {
     let (nav, settings, neighbours, clock) = (&*nav, &*settings, &*neighbours, &*clock);
@@ -99,7 +100,7 @@ pub(super) fn run(
         };
         let (due, is_cold) = (&mut Due::default(), all > CACHED_ROWS);
         simd.run(FindDue { rows, clock, detail, leash, walks, due });
-        if !due.is_stirred {
+        if !due.is_active {
             return;
         }
         // Memory is otherwise idle while steering works, and steering while the next chunk comes in.
@@ -110,12 +111,12 @@ pub(super) fn run(
         }
         let pass = Pass { settings, clock, neighbours, ahead: &ahead };
         reports.0.with(|outbox| {
-            scratch.with(|Scratch { list, wishes, obstacles }| {
+            scratch.with(|Scratch { list, desires, obstacles }| {
                 list.reserve(rows::MOST_ROWS - list.len());
-                let lookout = Lookout::new(around, outbox);
-                let planners = simd.run(Looks { rows, own, due, lookout, is_cold, ahead: &ahead, list, wishes });
-                if !wishes.is_empty() {
-                    simd.run(Plans { rows, wishes, planners, around: &around, pass, obstacles });
+                let thinker = Thinker::new(around, outbox);
+                let planners = simd.run(Thoughts { rows, own, due, thinker, is_cold, ahead: &ahead, list, desires });
+                if !desires.is_empty() {
+                    simd.run(Plans { rows, desires, planners, around: &around, pass, obstacles });
                 }
                 outbox.neighbour_checks += match settings.steering {
                     Steering::Walk => simd.run(Steps::<Walk> { rows, pass, due, list, model: PhantomData }),

@@ -2,8 +2,8 @@
 
 use throng_simd::{I32, Lanes, Mask};
 
-use crate::agent::BodyLanes;
-use crate::clock::BEATS_A_SECOND;
+use crate::agent::body::BodyLanes;
+use crate::base::clock::BEATS_A_SECOND;
 
 /// With nobody about to touch it, a body steps again before it has gone this many radii.
 const FREE_STRIDE: f32 = 0.55;

@@ -1,22 +1,26 @@
-//! Packing those who want to move into vectors, to store their wishes and have them plan.
+//! Packing those who want to move into vectors, to store their desires and have them plan.
 
 use glam::Vec2;
 use throng_simd::{F32, F32x2, I32, Kernel, Lanes, MAX_WIDTH, Mask, load_fields, store_fields};
-use throng_spatial::Sieve;
+use throng_spatial::BroadPhase;
 
 use super::rows::Rows;
-use crate::agent::{BodyLanes, Intent, IntentLanes, Notes, NotesLanes, StatusLanes};
-use crate::rows::is_sane;
-use crate::steering::Pass;
-use crate::walk::intent::{self, Wish};
-use crate::walk::plan::{self, Obstacles, Planners};
-use crate::walk::walker::Surroundings;
+use crate::agent::body::BodyLanes;
+use crate::agent::status::StatusLanes;
+use crate::agent::walking::{Intent, IntentLanes, Notes, NotesLanes};
+use crate::base::vectors::is_sane;
+use crate::motion::plan;
+use crate::motion::plan::obstacles::Obstacles;
+use crate::motion::plan::planners::Planners;
+use crate::motion::steering::Pass;
+use crate::think::desire::{self, Desire};
+use crate::think::walker::Surroundings;
 use crate::{AgentStatus, Body};
 
 pub(super) struct Plans<'a, 'r> {
     pub(super) rows: &'a mut Rows<'r>,
     /// Rows, each with what it wants.
-    pub(super) wishes: &'a [(usize, Wish)],
+    pub(super) desires: &'a [(usize, Desire)],
     /// How many of them, from the first, plan.
     pub(super) planners: usize,
     pub(super) around: &'a Surroundings<'a>,
@@ -42,15 +46,15 @@ struct Batch {
 
 impl Batch {
     #[inline(always)]
-    fn fill(&mut self, from: &Rows<'_>, wishes: &[(usize, Wish)]) {
+    fn fill(&mut self, from: &Rows<'_>, desires: &[(usize, Desire)]) {
         self.are_lasting = 0;
-        for (lane, &(row, wish)) in (0..MAX_WIDTH).zip(wishes) {
+        for (lane, &(row, desire)) in (0..MAX_WIDTH).zip(desires) {
             (self.positions[lane], self.velocities[lane]) = (from.positions[row].0, from.velocities[row].0);
             (self.bodies[lane], self.statuses[lane]) = (bytemuck::cast(from.bodies[row]), from.statuses[row].0);
-            (self.intents[lane], self.wanted[lane]) = (from.intents[row], wish.velocity);
+            (self.intents[lane], self.wanted[lane]) = (from.intents[row], desire.velocity);
             (self.rooms[lane], self.notes[lane]) = (from.clearances[row].room, from.notes[row]);
-            (self.distances[lane], self.bends[lane]) = (wish.distance, wish.bend);
-            self.are_lasting |= u32::from(wish.is_lasting) << lane;
+            (self.distances[lane], self.bends[lane]) = (desire.distance, desire.bend);
+            self.are_lasting |= u32::from(desire.is_lasting) << lane;
         }
     }
 }
@@ -60,10 +64,10 @@ impl Kernel for Plans<'_, '_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) {
-        let Self { rows, wishes, mut planners, around, pass, obstacles } = self;
-        let (mut batch, mut sieve) = (Batch::default(), Sieve::default());
-        for wishes in wishes.chunks(L::WIDTH) {
-            batch.fill(&rows.for_loop(), wishes);
+        let Self { rows, desires, mut planners, around, pass, obstacles } = self;
+        let (mut batch, mut broad_phase) = (Batch::default(), BroadPhase::default());
+        for desires in desires.chunks(L::WIDTH) {
+            batch.fill(&rows.for_loop(), desires);
             let [desired, planned] = load_fields(&batch.intents);
             let statuses: &[AgentStatus] = bytemuck::cast_slice(&batch.statuses);
             let velocity = F32x2::load(&batch.velocities);
@@ -81,9 +85,9 @@ impl Kernel for Plans<'_, '_> {
                 status: StatusLanes::load(statuses),
                 notes: NotesLanes(I32::load(&batch.notes)),
             };
-            intent::desire(F32x2::load(&batch.wanted), &mut agents.intent, &mut agents.notes);
+            desire::desire(F32x2::load(&batch.wanted), &mut agents.intent, &mut agents.notes);
             if planners > 0 {
-                plan::plan(&mut agents, pass, &mut sieve, obstacles);
+                plan::plan(&mut agents, pass, &mut broad_phase, obstacles);
                 planners = planners.saturating_sub(L::WIDTH);
             }
             let Planners { intent, status, notes, .. } = agents;
@@ -91,7 +95,7 @@ impl Kernel for Plans<'_, '_> {
             notes.0.store(&mut batch.notes);
             status.store_all(bytemuck::cast_slice_mut(&mut batch.statuses));
             let rows = rows.for_loop();
-            for (lane, &(row, _)) in (0..MAX_WIDTH).zip(wishes) {
+            for (lane, &(row, _)) in (0..MAX_WIDTH).zip(desires) {
                 (rows.intents[row], rows.notes[row]) = (batch.intents[lane], batch.notes[lane]);
                 rows.statuses[row] = AgentStatus(batch.statuses[lane]);
             }

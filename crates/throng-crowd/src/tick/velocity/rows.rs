@@ -5,9 +5,10 @@ use throng_ecs::{Chunk, Chunking};
 use throng_jobs::par;
 use throng_simd::{Lanes, Prefetcher};
 
-use crate::agent::{Clearance, Gait, Intent, Mark, Notes, Packed};
-use crate::rows::prefetch_one;
-use crate::walk::walker::Walker;
+use crate::agent::packed::Packed;
+use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
+use crate::base::vectors::prefetch_one;
+use crate::think::walker::Walker;
 use crate::{AgentStatus, Body, Heading, Position, Velocity};
 
 /// Those of a chunk who are due are packed into vectors, of which the last is partly empty. So chunks are as long as

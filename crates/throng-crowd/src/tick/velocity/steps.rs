@@ -12,11 +12,16 @@ use super::due::Due;
 use super::pace::{free_period, is_quick};
 use super::rows::Rows;
 use super::strides::Strides;
-use crate::agent::{BodyLanes, Clearance, Gait, Looks, Notes, Packed, StatusLanes, way_in};
-use crate::clock::BEATS_A_SECOND;
-use crate::rows::{is_sane, vectors};
-use crate::steering::{self, Agents, Model, Pass};
-use crate::{AgentStatus, Body, Velocity, random};
+use crate::agent::appearance::{Appearance, way_in};
+use crate::agent::body::BodyLanes;
+use crate::agent::packed::Packed;
+use crate::agent::status::StatusLanes;
+use crate::agent::walking::{Clearance, Gait, Notes};
+use crate::base::clock::BEATS_A_SECOND;
+use crate::base::random;
+use crate::base::vectors::{is_sane, vectors};
+use crate::motion::steering::{self, Agents, Model, Pass};
+use crate::{AgentStatus, Body, Velocity};
 
 /// The move, in radii, that parts two agents in the very same place.
 const PARTING: f32 = 0.1;
@@ -107,7 +112,7 @@ impl<M: Model> Steps<'_, '_, M> {
             shove: Packed::unpack_lanes(shove.to_bits()),
             wall,
             wall_gap: room - body.radius + (position - F32x2 { x, y }).dot(wall),
-            looks: Looks::new(body, status, notes),
+            appearance: Appearance::new(body, status, notes),
             layers: neighbours.layers.of(status),
             side: self.pass.settings.keep_to.sign(),
             dt: clock.dt().into(),
@@ -148,11 +153,11 @@ impl<M: Model> Steps<'_, '_, M> {
     fn accelerate<L: Lanes>(&mut self) {
         let (rows, dt, zero) = (&mut self.rows.for_loop(), F32::splat(self.pass.clock.dt()), F32x2::new(0.0, 0.0));
         for (row, enabled) in vectors::<L>(rows.chunk) {
-            let stirred = enabled & StatusLanes::<L>::load(&rows.statuses[row..]).has(AgentStatus::STIRRED);
-            if !stirred.any() {
+            let active = enabled & StatusLanes::<L>::load(&rows.statuses[row..]).has(AgentStatus::ACTIVE);
+            if !active.any() {
                 continue;
             }
-            let stirred = stirred & is_sane(F32x2::load(&rows.positions[row..]));
+            let active = active & is_sane(F32x2::load(&rows.positions[row..]));
             let (before, body) = (F32x2::load(&rows.velocities[row..]), BodyLanes::load(&rows.bodies[row..]));
             let [_, target, _, _] = load_fields(&rows.gaits[row..]);
             let heading = if body.has_turn_rate().any() { F32x2::load(&rows.headings[row..]) } else { zero };
@@ -160,8 +165,8 @@ impl<M: Model> Steps<'_, '_, M> {
                 (Packed::unpack_lanes(target.to_bits()) * body.speed, M::response(body, dt, self.pass.settings));
             let velocity =
                 steering::accelerate(body, heading, [is_sane(before).select_x2(before, zero), wanted], response, dt);
-            (stirred & !body.is_fixed()).select_x2(velocity, before).store(&mut rows.velocities[row..]);
-            (stirred & body.is_fixed()).set_lanes().for_each(|lane| rows.keep_fixed(row + lane));
+            (active & !body.is_fixed()).select_x2(velocity, before).store(&mut rows.velocities[row..]);
+            (active & body.is_fixed()).set_lanes().for_each(|lane| rows.keep_fixed(row + lane));
         }
     }
 }

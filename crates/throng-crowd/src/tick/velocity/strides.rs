@@ -2,8 +2,8 @@
 
 use throng_simd::{F32, F32x2, Lanes, Mask};
 
-use crate::haste::{LONGEST_STRIDE, SWERVE, Underway};
-use crate::steering::{self, Agents, Decision};
+use crate::motion::haste::{LONGEST_STRIDE, SWERVE, Underway};
+use crate::motion::steering::{self, Agents, Decision};
 
 /// A vector of agents on its way through a sub-step.
 pub(super) struct Strides<L: Lanes> {

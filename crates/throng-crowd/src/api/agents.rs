@@ -1,0 +1,187 @@
+//! Spawning, moving and despawning single agents.
+
+use glam::Vec2;
+use throng_ecs::{Component, Entity};
+use throng_spatial::Bounds;
+
+use crate::agent::components::{IsAgent, new_agent};
+use crate::agent::packed::Packed;
+use crate::agent::walking::{Clearance, Gait, Mark};
+use crate::base::error::{check_range, check_vector};
+use crate::motion::haste;
+use crate::orders::squads::Squads;
+use crate::tick::events::AgentPool;
+use crate::world::respawn::Respawns;
+use crate::world::walls;
+use crate::{
+    Agent, AgentState, AgentStatus, Body, Crowd, CrowdError, Heading, Knockback, Position, Scatter, SquadId, Velocity,
+};
+
+impl Crowd {
+    /// Makes room for `agents` in all, so that spawning up to that many allocates nothing.
+    ///
+    /// # Errors
+    /// If that is more than [`MAX_AGENTS`](Self::MAX_AGENTS), or than memory allows.
+    pub fn reserve(&mut self, agents: usize) -> Result<(), CrowdError> {
+        check_count(agents)?;
+        let pool = *self.resource::<AgentPool>();
+        Ok(self.world_mut().grow_pool(pool, agents)?)
+    }
+
+    /// Spawns one agent exactly here. If others are there already, they push each other apart.
+    ///
+    /// # Errors
+    /// If the position is in a wall or off the map, or there is no such squad.
+    pub fn spawn(&mut self, squad: SquadId, body: Body, position: Vec2) -> Result<Entity, CrowdError> {
+        if !walls::is_free(
+            self.resource::<Squads>().get(squad)?.ground(self.terrain()),
+            check_vector("a coordinate", position)?,
+        ) {
+            return Err(CrowdError::NotOnFreeGround(position));
+        }
+        check_count(self.pooled() + 1)?;
+        let status = self.enlist(squad, body)?;
+        let pool = *self.resource::<AgentPool>();
+        Ok(self.world_mut().acquire(pool, new_agent(status, body, position, position))?)
+    }
+
+    /// Spawns agents at random places, none in a wall or on an agent that they would meet, and returns their handles.
+    ///
+    /// # Errors
+    /// If they do not all fit; then none is spawned.
+    pub fn scatter(&mut self, squad: SquadId, scatter: &Scatter) -> Result<Vec<Entity>, CrowdError> {
+        let (body, total) = (scatter.largest()?, self.pooled().saturating_add(scatter.count));
+        self.orders(squad)?;
+        check_count(total)?;
+        let squads = self.resource::<Squads>();
+        let (terrain, layers) = squads.ground_and_layers(squad.index(), self.terrain());
+        let (min, max) = scatter.bounds(terrain)?;
+        let facing = scatter.facing.map(heading_along).transpose()?;
+        let near = self.index_of(|other| {
+            Bounds { min, max }.grown(body.radius() + other.radius).contains(other.position)
+                && squads.get(other.squad).is_ok_and(|theirs| layers.meet(theirs.layers))
+        });
+        let finder = self.search(&near);
+        let places = self.workers().install(|| scatter.places(terrain, |at| finder.is_vacant(at, body.radius())))?;
+        self.reserve(total)?;
+        let status = self.enlist(squad, body)?;
+        self.haste = self.haste.max(haste::least_for(scatter.variety.at(scatter.body, [0.0, 1.0])?.haste()));
+        let (pool, mut agents) = (*self.resource::<AgentPool>(), Vec::new());
+        self.world_mut().acquire_batch(
+            pool,
+            places.into_iter().enumerate().map(|(number, at)| new_agent(status, scatter.body_of(number), at, at)),
+            &mut agents,
+        )?;
+        if let Some(facing) = facing {
+            agents.iter().try_for_each(|&agent| self.component_mut(agent).map(|heading| *heading = facing))?;
+        }
+        Ok(agents)
+    }
+
+    /// Removes an agent. Its handle is dead from now on.
+    ///
+    /// # Errors
+    /// If there is no such agent, as for the methods below.
+    pub fn despawn(&mut self, agent: Entity) -> Result<(), CrowdError> {
+        self.agent(agent)?;
+        Ok(self.world_mut().despawn(agent)?)
+    }
+
+    /// Drops those who wait for room to respawn, and tells how many they were.
+    pub fn cancel_respawns(&mut self) -> usize {
+        self.resource_mut::<Respawns>().queue.drain(..).count()
+    }
+
+    /// Moves an agent to another squad, whose orders it follows from the next tick in place of any of its own.
+    pub fn assign(&mut self, agent: Entity, squad: SquadId) -> Result<(), CrowdError> {
+        let before = self.agent(agent)?;
+        self.restart(before, squad, before.body)?;
+        if self.movement(squad)? != self.movement(before.squad)? {
+            self.component_mut::<Clearance>(agent)?.forget_walls();
+        }
+        self.order(agent, None)
+    }
+
+    /// Changes an agent's body, and has it seek its goal anew. Writing the component works too, but is not checked,
+    /// and its squad's field is widened for it only within a second.
+    pub fn set_body(&mut self, agent: Entity, body: Body) -> Result<(), CrowdError> {
+        let before = self.agent(agent)?;
+        let restart = |crowd: &mut Self| crowd.restart(before, before.squad, body);
+        if body.radius() == before.body.radius() { self.keeping_index(restart) } else { restart(self) }
+    }
+
+    /// Turns an agent at once to face along `direction`. One that walks turns back to its way.
+    pub fn face(&mut self, agent: Entity, direction: Vec2) -> Result<(), CrowdError> {
+        self.agent(agent)?;
+        *self.component_mut(agent)? = heading_along(direction)?;
+        self.component_mut::<Gait>(agent)?.turn = Packed::ZERO;
+        Ok(())
+    }
+
+    /// Throws an agent by a blow, in kilogram metres a second. One with no [`Knockback`] is given the default.
+    pub fn knock_back(&mut self, agent: Entity, impulse: Vec2) -> Result<(), CrowdError> {
+        self.agent(agent)?;
+        check_vector("an impulse", impulse)?;
+        self.component_or_default::<Knockback>(agent)?.hit(impulse);
+        Ok(())
+    }
+
+    /// Puts an agent somewhere else, from where it seeks its goal anew. If that is in a wall or off the map, the next
+    /// tick moves it to the nearest free ground. One that is in a link leaves it.
+    pub fn teleport(&mut self, agent: Entity, position: Vec2) -> Result<(), CrowdError> {
+        let before = self.agent(agent)?;
+        *self.component_mut(agent)? = Position(check_vector("a coordinate", position)?);
+        self.restart(Agent { state: AgentState::Moving, ..before }, before.squad, before.body)
+    }
+
+    /// Adds to an agent's velocity, in metres a second. Walls stop it however hard the push. How far it goes
+    /// depends on how it walks; for a blow, see [`knock_back`](Self::knock_back).
+    pub fn push(&mut self, agent: Entity, velocity: Vec2) -> Result<(), CrowdError> {
+        let velocity = self.agent(agent)?.velocity + check_vector("a push", velocity)?;
+        *self.component_mut(agent)? = Velocity(velocity);
+        Ok(())
+    }
+
+    /// How many agents there are, those switched off included, without a pass over them.
+    fn pooled(&self) -> usize {
+        self.world().pool_len(*self.resource::<AgentPool>())
+    }
+
+    pub(crate) fn wake_all(&mut self) {
+        for status in self.world_mut().query_mut::<&mut AgentStatus, IsAgent>() {
+            status.set(AgentStatus::AWAKE | AgentStatus::DUE, true);
+        }
+    }
+
+    /// Has an agent start afresh as a member of this squad. One that is in a link does so when it comes out.
+    fn restart(&mut self, agent: Agent, squad: SquadId, body: Body) -> Result<(), CrowdError> {
+        let mut status = self.enlist(squad, body)?;
+        if agent.state == AgentState::Linking {
+            status.enter_link();
+        }
+        *self.component_mut(agent.entity)? = status;
+        *self.component_mut(agent.entity)? = body;
+        *self.component_mut(agent.entity)? = Mark(self.agent(agent.entity)?.position);
+        Ok(())
+    }
+
+    pub(crate) fn component_or_default<T: Component + Default>(&mut self, agent: Entity) -> Result<&mut T, CrowdError> {
+        if !self.world().has::<T>(agent) {
+            self.world_mut().insert(agent, (T::default(),))?;
+        }
+        self.component_mut(agent)
+    }
+
+    fn component_mut<T: Component>(&mut self, agent: Entity) -> Result<&mut T, CrowdError> {
+        Ok(self.world_mut().get_mut(agent)?)
+    }
+}
+
+fn heading_along(direction: Vec2) -> Result<Heading, CrowdError> {
+    check_range("the length of a direction", direction.length(), 1e-9..=1e9)?;
+    Ok(Heading(direction.normalize()))
+}
+
+fn check_count(agents: usize) -> Result<(), CrowdError> {
+    if agents > Crowd::MAX_AGENTS { Err(CrowdError::TooManyAgents(agents)) } else { Ok(()) }
+}

@@ -1,0 +1,125 @@
+//! How squads get about and whom they avoid; passages through links; and positions in three dimensions.
+
+use glam::Vec3;
+use throng_ecs::{Entity, IncludeDisabled};
+use throng_nav::{MovementId, Plane};
+
+use crate::agent::components::IsAgent;
+use crate::agent::walking::Clearance;
+use crate::orders::squads::Squads;
+use crate::think::route::Route;
+use crate::world::traffic::{Ride, Traffic};
+use crate::{AgentState, AgentStatus, Crowd, CrowdError, Layers, OwnOrders, Passage, SquadId};
+
+impl Crowd {
+    /// Sets how a squad's members get about, under orders of their own too. Those whom that leaves in a wall are moved to
+    /// the nearest free ground.
+    ///
+    /// ```
+    /// use throng_crowd::{Body, Crowd, Layers, Orders, Vec2};
+    /// use throng_nav::{Cost, CostGrid, Layout, Movement, Terrain};
+    ///
+    /// let mut crowd = Crowd::new(Terrain::new(&CostGrid::new(20, 20, Cost::BLOCKED)?, Layout::default()));
+    /// let air = crowd.navigator_mut().add_movement(Movement::uniform(Cost::OPEN))?;
+    /// let birds = crowd.add_squad(Orders::to(Vec2::new(18.0, 2.0)))?;
+    /// crowd.set_movement(birds, air)?;
+    /// crowd.set_layers(birds, Layers::on(1)?)?;
+    /// crowd.spawn(birds, Body::new(0.2, 8.0)?, Vec2::new(2.0, 2.0))?;
+    /// crowd.step(4.0)?;
+    /// assert_eq!(crowd.counts().arrived, 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no such squad, or the terrain has no such movement.
+    pub fn set_movement(&mut self, squad: SquadId, movement: MovementId) -> Result<(), CrowdError> {
+        self.terrain().for_movement(movement)?;
+        self.regroup(squad, movement, self.layers(squad)?)
+    }
+
+    /// How a squad's members get about.
+    ///
+    /// # Errors
+    /// If there is no such squad, as for the two methods below.
+    pub fn movement(&self, squad: SquadId) -> Result<MovementId, CrowdError> {
+        Ok(self.resource::<Squads>().get(squad)?.movement)
+    }
+
+    /// Sets the layer that a squad's members are on, and those that they avoid.
+    pub fn set_layers(&mut self, squad: SquadId, layers: Layers) -> Result<(), CrowdError> {
+        self.regroup(squad, self.movement(squad)?, layers)
+    }
+
+    /// The layer that a squad's members are on, and those that they avoid.
+    pub fn layers(&self, squad: SquadId) -> Result<Layers, CrowdError> {
+        Ok(self.resource::<Squads>().get(squad)?.layers)
+    }
+
+    fn regroup(&mut self, id: SquadId, movement: MovementId, layers: Layers) -> Result<(), CrowdError> {
+        let (squads, nav) = self.squads_and_navigator();
+        if squads.get_mut(id)?.regroup(movement, layers, nav) {
+            let members = self
+                .world_mut()
+                .query_mut::<(&mut AgentStatus, &mut Clearance, Option<&mut OwnOrders>), (IsAgent, IncludeDisabled)>();
+            for (status, clearance, own) in
+                members.into_iter().filter(|(status, ..)| status.squad_index() == id.index())
+            {
+                status.set(AgentStatus::AWAKE | AgentStatus::DUE, true);
+                clearance.forget_walls();
+                own.into_iter().for_each(|own| own.trip = Route::default());
+            }
+        }
+        Ok(())
+    }
+
+    /// An agent's passage through a link, while it is [`Linking`](AgentState::Linking).
+    pub fn passage(&self, agent: Entity) -> Option<Passage> {
+        self.ride(agent).ok().map(|ride| ride.passage(self.clock()))
+    }
+
+    /// Every agent that is in a link, by handle.
+    pub fn passages(&self) -> impl Iterator<Item = (Entity, Passage)> {
+        self.resource::<Traffic>().rides.keys().filter_map(|&agent| Some((agent, self.passage(agent)?)))
+    }
+
+    /// Keeps an agent in its link until [`finish_passage`](Self::finish_passage), so that the game can play an animation
+    /// of any length. Meanwhile its `Position` is the game's to write. A link with no duration can be left within the
+    /// tick in which it was entered, if that has sub-steps.
+    ///
+    /// # Errors
+    /// If the agent is in no link, as for the method below.
+    pub fn take_over_passage(&mut self, agent: Entity) -> Result<(), CrowdError> {
+        let ride = Ride { is_taken_over: true, ..self.ride(agent)? };
+        self.resource_mut::<Traffic>().rides.insert(agent, ride);
+        Ok(())
+    }
+
+    /// Has an agent come out of its link as soon as there is room, whatever is left of the link's duration.
+    pub fn finish_passage(&mut self, agent: Entity) -> Result<(), CrowdError> {
+        let ride = self.ride(agent)?;
+        let due_at = if ride.is_due(self.clock()) { ride.due_at } else { self.clock().seconds() };
+        self.resource_mut::<Traffic>().rides.insert(agent, Ride { is_taken_over: false, due_at, ..ride });
+        Ok(())
+    }
+
+    fn ride(&self, agent: Entity) -> Result<Ride, CrowdError> {
+        let is_inside = self.agent(agent)?.state == AgentState::Linking;
+        self.resource::<Traffic>().rides.get(&agent).copied().filter(|_| is_inside).ok_or(CrowdError::NotInLink(agent))
+    }
+
+    /// Where an agent is in the world, by its floor, the height map and its movement's altitude. In a link it goes
+    /// straight from one end to the other, unless the game has taken that over.
+    ///
+    /// # Errors
+    /// If there is no such agent.
+    pub fn position_3d(&self, agent: Entity, plane: Plane) -> Result<Vec3, CrowdError> {
+        let found = self.agent(agent)?;
+        let (ground, _) = self.resource::<Squads>().ground_and_layers(found.squad.index(), self.terrain());
+        let here = ground.position_3d(found.position, plane);
+        let passage = (found.state == AgentState::Linking).then(|| self.passage(agent)).flatten();
+        Ok(match passage.filter(|passage| !passage.is_taken_over) {
+            Some(passage) => here + (ground.position_3d(passage.crossing.exit, plane) - here) * passage.progress,
+            None => here,
+        })
+    }
+}

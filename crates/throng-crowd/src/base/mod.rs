@@ -1,0 +1,8 @@
+//! What all the rest uses: time, errors, hashes and rows of lanes.
+
+pub(crate) mod clock;
+pub(crate) mod digest;
+pub(crate) mod error;
+pub(crate) mod random;
+pub(crate) mod squad_id;
+pub(crate) mod vectors;

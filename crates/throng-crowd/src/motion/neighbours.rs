@@ -1,0 +1,400 @@
+//! The neighbour index of a crowd: one spatial hash for each layer and size of agent.
+//!
+//! Agents affect each other up to a multiple of their two radii summed. With one grid, a single giant would set the
+//! cell size for all. So radii are sorted into classes that double, each class has a grid of its own, and a search
+//! asks each class that is near. Grids only decide how fast a search is, never what it finds, so they are planned from
+//! the last step's population and are no part of the simulation's state.
+
+use std::ops::Range;
+
+use glam::Vec2;
+use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher, Simd, gather_fields, load_fields};
+use throng_spatial::{Bounds, BroadPhase, Candidates, CellKey, Grid, Nearby, Point, SearchScratch, SpatialHash};
+
+use super::haste::Hastes;
+use crate::agent::appearance::{Appearance, Neighbour};
+use crate::agent::status::StatusLanes;
+use crate::orders::squads::Squads;
+use crate::{Body, Layers, Steering};
+
+/// Enough for every radius that a [`Body`] allows.
+pub(crate) const CLASSES: usize = 16;
+/// Class `c` holds radii below `2^c` times this. People, from 0.18 to 0.36 m, share one class.
+const SMALLEST_CLASS: f32 = 0.36 / 32.0;
+/// Rarer classes than one in this many do not widen the cells of the others.
+const RARE: usize = 50;
+/// How many reaches agents may stray outside their grid before keys are worked out again with a better one.
+const STRAY: f32 = 8.0;
+/// A crowd counts as no sparser than this many reaches from one agent to the next.
+const SPARSEST: f32 = 2.5;
+
+/// The size class of each radius.
+#[inline(always)]
+pub(crate) fn class_of<L: Lanes>(radius: F32<L>) -> I32<L> {
+    let exponent = ((radius * (1.0 / SMALLEST_CLASS)).to_bits() >> 23) - 127;
+    (exponent + 1).max(0).min(CLASSES as i32 - 1)
+}
+
+/// The agents of one size class that take part in a step.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct ClassPopulation {
+    pub(crate) count: usize,
+    pub(crate) bounds: Bounds,
+    /// The largest.
+    pub(crate) radius: f32,
+    pub(crate) has_smaller: bool,
+}
+
+/// Who takes part in a step. Merging is exact, so it does not matter how rows were shared out.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Population {
+    /// [`CLASSES`] for each layer, up to the highest that is in use.
+    pub(crate) classes: Vec<ClassPopulation>,
+    pub(crate) asleep: usize,
+    pub(crate) hastes: Hastes,
+    /// The longest sight, in metres.
+    pub(crate) sight: f32,
+}
+
+impl ClassPopulation {
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.has_smaller |= other.has_smaller || (self.count > 0 && other.count > 0 && self.radius != other.radius);
+        self.count += other.count;
+        self.bounds = self.bounds.union(other.bounds);
+        self.radius = self.radius.max(other.radius);
+    }
+}
+
+impl Population {
+    pub(crate) fn reset(&mut self, classes: usize) {
+        self.classes.clear();
+        self.classes.resize(classes, ClassPopulation::default());
+        (self.asleep, self.hastes, self.sight) = (0, Hastes::default(), 0.0);
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        self.classes.iter_mut().zip(&other.classes).for_each(|(class, &other)| class.merge(other));
+        self.asleep += other.asleep;
+        self.hastes.merge(&other.hastes);
+        self.sight = self.sight.max(other.sight);
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.classes.iter().map(|class| class.count).sum()
+    }
+
+    /// The largest radius of the most numerous class.
+    pub(crate) fn usual_radius(&self) -> f32 {
+        self.classes.iter().max_by_key(|class| class.count).map_or(0.0, |class| class.radius)
+    }
+}
+
+/// A grid, and whom it was planned for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    pub(crate) grid: Grid,
+    reach: f32,
+    planned_for: ClassPopulation,
+}
+
+/// The layer and the mask of each squad, by index. It is empty while all have the default.
+#[derive(Debug, Default)]
+pub(crate) struct SquadLayers(Vec<[u32; 2]>);
+
+impl SquadLayers {
+    /// Returns the number of layers up to the highest that is in use.
+    pub(crate) fn fill(&mut self, squads: &Squads) -> usize {
+        self.0.clear();
+        if squads.iter().any(|(_, squad)| squad.layers != Layers::default()) {
+            let layers =
+                (0..squads.id_limit()).map(|index| squads.at(index).map(|squad| squad.layers).unwrap_or_default());
+            self.0.extend(layers.map(|layers| [layers.layer().into(), layers.mask()]));
+        }
+        self.0.iter().map(|&[layer, _]| layer as usize + 1).max().unwrap_or(1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn of<L: Lanes>(&self, status: StatusLanes<L>) -> LayerLanes<L> {
+        if self.0.is_empty() {
+            return LayerLanes { own: I32::splat(0), mask: I32::splat(1) };
+        }
+        let [own, mask] = gather_fields(&self.0, status.squad());
+        LayerLanes { own: own.to_bits(), mask: mask.to_bits() }
+    }
+}
+
+/// The [`Layers`] of one agent a lane.
+#[derive(Clone, Copy)]
+pub(crate) struct LayerLanes<L: Lanes> {
+    pub(crate) own: I32<L>,
+    mask: I32<L>,
+}
+
+impl<L: Lanes> LayerLanes<L> {
+    #[inline(always)]
+    pub(crate) fn load(layers: &[[u32; 2]]) -> Self {
+        let [own, mask] = load_fields(layers);
+        Self { own: own.to_bits(), mask: mask.to_bits() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn avoid(self, group: &Group) -> Mask<L> {
+        !(self.mask & 1 << group.layer).equals(0)
+    }
+
+    /// The lanes that meet themselves among their neighbours.
+    #[inline(always)]
+    pub(crate) fn avoid_own(self, neighbours: &Neighbours) -> Mask<L> {
+        let mut lanes = Mask::from_bits(0);
+        for group in neighbours.groups() {
+            lanes |= self.avoid(group) & self.own.equals(i32::from(group.layer));
+        }
+        lanes
+    }
+}
+
+/// Each agent's cell key and point, by flat row: the output of the cell index job.
+#[derive(Debug, Default)]
+pub(crate) struct CellIndex {
+    pub(crate) plans: Vec<Option<Plan>>,
+    pub(crate) layers: SquadLayers,
+    pub(crate) population: Population,
+    pub(crate) keys: Vec<CellKey>,
+    pub(crate) points: Vec<Point>,
+}
+
+impl CellIndex {
+    pub(crate) fn fit(&mut self, rows: usize) {
+        if rows > self.keys.capacity() {
+            let spare = rows / 16;
+            self.keys.reserve_exact(rows + spare - self.keys.len());
+            self.points.reserve_exact(rows + spare - self.points.len());
+        }
+        self.keys.resize(rows, CellKey::SKIP);
+        self.points.resize(rows, Point::default());
+    }
+
+    /// Plans grids for the agents of the last population. `reach` is the search radius in contacts.
+    pub(crate) fn plan(&mut self, reach: f32, classes: usize, steering: Steering) {
+        self.plans.resize(classes, None);
+        self.population.classes.resize(classes, ClassPopulation::default());
+        let total = self.population.count();
+        let common = self.population.classes.iter().filter(|class| class.count * RARE >= total);
+        let searcher = common.map(|class| class.radius).fold(Body::MIN_RADIUS, f32::max);
+        // The least height of a cell, in mean distances between agents. The broad phase makes light of those that are too far.
+        let (new, spacings): (fn(_, _, _) -> Result<Grid, _>, f32) = match steering {
+            Steering::Walk => (Grid::for_broad_phase, 1.4),
+            Steering::Swarm => (Grid::new, 1.0),
+        };
+        let mut previous = None;
+        for (plan, &class) in self.plans.iter_mut().zip(&self.population.classes) {
+            *plan = (class.count > 0).then(|| {
+                let reach = reach * Group::MARGIN * (class.radius + searcher);
+                // Empty cells cost time too. The limit is for dense groups far apart.
+                let sparse = ((class.bounds.max - class.bounds.min).element_product() / class.count as f32).sqrt();
+                let reach = (sparse * spacings).clamp(reach, SPARSEST * spacings * reach);
+                let grid = new(reach, class.bounds.grown(reach), class.count).unwrap_or_default();
+                let grid = previous.map_or(grid, |previous| grid.after(&previous));
+                previous = Some(grid);
+                Plan { grid, reach, planned_for: class }
+            });
+        }
+    }
+
+    /// Whether the grids suit the agents that the population has now found.
+    pub(crate) fn plans_hold(&self) -> bool {
+        self.plans.iter().zip(&self.population.classes).filter(|(_, class)| class.count > 0).all(|(plan, class)| {
+            plan.is_some_and(|Plan { reach, planned_for, .. }| {
+                let allowed = planned_for.bounds.grown(STRAY * reach);
+                allowed.contains(class.bounds.min)
+                    && allowed.contains(class.bounds.max)
+                    && class.radius <= planned_for.radius
+                    && class.count <= 2 * planned_for.count + 64
+            })
+        })
+    }
+}
+
+/// The sorted agents of one layer and size class.
+#[derive(Debug)]
+pub(crate) struct Group {
+    hash: SpatialHash,
+    population: ClassPopulation,
+    layer: u8,
+}
+
+impl Group {
+    /// Searches reach this much too far, to cover rounding.
+    const MARGIN: f32 = 1.003;
+
+    /// The [`Appearance::radius`] of every agent here, if they are all of one size. Steering then divides by a contact once
+    /// and not for each neighbour, with the same result.
+    #[inline(always)]
+    pub(crate) fn common_radius<L: Lanes>(&self) -> Option<F32<L>> {
+        if self.population.has_smaller {
+            None
+        } else {
+            Some(Appearance(F32::splat(self.population.radius).to_bits()).radius())
+        }
+    }
+
+    /// The agents in `area`, among others.
+    #[inline(always)]
+    fn runs(&self, area: Bounds) -> impl Iterator<Item = &[Point]> {
+        self.hash.runs(Bounds {
+            min: area.min.max(self.population.bounds.min),
+            max: area.max.min(self.population.bounds.max),
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn largest_radius(&self) -> f32 {
+        self.population.radius
+    }
+
+    /// Those of the `active` lanes that have some of this group's ground within `range`, along each axis.
+    #[inline(always)]
+    fn near<L: Lanes>(&self, center: F32x2<L>, range: F32<L>, active: Mask<L>) -> Mask<L> {
+        let (Bounds { min: low, max: high }, range) = (self.population.bounds, F32x2::new(range, range));
+        let (min, max) = (center - range, center + range);
+        active & max.x.ge(low.x) & max.y.ge(low.y) & min.x.le(high.x) & min.y.le(high.y)
+    }
+
+    /// The agents of this group within `range` of `center`, among many others. It is for those who do little with each.
+    #[inline(always)]
+    pub(crate) fn search<'a, L: Lanes>(
+        &'a self,
+        center: F32x2<L>,
+        range: F32<L>,
+        active: Mask<L>,
+        scratch: &'a mut SearchScratch<L>,
+    ) -> Option<Candidates<'a, L>> {
+        let range = range * Self::MARGIN;
+        let (near, range) = (self.near(center, range, active), F32x2::new(range, range));
+        if near.any() { Some(self.hash.candidates(center - range, center + range, near, scratch)) } else { None }
+    }
+
+    /// The same among few others.
+    #[inline(always)]
+    pub(crate) fn nearby<'a, L: Lanes>(
+        &'a self,
+        center: F32x2<L>,
+        range: F32<L>,
+        active: Mask<L>,
+        broad_phase: &'a mut BroadPhase<L>,
+    ) -> Nearby<'a, L> {
+        let range = range * Self::MARGIN;
+        self.hash.nearby(center, range, self.near(center, range, active), broad_phase)
+    }
+}
+
+/// The output of the spatial hash job.
+#[derive(Debug, Default)]
+pub(crate) struct Neighbours {
+    /// The first `used` are current. The rest keep their memory for later.
+    groups: Vec<Group>,
+    used: usize,
+    pub(crate) layers: SquadLayers,
+}
+
+impl Neighbours {
+    pub(crate) fn rebuild(&mut self, simd: Simd, index: &CellIndex) {
+        self.used = 0;
+        self.layers.0.clone_from(&index.layers.0);
+        let classes = index.plans.iter().zip(&index.population.classes).enumerate();
+        for (number, (plan, &population)) in classes.filter(|(_, (_, class))| class.count > 0) {
+            if self.groups.len() == self.used {
+                self.groups.push(Group { hash: SpatialHash::for_broad_phase(), population, layer: 0 });
+            }
+            let group = &mut self.groups[self.used];
+            (group.population, group.layer) = (population, (number / CLASSES) as u8);
+            group.hash.sort(simd, plan.expect("every class found has a plan").grid, &index.keys, &index.points);
+            self.used += 1;
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn groups(&self) -> &[Group] {
+        &self.groups[..self.used]
+    }
+
+    /// Rows come in about the order of the index. This lists the part of it that `rows`, of `all`, are the first to reach.
+    #[inline]
+    pub(crate) fn list_first_reached(&self, rows: Range<usize>, all: usize, ahead: &mut Prefetcher) {
+        /// How far neighbours are looked for, in radii, with something to spare for rows that are out of order.
+        const REACH: f32 = 32.0;
+        if let Some(group) = self.groups().iter().find(|group| group.population.count > all / 2) {
+            let ClassPopulation { count, bounds, radius, .. } = group.population;
+            let lead = (count as f32 * (REACH * radius / (bounds.max.y - bounds.min.y)).min(1.0)) as usize;
+            let slot = |row: usize| (row as u64 * count as u64 / all as u64) as usize + lead;
+            group.hash.list_slots(slot(rows.start)..slot(rows.end), ahead);
+        }
+    }
+
+    /// Those of `lanes` in which a body would be `spacing` contacts or more from every indexed agent that it avoids.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub(crate) fn vacant<L: Lanes>(
+        &self,
+        (position, radius, layers): (F32x2<L>, F32<L>, LayerLanes<L>),
+        spacing: f32,
+        mut lanes: Mask<L>,
+        broad_phase: &mut BroadPhase<L>,
+    ) -> Mask<L> {
+        for group in self.groups() {
+            let (range, asking) = ((radius + group.population.radius) * spacing, lanes & layers.avoid(group));
+            for other in group.nearby(position, range, asking, broad_phase) {
+                let range = (radius + Appearance(other.data[1]).radius()) * spacing;
+                lanes &= (other.position - position).length_squared().gt(range * range);
+            }
+        }
+        lanes
+    }
+
+    #[inline]
+    pub(crate) fn avoided_by(&self, layers: Layers) -> Avoided<'_> {
+        Avoided { groups: self.groups(), layers }
+    }
+}
+
+/// The neighbours that one squad's members avoid.
+#[derive(Clone, Copy)]
+pub(crate) struct Avoided<'a> {
+    groups: &'a [Group],
+    layers: Layers,
+}
+
+impl Avoided<'_> {
+    #[inline(always)]
+    fn groups(&self) -> impl Iterator<Item = &Group> {
+        self.groups.iter().filter(|group| self.layers.avoids(group.layer))
+    }
+
+    /// The indexed agents within `range` of `center`, among others and in no fixed order. The range grows with the radius.
+    #[inline(always)]
+    fn runs_near(&self, center: Vec2, range: impl Fn(f32) -> f32, mut visit: impl FnMut(&[Point])) {
+        for group in self.groups() {
+            let area = Bounds::around(center, range(group.population.radius) * Group::MARGIN);
+            for run in group.runs(area) {
+                visit(run);
+            }
+        }
+    }
+
+    /// Visits the agents within range, in no fixed order.
+    pub(crate) fn for_each_near(&self, center: Vec2, range: impl Fn(f32) -> f32, mut visit: impl FnMut(Neighbour)) {
+        let is_near = |other: &Neighbour| other.position().distance(center) <= range(other.radius());
+        self.runs_near(center, &range, |run| run.iter().copied().map(Neighbour).filter(is_near).for_each(&mut visit));
+    }
+
+    /// Whether a body here would be `spacing` contacts or more from every indexed agent but the one at `own_place`.
+    pub(crate) fn is_vacant(&self, position: Vec2, radius: f32, spacing: f32, own_place: Option<Vec2>) -> bool {
+        self.groups().all(|group| {
+            let area = Bounds::around(position, (radius + group.population.radius) * spacing * Group::MARGIN);
+            let is_apart = |other: Neighbour| {
+                let range = (radius + other.radius()) * spacing;
+                other.position().distance_squared(position) > range * range || Some(other.position()) == own_place
+            };
+            group.runs(area).all(|run| run.iter().copied().map(Neighbour).all(is_apart))
+        })
+    }
+}

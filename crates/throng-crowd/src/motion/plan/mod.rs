@@ -1,0 +1,160 @@
+//! The plan layer: of sixteen velocities near the desired one, the one that is most free for the next seconds.
+//!
+//! A plan takes in the [`view`] ahead, which also tells how dense the crowd is and whether streams oppose each other.
+//! It keeps a stream wide round [`bends`]. If anybody would be run into, it weighs the [`candidates`].
+//!
+//! Each lane is one agent, and all is in that agent's frame: x along its way, y to its right.
+
+pub(crate) mod bends;
+pub(crate) mod candidates;
+pub(crate) mod choice;
+pub(crate) mod obstacles;
+pub(crate) mod planners;
+pub(crate) mod view;
+
+use glam::Vec2;
+use throng_nav::Terrain;
+use throng_simd::{F32, F32x2, I32, Lanes, Mask};
+use throng_spatial::BroadPhase;
+
+use self::choice::Choice;
+use self::obstacles::Obstacles;
+use self::planners::Planners;
+use self::view::View;
+use super::frame::to_world;
+use super::steering::{Pass, are_equal, normalize_or_zero};
+use crate::agent::packed::Packed;
+use crate::agent::walking::Notes;
+use crate::base::vectors::by_lane;
+use crate::think::progress;
+use crate::world::walls;
+use crate::{AgentStatus, CrowdSettings};
+
+/// Below this threat, the chosen velocity is as good as free, and will do for one more plan.
+const SLIGHT_THREAT: f32 = 0.4;
+/// How far a plan looks ahead, in seconds and in diameters, unless the body needs longer to stop.
+const HORIZON: (f32, f32) = (3.0, 10.0);
+/// In seconds: several times the wait for the plan after next.
+const AMPLE_HORIZON: f32 = 2.0;
+/// The sight shrinks until about this many are in it. More change little, as the nearest hide the rest.
+const IN_SIGHT: f32 = 11.0;
+/// The sight in diameters: the least, and what even a slow body has with nobody near.
+const SIGHT: (f32, f32) = (2.5, 6.0);
+/// This many who walk an agent's way make a crowd.
+const CROWD: i32 = 3;
+
+/// The shares of the ground that walkers cover when they start to slow each other and when they are slowest, and the
+/// share of their speed that is then left. These set how speed falls with density.
+const COVER: (f32, f32) = (0.14, 0.46);
+const PACKED_PACE: f32 = 0.38;
+
+/// The conflict level of one who sees a stream coming. Each close opponent adds one; lower levels are warnings.
+const ONCOMING: i32 = 3;
+/// Stalled for this many looks, an agent with one of the lowest so many lots gives up its right of way.
+const CONCEDING: (i32, i32) = (24, 3);
+
+/// Sets the planned velocity of the active lanes.
+#[cfg_attr(not(unoptimised), inline(always))]
+pub(crate) fn plan<L: Lanes>(
+    agents: &mut Planners<'_, L>,
+    pass: Pass<'_>,
+    broad_phase: &mut BroadPhase<L>,
+    obstacles: &mut Obstacles,
+) {
+    let (status, notes, settings) = (agents.status, agents.notes, pass.settings);
+    let (body, desired, last_way) = (agents.body, Packed::unpack_lanes(agents.intent.desired), agents.notes.way());
+    agents.active &= !agents.intent.desired.equals(0) & body.speed.gt(0.0);
+    let by_field = normalize_or_zero(desired);
+    let is_swinging = (by_field.perp_dot(last_way) * agents.bend).lt(0.0);
+    let way = is_swinging.select_x2(normalize_or_zero(last_way), by_field);
+    let view = View::take(agents, way, pass, broad_phase, obstacles);
+
+    let horizon = (agents.diameter() * HORIZON.1 / body.speed).min(HORIZON.0).max(body.seconds_to_stop() * 1.5);
+    adjust_sight(agents, view.count, horizon);
+    let in_conflict = take_notes(agents, &view, settings);
+    let next_way = bends::kept_wide(by_field, to_world(view.inside, way), agents.bend, view.cover);
+    agents.notes.set_way(next_way);
+
+    let pace = desired.length().min(pace_in_crowd(view.cover / open_share(agents, way, view.cover), settings));
+    let speed = pace * body.speed;
+    let choice = Choice { way, speed, horizon: horizon.min((agents.distance + body.radius) / speed), in_conflict };
+    let (share, threat) = choice.make(agents, obstacles, pass);
+
+    let keeps_to_field = are_equal(next_way, by_field);
+    let goes_straight = are_equal(share, F32x2::new(1.0, 0.0)) & keeps_to_field;
+    let is_calm =
+        goes_straight & view.fellows.equals(view.count) & view.count.gt(CROWD - 1) & agents.bend.abs().le(0.0);
+    let is_hindered =
+        agents.status.stall().gt(0) | agents.notes.has(Notes::HELD_UP) | agents.status.has(AgentStatus::CROWDED);
+    // In a thin crowd, a stream that is seen seconds ahead is passed like anybody else.
+    let has_time = view.close_opponents.equals(0) & view.cover.lt(COVER.0) & horizon.ge(AMPLE_HORIZON);
+    let is_free =
+        body.is_holonomic() & (!in_conflict | has_time) & threat.lt(SLIGHT_THREAT) & keeps_to_field & !is_hindered;
+    agents.status.set(AgentStatus::CALM, is_free | body.is_holonomic() & !in_conflict & is_calm);
+    agents.status.set(AgentStatus::STEADY, is_free & agents.is_lasting | agents.status.has(AgentStatus::STEADY));
+    let is_as_desired = goes_straight & pace.ge(desired.length());
+    let planned = is_as_desired.select_i32(agents.intent.desired, Packed::pack_lanes(to_world(share, next_way) * pace));
+    agents.intent.planned = agents.active.select_i32(planned, agents.intent.planned);
+    agents.notes.0 = agents.active.select_i32(agents.notes.0, notes.0);
+    agents.status.take_back(!agents.active, status);
+}
+
+/// Moves the sight toward where it holds [`IN_SIGHT`] others. It always covers the way that the body needs to stop from
+/// a speed that it may soon have.
+#[inline(always)]
+fn adjust_sight<L: Lanes>(agents: &mut Planners<'_, L>, count: I32<L>, horizon: F32<L>) {
+    let (speed, acceleration) = (agents.body.speed, agents.body.acceleration());
+    let soon = speed.min(agents.velocity.length() + acceleration * HORIZON.0);
+    let least = (soon * 0.75 * soon / (acceleration * agents.diameter())).max(SIGHT.0);
+    let wanted = agents.notes.sight() * (F32::splat(IN_SIGHT) / (count.to_f32() + 0.5)).sqrt().sqrt().min(2.0);
+    agents.notes.set_sight(wanted.min((speed / agents.diameter() * horizon).max(SIGHT.1)).max(least));
+}
+
+/// Notes what the other layers and the neighbours need to know of the view, and returns who is in conflict.
+///
+/// Anybody in conflict keeps to one side. The warning runs back through those who are held up, and a little beyond, so
+/// a lane opens before a stream has packed tight.
+#[inline(always)]
+fn take_notes<L: Lanes>(agents: &mut Planners<'_, L>, view: &View<L>, settings: &CrowdSettings) -> Mask<L> {
+    let Planners { notes, status, .. } = agents;
+    let warned =
+        notes.has(Notes::HELD_UP).select_i32(view.warning.min(ONCOMING - 1), (view.warning.min(ONCOMING) - 1).max(0));
+    let level = view.oncoming.gt(1).select_i32(ONCOMING, warned);
+    let level = view.close_opponents.gt(0).select_i32(view.close_opponents + ONCOMING, level);
+    let concedes = status.stall().gt(CONCEDING.0 - 1) & notes.lot().lt(CONCEDING.1);
+    notes.set_conflict(concedes.select_i32(0, level));
+    notes.set(Notes::IN_CROWD, !view.fellows.lt((view.count >> 1).max(CROWD)) & view.cover.gt(bends::COVER.0));
+    notes.set(Notes::QUEUED, view.is_queued);
+    progress::note_stuck_leader(status, view.is_behind_stuck & !view.is_queued, settings);
+    level.gt(0) & !concedes
+}
+
+/// People walk more slowly in a crowd than the gaps alone would make them. The free ground beyond a door is no crowd,
+/// which is why a door passes more people a metre than a corridor does.
+#[inline(always)]
+fn pace_in_crowd<L: Lanes>(cover: F32<L>, settings: &CrowdSettings) -> F32<L> {
+    let spacing = (1.0 + settings.headway) / (1.0 + CrowdSettings::default().headway);
+    let packed = (cover * spacing * spacing - COVER.0) / (COVER.1 - COVER.0);
+    F32::splat(1.0) - packed.clamp(0.0, 1.0) * (1.0 - PACKED_PACE)
+}
+
+/// About how much of the ground in sight is left by walls to the sides.
+#[inline(always)]
+fn open_share<L: Lanes>(agents: &Planners<'_, L>, way: F32x2<L>, cover: F32<L>) -> F32<L> {
+    let (sight, mut shares) = (agents.sight(), F32::<L>::splat(1.0).to_array());
+    let matters = agents.active & agents.room.le(sight) & cover.ge(COVER.0 / 2.0);
+    if matters.any() {
+        let (places, ways, sights) = (by_lane(agents.position), by_lane(way), sight.to_array());
+        for lane in matters.set_lanes() {
+            shares[lane] = share_between_walls((agents.ground)(lane), places[lane], ways[lane], sights[lane]);
+        }
+    }
+    F32::load(&shares)
+}
+
+/// The posts of a door are too short to count.
+fn share_between_walls(terrain: &Terrain, position: Vec2, way: Vec2, sight: f32) -> f32 {
+    let is_wall = |ahead, aside| !walls::is_free(terrain, position + way.rotate(Vec2::new(ahead, aside)) * sight);
+    let walled = [-0.6, -0.25, 0.25, 0.6].into_iter().filter(|&aside| is_wall(-0.7, aside) && is_wall(1.0, aside));
+    1.0 - 0.2 * walled.count() as f32
+}

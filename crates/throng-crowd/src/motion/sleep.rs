@@ -1,0 +1,108 @@
+//! Which sleepers take part in a step.
+//!
+//! An agent at rest sleeps: it is neither indexed, steered nor moved. Those who are awake mark the ground round them
+//! on a coarse, wrapping map, and sleepers on marked ground are *active*, so that they can make way. Sleepers
+//! on a rim round that ground are *seen*: indexed, but not steered. Without the rim, an agent in a tight group would
+//! feel its neighbours on one side only, give way to them, and keep the group awake for ever. The rim is wide
+//! enough for plans too.
+
+use glam::Vec2;
+use throng_jobs::PerWorker;
+use throng_jobs::par::{self, Batch};
+use throng_simd::{F32, F32x2, Lanes, Mask, gather_fields};
+use throng_spatial::CellKey;
+
+use super::neighbours::CellIndex;
+use super::plan::view::SIGHT_LEAD;
+use crate::agent::appearance::Neighbour;
+use crate::world::respawn;
+
+const SIDE_BITS: u32 = 7;
+const SIDE: i32 = 1 << SIDE_BITS;
+/// With more than one in this many awake, marking costs more than it saves, and every sleeper is active.
+const FEW: usize = 8;
+/// Marks allow for sleepers up to this many times the usual radius. Larger ones are always active.
+const LARGE: f32 = 2.0;
+const RADII_A_TILE: f32 = 12.0;
+const SEEN: u32 = 1;
+const ACTIVE: u32 = 2;
+
+#[derive(Debug, Default)]
+pub(crate) struct WakeMap {
+    everyone: bool,
+    largest: f32,
+    tiles_a_metre: f32,
+    rim_tiles: i32,
+    marks: Vec<u32>,
+    drafts: PerWorker<Vec<u32>>,
+}
+
+impl WakeMap {
+    /// Marks the ground round the agents in `index`, who are those awake, and round the `newcomers` who look for room: each
+    /// a place, a radius and how far from that it looks. `reach` is in contacts. It returns whether any sleeper can be active.
+    pub(crate) fn mark(
+        &mut self,
+        index: &CellIndex,
+        newcomers: impl Iterator<Item = (Vec2, f32, f32)> + Clone,
+        reach: f32,
+    ) -> bool {
+        let (awake, asleep) = (index.population.count(), index.population.asleep);
+        self.everyone = awake * FEW >= awake + asleep;
+        let usual = newcomers.clone().map(|(_, radius, _)| radius).fold(index.population.usual_radius(), f32::max);
+        if asleep == 0 || usual == 0.0 || self.everyone {
+            return asleep > 0 && usual > 0.0;
+        }
+        (self.largest, self.tiles_a_metre) = (LARGE * usual, 1.0 / (RADII_A_TILE * usual));
+        let planned = (1.0 + SIGHT_LEAD) * index.population.sight * self.tiles_a_metre;
+        self.rim_tiles = (reach * 2.0 * LARGE / RADII_A_TILE).max(planned).min(SIDE as f32).ceil() as i32;
+
+        let mut marks = std::mem::take(&mut self.marks);
+        marks.clear();
+        marks.resize((SIDE * SIDE) as usize, 0);
+        par::for_each_range(index.keys.len(), Batch::at_least(1 << 15), |rows| {
+            self.drafts.with(|draft| {
+                draft.resize(marks.len(), 0);
+                for (keys, points) in index.keys[rows.clone()].chunks(64).zip(index.points[rows].chunks(64)) {
+                    if keys.iter().fold(CellKey::SKIP.0, |all, key| all & key.0) != CellKey::SKIP.0 {
+                        for (_, point) in keys.iter().zip(points).filter(|(key, _)| **key != CellKey::SKIP) {
+                            self.stamp(draft, point.position, reach * (Neighbour(*point).radius() + self.largest));
+                        }
+                    }
+                }
+            });
+        });
+        for draft in self.drafts.iter_mut() {
+            marks.iter_mut().zip(draft).for_each(|(mark, drafted)| *mark |= std::mem::take(drafted));
+        }
+        for (place, radius, roam) in newcomers {
+            self.stamp(&mut marks, place, roam + respawn::SPACING * (radius + self.largest));
+        }
+        self.marks = marks;
+        true
+    }
+
+    fn stamp(&self, marks: &mut [u32], center: Vec2, reach: f32) {
+        let tile = |position: Vec2| (position * self.tiles_a_metre).clamp(Vec2::splat(-1e9), Vec2::splat(1e9)).floor();
+        let (low, high) = (tile(center - reach).as_ivec2(), tile(center + reach).as_ivec2());
+        for (low, high, mark) in [(low, high, ACTIVE), (low - self.rim_tiles, high + self.rim_tiles, SEEN)] {
+            for y in low.y..=high.y.min(low.y + SIDE) {
+                for x in low.x..=high.x.min(low.x + SIDE) {
+                    marks[((y & (SIDE - 1)) << SIDE_BITS | x & (SIDE - 1)) as usize] |= mark;
+                }
+            }
+        }
+    }
+
+    /// The lanes that are seen, and those among them that are active.
+    #[inline(always)]
+    pub(crate) fn reaches<L: Lanes>(&self, position: F32x2<L>, radius: F32<L>) -> [Mask<L>; 2] {
+        if self.everyone {
+            return [Mask::from_bits(!0); 2];
+        }
+        let tile = position * self.tiles_a_metre;
+        let (x, y) = (tile.x.clamp(-1e9, 1e9).floor().truncate(), tile.y.clamp(-1e9, 1e9).floor().truncate());
+        let [mark] = gather_fields(&self.marks, (y & (SIDE - 1)) << SIDE_BITS | x & (SIDE - 1));
+        let (mark, is_large) = (mark.to_bits(), radius.gt(self.largest));
+        [mark.gt(0) | is_large, mark.gt(SEEN as i32) | is_large]
+    }
+}

@@ -1,0 +1,294 @@
+//! What a squad, or one agent, is told to do.
+
+use glam::Vec2;
+use throng_ecs::Entity;
+use throng_nav::{Fallback, FieldKind, FieldRequest, Goal, Metric, MovementId, Terrain};
+
+use crate::base::digest::Digest;
+use crate::base::error::{check_range, check_vector};
+use crate::world::walls;
+use crate::{CrowdError, Formation, Layers, SquadId};
+
+/// Something to go by that is no fixed place. The crowd chooses the fields and routes for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Target {
+    /// This agent. When it dies, a [`TargetLost`](crate::EventKind::TargetLost) event says so.
+    Agent(Entity),
+    /// Whoever is nearest of this squad. While it has no members, the agent is idle.
+    Chase(SquadId),
+    /// The nearest place, by the best way, that is out of [`range`](Orders::range) of all of this squad.
+    Flee(SquadId),
+    /// This velocity in metres a second, as far as the body's speed, other agents and walls allow.
+    Velocity(Vec2),
+}
+
+/// What becomes of an agent that reaches its goal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum OnArrival {
+    /// It comes to rest. Those who follow settle round it.
+    #[default]
+    Stop,
+    /// It is despawned.
+    Leave,
+    /// It is despawned, and a new agent with the same body appears where it first started, once there is room.
+    Respawn,
+    /// It takes a free place within range, on the far side if need be. The rest wait behind, and fill gaps.
+    Surround,
+    /// It never arrives, but keeps pressing toward the goal.
+    Press,
+}
+
+/// Where a squad or [one agent](crate::Crowd::order) goes, and how. The default is to stand idle.
+///
+/// ```
+/// use throng_crowd::{OnArrival, Orders, Vec2};
+/// use throng_nav::{FieldKind, Shape};
+///
+/// let exit = Shape::rect(Vec2::new(38.0, 0.0), Vec2::new(40.0, 20.0));
+/// let orders = Orders::to(exit).with_field(FieldKind::Tiled).with_on_arrival(OnArrival::Leave);
+/// assert_eq!(orders.goals.len(), 1);
+///
+/// let keep = Shape::circle(Vec2::new(20.0, 10.0), 4.0);
+/// let siege = Orders::to(keep).with_range(0.6).with_on_arrival(OnArrival::Surround);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(from = "crate::stored::v1::Orders", into = "crate::stored::v1::Orders"))]
+#[non_exhaustive]
+pub struct Orders {
+    /// Each agent heads for the goal that is cheapest for it. Default: none.
+    pub goals: Vec<Goal>,
+    /// The kind of flow field. Default: dense. Unbounded terrain needs lazy.
+    pub field: FieldKind,
+    /// The moves that the field makes. Default: any angle.
+    pub metric: Metric,
+    /// What to do about a goal that cannot be reached. Default: a goal in a wall moves to the nearest free ground.
+    pub fallback: Fallback,
+    /// What an agent does at its goal. Default: stop.
+    pub on_arrival: OnArrival,
+    /// The shape to march in: to waypoints, and to goals that it is not to surround, press or keep a range from.
+    /// Default: none.
+    pub formation: Option<Formation>,
+    /// What to go by in place of goals. Default: none.
+    pub target: Option<Target>,
+    /// An agent has arrived when the straight gap from its body to the goal's shape or the target's body is at most
+    /// this. Metres, 0 to 100,000. Default: none, so it goes all the way.
+    pub range: Option<f32>,
+    /// Whether it is in range only with no wall between. Default: false.
+    pub line_of_sight: bool,
+    /// Places to pass in turn before the goals or the target; with neither, the last is the goal. Each is struck off
+    /// when it is passed, so to queue another, add it to the orders as they now stand. Default: none.
+    pub waypoints: Vec<Vec2>,
+    /// Whether a waypoint that is passed goes to the end of the list. Default: false.
+    pub patrol: bool,
+}
+
+impl Default for Orders {
+    fn default() -> Self {
+        Self {
+            goals: Vec::new(),
+            field: FieldKind::default(),
+            metric: Metric::default(),
+            fallback: Fallback::IfBlocked,
+            on_arrival: OnArrival::default(),
+            formation: None,
+            target: None,
+            range: None,
+            line_of_sight: false,
+            waypoints: Vec::new(),
+            patrol: false,
+        }
+    }
+}
+
+impl Orders {
+    /// Orders to go to the cheapest of these goals.
+    pub fn new<G: Into<Goal>>(goals: impl IntoIterator<Item = G>) -> Self {
+        Self { goals: goals.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// Orders to go to one goal, point or shape.
+    pub fn to(goal: impl Into<Goal>) -> Self {
+        Self::new([goal])
+    }
+
+    /// Orders to go by a target.
+    pub fn toward(target: Target) -> Self {
+        Self { target: Some(target), ..Self::default() }
+    }
+
+    /// Sets [`range`](Self::range).
+    #[must_use]
+    pub fn with_range(self, range: f32) -> Self {
+        Self { range: Some(range), ..self }
+    }
+
+    /// Sets [`line_of_sight`](Self::line_of_sight).
+    #[must_use]
+    pub fn with_line_of_sight(self, line_of_sight: bool) -> Self {
+        Self { line_of_sight, ..self }
+    }
+
+    /// Sets [`waypoints`](Self::waypoints).
+    #[must_use]
+    pub fn with_waypoints(self, waypoints: impl IntoIterator<Item = Vec2>) -> Self {
+        Self { waypoints: waypoints.into_iter().collect(), ..self }
+    }
+
+    /// Sets [`patrol`](Self::patrol).
+    #[must_use]
+    pub fn with_patrol(self, patrol: bool) -> Self {
+        Self { patrol, ..self }
+    }
+
+    /// Sets [`field`](Self::field).
+    #[must_use]
+    pub fn with_field(self, field: FieldKind) -> Self {
+        Self { field, ..self }
+    }
+
+    /// Sets [`metric`](Self::metric).
+    #[must_use]
+    pub fn with_metric(self, metric: Metric) -> Self {
+        Self { metric, ..self }
+    }
+
+    /// Sets [`fallback`](Self::fallback).
+    #[must_use]
+    pub fn with_fallback(self, fallback: Fallback) -> Self {
+        Self { fallback, ..self }
+    }
+
+    /// Sets [`on_arrival`](Self::on_arrival).
+    #[must_use]
+    pub fn with_on_arrival(self, on_arrival: OnArrival) -> Self {
+        Self { on_arrival, ..self }
+    }
+
+    /// Sets [`formation`](Self::formation).
+    #[must_use]
+    pub fn with_formation(self, formation: Formation) -> Self {
+        Self { formation: Some(formation), ..self }
+    }
+
+    pub(crate) fn validate(&self, terrain: &Terrain) -> Result<(), CrowdError> {
+        self.formation.map_or(Ok(()), Formation::validate)?;
+        self.goals.iter().try_for_each(|goal| goal.validate(terrain))?;
+        self.waypoints.iter().try_for_each(|&waypoint| Goal::point(waypoint).validate(terrain))?;
+        check_range("range", self.range.unwrap_or(0.0), 0.0..=1e5)?;
+        match self.target {
+            Some(_) if !self.goals.is_empty() => Err(CrowdError::BadOrders("they have both goals and a target")),
+            Some(Target::Flee(_)) if self.range.is_none() => Err(CrowdError::BadOrders("to flee needs a range")),
+            Some(Target::Velocity(velocity)) => check_vector("a velocity", velocity).map(drop),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether their numbers are fit to compute with. The map may have been replaced since they were valid.
+    #[cfg(feature = "serde")]
+    pub(crate) fn is_sound(&self) -> bool {
+        let is_off_map = |error| matches!(error, CrowdError::Nav(throng_nav::NavError::GoalOffMap { .. }));
+        let is_valid =
+            |orders: Self| orders.validate(&Terrain::unbounded(Default::default())).err().is_none_or(is_off_map);
+        is_valid(Self { goals: Vec::new(), ..self.clone() })
+            && self.goals.iter().all(|goal| match &goal.place {
+                throng_nav::Place::Area(shape) => shape.validate().is_ok(),
+                _ => goal.center(&Default::default()).is_finite(),
+            })
+    }
+
+    fn has_end(&self) -> bool {
+        !self.goals.is_empty() || self.target.is_some()
+    }
+
+    pub(crate) fn is_idle(&self) -> bool {
+        !self.has_end() && self.waypoints.is_empty()
+    }
+
+    /// Whether there is more to them than following a field and settling.
+    #[inline]
+    pub(crate) fn is_pursuit(&self) -> bool {
+        let is_close_work = self.range.is_some() || matches!(self.on_arrival, OnArrival::Surround | OnArrival::Press);
+        self.target.is_some() || is_close_work && !self.goals.is_empty()
+    }
+
+    /// Whether the first waypoint is one to pass.
+    #[inline]
+    pub(crate) fn is_on_leg(&self) -> bool {
+        self.waypoints.len() > usize::from(!(self.patrol || self.has_end()))
+    }
+
+    pub(crate) fn pass_waypoint(&mut self) {
+        self.waypoints.rotate_left(1);
+        self.waypoints.pop_if(|_| !self.patrol);
+    }
+
+    /// What a squad's members go by just now, if that is not these very orders. It has no waypoints.
+    pub(crate) fn for_now(&self, terrain: &Terrain) -> Option<Self> {
+        let mut now = match self.waypoints.first() {
+            Some(&next) if self.is_on_leg() => {
+                let Self { field, metric, fallback, formation, .. } = *self;
+                return Some(Self { field, metric, fallback, formation, ..Self::to(next) });
+            }
+            Some(&last) => Self { goals: vec![last.into()], waypoints: Vec::new(), ..self.clone() },
+            None if self.is_pursuit() => self.clone(),
+            None => return None,
+        };
+        now.formation = now.formation.filter(|_| !now.is_pursuit());
+        if now.range.is_some() {
+            // What cannot be reached may still be within range.
+            let is_walled = |goal: &Goal| !walls::is_free(terrain, goal.center(terrain.layout()));
+            now.fallback = if now.goals.iter().any(is_walled) { Fallback::IfBlocked } else { Fallback::IfUnreachable };
+        }
+        Some(now)
+    }
+
+    pub(crate) fn digest(&self, digest: &mut Digest) {
+        let choices = [self.on_arrival as u32, self.field as u32, self.metric as u32, self.fallback as u32];
+        digest.words(&choices).add(self.line_of_sight).add(self.patrol).floats([self.range.unwrap_or(-1.0)]);
+        self.goals.iter().fold(digest.add(self.goals.len() as u64), |digest, goal| digest.add(goal.state_hash()));
+        self.waypoints.iter().fold(&mut *digest, |digest, &waypoint| digest.vector(waypoint));
+        if let Some(formation) = self.formation {
+            digest.add(formation.shape as u64).floats([formation.spacing]);
+        }
+        match self.target {
+            None => digest.add(0u8),
+            Some(Target::Agent(agent)) => digest.add(1u8).add(agent),
+            Some(Target::Chase(squad)) => digest.add(2u8).add(squad.index).add(squad.generation),
+            Some(Target::Flee(squad)) => digest.add(3u8).add(squad.index).add(squad.generation),
+            Some(Target::Velocity(velocity)) => digest.add(4u8).vector(velocity),
+        };
+    }
+
+    /// The field that bodies of this radius follow; `None` when idle.
+    pub(crate) fn request(&self, radius: f32, movement: MovementId, layers: Layers) -> Option<FieldRequest> {
+        (!self.goals.is_empty()).then(|| {
+            FieldRequest::new(self.goals.iter().cloned())
+                .with_kind(self.field)
+                .with_metric(self.metric)
+                .with_fallback(self.fallback)
+                .with_radius(radius)
+                .with_movement(movement)
+                // A formation is dense on purpose, and would otherwise flee its own jam.
+                .with_congestion(self.formation.is_none() && layers.heed_congestion())
+        })
+    }
+
+    /// Whether a field made for these orders can serve `other` once it is given the new goals.
+    pub(crate) fn shares_field_with(&self, other: &Self, terrain: &Terrain) -> bool {
+        /// A goal that moves more cells than this at once is a new one. A field to the old would lead the wrong way.
+        const JUMP: f32 = 12.0;
+        let style = |orders: &Self| (orders.field, orders.metric, orders.fallback, orders.formation.is_some());
+        let center = |goal: &Goal| goal.center(terrain.layout());
+        let first_stays = |from: &Self, to: &Self| {
+            let is_near = |a: &Goal, b: &Goal| center(a).distance(center(b)) <= JUMP * terrain.cell_size();
+            from.goals.first().is_some_and(|first| to.goals.iter().any(|goal| is_near(first, goal)))
+        };
+        // Among many goals, some come and go all the time.
+        let are_many = self.goals.len().min(other.goals.len()) > 4;
+        style(self) == style(other) && (are_many || first_stays(self, other) || first_stays(other, self))
+    }
+}

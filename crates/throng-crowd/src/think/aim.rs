@@ -1,0 +1,102 @@
+//! What an agent goes for, and how far it is from that.
+
+use glam::Vec2;
+use throng_nav::{Fallback, Goal, Place, Shape, Terrain};
+
+use super::walker::{Surroundings, Walker};
+use crate::world::{rays, walls};
+use crate::{Finder, Orders, Target};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Aim<'a> {
+    /// The area, unless it is a disc round `point`.
+    pub(crate) shape: Option<&'a Shape>,
+    /// The area's point that is nearest to the agent, or the disc's centre.
+    pub(crate) point: Vec2,
+    /// The disc's radius and the agent's together.
+    pub(crate) contact: f32,
+    /// From the agent's edge, and the most of that at which it is there.
+    pub(crate) gap: f32,
+    pub(crate) reach: f32,
+    pub(crate) direction: Vec2,
+    pub(crate) needs_sight: bool,
+    /// The terrain as it is painted, if sight over that will do: a boat sees over the bank that it cannot cross.
+    pub(crate) painted: Option<&'a Terrain>,
+    /// It stands in for a goal in a wall.
+    pub(crate) is_substitute: bool,
+}
+
+impl<'a> Aim<'a> {
+    /// `chosen` is the goal that the squad's field leads to. `None` if there is nothing to go for.
+    pub(crate) fn of(
+        orders: &'a Orders,
+        chosen: Option<u32>,
+        agent: &Walker<'_>,
+        around: &Surroundings<'a>,
+    ) -> Option<Self> {
+        let (terrain, from, radius) = (around.terrain, agent.position, agent.body.radius());
+        let nearest = |goal: &'a Goal| match &goal.place {
+            Place::Area(shape) => (Some(shape), shape.nearest_point(terrain.layout(), from), None),
+            _ => (None, goal.center(terrain.layout()), None),
+        };
+        let (mut shape, mut point, body) = match (orders.waypoints.first(), orders.target) {
+            (Some(&waypoint), _) => (None, waypoint, None),
+            (None, Some(Target::Agent(target))) => (around.body_of)(target).map(|(at, size)| (None, at, Some(size)))?,
+            (None, Some(Target::Chase(squad) | Target::Flee(squad))) => {
+                let quarries = Finder::new(around.quarries, terrain).of(squad);
+                let found = quarries.nearest(from, f32::INFINITY, |found| found.agent != *agent.entity)?;
+                (None, found.position, Some(found.radius))
+            }
+            (None, _) => {
+                let cost = |goal: &'a Goal| goal.offset + goal.scale * nearest(goal).1.distance(from);
+                let cheapest = || orders.goals.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)));
+                nearest(chosen.and_then(|goal| orders.goals.get(goal as usize)).or_else(cheapest)?)
+            }
+        };
+        let range = orders.range.filter(|_| !orders.is_on_leg());
+        let inward = (point - from).normalize_or_zero() * terrain.cell_size();
+        let is_walled = || !walls::is_free(terrain, if shape.is_some() { point + 0.1 * inward } else { point });
+        let is_substitute = range.is_none() && body.is_none() && orders.fallback != Fallback::Never && is_walled();
+        if is_substitute {
+            (shape, point) = (None, terrain.nearest_free(point - 0.5 * inward, radius)?);
+        }
+        let (contact, direction) = (radius + body.unwrap_or(0.0), (point - from).normalize_or_zero());
+        // With no range, it goes into an area.
+        let reach = range.unwrap_or(if shape.is_some() { -radius } else { around.settings.arrival_distance });
+        let (gap, needs_sight) = (from.distance(point) - contact, range.is_none() || orders.line_of_sight);
+        let painted = Some(around.nav.terrain()).filter(|&painted| range.is_some() && !std::ptr::eq(painted, terrain));
+        Some(Self { shape, point, contact, gap, reach, direction, needs_sight, painted, is_substitute })
+    }
+
+    /// How much farther it has to go.
+    pub(crate) fn shortfall(&self) -> f32 {
+        self.gap - self.reach
+    }
+
+    pub(crate) fn is_in_range(&self, from: Vec2, terrain: &Terrain) -> bool {
+        self.gap <= self.reach && self.is_seen_from(from, terrain)
+    }
+
+    /// An area may be a wall itself, whose cells stick out of it.
+    pub(crate) fn is_seen_from(&self, from: Vec2, terrain: &Terrain) -> bool {
+        let line = self.nearest_to(from, terrain) - from;
+        let short = if self.shape.is_some() { 0.75 * terrain.cell_size() } else { 0.0 };
+        let sees = |terrain| rays::sees(terrain, from, from + line - line.normalize() * short);
+        !self.needs_sight || line.length() <= short || sees(terrain) || self.painted.is_some_and(sees)
+    }
+
+    pub(crate) fn nearest_to(&self, place: Vec2, terrain: &Terrain) -> Vec2 {
+        self.shape.map_or(self.point, |shape| shape.nearest_point(terrain.layout(), place))
+    }
+
+    /// How far inside its range it goes, so that a nudge does not put it out.
+    pub(crate) fn depth(&self, diameter: f32) -> f32 {
+        (0.5 * self.reach.abs()).min(diameter)
+    }
+
+    /// As far as a straight walk has to be open.
+    pub(crate) fn stand(&self, from: Vec2) -> Vec2 {
+        let way = if self.needs_sight { self.gap } else { self.shortfall() };
+        if way > 0.0 { from + self.direction * way } else { from }
+    }
+}

@@ -1,0 +1,185 @@
+//! Queries by place.
+
+use glam::Vec2;
+use throng_ecs::{Entity, World};
+use throng_jobs::Workers;
+use throng_nav::{Shape, Terrain};
+use throng_spatial::Bounds;
+
+use super::index::Subset;
+use super::rays;
+use crate::agent::components::IsAgent;
+use crate::{AgentIndex, Body, Found, SquadId};
+
+/// A cast looks for bodies a stretch at a time, so that a near hit ends the search. It takes at most this many.
+const MOST_STRETCHES: f32 = 64.0;
+
+/// Finds agents and walls by place. [`Crowd::finder`](crate::Crowd::finder) gives one, and in a job so does
+/// [`AgentIndex::finder`]. It can be copied and shared among threads.
+///
+/// Ties go to the lowest handle, so results are the same on every machine. The first query after a change sorts the
+/// agents; no other allocates. A query with a number that is not finite finds nothing.
+///
+/// ```
+/// # use throng_crowd::{Body, Crowd, Orders, Vec2};
+/// # let mut crowd = Crowd::new(throng_nav::Terrain::unbounded(Default::default()));
+/// let (red, blue) = (crowd.add_squad(Orders::default())?, crowd.add_squad(Orders::default())?);
+/// let archer = crowd.spawn(red, Body::default(), Vec2::ZERO)?;
+/// let enemy = crowd.spawn(blue, Body::default(), Vec2::new(12.0, 0.0))?;
+///
+/// let finder = crowd.finder();
+/// let target = finder.of(blue).nearest(Vec2::ZERO, 20.0, |found| finder.sees(Vec2::ZERO, found.position)).unwrap();
+/// let hit = finder.cast(Vec2::ZERO, target.position, 0.0, |found| found.agent != archer).unwrap();
+/// assert_eq!((hit.body.unwrap().agent, hit.distance), (enemy, 11.75));
+/// # Ok::<(), throng_crowd::CrowdError>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Finder<'a> {
+    index: &'a AgentIndex,
+    terrain: &'a Terrain,
+    squad: Option<SquadId>,
+    /// Outside a tick: the world, which may have lost agents since the index was filled, and the threads to sort on.
+    crowd: Option<(&'a World, &'a Workers)>,
+}
+
+/// What a [cast](Finder::cast) has run into.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The agent; `None` for a wall.
+    pub body: Option<Found>,
+    /// How far the cast got, in metres. It is zero if it touches something from the start.
+    pub distance: f32,
+    /// Where its centre was then.
+    pub position: Vec2,
+    /// The direction away from what it hit; zero if it started in a wall or at the body's very centre.
+    pub normal: Vec2,
+}
+
+impl<'a> Finder<'a> {
+    pub(crate) fn new(index: &'a AgentIndex, terrain: &'a Terrain) -> Self {
+        Self { index, terrain, squad: None, crowd: None }
+    }
+
+    pub(crate) fn in_crowd(self, world: &'a World, workers: &'a Workers) -> Self {
+        Self { crowd: Some((world, workers)), ..self }
+    }
+
+    /// A finder that sees only the members of one squad. That is far quicker than a filter among many others.
+    #[must_use]
+    pub fn of(self, squad: SquadId) -> Self {
+        Self { squad: Some(squad), ..self }
+    }
+
+    /// One agent, by its handle. So a job that writes bodies or positions can still read those of others.
+    pub fn get(self, agent: Entity) -> Option<Found> {
+        let is_seen = |body: &Found| self.squad.is_none_or(|squad| squad == body.squad) && self.has(body);
+        self.index.body_of(agent).copied().filter(is_seen)
+    }
+
+    /// The agent that `accept`s whose centre is nearest, within `distance` metres. That may be infinite.
+    pub fn nearest(self, position: Vec2, distance: f32, accept: impl Fn(&Found) -> bool) -> Option<Found> {
+        let subset = self.subset().filter(|_| position.is_finite() && distance >= 0.0)?;
+        let Bounds { min, max } = subset.bounds;
+        let to_all = (position - min).abs().max((position - max).abs()).length();
+        let mut ring = position.distance(position.clamp(min, max)) + subset.reach / 2.0;
+        let (mut widening, mut best) = (subset.reach, None::<((u32, Entity), Found)>);
+        loop {
+            subset.hash.within(position, ring.min(distance)).for_each(|point| {
+                // Squares sort as their bits do.
+                let squared = point.position.distance_squared(position).to_bits();
+                if best.is_none_or(|((least, _), _)| squared <= least) {
+                    let body = &subset.members[point.index()];
+                    if best.is_none_or(|(rank, _)| (squared, body.agent) < rank) && self.has(body) && accept(body) {
+                        best = Some(((squared, body.agent), *body));
+                    }
+                }
+            });
+            if best.is_some() || ring >= distance.min(1.001 * to_all) {
+                return best.map(|(_, body)| body);
+            }
+            (ring, widening) = (ring + widening, 2.0 * widening);
+        }
+    }
+
+    /// Fills `found` with the agents whose bodies touch `shape`, sorted by handle.
+    pub fn touching(self, shape: &Shape, found: &mut Vec<Found>) {
+        found.clear();
+        let Some(subset) = self.subset().filter(|_| shape.validate().is_ok()) else { return };
+        let (layout, (min, max)) = (self.terrain.layout(), shape.bounds(self.terrain.layout()));
+        let touches = |body: &&Found| shape.nearest_point(layout, body.position).distance(body.position) <= body.radius;
+        found.extend(subset.around(Bounds { min, max }).filter(touches).filter(|body| self.has(body)));
+        found.sort_unstable_by_key(|body| body.agent);
+    }
+
+    /// The first wall, or agent that `accept`s, which a disc touches on its way from one point to another. With a
+    /// `radius` of zero it is a ray, and one over 100 m, larger than any body, finds nothing. Accept nobody to cast against
+    /// walls alone.
+    pub fn cast(self, from: Vec2, to: Vec2, radius: f32, accept: impl Fn(&Found) -> bool) -> Option<Hit> {
+        let (length, direction) = (from.distance(to), (to - from).normalize_or_zero());
+        if !(length.is_finite() && (0.0..=Body::MAX_RADIUS).contains(&radius)) {
+            return None;
+        }
+        let wall = rays::into_wall(self.terrain, from, direction, length, radius);
+        let (length, at) = (wall.map_or(length, |wall| wall.0), |distance: f32| from + direction * distance);
+        let (mut first, mut searched) = (None::<(f32, Found)>, 0.0);
+        while let Some(subset) = self.subset() {
+            let end = length.min(searched + (2.0 * subset.reach).max(length / MOST_STRETCHES));
+            for body in subset.around(Bounds::around(at(searched), radius).union(Bounds::around(at(end), radius))) {
+                if let Some(distance) = rays::into_disc(body.position - from, direction, radius + body.radius)
+                    && distance <= length
+                    && first.is_none_or(|(least, other)| (distance, body.agent) < (least, other.agent))
+                    && self.has(body)
+                    && accept(body)
+                {
+                    first = Some((distance, *body));
+                }
+            }
+            if end >= length || first.is_some_and(|(distance, _)| distance < end) {
+                break;
+            }
+            searched = end;
+        }
+        let hit = |body, distance, normal| Hit { body, distance, position: at(distance), normal };
+        match first {
+            Some((distance, body)) => {
+                Some(hit(Some(body), distance, (at(distance) - body.position).normalize_or_zero()))
+            }
+            None => wall.map(|(distance, normal)| hit(None, distance, normal)),
+        }
+    }
+
+    /// Whether no wall lies on the line between two points.
+    pub fn sees(self, from: Vec2, to: Vec2) -> bool {
+        rays::sees(self.terrain, from, to)
+    }
+
+    /// Every agent, in no fixed order.
+    pub(crate) fn all(self) -> &'a [Found] {
+        self.subset().map_or(&[], |subset| &subset.members)
+    }
+
+    /// The agents whose centres lie in `area` and pass `test`, sorted.
+    pub(crate) fn centers_in(self, area: Bounds, test: impl Fn(Vec2) -> bool) -> Vec<Entity> {
+        let Some(subset) = self.subset() else { return Vec::new() };
+        let inside = subset.hash.inside(area).filter(|point| test(point.position));
+        let inside = inside.map(|point| &subset.members[point.index()]).filter(|body| self.has(body));
+        let mut found = Vec::from_iter(inside.map(|body| body.agent));
+        found.sort_unstable();
+        found
+    }
+
+    /// Whether a body here would touch no agent.
+    pub(crate) fn is_vacant(self, position: Vec2, radius: f32) -> bool {
+        let is_apart = |body: &Found| body.position.distance(position) >= radius + body.radius;
+        self.subset().is_none_or(|subset| subset.around(Bounds::around(position, radius)).all(is_apart))
+    }
+
+    fn subset(self) -> Option<&'a Subset> {
+        self.index.subset(self.squad, self.crowd.map(|(_, workers)| workers))
+    }
+
+    fn has(self, body: &Found) -> bool {
+        self.crowd.is_none_or(|(world, _)| world.query::<(), IsAgent>().contains(body.agent))
+    }
+}

@@ -1,0 +1,169 @@
+//! An index of where all agents are, for queries. The tick's own is a step old, and knows no handles and no sleepers.
+//!
+//! It starts as a plain list. The list is sorted by place, whole or one squad of it, by the first query that needs that.
+//! Every query breaks ties by handle, so no result depends on the order of rows.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use glam::Vec2;
+use throng_ecs::{Entity, Query};
+use throng_jobs::Workers;
+use throng_nav::Terrain;
+use throng_simd::Simd;
+use throng_spatial::{Bounds, SpatialHash};
+
+use crate::agent::components::IsAgent;
+use crate::base::error::MAX_COORDINATE;
+use crate::orders::squads::Squads;
+use crate::{AgentStatus, Body, Finder, Position, SquadId};
+
+/// The usual size of a query, in mean radii.
+const USUAL_REACH: f32 = 8.0;
+/// Agents above this many mean radii are kept in a list of their own, so that they do not widen every search.
+const GIANT: f32 = 4.0;
+
+pub(crate) type Bodies<'w> = Query<'w, (Entity, &'static Position, &'static Body, &'static AgentStatus), IsAgent>;
+
+/// An agent that a [`Finder`] has found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Found {
+    /// Its handle.
+    pub agent: Entity,
+    /// Its centre, in metres.
+    pub position: Vec2,
+    /// Its radius, in metres.
+    pub radius: f32,
+    /// Its squad.
+    pub squad: SquadId,
+}
+
+/// The agents and the walls as they were when the tick began. A job takes it as `Res<AgentIndex>`, and it is kept only
+/// while one does.
+#[derive(Default)]
+pub struct AgentIndex {
+    bodies: Vec<Found>,
+    /// Places in `bodies`, by entity index. Those of absent agents are stale.
+    places: Vec<u32>,
+    simd: Option<Simd>,
+    pub(crate) terrain: Option<Terrain>,
+    all: LazySubset,
+    by_squad: Vec<LazySubset>,
+}
+
+/// Some of the bodies, sorted by place.
+#[derive(Default)]
+pub(crate) struct Subset {
+    pub(crate) hash: SpatialHash,
+    positions: Vec<Vec2>,
+    pub(crate) members: Vec<Found>,
+    pub(crate) bounds: Bounds,
+    pub(crate) reach: f32,
+    /// The largest radius that is not a giant's.
+    usual_radius: f32,
+    giants: Vec<Found>,
+}
+
+#[derive(Default)]
+struct LazySubset {
+    built: OnceLock<Subset>,
+    /// One query builds on all threads. Those that come meanwhile wait only for a build on one.
+    is_claimed: AtomicBool,
+    /// The memory of the last build.
+    spare: Mutex<Option<Subset>>,
+}
+
+impl AgentIndex {
+    /// Its queries.
+    ///
+    /// # Panics
+    /// If the index is not one that a crowd has filled.
+    pub fn finder(&self) -> Finder<'_> {
+        Finder::new(self, self.terrain.as_ref().expect("only a crowd's own index can be searched"))
+    }
+
+    /// Lists the agents that `keep` accepts.
+    pub(crate) fn fill(&mut self, agents: &Bodies<'_>, squads: &Squads, simd: Simd, keep: impl Fn(&Found) -> bool) {
+        self.bodies.clear();
+        agents.iter().for_each(|(agent, &Position(position), body, status)| {
+            let found = Found { agent, position, radius: body.radius(), squad: squads.id_at(status.squad_index()) };
+            if position.abs().cmple(Vec2::splat(MAX_COORDINATE)).all() && keep(&found) {
+                self.places.resize(self.places.len().max(agent.index() as usize + 1), 0);
+                self.places[agent.index() as usize] = self.bodies.len() as u32;
+                self.bodies.push(found);
+            }
+        });
+        self.simd = Some(simd);
+        self.by_squad.resize_with(squads.id_limit(), LazySubset::default);
+        self.by_squad.iter_mut().chain([&mut self.all]).for_each(LazySubset::reset);
+    }
+
+    pub(crate) fn body_of(&self, agent: Entity) -> Option<&Found> {
+        self.bodies.get(*self.places.get(agent.index() as usize)? as usize).filter(|body| body.agent == agent)
+    }
+
+    /// Without `workers`, a build uses those of the job that asks.
+    pub(crate) fn subset(&self, squad: Option<SquadId>, workers: Option<&Workers>) -> Option<&Subset> {
+        let lazy = squad.map_or(Some(&self.all), |squad| self.by_squad.get(squad.index()))?;
+        let is_member = |body: &&Found| squad.is_none_or(|squad| squad.index() == body.squad.index());
+        let build = || {
+            let spare = lazy.spare.lock().unwrap_or_else(PoisonError::into_inner).take();
+            spare.unwrap_or_default().rebuilt(self.bodies.iter().filter(is_member), self.simd.unwrap_or(Simd::SCALAR))
+        };
+        // A thread that forks may be handed another query, so it must not hold the cell meanwhile.
+        if lazy.built.get().is_none() && !lazy.is_claimed.swap(true, Ordering::Relaxed) {
+            _ = lazy.built.set(workers.map_or_else(build, |workers| workers.install(build)));
+        }
+        let subset = lazy.built.get_or_init(|| Workers::single().install(build));
+        // The index of a squad that is gone may be another's by now.
+        Some(subset).filter(|subset| subset.members.first().is_some_and(|one| squad.is_none_or(|id| id == one.squad)))
+    }
+}
+
+impl LazySubset {
+    fn reset(&mut self) {
+        if let Some(subset) = self.built.take() {
+            *self = Self { spare: Mutex::new(Some(subset)), ..Self::default() };
+        }
+    }
+}
+
+impl Subset {
+    fn rebuilt<'a>(mut self, bodies: impl Iterator<Item = &'a Found>, simd: Simd) -> Self {
+        self.members.clear();
+        self.positions.clear();
+        let (mut bounds, mut radii, mut largest) = (Bounds::EMPTY, 0.0, 0.0);
+        for &body in bodies {
+            self.members.push(body);
+            self.positions.push(body.position);
+            bounds = bounds.union(Bounds { min: body.position, max: body.position });
+            (radii, largest) =
+                (radii + f64::from(body.radius), if body.radius > largest { body.radius } else { largest });
+        }
+        let mean = ((radii / self.members.len() as f64) as f32).max(Body::MIN_RADIUS);
+        (self.bounds, self.usual_radius) = (bounds, largest);
+        self.giants.clear();
+        if largest > GIANT * mean {
+            let radii = self.members.iter().map(|body| body.radius);
+            self.usual_radius = radii.filter(|&radius| radius <= GIANT * mean).fold(0.0, f32::max);
+            self.giants.extend(self.members.iter().filter(|body| body.radius > self.usual_radius));
+        }
+        self.reach = USUAL_REACH * mean.min(100.0);
+        self.hash.rebuild(simd, &self.positions, self.reach).expect("radii are positive and a crowd fits in an index");
+        self
+    }
+
+    /// Each body that may reach into `area`, once.
+    pub(crate) fn around(&self, area: Bounds) -> impl Iterator<Item = &Found> {
+        let usual = self.hash.inside(area.grown(self.usual_radius)).map(|point| &self.members[point.index()]);
+        usual.filter(|body| body.radius <= self.usual_radius).chain(&self.giants)
+    }
+}
+
+impl fmt::Debug for AgentIndex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AgentIndex").field("agents", &self.bodies.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,135 @@
+//! Agents that wait for room to appear again.
+
+use std::collections::VecDeque;
+
+use bytemuck::Zeroable;
+use glam::Vec2;
+use throng_nav::Terrain;
+use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Simd};
+use throng_spatial::BroadPhase;
+
+use super::walls;
+use crate::base::digest::Digest;
+use crate::base::random;
+use crate::motion::neighbours::{LayerLanes, Neighbours};
+use crate::orders::squads::Squads;
+use crate::{Body, Layers, SquadId};
+
+/// How many of those who wait try in one step. The others have their turn in later steps.
+const TRIES_A_STEP: usize = 256;
+/// How far from home an agent may appear, in radii.
+pub(crate) const ROAM: f32 = 8.0;
+/// In contacts. The index is a step old, and nobody moves more than this margin in a step.
+pub(crate) const SPACING: f32 = 1.25;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Waiting {
+    pub(crate) squad: SquadId,
+    pub(crate) body: Body,
+    pub(crate) home: Vec2,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Respawns {
+    pub(crate) queue: VecDeque<Waiting>,
+}
+
+impl Respawns {
+    /// Those who try in this step. Sleepers near their homes must be in the index.
+    pub(crate) fn next(&self) -> impl Iterator<Item = &Waiting> + Clone {
+        self.queue.iter().take(TRIES_A_STEP)
+    }
+
+    /// Finds free places at or near home, and moves those who got one to `placed`.
+    pub(crate) fn place(
+        &mut self,
+        (terrain, squads): (&Terrain, &Squads),
+        (others, simd): (&Neighbours, Simd),
+        seed: u64,
+        placed: &mut Vec<(Waiting, Vec2)>,
+    ) {
+        let tries = self.queue.len().min(TRIES_A_STEP);
+        if tries == 0 {
+            return;
+        }
+        let mut places = Places::zeroed();
+        for (attempt, waiting) in self.queue.iter().take(tries).enumerate() {
+            let (terrain, layers) = squads.ground_and_layers(waiting.squad.index(), terrain);
+            // A home that has been built over moves to the nearest free ground.
+            let home = Some(waiting.home).filter(|&home| walls::is_free(terrain, home));
+            let home = home.or_else(|| terrain.nearest_free(waiting.home, waiting.body.radius()));
+            places.add(attempt, home, random::in_square(seed, attempt as u64), waiting.body.radius(), layers);
+        }
+        simd.run(KeepVacant { places: &mut places, tries, others });
+        for attempt in 0..tries {
+            let Some(waiting) = self.queue.pop_front() else { break };
+            let (radius, home) = (waiting.body.radius(), places.positions[0][attempt]);
+            let is_open = |&place: &Vec2| {
+                let (terrain, _) = squads.ground_and_layers(waiting.squad.index(), terrain);
+                placed.iter().all(|(other, at)| at.distance(place) >= radius + other.body.radius())
+                    && (place == home || walls::is_clear(terrain, home, place, radius))
+            };
+            match places.vacant(attempt).find(is_open) {
+                Some(place) => placed.push((waiting, place)),
+                None => self.queue.push_back(waiting),
+            }
+        }
+    }
+
+    pub(crate) fn digest(&self, digest: &mut Digest) {
+        for waiting in &self.queue {
+            digest.add(waiting.squad.index() as u64).vector(waiting.home).words(bytemuck::cast_slice(&[waiting.body]));
+        }
+    }
+}
+
+/// The two places that each of those who try may appear at: its home, and one near that.
+#[derive(Zeroable)]
+struct Places {
+    positions: [[Vec2; TRIES_A_STEP]; 2],
+    /// A bit for each.
+    are_vacant: [[u32; TRIES_A_STEP / 32]; 2],
+    radii: [f32; TRIES_A_STEP],
+    layers: [[u32; 2]; TRIES_A_STEP],
+}
+
+impl Places {
+    fn add(&mut self, attempt: usize, home: Option<Vec2>, stray: Vec2, radius: f32, layers: Layers) {
+        let Some(home) = home else { return };
+        for (which, place) in [home, home + stray * (ROAM / 2.0 * radius)].into_iter().enumerate() {
+            self.positions[which][attempt] = place;
+            self.are_vacant[which][attempt / 32] |= 1 << (attempt % 32);
+        }
+        (self.radii[attempt], self.layers[attempt]) = (radius, [layers.layer().into(), layers.mask()]);
+    }
+
+    fn vacant(&self, attempt: usize) -> impl Iterator<Item = Vec2> {
+        let is_vacant = move |&which: &usize| self.are_vacant[which][attempt / 32] >> (attempt % 32) & 1 == 1;
+        (0..2).filter(is_vacant).map(move |which| self.positions[which][attempt])
+    }
+}
+
+struct KeepVacant<'a> {
+    places: &'a mut Places,
+    tries: usize,
+    others: &'a Neighbours,
+}
+
+impl Kernel for KeepVacant<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let (Places { positions, are_vacant, radii, layers }, mut broad_phase) =
+            (self.places, BroadPhase::<L>::default());
+        for first in (0..self.tries).step_by(L::WIDTH) {
+            let (radius, layers) = (F32::load(&radii[first..]), LayerLanes::load(&layers[first..]));
+            for (positions, are_vacant) in positions.iter().zip(are_vacant.iter_mut()) {
+                let (word, shift) = (&mut are_vacant[first / 32], first % 32);
+                let (body, asked) =
+                    ((F32x2::load(&positions[first..]), radius, layers), Mask::from_bits(*word >> shift));
+                *word ^= (asked & !self.others.vacant(body, SPACING, asked, &mut broad_phase)).to_bits() << shift;
+            }
+        }
+    }
+}
