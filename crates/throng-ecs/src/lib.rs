@@ -86,5 +86,4 @@ mod sealed {
     pub trait Bundle {}
     pub trait CloneBundle {}
 }
-#[doc(hidden)]
 pub use world::WatchId;

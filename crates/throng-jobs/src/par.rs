@@ -22,7 +22,6 @@
 
 use std::ops::Range;
 
-#[doc(hidden)]
 pub use crate::atomics::as_atomics;
 pub use crate::sort::sort_unstable_by_key;
 use crate::{Split, team, watch};

@@ -97,7 +97,6 @@ impl Gather<'_, u32> {
     ///
     /// # Panics
     /// As [`fetch`](Self::fetch), and if the last of them is more than the margin away.
-    #[doc(hidden)]
     #[cfg_attr(not(unoptimised), inline(always))]
     pub fn fetch_four_after<L: Lanes>(&self, Aim(staged): &Aim<L>, skip: usize) -> [I32<L>; 4] {
         assert!(skip + 3 < self.table.len() - self.last, "cannot skip more than the margin");

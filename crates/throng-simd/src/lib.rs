@@ -54,7 +54,6 @@ pub use bytemuck::{self, Pod, Zeroable};
 pub use dispatch::{Kernel, Simd, SimdError};
 pub use gather::{Aim, Gather, gather_fields};
 pub use memory::{load_fields, prefetch, prefetch_line, store_fields};
-#[doc(hidden)]
 pub use prefetcher::Prefetcher;
 pub use types::{F32, I32, Mask};
 pub use vector::F32x2;

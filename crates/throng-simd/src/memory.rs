@@ -54,7 +54,6 @@ pub fn prefetch<L: Lanes, T>(values: &[T], index: usize) {
 }
 
 /// The same for only the cache line in which the value at `index` starts.
-#[doc(hidden)]
 #[cfg_attr(not(unoptimised), inline(always))]
 pub fn prefetch_line<L: Lanes, T>(values: &[T], index: usize) {
     L::prefetch(values.as_ptr().wrapping_add(index).cast());

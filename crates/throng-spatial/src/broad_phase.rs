@@ -73,7 +73,6 @@ impl SpatialHash {
     ///
     /// # Panics
     /// Unless the index was made [`for_broad_phase`](Self::for_broad_phase).
-    #[doc(hidden)]
     #[inline(always)]
     pub fn nearby<'a, L: Lanes>(
         &'a self,

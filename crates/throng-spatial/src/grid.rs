@@ -108,7 +108,6 @@ impl Grid {
 
     /// The same with square cells, for [`SpatialHash::nearby`](crate::SpatialHash::nearby). To that, a cell costs more than
     /// a point, even one of another cell with the same key. So it gets no more cells than points.
-    #[doc(hidden)]
     pub fn for_broad_phase(reach: f32, bounds: Bounds, points: usize) -> Result<Self, SpatialError> {
         Self::with_columns(1.0, reach, bounds, Self::checked(points)?)
     }

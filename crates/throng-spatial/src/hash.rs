@@ -45,7 +45,6 @@ impl SpatialHash {
     }
 
     /// An index with no points, which can [`nearby`](Self::nearby). That takes four more bytes a point.
-    #[doc(hidden)]
     pub fn for_broad_phase() -> Self {
         Self { marks: vec![0; PIECE + 1], ..Self::new() }
     }

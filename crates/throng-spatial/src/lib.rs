@@ -37,7 +37,6 @@ mod sort;
 mod within;
 
 pub use bounds::Bounds;
-#[doc(hidden)]
 pub use broad_phase::{BroadPhase, Nearby};
 pub use candidates::{Candidate, Candidates, SearchScratch};
 pub use error::SpatialError;

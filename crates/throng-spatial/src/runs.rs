@@ -29,7 +29,6 @@ impl SpatialHash {
     }
 
     /// Lists the part of the index that holds the points at these `slots`.
-    #[doc(hidden)]
     #[inline]
     pub fn list_slots(&self, slots: Range<usize>, ahead: &mut Prefetcher) {
         /// Where points are fewer, most cells are never read.

@@ -10,7 +10,6 @@
 
 #[cfg(feature = "hecs")]
 mod hecs_bridge;
-#[doc(hidden)]
 pub mod host;
 
 pub use glam::{self, Vec2, Vec3};

@@ -181,7 +181,6 @@ impl<'w, Q: Terms, F: Filter> Query<'w, Q, F> {
     }
 
     /// [`contains`](Self::contains) for many entities. It is several times as quick while they are of one archetype.
-    #[doc(hidden)]
     pub fn membership(&self) -> impl FnMut(Entity) -> bool {
         let mut last = None::<View<'_, Q::ReadOnly, F>>;
         move |entity| {

@@ -39,7 +39,6 @@ impl World {
     /// Starts the world's one watch. It ends when, through `&mut World`, one of `Values` is borrowed for writing, an
     /// entity gains one of `Members`, or anything may have been switched on. Despawns and removals do not end it, and
     /// neither do the queries of jobs.
-    #[doc(hidden)]
     pub fn watch<Values: Bundle, Members: Bundle>(&mut self) -> WatchId {
         static WATCHES: AtomicU64 = AtomicU64::new(0);
         let id = WatchId(WATCHES.fetch_add(1, Ordering::Relaxed));
@@ -49,7 +48,6 @@ impl World {
     }
 
     /// Whether this watch has not ended.
-    #[doc(hidden)]
     #[inline]
     pub fn is_watching(&self, id: WatchId) -> bool {
         self.watch.id == Some(id)
