@@ -15,6 +15,7 @@ use crate::host::{FileId, file_id};
 /// The option that may replace the snapshot that a run went on from, as the new one carries on all that it held.
 pub(crate) const SAVE: &str = "--save";
 pub(crate) const SNAPSHOT: &str = "the snapshot";
+const SCENE: &str = "the scene";
 pub(crate) const STDOUT: &str = "/dev/stdout";
 
 /// Each path comes with what the user knows it as.
@@ -41,7 +42,7 @@ pub(crate) fn note_map(path: &Path, map: &Map) {
 
 /// Notes the file that `scenario` was read from, and its map's.
 pub(crate) fn note_scenario(path: &Path, scenario: &Scenario) {
-    note_input("the scene", path);
+    note_input(SCENE, path);
     if let Ground::File(file) = &scenario.map.ground {
         note_map(&file.path, &file.map);
     }
@@ -54,6 +55,15 @@ pub(crate) fn claim(option: &'static str, path: &Path) -> Result<()> {
     check_distinct((option, path), others.map(|(name, path)| (*name, path.as_path())))?;
     files.push((option, path.to_owned()));
     Ok(())
+}
+
+/// Refuses to save the window's scene over any of the command's files but the scenario that it came from.
+pub(crate) fn check_saving(path: &Path) -> Result<()> {
+    let files = files();
+    check_distinct(
+        ("saving", path),
+        files.iter().filter(|(name, _)| *name != SCENE).map(|(name, path)| (*name, path.as_path())),
+    )
 }
 
 /// For a command that prints its results, as a shell may have sent those to any file.

@@ -20,7 +20,7 @@ impl Start {
     /// Whatever SCENE names.
     pub(crate) fn of(args: &SceneArgs) -> Result<Self> {
         match args.scene.as_deref() {
-            Some(path) if is_snapshot(path) => Ok(Self::Snapshot(resumed(path, args)?.into())),
+            Some(path) if !crate::host::IS_WEB && is_snapshot(path) => Ok(Self::Snapshot(resumed(path, args)?.into())),
             scene => Ok(Self::Scenario(scenario(scene.unwrap_or(Scene::default().name().as_ref()), args)?.into())),
         }
     }

@@ -140,16 +140,16 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
         }
 
         let is_last = args.frames == Some(number) || macroquad::input::is_quit_requested() || interrupt::is_requested();
-        status.as_mut().map_or(Ok(()), |status| status.print(&state, number, is_last))?;
-        if is_last {
-            break;
+        let printed = status.as_mut().map_or(Ok(()), |status| status.print(&state, number, is_last));
+        if is_last || printed.is_err() {
+            return screenshot.map_or(Ok(()), screenshot::save).and(printed);
         }
         if !IS_WEB {
             std::thread::sleep(SHORTEST_FRAME.saturating_sub(started.elapsed()));
         }
         macroquad::window::next_frame().await;
     }
-    screenshot.map_or(Ok(()), screenshot::save)
+    Ok(())
 }
 
 /// Some systems take a new window's size as pixels, which makes it tiny on a dense display.

@@ -23,6 +23,7 @@ pub(in crate::view) fn map_files(scenario: &Scenario) -> impl Iterator<Item = (&
 impl Stage {
     pub(super) fn save(&self, path: &Path) -> Result<()> {
         paths::check_distinct(("saving", path), map_files(&self.original))?;
+        paths::check_saving(path)?;
         let scenario = self.as_scenario()?;
         scenario.save(path)?;
         // The edits are worth keeping even if, say, a spawn area has been built over.
