@@ -106,7 +106,7 @@ fn moving_or_turning_a_door_leaves_its_flow() {
     let placements = [(4.5, 0.0), (4.6, 0.0), (4.53, 20.0), (4.57, 45.0)];
     let times = placements.map(|(y, degrees)| {
         let rooms = Rooms { width: 0.8, thickness: 1.0, y, degrees };
-        (1..=3).map(|seed| rooms.seconds_to_empty(80, seed, "")).sum::<f64>()
+        (1..=6).map(|seed| rooms.seconds_to_empty(80, seed, "")).sum::<f64>()
     });
     assert!(times.iter().all(|a| times.iter().all(|b| *a < 1.2 * b)), "{times:?}");
 }

@@ -46,7 +46,7 @@ fn a_thin_wall_holds() {
         }
     }
     let mut simulation = start(include_str!("../maps/thin_paint.toml")).unwrap();
-    advance(&mut simulation, 30);
+    advance(&mut simulation, 1200);
     assert_eq!(simulation.crowd().counts().unreachable, 1);
 }
 

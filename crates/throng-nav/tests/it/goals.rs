@@ -97,7 +97,7 @@ fn each_cut_off_region_falls_back_to_its_own_nearest_cell() {
     for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
         let grid = random_grid(rng, 150, false);
-        let goal = random_cell(rng, grid.bounds());
+        let goal = random_free_cell(rng, &grid);
         let request =
             FieldRequest::to(center(goal)).with_kind(KINDS[seed as usize % 2]).with_fallback(Fallback::IfUnreachable);
         let mut navigator = on(&grid);

@@ -276,7 +276,8 @@ fn those_who_settled_at_a_shut_gate_go_on_when_it_opens() {
         [0.0, 0.0, 8.0, 10.0],
         1,
     );
-    finish(&mut crowd, 40.0);
+    crowd.step(40.0).unwrap();
+    assert!(crowd.agents().all(|agent| agent.state == AgentState::Unreachable && agent.position.x > 16.0));
     crowd.navigator_mut().paint(&rect([20.0, 3.0, 21.0, 7.0]), Cost::default()).unwrap();
     crowd.step(1.0).unwrap();
     finish(&mut crowd, 80.0);

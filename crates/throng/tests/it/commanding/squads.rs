@@ -35,23 +35,39 @@ fn ten_squads_on_a_large_map_turn_at_once() {
 }
 
 #[test]
-fn a_group_rounds_its_waypoints_as_a_group() {
+fn a_formation_rounds_its_waypoints_as_a_group() {
     let corners = [at(50.0, 10.0), at(50.0, 40.0), at(10.0, 40.0)];
-    for formation in [None, Some(FormationShape::Box.into())] {
-        let mut crowd = world(at(60.0, 50.0), 1.0, &[]);
-        let mut orders = Orders::default().with_waypoints(corners);
-        orders.formation = formation;
-        let squad = add_group(&mut crowd, orders, 60, [4.0, 6.0, 12.0, 14.0], 1);
-        let (mut nearest, mut widest, mut watch) = ([f32::MAX; 3], 0.0f32, Watch::default());
-        let time = watch.run(&mut crowd, 150.0, |crowd| {
-            let middle = middle(crowd, squad);
-            nearest = std::array::from_fn(|corner| nearest[corner].min(middle.distance(corners[corner])));
-            widest = crowd.agents().map(|agent| agent.position.distance(middle)).fold(widest, f32::max);
-            all_done(crowd)
-        });
-        watch.assert_walked_well();
-        assert!(time.is_some() && nearest.iter().all(|&miss| miss < 5.0) && widest < 10.0, "{nearest:?} {widest}");
-    }
+    let mut crowd = world(at(60.0, 50.0), 1.0, &[]);
+    let orders = Orders::default().with_waypoints(corners).with_formation(FormationShape::Box.into());
+    let squad = add_group(&mut crowd, orders, 60, [4.0, 6.0, 12.0, 14.0], 1);
+    let (mut nearest, mut widest, mut watch) = ([f32::MAX; 3], 0.0f32, Watch::default());
+    let time = watch.run(&mut crowd, 150.0, |crowd| {
+        let middle = middle(crowd, squad);
+        nearest = std::array::from_fn(|corner| nearest[corner].min(middle.distance(corners[corner])));
+        widest = crowd.agents().map(|agent| agent.position.distance(middle)).fold(widest, f32::max);
+        all_done(crowd)
+    });
+    watch.assert_walked_well();
+    assert!(time.is_some() && nearest.iter().all(|&miss| miss < 5.0) && widest < 10.0, "{nearest:?} {widest}");
+}
+
+#[test]
+fn each_of_a_loose_group_passes_each_waypoint() {
+    let corners = [at(50.0, 10.0), at(50.0, 40.0)];
+    let mut crowd = world(at(60.0, 50.0), 1.0, &[]);
+    let squad =
+        add_group(&mut crowd, Orders::to(at(10.0, 40.0)).with_waypoints(corners), 60, [4.0, 6.0, 12.0, 14.0], 1);
+    let (mut nearest, mut watch) = ([[f32::MAX; 2]; 60], Watch::default());
+    let time = watch.run(&mut crowd, 150.0, |crowd| {
+        for agent in crowd.agents() {
+            let own = &mut nearest[agent.entity.index() as usize];
+            *own = std::array::from_fn(|corner| own[corner].min(agent.position.distance(corners[corner])));
+        }
+        all_done(crowd)
+    });
+    watch.assert_walked_well();
+    assert!(time.is_some() && nearest.as_flattened().iter().all(|&miss| miss < 3.0), "{nearest:?}");
+    assert!(crowd.orders(squad).unwrap().waypoints.is_empty());
 }
 
 #[test]

@@ -51,8 +51,9 @@ fn it_waits_while_there_is_no_way_and_goes_when_one_opens() {
     crowd.order(agent, Orders::to(at(25.0, 5.0))).unwrap();
     crowd.step(TICK).unwrap();
     assert!(crowd.agent(agent).unwrap().is_waiting);
-    crowd.step(1.0).unwrap();
+    crowd.step(10.0).unwrap();
     assert_eq!(crowd.agent(agent).map(|it| (it.state, it.is_waiting)).unwrap(), (AgentState::Unreachable, false));
+    assert!(place_of(&crowd, agent).distance(at(13.5, 5.0)) < 1.0);
     crowd.navigator_mut().paint(&rect([14.0, 15.0, 16.0, 18.0]), Cost::OPEN).unwrap();
     finish(&mut crowd, 30.0);
     assert!(place_of(&crowd, agent).distance(at(25.0, 5.0)) <= 0.5);

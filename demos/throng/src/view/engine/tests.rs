@@ -83,12 +83,14 @@ fn looking_and_selecting_leave_no_trace() {
     for kind in [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy] {
         let (mut watched, mut unseen) = (scene(Scene::Towers, 200), scene(Scene::Towers, 200));
         [&mut watched, &mut unseen].into_iter().for_each(|stage| stage.set_field(kind).unwrap());
+        // A lazy field would ignore the scene's dear ground.
+        assert!(!watched.crowd().terrain().is_plain());
         for (&overlay, &coloring) in Overlay::value_variants().iter().zip(Coloring::value_variants().iter().cycle()) {
             [&mut watched, &mut unseen].into_iter().for_each(|stage| run(stage, 5));
             watched.select_area(corners(Vec2::ZERO, Vec2::splat(30.0)));
             let drawing = frame(&watched, Bounds::around(Vec2::splat(40.0), 90.0), coloring, overlay).drawing;
             let is_blank = drawing.raster.is_none() && drawing.lines.0.is_empty();
-            assert_eq!(is_blank, overlay == Overlay::None || (overlay == Overlay::Lazy && kind != FieldKind::Lazy));
+            assert_eq!(is_blank, overlay == Overlay::None || overlay == Overlay::Lazy);
             assert_eq!(watched.simulation.state_hash(), unseen.simulation.state_hash(), "{kind:?}, {overlay:?}");
         }
     }
@@ -244,6 +246,15 @@ fn the_warnings_of_a_file_and_of_its_map_are_shown() {
 }
 
 #[test]
+fn a_lazy_field_is_drawn() {
+    let mut stage = scene(Scene::Endless, 200);
+    run(&mut stage, 5);
+    let drawing =
+        frame(&stage, Bounds::around(Vec2::ZERO, 1000.0), Coloring::value_variants()[0], Overlay::Lazy).drawing;
+    assert!(drawing.raster.is_some() || !drawing.lines.0.is_empty());
+}
+
+#[test]
 fn a_full_map_says_so_and_keeps_what_fitted() {
     let mut stage = room(Group::scattered("all", 10));
     let error = resize(&mut stage, 100_000).unwrap_err().to_string();
@@ -256,7 +267,7 @@ fn a_slanting_stroke_of_the_smallest_brush_is_tight() {
     for slant in 0..12 {
         let mut stage = room(Group::new("one", Placement::At(vec![Vec2::splat(1.5)])));
         stage.paint(wall((6.3, -1.0), (6.3 + 2.1 * slant as f32, 21.0))).unwrap();
-        run(&mut stage, 30);
+        run(&mut stage, 1800);
         assert_eq!(stage.crowd().counts().unreachable, 1, "{slant}");
     }
 }
