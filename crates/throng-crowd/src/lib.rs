@@ -35,6 +35,7 @@ pub use agent::body::{Body, Weights};
 pub use agent::components::{Agent, Heading, Position, Velocity};
 pub use agent::knockback::Knockback;
 pub use agent::layers::Layers;
+pub use agent::progress::Blocker;
 pub use agent::status::{AgentState, AgentStatus};
 pub use agent::variety::Variety;
 pub use api::checkpoint::Checkpoint;

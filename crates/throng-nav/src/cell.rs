@@ -196,3 +196,19 @@ impl CellRect {
 /// The limits of a sized map, as [`CostGrid`](crate::CostGrid) publishes them.
 pub(crate) const MAX_SIDE: u32 = 1 << 16;
 pub(crate) const MAX_CELLS: u64 = 1 << 29;
+
+impl Cell {
+    /// The cells that the line between two places enters, each beside the last.
+    pub(crate) fn on_line(from: Vec2, to: Vec2) -> impl Iterator<Item = Self> {
+        let (first, last, line) = (Self::at(from), Self::at(to), to - from);
+        let (dx, dy) = (if last.x < first.x { -1 } else { 1 }, if last.y < first.y { -1 } else { 1 });
+        let next = move |cell: &Self| {
+            // The line leaves the cell through the side whose edge it reaches first.
+            let to_corner = (cell.center() + Vec2::new(dx as f32, dy as f32) * 0.5 - from).abs();
+            let is_across =
+                cell.y == last.y || (cell.x != last.x && to_corner.x * line.y.abs() < to_corner.y * line.x.abs());
+            (*cell != last).then(|| if is_across { cell.offset(dx, 0) } else { cell.offset(0, dy) })
+        };
+        std::iter::successors(Some(first), next).skip(1)
+    }
+}

@@ -6,9 +6,25 @@ use std::sync::Arc;
 
 use throng_jobs::par;
 
+use crate::ground::edges::Edges;
 use crate::hash::StableHash;
 use crate::sector::{AREA, Sector, local};
-use crate::{Cell, CellRect};
+use crate::wave::key::UNIT;
+use crate::{Cell, CellRect, LinkId};
+
+/// What a map of congestion adds to the cost of a link, in one direction.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Toll {
+    /// The link.
+    pub link: LinkId,
+    /// Whether it is for the way from the link's `to` to its `from`.
+    pub is_reversed: bool,
+    /// In metres of open ground. It may be negative, but a link still costs one cell at least.
+    pub metres: f32,
+}
+
+/// In [`UNIT`]s, by link and direction.
+pub(crate) type Tolls = BTreeMap<(LinkId, bool), i32>;
 
 /// Steps of extra cost in one unit of terrain cost.
 pub(crate) const STEPS: u16 = 16;
@@ -22,6 +38,8 @@ type Sectors = BTreeMap<Sector, Box<[u16; AREA]>>;
 #[derive(Clone, Default)]
 pub(crate) struct Congestion {
     sectors: Arc<Sectors>,
+    hashes: Arc<BTreeMap<Sector, u64>>,
+    pub tolls: Arc<Tolls>,
     pub hash: u64,
 }
 
@@ -31,6 +49,7 @@ impl Congestion {
         entries: &[(Cell, T)],
         steps: impl Fn(T) -> u16 + Sync,
         bounds: CellRect,
+        tolls: Tolls,
     ) -> Self {
         let sum = |block: Range<usize>| {
             let mut sectors = Sectors::new();
@@ -60,9 +79,35 @@ impl Congestion {
             StableHash::new().cell(sector.origin()).words(steps.as_chunks().0.iter().map(pack)).finish()
         };
         let listed = Vec::from_iter(sectors.iter().map(|(&sector, steps)| (sector, &**steps)));
-        let hashes = |block: Range<usize>| listed[block].iter().map(hash_of).fold(0, u64::wrapping_add);
-        let hash = par::reduce(listed.len(), LEAST_SHARE / AREA, hashes, u64::wrapping_add).unwrap_or(0);
-        Self { sectors: Arc::new(sectors), hash }
+        let mut hashes = Vec::from_iter(listed.iter().map(|&(sector, _)| (sector, 0)));
+        par::for_each_chunk(&mut hashes, par::Batch::at_least(LEAST_SHARE / AREA), |first, hashes| {
+            hashes.iter_mut().zip(&listed[first..]).for_each(|(entry, steps)| entry.1 = hash_of(steps));
+        });
+        let hash_of_toll = |(&(link, is_reversed), &units): (&(LinkId, bool), &i32)| {
+            StableHash::new().word(link.0.get()).word(is_reversed).word(units as u32).finish()
+        };
+        let hash = hashes.iter().map(|entry| entry.1).chain(tolls.iter().map(hash_of_toll)).fold(0, u64::wrapping_add);
+        Self {
+            sectors: Arc::new(sectors),
+            hashes: Arc::new(hashes.into_iter().collect()),
+            tolls: Arc::new(tolls),
+            hash,
+        }
+    }
+
+    /// A hash of a sector's extra costs, if it has any.
+    pub(crate) fn hash_of(&self, sector: Sector) -> Option<u64> {
+        self.hashes.get(&sector).copied()
+    }
+
+    pub(crate) fn with_tolls(&self, edges: &Arc<Edges>) -> Arc<Edges> {
+        if self.tolls.is_empty() {
+            return edges.clone();
+        }
+        edges.priced(|edge| {
+            let toll = self.tolls.get(&(edge.crossing.link, edge.crossing.is_reversed)).copied().unwrap_or(0);
+            edge.cost.saturating_add_signed(toll).clamp(UNIT as u32, i32::MAX as u32)
+        })
     }
 
     pub(crate) fn get(&self, sector: Sector) -> Option<&[u16; AREA]> {

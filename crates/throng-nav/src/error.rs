@@ -55,7 +55,7 @@ pub enum NavError {
     #[error("bad shape: {0}")]
     BadShape(&'static str),
     /// Something that needs a sized map was asked of unbounded terrain.
-    #[error("{what} need a sized map, and this terrain is unbounded (lazy fields work on it)")]
+    #[error("{what} need a sized map, and this terrain is unbounded (paths and lazy fields work on it)")]
     Unbounded {
         /// What was asked for.
         what: &'static str,

@@ -33,6 +33,7 @@ mod lazy;
 mod link;
 mod movement;
 mod navigator;
+mod path;
 mod relief;
 mod request;
 mod sector;
@@ -43,9 +44,9 @@ mod task;
 mod terrain;
 mod tiled;
 mod wave;
-mod wayfinder;
 
 pub use cell::{Cell, CellRect};
+pub use congestion::Toll;
 pub use cost::{Cost, CostGrid};
 pub use error::NavError;
 pub use glam::{Vec2, Vec3};
@@ -56,11 +57,13 @@ pub use movement::{Movement, MovementId};
 #[cfg(feature = "serde")]
 pub use navigator::NavSnapshot;
 pub use navigator::{CellView, FieldId, FieldView, LazyView, NavStats, Navigator, Route, Sample, Sampler, Status};
+pub use path::finder::{Leg, PathFinder};
+pub use path::whole::Path;
 pub use relief::{Floor, HeightMap};
 pub use request::{Fallback, FieldKind, FieldRequest, Goal, Metric, Place};
 pub use settings::NavSettings;
 pub use shape::Shape;
 pub use terrain::Terrain;
+pub use terrain::cast::{WallHit, into_disc};
 pub use terrain::obstacles::ObstacleId;
-#[doc(hidden)]
-pub use wayfinder::{FarWay, Wayfinder};
+pub use terrain::slide::NearWall;

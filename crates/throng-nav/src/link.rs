@@ -20,7 +20,7 @@ impl LinkId {
     }
 }
 
-/// A way between two places that is not walked. Dense and tiled fields lead through it; lazy fields ignore it.
+/// A way between two places that is not walked. Paths, dense fields and tiled fields lead through it.
 ///
 /// ```
 /// use throng_nav::{Cost, CostGrid, FieldRequest, Layout, Link, Navigator, Shape, Terrain, Vec2};
@@ -43,7 +43,8 @@ pub struct Link {
     /// Whether it leads only from `from` to `to`. Default false.
     pub one_way: bool,
     /// What crossing costs a route, in metres of open ground: 0 to 1,000,000 cells, and it counts as one cell at least.
-    /// Default: the way that a person walks in its `seconds`, at 1.4 m/s.
+    /// Default: the way that is covered in its `seconds`. A crowd's agents count their own speed, and a field of your own
+    /// [`WALKING_SPEED`](Self::WALKING_SPEED).
     pub cost: Option<f32>,
     /// How long crossing takes; 0 (the default) to 100,000.
     pub seconds: f32,
@@ -72,7 +73,7 @@ pub struct Crossing {
 
 /// One edge that a link adds to the grid. A wide link has one for each cell along it, and a two-way link both ways.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Lane {
+pub(crate) struct Edge {
     pub entry: Cell,
     pub exit: Cell,
     /// In [`UNIT`]s, and one at least, so that its ends never share a bucket of a wavefront's queue.
@@ -81,7 +82,8 @@ pub(crate) struct Lane {
 }
 
 impl Link {
-    const WALKING_SPEED: f32 = 1.4;
+    /// The metres that a second in a link costs, unless it has a cost or a [`Toll`](crate::Toll) corrects that.
+    pub const WALKING_SPEED: f32 = 1.4;
     const MOST_CELLS: f32 = 1e6;
 
     /// A two-way link between two points, that takes no time.
@@ -154,27 +156,27 @@ impl Link {
         NavError::check_range("a link's cost", self.metres(), 0.0, Self::MOST_CELLS * layout.cell_size())
     }
 
-    /// A lane for each stretch of its width over which neither end changes its cell.
-    pub(crate) fn lanes(&self, link: LinkId, layout: &Layout) -> Vec<Lane> {
+    /// An edge for each stretch of its width over which neither end changes its cell.
+    pub(crate) fn edges(&self, link: LinkId, layout: &Layout) -> Vec<Edge> {
         let cells = |[a, b]: [Vec2; 2]| a.distance(b) / layout.cell_size();
         let count = (4.0 * cells(self.from).max(cells(self.to))) as u32 + 1;
         let ends_at = |share: f32| [self.from, self.to].map(|[a, b]| a + (b - a) * share);
         let places = Vec::from_iter((0..count).map(|place| ends_at((place as f32 + 0.5) / count as f32)));
         let cells_of = |ends: &[Vec2; 2]| ends.map(|end| layout.cell_at(end));
         let cost = ((self.metres() / layout.cell_size()).max(1.0) * UNIT as f32) as u32;
-        let lane = |[entry, exit]: [Vec2; 2], is_reversed| Lane {
+        let edge = |[entry, exit]: [Vec2; 2], is_reversed| Edge {
             entry: layout.cell_at(entry),
             exit: layout.cell_at(exit),
             cost,
             crossing: Crossing { link, entry, exit, is_reversed },
         };
-        let mut lanes = Vec::new();
+        let mut edges = Vec::new();
         for stretch in places.chunk_by(|a, b| cells_of(a) == cells_of(b)) {
             let [from, to] = stretch[stretch.len() / 2];
-            lanes.push(lane([from, to], false));
-            lanes.extend((!self.one_way).then(|| lane([to, from], true)));
+            edges.push(edge([from, to], false));
+            edges.extend((!self.one_way).then(|| edge([to, from], true)));
         }
-        lanes
+        edges
     }
 
     pub(crate) fn add_to(&self, hash: StableHash) -> StableHash {
@@ -185,7 +187,7 @@ impl Link {
     }
 }
 
-impl Lane {
+impl Edge {
     pub(crate) fn hash(&self) -> u64 {
         let Crossing { link, entry, exit, is_reversed } = self.crossing;
         StableHash::new().word(link.0.get()).point(entry).point(exit).word(is_reversed).word(self.cost).finish()

@@ -90,7 +90,6 @@ impl Goal {
     }
 
     /// A hash that is the same on every platform.
-    #[doc(hidden)]
     pub fn state_hash(&self) -> u64 {
         self.add_to(StableHash::new()).finish()
     }
@@ -129,6 +128,8 @@ pub enum FieldKind {
     /// Within a radius of the goal that grows on demand; 4-way, and blind to links and to costs other than walls.
     /// The only kind for unbounded terrain.
     Lazy,
+    /// Whichever suits. A navigator takes dense, or lazy on unbounded terrain. A crowd chooses among fields and paths.
+    Auto,
 }
 
 /// Which moves a dense or tiled field makes. Lazy fields are always 4-way.
@@ -155,8 +156,8 @@ pub enum Fallback {
     Never,
     /// Lead to the nearest place that can be reached, on the agent's own side, if a goal lies in a wall.
     IfBlocked,
-    /// Lead every region that holds no goal to its own cell nearest to one. Lazy fields know no regions, and do as
-    /// [`IfBlocked`](Self::IfBlocked).
+    /// Lead those who can reach no goal as near to one as they can get, by links too: to the whole stretch of an obstacle
+    /// that is nearest. Unbounded terrain and lazy fields know no regions, and do as [`IfBlocked`](Self::IfBlocked).
     IfUnreachable,
 }
 
@@ -185,6 +186,8 @@ pub struct FieldRequest {
     pub fallback: Fallback,
     /// Whether a dense or tiled field adds [congestion](crate::Navigator::set_congestion) to its costs. Default false.
     pub congestion: bool,
+    /// Which [map of congestion](crate::Navigator::set_congestion_map) that is. Default 0.
+    pub congestion_map: u64,
     /// Whose costs, walls and links it goes by. Default: those painted.
     pub movement: MovementId,
 }
@@ -230,6 +233,12 @@ impl FieldRequest {
         Self { congestion, ..self }
     }
 
+    /// Has it heed this [`congestion_map`](Self::congestion_map).
+    #[must_use]
+    pub fn with_congestion_map(self, congestion_map: u64) -> Self {
+        Self { congestion: true, congestion_map, ..self }
+    }
+
     /// Sets [`movement`](Self::movement).
     #[must_use]
     pub fn with_movement(self, movement: MovementId) -> Self {
@@ -257,28 +266,37 @@ pub(crate) struct Style {
     pub metric: Metric,
     pub body: Body,
     pub fallback: Fallback,
-    pub congestion: bool,
+    /// The map of congestion.
+    pub congestion: Option<u64>,
     pub movement: MovementId,
 }
 
 impl Style {
     pub(crate) fn of(request: &FieldRequest, terrain: &Terrain) -> Result<Self, NavError> {
-        let &FieldRequest { kind, metric, fallback, congestion, movement, .. } = request;
-        Self { kind, metric, body: Body::new(request.radius, terrain.layout())?, fallback, congestion, movement }
-            .checked(terrain)
+        Self::as_asked(request, terrain)?.checked(terrain)
     }
 
-    pub(crate) fn checked(self, terrain: &Terrain) -> Result<Self, NavError> {
+    pub(crate) fn as_asked(request: &FieldRequest, terrain: &Terrain) -> Result<Self, NavError> {
+        let &FieldRequest { kind, metric, fallback, congestion, congestion_map, movement, .. } = request;
+        let (body, congestion) = (Body::new(request.radius, terrain.layout())?, congestion.then_some(congestion_map));
+        terrain.for_movement(movement).map(|_| Self { kind, metric, body, fallback, congestion, movement })
+    }
+
+    pub(crate) fn checked(mut self, terrain: &Terrain) -> Result<Self, NavError> {
         terrain.for_movement(self.movement)?;
+        if self.kind == FieldKind::Auto {
+            self.kind = if terrain.is_sized() { FieldKind::Dense } else { FieldKind::Lazy };
+        }
         if self.kind != FieldKind::Lazy {
             return terrain.require_sized("dense and tiled fields").map(|()| self);
         }
         let fallback = if self.fallback == Fallback::Never { Fallback::Never } else { Fallback::IfBlocked };
-        Ok(Self { metric: Metric::Manhattan, fallback, congestion: false, ..self })
+        Ok(Self { metric: Metric::Manhattan, fallback, congestion: None, ..self })
     }
 
     pub(crate) fn add_to(self, hash: StableHash) -> StableHash {
-        hash.bytes(&[self.kind as u8, self.metric as u8, self.fallback as u8, self.congestion.into()])
+        hash.bytes(&[self.kind as u8, self.metric as u8, self.fallback as u8, self.congestion.is_some().into()])
+            .words(self.congestion.filter(|&map| map != 0))
             .word(u64::from(self.movement.0) << 32 | u64::from(self.body.0))
     }
 }

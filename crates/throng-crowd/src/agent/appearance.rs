@@ -90,12 +90,6 @@ pub(crate) fn velocity_in<L: Lanes>(word: I32<L>) -> F32x2<L> {
     F32x2::new((((word >> 8) & 255) - 128).to_f32(), ((word & 255) - 128).to_f32()) * step
 }
 
-/// The way in a [`motion_word`] or in [`Notes`]: about of length one, or zero.
-#[inline(always)]
-pub(crate) fn way_in<L: Lanes>(word: I32<L>) -> F32x2<L> {
-    F32x2::new((word >> 26).to_f32(), ((word << 6) >> 26).to_f32()) * (1.0 / Notes::WAY_STEPS)
-}
-
 /// One indexed agent, for the layers that take one agent at a time.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Neighbour(pub(crate) Point);
@@ -111,7 +105,19 @@ impl Neighbour {
         f32::from_bits(self.0.data[1] & !FLAGS)
     }
 
+    /// As [`velocity_in`].
+    pub(crate) fn velocity(self) -> Vec2 {
+        let word = self.0.data[0];
+        let step = f32::from_bits(((word >> 16 & 15) + LEAST_EXPONENT as u32 - 6) << 23);
+        (Vec2::new((word >> 8 & 255) as f32, (word & 255) as f32) - 128.0) * step
+    }
+
     #[inline(always)]
+    pub(crate) fn way(self) -> Vec2 {
+        Notes(self.0.data[0]).way()
+    }
+
+    #[inline]
     pub(crate) fn is_walking(self) -> bool {
         self.0.data[1] & WALKING != 0
     }

@@ -202,9 +202,15 @@ impl Body {
         if self.is_fixed() { Self { speed: 0f32.copysign(self.speed), ..self } } else { self }
     }
 
-    /// How far from a waypoint it starts for the next.
-    pub(crate) fn turning_room(self) -> f32 {
-        self.speed() * (0.2 + 1.0 / self.radians_a_second())
+    /// It will never make way, so ways lead round it as round a wall.
+    #[inline]
+    pub(crate) fn is_firm(self) -> bool {
+        self.is_anchored() || self.speed() == 0.0 && !self.is_kinematic()
+    }
+
+    /// The radius of its tightest turn at full speed, as far as its turn rate sets that.
+    pub(crate) fn turning_radius(self) -> f32 {
+        self.speed() / self.radians_a_second()
     }
 
     /// The acceleration in metres a second squared.

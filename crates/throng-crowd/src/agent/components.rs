@@ -4,9 +4,9 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 use throng_ecs::{Entity, With};
 
+use super::progress::Progress;
 use super::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::base::random;
-use crate::orders::squads::Squads;
 use crate::{AgentState, AgentStatus, Body, SquadId};
 
 /// Where an agent's centre is, in metres. Writing it teleports the agent; one that lands in a wall or off the map is
@@ -46,7 +46,7 @@ impl Heading {
 pub(crate) struct Home(pub(crate) Vec2);
 
 pub(crate) type AgentBundle =
-    (Position, Velocity, Heading, Body, AgentStatus, Clearance, Intent, Gait, Notes, Mark, Home);
+    (Position, Velocity, Heading, Body, AgentStatus, Clearance, Intent, Gait, Notes, Mark, Progress, Home);
 
 /// Makes every job's query visit the same entities, even if a user removes or disables one of these components.
 pub(crate) type IsAgent =
@@ -58,8 +58,21 @@ pub(crate) fn new_agent(status: AgentStatus, body: Body, at: Vec2, home: Vec2) -
     let roams = body.weights().alignment > 0.0;
     let heading = if roams { random::in_square(at.x.to_bits().into(), at.y.to_bits().into()) } else { Vec2::X };
     let heading = Heading(heading.normalize_or(Vec2::X));
-    let (intent, gait, notes) = Default::default();
-    (Position(at), Velocity::default(), heading, body, status, clearance, intent, gait, notes, Mark(at), Home(home))
+    let (intent, gait, notes, progress) = Default::default();
+    (
+        Position(at),
+        Velocity::default(),
+        heading,
+        body,
+        status,
+        clearance,
+        intent,
+        gait,
+        notes,
+        Mark(at),
+        progress,
+        Home(home),
+    )
 }
 
 /// A copy of what there is to know about one agent.
@@ -88,14 +101,21 @@ pub(crate) type AgentTerms =
     (Entity, &'static Position, &'static Velocity, &'static Heading, &'static Body, &'static AgentStatus);
 
 /// The rest of an agent's components.
-pub(crate) type LayerTerms =
-    (&'static Clearance, &'static Intent, &'static Gait, &'static Notes, &'static Mark, &'static Home);
+pub(crate) type InnerTerms = (
+    &'static Clearance,
+    &'static Intent,
+    &'static Gait,
+    &'static Notes,
+    &'static Mark,
+    &'static Progress,
+    &'static Home,
+);
 
 impl Agent {
     #[inline]
     pub(crate) fn from_terms(
         terms: (Entity, &Position, &Velocity, &Heading, &Body, &AgentStatus),
-        squads: &Squads,
+        squad_at: impl Fn(usize) -> SquadId,
     ) -> Self {
         let (entity, &Position(position), &Velocity(velocity), &Heading(heading), &body, status) = terms;
         Self {
@@ -104,7 +124,7 @@ impl Agent {
             velocity,
             heading,
             body,
-            squad: squads.id_at(status.squad_index()),
+            squad: squad_at(status.squad_index()),
             state: status.state(),
             is_waiting: status.is_waiting(),
         }

@@ -6,7 +6,7 @@ use crate::base::error::check_range;
 /// The layer that a squad's members are on, and the layers whose bodies they avoid. By default all are on layer 0 and
 /// avoid it. Avoiding need not be mutual: one who is not avoided has to do all of it.
 ///
-/// Fields and routes go round the jams and anchored bodies of layer 0 only, and only for squads that avoid that layer.
+/// Fields and paths go round the jams and firm bodies of the layers that are avoided.
 ///
 /// ```
 /// use throng_crowd::Layers;
@@ -69,16 +69,5 @@ impl Layers {
     /// Whether either avoids the other.
     pub(crate) fn meet(self, other: Self) -> bool {
         self.avoids(other.own) || other.avoids(self.own)
-    }
-
-    /// There is one map of congestion, that of layer 0.
-    #[inline]
-    pub(crate) fn heed_congestion(self) -> bool {
-        self.avoids(0)
-    }
-
-    #[inline]
-    pub(crate) fn cause_congestion(self) -> bool {
-        self.own == 0
     }
 }

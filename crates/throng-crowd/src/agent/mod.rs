@@ -6,6 +6,7 @@ pub(crate) mod components;
 pub(crate) mod knockback;
 pub(crate) mod layers;
 pub(crate) mod packed;
+pub(crate) mod progress;
 pub(crate) mod status;
 pub(crate) mod variety;
 pub(crate) mod walking;

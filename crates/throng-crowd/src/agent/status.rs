@@ -13,11 +13,11 @@ pub enum AgentState {
     Moving,
     /// On its way, but it has made no headway for a long time.
     Stuck,
-    /// No path leads to a goal.
+    /// No way leads to a goal. It has gone as near as its orders allow, and waits there.
     Unreachable,
     /// It has no goal.
     Idle,
-    /// At rest at its goal.
+    /// At its goal, or settled in the group round it.
     Arrived,
     /// In a link. Its position stays where it entered, but it takes up no room there.
     Linking,
@@ -52,6 +52,8 @@ impl fmt::Display for AgentState {
 pub struct AgentStatus(pub(crate) u32);
 
 const STATE_MASK: u32 = 7;
+/// The state of one that is `Moving`, but has no way yet.
+const WAITING: u32 = 6;
 const STALL_SHIFT: u32 = 7;
 const STALL_BITS: u32 = 8;
 const SQUAD_SHIFT: u32 = 19;
@@ -61,7 +63,7 @@ impl AgentStatus {
     pub(crate) const AWAKE: u32 = 1 << 3;
     /// It takes part in this step: it is awake, or may be near an agent that is.
     pub(crate) const ACTIVE: u32 = 1 << 4;
-    /// It looks at the field in the next step, whether or not it is its turn.
+    /// It thinks in the next step, whether or not it is its turn.
     pub(crate) const DUE: u32 = 1 << 5;
     /// An agent at rest was in its way in the last step.
     pub(crate) const MEETS_RESTING: u32 = 1 << 6;
@@ -69,12 +71,8 @@ impl AgentStatus {
     pub(crate) const CROWDED: u32 = 1 << 15;
     /// It is at rest in its place, and sleeps as soon as it is still.
     pub(crate) const CONTENT: u32 = 1 << 16;
-    /// The same bit, of one that walks: nothing is about to change for it, so it skips its next look and every second step.
-    pub(crate) const STEADY: u32 = Self::CONTENT;
-    /// It has failed to get to a place, and does not move up until others have gone.
-    pub(crate) const RESIGNED: u32 = 1 << 17;
-    /// The same bit, of one that walks: it has no way yet.
-    pub(crate) const WAITING: u32 = Self::RESIGNED;
+    /// It walks, and nothing is about to change for it, so it skips its next thought and every second step.
+    pub(crate) const STEADY: u32 = 1 << 17;
     /// It walks with the stream and has nobody to avoid, so it skips its next plan.
     pub(crate) const CALM: u32 = 1 << 18;
     const MAX_STALL: u32 = (1 << STALL_BITS) - 1;
@@ -88,17 +86,24 @@ impl AgentStatus {
     pub fn state(self) -> AgentState {
         use AgentState::{Arrived, Idle, Linking, Moving, Stuck, Unreachable};
         // A table, as a `match` becomes a jump in a caller's loop.
-        [Moving, Stuck, Unreachable, Idle, Arrived, Linking, Arrived, Arrived][(self.0 & STATE_MASK) as usize]
+        [Moving, Stuck, Unreachable, Idle, Arrived, Linking, Moving, Moving][(self.0 & STATE_MASK) as usize]
     }
 
     /// Whether it is `Moving`, but its field or route is not ready. Meanwhile it slows down, or starts straight for its
     /// target.
     #[inline]
     pub fn is_waiting(self) -> bool {
-        self.has(Self::WAITING) && self.state() == AgentState::Moving
+        self.0 & STATE_MASK == WAITING
     }
 
-    /// Has it look at new orders in this step. One that walks already keeps its place in the crowd.
+    #[inline]
+    pub(crate) fn set_waiting(&mut self, waits: bool) {
+        if self.state() == AgentState::Moving {
+            self.0 = self.0 & !STATE_MASK | if waits { WAITING } else { 0 };
+        }
+    }
+
+    /// Has it think about new orders in this step. One that walks already keeps its place in the crowd.
     pub(crate) fn alert(&mut self) {
         if self.state() == AgentState::Linking {
             return;
@@ -134,17 +139,17 @@ impl AgentStatus {
         self.0 = if on { self.0 | flags } else { self.0 & !flags };
     }
 
-    /// For about how many looks at the field the agent has made no headway.
+    /// For about how many thoughts the agent has made no headway.
     #[inline]
     pub(crate) fn stall(self) -> u32 {
         self.0 >> STALL_SHIFT & Self::MAX_STALL
     }
 
     #[inline]
-    pub(crate) fn set_stall(&mut self, looks: u32) {
-        // Past the top it steps back rather than stop, so that what is done every few looks of a stall goes on.
-        let looks = if looks > Self::MAX_STALL { Self::MAX_STALL - 7 } else { looks };
-        self.0 = self.0 & !(Self::MAX_STALL << STALL_SHIFT) | looks << STALL_SHIFT;
+    pub(crate) fn set_stall(&mut self, thoughts: u32) {
+        // Past the top it steps back rather than stop, so that what is done every few thoughts of a stall goes on.
+        let thoughts = if thoughts > Self::MAX_STALL { Self::MAX_STALL - 7 } else { thoughts };
+        self.0 = self.0 & !(Self::MAX_STALL << STALL_SHIFT) | thoughts << STALL_SHIFT;
     }
 }
 
@@ -189,7 +194,7 @@ impl<L: Lanes> StatusLanes<L> {
 
     #[inline(always)]
     pub(crate) fn is_steady(self) -> Mask<L> {
-        self.has(AgentStatus::STEADY) & self.is_walking()
+        self.has(AgentStatus::STEADY)
     }
 
     /// Has `lanes` go back to an `earlier` status.
@@ -205,21 +210,22 @@ impl<L: Lanes> StatusLanes<L> {
     }
 
     #[inline(always)]
-    pub(crate) fn set_stall(&mut self, looks: I32<L>) {
+    pub(crate) fn set_stall(&mut self, thoughts: I32<L>) {
         let most = AgentStatus::MAX_STALL as i32;
-        self.0 = self.0 & !(most << STALL_SHIFT) | looks.gt(most).select_i32(most - 7, looks) << STALL_SHIFT;
+        self.0 = self.0 & !(most << STALL_SHIFT) | thoughts.gt(most).select_i32(most - 7, thoughts) << STALL_SHIFT;
     }
 
     /// Moving or stuck.
     #[inline(always)]
     pub(crate) fn is_walking(self) -> Mask<L> {
-        (self.0 & STATE_MASK as i32).lt(AgentState::Unreachable as i32)
+        // Counted round from `WAITING`, those are the first four.
+        ((self.0 - WAITING as i32) & STATE_MASK as i32).lt(4)
     }
 
     /// Idle or arrived.
     #[inline(always)]
     pub(crate) fn may_sleep(self) -> Mask<L> {
-        (self.0 & STATE_MASK as i32).gt(AgentState::Unreachable as i32) & !self.is_linking()
+        ((self.0 - AgentState::Idle as i32) & STATE_MASK as i32).lt(2)
     }
 
     #[inline(always)]
@@ -240,7 +246,7 @@ impl<L: Lanes> StatusLanes<L> {
         self.store(lanes, self.0 & !(resting_flag | crowded_flag) | met, statuses);
     }
 
-    /// In `lanes`, puts to sleep those who `sleep`, and keeps the others awake. One who has `moved` has to look again
+    /// In `lanes`, puts to sleep those who `sleep`, and keeps the others awake. One who has `moved` has to think again
     /// before it is content.
     #[inline(always)]
     pub(crate) fn rest(self, lanes: Mask<L>, sleep: Mask<L>, moved: Mask<L>, statuses: &mut [AgentStatus]) {

@@ -4,10 +4,9 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 
-use super::appearance::way_in;
 use super::packed::Packed;
 
-/// What an agent learned of the walls at its last look, and where it stood then.
+/// What an agent learned of the walls at its last thought, and where it stood then.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Clearance {
@@ -72,12 +71,6 @@ impl Notes {
     pub(crate) const QUEUED: u32 = 1 << 6;
     /// Its last plan found it in a stream that is dense enough to keep wide round bends.
     pub(crate) const IN_CROWD: u32 = 1 << 7;
-    /// It has found its part of a group, and closes up to it.
-    pub(crate) const JOINING: u32 = 1 << 8;
-    /// The same bit, of one that has arrived: it has done so in a pursuit, and so only for as long as that lasts.
-    pub(crate) const HOLDING: u32 = Self::JOINING;
-    const LINGERING_SHIFT: u32 = 9;
-    pub(crate) const MOST_LINGERING: u32 = 7;
     /// It has lately made less than half the headway that it wants.
     pub(crate) const HELD_UP: u32 = 1 << 12;
     /// It is at rest, but away from its place.
@@ -132,20 +125,6 @@ impl Notes {
     #[inline]
     pub(crate) fn set_lot(&mut self, draw: u64) {
         self.put(Self::LOT, draw as u32);
-    }
-
-    /// For how long it has stayed near its mark.
-    #[inline]
-    pub(crate) fn lingering(self) -> u32 {
-        self.0 >> Self::LINGERING_SHIFT & Self::MOST_LINGERING
-    }
-
-    #[inline]
-    pub(crate) fn set_lingering(&mut self, count: u32) {
-        self.put(
-            Self::MOST_LINGERING << Self::LINGERING_SHIFT,
-            count.min(Self::MOST_LINGERING) << Self::LINGERING_SHIFT,
-        );
     }
 }
 
@@ -203,4 +182,10 @@ impl<L: Lanes> NotesLanes<L> {
         let above = diameters.clamp(Notes::SIGHTS.0, Notes::SIGHTS.1).to_bits() - Notes::SIGHTS.0.to_bits() as i32;
         self.put(Notes::SIGHT, (above + (1 << 19)) >> 20 << Notes::SIGHT_SHIFT);
     }
+}
+
+/// The way in a neighbour's motion word or in [`Notes`]: about of length one, or zero.
+#[inline(always)]
+pub(crate) fn way_in<L: Lanes>(word: I32<L>) -> F32x2<L> {
+    F32x2::new((word >> 26).to_f32(), ((word << 6) >> 26).to_f32()) * (1.0 / Notes::WAY_STEPS)
 }

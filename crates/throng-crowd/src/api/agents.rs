@@ -6,13 +6,14 @@ use throng_spatial::Bounds;
 
 use crate::agent::components::{IsAgent, new_agent};
 use crate::agent::packed::Packed;
+use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Mark};
 use crate::base::error::{check_range, check_vector};
 use crate::motion::haste;
 use crate::orders::squads::Squads;
+use crate::think::journey::Journey;
 use crate::tick::events::AgentPool;
 use crate::world::respawn::Respawns;
-use crate::world::walls;
 use crate::{
     Agent, AgentState, AgentStatus, Body, Crowd, CrowdError, Heading, Knockback, Position, Scatter, SquadId, Velocity,
 };
@@ -33,14 +34,16 @@ impl Crowd {
     /// # Errors
     /// If the position is in a wall or off the map, or there is no such squad.
     pub fn spawn(&mut self, squad: SquadId, body: Body, position: Vec2) -> Result<Entity, CrowdError> {
-        if !walls::is_free(
-            self.resource::<Squads>().get(squad)?.ground(self.terrain()),
-            check_vector("a coordinate", position)?,
-        ) {
+        if !self
+            .resource::<Squads>()
+            .get(squad)?
+            .ground(self.terrain())
+            .is_free(check_vector("a coordinate", position)?)
+        {
             return Err(CrowdError::NotOnFreeGround(position));
         }
         check_count(self.pooled() + 1)?;
-        let status = self.enlist(squad, body)?;
+        let status = self.enlist(squad, body, 1)?;
         let pool = *self.resource::<AgentPool>();
         Ok(self.world_mut().acquire(pool, new_agent(status, body, position, position))?)
     }
@@ -64,7 +67,7 @@ impl Crowd {
         let finder = self.search(&near);
         let places = self.workers().install(|| scatter.places(terrain, |at| finder.is_vacant(at, body.radius())))?;
         self.reserve(total)?;
-        let status = self.enlist(squad, body)?;
+        let status = self.enlist(squad, scatter.variety.at(scatter.body, [1.0, 1.0])?, scatter.count)?;
         self.haste = self.haste.max(haste::least_for(scatter.variety.at(scatter.body, [0.0, 1.0])?.haste()));
         let (pool, mut agents) = (*self.resource::<AgentPool>(), Vec::new());
         self.world_mut().acquire_batch(
@@ -155,13 +158,20 @@ impl Crowd {
 
     /// Has an agent start afresh as a member of this squad. One that is in a link does so when it comes out.
     fn restart(&mut self, agent: Agent, squad: SquadId, body: Body) -> Result<(), CrowdError> {
-        let mut status = self.enlist(squad, body)?;
+        let mut status = self.enlist(squad, body, usize::from(squad != agent.squad))?;
         if agent.state == AgentState::Linking {
             status.enter_link();
         }
         *self.component_mut(agent.entity)? = status;
         *self.component_mut(agent.entity)? = body;
         *self.component_mut(agent.entity)? = Mark(self.agent(agent.entity)?.position);
+        *self.component_mut(agent.entity)? = Progress::default();
+        if let Ok(journey) = self.component_mut::<Journey>(agent.entity) {
+            journey.restart();
+            if squad != agent.squad {
+                *journey = Journey::default();
+            }
+        }
         Ok(())
     }
 

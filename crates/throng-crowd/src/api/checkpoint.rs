@@ -6,6 +6,7 @@ use throng_nav::Navigator;
 
 use super::state::State;
 use crate::orders::squads::Squads;
+use crate::think::destinations::Destinations;
 use crate::world::congestion::Congestion;
 use crate::world::edits::TerrainEdits;
 use crate::world::respawn::Respawns;
@@ -68,13 +69,14 @@ impl Crowd {
     pub(crate) fn state(&self) -> State {
         let mut edits = self.resource::<TerrainEdits>().clone();
         edits.collect(self.terrain());
-        let mut squads = self.resource::<Squads>().clone();
-        squads.forget_lost_fields(self.navigator());
+        let mut destinations = self.resource::<Destinations>().clone();
+        destinations.forget_lost_fields(self.navigator());
         State {
             settings: *self.settings(),
             detail: self.level_of_detail().cloned(),
             clock: *self.clock(),
-            squads,
+            squads: self.resource::<Squads>().clone(),
+            destinations,
             respawns: self.resource::<Respawns>().clone(),
             traffic: self.resource::<Traffic>().clone(),
             congestion: self.resource::<Congestion>().clone(),
@@ -85,7 +87,8 @@ impl Crowd {
     }
 
     pub(crate) fn install(&mut self, state: State, world: World, navigator: Navigator) {
-        let State { settings, detail, clock, squads, respawns, traffic, congestion, edits, haste, left } = state;
+        let State { settings, detail, clock, squads, destinations, respawns, traffic, congestion, edits, haste, left } =
+            state;
         self.haste = haste;
         let resources = self.resources_mut();
         tick::insert_reports(resources);
@@ -93,6 +96,8 @@ impl Crowd {
         resources.insert(detail);
         resources.insert(clock);
         resources.insert(squads);
+        resources.insert(destinations);
+        resources.insert(navigator.terrain().clone());
         resources.insert(respawns);
         resources.insert(traffic);
         resources.insert(congestion);

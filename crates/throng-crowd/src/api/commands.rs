@@ -50,6 +50,10 @@ impl fmt::Debug for Command {
 }
 
 impl Crowd {
+    pub(crate) fn listen_for_commands(&mut self) {
+        self.resources.insert(Events::<Command>::new());
+    }
+
     pub(crate) fn take_commands(&mut self) -> Vec<Command> {
         self.resources.get_mut::<Events<Command>>().map_or(Vec::new(), |sent| sent.drain().collect())
     }

@@ -5,22 +5,22 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use throng_ecs::{WhenFull, World};
-use throng_jobs::{Events, Graph, Job, Resource, Resources, Workers};
+use throng_jobs::{Graph, Job, Resource, Resources, Workers};
 use throng_nav::{Navigator, Terrain};
 use throng_simd::Simd;
 
 use super::event;
-use super::query::FinderCell;
 use super::state::State;
 use crate::agent::components::AgentBundle;
-use crate::base::error::check_range;
+use crate::base::error::{MAX_AGENTS, MAX_SQUADS, check_range};
 use crate::motion::haste::LONGEST_STRIDE;
 use crate::motion::neighbours::CellIndex;
-use crate::orders::squads::Squads;
+use crate::think::destinations::Destinations;
+use crate::think::journey::Journey;
 use crate::world::edits::TerrainEdits;
+use crate::world::index::FinderCell;
 use crate::{
-    AgentIndex, Clock, Command, CrowdError, CrowdSettings, Event, Knockback, LevelOfDetail, OwnOrders, Steering, Tick,
-    tick,
+    AgentIndex, Clock, CrowdError, CrowdSettings, Event, Knockback, LevelOfDetail, OwnOrders, Steering, Tick, tick,
 };
 
 /// The longest sub-step in seconds, with a little to spare so that a tick of 1/30 s stays whole.
@@ -60,9 +60,9 @@ pub struct Crowd {
 
 impl Crowd {
     /// The most agents that a crowd can hold.
-    pub const MAX_AGENTS: usize = 50_000_000;
+    pub const MAX_AGENTS: usize = MAX_AGENTS;
     /// The most squads that a crowd can hold.
-    pub const MAX_SQUADS: usize = 8192;
+    pub const MAX_SQUADS: usize = MAX_SQUADS;
 
     /// A crowd with no agents, on default settings, that uses every core and the widest SIMD back end.
     pub fn new(terrain: Terrain) -> Self {
@@ -73,12 +73,11 @@ impl Crowd {
     pub fn with_navigator(navigator: Navigator) -> Self {
         let mut world = World::new();
         world.register_cloneable::<AgentBundle>();
-        world.register_cloneable::<(OwnOrders, Knockback)>();
+        world.register_cloneable::<(OwnOrders, Journey, Knockback)>();
         let pool = world.create_pool::<AgentBundle>(0, WhenFull::Grow).expect("an empty pool needs no memory");
         let mut resources = Resources::new();
         resources.insert(pool);
         resources.insert(Simd::detect());
-        resources.insert(Events::<Command>::new());
         tick::insert_scratch(&mut resources);
         let mut crowd = Self {
             resources,
@@ -90,6 +89,7 @@ impl Crowd {
             finder: Default::default(),
             keeps_index: false,
         };
+        crowd.listen_for_commands();
         crowd.register_local::<glam::Vec2>();
         crowd.register_local::<throng_ecs::Entity>();
         crowd.register_local::<crate::SquadId>();
@@ -101,7 +101,7 @@ impl Crowd {
     /// agents, is cut into sub-steps.
     ///
     /// # Errors
-    /// If `dt` is out of range, a job that you added panics or lacks a resource, or a [`Command`] is refused.
+    /// If `dt` is out of range, a job that you added panics or lacks a resource, or a [`Command`](crate::Command) is refused.
     pub fn step(&mut self, dt: f32) -> Result<(), CrowdError> {
         check_range("the time step in seconds", dt, 1e-6..=3600.0)?;
         let mut refusal = self.obey();
@@ -225,7 +225,7 @@ impl Crowd {
     /// field, the squad asks for another.
     pub fn navigator_mut(&mut self) -> &mut Navigator {
         // A field that the user now requests could be given the handle of one that was lost in the last loan.
-        self.squads_and_navigator();
+        self.catch_up_with_navigator();
         self.has_lent_navigator = true;
         self.resource_mut()
     }
@@ -244,7 +244,7 @@ impl Crowd {
 
     /// Adds a job to every sub-step. Place it with [`job_names`](crate::job_names); otherwise it runs after the
     /// agents have moved. It may read `Res<Clock>`, `Res<Tick>`, `Res<Navigator>` and `Res<AgentIndex>`, and send
-    /// [`Command`]s. With `.run_if(Tick::once)` it runs once a tick.
+    /// [`Command`](crate::Command)s. With `.run_if(Tick::once)` it runs once a tick.
     ///
     /// ```
     /// use throng_crowd::{Clock, Crowd, Velocity, job_names};
@@ -310,8 +310,8 @@ impl Crowd {
         if let Some((edits, nav)) = self.resources.get_pair_mut::<TerrainEdits, Navigator>() {
             edits.note_new_maps(nav.terrain());
         }
-        if let Some((squads, nav)) = self.resources.get_pair_mut::<Squads, Navigator>() {
-            squads.forget_lost_fields(nav);
+        if let Some((destinations, nav)) = self.resources.get_pair_mut::<Destinations, Navigator>() {
+            destinations.forget_lost_fields(nav);
         }
     }
 

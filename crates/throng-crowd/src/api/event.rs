@@ -4,7 +4,7 @@ use throng_ecs::Entity;
 use throng_jobs::{Res, par};
 use throng_nav::LinkId;
 
-use crate::SquadId;
+use crate::{Blocker, SquadId};
 
 /// What happened to an agent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,7 +15,7 @@ pub enum EventKind {
     /// It has made no headway for [`stuck_after`](crate::CrowdSettings::stuck_after), and is in no queue that drains.
     /// It keeps trying.
     Stuck,
-    /// No path leads from it to a goal. It waits until one does.
+    /// No way leads from it to a goal, and it has gone as near as its orders allow. It waits until one does.
     Unreachable,
     /// It is new, in place of one that arrived.
     Respawned,
@@ -39,22 +39,26 @@ pub struct Event {
     /// The agent's squad.
     pub squad: SquadId,
     /// For an arrival: whether it is at the goal itself, or at its place in a formation. If not, it has settled behind
-    /// others, or at the nearest place to a goal that cannot be reached. False for the other kinds.
+    /// others, or beside the wall in which its goal lies. False for the other kinds.
     pub reached_goal: bool,
     /// The link that it has entered or left.
     pub link: Option<LinkId>,
+    /// For one that is stuck: what is in its way.
+    pub blocker: Option<Blocker>,
 }
 
 impl Event {
     pub(crate) fn new(kind: EventKind, agent: Entity, squad: SquadId) -> Self {
-        Self { kind, agent, squad, reached_goal: false, link: None }
+        Self { kind, agent, squad, reached_goal: false, link: None, blocker: None }
     }
 }
 
 /// Puts events in their order. One wide number is compared faster than its parts.
 pub(crate) fn sort(events: &mut [Event]) {
     let rank = |event: &Event| (event.kind as u128) << 64 | u128::from(event.agent.to_bits());
-    par::sort_unstable_by_key(events, |event| (rank(event), event.squad, event.reached_goal, event.link));
+    par::sort_unstable_by_key(events, |event| {
+        (rank(event), event.squad, event.reached_goal, event.link, event.blocker)
+    });
 }
 
 /// The tick that is under way, for jobs to read as `Res<Tick>`.

@@ -7,9 +7,9 @@ use throng_nav::{MovementId, Plane};
 use crate::agent::components::IsAgent;
 use crate::agent::walking::Clearance;
 use crate::orders::squads::Squads;
-use crate::think::route::Route;
+use crate::think::journey::Journey;
 use crate::world::traffic::{Ride, Traffic};
-use crate::{AgentState, AgentStatus, Crowd, CrowdError, Layers, OwnOrders, Passage, SquadId};
+use crate::{AgentState, AgentStatus, Crowd, CrowdError, Layers, Passage, SquadId};
 
 impl Crowd {
     /// Sets how a squad's members get about, under orders of their own too. Those whom that leaves in a wall are moved to
@@ -56,17 +56,21 @@ impl Crowd {
     }
 
     fn regroup(&mut self, id: SquadId, movement: MovementId, layers: Layers) -> Result<(), CrowdError> {
-        let (squads, nav) = self.squads_and_navigator();
-        if squads.get_mut(id)?.regroup(movement, layers, nav) {
+        if (self.movement(id)?, self.layers(id)?) != (movement, layers) {
+            self.with_squad(id, |squad, destinations, nav| {
+                (squad.movement, squad.layers, squad.turns) = (movement, layers, true);
+                squad.set_off();
+                destinations.follow(id.index(), squad, nav);
+            })?;
             let members = self
                 .world_mut()
-                .query_mut::<(&mut AgentStatus, &mut Clearance, Option<&mut OwnOrders>), (IsAgent, IncludeDisabled)>();
-            for (status, clearance, own) in
+                .query_mut::<(&mut AgentStatus, &mut Clearance, Option<&mut Journey>), (IsAgent, IncludeDisabled)>();
+            for (status, clearance, journey) in
                 members.into_iter().filter(|(status, ..)| status.squad_index() == id.index())
             {
                 status.set(AgentStatus::AWAKE | AgentStatus::DUE, true);
                 clearance.forget_walls();
-                own.into_iter().for_each(|own| own.trip = Route::default());
+                journey.into_iter().for_each(Journey::restart);
             }
         }
         Ok(())

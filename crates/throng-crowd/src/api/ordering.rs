@@ -1,10 +1,14 @@
 //! Making squads, and giving orders to them and to single agents.
 
 use throng_ecs::{Entity, IncludeDisabled};
-use throng_nav::{FieldId, Goal, Navigator};
+use throng_nav::{FieldId, Goal, Navigator, Terrain};
 
+use crate::base::error::check_range;
 use crate::motion::haste;
+use crate::orders::squad::Squad;
 use crate::orders::squads::Squads;
+use crate::think::destination::DestinationKey;
+use crate::think::destinations::Destinations;
 use crate::world::respawn::Respawns;
 use crate::{AgentState, AgentStatus, Body, Crowd, CrowdError, Orders, OwnOrders, SquadId, Target};
 
@@ -15,9 +19,10 @@ impl Crowd {
     /// If a goal is off the map or not finite, a target is gone, the orders contradict themselves, the field kind does
     /// not suit the terrain, or there are too many squads.
     pub fn add_squad(&mut self, orders: Orders) -> Result<SquadId, CrowdError> {
-        self.check_target(&orders)?;
-        let (squads, nav) = self.squads_and_navigator();
-        squads.add(orders, nav)
+        self.check_target(&orders).and(orders.validate(self.terrain()))?;
+        let id = self.resource_mut::<Squads>().add()?;
+        self.with_squad(id, |squad, destinations, nav| destinations.command(id.index(), squad, orders, nav))?;
+        Ok(id)
     }
 
     /// Removes a squad and despawns its members. To keep them, [`assign`](Self::assign) them elsewhere first.
@@ -25,8 +30,11 @@ impl Crowd {
     /// # Errors
     /// If there is no such squad, as for the methods below.
     pub fn remove_squad(&mut self, squad: SquadId) -> Result<(), CrowdError> {
-        let (squads, nav) = self.squads_and_navigator();
-        squads.remove(squad)?.fields().try_for_each(|field| nav.release(field))?;
+        let is_its = |key| matches!(key, DestinationKey::Squad { index, .. } if usize::from(index) == squad.index());
+        self.with_squad(squad, |_, destinations, nav| {
+            destinations.retain(nav, |destination| !is_its(destination.key))
+        })?;
+        self.resource_mut::<Squads>().remove(squad)?;
         self.resource_mut::<Respawns>().queue.retain(|waiting| waiting.squad != squad);
         let all = self.world().query::<(Entity, &AgentStatus), IncludeDisabled>().into_iter();
         let mut members: Vec<Entity> =
@@ -40,9 +48,9 @@ impl Crowd {
         self.resource::<Squads>().iter().map(|(id, _)| id)
     }
 
-    /// A squad's orders, without the waypoints that it has passed.
+    /// A squad's orders, without the waypoints that all its members have passed.
     pub fn orders(&self, squad: SquadId) -> Result<&Orders, CrowdError> {
-        Ok(self.resource::<Squads>().get(squad)?.given())
+        Ok(&self.resource::<Squads>().get(squad)?.orders)
     }
 
     /// Gives a squad new orders. Members that had arrived set off again, unless the goals have barely moved.
@@ -53,9 +61,10 @@ impl Crowd {
         if orders.target != self.orders(squad)?.target {
             self.check_target(&orders)?;
         }
-        let (squads, nav) = self.squads_and_navigator();
-        let squad = squads.get_mut(squad)?;
-        squad.command(orders, squad.radius, nav)
+        orders.validate(self.terrain())?;
+        let largest = self.resource::<Destinations>().largest(squad.index());
+        self.check_size(&orders, largest.map_or(0.0, |largest| largest.who.radius))?;
+        self.with_squad(squad, |found, destinations, nav| destinations.command(squad.index(), found, orders, nav))
     }
 
     /// Changes only a squad's goals, which replace any target. For a goal that moves, call it every tick.
@@ -74,8 +83,7 @@ impl Crowd {
 
     /// Gives one agent orders of its own, or with `None` sends it back to its squad's. It starts in the next tick.
     ///
-    /// It walks straight where it can, and otherwise by routes that the crowd finds, so the orders' field, metric and
-    /// formation play no part. Of several goals it takes the cheapest as the crow flies.
+    /// They work as a squad's do, and all who have equal orders share a field if that pays. Only a formation takes a squad.
     ///
     /// ```
     /// # use throng_crowd::{Body, Crowd, OnArrival, Orders, Target, Vec2};
@@ -96,6 +104,7 @@ impl Crowd {
         let (had_orders, orders) = (self.own_orders(agent)?.is_some(), orders.into());
         if let Some(orders) = &orders {
             orders.validate(self.terrain()).and(self.check_target(orders))?;
+            self.check_size(orders, self.agent(agent)?.body.radius())?;
             if orders.target == Some(Target::Agent(agent)) {
                 return Err(CrowdError::BadOrders("an agent is its own target"));
             }
@@ -115,6 +124,17 @@ impl Crowd {
         Ok(self.world().get::<OwnOrders>(agent).ok().and_then(OwnOrders::get))
     }
 
+    /// Ways are found only for bodies up to a size.
+    fn check_size(&self, orders: &Orders, radius: f32) -> Result<(), CrowdError> {
+        let needs_way = !(orders.is_idle() || matches!(orders.target, Some(Target::Velocity(_))));
+        check_range(
+            "the body radius",
+            if needs_way { radius } else { 0.0 },
+            0.0..=Terrain::MAX_RADIUS_CELLS as f32 * self.terrain().cell_size(),
+        )
+        .map(drop)
+    }
+
     fn check_target(&self, orders: &Orders) -> Result<(), CrowdError> {
         match orders.target {
             Some(Target::Agent(agent)) => self.agent(agent).map(drop),
@@ -123,33 +143,43 @@ impl Crowd {
         }
     }
 
-    /// The field that a squad follows, to draw or to sample; `None` if it has no goals. It is replaced when the squad
-    /// gains a larger member or another kind of field, or its goals jump.
+    /// The field that a squad's largest members follow, to draw or to sample; `None` if they have no goals, or follow
+    /// paths. It is replaced when they change in size or number, or their goals jump.
     pub fn field(&self, squad: SquadId) -> Option<FieldId> {
-        let squad = self.resource::<Squads>().get(squad).ok()?;
-        squad.field.filter(|&field| self.navigator().goals(field).is_some())
+        self.orders(squad).ok()?;
+        let field = self.resource::<Destinations>().largest(squad.index())?.field;
+        field.filter(|&field| self.navigator().goals(field).is_some())
     }
 
-    /// The squads, each of whose fields the navigator holds.
-    pub(crate) fn squads_and_navigator(&mut self) -> (&mut Squads, &mut Navigator) {
+    /// Changes a squad. The navigator holds every field that the destinations name.
+    pub(crate) fn with_squad<T>(
+        &mut self,
+        id: SquadId,
+        change: impl FnOnce(&mut Squad, &mut Destinations, &mut Navigator) -> T,
+    ) -> Result<T, CrowdError> {
         self.catch_up_with_navigator();
-        self.resource_pair_mut()
+        self.orders(id)?;
+        let mut destinations = std::mem::take(self.resource_mut::<Destinations>());
+        let (squads, nav) = self.resource_pair_mut::<Squads, Navigator>();
+        let outcome = squads.get_mut(id).map(|squad| change(squad, &mut destinations, nav));
+        *self.resource_mut() = destinations;
+        outcome
     }
 
-    /// Prepares a squad for new members, and returns the status that they start with. Its field must leave room for
-    /// this body, and its formation a place.
-    pub(crate) fn enlist(&mut self, squad: SquadId, body: Body) -> Result<AgentStatus, CrowdError> {
-        let (squads, nav) = self.squads_and_navigator();
-        let (mut status, squad) = (AgentStatus::new(squad.index()), squads.get_mut(squad)?);
-        if body.validate()?.radius() > squad.radius {
-            squad.command(squad.given().clone(), body.radius(), nav)?;
-        }
-        if squad.orders.formation.is_some() {
-            squad.muster();
-        }
-        if squad.orders.is_idle() {
-            status.set_state(AgentState::Idle);
-        }
+    /// Prepares a squad for `count` new members, which are up to this large and this fast, and returns the status that
+    /// they start with.
+    pub(crate) fn enlist(&mut self, id: SquadId, body: Body, count: usize) -> Result<AgentStatus, CrowdError> {
+        let (body, mut status) = (body.validate()?, AgentStatus::new(id.index()));
+        self.check_size(self.orders(id)?, body.radius())?;
+        self.with_squad(id, |squad, destinations, nav| {
+            destinations.enlist((id.index(), squad), [body.radius(), body.steering().speed()], count as u32, nav);
+            if squad.course.formation.is_some() {
+                squad.set_off();
+            }
+            if squad.orders.is_idle() {
+                status.set_state(AgentState::Idle);
+            }
+        })?;
         self.haste = self.haste.max(haste::least_for(body.haste()));
         Ok(status)
     }

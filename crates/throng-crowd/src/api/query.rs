@@ -1,14 +1,14 @@
 //! Reading agents: all, one, by place, and counted by state. No query leaves a trace in the simulation.
 
-use std::sync::OnceLock;
-
 use glam::Vec2;
-use throng_ecs::{Entity, IncludeDisabled, WatchId, World};
+use throng_ecs::{Entity, IncludeDisabled};
 use throng_spatial::Bounds;
 
-use crate::agent::components::{AgentBundle, AgentTerms, IsAgent};
+use crate::agent::components::{AgentTerms, IsAgent};
+use crate::orders::squads::Squads;
+use crate::world::index::FinderCell;
 use crate::world::respawn::Respawns;
-use crate::{Agent, AgentIndex, AgentState, AgentStatus, Body, Crowd, CrowdError, Finder, Found, Position, Tick};
+use crate::{Agent, AgentIndex, AgentState, AgentStatus, Crowd, CrowdError, Finder, Found, Tick};
 
 /// How many agents are in each state, and how many have gone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,29 +32,6 @@ pub struct Counts {
     pub left: u64,
 }
 
-/// The index for queries between ticks.
-#[derive(Default)]
-pub(crate) struct FinderCell {
-    /// From before the world was last lent for writing. It holds for as long as the world's watch lasts.
-    kept: Option<(AgentIndex, WatchId)>,
-    /// Otherwise the first query fills this.
-    fresh: OnceLock<AgentIndex>,
-}
-
-impl FinderCell {
-    /// Call it before lending the world.
-    pub(crate) fn watch(&mut self, world: &mut World) {
-        match self.fresh.take() {
-            Some(index) => self.keep(index, world),
-            None => _ = self.kept.take_if(|(_, watch)| !world.is_watching(*watch)),
-        }
-    }
-
-    fn keep(&mut self, index: AgentIndex, world: &mut World) {
-        self.kept = Some((index, world.watch::<(Position, Body, AgentStatus), AgentBundle>()));
-    }
-}
-
 impl Crowd {
     /// How many agents there are.
     pub fn len(&self) -> usize {
@@ -68,8 +45,11 @@ impl Crowd {
 
     /// Every agent, in an order that changes from tick to tick. For a million, query [`world`](Self::world) by chunk.
     pub fn agents(&self) -> impl Iterator<Item = Agent> {
-        let squads = self.resource();
-        self.world().query::<AgentTerms, IsAgent>().into_iter().map(|terms| Agent::from_terms(terms, squads))
+        let squads: &Squads = self.resource();
+        self.world()
+            .query::<AgentTerms, IsAgent>()
+            .into_iter()
+            .map(|terms| Agent::from_terms(terms, |index| squads.id_at(index)))
     }
 
     /// One agent, even if its entity is switched off.
@@ -78,7 +58,9 @@ impl Crowd {
     /// If there is no such agent.
     pub fn agent(&self, agent: Entity) -> Result<Agent, CrowdError> {
         let terms = self.world().query::<AgentTerms, (IsAgent, IncludeDisabled)>().into_item(agent);
-        terms.map(|terms| Agent::from_terms(terms, self.resource())).ok_or(CrowdError::NoSuchAgent(agent))
+        terms
+            .map(|terms| Agent::from_terms(terms, |index| self.resource::<Squads>().id_at(index)))
+            .ok_or(CrowdError::NoSuchAgent(agent))
     }
 
     /// Counts the agents by state, in one pass over them.

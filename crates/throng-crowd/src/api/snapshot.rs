@@ -7,10 +7,14 @@ use throng_ecs::{Component, Entity, HandleState, IncludeDisabled};
 use throng_nav::Navigator;
 
 use super::state::State;
-use crate::agent::components::{AgentBundle, AgentTerms, Home, IsAgent, LayerTerms};
+use crate::agent::components::{AgentBundle, AgentTerms, Home, InnerTerms, IsAgent};
 use crate::agent::packed::Packed;
+use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
-use crate::stored::{self, v2, v3, v4};
+use crate::orders::march::March;
+use crate::stored::{self, v2, v4};
+use crate::think::destination::{Destination, DestinationKey, size_class};
+use crate::think::journey::Journey;
 use crate::tick::events::AgentPool;
 use crate::{AgentStatus, Crowd, CrowdError, Heading, Knockback, LevelOfDetail, OwnOrders, Position, Velocity};
 
@@ -43,11 +47,19 @@ impl<'de> Deserialize<'de> for CrowdSnapshot {
 impl Crowd {
     /// The crowd as data. Equal states give equal bytes.
     pub fn snapshot(&self) -> CrowdSnapshot {
-        let all = self.world().query::<(AgentTerms, LayerTerms), (IsAgent, IncludeDisabled)>();
+        let all = self.world().query::<(AgentTerms, InnerTerms), (IsAgent, IncludeDisabled)>();
         let saved = all.iter().map(|((entity, position, velocity, heading, &body, status), layers)| {
-            let (&Clearance { anchor, room, wall }, intent, gait, notes, mark, home) = layers;
+            let (
+                &Clearance { anchor, room, wall },
+                intent,
+                gait,
+                notes,
+                mark,
+                &Progress { lingering, settling, blocker },
+                home,
+            ) = layers;
             let vectors = [wall, intent.desired, intent.planned, gait.course, gait.target, gait.turn, gait.shove];
-            v2::Agent {
+            let base = v2::Agent {
                 handle: entity.to_bits(),
                 enabled: self.world().is_enabled(entity),
                 position: position.0,
@@ -61,24 +73,29 @@ impl Crowd {
                 notes: notes.0,
                 mark: mark.0,
                 home: home.0,
-            }
+            };
+            v4::Agent { base, lingering, settling, blocker }
         });
         let mut agents = Vec::from_iter(saved);
-        agents.sort_unstable_by_key(|agent| agent.handle);
+        agents.sort_unstable_by_key(|agent| agent.base.handle);
         let HandleState { generations, free: free_indices, .. } = self.world().export_handles();
-        let (state, own_orders, navigator) = (self.state(), self.extras::<OwnOrders>(), self.navigator().snapshot());
-        let levels = v3::Levels::of(&state, own_orders.iter().map(|(_, own)| own));
-        let own_orders = own_orders.into_iter().map(|(agent, own)| (agent, own.into())).collect();
-        let knockbacks = self.extras::<Knockback>().into_iter().map(|(agent, thrown)| (agent, thrown.into())).collect();
-        let crowd =
-            v2::Snapshot { state: state.into(), navigator, generations, free_indices, agents, own_orders, knockbacks };
-        CrowdSnapshot(v4::Snapshot { crowd, levels, keep_to: self.settings().keep_to })
+        CrowdSnapshot(v4::Snapshot {
+            state: self.state().into(),
+            navigator: self.navigator().snapshot(),
+            released: Vec::new(),
+            generations,
+            free_indices,
+            agents,
+            own_orders: self.extras::<OwnOrders, _>(),
+            journeys: self.extras::<Journey, _>(),
+            knockbacks: self.extras::<Knockback, _>(),
+        })
     }
 
     /// A component that only some agents have, by handle.
-    fn extras<T: Component + Clone>(&self) -> Vec<(u64, T)> {
+    fn extras<T: Component + Clone, S: From<T>>(&self) -> Vec<(u64, S)> {
         let all = self.world().query::<(Entity, &T), (IsAgent, IncludeDisabled)>().into_iter();
-        let mut stored = Vec::from_iter(all.map(|(agent, extra)| (agent.to_bits(), extra.clone())));
+        let mut stored = Vec::from_iter(all.map(|(agent, extra)| (agent.to_bits(), extra.clone().into())));
         stored.sort_unstable_by_key(|&(handle, _)| handle);
         stored
     }
@@ -89,32 +106,45 @@ impl Crowd {
     /// # Errors
     /// If the snapshot contradicts itself.
     pub fn restore(snapshot: &CrowdSnapshot) -> Result<Self, CrowdError> {
-        let v2::Snapshot { state, navigator, generations, free_indices, agents, own_orders, knockbacks } =
-            &snapshot.0.crowd;
-        let mut state = snapshot.0.levels.state(state)?;
-        state.settings.keep_to = snapshot.0.keep_to;
+        let v4::Snapshot {
+            state,
+            navigator,
+            released,
+            generations,
+            free_indices,
+            agents,
+            own_orders,
+            journeys,
+            knockbacks,
+        } = &snapshot.0;
+        let (mut state, mut navigator) = (State::try_from(state.clone())?, Navigator::restore(navigator)?);
+        released.iter().for_each(|&field| _ = navigator.release(field));
+        for Destination { key, who, .. } in &mut state.destinations.all {
+            if let DestinationKey::Squad { size: size @ 0, .. } = key {
+                *size = size_class(who.radius, navigator.terrain());
+            }
+        }
         validate(&state)?;
-        let navigator = Navigator::restore(navigator)?;
         let mut crowd = Self::with_navigator(navigator.clone());
         let (pool, mut world) = (*crowd.resource::<AgentPool>(), std::mem::take(crowd.world_mut()));
         world.import_handles(&HandleState::new(generations.clone(), free_indices.clone()))?;
         world.grow_pool(pool, agents.len())?;
         for saved in agents {
-            let entity = handle(saved.handle)?;
+            let entity = handle(saved.base.handle)?;
             world.acquire_at(pool, entity, components(saved)?)?;
-            world.set_enabled(entity, saved.enabled)?;
+            world.set_enabled(entity, saved.base.enabled)?;
         }
-        for (number, (agent, stored)) in own_orders.iter().enumerate() {
-            let own = snapshot.0.levels.own_orders(number, stored);
-            let mut places = stored.corners.iter().copied().chain(stored.destination).chain(own.trip.end());
+        for (agent, stored) in own_orders {
+            let own = OwnOrders::from(stored.clone());
             // Orders that have not been told yet are checked when they are.
             let is_checked = own.is_told && !own.is_refused;
-            if places.any(|place| !place.is_finite())
-                || own.get().is_some_and(|orders| is_checked && !orders.is_sound())
-            {
+            if own.get().is_some_and(|orders| is_checked && !orders.is_sound()) {
                 return Err(CrowdError::BadSnapshot("an agent's own orders hold a number that is out of range"));
             }
             world.insert(handle(*agent)?, (own,))?;
+        }
+        for (agent, stored) in journeys {
+            world.insert(handle(*agent)?, (Journey::try_from(stored.clone())?,))?;
         }
         for (agent, stored) in knockbacks {
             world.insert(handle(*agent)?, (Knockback::try_from(stored.clone())?,))?;
@@ -128,7 +158,9 @@ fn handle(bits: u64) -> Result<Entity, CrowdError> {
     Entity::from_bits(bits).ok_or(CrowdError::BadSnapshot("a handle is not valid"))
 }
 
-fn components(saved: &v2::Agent) -> Result<AgentBundle, CrowdError> {
+fn components(
+    &v4::Agent { base: ref saved, lingering, settling, blocker }: &v4::Agent,
+) -> Result<AgentBundle, CrowdError> {
     let &v2::Agent { position, velocity, heading, anchor, room, mark, home, .. } = saved;
     if !(heading.is_finite() && anchor.is_finite() && mark.is_finite() && home.is_finite()) {
         return Err(CrowdError::BadSnapshot("an agent holds a number that is not finite"));
@@ -145,6 +177,7 @@ fn components(saved: &v2::Agent) -> Result<AgentBundle, CrowdError> {
         Gait { course, target, turn, shove },
         Notes(saved.notes),
         Mark(mark),
+        Progress { lingering, settling, blocker },
         Home(home),
     ))
 }
@@ -155,7 +188,14 @@ fn validate(state: &State) -> Result<(), CrowdError> {
     if !state.clock.is_valid() || !(0.0..=1e5).contains(&state.haste) || state.squads.id_limit() > Crowd::MAX_SQUADS {
         return Err(CrowdError::BadSnapshot("its clock or its counts are out of range"));
     }
-    if !(state.congestion.obstructions.is_valid() && state.squads.iter().all(|(_, squad)| squad.is_valid())) {
+    let all = &state.destinations.all;
+    let has_destinations = all.is_sorted_by(|a, b| a.key < b.key)
+        && state.squads.iter().all(|(id, _)| state.destinations.largest(id.index()).is_some());
+    let are_squads_sound = state
+        .squads
+        .iter()
+        .all(|(_, squad)| squad.orders.is_sound() && squad.march.as_ref().is_none_or(March::is_valid));
+    if !(state.congestion.is_valid() && has_destinations && are_squads_sound && all.iter().all(Destination::is_valid)) {
         return Err(CrowdError::BadSnapshot("a squad or an obstruction holds a number that is out of range"));
     }
     Ok(())
@@ -164,9 +204,6 @@ fn validate(state: &State) -> Result<(), CrowdError> {
 impl fmt::Debug for CrowdSnapshot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("CrowdSnapshot");
-        fields
-            .field("agents", &self.0.crowd.agents.len())
-            .field("ticks", &self.0.crowd.state.clock.ticks)
-            .finish_non_exhaustive()
+        fields.field("agents", &self.0.agents.len()).field("ticks", &self.0.state.clock.ticks).finish_non_exhaustive()
     }
 }

@@ -1,6 +1,7 @@
 //! All that a later tick depends on, besides the entities and the navigator.
 
 use crate::orders::squads::Squads;
+use crate::think::destinations::Destinations;
 use crate::world::congestion::Congestion;
 use crate::world::edits::TerrainEdits;
 use crate::world::respawn::Respawns;
@@ -13,6 +14,7 @@ pub(crate) struct State {
     pub(crate) detail: Option<LevelOfDetail>,
     pub(crate) clock: Clock,
     pub(crate) squads: Squads,
+    pub(crate) destinations: Destinations,
     pub(crate) respawns: Respawns,
     pub(crate) traffic: Traffic,
     pub(crate) congestion: Congestion,

@@ -8,6 +8,10 @@ use super::digest::Digest;
 /// Work that need not be done every step is dealt out over beats, whatever the length of a step.
 pub(crate) const BEATS_A_SECOND: u64 = 60;
 
+/// Beats between an agent's regular thoughts.
+pub(crate) const THINK_PERIOD: u32 = 16;
+pub(crate) const THOUGHTS_A_SECOND: f32 = BEATS_A_SECOND as f32 / THINK_PERIOD as f32;
+
 /// The strips of ground that take turns.
 #[derive(Clone, Copy)]
 pub(crate) enum Strips {

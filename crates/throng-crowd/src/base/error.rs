@@ -42,10 +42,10 @@ pub enum CrowdError {
     #[error("scattering agents on an unbounded map needs a spawn area")]
     NoSpawnArea,
     /// The crowd would pass [`Crowd::MAX_AGENTS`](crate::Crowd::MAX_AGENTS).
-    #[error("{0} agents are more than a crowd can hold ({max})", max = crate::Crowd::MAX_AGENTS)]
+    #[error("{0} agents are more than a crowd can hold ({max})", max = MAX_AGENTS)]
     TooManyAgents(usize),
     /// The crowd would pass [`Crowd::MAX_SQUADS`](crate::Crowd::MAX_SQUADS).
-    #[error("a crowd can hold at most {max} squads", max = crate::Crowd::MAX_SQUADS)]
+    #[error("a crowd can hold at most {max} squads", max = MAX_SQUADS)]
     TooManySquads,
     /// The handle is dead, or its entity is no agent.
     #[error("there is no agent {0}")]
@@ -90,6 +90,8 @@ pub enum CrowdError {
     Rollback(#[from] RollbackError),
 }
 
+pub(crate) const MAX_AGENTS: usize = 50_000_000;
+pub(crate) const MAX_SQUADS: usize = 8192;
 /// The farthest that a coordinate may lie from zero, in metres. Beyond it a position counts as lost.
 pub(crate) const MAX_COORDINATE: f32 = 1e8;
 

@@ -5,9 +5,10 @@
 use glam::Vec2;
 use throng_ecs::{Chunk, Query};
 use throng_jobs::Res;
-use throng_nav::{Navigator, Terrain};
+use throng_nav::Terrain;
 use throng_simd::{F32, F32x2, Kernel, Lanes, Simd, load_fields, prefetch, store_fields};
 
+use super::ground::Movements;
 use super::steering;
 use crate::agent::body::BodyLanes;
 use crate::agent::components::IsAgent;
@@ -17,9 +18,6 @@ use crate::agent::walking::{Clearance, Gait};
 use crate::base::clock::Strips;
 use crate::base::error::MAX_COORDINATE;
 use crate::base::vectors::{AHEAD, is_sane, prefetch_one, streaming, vectors};
-use crate::orders::squads::Squads;
-use crate::world::edits::TerrainEdits;
-use crate::world::walls;
 use crate::{AgentStatus, Body, Clock, Heading, Position, Velocity};
 
 /// Shoves may move an agent this many times as fast as its own speed.
@@ -45,12 +43,9 @@ type Terms = (
 
 pub(crate) fn run(
     mut agents: Query<Terms, IsAgent>,
-    (nav, edits, clock, simd): (Res<Navigator>, Res<TerrainEdits>, Res<Clock>, Res<Simd>),
-    squads: Res<Squads>,
+    (terrain, movements, clock, simd): (Res<Terrain>, Res<Movements>, Res<Clock>, Res<Simd>),
 ) {
-    let (terrain, dt) = (nav.terrain(), clock.dt());
-    // A job of the user's may have built a wall since agents were told.
-    let rooms_hold = edits.is_up_to(terrain);
+    let (terrain, dt) = (&*terrain, clock.dt());
     agents.par_chunks(streaming(agents.flat_len()), (), |chunk, ((bodies, gaits), write), ()| {
         let (positions, velocities, headings, statuses, clearances) = write;
         simd.run(Integrate {
@@ -63,9 +58,8 @@ pub(crate) fn run(
             statuses,
             clearances,
             terrain,
-            squads: &squads,
+            movements: &movements,
             dt,
-            rooms_hold,
         });
     });
 }
@@ -80,9 +74,8 @@ struct Integrate<'a> {
     statuses: &'a mut [AgentStatus],
     clearances: &'a mut [Clearance],
     terrain: &'a Terrain,
-    squads: &'a Squads,
+    movements: &'a Movements,
     dt: f32,
-    rooms_hold: bool,
 }
 
 impl Kernel for Integrate<'_> {
@@ -135,7 +128,7 @@ impl Kernel for Integrate<'_> {
             }
             step = body.is_anchored().select_x2(F32x2::new(0.0, 0.0), step);
             let [x, y, room, wall] = load_fields(&self.clearances[row..]);
-            let spare = if self.rooms_hold { (room - body.radius).max(0.0) } else { F32::splat(0.0) };
+            let spare = (room - body.radius).max(0.0);
             let clear = (start + step - F32x2 { x, y }).length_squared().lt(spare * spare);
             (active & clear).select_x2(start + step, start).store(&mut self.positions[row..]);
 
@@ -189,7 +182,7 @@ impl Integrate<'_> {
 
     fn move_near_walls(&mut self, row: usize, step: Vec2) {
         let radius = self.bodies[row].radius();
-        let (terrain, _) = self.squads.ground_and_layers(self.statuses[row].squad_index(), self.terrain);
+        let terrain = self.movements.ground(self.statuses[row], self.terrain);
         let (Position(position), Velocity(velocity)) = (&mut self.positions[row], &mut self.velocities[row]);
         if !velocity.is_finite() {
             *velocity = Vec2::ZERO;
@@ -197,11 +190,7 @@ impl Integrate<'_> {
         if !position.abs().cmple(Vec2::splat(MAX_COORDINATE)).all() {
             *position = self.clearances[row].anchor;
         }
-        if !walls::is_free(terrain, *position) {
-            // The wake job knows which side of a new wall it was on.
-            if !self.rooms_hold {
-                return;
-            }
+        if !terrain.is_free(*position) {
             let free = terrain.nearest_free(*position, radius).or_else(|| terrain.nearest_free(*position, 0.0));
             (*position, *velocity) = (free.unwrap_or(*position), Vec2::ZERO);
             return;
@@ -211,7 +200,7 @@ impl Integrate<'_> {
         }
         let step = step.clamp_length_max(TOP_SPEED * self.dt);
         let unhindered = *position + step;
-        let end = walls::slide(terrain, *position, step, radius);
+        let end = terrain.slide(*position, step, radius);
         if *velocity == Vec2::ZERO && end != unhindered && end.distance(*position) < WALL_FRICTION * radius {
             return;
         }

@@ -14,7 +14,6 @@ use throng_spatial::{Bounds, BroadPhase, Candidates, CellKey, Grid, Nearby, Poin
 use super::haste::Hastes;
 use crate::agent::appearance::{Appearance, Neighbour};
 use crate::agent::status::StatusLanes;
-use crate::orders::squads::Squads;
 use crate::{Body, Layers, Steering};
 
 /// Enough for every radius that a [`Body`] allows.
@@ -103,12 +102,10 @@ pub(crate) struct SquadLayers(Vec<[u32; 2]>);
 
 impl SquadLayers {
     /// Returns the number of layers up to the highest that is in use.
-    pub(crate) fn fill(&mut self, squads: &Squads) -> usize {
+    pub(crate) fn fill(&mut self, by_squad: impl Iterator<Item = Layers> + Clone) -> usize {
         self.0.clear();
-        if squads.iter().any(|(_, squad)| squad.layers != Layers::default()) {
-            let layers =
-                (0..squads.id_limit()).map(|index| squads.at(index).map(|squad| squad.layers).unwrap_or_default());
-            self.0.extend(layers.map(|layers| [layers.layer().into(), layers.mask()]));
+        if by_squad.clone().any(|layers| layers != Layers::default()) {
+            self.0.extend(by_squad.map(|layers| [layers.layer().into(), layers.mask()]));
         }
         self.0.iter().map(|&[layer, _]| layer as usize + 1).max().unwrap_or(1)
     }
@@ -348,6 +345,15 @@ impl Neighbours {
             }
         }
         lanes
+    }
+
+    /// The velocity of the agent whose centre is exactly here, if it takes part in the step. A swarm shows none.
+    pub(crate) fn velocity_at(&self, position: Vec2, steering: Steering) -> Option<Vec2> {
+        let near =
+            self.groups().iter().flat_map(|group| group.runs(Bounds::around(position, group.population.radius / 16.0)));
+        let here = near.flatten().filter(|point| point.position == position && steering == Steering::Walk);
+        // Of two in one place, the order must not choose.
+        here.max_by_key(|point| point.data).map(|&point| Neighbour(point).velocity())
     }
 
     #[inline]

@@ -15,7 +15,6 @@ use throng_spatial::CellKey;
 use super::neighbours::CellIndex;
 use super::plan::view::SIGHT_LEAD;
 use crate::agent::appearance::Neighbour;
-use crate::world::respawn;
 
 const SIDE_BITS: u32 = 7;
 const SIDE: i32 = 1 << SIDE_BITS;
@@ -38,6 +37,9 @@ pub(crate) struct WakeMap {
 }
 
 impl WakeMap {
+    /// The contacts that a newcomer needs from others. The index is a step old, and nobody moves more than this margin.
+    pub(crate) const ROOM: f32 = 1.25;
+
     /// Marks the ground round the agents in `index`, who are those awake, and round the `newcomers` who look for room: each
     /// a place, a radius and how far from that it looks. `reach` is in contacts. It returns whether any sleeper can be active.
     pub(crate) fn mark(
@@ -75,7 +77,7 @@ impl WakeMap {
             marks.iter_mut().zip(draft).for_each(|(mark, drafted)| *mark |= std::mem::take(drafted));
         }
         for (place, radius, roam) in newcomers {
-            self.stamp(&mut marks, place, roam + respawn::SPACING * (radius + self.largest));
+            self.stamp(&mut marks, place, roam + Self::ROOM * (radius + self.largest));
         }
         self.marks = marks;
         true

@@ -13,6 +13,10 @@ use crate::{Clock, CrowdSettings};
 
 /// The share of its acceleration that a body with a turn rate has for speed, and for turning, while it does both.
 pub(crate) const IN_A_TURN: f32 = 0.7;
+/// The share of its acceleration that a body counts on for braking. The rest is left for steering meanwhile.
+pub(crate) const BRAKING: f32 = 0.7;
+/// An agent starts to turn from a wall at this many radii from its centre.
+pub(crate) const WALL_RANGE: f32 = 1.6;
 /// Agents whose centres are closer than the root of this have no direction between them.
 const SAME_PLACE_SQUARED: f32 = 1e-12;
 /// One, in the fixed point of sums. It leaves room for thousands of neighbours at the greatest weight.

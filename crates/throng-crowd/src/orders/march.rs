@@ -11,10 +11,8 @@ use throng_ecs::Entity;
 use throng_jobs::par::{self, Batch};
 use throng_nav::Terrain;
 
-use crate::Formation;
 use crate::base::digest::Digest;
-use crate::think::field_guide::Lead;
-use crate::world::walls;
+use crate::{Body, Formation};
 
 /// The leader's share of the slowest member's speed.
 const MARCHING_PACE: f32 = 0.8;
@@ -79,7 +77,7 @@ impl March {
         let nearer = |a: Vec2, b: Vec2| if b.distance(middle) < a.distance(middle) { b } else { a };
         let nearest = |block| positions(block).reduce(nearer).unwrap_or(middle);
         let nearest = par::reduce(members.len(), BLOCK, nearest, nearer).unwrap_or(middle);
-        if walls::is_clear(terrain, nearest, middle, radius) { middle } else { nearest }
+        if terrain.is_walkable(nearest, middle, radius) { middle } else { nearest }
     }
 
     /// Deals out places front to back and side to side, so that paths seldom cross.
@@ -125,19 +123,25 @@ impl March {
         self.speed = self.full_speed * (1.0 - waiting).clamp(LEAST_PACE, 1.0);
     }
 
-    pub(crate) fn advance(&mut self, lead: Lead, terrain: &Terrain, radius: f32, dt: f32) {
+    /// `way` is the direction and the path cost to the goal, if the field has them yet.
+    pub(crate) fn advance(&mut self, way: Option<(Vec2, f32)>, terrain: &Terrain, radius: f32, dt: f32) {
         self.velocity = Vec2::ZERO;
-        let Lead::Toward { direction, remaining, .. } = lead else { return };
+        let Some((direction, remaining)) = way else { return };
         self.remaining = remaining;
         self.halted |= direction == Vec2::ZERO || remaining <= radius.max(self.speed * dt);
         if !self.halted {
             let stride = self.speed * dt;
-            self.leader = walls::slide(terrain, self.leader, direction * stride, radius);
+            self.leader = terrain.slide(self.leader, direction * stride, radius);
             self.velocity = direction * self.speed;
             // A wide formation wheels slowly, or its wings would have to run.
             let wheel = (stride / self.extent).min(0.5);
             self.facing = (self.facing + (direction - self.facing) * wheel).normalize_or(direction);
         }
+    }
+
+    /// Whether it has halted, and its members have caught up or had their time.
+    pub(crate) fn has_gathered(&self) -> bool {
+        self.halted && (self.speed >= MARCHING_PACE * self.full_speed || self.grace == 0.0)
     }
 
     /// Counts time at the halt.
@@ -151,14 +155,16 @@ impl March {
     }
 
     /// A member's aim and its distance from its place, if it can walk straight there.
-    pub(crate) fn aim(&self, member: Member, radius: f32, terrain: &Terrain) -> Option<(Vec2, f32)> {
+    pub(crate) fn aim(&self, member: Member, body: Body, terrain: &Terrain) -> Option<(Vec2, f32)> {
+        // One that turns slowly closes a gap over a longer way, or it would overshoot from side to side.
+        let (radius, closing) = (body.radius(), 3.0 * (body.radius() + 2.0 * body.turning_radius()));
         let place = self.place(self.offset_of(member.entity)?);
         let distance = place.distance(member.position);
         let open = distance < self.extent + SIGHT * self.spacing
-            && walls::is_clear(terrain, member.position, place, radius)
-            && walls::is_clear(terrain, self.leader, place, radius);
+            && terrain.is_walkable(member.position, place, radius)
+            && terrain.is_walkable(self.leader, place, radius);
         open.then(|| {
-            let aim = self.velocity / member.speed.max(f32::MIN_POSITIVE) + (place - member.position) / (3.0 * radius);
+            let aim = self.velocity / member.speed.max(f32::MIN_POSITIVE) + (place - member.position) / closing;
             (aim.clamp_length_max(1.0), distance)
         })
     }
@@ -177,6 +183,15 @@ impl March {
 
     fn place(&self, offset: Vec2) -> Vec2 {
         self.leader + self.facing.rotate(offset)
+    }
+
+    #[cfg(feature = "serde")]
+    pub(crate) fn is_valid(&self) -> bool {
+        self.leader.length() < 1e10
+            && self.facing.is_finite()
+            && self.spacing > 0.0
+            && self.extent > 0.0
+            && self.speed.abs() < 1e10
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {

@@ -1,13 +1,14 @@
 //! What a squad, or one agent, is told to do.
 
+use std::borrow::Cow;
+
 use glam::Vec2;
 use throng_ecs::Entity;
-use throng_nav::{Fallback, FieldKind, FieldRequest, Goal, Metric, MovementId, Terrain};
+use throng_nav::{Fallback, FieldKind, Goal, Metric, NavError, Terrain};
 
 use crate::base::digest::Digest;
 use crate::base::error::{check_range, check_vector};
-use crate::world::walls;
-use crate::{CrowdError, Formation, Layers, SquadId};
+use crate::{CrowdError, Formation, SquadId};
 
 /// Something to go by that is no fixed place. The crowd chooses the fields and routes for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,11 +62,12 @@ pub enum OnArrival {
 pub struct Orders {
     /// Each agent heads for the goal that is cheapest for it. Default: none.
     pub goals: Vec<Goal>,
-    /// The kind of flow field. Default: dense. Unbounded terrain needs lazy.
+    /// The kind of flow field. Default: the crowd chooses among fields and paths. It does so in place of a lazy field too,
+    /// while there are costs, links or bodies that bar the way, which that would ignore.
     pub field: FieldKind,
     /// The moves that the field makes. Default: any angle.
     pub metric: Metric,
-    /// What to do about a goal that cannot be reached. Default: a goal in a wall moves to the nearest free ground.
+    /// What to do about a goal that cannot be reached. Default: go as near as possible, and wait there.
     pub fallback: Fallback,
     /// What an agent does at its goal. Default: stop.
     pub on_arrival: OnArrival,
@@ -80,7 +82,7 @@ pub struct Orders {
     /// Whether it is in range only with no wall between. Default: false.
     pub line_of_sight: bool,
     /// Places to pass in turn before the goals or the target; with neither, the last is the goal. Each is struck off
-    /// when it is passed, so to queue another, add it to the orders as they now stand. Default: none.
+    /// when all have passed it, so to queue another, add it to the orders as they now stand. Default: none.
     pub waypoints: Vec<Vec2>,
     /// Whether a waypoint that is passed goes to the end of the list. Default: false.
     pub patrol: bool,
@@ -90,9 +92,9 @@ impl Default for Orders {
     fn default() -> Self {
         Self {
             goals: Vec::new(),
-            field: FieldKind::default(),
+            field: FieldKind::Auto,
             metric: Metric::default(),
-            fallback: Fallback::IfBlocked,
+            fallback: Fallback::IfUnreachable,
             on_arrival: OnArrival::default(),
             formation: None,
             target: None,
@@ -178,6 +180,9 @@ impl Orders {
         self.formation.map_or(Ok(()), Formation::validate)?;
         self.goals.iter().try_for_each(|goal| goal.validate(terrain))?;
         self.waypoints.iter().try_for_each(|&waypoint| Goal::point(waypoint).validate(terrain))?;
+        if matches!(self.field, FieldKind::Dense | FieldKind::Tiled) && terrain.bounds().is_none() && !self.is_idle() {
+            return Err(NavError::Unbounded { what: "dense and tiled fields" }.into());
+        }
         check_range("range", self.range.unwrap_or(0.0), 0.0..=1e5)?;
         match self.target {
             Some(_) if !self.goals.is_empty() => Err(CrowdError::BadOrders("they have both goals and a target")),
@@ -193,7 +198,7 @@ impl Orders {
         let is_off_map = |error| matches!(error, CrowdError::Nav(throng_nav::NavError::GoalOffMap { .. }));
         let is_valid =
             |orders: Self| orders.validate(&Terrain::unbounded(Default::default())).err().is_none_or(is_off_map);
-        is_valid(Self { goals: Vec::new(), ..self.clone() })
+        is_valid(Self { goals: Vec::new(), field: FieldKind::Auto, ..self.clone() })
             && self.goals.iter().all(|goal| match &goal.place {
                 throng_nav::Place::Area(shape) => shape.validate().is_ok(),
                 _ => goal.center(&Default::default()).is_finite(),
@@ -208,42 +213,51 @@ impl Orders {
         !self.has_end() && self.waypoints.is_empty()
     }
 
-    /// Whether there is more to them than following a field and settling.
+    /// Whether its spot is found on a ring round what it goes for, and not on a map of the ground.
     #[inline]
-    pub(crate) fn is_pursuit(&self) -> bool {
+    pub(crate) fn is_for_ring(&self) -> bool {
         let is_close_work = self.range.is_some() || matches!(self.on_arrival, OnArrival::Surround | OnArrival::Press);
         self.target.is_some() || is_close_work && !self.goals.is_empty()
     }
 
-    /// Whether the first waypoint is one to pass.
+    /// The waypoint to pass for one who has passed so many, if there is one.
     #[inline]
-    pub(crate) fn is_on_leg(&self) -> bool {
-        self.waypoints.len() > usize::from(!(self.patrol || self.has_end()))
+    pub(crate) fn waypoint(&self, passed: usize) -> Option<Vec2> {
+        let count = self.waypoints.len();
+        let to_pass = if self.patrol || self.has_end() { count } else { count.saturating_sub(1) };
+        let index = if self.patrol { passed.checked_rem(count)? } else { passed };
+        self.waypoints[..to_pass].get(index).copied()
     }
 
-    pub(crate) fn pass_waypoint(&mut self) {
-        self.waypoints.rotate_left(1);
-        self.waypoints.pop_if(|_| !self.patrol);
-    }
-
-    /// What a squad's members go by just now, if that is not these very orders. It has no waypoints.
-    pub(crate) fn for_now(&self, terrain: &Terrain) -> Option<Self> {
-        let mut now = match self.waypoints.first() {
-            Some(&next) if self.is_on_leg() => {
-                let Self { field, metric, fallback, formation, .. } = *self;
-                return Some(Self { field, metric, fallback, formation, ..Self::to(next) });
-            }
-            Some(&last) => Self { goals: vec![last.into()], waypoints: Vec::new(), ..self.clone() },
-            None if self.is_pursuit() => self.clone(),
-            None => return None,
-        };
-        now.formation = now.formation.filter(|_| !now.is_pursuit());
-        if now.range.is_some() {
-            // What cannot be reached may still be within range.
-            let is_walled = |goal: &Goal| !walls::is_free(terrain, goal.center(terrain.layout()));
-            now.fallback = if now.goals.iter().any(is_walled) { Fallback::IfBlocked } else { Fallback::IfUnreachable };
+    /// Strikes off waypoints that are to be passed.
+    pub(crate) fn pass_waypoints(&mut self, count: usize) {
+        if self.patrol {
+            let count = count.checked_rem(self.waypoints.len()).unwrap_or(0);
+            self.waypoints.rotate_left(count);
+        } else {
+            self.waypoints.drain(..count);
         }
-        Some(now)
+    }
+
+    /// What one who has passed so many waypoints goes by. It has no waypoints.
+    #[inline]
+    pub(crate) fn after(&self, passed: usize) -> Cow<'_, Self> {
+        let Some(&last) = self.waypoints.last() else { return Cow::Borrowed(self) };
+        let Self { field, metric, fallback, formation, .. } = *self;
+        Cow::Owned(match self.waypoint(passed) {
+            Some(next) => Self { field, metric, fallback, formation, ..Self::to(next) },
+            None => {
+                let goals = if self.has_end() { self.goals.clone() } else { vec![last.into()] };
+                Self { goals, waypoints: Vec::new(), patrol: false, ..*self }
+            }
+        })
+    }
+
+    /// A hash that tells orders apart.
+    pub(crate) fn signature(&self) -> u64 {
+        let mut digest = Digest::default();
+        self.digest(&mut digest);
+        digest.finish()
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
@@ -263,25 +277,13 @@ impl Orders {
         };
     }
 
-    /// The field that bodies of this radius follow; `None` when idle.
-    pub(crate) fn request(&self, radius: f32, movement: MovementId, layers: Layers) -> Option<FieldRequest> {
-        (!self.goals.is_empty()).then(|| {
-            FieldRequest::new(self.goals.iter().cloned())
-                .with_kind(self.field)
-                .with_metric(self.metric)
-                .with_fallback(self.fallback)
-                .with_radius(radius)
-                .with_movement(movement)
-                // A formation is dense on purpose, and would otherwise flee its own jam.
-                .with_congestion(self.formation.is_none() && layers.heed_congestion())
-        })
-    }
-
     /// Whether a field made for these orders can serve `other` once it is given the new goals.
     pub(crate) fn shares_field_with(&self, other: &Self, terrain: &Terrain) -> bool {
         /// A goal that moves more cells than this at once is a new one. A field to the old would lead the wrong way.
         const JUMP: f32 = 12.0;
-        let style = |orders: &Self| (orders.field, orders.metric, orders.fallback, orders.formation.is_some());
+        let style = |orders: &Self| {
+            (orders.field, orders.metric, orders.fallback, orders.formation.is_some(), orders.range.is_some())
+        };
         let center = |goal: &Goal| goal.center(terrain.layout());
         let first_stays = |from: &Self, to: &Self| {
             let is_near = |a: &Goal, b: &Goal| center(a).distance(center(b)) <= JUMP * terrain.cell_size();
@@ -289,6 +291,8 @@ impl Orders {
         };
         // Among many goals, some come and go all the time.
         let are_many = self.goals.len().min(other.goals.len()) > 4;
-        style(self) == style(other) && (are_many || first_stays(self, other) || first_stays(other, self))
+        let is_same_target = self.target.is_some() && (self.target, self.range) == (other.target, other.range);
+        style(self) == style(other)
+            && (is_same_target || are_many || first_stays(self, other) || first_stays(other, self))
     }
 }

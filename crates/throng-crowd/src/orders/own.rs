@@ -2,7 +2,6 @@
 
 use crate::Orders;
 use crate::base::digest::Digest;
-use crate::think::route::Route;
 
 /// The component that holds an agent's own [`Orders`], which it follows in place of its squad's.
 ///
@@ -23,7 +22,6 @@ pub struct OwnOrders {
     /// The agent has been told of these orders.
     pub(crate) is_told: bool,
     pub(crate) is_refused: bool,
-    pub(crate) trip: Route,
 }
 
 impl OwnOrders {
@@ -44,6 +42,5 @@ impl OwnOrders {
     pub(crate) fn digest(&self, digest: &mut Digest) {
         digest.add(self.is_told).add(self.is_refused).add(self.orders.is_some());
         self.orders.iter().for_each(|orders| orders.digest(digest));
-        self.trip.digest(digest);
     }
 }

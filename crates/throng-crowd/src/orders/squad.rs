@@ -1,226 +1,124 @@
-//! Squads: agents that share orders, and so a flow field.
+//! A squad: agents that share orders, a movement and layers.
 
 use glam::Vec2;
-use throng_nav::{FieldId, FieldKind, Layout, MovementId, Navigator, Place, Terrain};
-use throng_spatial::Bounds;
+use throng_nav::{Layout, MovementId, Place, Terrain};
 
 use super::march::March;
 use crate::base::digest::Digest;
-use crate::think::arrival::area::{AreaRequest, ArrivalArea};
-use crate::{CrowdError, Layers, Orders};
+use crate::{Layers, Orders};
 
 /// How far goals may drift, in radii, before those who have arrived set off again.
-const MUSTER_DISTANCE: f32 = 2.0;
+const DRIFT: f32 = 2.0;
+/// New waypoints are numbered this far on from the old, so that no member counts one of them as passed.
+const NEW_WAYPOINTS: u32 = 1 << 20;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Squad {
-    /// What its members go by now, and the orders as they were given if those are others.
+    /// As they were given, without the waypoints that all have passed.
     pub(crate) orders: Orders,
-    pub(crate) given: Option<Orders>,
+    /// The number of the first of those waypoints.
+    pub(crate) first_waypoint: u32,
+    /// What members go by once they have passed their waypoints, or together in a formation. It follows from `orders`.
+    pub(crate) course: Orders,
     pub(crate) movement: MovementId,
     pub(crate) layers: Layers,
-    pub(crate) field: Option<FieldId>,
-    /// A tiled field that serves while a large dense one is being built.
-    pub(crate) stopgap: Option<FieldId>,
-    /// The largest radius that a member has had, which the field leaves room for.
-    pub(crate) radius: f32,
-    /// The goals' centres when the squad last set off.
-    pub(crate) mustered_for: Vec<Vec2>,
-    /// In the next step, members forget that they had arrived.
-    pub(crate) mustering: bool,
-    /// In the next step, all members look at once, as their way has changed altogether.
-    pub(crate) turning: bool,
-    /// In the next step, members at rest look whether they are still well placed.
-    pub(crate) recalling: bool,
-    /// Some have gone since the last recall, so at the next even those who had given up look for a better place.
-    pub(crate) has_thinned: bool,
-    /// How many members it had at the last census.
-    pub(crate) members: u32,
-    /// How many members were at rest at the last census, and a hash of their radii.
-    pub(crate) resting: (u32, u64),
-    /// The goals that members have come near since the squad last set off.
-    pub(crate) sites: Vec<ArrivalArea>,
-    /// The radius of a disc as large as the goal areas were when the squad last set off.
+    /// The goals' centres when the squad last set off, and the radius of a disc as large as their areas.
+    pub(crate) set_off_for: Vec<Vec2>,
     pub(crate) goal_radius: f32,
+    /// In the next step, members forget that they had arrived.
+    pub(crate) sets_off: bool,
+    /// In the next step, all members think at once, as their way has changed altogether.
+    pub(crate) turns: bool,
     pub(crate) march: Option<March>,
-    /// Places must be dealt out anew.
-    pub(crate) reforming: bool,
+    /// Places in the formation must be dealt out anew.
+    pub(crate) reforms: bool,
 }
 
 impl Squad {
-    pub(crate) fn given(&self) -> &Orders {
-        self.given.as_ref().unwrap_or(&self.orders)
-    }
-
     /// The terrain as its members meet it. On a new map that lacks their movement, they meet it as it is painted.
     #[inline]
     pub(crate) fn ground<'a>(&self, terrain: &'a Terrain) -> &'a Terrain {
         terrain.for_movement(self.movement).unwrap_or(terrain)
     }
 
-    /// Changes how it gets about and whom it avoids, and returns whether that is a change.
-    pub(crate) fn regroup(&mut self, movement: MovementId, layers: Layers, nav: &mut Navigator) -> bool {
-        let is_change = (movement, layers) != (self.movement, self.layers);
-        if is_change {
-            (self.movement, self.layers, self.turning) = (movement, layers, true);
-            self.fields().for_each(|old| _ = nav.release(old));
-            (self.field, self.stopgap) = (None, None);
-            // Orders that a new map does not hold leave it without a field, as they did.
-            _ = self.command(self.given().clone(), self.radius, nav);
-        }
-        is_change
-    }
-
-    /// Whether it is on its way to a waypoint that it is to pass.
+    /// Whether each member passes waypoints by itself. Only a formation waits for its members.
     #[inline]
-    pub(crate) fn is_on_leg(&self) -> bool {
-        self.given.as_ref().is_some_and(Orders::is_on_leg)
+    pub(crate) fn passes_singly(&self) -> bool {
+        !self.orders.waypoints.is_empty() && self.orders.formation.is_none()
     }
 
-    pub(crate) fn note_request(&mut self, request: &AreaRequest, terrain: &Terrain) {
-        let (AreaRequest { goal, position, sides, is_fallback, .. }, terrain) = (*request, self.ground(terrain));
-        match self.sites.iter_mut().find(|site| site.serves(goal, is_fallback, position, terrain)) {
-            Some(site) => {
-                site.entrances = site.entrances.union(Bounds::around(position, 0.0));
-                site.sides.0 |= sides.0;
-            }
-            None => self.sites.push(ArrivalArea::new(request)),
-        }
+    /// Whether its formation is on the way to a waypoint.
+    #[inline]
+    pub(crate) fn marches_to_waypoint(&self) -> bool {
+        self.orders.formation.is_some() && self.orders.waypoint(0).is_some()
     }
 
-    /// Has the sites that these edits touch surveyed anew.
-    pub(crate) fn note_edits(&mut self, areas: &[Bounds]) {
-        let touches = |a: Bounds, b: &Bounds| a.min.cmple(b.max).all() && b.min.cmple(a.max).all();
-        let is_edited =
-            |site: &&mut ArrivalArea| site.bounds.is_some_and(|bounds| areas.iter().any(|area| touches(bounds, area)));
-        self.sites
-            .iter_mut()
-            .filter(is_edited)
-            .for_each(|site| (site.signature, site.has_changed) = (!site.signature, true));
+    /// How many of its waypoints a member has passed whose next has this number.
+    #[inline]
+    pub(crate) fn passed(&self, next_waypoint: u32) -> usize {
+        Some(next_waypoint.wrapping_sub(self.first_waypoint)).filter(|&count| count < NEW_WAYPOINTS / 2).unwrap_or(0)
+            as usize
     }
 
-    /// Makes its field leave room for a member whose body was written directly. One too large for any field keeps to
-    /// the old.
-    pub(crate) fn widen_for(&mut self, radius: f32, nav: &mut Navigator) {
-        if radius > self.radius {
-            _ = self.command(self.given().clone(), radius, nav);
-        }
+    /// Strikes off the waypoints that all members have passed.
+    pub(crate) fn strike_off(&mut self, count: usize) {
+        let to_pass = (0..count).take_while(|&passed| self.orders.waypoint(passed).is_some()).count();
+        self.orders.pass_waypoints(to_pass);
+        self.first_waypoint = self.first_waypoint.wrapping_add(to_pass as u32);
     }
 
-    /// Changes the orders, or the radius that the field allows for. On an error nothing has changed.
-    pub(crate) fn command(&mut self, given: Orders, radius: f32, nav: &mut Navigator) -> Result<(), CrowdError> {
-        given.validate(nav.terrain())?;
-        let (had_no_field, was_on_leg, is_on_leg) = (self.lacks_field(), self.is_on_leg(), given.is_on_leg());
-        let (orders, given) = match given.for_now(self.ground(nav.terrain())) {
-            Some(now) => (now, Some(given)),
-            None => (given, None),
+    pub(crate) fn course_of(orders: &Orders) -> Orders {
+        let mut course = match (orders.formation, orders.patrol && !orders.waypoints.is_empty()) {
+            (Some(_), _) => orders.after(0).into_owned(),
+            (None, true) => Orders::default(),
+            (None, false) => orders.after(usize::MAX).into_owned(),
         };
-        let old_field = self.field;
-        self.follow(&orders, radius, nav)?;
-        self.turning |= self.field != old_field || orders.target != self.orders.target;
+        course.formation = course.formation.filter(|_| !course.is_for_ring());
+        course
+    }
 
-        let layout = nav.terrain().layout();
-        let centers = orders.goals.iter().map(|goal| goal.center(layout));
-        let drifted = self.mustered_for.len() != orders.goals.len()
-            || centers
-                .clone()
-                .zip(&self.mustered_for)
-                .any(|(now, &then)| now.distance(then) > MUSTER_DISTANCE * radius);
-        let goal_radius = goal_radius(&orders, layout);
-        let reweighted = (orders.goals.iter().zip(&self.orders.goals))
-            .any(|(new, old)| (new.offset, new.scale) != (old.offset, old.scale));
+    /// Takes orders that have been checked. `radius` is that of its largest member.
+    pub(crate) fn command(&mut self, orders: Orders, radius: f32, terrain: &Terrain) {
+        let (course, layout, old) = (Self::course_of(&orders), terrain.layout(), &self.course);
+        let has_same_waypoints = (&orders.waypoints, orders.patrol) == (&self.orders.waypoints, self.orders.patrol);
+        if !(has_same_waypoints || orders.waypoints.starts_with(&self.orders.waypoints) && !self.orders.patrol) {
+            self.first_waypoint = self.first_waypoint.wrapping_add(NEW_WAYPOINTS);
+        }
+        self.turns |= !has_same_waypoints || course != *old && !old.shares_field_with(&course, terrain);
+        let centers = || course.goals.iter().map(|goal| goal.center(layout));
+        let has_drifted = self.set_off_for.len() != course.goals.len()
+            || centers().zip(&self.set_off_for).any(|(now, &then)| now.distance(then) > DRIFT * radius);
+        let is_reweighted =
+            course.goals.iter().zip(&old.goals).any(|(new, old)| (new.offset, new.scale) != (old.offset, old.scale));
         let manner = |of: &Orders| (of.formation, of.on_arrival, of.target, of.range, of.line_of_sight);
-        let new_manner = manner(&orders) != manner(&self.orders) || was_on_leg != is_on_leg;
-        if had_no_field || drifted || reweighted || new_manner || (goal_radius - self.goal_radius).abs() > radius {
-            self.mustered_for.clear();
-            self.mustered_for.extend(centers);
-            self.muster();
+        let goal_radius = goal_radius(&course, layout);
+        let is_new =
+            !has_same_waypoints || manner(&course) != manner(old) || (goal_radius - self.goal_radius).abs() > radius;
+        if is_new || has_drifted || is_reweighted {
+            self.set_off_for.clear();
+            self.set_off_for.extend(centers());
             self.goal_radius = goal_radius;
+            self.set_off();
         }
-        (self.orders, self.given, self.radius) = (orders, given, radius);
-        Ok(())
-    }
-
-    /// Moves the goals of its field, or asks for a new one.
-    fn follow(&mut self, orders: &Orders, radius: f32, nav: &mut Navigator) -> Result<(), CrowdError> {
-        if self.field.is_some() && radius == self.radius && self.orders.shares_field_with(orders, nav.terrain()) {
-            return Ok(self.fields().try_for_each(|field| nav.set_goals(field, &orders.goals))?);
-        }
-        let request = orders.request(radius, self.movement, self.layers);
-        let field = request.as_ref().map(|request| nav.request(request)).transpose()?;
-        // New fields are built a few at a time, so the last of many on a large map would keep its squad waiting.
-        let cells = nav.terrain().bounds().map_or(0, |map| map.area());
-        let is_slow = orders.field == FieldKind::Dense && 4 * cells > nav.settings().first_cells_per_tick.into();
-        let has_members = radius == self.radius && radius > 0.0;
-        let stopgap = request.filter(|_| is_slow && has_members).map(|request| request.with_kind(FieldKind::Tiled));
-        let stopgap = stopgap.and_then(|request| nav.request(&request).ok());
-        self.fields().try_for_each(|old| nav.release(old))?;
-        (self.field, self.stopgap) = (field, stopgap);
-        Ok(())
-    }
-
-    pub(crate) fn fields(&self) -> impl Iterator<Item = FieldId> + use<> {
-        self.field.into_iter().chain(self.stopgap)
-    }
-
-    /// Gives the stopgap back once the field itself is there.
-    pub(crate) fn drop_stopgap(&mut self, nav: &mut Navigator) {
-        let is_built = |field| nav.view(field).is_ok_and(|view| view.is_built());
-        if let Some(stopgap) = self.stopgap.take_if(|_| self.field.is_none_or(is_built)) {
-            _ = nav.release(stopgap);
-        }
-    }
-
-    /// Whether it has goals but no field, since the navigator was replaced or the field released from outside.
-    pub(crate) fn lacks_field(&self) -> bool {
-        self.field.is_none() && !self.orders.goals.is_empty()
-    }
-
-    /// Asks for a field anew. Goals that the map no longer holds are unreachable until there are others.
-    pub(crate) fn replace_field(&mut self, nav: &mut Navigator) {
-        self.field =
-            self.orders.request(self.radius, self.movement, self.layers).and_then(|request| nav.request(&request).ok());
-        if self.field.is_some() {
-            self.muster();
-        }
+        (self.orders, self.course) = (orders, course);
     }
 
     /// Has every member set off again.
-    pub(crate) fn muster(&mut self) {
-        (self.mustering, self.reforming) = (true, true);
-        self.sites.clear();
-    }
-
-    #[cfg(feature = "serde")]
-    pub(crate) fn is_valid(&self) -> bool {
-        let corners =
-            |site: &ArrivalArea| site.bounds.into_iter().chain([site.entrances]).flat_map(|area| [area.min, area.max]);
-        let mut places = self.sites.iter().flat_map(|site| corners(site).chain(site.substitute));
-        let is_whole = self.orders.waypoints.is_empty() && self.orders.is_sound() && self.given().is_sound();
-        is_whole && (0.0..=100.0).contains(&self.radius) && places.all(|place| place.length() < 1e10)
+    pub(crate) fn set_off(&mut self) {
+        (self.sets_off, self.reforms) = (true, true);
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
-        self.given.iter().chain([&self.orders]).for_each(|orders| orders.digest(digest));
-        digest
-            .add(self.stopgap.is_some())
-            .add(self.mustering)
-            .add(self.turning)
-            .add(self.reforming)
-            .add(self.recalling)
-            .add(self.has_thinned);
-        digest
-            .floats([self.radius, self.goal_radius])
-            .add(self.field.is_some())
-            .add(self.members)
-            .add(self.resting.0)
-            .add(self.resting.1);
-        digest.words(&[self.movement.index() as u32, self.layers.layer().into(), self.layers.mask()]);
-        self.sites.iter().for_each(|site| site.digest(digest));
-        self.mustered_for.iter().fold(&mut *digest, |digest, &center| digest.vector(center));
-        if let Some(march) = &self.march {
-            march.digest(digest);
-        }
+        self.orders.digest(digest);
+        digest.add(self.sets_off).add(self.turns).add(self.reforms).floats([self.goal_radius]);
+        digest.words(&[
+            self.first_waypoint,
+            self.movement.index() as u32,
+            self.layers.layer().into(),
+            self.layers.mask(),
+        ]);
+        self.set_off_for.iter().fold(&mut *digest, |digest, &center| digest.vector(center));
+        self.march.iter().for_each(|march| march.digest(digest));
     }
 }
 

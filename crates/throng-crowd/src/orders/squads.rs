@@ -1,12 +1,12 @@
 //! The table of all squads.
 
 use throng_jobs::par::{self, Batch};
-use throng_nav::{Navigator, Terrain};
+use throng_nav::Terrain;
 
 use super::squad::Squad;
 use crate::base::digest::Digest;
-use crate::think::moving::Lures;
-use crate::{Crowd, CrowdError, Layers, Orders, SquadId};
+use crate::base::error::MAX_SQUADS;
+use crate::{CrowdError, Layers, SquadId};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slot {
@@ -19,21 +19,17 @@ pub(crate) struct Slot {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Squads {
     pub(crate) slots: Vec<Slot>,
-    /// A hash of all bodies at rest at the last census.
-    pub(crate) resting_signature: u64,
-    pub(crate) lures: Lures,
 }
 
 impl Squads {
-    pub(crate) fn add(&mut self, orders: Orders, nav: &mut Navigator) -> Result<SquadId, CrowdError> {
+    /// Adds one that is idle.
+    pub(crate) fn add(&mut self) -> Result<SquadId, CrowdError> {
         let index = self.slots.iter().position(|slot| slot.squad.is_none()).unwrap_or(self.slots.len());
-        if index >= Crowd::MAX_SQUADS {
+        if index >= MAX_SQUADS {
             return Err(CrowdError::TooManySquads);
         }
-        let mut squad = Squad::default();
-        squad.command(orders, 0.0, nav)?;
         self.slots.resize_with(self.slots.len().max(index + 1), Slot::default);
-        self.slots[index].squad = Some(squad);
+        self.slots[index].squad = Some(Squad::default());
         Ok(self.id_at(index))
     }
 
@@ -91,22 +87,12 @@ impl Squads {
         });
     }
 
-    /// Drops the handles that the navigator no longer knows. It must come before any request, which could be given
-    /// the same handle.
-    pub(crate) fn forget_lost_fields(&mut self, nav: &Navigator) {
-        let of_squads = in_slots(0, &mut self.slots).flat_map(|(_, squad)| [&mut squad.field, &mut squad.stopgap]);
-        for field in of_squads.chain(self.lures.0.values_mut().map(|lure| &mut lure.field)) {
-            field.take_if(|field| nav.goals(*field).is_none());
-        }
-    }
-
     /// One more than the highest index.
     pub(crate) fn id_limit(&self) -> usize {
         self.slots.len()
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
-        self.lures.digest(digest.add(self.resting_signature));
         for slot in &self.slots {
             digest.add(slot.generation).add(slot.squad.is_some());
             slot.squad.iter().for_each(|squad| squad.digest(digest));

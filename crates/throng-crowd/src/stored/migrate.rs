@@ -1,13 +1,139 @@
 //! From each stored version to the next.
 
 use glam::Vec2;
+use throng_nav::{FieldId, FieldKind, MovementId};
 
 use super::{v1, v2, v3, v4};
-use crate::{Side, Steering};
+use crate::agent::progress::Settling;
+use crate::orders::squad::Squad;
+use crate::think::destination::{DestinationKey, Recall};
+use crate::{Blocker, Orders, Side, Steering};
 
+/// Paths and the fields of moving targets are found anew, which takes a few ticks.
 impl From<v3::Snapshot> for v4::Snapshot {
     fn from(v3::Snapshot { crowd, levels }: v3::Snapshot) -> Self {
-        Self { crowd, levels, keep_to: Side::Right }
+        let v2::Snapshot { state: old, navigator, generations, free_indices, agents, own_orders, knockbacks } = crowd;
+        let (mut released, mut destinations) =
+            (Vec::from_iter(old.lures.iter().filter_map(|lure| lure.field)), Vec::new());
+        let squads = old.squads.into_iter().enumerate().map(|(index, (generation, squad))| {
+            let kind = levels.squads.get(index).copied().unwrap_or((MovementId::default(), 0, 1));
+            (generation, squad.map(|squad| split_squad(squad, (index as u16, kind), &mut destinations, &mut released)))
+        });
+        let (squads, edits) = (squads.collect(), v3::WallEdits { flipped: old.flipped, is_new_map: old.is_new_map });
+        let congestion = v4::Congestion {
+            diameter: 0.5,
+            jams: vec![v4::Jams { layer: 0, reports: old.congestion.reports, jams: old.congestion.jams }],
+            obstructions: vec![v4::Obstructions {
+                mask: 1,
+                squares: old.congestion.obstructions,
+                costs: old.congestion.obstructed_cells,
+            }],
+            // The next census finds them.
+            firm: Vec::new(),
+            firm_signature: 0,
+            published: vec![(0, u64::MAX)],
+            is_outdated: false,
+        };
+        let state = v4::State {
+            settings: old.settings,
+            keep_to: Side::Right,
+            detail: old.detail,
+            clock: old.clock,
+            squads,
+            destinations,
+            resting_signature: old.resting_signature,
+            respawns: old.respawns,
+            traffic: v4::Traffic { rides: levels.rides, gates: levels.gates, ..Default::default() },
+            congestion,
+            edits: std::iter::once(edits).chain(levels.edits).collect(),
+            haste: old.haste,
+            left: old.left,
+        };
+        let own = |(agent, v2::OwnOrders { orders, is_told, is_refused, .. })| {
+            // Their kind of field played no part.
+            (
+                agent,
+                v4::Own {
+                    orders: orders.map(|orders| v1::Orders { field: FieldKind::Auto, ..orders }),
+                    is_told,
+                    is_refused,
+                },
+            )
+        };
+        let (agents, own_orders) =
+            (agents.into_iter().map(with_progress).collect(), own_orders.into_iter().map(own).collect());
+        Self {
+            state,
+            navigator,
+            released,
+            generations,
+            free_indices,
+            agents,
+            own_orders,
+            journeys: Vec::new(),
+            knockbacks,
+        }
+    }
+}
+
+/// What a squad held of its way becomes its one destination.
+fn split_squad(
+    old: v2::Squad,
+    (index, kind): (u16, (MovementId, u8, u32)),
+    destinations: &mut Vec<v4::Destination>,
+    released: &mut Vec<FieldId>,
+) -> v4::Squad {
+    let (on_leg, mut orders) = (Orders::from(old.orders.clone()), Orders::from(old.given.unwrap_or(old.orders)));
+    orders.field = if orders.target.is_some() { FieldKind::Auto } else { orders.field };
+    let course = Squad::course_of(&orders);
+    let is_kept = course == on_leg && course.target.is_none();
+    released.extend(old.field.into_iter().chain(old.stopgap).filter(|_| !is_kept));
+    let (field, stopgap) = if is_kept { (old.field, old.stopgap) } else { (None, None) };
+    let areas = old
+        .sites
+        .into_iter()
+        .filter(|_| is_kept)
+        .map(|site| (v2::Site { signature: !site.signature, ..site.clone() }, vec![true; site.nodes.len()]));
+    destinations.push(v4::Destination {
+        key: DestinationKey::Squad { index, size: 0 },
+        kind,
+        radius: old.radius,
+        speed: 0.0,
+        users: old.members,
+        routing: field.map(|_| (course.field, 0, old.radius)),
+        orders: course.into(),
+        field,
+        stopgap,
+        areas: areas.collect(),
+        recall: if old.recalling { Recall::Think } else { Recall::Nothing },
+        has_thinned: old.has_thinned,
+        resting: old.resting,
+    });
+    v4::Squad {
+        first_waypoint: 0,
+        kind,
+        set_off_for: old.mustered_for,
+        goal_radius: old.goal_radius,
+        // Those who waited at a waypoint for the rest go on.
+        sets_off: old.mustering || orders.waypoint(0).is_some(),
+        orders: orders.into(),
+        turns: old.turning,
+        march: old.march,
+        reforms: old.reforming,
+    }
+}
+
+/// Bits that had a meaning for each state are worked out anew by the next thought.
+fn with_progress(old: v2::Agent) -> v4::Agent {
+    const SHARED_FLAG: u32 = 1 << 16;
+    let has_come_to_rest = matches!(old.status & 7, 3 | 4);
+    let status = old.status & !(1 << 17 | if has_come_to_rest { 0 } else { SHARED_FLAG });
+    let settling = if has_come_to_rest && old.status >> 17 & 1 == 1 { Settling::Resigned } else { Settling::Free };
+    v4::Agent {
+        base: v2::Agent { status, notes: old.notes & !(15 << 8), ..old },
+        lingering: 0,
+        settling,
+        blocker: Blocker::Wall,
     }
 }
 
@@ -63,7 +189,7 @@ impl From<v1::Snapshot> for v2::Snapshot {
     }
 }
 
-/// The tallies go, as the next roll call counts anew. A group that has settled gets a site, by which it moves up.
+/// The tallies go, as the next census counts anew. A group that has settled gets an arrival area, by which it moves up.
 fn squad(old: v1::Squad) -> v2::Squad {
     let v1::Squad { orders, field, radius, mustered_for, mustering, goal_radius, march, reforming, .. } = old;
     let place = old.substitute.or(mustered_for.first().copied()).unwrap_or(Vec2::ZERO);

@@ -5,7 +5,7 @@
 //! stored as they are, so their variants may only be added to, at the end.
 
 mod body;
-mod levels;
+mod destinations;
 mod live;
 mod migrate;
 mod orders;
@@ -14,6 +14,7 @@ pub(crate) mod v1;
 pub(crate) mod v2;
 pub(crate) mod v3;
 pub(crate) mod v4;
+mod world;
 
 use std::borrow::Cow;
 use std::fmt;

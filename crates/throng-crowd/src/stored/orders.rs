@@ -2,10 +2,8 @@
 
 use throng_ecs::Entity;
 
-use super::{v1, v2};
+use super::{v1, v2, v4};
 use crate::base::error::check_range;
-use crate::think::moving::{Lure, LureKey, Quarry};
-use crate::think::route::Route;
 use crate::{CrowdError, Knockback, OnArrival, Orders, OwnOrders, Target};
 
 impl From<Orders> for v1::Orders {
@@ -67,49 +65,15 @@ impl From<v2::Target> for Target {
     }
 }
 
-impl From<(LureKey, Lure)> for v2::Lure {
-    fn from((LureKey { quarry, size, .. }, Lure { field, asked_at }): (LureKey, Lure)) -> Self {
-        let quarry = match quarry {
-            Quarry::Agent(agent) => v2::Quarry::Agent(agent.to_bits()),
-            Quarry::Squad(squad) => v2::Quarry::Squad(squad.into()),
-            Quarry::Threat(squad, range) => v2::Quarry::Threat(squad.into(), f32::from_bits(range)),
-        };
-        Self { quarry, size, field, asked_at }
+impl From<OwnOrders> for v4::Own {
+    fn from(OwnOrders { orders, is_told, is_refused }: OwnOrders) -> Self {
+        Self { orders: orders.map(Into::into), is_told, is_refused }
     }
 }
 
-impl From<v2::Lure> for (LureKey, Lure) {
-    fn from(v2::Lure { quarry, size, field, asked_at }: v2::Lure) -> Self {
-        let quarry = match quarry {
-            v2::Quarry::Agent(bits) => Quarry::Agent(handle(bits)),
-            v2::Quarry::Squad(squad) => Quarry::Squad(squad.into()),
-            v2::Quarry::Threat(squad, range) => Quarry::Threat(squad.into(), range.to_bits()),
-        };
-        (LureKey { quarry, size, movement: Default::default(), heeds_congestion: true }, Lure { field, asked_at })
-    }
-}
-
-impl From<OwnOrders> for v2::OwnOrders {
-    fn from(OwnOrders { orders, is_told, is_refused, trip }: OwnOrders) -> Self {
-        let Route { corners, destination, asked_at, retry_at, failed_on, .. } = trip;
-        Self {
-            orders: orders.map(Into::into),
-            is_told,
-            is_refused,
-            corners,
-            destination,
-            asked_at,
-            retry_at,
-            failed_on,
-        }
-    }
-}
-
-impl From<v2::OwnOrders> for OwnOrders {
-    fn from(stored: v2::OwnOrders) -> Self {
-        let v2::OwnOrders { orders, is_told, is_refused, corners, destination, asked_at, retry_at, failed_on } = stored;
-        let trip = Route { corners, destination, asked_at, retry_at, failed_on, ..Route::default() };
-        Self { orders: orders.map(Into::into), is_told, is_refused, trip }
+impl From<v4::Own> for OwnOrders {
+    fn from(v4::Own { orders, is_told, is_refused }: v4::Own) -> Self {
+        Self { orders: orders.map(Into::into), is_told, is_refused }
     }
 }
 

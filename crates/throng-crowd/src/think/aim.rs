@@ -3,8 +3,8 @@
 use glam::Vec2;
 use throng_nav::{Fallback, Goal, Place, Shape, Terrain};
 
+use super::field_guide::Way;
 use super::walker::{Surroundings, Walker};
-use crate::world::{rays, walls};
 use crate::{Finder, Orders, Target};
 
 #[derive(Clone, Copy, Debug)]
@@ -24,10 +24,18 @@ pub(crate) struct Aim<'a> {
     pub(crate) painted: Option<&'a Terrain>,
     /// It stands in for a goal in a wall.
     pub(crate) is_substitute: bool,
+    /// It lies in a wall, and nothing stands in for it.
+    pub(crate) is_walled: bool,
+    /// The index of its goal.
+    pub(crate) goal: u32,
+    /// The orders mean this one point, so a way to it serves other orders too.
+    pub(crate) is_only_point: bool,
+    /// Another goal may be cheaper, although the line to this one is open.
+    pub(crate) has_rivals: bool,
 }
 
 impl<'a> Aim<'a> {
-    /// `chosen` is the goal that the squad's field leads to. `None` if there is nothing to go for.
+    /// `chosen` is the goal that its guide leads to. `None` if there is nothing to go for.
     pub(crate) fn of(
         orders: &'a Orders,
         chosen: Option<u32>,
@@ -39,33 +47,56 @@ impl<'a> Aim<'a> {
             Place::Area(shape) => (Some(shape), shape.nearest_point(terrain.layout(), from), None),
             _ => (None, goal.center(terrain.layout()), None),
         };
-        let (mut shape, mut point, body) = match (orders.waypoints.first(), orders.target) {
-            (Some(&waypoint), _) => (None, waypoint, None),
-            (None, Some(Target::Agent(target))) => (around.body_of)(target).map(|(at, size)| (None, at, Some(size)))?,
-            (None, Some(Target::Chase(squad) | Target::Flee(squad))) => {
-                let quarries = Finder::new(around.quarries, terrain).of(squad);
-                let found = quarries.nearest(from, f32::INFINITY, |found| found.agent != *agent.entity)?;
+        let mut goal = 0;
+        let (mut shape, mut point, body) = match orders.target {
+            Some(Target::Agent(target)) => (around.body_of)(target).map(|(at, size)| (None, at, Some(size)))?,
+            Some(Target::Chase(squad) | Target::Flee(squad)) => {
+                let members = Finder::new(around.targets, terrain).of(squad);
+                let found = members.nearest(from, f32::INFINITY, |found| found.agent != *agent.entity)?;
                 (None, found.position, Some(found.radius))
             }
-            (None, _) => {
+            _ => {
                 let cost = |goal: &'a Goal| goal.offset + goal.scale * nearest(goal).1.distance(from);
-                let cheapest = || orders.goals.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)));
-                nearest(chosen.and_then(|goal| orders.goals.get(goal as usize)).or_else(cheapest)?)
+                let cheapest =
+                    || (0..).zip(&orders.goals).min_by(|a, b| cost(a.1).total_cmp(&cost(b.1))).map(|found| found.0);
+                goal = chosen.filter(|&goal| (goal as usize) < orders.goals.len()).or_else(cheapest)?;
+                nearest(&orders.goals[goal as usize])
             }
         };
-        let range = orders.range.filter(|_| !orders.is_on_leg());
-        let inward = (point - from).normalize_or_zero() * terrain.cell_size();
-        let is_walled = || !walls::is_free(terrain, if shape.is_some() { point + 0.1 * inward } else { point });
-        let is_substitute = range.is_none() && body.is_none() && orders.fallback != Fallback::Never && is_walled();
+        let (range, inward) = (orders.range, (point - from).normalize_or_zero() * terrain.cell_size());
+        let is_in_wall = range.is_none()
+            && body.is_none()
+            && !terrain.is_free(if shape.is_some() { point + 0.1 * inward } else { point });
+        let is_substitute = is_in_wall && orders.is_for_ring() && orders.fallback != Fallback::Never;
+        let is_only_point = shape.is_none() && orders.goals.len() <= 1 && !is_substitute;
         if is_substitute {
             (shape, point) = (None, terrain.nearest_free(point - 0.5 * inward, radius)?);
         }
+        let (is_walled, has_rivals) = (is_in_wall && !is_substitute, orders.goals.len() > 1);
         let (contact, direction) = (radius + body.unwrap_or(0.0), (point - from).normalize_or_zero());
         // With no range, it goes into an area.
         let reach = range.unwrap_or(if shape.is_some() { -radius } else { around.settings.arrival_distance });
         let (gap, needs_sight) = (from.distance(point) - contact, range.is_none() || orders.line_of_sight);
         let painted = Some(around.nav.terrain()).filter(|&painted| range.is_some() && !std::ptr::eq(painted, terrain));
-        Some(Self { shape, point, contact, gap, reach, direction, needs_sight, painted, is_substitute })
+        Some(Self {
+            shape,
+            point,
+            contact,
+            gap,
+            reach,
+            direction,
+            needs_sight,
+            painted,
+            is_substitute,
+            is_walled,
+            goal,
+            is_only_point,
+            has_rivals,
+        })
+    }
+
+    pub(crate) fn straight(&self, from: Vec2) -> Way {
+        Way { direction: self.direction, remaining: from.distance(self.point), goal: self.goal, fallback: false }
     }
 
     /// How much farther it has to go.
@@ -81,7 +112,7 @@ impl<'a> Aim<'a> {
     pub(crate) fn is_seen_from(&self, from: Vec2, terrain: &Terrain) -> bool {
         let line = self.nearest_to(from, terrain) - from;
         let short = if self.shape.is_some() { 0.75 * terrain.cell_size() } else { 0.0 };
-        let sees = |terrain| rays::sees(terrain, from, from + line - line.normalize() * short);
+        let sees = |terrain: &Terrain| terrain.sees(from, from + line - line.normalize() * short);
         !self.needs_sight || line.length() <= short || sees(terrain) || self.painted.is_some_and(sees)
     }
 

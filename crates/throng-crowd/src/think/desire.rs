@@ -1,32 +1,22 @@
-//! The intent layer: the velocity that an agent would take if it were alone.
-//!
-//! It comes from the squad's field or formation, or from the settle layer near the goal. Whatever the source, it is
-//! then slowed for the stop and the bends ahead, and turned along a wall that is close.
+//! The velocity that an agent would take if it were alone. Whatever its source, it is slowed for the stop and the bends
+//! ahead, and turned along a wall that is close.
 
 use glam::Vec2;
 use throng_nav::Terrain;
-use throng_simd::{F32, F32x2, Lanes};
 
-use super::field_guide::{FieldGuide, Lead};
+use super::field_guide::{FieldGuide, Lead, Way};
 use super::walker::Walker;
 use crate::agent::packed::Packed;
-use crate::agent::walking::{Clearance, IntentLanes, NotesLanes};
-use crate::motion::frame::{to_local, to_world};
-use crate::motion::plan::bends::BENT;
-use crate::motion::steering::normalize_or_zero;
-use crate::world::walls;
+use crate::agent::walking::Clearance;
+use crate::motion::steering::{BRAKING, WALL_RANGE};
 use crate::{AgentState, Body, CrowdSettings};
 
-/// An agent starts to turn from a wall at this many radii from its centre.
-pub(crate) const WALL_RANGE: f32 = 1.6;
 /// One that roams has no field to turn it round, and a flock behind it, so it starts sooner.
 const ROAMING_WALL_RANGE: f32 = 16.0;
 /// How far the nearest wall is sought, in radii, but no further than a cell.
 const ROOM_SEARCH: f32 = 3.6;
 /// A way is head on to a wall if more than this share of it goes into the wall.
 const HEAD_ON: f32 = 0.95;
-/// The share of its acceleration that a body counts on for braking. The rest is left for steering meanwhile.
-pub(crate) const BRAKING: f32 = 0.7;
 /// How far, in radii, a body may swing wide in a bend.
 const SWING: f32 = 1.0;
 /// The places along its way at which a heavy body checks for bends.
@@ -39,9 +29,9 @@ pub(crate) struct Desire {
     pub(crate) velocity: Vec2,
     /// The metres beyond which nothing in its way matters.
     pub(crate) distance: f32,
-    /// The side to which a crowd's way bends next, as [`bends::side`](super::plan::bends::side) gives it.
+    /// The side to which a crowd's way bends next, as [`bends::side`](super::bends::side) gives it.
     pub(crate) bend: f32,
-    /// It follows a field, far from the goal, and will want much the same at its next look.
+    /// It follows a field, far from the goal, and will want much the same at its next thought.
     pub(crate) is_lasting: bool,
 }
 
@@ -49,6 +39,12 @@ impl Desire {
     #[inline]
     pub(crate) fn new(velocity: Vec2, distance: f32) -> Self {
         Self { velocity, distance, bend: 0.0, is_lasting: false }
+    }
+
+    /// Sets the metres beyond which nothing in its way matters.
+    #[inline]
+    pub(crate) fn reaching(self, distance: f32) -> Self {
+        Self { distance, ..self }
     }
 
     /// To walk `distance` metres along `direction`, and stand there.
@@ -81,7 +77,8 @@ pub(crate) fn pace_for_bends(
 
     let off_course = direction.perp_dot(agent.heading.0).abs();
     let mut speed = body.speed().min(turn_rate * remaining.max(swing) / (2.5 * off_course).max(1e-3));
-    let (mut place, mut way) = (agent.position, direction);
+    // A bend lasts until the body has come round, and not only until its way has.
+    let (mut place, mut way, travel) = (agent.position, direction, agent.velocity.normalize_or(direction));
     for check in 0..BEND_CHECKS {
         place += way * stride;
         let Some(next) = way_at(place) else { break };
@@ -90,7 +87,7 @@ pub(crate) fn pace_for_bends(
         }
         way = next;
         // Turning through an angle on a circle takes a body this share of the circle's radius wide.
-        let wide = (1.0 - way.dot(direction)).max(1e-3);
+        let wide = (1.0 - way.dot(direction).min(way.dot(travel))).max(1e-3);
         let in_bend = (acceleration * swing / wide).sqrt().min(turn_rate * swing / wide);
         speed = speed.min((in_bend * in_bend + 2.0 * acceleration * stride * f32::from(check)).sqrt());
     }
@@ -107,16 +104,16 @@ pub(crate) fn heed_ground(
     roams: bool,
 ) -> Vec2 {
     let radius = agent.body.radius();
-    // Far from walls, what is left of the last room will do, and saves a look-up.
+    // Far from walls, what is left of the last room will do, and saves a thought-up.
     let mut room = agent.clearance.room - agent.position.distance(agent.clearance.anchor);
     if room < ROAMING_WALL_RANGE * radius + terrain.cell_size() {
-        room = walls::room_at(terrain, agent.position);
+        room = terrain.room_at(agent.position);
     }
     let (range, mut normal) = (radius * if roams { ROAMING_WALL_RANGE } else { WALL_RANGE }, Vec2::ZERO);
     // A wider search gives a larger room, in which moves need no test.
     let reach = range.max((ROOM_SEARCH * radius).min(terrain.cell_size()));
-    if room < range.max(0.6 * reach) && walls::is_free(terrain, agent.position) {
-        let wall = walls::nearest(terrain, agent.position, reach);
+    if room < range.max(0.6 * reach) && terrain.is_free(agent.position) {
+        let wall = terrain.nearest_wall(agent.position, reach);
         room = wall.map_or(reach, |wall| wall.distance);
         if let Some(wall) = wall.filter(|wall| wall.distance < range) {
             normal = wall.normal;
@@ -130,21 +127,6 @@ pub(crate) fn heed_ground(
         desired /= 1.0 + settings.terrain_slowdown * (cost - 1.0);
     }
     desired
-}
-
-/// Stores a desired velocity. Until the next plan, the planned one differs from it as it did from the last.
-#[inline(always)]
-pub(crate) fn desire<L: Lanes>(desired: F32x2<L>, intent: &mut IntentLanes<L>, notes: &mut NotesLanes<L>) {
-    let (before, packed) = (Packed::unpack_lanes(intent.desired), Packed::pack_lanes(desired));
-    let keeps_on = !intent.planned.equals(intent.desired) & before.dot(desired).gt(0.0);
-    let change = to_local(Packed::unpack_lanes(intent.planned), before) * (F32::splat(1.0) / before.length_squared());
-    let changed = Packed::pack_lanes(to_world(change.clamp_length_max(1.0), desired));
-    *intent = IntentLanes { desired: packed, planned: keeps_on.select_i32(changed, packed) };
-    // So does the way, which a plan may have kept wide of a bend.
-    let keeps_way = keeps_on & before.dot(desired).ge(before.length() * BENT * desired.length());
-    let mut turned = *notes;
-    turned.set_way(normalize_or_zero(desired));
-    notes.0 = keeps_way.select_i32(notes.0, turned.0);
 }
 
 /// Turns a velocity along a wall, which the field, made for a point, would graze.
@@ -163,9 +145,9 @@ fn round_wall(course: &FieldGuide<'_>, terrain: &Terrain, position: Vec2, desire
     let is_head_on = |way: Vec2| way.dot(normal) < -HEAD_ON * way.length();
     let ahead = |cells: u8| position - normal * (f32::from(cells) * terrain.cell_size());
     let turned = |lead| match lead {
-        Lead::Toward { direction, .. } if direction != Vec2::ZERO && !is_head_on(direction) => Some(direction),
+        Lead::Toward(Way { direction, .. }) if direction != Vec2::ZERO && !is_head_on(direction) => Some(direction),
         _ => None,
     };
-    let places = (1..=2).map(ahead).take_while(|&place| is_head_on(desired) && walls::is_free(terrain, place));
+    let places = (1..=2).map(ahead).take_while(|&place| is_head_on(desired) && terrain.is_free(place));
     Some(places.map(|place| course.read(place).0).find_map(turned)? * desired.length())
 }

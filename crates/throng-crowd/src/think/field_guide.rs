@@ -1,47 +1,42 @@
-//! Reading a squad's field.
+//! Reading a destination's field.
 
 use glam::Vec2;
 use throng_nav::{Crossing, FieldId, FieldKind, Metric, Navigator, Sampler, Status, Terrain};
 use throng_simd::Lanes;
 
+use super::destination::Destination;
 use crate::base::vectors::prefetch_one;
-use crate::orders::squad::Squad;
-use crate::world::walls;
 
-/// What the field says at one place.
+/// What a guide says at one place.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Lead {
-    /// The direction is zero in a goal area. `remaining` is the path cost in metres to the goal with this index.
-    Toward {
-        direction: Vec2,
-        remaining: f32,
-        goal: u32,
-        fallback: bool,
-    },
-    /// The field is not ready here, or the place is in a wall, which the agent is about to be moved out of.
+    Toward(Way),
+    /// Its field or path is not ready, or the place is in a wall, which the agent is about to be moved out of.
     Waiting,
     Unreachable,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Way {
+    /// It is zero in a goal area.
+    pub(crate) direction: Vec2,
+    /// The path cost in metres to the goal with this index.
+    pub(crate) remaining: f32,
+    pub(crate) goal: u32,
+    /// It leads to the nearest place instead.
+    pub(crate) fallback: bool,
+}
+
 impl Lead {
-    pub(crate) fn straight(direction: Vec2, remaining: f32) -> Self {
-        Self::Toward { direction, remaining, goal: 0, fallback: false }
+    pub(crate) fn way(self) -> Option<Way> {
+        if let Self::Toward(way) = self { Some(way) } else { None }
     }
 }
 
 /// A lead, and the field that the navigator should be asked to build at its place.
 pub(crate) type Reading = (Lead, Option<FieldId>);
 
-/// The fields of [`Lead::Toward`].
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Way {
-    pub(crate) direction: Vec2,
-    pub(crate) remaining: f32,
-    pub(crate) goal: u32,
-    pub(crate) fallback: bool,
-}
-
-/// A squad's field, ready to be read.
+/// A field, ready to be read.
 pub(crate) struct FieldGuide<'a> {
     sampler: Sampler<'a>,
     nav: &'a Navigator,
@@ -52,15 +47,20 @@ pub(crate) struct FieldGuide<'a> {
 }
 
 impl<'a> FieldGuide<'a> {
-    /// `None` for a squad with no goals.
+    /// `None` if the destination has no field.
     #[inline]
-    pub(crate) fn of(squad: &Squad, nav: &'a Navigator) -> Option<Self> {
-        let is_smooth = squad.orders.metric == Metric::AnyAngle && squad.orders.field != FieldKind::Lazy;
+    pub(crate) fn of(destination: &Destination, nav: &'a Navigator) -> Option<Self> {
+        let is_lazy = destination.routing.is_some_and(|routing| routing.kind == FieldKind::Lazy);
         Some(Self {
-            is_smooth,
-            stopgap: squad.stopgap,
-            ..Self::of_field(squad.field?, nav, squad.ground(nav.terrain()))
+            is_smooth: destination.orders.metric == Metric::AnyAngle && !is_lazy,
+            stopgap: destination.stopgap,
+            ..Self::of_field(destination.field?, nav, destination.who.ground(nav.terrain()))
         })
+    }
+
+    /// What its field adds to the cost of the goal with this index.
+    pub(crate) fn offset_of(&self, goal: u32) -> f32 {
+        self.nav.goals(self.field).and_then(|goals| goals.get(goal as usize)).map_or(0.0, |goal| goal.offset)
     }
 
     #[inline]
@@ -68,7 +68,7 @@ impl<'a> FieldGuide<'a> {
         Self { sampler: nav.sampler(field), nav, ground, field, stopgap: None, is_smooth: false }
     }
 
-    /// Starts to load what a look at `place` will read.
+    /// Starts to load what a thought at `place` will read.
     #[inline(always)]
     pub(crate) fn touch<L: Lanes>(&self, place: Vec2) {
         self.sampler.touch(place, prefetch_one::<L, _>);
@@ -77,13 +77,13 @@ impl<'a> FieldGuide<'a> {
 
     /// The direction of the way at a place, if there is one.
     pub(crate) fn direction_at(&self, place: Vec2) -> Option<Vec2> {
-        if let Lead::Toward { direction, .. } = self.read(place).0 { Some(direction) } else { None }
+        self.read(place).0.way().map(|way| way.direction)
     }
 
     /// The same to within a few degrees, for less.
     #[inline]
     pub(crate) fn rough_direction_at(&self, place: Vec2) -> Option<Vec2> {
-        let in_full = || if walls::is_free(self.ground, place) { self.direction_at(place) } else { None };
+        let in_full = || if self.ground.is_free(place) { self.direction_at(place) } else { None };
         self.sampler.cell_direction(place).or_else(in_full)
     }
 
@@ -113,13 +113,13 @@ impl<'a> FieldGuide<'a> {
     pub(crate) fn read_in_line(&self, position: Vec2) -> Reading {
         let sample = self.sampler.sample(position);
         let lead = match sample.status {
-            Status::Direction | Status::AtGoal | Status::AtLink => Lead::Toward {
+            Status::Direction | Status::AtGoal | Status::AtLink => Lead::Toward(Way {
                 direction: sample.direction,
                 remaining: sample.remaining,
                 goal: sample.goal,
                 fallback: sample.fallback,
-            },
-            Status::Unreachable | Status::PastLimit if walls::is_free(self.ground, position) => Lead::Unreachable,
+            }),
+            Status::Unreachable | Status::PastLimit if self.ground.is_free(position) => Lead::Unreachable,
             _ => return self.read_stopgap(position).unwrap_or((Lead::Waiting, sample.wanted.then_some(self.field))),
         };
         (lead, sample.wanted.then_some(self.field))

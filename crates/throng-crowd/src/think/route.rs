@@ -1,153 +1,230 @@
-//! The way of an agent with a target of its own.
+//! The way of an agent whose destination has no field.
 //!
-//! It walks straight for as long as that is open. Otherwise it asks for a list of corners, and heads for the farthest
-//! that it can see. Where it sees none, it asks for the cells between. A way through links is found as far as the
-//! first, and anew from its exit.
+//! It walks straight for as long as that is open. Otherwise it asks for a path, and heads for the farthest corner that it
+//! can see. A path is found as far as its first link, and its cells are searched a stretch at a time.
 
 use glam::Vec2;
-use throng_nav::{Cell, Crossing, Terrain, Wayfinder};
+use throng_nav::{Crossing, FieldRequest, Leg, Navigator, Terrain};
+use throng_spatial::Bounds;
 
-use super::field_guide::Lead;
+use super::aim::Aim;
+use super::field_guide::{Lead, Way};
+use crate::base::clock::BEATS_A_SECOND;
 use crate::base::digest::Digest;
-use crate::world::congestion::obstructions::Obstructions;
-use crate::world::walls;
 
-/// How many cells ahead each look checks that the way is still open.
-const CHECKED: f32 = 32.0;
-/// A corner is cut only for one that is within this many cells.
-const CUT: f32 = 64.0;
-/// A way is found anew once its end has moved this many cells, and this share of the distance to it.
+/// How many cells ahead each thought checks that a straight way is still open, and a path.
+const CHECKED: (f32, f32) = (32.0, 8.0);
+/// A path is found anew once its end has moved this many cells, and this share of the distance to it.
 const MOVED: (f32, f32) = (2.0, 0.2);
-/// Bodies this many cells from either end of a line do not close it: they are the agent's fellows, or its target.
-const BESIDE: f32 = 2.0;
+/// Beats from a search to the next for the same place: if its line has closed, and if something else has changed.
+const PAUSE: (u64, u64) = (20, BEATS_A_SECOND);
 
-/// What closes a straight way.
-#[derive(Clone, Copy)]
-pub(crate) struct Ground<'a> {
-    pub(crate) terrain: &'a Terrain,
-    /// `None` for a body that passes through them.
-    pub(crate) obstructions: Option<&'a Obstructions>,
-    pub(crate) radius: f32,
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Course {
+    #[default]
+    Unknown,
+    Straight,
+    Path(Leg),
+    NoWay,
 }
 
-impl Ground<'_> {
-    pub(crate) fn is_anchored(self, cell: Cell) -> bool {
-        self.obstructions.is_some_and(|all| all.is_anchored(cell))
-    }
-
-    /// Whether the body can walk the line, past no anchored bodies and over nothing dearer than its ends.
-    pub(crate) fn is_open(self, from: Vec2, to: Vec2) -> bool {
-        let (terrain, cells) = (self.terrain, from.distance(to) / self.terrain.cell_size());
-        let (dearest, steps) =
-            ([from, to].map(|end| terrain.cost(terrain.cell_at(end)).get()), cells.min(4096.0).ceil());
-        let is_fair = |step: u32| {
-            let cell = terrain.cell_at(from + (to - from) * (step as f32 / steps));
-            let is_beside = step as f32 <= BESIDE || step as f32 >= steps - BESIDE;
-            terrain.cost(cell).get() <= dearest[0].max(dearest[1]) && (is_beside || !self.is_anchored(cell))
-        };
-        (1..steps as u32).all(is_fair) && walls::is_clear(terrain, from, to, self.radius)
-    }
-
-    /// The same for the first `cells` of the line.
-    pub(crate) fn starts_open(self, from: Vec2, to: Vec2, cells: f32) -> bool {
-        self.is_open(from, from + (to - from).clamp_length_max(cells * self.terrain.cell_size()))
-    }
-
-    /// Appends those of `corners` that a walk from `from` cannot cut. Both lists have their first corner last.
-    pub(crate) fn pull_taut(self, mut from: Vec2, corners: &[Vec2], end: Vec2, onto: &mut Vec<Vec2>) {
-        let known = onto.len();
-        for (index, &corner) in corners.iter().enumerate().rev() {
-            if !self.is_open(from, index.checked_sub(1).map_or(end, |next| corners[next])) {
-                onto.push(corner);
-                from = corner;
-            }
-        }
-        onto[known..].reverse();
-    }
+/// What an agent asks of the routes job, the most urgent first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Need {
+    /// A path, as it has none or a wall may cut it.
+    Path,
+    /// The cells of its next stretch.
+    Stretch,
+    /// A better path, if there is one.
+    Better,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Route {
-    /// The next is the last.
-    pub(crate) corners: Vec<Vec2>,
-    /// The place that they lead to.
-    pub(crate) destination: Option<Vec2>,
-    /// The beat since which it waits for a search, and the first on which it may ask for another.
-    pub(crate) asked_at: Option<u64>,
-    pub(crate) retry_at: u64,
-    /// The revision of the terrain on which there was no way.
-    pub(crate) failed_on: Option<u64>,
-    /// The link that the corners lead to, on the way to the destination.
-    pub(crate) crossing: Option<Crossing>,
-    /// The version of the links that it set out by, and whether a search has yet to weigh them.
-    pub(crate) links: u64,
-    pub(crate) weighs_links: bool,
+    pub(crate) course: Course,
+    /// The orders that it is for, and the place that they then meant.
+    pub(crate) signature: u64,
+    pub(crate) end: Vec2,
+    /// What it has asked for, and the beat from which that is to be served.
+    pub(crate) need: Option<(Need, u64)>,
+    /// The beat of its last search, and the hashes of the terrain, the links and the congestion then.
+    pub(crate) found_at: u64,
+    pub(crate) found_on: [u64; 3],
+}
+
+/// What a route is followed over.
+pub(crate) struct Wayside<'a> {
+    pub(crate) nav: &'a Navigator,
+    pub(crate) terrain: &'a Terrain,
+    /// It has no goals.
+    pub(crate) request: FieldRequest,
+    pub(crate) beat: u64,
+}
+
+impl Wayside<'_> {
+    pub(crate) fn hashes(&self) -> [u64; 3] {
+        [self.terrain.content_hash(), self.terrain.links_hash(), self.nav.congestion_hash(self.request.congestion_map)]
+    }
+
+    /// Whether the first `cells` of a line are open.
+    pub(crate) fn starts_open(&self, from: Vec2, to: Vec2, cells: f32) -> bool {
+        self.nav.is_open(&self.request, from, from + (to - from).clamp_length_max(cells * self.terrain.cell_size()))
+    }
+
+    /// The same for the way to an aim. Bodies at its very end do not close it: they are the target, or its fellows.
+    pub(crate) fn is_open_to(&self, from: Vec2, aim: &Aim<'_>, cells: f32) -> bool {
+        let (stand, cell) = (aim.stand(from), self.terrain.cell_size());
+        let clear = (from.distance(stand) - self.request.radius) / cell - 2.0;
+        !aim.is_walled
+            && (clear <= 0.0 || self.starts_open(from, stand, clear.min(cells)))
+            && (clear > cells
+                || self.terrain.is_walkable(from + aim.direction * (clear.max(0.0) * cell), stand, self.request.radius))
+    }
 }
 
 impl Route {
-    /// The way from `from` to `to`. A straight walk need only get as far as `stand`.
-    pub(crate) fn lead(&mut self, [from, stand, to]: [Vec2; 3], ground: Ground<'_>, beat: u64) -> Lead {
-        let (cell, revision) = (ground.terrain.cell_size(), ground.terrain.revision());
-        let has_moved = |old: Vec2| old.distance(to) > (MOVED.0 * cell).max(MOVED.1 * from.distance(to));
-        let links = Wayfinder::links_version(ground.terrain);
-        let is_outdated = self.destination.is_none_or(has_moved)
-            || self.links != links
-            || self.failed_on.is_some_and(|old| old != revision);
-        if is_outdated {
-            self.corners.clear();
-            (self.destination, self.failed_on, self.crossing, self.links) = (Some(to), None, None, links);
-            let asks =
-                !ground.is_open(from, stand) || links != 0 && Wayfinder::may_gain_by_link(ground.terrain, from, stand);
-            (self.asked_at, self.weighs_links) = (asks.then(|| self.asked_at.unwrap_or(beat)), links != 0);
+    pub(crate) fn leg(&self) -> Option<&Leg> {
+        if let Course::Path(leg) = &self.course { Some(leg) } else { None }
+    }
+
+    pub(crate) fn ask(&mut self, need: Need, beat: u64) {
+        self.need = Some(self.need.map_or((need, beat), |known| known.min((need, beat))));
+    }
+
+    fn ask_again(&mut self, need: Need, beat: u64) {
+        self.ask(need, beat.max(self.found_at.saturating_add(PAUSE.1)));
+    }
+
+    /// The way from `from`. `is_held_up` has it look for a way round a queue.
+    pub(crate) fn lead(
+        &mut self,
+        from: Vec2,
+        (aim, signature): (&Aim<'_>, u64),
+        is_held_up: bool,
+        wayside: &Wayside<'_>,
+    ) -> Lead {
+        let (cell, beat, now) = (wayside.terrain.cell_size(), wayside.beat, wayside.hashes());
+        let has_moved = || self.end.distance(aim.point) > (MOVED.0 * cell).max(MOVED.1 * from.distance(aim.point));
+        let is_outdated = if aim.is_only_point { has_moved() } else { self.signature != signature };
+        let is_closed = self.course == Course::Straight
+            && (now[1] != self.found_on[1] || !wayside.is_open_to(from, aim, CHECKED.0));
+        if is_outdated || is_closed || self.course == Course::Unknown && self.need.is_none() {
+            let is_open = wayside.is_open_to(from, aim, f32::INFINITY);
+            let may_gain = || {
+                wayside.terrain.cost(wayside.terrain.cell_at(from)).get() > 1
+                    || wayside.terrain.may_gain_by_link(from, aim.point)
+            };
+            let need = (!is_open || aim.has_rivals || may_gain())
+                .then(|| (Need::Path, self.need.map_or(beat, |need| need.1.min(beat))));
+            let course = if is_open { Course::Straight } else { Course::Unknown };
+            *self = Self { course, signature, end: aim.point, need, found_at: beat, found_on: now };
         }
-        let [stand, end] = self.crossing.map_or([stand, to], |crossing| [crossing.entry; 2]);
-        if self.failed_on.is_some() {
-            if !ground.is_open(from, stand) {
-                return Lead::Unreachable;
+        if self.course != Course::Unknown && self.course != Course::Straight && self.need.is_none() {
+            if now[1] != self.found_on[1] || now[0] != self.found_on[0] && self.leg().is_none_or(|leg| leg.fallback) {
+                self.ask_again(Need::Path, beat);
+            } else if now[0] != self.found_on[0] || is_held_up && now[2] != self.found_on[2] {
+                self.ask_again(Need::Better, beat);
             }
-        } else if !is_outdated
-            && !self.cut_corner(from, stand, ground)
-            && self.asked_at.is_none()
-            && beat >= self.retry_at
-            && !ground.starts_open(from, self.corners.last().copied().unwrap_or(stand), CHECKED)
-        {
-            (self.asked_at, self.destination) = (Some(beat), Some(to));
         }
-        if self.asked_at.is_some() && self.corners.is_empty() {
-            return Lead::Waiting;
-        }
-        let next = self.corners.last().copied().unwrap_or(end);
-        Lead::straight((next - from).normalize_or_zero(), from.distance(next) + next.distance(to))
-    }
-
-    /// Where the corners end.
-    pub(crate) fn end(&self) -> Option<Vec2> {
-        self.crossing.map(|crossing| crossing.entry).or(self.destination)
-    }
-
-    /// The direction of the way at a place on it, as far as just beyond the next corner.
-    pub(crate) fn direction_at(&self, place: Vec2, direction: Vec2) -> Vec2 {
-        let mut corners = self.corners.iter().rev().copied().chain(self.end());
-        match corners.next().zip(corners.next()) {
-            Some((next, after)) if (next - place).dot(direction) <= 0.0 => (after - next).normalize_or(direction),
-            _ => direction,
+        match self.course {
+            Course::Unknown => Lead::Waiting,
+            Course::Straight => Lead::Toward(aim.straight(from)),
+            Course::NoWay => Lead::Unreachable,
+            Course::Path(_) => self.follow(from, aim, wayside),
         }
     }
 
-    /// Drops the next corner if it has been reached, or the one after it is in sight. Returns whether that is so.
-    fn cut_corner(&mut self, from: Vec2, stand: Vec2, ground: Ground<'_>) -> bool {
-        let (mut corners, cell) = (self.corners.iter().rev(), ground.terrain.cell_size());
-        let (Some(next), after) = (corners.next(), corners.next().copied().unwrap_or(stand)) else { return false };
-        let sees_after = from.distance(after) < CUT * cell && ground.is_open(from, after);
-        if sees_after || from.distance(*next) < ground.radius.max(0.3 * cell) {
-            self.corners.pop();
+    fn follow(&mut self, from: Vec2, aim: &Aim<'_>, wayside: &Wayside<'_>) -> Lead {
+        let Course::Path(leg) = &mut self.course else { return Lead::Waiting };
+        let (cell, beat) = (wayside.terrain.cell_size(), wayside.beat);
+        let ends_here = leg.crossing.is_none() && leg.beyond == 0.0;
+        let is_last_stretch = ends_here && leg.corners.len() == 1 && !leg.fallback && leg.goal == aim.goal;
+        if aim.point == from || is_last_stretch && wayside.is_open_to(from, aim, CHECKED.0) {
+            return Lead::Toward(aim.straight(from));
         }
-        sees_after
+        let reach = wayside.request.radius.max(0.3 * cell);
+        let mut is_in_sight = false;
+        if let [.., after, next] = leg.corners[..] {
+            is_in_sight = leg.corners.len() - 1 > leg.rough && wayside.starts_open(from, after, f32::INFINITY);
+            leg.corners.truncate(leg.corners.len() - usize::from(is_in_sight || from.distance(next) < reach));
+            leg.rough = leg.rough.min(leg.corners.len());
+        }
+        let Some(&next) = leg.corners.last() else { return Lead::Waiting };
+        let (distance, fine) = (from.distance(next), leg.corners.len() - leg.rough);
+        let is_open = is_in_sight || distance < reach || wayside.starts_open(from, next, CHECKED.1);
+        let runs_out = distance < CHECKED.1 * cell && fine == 1;
+        let length =
+            leg.corners.windows(2).map(|pair| pair[0].distance(pair[1])).fold(distance, |sum, part| sum + part);
+        // As in a field, the cell of an area or of a stand-in is reached anywhere.
+        let is_there =
+            ends_here && leg.corners.len() == 1 && (leg.fallback || aim.shape.is_some()) && distance < cell / 2.0;
+        let (direction, remaining) =
+            if is_there { (Vec2::ZERO, 0.0) } else { ((next - from).normalize_or_zero(), length + leg.beyond) };
+        let way = Way { direction, remaining, goal: leg.goal, fallback: leg.fallback };
+        if fine == 0 || runs_out && leg.rough > 0 || !is_open {
+            self.ask(Need::Stretch, beat.max(self.found_at.saturating_add(PAUSE.0)));
+        } else if runs_out && leg.crossing.is_none() && !ends_here {
+            self.ask(Need::Path, beat);
+        }
+        if fine == 0 && !is_open { Lead::Waiting } else { Lead::Toward(way) }
+    }
+
+    /// The link that it takes within `distance`, if it takes one.
+    pub(crate) fn crossing(&self, from: Vec2, distance: f32) -> Option<Crossing> {
+        self.leg()
+            .filter(|leg| leg.corners.len() <= 2)?
+            .crossing
+            .filter(|crossing| crossing.entry.distance(from) <= distance)
+    }
+
+    /// The direction of the way at a place on it or beside it, for one who now goes along `direction`.
+    pub(crate) fn direction_at(&self, place: Vec2, mut direction: Vec2) -> Vec2 {
+        let corners = self.leg().map_or(&[][..], |leg| &leg.corners);
+        for (index, &corner) in corners.iter().enumerate().rev() {
+            if (corner - place).dot(direction) > 0.0 {
+                return (corner - place).normalize();
+            }
+            direction = index.checked_sub(1).map_or(direction, |next| (corners[next] - corner).normalize_or(direction));
+        }
+        direction
+    }
+
+    /// Has it find its way anew if walls have changed on it, within one of `edits`.
+    pub(crate) fn note_edits(&mut self, from: Vec2, edits: &[Bounds], margin: f32, beat: u64) {
+        let is_cut = |a: Vec2, b: Vec2| {
+            edits.iter().any(|edit| {
+                let (min, max) = ((edit.min - margin).max(a.min(b)), (edit.max + margin).min(a.max(b)));
+                let (along, middle) = (b - a, min.midpoint(max));
+                min.cmple(max).all()
+                    && along.perp_dot(middle - a).abs()
+                        <= along.perp().abs().dot(max - middle) + margin * along.length()
+            })
+        };
+        match &self.course {
+            Course::Straight if is_cut(from, self.end) => *self = Self::default(),
+            Course::Path(leg)
+                if leg.corners.iter().zip(leg.corners.iter().skip(1).chain([&from])).any(|(&a, &b)| is_cut(a, b)) =>
+            {
+                self.ask_again(Need::Path, beat);
+            }
+            _ => {}
+        }
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
-        self.corners.iter().chain(&self.destination).fold(&mut *digest, |digest, &place| digest.vector(place));
-        digest.add(self.asked_at.unwrap_or(u64::MAX)).add(self.retry_at).add(self.failed_on.unwrap_or(u64::MAX));
-        self.crossing.into_iter().fold(digest.add(self.links).add(self.weighs_links), Digest::crossing);
+        digest.add(self.signature).vector(self.end).add(self.found_at);
+        self.found_on.iter().for_each(|&hash| _ = digest.add(hash));
+        self.need.iter().for_each(|&(need, beat)| _ = digest.add(need as u64 + 1).add(beat));
+        match &self.course {
+            Course::Unknown => digest.add(0u8),
+            Course::Straight => digest.add(1u8),
+            Course::NoWay => digest.add(2u8),
+            Course::Path(Leg { corners, rough, crossing, beyond, goal, fallback }) => {
+                corners.iter().fold(&mut *digest, |digest, &corner| digest.vector(corner));
+                crossing.iter().for_each(|&crossing| _ = digest.crossing(crossing));
+                digest.add(*rough as u64).floats([*beyond]).add(*goal).add(*fallback)
+            }
+        };
     }
 }

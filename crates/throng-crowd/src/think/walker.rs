@@ -4,31 +4,33 @@ use glam::Vec2;
 use throng_ecs::Entity;
 use throng_nav::{Navigator, Terrain};
 
+use super::destinations::Destinations;
+use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
-use crate::base::clock::BEATS_A_SECOND;
 use crate::motion::neighbours::{Avoided, Neighbours};
 use crate::orders::squad::Squad;
 use crate::orders::squads::Squads;
-use crate::world::congestion::obstructions::Obstructions;
+use crate::world::congestion::Congestion;
+use crate::world::traffic::Traffic;
 use crate::{AgentIndex, AgentStatus, Body, CrowdSettings, Layers};
 
-/// Beats between an agent's regular looks.
-pub(crate) const THINK_PERIOD: u32 = 16;
-pub(crate) const THOUGHTS_A_SECOND: f32 = BEATS_A_SECOND as f32 / THINK_PERIOD as f32;
-
-/// What the looks of a step share, as the members of one squad meet it.
+/// What the thoughts of a step share, as one agent meets it.
 #[derive(Clone, Copy)]
 pub(crate) struct Surroundings<'a> {
     pub(crate) nav: &'a Navigator,
     pub(crate) terrain: &'a Terrain,
     pub(crate) squads: &'a Squads,
+    pub(crate) destinations: &'a Destinations,
     pub(crate) everybody: &'a Neighbours,
     pub(crate) neighbours: Avoided<'a>,
     pub(crate) layers: Layers,
     pub(crate) has_links: bool,
+    /// Some link has a rate.
+    pub(crate) has_queues: bool,
     pub(crate) settings: &'a CrowdSettings,
-    pub(crate) quarries: &'a AgentIndex,
-    pub(crate) obstructions: &'a Obstructions,
+    pub(crate) targets: &'a AgentIndex,
+    pub(crate) congestion: &'a Congestion,
+    pub(crate) traffic: &'a Traffic,
     /// The position and radius of any agent.
     pub(crate) body_of: &'a (dyn Fn(Entity) -> Option<(Vec2, f32)> + Sync),
     pub(crate) beat: u64,
@@ -55,9 +57,10 @@ pub(crate) struct Walker<'a> {
     pub(crate) intent: &'a mut Intent,
     pub(crate) notes: &'a mut Notes,
     pub(crate) mark: &'a mut Mark,
-    /// It is its regular look. Only those count as time passed.
+    pub(crate) progress: &'a mut Progress,
+    /// It is its regular thought. Only those count as time passed.
     pub(crate) on_turn: bool,
-    /// A plan follows this look.
+    /// A plan follows this thought.
     pub(crate) plans: bool,
 }
 

@@ -1,56 +1,42 @@
-//! Rounding waypoints as a group: a squad goes on to the next once half of its members have come near.
+//! Passing a waypoint: each agent goes to it itself, or as near as it can get.
 
-use glam::Vec2;
-use throng_nav::Navigator;
+use super::arrival::approach::MOST_PATIENCE;
+use super::desire::Desire;
+use super::field_guide::Way;
+use super::progress::{self, PATIENCE};
+use super::thought::{Purpose, Thought, Verdict};
+use crate::agent::walking::Notes;
+use crate::base::clock::THOUGHTS_A_SECOND;
+use crate::{AgentState, AgentStatus};
 
-use super::field_guide::{FieldGuide, Lead};
-use crate::Body;
-use crate::orders::squad::Squad;
-use crate::world::rays;
+/// One who gets no further passes its waypoint from within this many diameters.
+const KEPT_OFF: f32 = 8.0;
 
-/// Beats from one count to the next.
-pub(crate) const PERIOD: u64 = 8;
-/// The radius, in diameters, of a loose group of one. It grows with the root of their number.
-const GROUP: f32 = 1.0;
-
-/// The members of a squad that walk to its waypoint.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Gathering {
-    walkers: u32,
-    near: u32,
-}
-
-impl Gathering {
-    pub(crate) fn count(&mut self, squad: &Squad, nav: &Navigator, position: Vec2, body: Body) {
-        let Some((course, goal)) = FieldGuide::of(squad, nav).zip(squad.orders.goals.first()) else { return };
-        let distance = match course.read(position).0 {
-            Lead::Toward { remaining, fallback: true, .. } => remaining,
-            // The path cost counts the jam of the group itself.
-            Lead::Toward { remaining, .. } => {
-                let point = goal.center(nav.terrain().layout());
-                if rays::sees(squad.ground(nav.terrain()), position, point) {
-                    position.distance(point)
-                } else {
-                    remaining
-                }
-            }
-            Lead::Waiting => f32::MAX,
-            Lead::Unreachable => return,
-        };
-        let group = GROUP * 2.0 * squad.radius * (1.0 + (squad.members as f32).sqrt());
-        self.walkers += 1;
-        self.near += u32::from(distance <= group + body.turning_room());
-    }
-
-    pub(crate) fn merge(&mut self, other: Self) {
-        (self.walkers, self.near) = (self.walkers + other.walkers, self.near + other.near);
-    }
-
-    pub(crate) fn is_complete(self, squad: &Squad) -> bool {
-        squad
-            .march
-            .as_ref()
-            .filter(|_| !squad.reforming)
-            .map_or(self.near > 0 && 2 * self.near >= self.walkers, |march| march.halted)
+impl Thought<'_, '_> {
+    pub(crate) fn round_waypoint(&mut self, to: &Purpose<'_>, way: Way) -> Verdict {
+        let (agent, terrain) = (&mut *self.agent, self.around.terrain);
+        let (point, diameter) = (to.orders.goals[0].center(terrain.layout()), agent.diameter());
+        let (distance, mut reach) = (point.distance(agent.position), diameter.max(agent.body.turning_radius()));
+        // A crowd cannot file through one point. It passes by, but only where no wall could lie between.
+        if agent.notes.has(Notes::HELD_UP) || agent.notes.has(Notes::IN_CROWD) {
+            reach = reach.max((to.group_radius() / 2.0 * diameter).min(terrain.room_at(point)));
+        }
+        if agent.status.stall() >= PATIENCE && agent.meets_resting() {
+            reach = reach.max(KEPT_OFF * diameter);
+        }
+        let gets_no_nearer = agent.status.state() == AgentState::Stuck && agent.status.stall() >= MOST_PATIENCE;
+        if distance <= reach && terrain.sees(agent.position, point) || gets_no_nearer {
+            return Verdict::Arrive { reached: true };
+        }
+        if distance < reach + agent.body.speed() / THOUGHTS_A_SECOND {
+            agent.status.set(AgentStatus::DUE, !agent.notes.has(Notes::HELD_UP));
+        }
+        progress::remedy(agent, self.around, self.outbox);
+        if self.agent.notes.has(Notes::IN_CROWD) || self.agent.notes.has(Notes::HELD_UP) {
+            self.ask_for_destination(to);
+        }
+        Verdict::Walk(
+            Desire::to_stop(self.agent.body, way.direction, way.remaining + 2.0 * diameter).reaching(way.remaining),
+        )
     }
 }

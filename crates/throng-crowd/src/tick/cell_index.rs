@@ -20,7 +20,7 @@ use crate::motion::step;
 use crate::orders::squads::Squads;
 use crate::world::respawn::{self, Respawns};
 use crate::world::traffic::Traffic;
-use crate::{AgentStatus, Body, Clock, CrowdSettings, Heading, Position, Steering, Velocity};
+use crate::{AgentStatus, Body, Clock, CrowdSettings, Heading, Layers, Position, Steering, Velocity};
 
 type Terms = (
     &'static Position,
@@ -44,10 +44,13 @@ pub(super) fn run(
         Steering::Swarm => (settings.swarm_range, 0.0),
     };
     index.fit(agents.flat_len());
-    let classes = CLASSES * index.layers.fill(&squads);
+    let classes = CLASSES
+        * index
+            .layers
+            .fill((0..squads.id_limit()).map(|index| squads.at(index).map_or(Layers::default(), |squad| squad.layers)));
     let respawning =
         respawns.next().map(|waiting| (waiting.home, waiting.body.radius(), respawn::ROAM * waiting.body.radius()));
-    let landing = traffic.rides.values().filter(|ride| ride.is_due(&clock));
+    let landing = traffic.landing(&clock);
     // An exit may have to move off a wall.
     let newcomers =
         respawning.chain(landing.map(|ride| (ride.crossing.exit, ride.radius, ride.roam(&clock) + ride.radius)));
@@ -95,7 +98,7 @@ struct Index<'a> {
     points: &'a mut [Point],
     plans: &'a [Option<Plan>],
     layers: &'a SquadLayers,
-    /// `None` in the pass over those who are awake; then comes one over the sleepers that they wake_map.
+    /// `None` in the pass over those who are awake; then comes one over the sleepers that they stir.
     sleepers: Option<&'a WakeMap>,
     steering: Steering,
     population: &'a mut Population,

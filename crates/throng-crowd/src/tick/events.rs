@@ -7,24 +7,22 @@ use throng_jobs::{Local, Res, ResMut};
 use throng_nav::Navigator;
 use throng_simd::Simd;
 
-use crate::agent::components::{AgentBundle, Home, new_agent};
+use crate::agent::components::{AgentBundle, Home, IsAgent, new_agent};
 use crate::api::event;
-use crate::base::clock::BEATS_A_SECOND;
 use crate::motion::neighbours::Neighbours;
 use crate::orders::squads::Squads;
 use crate::think::arrival::area::AreaRequest;
+use crate::think::destination::{Destination, DestinationKey};
+use crate::think::destinations::Destinations;
+use crate::think::journey::Journey;
 use crate::think::reports::Reports;
-use crate::think::walker::THOUGHTS_A_SECOND;
-use crate::world::congestion::Congestion;
-use crate::world::congestion::jams::JamReport;
-use crate::world::congestion::queues::Queues;
 use crate::world::respawn::{Respawns, Waiting};
-use crate::{AgentStatus, Body, Clock, CrowdSettings, Event, EventKind, OnArrival, OwnOrders, Tick};
+use crate::{AgentStatus, Body, Clock, Event, EventKind, OnArrival, OwnOrders, Tick};
 
 pub(crate) type AgentPool = Pool<AgentBundle>;
 
 /// Room for this many reports is made at the start, so that a steady crowd's first arrivals allocate nothing.
-const USUAL_REPORTS: usize = 1024;
+pub(super) const USUAL_REPORTS: usize = 1024;
 /// Those who respawn are looked up this many at a time, which bounds the scratch.
 const BLOCK: usize = 16 * 1024;
 
@@ -32,25 +30,32 @@ const BLOCK: usize = 16 * 1024;
 pub(super) struct Scratch {
     placed: Vec<(Waiting, Vec2)>,
     respawned: Vec<Event>,
-    requests: Vec<AreaRequest>,
+    requests: Vec<(DestinationKey, AreaRequest)>,
+    journeys: Vec<(Entity, Journey)>,
+    wanted: Vec<(DestinationKey, Entity)>,
     successors: Vec<Option<Waiting>>,
     leavers: Vec<Entity>,
 }
 
 pub(super) fn run(
     (mut world, pool, mut nav): (ResMut<World>, Res<AgentPool>, ResMut<Navigator>),
-    (mut reports, mut squads, mut respawns): (ResMut<Reports>, ResMut<Squads>, ResMut<Respawns>),
+    (mut reports, squads, mut destinations, mut respawns): (
+        ResMut<Reports>,
+        Res<Squads>,
+        ResMut<Destinations>,
+        ResMut<Respawns>,
+    ),
     (neighbours, clock, simd, mut log): (Res<Neighbours>, Res<Clock>, Res<Simd>, ResMut<Tick>),
     scratch: Local<Scratch>,
 ) {
-    let Scratch { placed, respawned, requests, successors, leavers } = scratch.into_inner();
+    let Scratch { placed, respawned, requests, journeys, wanted, successors, leavers } = scratch.into_inner();
     placed.reserve(USUAL_REPORTS);
     respawned.reserve(USUAL_REPORTS);
     requests.reserve(USUAL_REPORTS);
     successors.reserve(USUAL_REPORTS);
     leavers.reserve(USUAL_REPORTS);
 
-    // Before the queue grows: only those who were in it at the start of the step had the sleepers near them active.
+    // Before the queue grows: only those who were in it at the start of the step had the sleepers near them indexed.
     respawns.place((nav.terrain(), &squads), (&neighbours, *simd), clock.seed(), placed);
     for (waiting, place) in placed.drain(..) {
         match world
@@ -67,6 +72,8 @@ pub(super) fn run(
         outbox.events.reserve(USUAL_REPORTS);
         requests.append(&mut outbox.area_requests);
         outbox.area_requests.reserve(USUAL_REPORTS);
+        journeys.append(&mut outbox.journeys);
+        wanted.append(&mut outbox.wanted);
         nav.demand_all(&outbox.demands);
         outbox.demands.clear();
         checks += std::mem::take(&mut outbox.neighbour_checks);
@@ -76,10 +83,22 @@ pub(super) fn run(
     let events = &mut log.events[earlier..];
     event::sort(events);
 
-    par::sort_unstable_by_key(requests, |request| (request.agent, request.goal));
-    for request in requests.drain(..) {
-        squads.get_mut(request.squad).into_iter().for_each(|squad| squad.note_request(&request, nav.terrain()));
+    journeys.sort_unstable_by_key(|&(agent, _)| agent);
+    for (agent, journey) in journeys.drain(..) {
+        // It may have gone since a failed step left this.
+        _ = world.insert(agent, (journey,));
     }
+    add_destinations(wanted, &world, (&squads, &mut destinations), &mut nav);
+    par::sort_unstable_by_key(requests, |(key, request)| (request.agent, request.goal, *key));
+    for (key, request) in requests.drain(..) {
+        // A failed step may have left one from a squad that has gone since.
+        if let Ok(place) = destinations.find(key)
+            && world.has::<AgentStatus>(request.agent)
+        {
+            destinations.all[place].note_request(&request, nav.terrain());
+        }
+    }
+
     let arrived = &events[..events.partition_point(|event| event.kind == EventKind::Arrived)];
     if !arrived.is_empty() {
         queue_successors(arrived, &world, &squads, &mut respawns, successors);
@@ -89,6 +108,28 @@ pub(super) fn run(
         log.left += world.release_batch(leavers) as u64;
         leavers.clear();
     }
+}
+
+/// Makes the shared destinations that agents have asked for.
+fn add_destinations(
+    wanted: &mut Vec<(DestinationKey, Entity)>,
+    world: &World,
+    (squads, destinations): (&Squads, &mut Destinations),
+    nav: &mut Navigator,
+) {
+    if wanted.is_empty() {
+        return;
+    }
+    wanted.sort_unstable();
+    let agents = world.query::<(&AgentStatus, &Body, Option<&OwnOrders>, Option<&Journey>), IsAgent>();
+    let new = wanted.chunk_by(|a, b| a.0 == b.0).filter(|all| destinations.get(all[0].0).is_none()).filter_map(|all| {
+        let (status, body, own, journey) = agents.get(all[0].1)?;
+        let squad = (status.squad_index(), squads.at(status.squad_index())?);
+        let new = destinations.shared_by(squad, own, journey, body.steering().radius(), nav.terrain())?;
+        (new.key == all[0].0).then_some(Destination { users: all.len() as u32, ..new })
+    });
+    destinations.extend(new.collect(), nav);
+    wanted.clear();
 }
 
 fn fate(arrival: &Event, own: &Option<Query<&'static OwnOrders>>, squads: &Squads) -> Option<OnArrival> {
@@ -121,26 +162,5 @@ fn queue_successors(
         // An agent is listed twice if a failed step has left its first arrival.
         let found = block.iter().zip(successors.drain(..)).filter_map(|(event, found)| Some((event.agent, found?)));
         respawns.queue.extend(found.filter(|&(agent, _)| last.replace(agent) != Some(agent)).map(|(_, found)| found));
-    }
-}
-
-pub(super) fn feed_congestion(
-    (mut reports, mut congestion, mut nav): (ResMut<Reports>, ResMut<Congestion>, ResMut<Navigator>),
-    (clock, settings): (Res<Clock>, Res<CrowdSettings>),
-    (mut jams, mut queues): (Local<Vec<JamReport>>, Local<Queues>),
-) {
-    jams.clear();
-    for outbox in reports.0.iter_mut() {
-        jams.reserve(outbox.jams.capacity());
-        jams.append(&mut outbox.jams);
-        outbox.jams.reserve(USUAL_REPORTS);
-        outbox
-            .obstructions
-            .drain(..)
-            .for_each(|(place, way)| congestion.obstructions.report(nav.terrain(), place, way));
-    }
-    congestion.jams.add(&jams);
-    if clock.strikes(BEATS_A_SECOND, 0) {
-        congestion.publish(&mut nav, THOUGHTS_A_SECOND, settings.congestion, &mut queues);
     }
 }

@@ -9,7 +9,6 @@ use crate::agent::components::IsAgent;
 use crate::base::error::MAX_COORDINATE;
 use crate::motion::neighbours::Neighbours;
 use crate::orders::squads::Squads;
-use crate::world::walls;
 use crate::{AgentState, AgentStatus, Body, Clock, Knockback, Position};
 
 /// Below this many radii a second, a throw is over.
@@ -31,9 +30,8 @@ pub(super) fn run(
         let (terrain, layers) = squads.ground_and_layers(status.squad_index(), nav.terrain());
         // Slowing first makes the whole way the same for any length of step.
         let (velocity, radius) = (thrown.velocity / (1.0 + thrown.drag() * dt), body.radius());
-        let is_placed = position.length() <= MAX_COORDINATE
-            && walls::is_free(terrain, *position)
-            && status.state() != AgentState::Linking;
+        let is_placed =
+            position.length() <= MAX_COORDINATE && terrain.is_free(*position) && status.state() != AgentState::Linking;
         if body.is_fixed() || velocity.length() < SPENT * radius || !is_placed {
             thrown.velocity = Vec2::ZERO;
             return;
@@ -41,7 +39,7 @@ pub(super) fn run(
         // A sleeper's neighbours are indexed only from the next step on.
         let is_seen = status.has(AgentStatus::ACTIVE);
         status.set(AgentStatus::AWAKE, true);
-        status.set(AgentStatus::CONTENT, false);
+        status.set(AgentStatus::CONTENT | AgentStatus::STEADY, false);
         if is_seen {
             let (step, mut share) = (velocity * dt, 1.0f32);
             neighbours.avoided_by(layers).for_each_near(
@@ -56,7 +54,7 @@ pub(super) fn run(
                     }
                 },
             );
-            let end = walls::slide(terrain, *position, step * share, radius);
+            let end = terrain.slide(*position, step * share, radius);
             let is_hindered = end.distance(*position + step) > 0.1 * step.length();
             thrown.velocity =
                 if is_hindered { ((end - *position) / dt).clamp_length_max(velocity.length()) } else { velocity };

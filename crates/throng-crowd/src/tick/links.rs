@@ -1,28 +1,22 @@
 //! The job that lets agents into links, and out onto free ground at the other end.
 
 use glam::Vec2;
-use throng_ecs::{Entity, IncludeDisabled, Query};
+use throng_ecs::Entity;
 use throng_jobs::{Local, Res, ResMut};
 use throng_nav::{LinkId, Navigator, Terrain};
 
-use crate::agent::components::IsAgent;
-use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
+use super::queues::{Riders, Tickets};
+use crate::agent::walking::{Clearance, Mark};
 use crate::motion::neighbours::Neighbours;
 use crate::orders::squads::Squads;
+use crate::think::journey::Journey;
 use crate::think::reports::Reports;
-use crate::think::route::Route;
-use crate::world::traffic::{Boarding, Ride, Traffic};
-use crate::{AgentState, AgentStatus, Body, Clock, Event, EventKind, Layers, OwnOrders, Position, Velocity};
+use crate::world::spots::SPACING;
+use crate::world::traffic::{Boarding, QueueKey, Ride, Traffic, queue_of};
+use crate::{AgentState, AgentStatus, Clock, Event, EventKind, Layers, Position};
 
-/// The contacts that one who comes out needs from the others. The gap that one leaves in a queue has to be enough.
-const SPACING: f32 = 1.05;
-
-type Terms = (
-    (&'static mut Position, &'static mut Velocity, &'static mut AgentStatus, &'static Body),
-    (&'static mut Clearance, &'static mut Intent, &'static mut Gait, &'static mut Notes, &'static mut Mark),
-    Option<&'static mut OwnOrders>,
-);
-type Agents<'w> = Query<'w, Terms, (IsAgent, IncludeDisabled)>;
+/// Seconds for which one waits in a link for room to come out. Then it turns back.
+const PATIENCE_IN_LINK: f64 = 10.0;
 
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -30,11 +24,12 @@ pub(super) struct Scratch {
     due: Vec<(Entity, Ride)>,
     landed: Vec<(Vec2, f32, Layers)>,
     /// Each link and direction in which somebody has found no room to come out.
-    backed_up: Vec<(LinkId, bool)>,
+    backed_up: Vec<QueueKey>,
+    tickets: Tickets,
 }
 
 struct Step<'a, 'w> {
-    agents: Agents<'w>,
+    agents: Riders<'w>,
     traffic: &'a mut Traffic,
     reports: &'a Reports,
     squads: &'a Squads,
@@ -43,12 +38,15 @@ struct Step<'a, 'w> {
 }
 
 pub(super) fn run(
-    agents: Agents<'_>,
+    agents: Riders<'_>,
     (nav, squads, neighbours, clock): (Res<Navigator>, Res<Squads>, Res<Neighbours>, Res<Clock>),
     (mut traffic, mut reports, scratch): (ResMut<Traffic>, ResMut<Reports>, Local<Scratch>),
 ) {
     let (scratch, terrain) = (scratch.into_inner(), nav.terrain());
-    reports.0.iter_mut().for_each(|outbox| scratch.boardings.append(&mut outbox.boardings));
+    for outbox in reports.0.iter_mut() {
+        scratch.boardings.append(&mut outbox.boardings);
+        scratch.tickets.changes.append(&mut outbox.changes);
+    }
     traffic.gates.retain(|&link, _| terrain.link(link).is_ok());
     let mut step = Step { agents, traffic: &mut traffic, reports: &reports, squads: &squads, terrain, clock: &clock };
     step.let_out(&neighbours, scratch);
@@ -62,6 +60,7 @@ pub(super) fn run(
         .chunk_by(|a, b| a.crossing.link == b.crossing.link)
         .for_each(|queue| step.let_in(queue, &scratch.backed_up));
     scratch.boardings.clear();
+    scratch.tickets.review(&mut step.agents, step.traffic, terrain, &clock);
 }
 
 impl Step<'_, '_> {
@@ -74,6 +73,22 @@ impl Step<'_, '_> {
         let rides = self.traffic.rides.iter().map(|(&agent, &ride)| (agent, ride));
         due.extend(rides.filter(|&(agent, ride)| ride.is_due(clock) || !is_inside(agent)));
         due.sort_unstable_by_key(|&(agent, ride)| (ride.entered_at.to_bits(), agent));
+        let (squads, terrain) = (self.squads, self.terrain);
+        let landing = |ride: &Ride, squad: usize, landed: &[(Vec2, f32, Layers)]| {
+            let (ground, layers) = squads.ground_and_layers(squad, terrain);
+            ride.landing(ground, clock, |place| {
+                let is_apart = |&(at, radius, theirs): &(Vec2, f32, Layers)| {
+                    at.distance(place) >= radius + ride.radius || !layers.meet(theirs)
+                };
+                neighbours.avoided_by(layers).is_vacant(place, ride.radius, SPACING, None)
+                    && landed.iter().all(is_apart)
+            })
+        };
+        if Traffic::checks_full_ends(clock) {
+            self.traffic.full.retain(|&(link, _), (ride, squad)| {
+                terrain.link(link).is_ok() && landing(ride, usize::from(*squad), &[]).is_none()
+            });
+        }
         for (agent, ride) in due.drain(..) {
             let Some(((_, _, &status, _), ..)) = self.agents.get(agent) else {
                 self.traffic.rides.remove(&agent);
@@ -81,19 +96,14 @@ impl Step<'_, '_> {
             };
             // Otherwise it has been teleported out of the link.
             if status.state() == AgentState::Linking {
-                let (ground, layers) = self.squads.ground_and_layers(status.squad_index(), self.terrain);
-                let is_vacant = |place: Vec2| {
-                    let is_apart = |&(at, radius, theirs): &(Vec2, f32, Layers)| {
-                        at.distance(place) >= radius + ride.radius || !layers.meet(theirs)
-                    };
-                    neighbours.avoided_by(layers).is_vacant(place, ride.radius, SPACING, None)
-                        && landed.iter().all(is_apart)
-                };
-                let Some(place) = ride.landing(ground, clock, is_vacant) else {
-                    backed_up.push((ride.crossing.link, ride.crossing.is_reversed));
+                let Some(place) = landing(&ride, status.squad_index(), landed) else {
+                    backed_up.push(queue_of(ride.crossing));
+                    if clock.seconds() - ride.due_at > PATIENCE_IN_LINK {
+                        self.turn_back(agent, ride, status);
+                    }
                     continue;
                 };
-                landed.push((place, ride.radius, layers));
+                landed.push((place, ride.radius, squads.ground_and_layers(status.squad_index(), terrain).1));
                 self.restart(agent, Some(place), AgentStatus::new(status.squad_index()));
             }
             self.traffic.rides.remove(&agent);
@@ -101,8 +111,19 @@ impl Step<'_, '_> {
         }
     }
 
+    /// Sends one who finds no room back the way it came, and lets nobody else in until there is some.
+    fn turn_back(&mut self, agent: Entity, ride: Ride, status: AgentStatus) {
+        self.traffic.full.insert(queue_of(ride.crossing), (ride, status.squad_index() as u16));
+        let (mut crossing, now) = (ride.crossing, self.clock.seconds());
+        (crossing.entry, crossing.exit, crossing.is_reversed) = (crossing.exit, crossing.entry, !crossing.is_reversed);
+        self.traffic
+            .rides
+            .insert(agent, Ride { crossing, entered_at: now, due_at: now + (ride.due_at - ride.entered_at), ..ride });
+        self.restart(agent, Some(crossing.entry), status);
+    }
+
     /// Takes from those who wait at one link as many as its rate allows.
-    fn let_in(&mut self, waiting: &[Boarding], backed_up: &[(LinkId, bool)]) {
+    fn let_in(&mut self, waiting: &[Boarding], backed_up: &[QueueKey]) {
         let (id, now) = (waiting[0].crossing.link, self.clock.seconds());
         let Ok(link) = self.terrain.link(id) else { return };
         let (forward, reversed) = waiting.split_at(waiting.partition_point(|one| !one.crossing.is_reversed));
@@ -143,13 +164,13 @@ impl Step<'_, '_> {
 
     /// Has an agent stand, at `place` or where it is, with nothing left of its last walk.
     fn restart(&mut self, agent: Entity, place: Option<Vec2>, new: AgentStatus) {
-        let ((position, velocity, status, _), (clearance, intent, gait, notes, mark), own) =
+        let ((position, velocity, status, _), (clearance, intent, gait, notes, mark), (progress, journey)) =
             self.agents.get_mut(agent).expect("it has just been read");
         let place = place.unwrap_or(position.0);
         (*position, *mark, *status) = (Position(place), Mark(place), new);
         *clearance = Clearance { anchor: place, ..Clearance::default() };
-        (*velocity, *intent, *gait, *notes) = Default::default();
-        own.into_iter().for_each(|own| own.trip = Route::default());
+        (*velocity, *intent, *gait, *notes, *progress) = Default::default();
+        journey.into_iter().for_each(Journey::restart);
     }
 
     fn tell(&self, kind: EventKind, agent: Entity, status: AgentStatus, link: LinkId) {

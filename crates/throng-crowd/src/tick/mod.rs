@@ -2,13 +2,18 @@
 
 pub(crate) mod cell_index;
 pub(crate) mod census;
+pub(crate) mod congestion;
 pub(crate) mod events;
+pub(crate) mod formations;
 pub(crate) mod knockback;
 pub(crate) mod links;
 pub(crate) mod orders;
+pub(crate) mod queues;
 pub(crate) mod reorder;
 pub(crate) mod routes;
 pub(crate) mod squads;
+pub(crate) mod tally;
+pub(crate) mod targets;
 pub(crate) mod velocity;
 pub(crate) mod wake;
 
@@ -16,18 +21,20 @@ use throng_jobs::{Graph, GraphError, Job, PerWorker, Res, ResMut, Resources, Sta
 use throng_nav::Navigator;
 use throng_simd::Simd;
 
+use crate::motion::ground::Movements;
 use crate::motion::integrate;
 use crate::motion::neighbours::{CellIndex, Neighbours};
 use crate::think::reports::Reports;
+use crate::think::targets::{Hunted, Targets};
 
 /// The names of the crowd's jobs in the order in which they run, for [`Job::after`] and [`Job::before`].
 pub mod job_names {
-    /// Counts members, moves the leaders of formations and passes waypoints.
+    /// Counts who goes where, gives out fields, and moves the leaders of formations.
     pub const SQUADS: &str = "squads";
     /// Tells agents of new orders of their own, and of lost targets.
     pub const ORDERS: &str = "orders";
     /// Keeps track of those who are chased or fled.
-    pub const QUARRIES: &str = "quarries";
+    pub const TARGETS: &str = "targets";
     /// Wakes agents that have new orders or a new wall near them.
     pub const WAKE: &str = "wake";
     /// Works out each agent's cell.
@@ -46,9 +53,9 @@ pub mod job_names {
     pub const LINKS: &str = "links";
     /// Lists events, and despawns and respawns agents.
     pub const EVENTS: &str = "events";
-    /// Feeds jams back into the fields.
+    /// Feeds jams and queues back into fields and paths, and gives turns at bottlenecks.
     pub const CONGESTION: &str = "congestion";
-    /// Finds ways for agents with targets of their own.
+    /// Finds paths for agents whose destinations have no field.
     pub const ROUTES: &str = "routes";
     /// Keeps neighbours on the ground near each other in memory. It changes no result.
     pub const REORDER: &str = "reorder";
@@ -58,8 +65,8 @@ pub(crate) fn graph() -> Result<Graph, GraphError> {
     use job_names::*;
     let mut graph = Graph::new();
     graph.add(Job::new(SQUADS, squads::run))?;
-    graph.add(Job::new(ORDERS, orders::tell))?;
-    graph.add(Job::new(QUARRIES, orders::track))?;
+    graph.add(Job::new(ORDERS, orders::run))?;
+    graph.add(Job::new(TARGETS, targets::run))?;
     graph.add(Job::new(WAKE, wake::run))?;
     graph.add(Job::new(CELL_INDEX, cell_index::run))?;
     graph.add(Job::new(FIELD_BUILDER, |mut nav: ResMut<Navigator>| nav.update()))?;
@@ -69,7 +76,7 @@ pub(crate) fn graph() -> Result<Graph, GraphError> {
     graph.add(Job::new(INTEGRATE, integrate::run))?;
     graph.add(Job::new(LINKS, links::run))?;
     graph.add(Job::new(EVENTS, events::run))?;
-    graph.add(Job::new(CONGESTION, events::feed_congestion))?;
+    graph.add(Job::new(CONGESTION, congestion::run))?;
     graph.add(Job::new(ROUTES, routes::run))?;
     graph.add(Job::new(REORDER, reorder::run).in_stage(Stage::Completion))?;
     Ok(graph)
@@ -78,14 +85,15 @@ pub(crate) fn graph() -> Result<Graph, GraphError> {
 /// Adds the reports, or drops those that a failed step has left.
 pub(crate) fn insert_reports(resources: &mut Resources) {
     resources.insert(Reports::default());
-    resources.insert(PerWorker::<orders::Hunted>::new());
+    resources.insert(PerWorker::<Hunted>::new());
 }
 
 /// Adds the resources that each step fills anew.
 pub(crate) fn insert_scratch(resources: &mut Resources) {
     resources.insert(CellIndex::default());
     resources.insert(Neighbours::default());
-    resources.insert(orders::Targets::default());
+    resources.insert(Targets::default());
+    resources.insert(Movements::default());
 }
 
 fn spatial_hash(index: Res<CellIndex>, simd: Res<Simd>, mut neighbours: ResMut<Neighbours>) {

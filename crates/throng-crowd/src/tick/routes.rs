@@ -1,163 +1,175 @@
-//! The job that finds ways for agents with targets of their own, within a budget and in the order in which they asked.
+//! The job that finds paths for those who have asked, within a budget: the most urgent first, and then the earliest.
+
+use std::borrow::Cow;
 
 use glam::Vec2;
 use throng_ecs::{Entity, Query};
-use throng_jobs::{Local, Res, ResMut};
-use throng_nav::{FarWay, MovementId, Navigator, Terrain, Wayfinder};
+use throng_jobs::{Local, PerWorker, Res, ResMut, par};
+use throng_nav::{FieldRequest, Leg, Navigator, PathFinder, Terrain};
 
 use crate::agent::components::IsAgent;
+use crate::base::error::MAX_COORDINATE;
 use crate::orders::squads::Squads;
-use crate::think::moving::{LureKey, size_class};
-use crate::think::reports::Reports;
-use crate::think::route::{Ground, Route};
-use crate::world::congestion::Congestion;
-use crate::world::rays;
-use crate::{AgentStatus, Body, Clock, Layers, OwnOrders, Position};
+use crate::think::destination::{Destination, DestinationKey, size_class};
+use crate::think::destinations::Destinations;
+use crate::think::journey::Journey;
+use crate::think::route::{Course, Need, Route, Wayside};
+use crate::think::targets::Targets;
+use crate::{AgentState, AgentStatus, Body, Clock, OwnOrders, Position};
 
-/// The budget of a step, in the navigator's `cells_per_tick`.
-const BUDGET: u64 = 3;
-/// Beats after a search before the agent may ask again for the same place.
-const PAUSE: u64 = 20;
-/// This many who ask for a way to one agent share a field instead.
-const HORDE: usize = 16;
-/// Ways whose ends lie in one square of this many cells are found by one search.
-const SAME_PLACE: f32 = 4.0;
+/// The most agents that share one search, so that threads get even shares.
+const GROUP: usize = 64;
 
-type Agents<'w> =
-    Query<'w, (Entity, &'static mut OwnOrders, &'static mut AgentStatus, &'static Position, &'static Body), IsAgent>;
+type Agents<'w> = Query<
+    'w,
+    (
+        Entity,
+        &'static mut Journey,
+        &'static mut AgentStatus,
+        &'static Position,
+        &'static Body,
+        Option<&'static OwnOrders>,
+    ),
+    IsAgent,
+>;
 
 #[derive(Clone, Copy)]
 struct Request {
-    asked_at: u64,
+    need: (Need, u64),
+    key: DestinationKey,
     agent: Entity,
     from: Vec2,
-    to: Vec2,
     radius: f32,
-    lure: Option<LureKey>,
-    layers: Layers,
-    /// The movement, the size class and the square of the end.
-    group: (MovementId, u32, [i32; 2]),
-    is_served: bool,
+    /// The cells to its aim, as the crow flies.
+    distance: f32,
+}
+
+/// One search, for some who go to one destination.
+struct Search {
+    request: FieldRequest,
+    agents: Vec<Entity>,
+    starts: Vec<Vec2>,
+    /// Before the search, the one leg that only needs its next stretch. After it, a leg for each start.
+    legs: Vec<Option<Leg>>,
 }
 
 #[derive(Default)]
 pub(super) struct Scratch {
-    wayfinder: Wayfinder,
+    finders: PerWorker<PathFinder>,
     requests: Vec<Request>,
-    hunts: Vec<LureKey>,
 }
 
 pub(super) fn run(
-    mut agents: Agents<'_>,
-    (nav, congestion, clock): (Res<Navigator>, Res<Congestion>, Res<Clock>),
-    (mut squads, mut reports, scratch): (ResMut<Squads>, ResMut<Reports>, Local<Scratch>),
+    (mut agents, places): (Agents<'_>, Query<&'static Position, IsAgent>),
+    (mut nav, mut destinations): (ResMut<Navigator>, ResMut<Destinations>),
+    (squads, targets, clock): (Res<Squads>, Res<Targets>, Res<Clock>),
+    scratch: Local<Scratch>,
 ) {
-    let (terrain, Scratch { wayfinder, requests, hunts }) = (nav.terrain(), scratch.into_inner());
-    reports.0.iter_mut().flat_map(|outbox| outbox.lures.drain(..)).for_each(|key| squads.lures.ask(key, clock.beat));
-    requests.clear();
-    agents.iter().for_each(|(agent, own, status, &Position(from), body)| {
-        if let Some((asked_at, to)) = own.trip.asked_at.zip(own.trip.destination)
-            && let Some(squad) = squads.at(status.squad_index())
-        {
-            let (radius, square) = (body.radius(), (to / (SAME_PLACE * terrain.cell_size())).floor().as_ivec2());
-            let lure = own.orders.as_ref().and_then(|orders| LureKey::of(orders, squad, radius, terrain));
-            let group = (squad.movement, size_class(radius, terrain), square.to_array());
-            requests.push(Request {
-                asked_at,
-                agent,
-                from,
-                to,
-                radius,
-                lure,
-                layers: squad.layers,
-                group,
-                is_served: false,
-            });
-        }
+    let Scratch { finders, requests } = scratch.into_inner();
+    collect(&agents, &destinations, nav.terrain(), clock.beat, requests);
+    if requests.is_empty() {
+        return;
+    }
+    requests.sort_unstable_by_key(|request| (request.key, request.need, request.agent));
+    let shared_by = |agents: &Agents, destinations: &Destinations, request: &Request, terrain: &Terrain| {
+        let (_, journey, status, .., own) = agents.get(request.agent)?;
+        let squad = (status.squad_index(), squads.at(status.squad_index())?);
+        destinations
+            .shared_by(squad, own, Some(journey), request.radius, terrain)
+            .filter(|found| found.key == request.key)
+    };
+    // Two who ask for the same may be the first of a crowd, which is better served by a field.
+    let company =
+        requests.chunk_by(|a, b| a.key == b.key).filter(|all| all.len() > 1 && destinations.get(all[0].key).is_none());
+    let new = company.filter_map(|all| {
+        Some(Destination { users: all.len() as u32, ..shared_by(&agents, &destinations, &all[0], nav.terrain())? })
     });
-    requests.sort_unstable_by_key(|request| (request.asked_at, request.agent));
-    hunts.clear();
-    hunts.extend(requests.iter().filter_map(|request| request.lure));
-    hunts.sort_unstable();
-    hunts.chunk_by(|a, b| a == b).filter(|all| all.len() >= HORDE).for_each(|all| squads.lures.ask(all[0], clock.beat));
+    let new = new.collect();
+    destinations.extend(new, &mut nav);
 
-    let (mut work, budget) = (0, BUDGET * u64::from(nav.settings().cells_per_tick));
-    for first in 0..requests.len() {
-        let request = requests[first];
-        if request.is_served || work >= budget {
+    let is_alike = |a: &Request, b: &Request| (a.key, a.need.0) == (b.key, b.need.0) && a.need.0 != Need::Stretch;
+    let mut groups = Vec::from_iter(requests.chunk_by(is_alike).flat_map(|all| all.chunks(GROUP)));
+    groups.sort_unstable_by_key(|group| (group[0].need, group[0].agent));
+    // For those who have no way, and for those who would like a better one.
+    let mut budgets = [2 * i64::from(nav.settings().first_cells_per_tick), nav.settings().cells_per_tick.into()];
+    let (nav, mut searches) = (&*nav, Vec::new());
+    for group in groups {
+        let (first, budget) = (&group[0], &mut budgets[usize::from(group[0].need.0 == Need::Better)]);
+        let known = destinations.get(first.key);
+        if known.is_none_or(|known| known.field.is_none()) && *budget <= 0 {
             continue;
         }
-        let terrain = terrain.for_movement(request.group.0).unwrap_or(terrain);
-        let obstructions = Some(&congestion.obstructions).filter(|_| request.layers.heed_congestion());
-        let ground = Ground { terrain, obstructions, radius: request.radius };
-        let is_lured = request.lure.is_some_and(|key| squads.lures.0.contains_key(&key));
-        let is_mended = update(&mut agents, request, clock.beat, |trip| {
-            if is_lured {
-                *trip = Route::default();
-            }
-            is_lured || !trip.weighs_links && mend(trip, request, wayfinder, ground)
+        let destination = known
+            .map(Cow::Borrowed)
+            .or_else(|| shared_by(&agents, &destinations, first, nav.terrain()).map(Cow::Owned));
+        let Some(destination) = destination.filter(|destination| destination.field.is_none()) else {
+            // It has a field by now, or other orders.
+            group.iter().for_each(|request| answer(&mut agents, request.agent, |route| *route = Route::default()));
+            continue;
+        };
+        let goals = targets.goals(&destination, nav.terrain(), |agent| Some(places.get(agent)?.0));
+        let (radius, distance) =
+            group.iter().fold((0f32, 0f32), |(radius, far), one| (radius.max(one.radius), far.max(one.distance)));
+        let leg = agents
+            .get(first.agent)
+            .and_then(|(_, journey, ..)| journey.route.leg())
+            .filter(|_| first.need.0 == Need::Stretch);
+        let work = if leg.is_some() {
+            PathFinder::expected_work(0, 0.0)
+        } else {
+            PathFinder::expected_work(group.len(), distance)
+        };
+        *budget -= (work + goals.len() as u64) as i64;
+        searches.push(Search {
+            request: destination.request(goals, nav.terrain()).with_radius(radius),
+            agents: group.iter().map(|request| request.agent).collect(),
+            starts: group.iter().map(|request| request.from).collect(),
+            legs: Vec::from_iter(leg.cloned().map(Some)),
         });
-        if !is_mended {
-            // Those who go to about the same place share the search, if they can go on from its end.
-            let joins = |other: &Request| {
-                let is_alike = !other.is_served && other.group == request.group;
-                is_alike && (other.to == request.to || rays::sees(terrain, request.to, other.to))
-            };
-            let group = Vec::from_iter((first..requests.len()).filter(|&index| joins(&requests[index])));
-            let radius = group.iter().map(|&index| requests[index].radius).fold(0.0, f32::max);
-            let starts = Vec::from_iter(group.iter().map(|&index| requests[index].from));
-            let ways = wayfinder.far_ways(terrain, radius, &starts, footing(terrain, request.to, radius));
-            for (index, way) in group.into_iter().zip(ways) {
-                let other = &mut requests[index];
-                other.is_served = update(&mut agents, *other, clock.beat, |trip| {
-                    trip.failed_on = way.is_none().then(|| terrain.revision());
-                    FarWay { corners: trip.corners, crossing: trip.crossing, .. } = way.unwrap_or_default();
-                    let is_unmended = index == first && !trip.weighs_links;
-                    trip.weighs_links = false;
-                    // Its first look tells whether it needs the cells up to the first corner.
-                    trip.retry_at = if is_unmended && trip.corners.is_empty() { trip.retry_at } else { 0 };
-                    true
-                });
+    }
+    par::for_each_task(&mut searches, |_, Search { request, starts, legs, .. }| {
+        finders.with(|finder| {
+            if !legs.iter_mut().flatten().any(|leg| finder.refine(nav, request, starts[0], leg)) {
+                // Goals that a new map does not hold cannot be reached.
+                *legs = finder.first_legs(nav, request, starts).unwrap_or_else(|_| vec![None; starts.len()]);
+                starts.clear();
             }
+        });
+    });
+    for Search { request, agents: asked, starts, legs } in searches {
+        let terrain = nav.terrain().for_movement(request.movement).unwrap_or(nav.terrain());
+        let (hashes, is_new) = (Wayside { nav, terrain, request, beat: clock.beat }.hashes(), starts.is_empty());
+        for (agent, leg) in asked.into_iter().zip(legs) {
+            answer(&mut agents, agent, |route| {
+                (route.course, route.need, route.found_at) =
+                    (leg.map_or(Course::NoWay, Course::Path), None, clock.beat);
+                route.found_on = if is_new { hashes } else { route.found_on };
+            });
         }
-        work += wayfinder.take_work();
     }
 }
 
-/// Answers a request by `search`, and has the agent look at once.
-fn update(agents: &mut Agents<'_>, request: Request, beat: u64, search: impl FnOnce(&mut Route) -> bool) -> bool {
-    let (_, own, status, ..) = agents.get_mut(request.agent).expect("it has just asked");
-    (own.trip.asked_at, own.trip.retry_at) = (None, beat + PAUSE);
-    status.set(AgentStatus::DUE, true);
-    search(&mut own.trip)
+fn collect(
+    agents: &Agents<'_>,
+    destinations: &Destinations,
+    terrain: &Terrain,
+    beat: u64,
+    requests: &mut Vec<Request>,
+) {
+    requests.clear();
+    agents.iter().for_each(|(agent, journey, status, &Position(from), body, _)| {
+        if let Some(need) = journey.route.need.filter(|need| need.1 <= beat && from.length() <= MAX_COORDINATE) {
+            let (radius, distance) = (body.steering().radius(), from.distance(journey.route.end) / terrain.cell_size());
+            let home = || destinations.home(status.squad_index(), size_class(radius, terrain)).map(|home| home.key);
+            let key = journey.shared.map(DestinationKey::Shared).or_else(home);
+            requests.extend(key.map(|key| Request { need, key, agent, from, radius, distance }));
+        }
+    });
 }
 
-/// Where a way to a place in or at a wall ends.
-fn footing(terrain: &Terrain, place: Vec2, radius: f32) -> Vec2 {
-    terrain.nearest_free(place, radius).unwrap_or(place)
-}
-
-/// Searches the cells up to a near corner of the trip, or to its end. Returns whether that has found a way.
-fn mend(trip: &mut Route, request: Request, wayfinder: &mut Wayfinder, ground: Ground<'_>) -> bool {
-    let (Request { from, radius, .. }, to, terrain) = (request, trip.end().unwrap_or(request.to), ground.terrain);
-    let span = (Wayfinder::NEAR_CELLS - 1) as f32 * terrain.cell_size();
-    let is_near = |place: Vec2| (place - from).abs().max_element() <= span;
-    let place_at = |kept: usize| kept.checked_sub(1).map_or(to, |last| trip.corners[last]);
-    // To the corner after the next if it can, as a portal's middle is seldom on the best way.
-    let kept =
-        [trip.corners.len().saturating_sub(1), trip.corners.len()].into_iter().find(|&kept| is_near(place_at(kept)));
-    let end = match kept {
-        Some(kept) => place_at(kept),
-        // Unbounded terrain has no portals, so a long way is found a stretch at a time.
-        None if terrain.bounds().is_none() => from + (to - from).clamp_length_max(0.75 * span),
-        None => return false,
-    };
-    let ends = [from, footing(terrain, end, radius)];
-    let Some(corners) = wayfinder.near_way(terrain, radius, ends, |cell| ground.is_anchored(cell)) else {
-        return false;
-    };
-    trip.corners.truncate(kept.unwrap_or(0));
-    trip.corners.extend(kept.is_none().then_some(ends[1]));
-    ground.pull_taut(from, &corners, ends[1], &mut trip.corners);
-    true
+/// Changes an agent's route, and has it think at once.
+fn answer(agents: &mut Agents<'_>, agent: Entity, change: impl FnOnce(&mut Route)) {
+    let (_, journey, status, ..) = agents.get_mut(agent).expect("it has just asked");
+    change(&mut journey.route);
+    status.set(AgentStatus::DUE, status.state() != AgentState::Linking);
 }

@@ -3,29 +3,28 @@
 use glam::Vec2;
 use throng_ecs::{Chunk, Entity, IncludeDisabled, Query};
 use throng_jobs::{Local, Res, ResMut};
-use throng_nav::Navigator;
-use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Simd, gather_fields, load_fields, store_fields};
+use throng_nav::{MovementId, Navigator, Terrain};
+use throng_simd::{F32, F32x2, Kernel, Lanes, Simd, load_fields, store_fields};
 use throng_spatial::Bounds;
 
 use crate::agent::body::BodyLanes;
 use crate::agent::components::IsAgent;
+use crate::agent::progress::{Progress, Settling};
 use crate::agent::status::StatusLanes;
 use crate::agent::walking::Clearance;
 use crate::base::vectors::{CHUNKING, vectors};
+use crate::motion::ground::Movements;
 use crate::orders::squads::Squads;
+use crate::think::destination::{DestinationKey, Recall};
+use crate::think::destinations::Destinations;
+use crate::think::journey::Journey;
 use crate::world::displace::{NewWalls, Occupants};
 use crate::world::edits::{self, TerrainEdits, WallEdits};
-use crate::{AgentState, AgentStatus, Body, Position, Velocity};
+use crate::world::traffic::Traffic;
+use crate::{AgentState, AgentStatus, Body, Clock, OwnOrders, Position, Velocity};
 
 /// Those within this many of their own radii of the displaced are kept clear of, besides the room that they all need.
 const NEAR_RADII: f32 = 16.0;
-
-/// What the members of a squad who are at rest are told.
-const LOOK_AGAIN: u32 = 1;
-const TRY_AGAIN: u32 = 2;
-const SET_OFF: u32 = 3;
-/// A bit beside those, for those who walk.
-const TURN: u32 = 4;
 
 type Agents<'w> = Query<
     'w,
@@ -36,6 +35,7 @@ type Agents<'w> = Query<
         &'static mut AgentStatus,
         &'static mut Clearance,
         &'static Body,
+        (&'static mut Progress, Option<&'static mut Journey>, Option<&'static OwnOrders>),
     ),
     (IsAgent, IncludeDisabled),
 >;
@@ -43,31 +43,50 @@ type Agents<'w> = Query<
 /// Agents that are switched off are told too, or they would come back trusting walls and orders that are gone.
 pub(super) fn run(
     mut agents: Agents,
-    (nav, simd, mut squads, mut edits): (Res<Navigator>, Res<Simd>, ResMut<Squads>, ResMut<TerrainEdits>),
-    mut mustering: Local<Vec<u32>>,
+    (nav, clock, simd, mut edits): (Res<Navigator>, Res<Clock>, Res<Simd>, ResMut<TerrainEdits>),
+    (mut squads, mut destinations, mut traffic): (ResMut<Squads>, ResMut<Destinations>, ResMut<Traffic>),
+    (mut terrain, mut movements, mut news): (ResMut<Terrain>, ResMut<Movements>, Local<News>),
 ) {
+    terrain.clone_from(nav.terrain());
+    movements.0.clear();
+    movements.0.extend(
+        (0..squads.id_limit()).map(|index| squads.at(index).map_or(MovementId::default(), |squad| squad.movement)),
+    );
     edits.collect(nav.terrain());
-    mustering.clear();
-    mustering.reserve(squads.id_limit());
-    let id_limit = squads.id_limit();
-    for (id, squad) in squads.iter_mut().filter(|(_, squad)| squad.mustering || squad.recalling || squad.turning) {
-        mustering.resize(id_limit, 0);
-        mustering[id.index()] = match (squad.mustering, std::mem::take(&mut squad.has_thinned)) {
-            (true, _) => SET_OFF,
-            (false, true) => TRY_AGAIN,
-            (false, false) => LOOK_AGAIN,
-        } | if std::mem::take(&mut squad.turning) { TURN } else { 0 };
-    }
-    if mustering.is_empty() && edits.0.iter().all(WallEdits::is_empty) {
+    let has_news = news.collect(&mut squads, &mut destinations);
+    if !has_news && edits.0.iter().all(WallEdits::is_empty) {
         edits.clear(nav.terrain());
         return;
     }
     let mut areas = Vec::from_iter(edits.0.iter().flat_map(|edits| edits.areas(nav.terrain())));
     areas.dedup();
-    let (areas, mustering) = (&areas[..], &mustering[..]);
-    agents.par_chunks(CHUNKING, (), |chunk, (_, _, _, statuses, clearances, bodies), ()| {
-        simd.run(Wake { chunk, statuses, clearances, bodies, areas, mustering });
-    });
+    let (areas, news) = (&areas[..], &*news);
+    agents.par_chunks(
+        CHUNKING,
+        (),
+        |chunk, (_, positions, _, statuses, clearances, bodies, (progress, mut journeys, own)), ()| {
+            if has_news {
+                for row in chunk.enabled_rows() {
+                    let shared = journeys.as_ref().and_then(|journeys| journeys[row].shared);
+                    let has_own = own.is_some_and(|own| own[row].orders.is_some());
+                    news.tell(&mut statuses[row], &mut progress[row], shared, has_own);
+                }
+            }
+            if !areas.is_empty() {
+                simd.run(Wake { chunk, statuses, clearances, bodies, areas });
+                if let Some(journeys) = &mut journeys {
+                    for row in chunk.enabled_rows() {
+                        journeys[row].route.note_edits(
+                            positions[row].0,
+                            areas,
+                            bodies[row].steering().radius(),
+                            clock.beat,
+                        );
+                    }
+                }
+            }
+        },
+    );
     for (edits, terrain) in
         edits.0.iter().zip(edits::grounds_or_painted(nav.terrain())).filter(|(edits, _)| !edits.flipped.is_empty())
     {
@@ -77,14 +96,64 @@ pub(super) fn run(
         };
         displace(&mut agents, NewWalls { terrain, edits }, areas, walks_here);
     }
-    squads.iter_mut().for_each(|(_, squad)| squad.note_edits(areas));
+    destinations.all.iter_mut().for_each(|destination| destination.note_edits(areas));
+    let is_touched = |a: Bounds| areas.iter().any(|b| a.min.cmple(b.max).all() && b.min.cmple(a.max).all());
+    traffic.bottlenecks.retain(|bottleneck| !is_touched(bottleneck.bounds));
     edits.clear(nav.terrain());
-    squads.iter_mut().for_each(|(_, squad)| (squad.mustering, squad.recalling) = (false, false));
+}
+
+/// What agents are told in this step.
+#[derive(Default)]
+pub(super) struct News {
+    /// By squad: what its members at rest are told, and whether those who walk turn at once.
+    squads: Vec<(Recall, bool)>,
+    /// The shared destinations that recall their users, sorted.
+    shared: Vec<(u64, Recall)>,
+}
+
+impl News {
+    /// Returns whether there are any.
+    fn collect(&mut self, squads: &mut Squads, destinations: &mut Destinations) -> bool {
+        self.shared.clear();
+        self.squads.clear();
+        self.squads.resize(squads.id_limit(), Default::default());
+        for (id, squad) in squads.iter_mut() {
+            let recall = if std::mem::take(&mut squad.sets_off) { Recall::SetOff } else { Recall::Nothing };
+            self.squads[id.index()] = (recall, std::mem::take(&mut squad.turns));
+        }
+        for destination in destinations.all.iter_mut().filter(|each| each.recall != Recall::Nothing) {
+            match (destination.key, std::mem::take(&mut destination.recall)) {
+                (DestinationKey::Shared(hash), recall) => self.shared.push((hash, recall)),
+                (DestinationKey::Squad { index, .. }, recall) => {
+                    self.squads.get_mut(usize::from(index)).into_iter().for_each(|told| told.0 = told.0.max(recall));
+                }
+            }
+        }
+        !self.shared.is_empty() || self.squads.iter().any(|&told| told != Default::default())
+    }
+
+    #[inline]
+    fn tell(&self, status: &mut AgentStatus, progress: &mut Progress, shared: Option<u64>, has_own_orders: bool) {
+        let (mut recall, turns) =
+            self.squads.get(status.squad_index()).copied().filter(|_| !has_own_orders).unwrap_or_default();
+        if let Some(place) = shared.and_then(|hash| self.shared.binary_search_by_key(&hash, |entry| entry.0).ok()) {
+            recall = recall.max(self.shared[place].1);
+        }
+        let rests = matches!(status.state(), AgentState::Idle | AgentState::Arrived);
+        if rests && recall >= Recall::TryAgain && progress.settling == Settling::Resigned {
+            progress.settling = Settling::Free;
+        }
+        if rests && recall == Recall::SetOff {
+            *status = AgentStatus::new(status.squad_index());
+        } else if rests && recall != Recall::Nothing || turns && status.state() != AgentState::Linking {
+            status.set(AgentStatus::AWAKE | AgentStatus::DUE, true);
+        }
+    }
 }
 
 /// Moves those whom a new wall covers to places of their own, in the order of their handles.
-fn displace(agents: &mut Agents, site: NewWalls, areas: &[Bounds], walks_here: impl Fn(AgentStatus) -> bool + Sync) {
-    let is_covered = |at, status| areas.iter().any(|area| area.contains(at)) && site.covers(at) && walks_here(status);
+fn displace(agents: &mut Agents, walls: NewWalls, areas: &[Bounds], walks_here: impl Fn(AgentStatus) -> bool + Sync) {
+    let is_covered = |at, status| areas.iter().any(|area| area.contains(at)) && walls.covers(at) && walks_here(status);
     let mut covered = select(agents, |at, _, status| is_covered(at, status));
     if covered.is_empty() {
         return;
@@ -99,7 +168,7 @@ fn displace(agents: &mut Agents, site: NewWalls, areas: &[Bounds], walks_here: i
     near.into_iter().for_each(|(_, at, radius)| others.add(at, radius));
     for (agent, from, radius) in covered {
         if let Some((place, (_, position, velocity, ..))) =
-            site.way_out(from, radius, &others).zip(agents.get_mut(agent))
+            walls.way_out(from, radius, &others).zip(agents.get_mut(agent))
         {
             others.add(place, radius);
             (*position, *velocity) = (Position(place), Velocity::default());
@@ -111,7 +180,7 @@ fn displace(agents: &mut Agents, site: NewWalls, areas: &[Bounds], walks_here: i
 fn select(agents: &mut Agents, test: impl Fn(Vec2, f32, AgentStatus) -> bool + Sync) -> Vec<(Entity, Vec2, f32)> {
     let found = agents.par_reduce(
         CHUNKING,
-        |chunk, (entities, positions, _, statuses, _, bodies)| {
+        |chunk, (entities, positions, _, statuses, _, bodies, _)| {
             let passed =
                 chunk.enabled_rows().filter(|&row| test(positions[row].0, bodies[row].radius(), statuses[row]));
             Vec::from_iter(passed.map(|row| (entities[row], positions[row].0, bodies[row].radius())))
@@ -130,8 +199,6 @@ struct Wake<'a> {
     clearances: &'a mut [Clearance],
     bodies: &'a [Body],
     areas: &'a [Bounds],
-    /// What each squad is told, or zero; empty if none is told anything.
-    mustering: &'a [u32],
 }
 
 impl Kernel for Wake<'_> {
@@ -140,41 +207,21 @@ impl Kernel for Wake<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self) {
         for (row, enabled) in vectors::<L>(self.chunk) {
-            if !self.areas.is_empty() {
-                let [x, y, room, wall] = load_fields::<L, _, 4>(&self.clearances[row..]);
-                let mut nearest = F32::splat(f32::INFINITY);
-                for Bounds { min, max } in self.areas {
-                    let outside =
-                        F32x2::new((x - max.x).max(-x + min.x).max(0.0), (y - max.y).max(-y + min.y).max(0.0));
-                    nearest = nearest.min(outside.length_squared());
-                }
-                let concern = room.max(BodyLanes::load(&self.bodies[row..]).radius);
-                let affected = enabled & nearest.le(concern * concern);
-                if affected.any() {
-                    store_fields(
-                        [x, y, affected.select(0.0, room), affected.select(0.0, wall)],
-                        &mut self.clearances[row..],
-                    );
-                    let status = StatusLanes::load(&self.statuses[row..]);
-                    status.update(AgentStatus::AWAKE | AgentStatus::DUE, affected, affected, &mut self.statuses[row..]);
-                }
+            let [x, y, room, wall] = load_fields::<L, _, 4>(&self.clearances[row..]);
+            let mut nearest = F32::splat(f32::INFINITY);
+            for Bounds { min, max } in self.areas {
+                let outside = F32x2::new((x - max.x).max(-x + min.x).max(0.0), (y - max.y).max(-y + min.y).max(0.0));
+                nearest = nearest.min(outside.length_squared());
             }
-            if !self.mustering.is_empty() {
-                let status = StatusLanes::<L>::load(&self.statuses[row..]);
-                let ([told], resting) = (gather_fields(self.mustering, status.squad()), enabled & status.may_sleep());
-                let (turns, told) = (enabled & told.to_bits().gt(TURN as i32), told.to_bits() & (TURN as i32 - 1));
-                let (looks, none): (Mask<L>, _) = (resting & told.gt(0) | turns, Mask::from_bits(0));
-                status.update(AgentStatus::AWAKE | AgentStatus::DUE, looks, looks, &mut self.statuses[row..]);
-                let tries = resting & told.equals(TRY_AGAIN as i32);
-                StatusLanes::load(&self.statuses[row..]).update(
-                    AgentStatus::RESIGNED,
-                    tries,
-                    none,
-                    &mut self.statuses[row..],
+            let concern = room.max(BodyLanes::load(&self.bodies[row..]).radius);
+            let affected = enabled & nearest.le(concern * concern);
+            if affected.any() {
+                store_fields(
+                    [x, y, affected.select(0.0, room), affected.select(0.0, wall)],
+                    &mut self.clearances[row..],
                 );
-                for lane in (resting & told.equals(SET_OFF as i32)).set_lanes() {
-                    self.statuses[row + lane] = AgentStatus::new(self.statuses[row + lane].squad_index());
-                }
+                let status = StatusLanes::load(&self.statuses[row..]);
+                status.update(AgentStatus::AWAKE | AgentStatus::DUE, affected, affected, &mut self.statuses[row..]);
             }
         }
     }

@@ -11,7 +11,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use throng_nav::{Cell, CellRect, Terrain};
 
 use super::edits::WallEdits;
-use super::walls;
 
 /// The most places that are tried along the side of one cell.
 const MOST_TRIES: f32 = 16.0;
@@ -54,13 +53,13 @@ pub(crate) struct NewWalls<'a> {
 
 impl NewWalls<'_> {
     pub(crate) fn covers(self, position: Vec2) -> bool {
-        !walls::is_free(self.terrain, position) && !self.edits.was_blocked(self.terrain, self.terrain.cell_at(position))
+        !self.terrain.is_free(position) && !self.edits.was_blocked(self.terrain, self.terrain.cell_at(position))
     }
 
     /// Where a body that is covered comes out. If its side has no room left it takes the place of another, and failing
     /// that any free ground there, however tight. `None` if its whole side has been built over.
     pub(crate) fn way_out(self, from: Vec2, radius: f32, others: &Occupants) -> Option<Vec2> {
-        let fits = |place| walls::fits(self.terrain, place, radius);
+        let fits = |place| self.terrain.fits(place, radius);
         (self.nearest(from, radius, |place| fits(place) && others.is_vacant(place, radius)))
             .or_else(|| self.nearest(from, radius, fits))
             .or_else(|| self.nearest(from, radius.min(self.terrain.cell_size() / 4.0), |_| true))

@@ -40,11 +40,6 @@ impl TerrainEdits {
         self
     }
 
-    pub(crate) fn is_up_to(&self, terrain: &Terrain) -> bool {
-        self.0.len() == grounds(terrain).count()
-            && self.0.iter().zip(grounds(terrain)).all(|(edits, ground)| edits.is_up_to(ground))
-    }
-
     pub(crate) fn collect(&mut self, terrain: &Terrain) {
         let count = grounds(terrain).count();
         self.0.resize_with(count.max(self.0.len()), WallEdits::default);
@@ -87,10 +82,6 @@ impl WallEdits {
     #[cfg(feature = "serde")]
     pub(crate) fn restored(flipped: &[(Strip, u32)], is_new_map: bool) -> Self {
         Self { flipped: flipped.iter().copied().collect(), is_new_map, seen: None }
-    }
-
-    fn is_up_to(&self, terrain: &Terrain) -> bool {
-        self.seen.as_ref().and_then(|seen| terrain.changes_from(seen)).is_some_and(|changes| changes.is_empty())
     }
 
     fn collect(&mut self, terrain: &Terrain) {

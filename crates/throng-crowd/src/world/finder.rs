@@ -7,7 +7,6 @@ use throng_nav::{Shape, Terrain};
 use throng_spatial::Bounds;
 
 use super::index::Subset;
-use super::rays;
 use crate::agent::components::IsAgent;
 use crate::{AgentIndex, Body, Found, SquadId};
 
@@ -54,6 +53,16 @@ pub struct Hit {
     pub position: Vec2,
     /// The direction away from what it hit; zero if it started in a wall or at the body's very centre.
     pub normal: Vec2,
+}
+
+impl AgentIndex {
+    /// Its queries.
+    ///
+    /// # Panics
+    /// If the index is not one that a crowd has filled.
+    pub fn finder(&self) -> Finder<'_> {
+        Finder::new(self, self.terrain.as_ref().expect("only a crowd's own index can be searched"))
+    }
 }
 
 impl<'a> Finder<'a> {
@@ -120,13 +129,13 @@ impl<'a> Finder<'a> {
         if !(length.is_finite() && (0.0..=Body::MAX_RADIUS).contains(&radius)) {
             return None;
         }
-        let wall = rays::into_wall(self.terrain, from, direction, length, radius);
+        let wall = self.terrain.cast(from, to, radius).map(|wall| (wall.distance, wall.normal));
         let (length, at) = (wall.map_or(length, |wall| wall.0), |distance: f32| from + direction * distance);
         let (mut first, mut searched) = (None::<(f32, Found)>, 0.0);
         while let Some(subset) = self.subset() {
             let end = length.min(searched + (2.0 * subset.reach).max(length / MOST_STRETCHES));
             for body in subset.around(Bounds::around(at(searched), radius).union(Bounds::around(at(end), radius))) {
-                if let Some(distance) = rays::into_disc(body.position - from, direction, radius + body.radius)
+                if let Some(distance) = throng_nav::into_disc(body.position - from, direction, radius + body.radius)
                     && distance <= length
                     && first.is_none_or(|(least, other)| (distance, body.agent) < (least, other.agent))
                     && self.has(body)
@@ -151,7 +160,7 @@ impl<'a> Finder<'a> {
 
     /// Whether no wall lies on the line between two points.
     pub fn sees(self, from: Vec2, to: Vec2) -> bool {
-        rays::sees(self.terrain, from, to)
+        self.terrain.sees(from, to)
     }
 
     /// Every agent, in no fixed order.

@@ -8,16 +8,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use glam::Vec2;
-use throng_ecs::{Entity, Query};
+use throng_ecs::{Entity, Query, WatchId, World};
 use throng_jobs::Workers;
 use throng_nav::Terrain;
 use throng_simd::Simd;
 use throng_spatial::{Bounds, SpatialHash};
 
-use crate::agent::components::IsAgent;
+use crate::agent::components::{AgentBundle, IsAgent};
 use crate::base::error::MAX_COORDINATE;
 use crate::orders::squads::Squads;
-use crate::{AgentStatus, Body, Finder, Position, SquadId};
+use crate::{AgentStatus, Body, Position, SquadId};
 
 /// The usual size of a query, in mean radii.
 const USUAL_REACH: f32 = 8.0;
@@ -26,7 +26,7 @@ const GIANT: f32 = 4.0;
 
 pub(crate) type Bodies<'w> = Query<'w, (Entity, &'static Position, &'static Body, &'static AgentStatus), IsAgent>;
 
-/// An agent that a [`Finder`] has found.
+/// An agent that a [`Finder`](crate::Finder) has found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Found {
@@ -76,14 +76,6 @@ struct LazySubset {
 }
 
 impl AgentIndex {
-    /// Its queries.
-    ///
-    /// # Panics
-    /// If the index is not one that a crowd has filled.
-    pub fn finder(&self) -> Finder<'_> {
-        Finder::new(self, self.terrain.as_ref().expect("only a crowd's own index can be searched"))
-    }
-
     /// Lists the agents that `keep` accepts.
     pub(crate) fn fill(&mut self, agents: &Bodies<'_>, squads: &Squads, simd: Simd, keep: impl Fn(&Found) -> bool) {
         self.bodies.clear();
@@ -165,5 +157,28 @@ impl Subset {
 impl fmt::Debug for AgentIndex {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("AgentIndex").field("agents", &self.bodies.len()).finish_non_exhaustive()
+    }
+}
+
+/// The index for queries between ticks.
+#[derive(Default)]
+pub(crate) struct FinderCell {
+    /// From before the world was last lent for writing. It holds for as long as the world's watch lasts.
+    pub(crate) kept: Option<(AgentIndex, WatchId)>,
+    /// Otherwise the first query fills this.
+    pub(crate) fresh: OnceLock<AgentIndex>,
+}
+
+impl FinderCell {
+    /// Call it before lending the world.
+    pub(crate) fn watch(&mut self, world: &mut World) {
+        match self.fresh.take() {
+            Some(index) => self.keep(index, world),
+            None => _ = self.kept.take_if(|(_, watch)| !world.is_watching(*watch)),
+        }
+    }
+
+    pub(crate) fn keep(&mut self, index: AgentIndex, world: &mut World) {
+        self.kept = Some((index, world.watch::<(Position, Body, AgentStatus), AgentBundle>()));
     }
 }

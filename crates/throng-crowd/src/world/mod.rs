@@ -1,13 +1,13 @@
 //! What agents share: walls that change, links, congestion, free spots and the index for queries.
 
+pub(crate) mod bottleneck;
 pub(crate) mod congestion;
 pub(crate) mod displace;
 pub(crate) mod edits;
 pub(crate) mod finder;
 pub(crate) mod index;
-pub(crate) mod rays;
 pub(crate) mod respawn;
 pub(crate) mod resting;
 pub(crate) mod scatter;
+pub(crate) mod spots;
 pub(crate) mod traffic;
-pub(crate) mod walls;

@@ -8,10 +8,11 @@ use throng_nav::Terrain;
 use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Simd};
 use throng_spatial::BroadPhase;
 
-use super::walls;
+use super::spots::SpotSearch;
 use crate::base::digest::Digest;
 use crate::base::random;
 use crate::motion::neighbours::{LayerLanes, Neighbours};
+use crate::motion::sleep::WakeMap;
 use crate::orders::squads::Squads;
 use crate::{Body, Layers, SquadId};
 
@@ -19,8 +20,6 @@ use crate::{Body, Layers, SquadId};
 const TRIES_A_STEP: usize = 256;
 /// How far from home an agent may appear, in radii.
 pub(crate) const ROAM: f32 = 8.0;
-/// In contacts. The index is a step old, and nobody moves more than this margin in a step.
-pub(crate) const SPACING: f32 = 1.25;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Waiting {
@@ -52,22 +51,20 @@ impl Respawns {
         if tries == 0 {
             return;
         }
-        let mut places = Places::zeroed();
+        let (mut places, mut searches) = (Places::zeroed(), [None; TRIES_A_STEP]);
         for (attempt, waiting) in self.queue.iter().take(tries).enumerate() {
             let (terrain, layers) = squads.ground_and_layers(waiting.squad.index(), terrain);
-            // A home that has been built over moves to the nearest free ground.
-            let home = Some(waiting.home).filter(|&home| walls::is_free(terrain, home));
-            let home = home.or_else(|| terrain.nearest_free(waiting.home, waiting.body.radius()));
+            let search = SpotSearch::new(terrain, waiting.home, waiting.body.radius());
+            let home = search.map(|search| search.center);
+            searches[attempt] = search;
             places.add(attempt, home, random::in_square(seed, attempt as u64), waiting.body.radius(), layers);
         }
         simd.run(KeepVacant { places: &mut places, tries, others });
-        for attempt in 0..tries {
+        for (attempt, search) in searches.into_iter().enumerate().take(tries) {
             let Some(waiting) = self.queue.pop_front() else { break };
-            let (radius, home) = (waiting.body.radius(), places.positions[0][attempt]);
             let is_open = |&place: &Vec2| {
-                let (terrain, _) = squads.ground_and_layers(waiting.squad.index(), terrain);
-                placed.iter().all(|(other, at)| at.distance(place) >= radius + other.body.radius())
-                    && (place == home || walls::is_clear(terrain, home, place, radius))
+                placed.iter().all(|(other, at)| at.distance(place) >= waiting.body.radius() + other.body.radius())
+                    && search.is_some_and(|search| search.is_ground(place))
             };
             match places.vacant(attempt).find(is_open) {
                 Some(place) => placed.push((waiting, place)),
@@ -128,7 +125,7 @@ impl Kernel for KeepVacant<'_> {
                 let (word, shift) = (&mut are_vacant[first / 32], first % 32);
                 let (body, asked) =
                     ((F32x2::load(&positions[first..]), radius, layers), Mask::from_bits(*word >> shift));
-                *word ^= (asked & !self.others.vacant(body, SPACING, asked, &mut broad_phase)).to_bits() << shift;
+                *word ^= (asked & !self.others.vacant(body, WakeMap::ROOM, asked, &mut broad_phase)).to_bits() << shift;
             }
         }
     }

@@ -8,7 +8,6 @@ use glam::Vec2;
 use throng_jobs::par::{self, Batch};
 use throng_nav::{Shape, Terrain};
 
-use super::walls;
 use crate::base::random;
 use crate::{Body, CrowdError, Variety};
 
@@ -123,7 +122,7 @@ impl Scatter {
             self.connected_to.map(|to| terrain.regions(radius).map(|all| (all, terrain.cell_at(to)))).transpose()?;
         let is_usable = |position: Vec2| {
             self.area.as_ref().is_none_or(|area| area.contains(terrain.layout(), position))
-                && walls::fits(terrain, position, radius)
+                && terrain.fits(position, radius)
                 && regions.as_ref().is_none_or(|(regions, to)| regions.are_connected(terrain.cell_at(position), *to))
                 && is_vacant(position)
         };

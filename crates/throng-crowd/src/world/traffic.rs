@@ -1,4 +1,4 @@
-//! Those who are crossing links, and when each link lets in the next.
+//! Those who are crossing links or queue for them, and whose turn it is at each link and bottleneck.
 
 use std::collections::BTreeMap;
 
@@ -6,13 +6,13 @@ use glam::Vec2;
 use throng_ecs::Entity;
 use throng_nav::{Crossing, LinkId, Terrain};
 
-use super::walls;
+use super::bottleneck::Bottleneck;
+use super::spots::{RING, SpotSearch};
 use crate::Clock;
+use crate::base::clock::THINK_PERIOD;
 use crate::base::digest::Digest;
 
-/// Places to come out at lie on rings this many diameters apart.
-const RING: f32 = 1.1;
-/// The rings that are tried at first, and at most. One more is for each second of waiting.
+/// The rings of spots that are tried at first, and at most. One more is for each second of waiting.
 const RINGS: (u32, u32) = (2, 16);
 
 /// An agent's passage through a link, from [`Crowd::passage`](crate::Crowd::passage).
@@ -33,6 +33,24 @@ pub(crate) struct Boarding {
     pub(crate) agent: Entity,
     pub(crate) crossing: Crossing,
     pub(crate) distance: f32,
+}
+
+/// A link, and whether it is taken backwards.
+pub(crate) type QueueKey = (LinkId, bool);
+
+#[inline]
+pub(crate) fn queue_of(crossing: Crossing) -> QueueKey {
+    (crossing.link, crossing.is_reversed)
+}
+
+/// An agent's word that its guide leads another way than its ticket.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct QueueChange {
+    pub(crate) agent: Entity,
+    /// The link that the other way takes, if that is near.
+    pub(crate) to: Option<Crossing>,
+    /// The seconds by which the other way is longer.
+    pub(crate) detour: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +75,11 @@ pub(crate) struct Gate {
 pub(crate) struct Traffic {
     pub(crate) rides: BTreeMap<Entity, Ride>,
     pub(crate) gates: BTreeMap<LinkId, Gate>,
+    /// How many hold a ticket for each queue, sorted.
+    pub(crate) queues: Vec<(QueueKey, u32)>,
+    /// The links at whose far end there is no room, each with the last ride that found none and its squad's index.
+    pub(crate) full: BTreeMap<QueueKey, (Ride, u16)>,
+    pub(crate) bottlenecks: Vec<Bottleneck>,
 }
 
 impl Ride {
@@ -81,27 +104,41 @@ impl Ride {
 
     /// The place nearest to the exit where it fits and that `is_vacant`.
     pub(crate) fn landing(&self, terrain: &Terrain, clock: &Clock, is_vacant: impl Fn(Vec2) -> bool) -> Option<Vec2> {
-        const SIXTH: Vec2 = Vec2::new(0.5, 0.866_025_4);
-        let (exit, radius) = (terrain.nearest_free(self.crossing.exit, self.radius)?, self.radius);
-        let hexagon = |ring: u32| {
-            let corners =
-                std::iter::successors(Some(Vec2::X * (RING * 2.0 * radius)), |corner| Some(corner.rotate(SIXTH)));
-            corners.take(6).flat_map(move |corner| {
-                let along = corner.rotate(SIXTH) - corner;
-                (0..ring).map(move |step| exit + corner * ring as f32 + along * step as f32)
-            })
-        };
-        let is_ground = |place| walls::fits(terrain, place, radius) && walls::is_clear(terrain, exit, place, radius);
-        let mut places = std::iter::once(exit).chain((1..=self.rings(clock)).flat_map(hexagon));
-        places.find(|&place| is_vacant(place) && (place == exit || is_ground(place)))
+        SpotSearch::new(terrain, self.crossing.exit, self.radius)?.nearest(self.rings(clock), is_vacant)
+    }
+
+    fn digest(&self, digest: &mut Digest) {
+        digest.crossing(self.crossing).floats([self.radius]).add(self.is_taken_over);
+        digest.add(self.entered_at.to_bits()).add(self.due_at.to_bits());
     }
 }
 
 impl Traffic {
+    #[inline]
+    pub(crate) fn is_full(&self, crossing: Crossing) -> bool {
+        self.full.contains_key(&queue_of(crossing))
+    }
+
+    pub(crate) fn queue_length(&self, queue: QueueKey) -> u32 {
+        self.queues.binary_search_by_key(&queue, |entry| entry.0).map_or(0, |place| self.queues[place].1)
+    }
+
+    /// The rides that look for room in this step. The sleepers near their exits must be in the index.
+    pub(crate) fn landing<'a>(&'a self, clock: &'a Clock) -> impl Iterator<Item = &'a Ride> + Clone {
+        let full = self.full.values().map(|(ride, _)| ride).filter(|_| Self::checks_full_ends(clock));
+        self.rides.values().filter(|ride| ride.is_due(clock)).chain(full)
+    }
+
+    pub(crate) fn checks_full_ends(clock: &Clock) -> bool {
+        clock.strikes(THINK_PERIOD.into(), 0)
+    }
+
     pub(crate) fn digest(&self, digest: &mut Digest) {
-        for (&agent, ride) in &self.rides {
-            digest.add(agent).crossing(ride.crossing).floats([ride.radius]).add(ride.is_taken_over);
-            digest.add(ride.entered_at.to_bits()).add(ride.due_at.to_bits());
+        self.rides.iter().for_each(|(&agent, ride)| ride.digest(digest.add(agent)));
+        self.full.values().for_each(|(ride, squad)| ride.digest(digest.add(*squad)));
+        self.bottlenecks.iter().for_each(|bottleneck| bottleneck.digest(digest));
+        for &((link, is_reversed), count) in &self.queues {
+            digest.add(link.index() as u64).add(is_reversed).add(count);
         }
         for (link, gate) in &self.gates {
             digest.add(link.index() as u64).add(gate.opens_at.to_bits()).add(gate.was_reversed);

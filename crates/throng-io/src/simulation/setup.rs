@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use throng_crowd::{Crowd, CrowdError, Entity, Orders, Scatter, SquadId};
+use throng_crowd::{Agent, Crowd, CrowdError, Entity, Orders, Scatter, SquadId};
 use throng_jobs::Workers;
 use throng_nav::{FieldKind, Navigator};
 
@@ -187,12 +187,10 @@ fn spawn(crowd: &mut Crowd, group: &Group, squad: SquadId, seed: u64) -> Result<
 
 /// Dense fields are built unasked. The others grow only where agents demand it, and for a detour in several rounds.
 fn finish_first_fields(crowd: &mut Crowd) {
-    let is_on_demand = |squad| crowd.orders(squad).is_ok_and(|orders| orders.field != FieldKind::Dense);
-    let mut demands = Vec::new();
-    if crowd.squads().any(is_on_demand) {
-        let followers = crowd.agents().filter(|agent| is_on_demand(agent.squad));
-        demands.extend(followers.filter_map(|agent| Some((crowd.field(agent.squad)?, agent.position))));
-    }
+    let is_on_demand = |agent: &Agent| crowd.orders(agent.squad).is_ok_and(|orders| orders.field != FieldKind::Dense);
+    let mut demands = Vec::from_iter(
+        crowd.agents().filter(is_on_demand).filter_map(|agent| Some((crowd.field(agent.squad)?, agent.position))),
+    );
     let (workers, navigator) = (crowd.workers().clone(), crowd.navigator_mut());
     workers.install(|| {
         loop {

@@ -222,7 +222,7 @@ fn every_key_of_format_2_reaches_its_setting() {
 
 #[test]
 fn an_older_snapshot_goes_on_in_the_crowds_coordinates() {
-    for version in 1..=3 {
+    for version in 1..=4 {
         let path = format!("{}/tests/fixtures/version_{version}.snapshot", env!("CARGO_MANIFEST_DIR"));
         let simulation = Simulation::resume(path).unwrap();
         let saved_again = Simulation::restore(&simulation.to_snapshot()).unwrap();

@@ -5,10 +5,11 @@
 //! pure, none of it is simulation state: any thread may fill it in, also for a preview.
 
 mod body;
-pub(crate) mod lanes;
+pub(crate) mod edges;
 pub(crate) mod patches;
 pub(crate) mod portals;
 pub(crate) mod regions;
+mod sparse;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -16,11 +17,13 @@ use glam::Vec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::body::{Body, cells_where};
-use self::lanes::Lanes;
+use self::edges::Edges;
 use self::patches::{Patch, Patches};
 use self::portals::{Distances, Portals};
 use self::regions::RegionMap;
+use self::sparse::Sparse;
 use crate::cell::AXES;
+use crate::congestion::Congestion;
 use crate::sector::{Flags, Sector, SectorTable, is_set, local};
 use crate::store::Costs;
 use crate::{Cell, CellRect, Cost};
@@ -34,9 +37,12 @@ struct Version {
     /// Empty on unbounded terrain.
     sectors: SectorTable<Arc<Derived>>,
     /// Stands in for `sectors` on unbounded terrain.
-    sparse: Mutex<FxHashMap<Sector, Flags>>,
+    sparse: Sparse<Derived>,
+    /// For the sectors that have links or congestion, by the hash of that.
+    special: Mutex<FxHashMap<(Sector, u64), Arc<Distances>>>,
+    is_plain: OnceLock<bool>,
     regions: OnceLock<Arc<RegionMap>>,
-    lanes: OnceLock<Arc<Lanes>>,
+    edges: OnceLock<Arc<Edges>>,
     /// The last answer of `changed_sectors`, and the other version's hash. After an edit, most fields ask the same.
     last_changes: Mutex<Option<(u64, Arc<[Sector]>)>>,
 }
@@ -46,7 +52,7 @@ struct Derived {
     passable: OnceLock<Flags>,
     patches: OnceLock<Patches>,
     portals: OnceLock<Portals>,
-    distances: OnceLock<Distances>,
+    distances: OnceLock<Arc<Distances>>,
 }
 
 impl Ground {
@@ -68,9 +74,11 @@ impl Ground {
             costs: costs.clone(),
             body,
             sectors,
-            sparse: Mutex::default(),
+            sparse: Sparse::default(),
+            special: Mutex::default(),
+            is_plain: OnceLock::new(),
             regions: OnceLock::new(),
-            lanes: OnceLock::new(),
+            edges: OnceLock::new(),
             last_changes: Mutex::default(),
         }))
     }
@@ -88,8 +96,8 @@ impl Ground {
         self.0.costs.bounds()
     }
 
-    pub(crate) fn lanes(&self) -> &Arc<Lanes> {
-        self.0.lanes.get_or_init(|| Arc::new(Lanes::for_body(self)))
+    pub(crate) fn edges(&self) -> &Arc<Edges> {
+        self.0.edges.get_or_init(|| Arc::new(Edges::for_body(self)))
     }
 
     /// The cells of `sector` that the body can pass.
@@ -98,7 +106,7 @@ impl Ground {
         match self.0.sectors.get(sector) {
             Some(derived) => *derived.passable.get_or_init(compute),
             None if self.0.body == Body::POINT || !self.bounds().contains(sector.origin()) => compute(),
-            None => *self.0.sparse.lock().unwrap_or_else(PoisonError::into_inner).entry(sector).or_insert_with(compute),
+            None => *self.0.sparse.get(sector).passable.get_or_init(compute),
         }
     }
 
@@ -157,9 +165,11 @@ impl Ground {
         beside.map(|next| (next, next)).min_by(nearer).or_else(further)
     }
 
-    /// Panics off a sized map, as do all that follow.
     fn derived(&self, sector: Sector) -> &Derived {
-        self.0.sectors.get(sector).expect("the sector lies on a sized map")
+        match self.0.sectors.get(sector) {
+            Some(derived) => derived,
+            None => self.0.sparse.get(sector),
+        }
     }
 
     pub(crate) fn patches(&self, sector: Sector) -> &Patches {
@@ -176,15 +186,42 @@ impl Ground {
         self.derived(sector).portals.get_or_init(|| Portals::new(self, sector))
     }
 
-    pub(crate) fn distances(&self, sector: Sector) -> &Distances {
-        self.derived(sector).distances.get_or_init(|| Distances::new(self, sector))
+    /// The path costs between the stops of a sector.
+    pub(crate) fn distances(&self, sector: Sector, congestion: &Congestion) -> Arc<Distances> {
+        /// Congestion changes for as long as the ground lasts. Tables that drop out are only computed anew.
+        const MOST_SPECIAL: usize = 4096;
+        let (ends, extra) = (self.edges().end_cells(sector), congestion.hash_of(sector));
+        let compute = || Arc::new(Distances::new(self, sector, &ends, congestion));
+        if ends.is_empty() && extra.is_none() {
+            return self.derived(sector).distances.get_or_init(compute).clone();
+        }
+        let (key, all) =
+            ((sector, extra.unwrap_or(0)), || self.0.special.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some(known) = all().get(&key) {
+            return known.clone();
+        }
+        let (distances, mut all) = (compute(), all());
+        if all.len() == MOST_SPECIAL {
+            all.clear();
+        }
+        all.insert(key, distances.clone());
+        distances
+    }
+
+    pub(crate) fn is_plain(&self) -> bool {
+        let (costs, is_plain) = (self.costs(), |&cost: &u8| cost == Cost::OPEN.0 || cost == Cost::BLOCKED.0);
+        *self.0.is_plain.get_or_init(|| {
+            costs.edges().is_empty()
+                && costs.pattern().is_none_or(|pattern| pattern.bytes.iter().all(is_plain))
+                && costs.stored_sectors().into_iter().all(|sector| costs.chunk(sector).iter().all(is_plain))
+        })
     }
 
     /// Computes everything now that would otherwise be computed on demand.
     pub(crate) fn prepare(&self) {
         let mut sectors: Vec<Sector> = Sector::covering(self.bounds()).collect();
         throng_jobs::par::for_each_task(&mut sectors, |_, sector| {
-            self.distances(*sector);
+            self.distances(*sector, &Congestion::default());
         });
         crate::task::run_whole(async |meter| self.regions(meter, true).await);
     }
@@ -197,11 +234,13 @@ pub(crate) struct GroundCache(Arc<Mutex<Vec<Ground>>>);
 impl GroundCache {
     /// The sizes kept. One that drops out is only computed anew.
     const SIZES: usize = 32;
+    /// The sectors of unbounded terrain after which a ground starts afresh.
+    const SECTORS: usize = 16 * 1024;
 
     pub(crate) fn get(&self, costs: &Costs, body: Body) -> Ground {
         let mut grounds = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let earlier = grounds.iter().rposition(|ground| ground.body() == body).map(|index| grounds.remove(index));
-        let ground = match earlier {
+        let ground = match earlier.filter(|ground| ground.0.sparse.len() < Self::SECTORS) {
             Some(same) if same.costs().hash == costs.hash && same.costs().differences(costs).is_empty() => same,
             earlier => Ground::new(costs, body, earlier.as_ref()),
         };

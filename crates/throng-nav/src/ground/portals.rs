@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::Ground;
 use super::patches::Patch;
 use crate::cell::AXES;
+use crate::congestion::{Congestion, STEPS};
 use crate::sector::{SIDE, Sector, is_set, local, runs};
 use crate::{Cell, CellRect, Cost};
 
@@ -90,37 +91,39 @@ fn border_cell(sector: Sector, side: usize, along: usize) -> Cell {
     sector.origin().offset(coordinate(dx), coordinate(dy))
 }
 
-/// Octile path costs within one sector.
-pub(crate) enum Distances {
-    /// Every cell is passable at this cost, so a formula gives them.
-    Even(f32),
-    /// From each portal to each portal; infinite between patches.
-    Table(Vec<f32>),
+/// Octile path costs within one sector, between its *stops*: its portals, and then the ends of links.
+pub(crate) struct Distances {
+    pub stops: Vec<Cell>,
+    /// Set if every cell is passable at this cost, so that a formula gives them.
+    pub even: Option<f32>,
+    /// Otherwise, for each stop, the cost to it from each stop; infinite between patches.
+    pub table: Vec<f32>,
 }
 
 impl Distances {
-    pub(super) fn new(ground: &Ground, sector: Sector) -> Self {
+    pub(super) fn new(ground: &Ground, sector: Sector, ends: &[Cell], congestion: &Congestion) -> Self {
         const LANES: usize = 8;
-        let costs = ground.costs().chunk(sector);
-        if ground.passable(sector) == [u32::MAX; SIDE] && costs == [costs[0]; SIDE * SIDE] {
-            return Self::Even(costs[0].into());
+        let stops =
+            Vec::from_iter(ground.portals(sector).all.iter().map(|portal| portal.cell).chain(ends.iter().copied()));
+        let (costs, is_open) = (ground.costs().chunk(sector), ground.passable(sector) == [u32::MAX; SIDE]);
+        if is_open && costs == [costs[0]; SIDE * SIDE] && congestion.get(sector).is_none() {
+            return Self { stops, even: Some(costs[0].into()), table: Vec::new() };
         }
-        let portals = &ground.portals(sector).all;
-        let (sweeper, mut table) = (Sweeper::new(ground, sector), vec![f32::INFINITY; portals.len().pow(2)]);
-        // Patches do not meet, so their portals can share lanes: each portal's rank is its place within its patch.
-        let rank = |index: usize| portals[..index].iter().filter(|other| other.patch == portals[index].patch).count();
-        let ranks: Vec<usize> = (0..portals.len()).map(rank).collect();
+        let (sweeper, mut table) = (Sweeper::new(ground, sector, congestion), vec![f32::INFINITY; stops.len().pow(2)]);
+        let patches = Vec::from_iter(stops.iter().map(|&stop| ground.patches(sector).of(local(stop))));
+        // Patches do not meet, so their stops can share lanes: each stop's rank is its place within its patch.
+        let rank = |index: usize| patches[..index].iter().filter(|&&other| other == patches[index]).count();
+        let ranks: Vec<usize> = (0..stops.len()).map(rank).collect();
         for group in 0..ranks.iter().max().map_or(0, |last| last / LANES + 1) {
-            let members = (0..portals.len()).filter(|&index| ranks[index] / LANES == group);
-            let reached =
-                sweeper.spread::<LANES>(members.clone().map(|from| (portals[from].cell, ranks[from] % LANES, 0.0)));
-            for from in members {
-                for (to, portal) in portals.iter().enumerate().filter(|(_, to)| to.patch == portals[from].patch) {
-                    table[from * portals.len() + to] = reached[padded(portal.cell)][ranks[from] % LANES];
+            let members = (0..stops.len()).filter(|&index| ranks[index] / LANES == group);
+            let reached = sweeper.spread::<LANES>(members.clone().map(|to| (stops[to], ranks[to] % LANES, 0.0)));
+            for to in members {
+                for from in (0..stops.len()).filter(|&from| patches[from] == patches[to]) {
+                    table[to * stops.len() + from] = reached[padded(stops[from])][ranks[to] % LANES];
                 }
             }
         }
-        Self::Table(table)
+        Self { stops, even: None, table }
     }
 }
 
@@ -140,13 +143,15 @@ pub(crate) struct Sweeper {
 }
 
 impl Sweeper {
-    pub(crate) fn new(ground: &Ground, sector: Sector) -> Self {
+    pub(crate) fn new(ground: &Ground, sector: Sector, congestion: &Congestion) -> Self {
         let (passable, chunk) = (ground.passable(sector), ground.costs().chunk(sector));
+        let extra = congestion.get(sector).unwrap_or(&[0; SIDE * SIDE]);
         let mut costs = [f32::INFINITY; PADDED * PADDED];
         for (y, &row) in passable.iter().enumerate() {
             for x in runs(row).flatten() {
                 debug_assert_ne!(chunk[y * SIDE + x], Cost::BLOCKED.0);
-                costs[(y + 1) * PADDED + x + 1] = chunk[y * SIDE + x].into();
+                costs[(y + 1) * PADDED + x + 1] =
+                    f32::from(chunk[y * SIDE + x]) + f32::from(extra[y * SIDE + x]) / f32::from(STEPS);
             }
         }
         Self { costs }

@@ -41,8 +41,8 @@ impl RegionMap {
 
     /// Also marks each region from which links lead to one that is marked.
     pub(crate) fn mark_sources(&self, ground: &Ground, marked: &mut [bool]) {
-        let region = |cell| self.of_cell(ground, cell).expect("lanes join passable cells").index();
-        let mut edges = Vec::from_iter(ground.lanes().all().iter().map(|lane| (region(lane.exit), region(lane.entry))));
+        let region = |cell| self.of_cell(ground, cell).expect("edges join passable cells").index();
+        let mut edges = Vec::from_iter(ground.edges().all().iter().map(|edge| (region(edge.exit), region(edge.entry))));
         edges.sort_unstable();
         edges.dedup();
         let mut open = Vec::from_iter(edges.iter().map(|&(to, _)| to).filter(|&to| marked[to]));
@@ -123,7 +123,7 @@ pub struct Regions {
 impl Regions {
     pub(crate) fn new(ground: Ground) -> Self {
         let map = run_whole(async |meter| ground.regions(meter, false).await);
-        let linked = if ground.lanes().is_empty() { 0 } else { map.sizes.len() };
+        let linked = if ground.edges().is_empty() { 0 } else { map.sizes.len() };
         Self { map, ground, sources: (0..linked).map(|_| OnceLock::new()).collect() }
     }
 

@@ -20,7 +20,7 @@ use crate::{Cell, Fallback, FieldKind};
 
 /// The version of the terrain and the congestion that a field is built on.
 #[derive(Clone)]
-pub(super) struct World {
+pub(crate) struct World {
     pub ground: Ground,
     pub congestion: Congestion,
 }
@@ -148,6 +148,6 @@ impl Inputs {
             Some(base) => base.seeds.clone(),
             None => Arc::new(Seeds::find(&self.spec, &ground, regions.as_deref(), meter).await),
         };
-        (Problem { ground, congestion, seeds, corridor: None }, regions)
+        (Problem::new(ground, congestion, seeds), regions)
     }
 }

@@ -43,19 +43,19 @@ pub(super) struct Handle {
 /// A set of goals and the sources that lead to them.
 pub(super) struct Plan {
     pub goals: Vec<Goal>,
-    pub layers: Vec<Layer>,
+    pub parts: Vec<Part>,
 }
 
-pub(super) struct Layer {
+pub(super) struct Part {
     pub source: SourceId,
     /// The index in the plan of each of the source's goals.
     pub goals: Vec<u32>,
 }
 
 impl Handle {
-    /// The served layers, then those waited for.
-    pub(super) fn layers(&self) -> impl Iterator<Item = &Layer> {
-        self.served.layers.iter().chain(self.next.iter().flat_map(|next| &next.layers))
+    /// The served parts, then those waited for.
+    pub(super) fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.served.parts.iter().chain(self.next.iter().flat_map(|next| &next.parts))
     }
 
     pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
@@ -87,7 +87,7 @@ impl Navigator {
 
     /// Finds or makes the sources for `goals`, and counts one more user of each.
     pub(super) fn acquire(&mut self, style: Style, goals: &[Goal], is_awaited: bool) -> Arc<Plan> {
-        let mut layers = Vec::new();
+        let mut parts = Vec::new();
         for (spec, goals) in Spec::split(style, goals, *self.terrain.layout()) {
             let id = self.sources.find(&spec).unwrap_or_else(|| {
                 let source = Source::new(spec, self.world(style), self.next_turn(), self.tick);
@@ -96,15 +96,15 @@ impl Navigator {
             let source = &mut self.sources[id];
             source.users += 1;
             source.is_awaited |= is_awaited && source.field.is_none();
-            layers.push(Layer { source: id, goals });
+            parts.push(Part { source: id, goals });
         }
         self.is_restless = true;
-        Arc::new(Plan { goals: goals.to_vec(), layers })
+        Arc::new(Plan { goals: goals.to_vec(), parts })
     }
 
     /// Counts one user less. A source that has none left stops building, and is cached or dropped.
     pub(super) fn let_go(&mut self, plan: &Plan, is_worth_caching: bool) {
-        for id in plan.layers.iter().map(|layer| layer.source) {
+        for id in plan.parts.iter().map(|part| part.source) {
             let turn = self.next_turn();
             let source = &mut self.sources[id];
             source.users -= 1;
@@ -129,7 +129,7 @@ impl Navigator {
                 handle.next = Some(self.acquire(handle.style, &handle.goals, false));
                 handle.may_follow_at = self.tick + u64::from(self.settings.rebuild_interval);
             }
-            let is_ready = |next: &mut Arc<Plan>| next.layers.iter().all(|layer| self.is_ready(layer.source, at_once));
+            let is_ready = |next: &mut Arc<Plan>| next.parts.iter().all(|part| self.is_ready(part.source, at_once));
             if let Some(next) = handle.next.take_if(is_ready) {
                 let old = std::mem::replace(&mut handle.served, next);
                 self.let_go(&old, false);
@@ -151,7 +151,7 @@ impl Navigator {
         // Agents have had a tick to look at it, and asked for nothing.
         let is_enough = source.build.is_none() && source.demands.is_empty() && (at_once || source.stamp < self.tick);
         match source.kind() {
-            FieldKind::Dense => source.field.is_some(),
+            FieldKind::Dense | FieldKind::Auto => source.field.is_some(),
             FieldKind::Tiled => source.field.is_some() || is_enough,
             FieldKind::Lazy => is_enough || source.is_discarded,
         }

@@ -1,6 +1,7 @@
 //! The navigator: the terrain and all fields on it, behind handles.
 
 mod build;
+mod crowding;
 mod demands;
 mod edit;
 mod field;
@@ -17,7 +18,8 @@ mod view;
 
 use std::collections::BTreeSet;
 
-use self::build::World;
+pub(crate) use self::build::World;
+use self::crowding::CongestionMaps;
 pub use self::handle::FieldId;
 use self::handle::{Handle, HandleSlot};
 pub use self::route::Route;
@@ -28,7 +30,6 @@ use self::schedule::Background;
 pub use self::snapshot::NavSnapshot;
 use self::source::{SourceId, Sources};
 pub use self::view::{CellView, FieldView, LazyView, NavStats};
-use crate::congestion::{self, Congestion};
 use crate::hash::StableHash;
 use crate::request::{Style, validate_goals};
 use crate::wave::ArenaPool;
@@ -64,7 +65,7 @@ use crate::{Cell, FieldRequest, Goal, NavError, NavSettings, Terrain};
 pub struct Navigator {
     terrain: Terrain,
     settings: NavSettings,
-    congestion: Congestion,
+    congestion: CongestionMaps,
     handles: Vec<HandleSlot>,
     /// The lowest is used first, so that handles follow from the slots alone.
     free_handles: BTreeSet<u32>,
@@ -86,9 +87,8 @@ pub struct Navigator {
 }
 
 /// Today's world as fields of `style` see it.
-fn world(terrain: &Terrain, congestion: &Congestion, style: Style) -> World {
-    let congestion = if style.congestion { congestion.clone() } else { Congestion::default() };
-    World { ground: terrain.view(style.movement).ground(style.body), congestion }
+fn world(terrain: &Terrain, maps: &CongestionMaps, style: Style) -> World {
+    World { ground: terrain.view(style.movement).ground(style.body), congestion: maps.of(style).clone() }
 }
 
 impl Navigator {
@@ -97,7 +97,7 @@ impl Navigator {
         Self {
             terrain,
             settings: NavSettings::default(),
-            congestion: Congestion::default(),
+            congestion: CongestionMaps::default(),
             handles: Vec::new(),
             free_handles: BTreeSet::new(),
             sources: Sources::default(),
@@ -144,29 +144,6 @@ impl Navigator {
         &self.terrain
     }
 
-    /// Replaces the extra costs that fields with [`FieldRequest::congestion`] add to the terrain's.
-    ///
-    /// Each is rounded to a sixteenth; entries for one cell add up; a cell's total stops at 255 and never blocks.
-    /// Cells off the map are ignored. A list that comes to the same as the last causes no build.
-    ///
-    /// # Errors
-    /// If an extra cost is not from 0 to 255.
-    pub fn set_congestion(&mut self, extra_costs: &[(Cell, f32)]) -> Result<(), NavError> {
-        extra_costs.iter().try_for_each(|&(_, extra)| NavError::check_range("a congestion cost", extra, 0.0, 255.0))?;
-        if !extra_costs.is_empty() || self.congestion.hash != 0 {
-            let in_steps = |extra: f32| (extra * f32::from(congestion::STEPS) + 0.5) as u16;
-            let congestion = Congestion::new(extra_costs, in_steps, self.terrain.bounds().unwrap_or_default());
-            self.is_restless |= congestion.hash != self.congestion.hash;
-            self.congestion = congestion;
-        }
-        Ok(())
-    }
-
-    /// The cells that have congestion, with their extra cost.
-    pub fn congestion(&self) -> impl Iterator<Item = (Cell, f32)> {
-        self.congestion.entries().map(|(cell, steps)| (cell, f32::from(steps) / f32::from(congestion::STEPS)))
-    }
-
     /// Asks for a field, which later updates build. Each call gives a handle of its own; equal requests share the field.
     ///
     /// # Errors
@@ -208,6 +185,17 @@ impl Navigator {
         Ok(())
     }
 
+    /// Has a field that is behind the terrain repaired with the budget for new fields, as one that leads into a wall is
+    /// hardly better than none. A field is hurried at most once in 30 ticks, so that ceaseless edits stay cheap.
+    pub fn hurry(&mut self, id: FieldId) {
+        const PAUSE: u64 = 30;
+        let Some(plan) = self.handle(id).map(|handle| handle.served.clone()) else { return };
+        for part in &plan.parts {
+            let source = &mut self.sources[part.source];
+            source.is_awaited |= source.is_stale(&self.terrain) && self.tick >= source.stamp + PAUSE;
+        }
+    }
+
     /// A field's goals as last given, or `None` if it has been released.
     pub fn goals(&self, id: FieldId) -> Option<&[Goal]> {
         self.handle(id).map(|handle| &handle.goals[..])
@@ -240,15 +228,20 @@ impl Navigator {
     /// A hash of all that later ticks depend on, the same on every platform. It costs by fields, not by cells.
     pub fn state_hash(&self) -> u64 {
         let sources = self.sources.all().map(|source| source.state_hash()).fold(0, u64::wrapping_add);
-        let hash =
-            StableHash::new().words([self.terrain.state_hash(), self.congestion.hash, self.tick, self.turns, sources]);
+        let hash = StableHash::new().words([
+            self.terrain.state_hash(),
+            self.congestion.hash(),
+            self.tick,
+            self.turns,
+            sources,
+        ]);
         let with_slot = |hash: StableHash, slot: &HandleSlot| {
             slot.handle.iter().fold(hash.word(slot.generation), |hash, handle| handle.add_to(hash))
         };
         self.handles.iter().fold(self.settings.add_to(hash), with_slot).finish()
     }
 
-    fn world(&self, style: Style) -> World {
+    pub(crate) fn world(&self, style: Style) -> World {
         world(&self.terrain, &self.congestion, style)
     }
 

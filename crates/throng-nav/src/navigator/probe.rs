@@ -149,8 +149,8 @@ impl Source {
             let ahead = (spot.place - spot.cell.center()).dot(direction);
             return Some(self.spec.lead(direction, cost, -ahead * ground_cost, label));
         }
-        if let Some(lane) = field.solved().and_then(|solved| solved.lane_from(spot.cell)) {
-            let to_entry = self.spec.layout.to_grid(lane.crossing_on(&self.spec.layout).entry) - spot.place;
+        if let Some(edge) = field.solved().and_then(|solved| solved.edge_from(spot.cell)) {
+            let to_entry = self.spec.layout.to_grid(edge.crossing_on(&self.spec.layout).entry) - spot.place;
             return Some(Lead {
                 status: Status::AtLink,
                 ..self.spec.lead(to_entry.normalize_or_zero(), cost, 0.0, label)
@@ -176,7 +176,9 @@ impl Source {
     fn uncovered(&self, cell: Cell, context: Context) -> (Status, Option<Need>) {
         let field = self.field.as_deref();
         match self.kind() {
-            FieldKind::Dense => (if field.is_some() { Status::Unreachable } else { Status::Building }, None),
+            FieldKind::Dense | FieldKind::Auto => {
+                (if field.is_some() { Status::Unreachable } else { Status::Building }, None)
+            }
             FieldKind::Tiled => match field.and_then(Field::tiled) {
                 Some(tiled) if !tiled.connects(cell) => (Status::Unreachable, None),
                 _ => (Status::Building, Some(Need::Route(cell))),

@@ -9,7 +9,7 @@ use throng_jobs::par;
 use super::demands::Demands;
 use super::demands::Need;
 use super::field::Field;
-use super::handle::{Handle, Layer};
+use super::handle::{Handle, Part};
 use super::probe::{ARRIVAL_RANGE, Context, Spot};
 use super::source::{Source, SourceId};
 use super::{FieldId, Navigator, Sample, Status};
@@ -47,10 +47,10 @@ impl Navigator {
         let (layout, handle) = (*self.terrain.layout(), self.handle(id));
         let mut sampler = Sampler { layout, quick: None, is_stale: false, navigator: self, handle };
         if let Some(handle) = handle
-            && let [layer] = &handle.served.layers[..]
+            && let [part] = &handle.served.parts[..]
             && (handle.style.kind == FieldKind::Dense || handle.next.is_none())
         {
-            let source = &self.sources[layer.source];
+            let source = &self.sources[part.source];
             sampler.quick = source.field.as_deref().filter(|_| !source.is_discarded).map(|field| (source, field));
             sampler.is_stale = source.is_stale(&self.terrain);
         }
@@ -102,7 +102,7 @@ impl Navigator {
                 let (Some(handle), spot) = (self.handle(id), Spot::at(self.layout().to_grid(position))) else {
                     continue;
                 };
-                for (source, need) in (0..handle.layers().count()).filter_map(|index| self.need(handle, index, spot)) {
+                for (source, need) in (0..handle.parts().count()).filter_map(|index| self.need(handle, index, spot)) {
                     wanted.entry(source).or_default().add(&self.sources[source].world.ground, need);
                 }
             }
@@ -119,7 +119,7 @@ impl Navigator {
     }
 
     pub(super) fn demand_at(&mut self, id: FieldId, spot: Spot) {
-        for index in 0..self.handle(id).map_or(0, |handle| handle.layers().count()) {
+        for index in 0..self.handle(id).map_or(0, |handle| handle.parts().count()) {
             if let Some((source, need)) = self.handle(id).and_then(|handle| self.need(handle, index, spot)) {
                 let Source { demands, world, .. } = &mut self.sources[source];
                 demands.add(&world.ground, need);
@@ -128,11 +128,11 @@ impl Navigator {
         }
     }
 
-    /// The work that one of a handle's [`layers`](Handle::layers) wants at `spot`.
+    /// The work that one of a handle's [`parts`](Handle::parts) wants at `spot`.
     fn need(&self, handle: &Handle, index: usize, spot: Spot) -> Option<(SourceId, Need)> {
-        let (source, served) = (handle.layers().nth(index)?.source, &handle.served.layers);
+        let (source, served) = (handle.parts().nth(index)?.source, &handle.served.parts);
         let replaced = index.checked_sub(served.len()).and_then(|index| served.get(index));
-        let predecessor = replaced.and_then(|layer| self.sources[layer.source].field.as_ref()?.lazy());
+        let predecessor = replaced.and_then(|part| self.sources[part.source].field.as_ref()?.lazy());
         Some((source, self.sources[source].need(spot, Context { predecessor, ..self.context() })?))
     }
 
@@ -167,7 +167,6 @@ impl Sampler<'_> {
     }
 
     /// Shows `hint`, which is to prefetch them, the words that a sample at `position` will read.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn touch(&self, position: Vec2, hint: impl Fn(&u32)) {
         if let Some(solved) = self.quick.and_then(|(_, field)| field.solved()) {
@@ -176,7 +175,6 @@ impl Sampler<'_> {
     }
 
     /// The direction of the whole cell at `position`, if that has one of its own. It is a fraction of a sample's work.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn cell_direction(&self, position: Vec2) -> Option<Vec2> {
         match self.quick?.1.solved()?.surface.read(self.layout.cell_at(position))?.way {
@@ -200,14 +198,14 @@ impl Sampler<'_> {
         let fields = || {
             handle
                 .served
-                .layers
+                .parts
                 .iter()
-                .filter_map(|layer| Some((layer, self.navigator.sources[layer.source].field.as_ref()?.solved()?)))
+                .filter_map(|part| Some((part, self.navigator.sources[part.source].field.as_ref()?.solved()?)))
         };
         let near = crate::CellRect::of(spot.cell)
             .grown((cells as i32).max(0).saturating_add(1))
             .intersection(self.navigator.terrain.costs.bounds());
-        if !fields().any(|(_, field)| field.problem.lanes().has_entry_in(near)) {
+        if !fields().any(|(_, field)| field.problem.edges().has_entry_in(near)) {
             return None;
         }
         for _ in 0..=(cells.min(near.area() as f32) / STEP) as u32 {
@@ -215,12 +213,12 @@ impl Sampler<'_> {
             match sample.status {
                 Status::Direction => spot = Spot::at(spot.place + sample.direction * STEP),
                 Status::AtLink => {
-                    let lanes = fields().filter_map(|(layer, field)| {
-                        Some((layer.goals.contains(&sample.goal), field.lane_from(spot.cell)?))
+                    let edges = fields().filter_map(|(part, field)| {
+                        Some((part.goals.contains(&sample.goal), field.edge_from(spot.cell)?))
                     });
-                    return lanes
+                    return edges
                         .max_by_key(|&(is_chosen, _)| is_chosen)
-                        .map(|(_, lane)| lane.crossing_on(&self.layout));
+                        .map(|(_, edge)| edge.crossing_on(&self.layout));
                 }
                 _ => break,
             }
@@ -232,19 +230,19 @@ impl Sampler<'_> {
     pub(super) fn sample_at(&self, spot: Spot) -> Sample {
         let Some(handle) = self.handle else { return Sample::without_way(Status::Released) };
         let (sources, context) = (&self.navigator.sources, self.navigator.context());
-        let mut sample = match &handle.served.layers[..] {
-            [layer] => sources[layer.source].probe(spot, context).0,
-            layers => self.best_of(handle, layers, spot),
+        let mut sample = match &handle.served.parts[..] {
+            [part] => sources[part.source].probe(spot, context).0,
+            parts => self.best_of(handle, parts, spot),
         };
         if handle.next.is_some() && handle.style.kind != FieldKind::Dense {
-            let mut next = handle.served.layers.len()..handle.layers().count();
+            let mut next = handle.served.parts.len()..handle.parts().count();
             sample.wanted |= next.any(|index| self.navigator.need(handle, index, spot).is_some());
         }
         if handle.is_behind { self.chase(handle, sample, spot.place) } else { sample }
     }
 
     /// The way with the least offset plus scale times cost. Until every wavefront has answered, none is known to be it.
-    fn best_of(&self, handle: &Handle, layers: &[Layer], spot: Spot) -> Sample {
+    fn best_of(&self, handle: &Handle, parts: &[Part], spot: Spot) -> Sample {
         let rank = |sample: &Sample| {
             let goal = &handle.served.goals[sample.goal as usize];
             let class = match sample.status {
@@ -256,9 +254,9 @@ impl Sampler<'_> {
             (class, f64::from(goal.offset) + f64::from(goal.scale) * f64::from(sample.remaining))
         };
         let mut best = Sample::without_way(Status::Unreachable);
-        for layer in layers {
-            let mut sample = self.navigator.sources[layer.source].probe(spot, self.navigator.context()).0;
-            sample.goal = if sample.has_way() { layer.goals[sample.goal as usize] } else { 0 };
+        for part in parts {
+            let mut sample = self.navigator.sources[part.source].probe(spot, self.navigator.context()).0;
+            sample.goal = if sample.has_way() { part.goals[sample.goal as usize] } else { 0 };
             let (wanted, stale) = (best.wanted || sample.wanted, best.stale || sample.stale);
             best = Sample { wanted, stale, ..if rank(&sample) < rank(&best) { sample } else { best } };
         }
@@ -312,19 +310,7 @@ impl Sampler<'_> {
 
 /// Whether no cell that the short line between two places touches costs more than `dearest`.
 fn is_line_clear(terrain: &Terrain, from: Vec2, to: Vec2, dearest: u8) -> bool {
-    let (mut cell, last, line) = (Cell::at(from), Cell::at(to), to - from);
-    let (dx, dy) = (if last.x < cell.x { -1 } else { 1 }, if last.y < cell.y { -1 } else { 1 });
-    while cell != last {
-        // The line leaves the cell through the side whose edge it reaches first.
-        let to_corner = (cell.center() + Vec2::new(dx as f32, dy as f32) * 0.5 - from).abs();
-        let is_across =
-            cell.y == last.y || (cell.x != last.x && to_corner.x * line.y.abs() < to_corner.y * line.x.abs());
-        cell = if is_across { cell.offset(dx, 0) } else { cell.offset(0, dy) };
-        if terrain.cost(cell).get() > dearest {
-            return false;
-        }
-    }
-    true
+    Cell::on_line(from, to).all(|cell| terrain.cost(cell).get() <= dearest)
 }
 
 impl std::fmt::Debug for Sampler<'_> {

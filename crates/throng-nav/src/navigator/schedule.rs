@@ -18,12 +18,12 @@ pub(super) struct Background {
     delay: Option<Arc<dyn Fn() + Send + Sync>>,
 }
 
-/// Builds of one sort share a lane, which lets only a few run at once. That bounds their working memory and finishes
+/// Builds of one sort share a track, which lets only a few run at once. That bounds their working memory and finishes
 /// them one after another, while a long queue of one sort never holds up another.
-fn lane(source: &Source) -> (usize, u32) {
+fn track(source: &Source) -> (usize, u32) {
     match source.kind() {
         FieldKind::Dense if source.field.is_none() => (0, 2),
-        FieldKind::Dense => (1, 4),
+        FieldKind::Dense | FieldKind::Auto => (1, 4),
         FieldKind::Tiled => (2, 8),
         FieldKind::Lazy => (3, 8),
     }
@@ -32,7 +32,7 @@ fn lane(source: &Source) -> (usize, u32) {
 /// What a profile calls the work on a field of this kind.
 fn work_name(kind: FieldKind) -> &'static str {
     match kind {
-        FieldKind::Dense => "dense field",
+        FieldKind::Dense | FieldKind::Auto => "dense field",
         FieldKind::Tiled => "tiled field",
         FieldKind::Lazy => "lazy field",
     }
@@ -87,7 +87,6 @@ impl Navigator {
     }
 
     /// For tests of determinism: background threads call `delay` before each piece of work.
-    #[doc(hidden)]
     pub fn set_background_delay(&mut self, delay: impl Fn() + Send + Sync + 'static) {
         self.background.delay = Some(Arc::new(delay));
     }
@@ -106,7 +105,7 @@ impl Navigator {
     }
 
     fn has_work(&self, source: &Source) -> bool {
-        source.build.is_some() || source.needs_build(&self.terrain, self.congestion.hash)
+        source.build.is_some() || source.needs_build(&self.terrain, self.congestion.of(source.spec.style).hash)
     }
 
     /// Checks lazy fields against the edits, and drops the cached fields that they have spoilt.
@@ -161,16 +160,16 @@ impl Navigator {
         }
     }
 
-    /// Starts builds while their lanes have room, and returns the number running.
+    /// Starts builds while their tracks have room, and returns the number running.
     fn admit(&mut self, queue: &[SourceId]) -> u64 {
         let mut running = [0; 4];
         for source in queue.iter().map(|&id| &self.sources[id]).filter(|source| source.build.is_some()) {
-            running[lane(source).0] += 1;
+            running[track(source).0] += 1;
         }
         for &id in queue {
-            let (lane, room) = lane(&self.sources[id]);
-            if running[lane] < room && self.sources[id].build.is_none() {
-                running[lane] += 1;
+            let (track, room) = track(&self.sources[id]);
+            if running[track] < room && self.sources[id].build.is_none() {
+                running[track] += 1;
                 let (world, turn) = (self.world(self.sources[id].spec.style), self.next_turn());
                 let source = &mut self.sources[id];
                 let inputs = source.take_inputs(world);

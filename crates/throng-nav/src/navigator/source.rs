@@ -72,10 +72,9 @@ impl Source {
 
     /// Whether it should start a build, given today's terrain and the hash of today's congestion.
     pub(super) fn needs_build(&self, terrain: &Terrain, congestion: u64) -> bool {
-        let congestion = if self.spec.style.congestion { congestion } else { 0 };
         let is_outdated = || !self.is_current(terrain) || self.world.congestion.hash != congestion;
         let has_work = match self.kind() {
-            FieldKind::Dense => self.field.is_none() || is_outdated(),
+            FieldKind::Dense | FieldKind::Auto => self.field.is_none() || is_outdated(),
             FieldKind::Tiled => !self.demands.is_empty() || (self.field.is_some() && is_outdated()),
             FieldKind::Lazy => !self.demands.is_empty(),
         };

@@ -118,7 +118,7 @@ impl<'a> FieldView<'a> {
 
     /// Whether it has been built, at least in part.
     pub fn is_built(&self) -> bool {
-        self.handle.served.layers.iter().all(|layer| self.navigator.sources[layer.source].field.is_some())
+        self.handle.served.parts.iter().all(|part| self.navigator.sources[part.source].field.is_some())
     }
 
     /// A number that changes when the field served does, so that a picture of it need only be redrawn then.
@@ -177,13 +177,13 @@ impl<'a> FieldView<'a> {
             }
         };
         let coming =
-            self.handle.next.iter().flat_map(|plan| &plan.layers).map(|layer| &self.navigator.sources[layer.source]);
+            self.handle.next.iter().flat_map(|plan| &plan.parts).map(|part| &self.navigator.sources[part.source]);
         self.sources().chain(coming).filter(|source| source.kind() == FieldKind::Lazy).map(view).collect()
     }
 
     fn sources(&self) -> impl Iterator<Item = &'a Source> + use<'a> {
         let navigator = self.navigator;
-        self.handle.served.layers.iter().map(move |layer| &navigator.sources[layer.source])
+        self.handle.served.parts.iter().map(move |part| &navigator.sources[part.source])
     }
 
     fn tiled(&self) -> impl Iterator<Item = &'a TiledField> + use<'a> {

@@ -1,8 +1,7 @@
-//! Shapes that are thinner than a cell: lines, the cells that a shape touches, and the gaps that it leaves.
+//! Shapes that are thinner than a cell: lines, and the cells that a shape touches.
 //!
 //! Everything here gives an ordinary [`Shape`], so painting, obstacles, goals and snapshots need know nothing of it.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use glam::{DVec2, Vec2};
@@ -76,57 +75,6 @@ impl Shape {
             [corner(x.start, y.start), corner(x.end, y.start), corner(x.end, y.end), corner(x.start, y.end)]
         }));
         cells.validate().map(|()| cells)
-    }
-
-    /// A place within `clip` at which the shape passes between the centres of cells, so that as a wall it would let
-    /// agents through. The tip of a corner is no gap.
-    ///
-    /// # Errors
-    /// If it is not valid.
-    pub fn find_gap(&self, layout: &Layout, clip: CellRect) -> Result<Option<Vec2>, NavError> {
-        let mut runs = Runs::default();
-        self.for_each_run(layout, clip, |y, run| runs.add(y, run))?;
-        if runs.0.is_empty() {
-            let (min, max) = self.bounds(layout);
-            return Ok((!self.cell_bounds(layout).intersection(clip).is_empty()).then(|| min.midpoint(max)));
-        }
-        let is_wall = |cell: Cell| !clip.contains(cell) || runs.contains(cell);
-        // Each square between four free centres that the shape is seen to enter, by its least corner.
-        let mut entered = BTreeSet::new();
-        for (cell, [dx, dy]) in self.slips(layout, clip) {
-            let is_walled = |side: Cell| is_wall(side) || is_wall(side.offset(dx, dy));
-            if is_walled(cell) {
-                continue;
-            }
-            let sides = [(cell.offset(-dy, -dx), cell.offset(-dy, -dx)), (cell.offset(dy, dx), cell)];
-            let mut open = sides.into_iter().filter(|&(side, _)| !is_walled(side)).peekable();
-            // Either it joins wall to wall, or it runs in and out of a square without covering a cell.
-            if open.peek().is_none() || open.any(|(_, square)| !entered.insert(square)) {
-                return Ok(Some(layout.center(cell).midpoint(layout.center(cell.offset(dx, dy)))));
-            }
-        }
-        Ok(None)
-    }
-
-    /// Each step from a cell to its right or lower neighbour that crosses a polygon which holds neither centre.
-    fn slips(&self, layout: &Layout, clip: CellRect) -> BTreeSet<(Cell, [i32; 2])> {
-        let mut slips = BTreeSet::new();
-        for is_down in [false, true] {
-            let point = |p: Vec2| if is_down { Vec2::new(p.y, p.x) } else { p };
-            let cell = |c: Cell| if is_down { Cell::new(c.y, c.x) } else { c };
-            let clip = CellRect::new(cell(clip.min), cell(clip.max));
-            let raster = Raster { origin: point(layout.origin()).as_dvec2(), ..Raster::new(layout, clip) };
-            for corners in self.polygons() {
-                let corners: Vec<Vec2> = corners.into_iter().map(point).collect();
-                raster.spans(&corners, |y, from, to| {
-                    let columns = raster.columns(from, to);
-                    if columns.start == columns.end {
-                        slips.insert((cell(Cell::new(columns.start - 1, y)), if is_down { [0, 1] } else { [1, 0] }));
-                    }
-                });
-            }
-        }
-        slips
     }
 
     /// A polygon itself, or the triangles of a mesh.

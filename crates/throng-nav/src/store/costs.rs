@@ -1,19 +1,19 @@
-//! One version of all that routes follow from: the cells' costs and the links' lanes.
+//! One version of all that routes follow from: the cells' costs and the links' edges.
 
 use std::sync::Arc;
 
 use super::bytes::{ByteGrid, Chunk};
 use crate::hash::StableHash;
-use crate::link::Lane;
+use crate::link::Edge;
 use crate::sector::Sector;
 
 /// One version of the costs, with a hash of its content that edits keep up to date.
 #[derive(Clone)]
 pub(crate) struct Costs {
     bytes: ByteGrid,
-    lanes: Arc<[Lane]>,
-    /// The lanes' part of `hash`: zero if there are none.
-    pub lanes_hash: u64,
+    edges: Arc<[Edge]>,
+    /// The edges' part of `hash`: zero if there are none.
+    pub edges_hash: u64,
     pub hash: u64,
 }
 
@@ -25,7 +25,7 @@ impl Costs {
                 .map(|sector| chunk_hash(sector, &bytes.chunk(sector)))
                 .fold(StableHash::new().cell(bytes.bounds().max).finish(), u64::wrapping_add),
         };
-        Self { bytes, lanes: Arc::default(), lanes_hash: 0, hash }
+        Self { bytes, edges: Arc::default(), edges_hash: 0, hash }
     }
 
     pub(crate) fn set_chunk(&mut self, sector: Sector, chunk: Arc<Chunk>) {
@@ -35,14 +35,14 @@ impl Costs {
     }
 
     #[inline]
-    pub(crate) fn lanes(&self) -> &[Lane] {
-        &self.lanes
+    pub(crate) fn edges(&self) -> &[Edge] {
+        &self.edges
     }
 
-    pub(crate) fn set_lanes(&mut self, lanes: Arc<[Lane]>) {
-        let lanes_hash = lanes.iter().map(Lane::hash).fold(0, u64::wrapping_add);
-        self.hash = self.hash.wrapping_sub(self.lanes_hash).wrapping_add(lanes_hash);
-        (self.lanes, self.lanes_hash) = (lanes, lanes_hash);
+    pub(crate) fn set_edges(&mut self, edges: Arc<[Edge]>) {
+        let edges_hash = edges.iter().map(Edge::hash).fold(0, u64::wrapping_add);
+        self.hash = self.hash.wrapping_sub(self.edges_hash).wrapping_add(edges_hash);
+        (self.edges, self.edges_hash) = (edges, edges_hash);
     }
 }
 

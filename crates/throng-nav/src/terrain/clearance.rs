@@ -83,7 +83,6 @@ impl Terrain {
     }
 
     /// Shows `hint`, which is to prefetch them, the cost and the clearance at `position`.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn touch(&self, position: Vec2, hint: impl Fn(&u8)) {
         let cell = self.cell_at(position);
@@ -92,9 +91,8 @@ impl Terrain {
     }
 
     /// Visits the blocked cells from `low` to `high`, row by row. It is quickest for up to four each way.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn for_each_wall(&self, low: Cell, high: Cell, visit: impl FnMut(Cell)) {
+    pub(super) fn for_each_wall(&self, low: Cell, high: Cell, visit: impl FnMut(Cell)) {
         const { assert!(Cost::BLOCKED.0 == u8::MAX) };
         self.costs.for_each_full(low, high, visit);
     }
@@ -144,13 +142,13 @@ impl Terrain {
         if clearance == 0.0 || clearance + 0.8 < radius.min(RANGE as f32) {
             return None;
         }
-        if radius > RANGE as f32 && self.nearest_wall(cell.center(), radius - 0.8).is_some() {
+        if radius > RANGE as f32 && self.wall_within(cell.center(), radius - 0.8).is_some() {
             return None;
         }
         let low = corner(cell);
         let mut pushed = from.clamp(low + MARGIN, low + (1.0 - MARGIN));
         for _ in 0..4 {
-            let Some(away) = self.nearest_wall(pushed, radius) else { break };
+            let Some(away) = self.wall_within(pushed, radius) else { break };
             pushed += away.normalize_or_zero() * (radius + MARGIN) - away;
         }
         // In a gap exactly as wide as the body, only the middle of a cell, of an edge or a corner fits.
@@ -161,11 +159,11 @@ impl Terrain {
     fn fits_in_cells(&self, place: Vec2, radius: f32) -> bool {
         let cell = Cell::at(place);
         let clearance = f32::from(self.clearance.get(cell)) / STEPS_PER_CELL;
-        clearance > 0.0 && (clearance >= radius + 0.71 || self.nearest_wall(place, radius - 1e-4).is_none())
+        clearance > 0.0 && (clearance >= radius + 0.71 || self.wall_within(place, radius - 1e-4).is_none())
     }
 
     /// The vector to `place` from the nearest point of a wall, if that is less than `radius` away.
-    fn nearest_wall(&self, place: Vec2, radius: f32) -> Option<Vec2> {
+    fn wall_within(&self, place: Vec2, radius: f32) -> Option<Vec2> {
         let center = Cell::at(place);
         let mut nearest = (radius, None);
         for ring in (0..).take_while(|&ring| ((ring - 1) as f32) < radius.min(Self::UNBOUNDED_SEARCH_CELLS as f32)) {

@@ -1,4 +1,4 @@
-//! A terrain's links, and the lanes that they give each movement.
+//! A terrain's links, and the edges that they give each movement.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Terrain;
 use crate::hash::StableHash;
-use crate::link::Lane;
+use crate::link::Edge;
 use crate::{CellRect, Layout, Link, LinkId, MovementId, NavError};
 
 #[derive(Clone, Default)]
@@ -17,9 +17,9 @@ pub(crate) struct Links {
 }
 
 impl Links {
-    pub(super) fn lanes(&self, movement: MovementId, layout: &Layout) -> Arc<[Lane]> {
+    pub(super) fn edges(&self, movement: MovementId, layout: &Layout) -> Arc<[Edge]> {
         let admitting = self.all.iter().filter(|(_, link)| link.admits(movement));
-        admitting.flat_map(|(&id, link)| link.lanes(id, layout)).collect()
+        admitting.flat_map(|(&id, link)| link.edges(id, layout)).collect()
     }
 
     pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
@@ -31,7 +31,7 @@ impl Terrain {
     /// Adds a link. While one of its ends lies in a wall, it leads nowhere.
     ///
     /// # Errors
-    /// If the terrain is unbounded, an end lies off the map, a number is out of range or a movement is not known.
+    /// If an end lies off the map, a number is out of range or a movement is not known.
     pub fn add_link(&mut self, link: Link) -> Result<LinkId, NavError> {
         let id = NonZeroU32::MIN.checked_add(self.links.issued).ok_or(NavError::TooMany { what: "links" })?;
         self.place_link(LinkId(id), Some(link))?;
@@ -72,13 +72,19 @@ impl Terrain {
     }
 
     fn check_link(&self, link: &Link) -> Result<(), NavError> {
-        self.require_sized("links")?;
         link.validate(&self.layout)?;
+        let width = [link.from, link.to].map(|[a, b]| a.distance(b) / self.cell_size());
+        NavError::check_range(
+            "a link's width in cells",
+            width[0].max(width[1]),
+            0.0,
+            2.0 * crate::CostGrid::MAX_SIDE as f32,
+        )?;
         link.movements.iter().flatten().try_for_each(|&movement| self.for_movement(movement).map(drop))?;
         // A line may end on the map's very edge.
-        let corner = self.costs.bounds().max.center() - 0.5;
+        let [first, corner] = [self.costs.bounds().min, self.costs.bounds().max].map(|cell| cell.center() - 0.5);
         let is_on_map = |line: &[glam::Vec2; 2]| {
-            let is_within = |end: glam::Vec2| end == end.clamp(glam::Vec2::ZERO, corner);
+            let is_within = |end: glam::Vec2| end == end.clamp(first, corner);
             line.iter().all(|&end| is_within(self.layout.to_grid(end)))
                 && self.costs.bounds().contains(self.cell_at(line[0].midpoint(line[1])))
         };
@@ -93,13 +99,13 @@ impl Terrain {
             Some(link) => all.insert(id, link.clone()),
             None => all.remove(&id),
         };
-        let lanes = link.as_ref().map_or_else(Vec::new, |link| link.lanes(id, &layout));
+        let edges = link.as_ref().map_or_else(Vec::new, |link| link.edges(id, &layout));
         let renew = |terrain: &mut Self, movement: MovementId| {
             // In the order of their links, as a restored terrain has them.
-            let (old, admits) = (terrain.costs.lanes(), link.as_ref().is_some_and(|link| link.admits(movement)));
-            let before = old.iter().filter(|lane| lane.crossing.link < id);
-            let after = old.iter().filter(|lane| lane.crossing.link > id);
-            terrain.costs.set_lanes(before.chain(lanes.iter().filter(|_| admits)).chain(after).copied().collect());
+            let (old, admits) = (terrain.costs.edges(), link.as_ref().is_some_and(|link| link.admits(movement)));
+            let before = old.iter().filter(|edge| edge.crossing.link < id);
+            let after = old.iter().filter(|edge| edge.crossing.link > id);
+            terrain.costs.set_edges(before.chain(edges.iter().filter(|_| admits)).chain(after).copied().collect());
         };
         renew(self, MovementId::default());
         (1..=u8::MAX).zip(self.views_mut()).for_each(|(number, view)| renew(&mut view.terrain, MovementId(number)));

@@ -1,11 +1,13 @@
 //! The ground: costs, edits, obstacles and clearance, with its movements, links and floors.
 
+pub(crate) mod cast;
 mod clearance;
 mod edit;
 mod heights;
 mod links;
 mod movements;
 pub(crate) mod obstacles;
+pub(crate) mod slide;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -62,6 +64,8 @@ pub struct Terrain {
 }
 
 impl Terrain {
+    /// The largest radius of a body that a way is found for, in cells.
+    pub const MAX_RADIUS_CELLS: u32 = crate::ground::Body::MAX_RADIUS_CELLS;
     /// The cells along the side of a sector, the unit in which tiled fields are built.
     pub const SECTOR_SIDE: u32 = crate::sector::SIDE as u32;
 
@@ -79,7 +83,7 @@ impl Terrain {
         Self::from_costs(ByteGrid::sized(grid.bounds(), Cost::BLOCKED.0, chunk), layout)
     }
 
-    /// Open ground without end, in all directions. Only lazy fields work on unbounded terrain.
+    /// Open ground without end, in all directions. Paths and lazy fields work on unbounded terrain.
     pub fn unbounded(layout: Layout) -> Self {
         Self::from_pattern(Pattern { width: 1, height: 1, bytes: vec![Cost::OPEN.0] }, layout)
     }
@@ -183,7 +187,6 @@ impl Terrain {
     }
 
     /// Whether [`changes_from`](Self::changes_from) would give a list, without the work of making it.
-    #[doc(hidden)]
     pub fn is_same_map(&self, other: &Self) -> bool {
         let has_same_pattern = || match (self.costs.pattern(), other.costs.pattern()) {
             (Some(own), Some(other)) => {
@@ -193,6 +196,23 @@ impl Terrain {
         };
         self.layout == other.layout
             && (self.costs.hash == other.costs.hash || self.bounds() == other.bounds() && has_same_pattern())
+    }
+
+    /// Whether it has nothing but open ground and walls: no other cost, and no link. Those are all that a lazy field knows.
+    pub fn is_plain(&self) -> bool {
+        self.ground(Body::POINT).is_plain()
+    }
+
+    /// A number that changes with the costs and the links, and is the same for equal terrains.
+    #[inline]
+    pub fn content_hash(&self) -> u64 {
+        self.costs.hash
+    }
+
+    /// The same for the links alone; zero if this terrain's movement may use none.
+    #[inline]
+    pub fn links_hash(&self) -> u64 {
+        self.costs.edges_hash
     }
 
     /// The connected regions for bodies of `radius` metres. After an edit only the sectors touched are looked at again.

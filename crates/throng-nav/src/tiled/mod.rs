@@ -5,7 +5,7 @@
 //! loop between sectors, and it straightens the coarse route. Adding sectors and following an edit are both repairs of
 //! that wavefront, and the field is a pure function of the terrain, the goals and the corridor.
 
-mod search;
+mod routes;
 mod sight;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use glam::Vec2;
 
-pub(crate) use self::search::Coarse;
+pub(crate) use self::routes::Coarse;
 use self::sight::Sight;
 use crate::ground::Ground;
 use crate::ground::regions::RegionMap;
@@ -57,7 +57,7 @@ impl Extension<'_> {
         let region_has_goal = problem.seeds.regions_with_one(&ground, &regions);
         starts.retain(|&start| regions.of_cell(&ground, start).is_some_and(|region| region_has_goal[region.index()]));
         if !starts.is_empty() {
-            let (found, coarse) = search::run(&problem, &regions, spec.style.metric, &starts, meter).await;
+            let (found, coarse) = routes::run(&problem, &regions, spec.style.metric, &starts, meter).await;
             announce(coarse);
             let mut corridor = problem.corridor.as_deref().cloned().unwrap_or_default();
             for route in found {
@@ -98,7 +98,7 @@ impl TiledField {
 }
 
 /// Adds the sectors that the wavefront needs to make the most of `route`.
-fn widen(corridor: &mut BTreeSet<Sector>, route: &search::Found, spec: &Spec, ground: &Ground) {
+fn widen(corridor: &mut BTreeSet<Sector>, route: &routes::Found, spec: &Spec, ground: &Ground) {
     /// A route that passes this close to a sector's corner may do better on its other side.
     const CORNER_ROOM: i32 = 6;
     let mut add = |cell: Cell, room: i32| {
@@ -129,7 +129,7 @@ async fn doubtful_starts(
 ) -> Vec<Cell> {
     let [old_costs, new_costs] = [old, new].map(|solved| solved.problem.ground.costs());
     let edits = new_costs.differences(old_costs);
-    let (lanes, is_relinked) = (new.problem.lanes(), new.problem.lanes() != old.problem.lanes());
+    let (edges, is_relinked) = (new.problem.edges(), new.problem.edges() != old.problem.edges());
     if edits.is_empty() && !is_relinked {
         return Vec::new();
     }
@@ -153,7 +153,7 @@ async fn doubtful_starts(
             [old, new].map(|solved| solved.surface.read(start).map_or(u64::MAX, |reading| reading.cost));
         let could_gain = |&(edit, onward): &(CellRect, f32)| {
             // No distance bounds what a link may save.
-            !lanes.is_empty() || distance(edit, (start.center(), start.center())) + onward < 0.98 * (now / UNIT) as f32
+            !edges.is_empty() || distance(edit, (start.center(), start.center())) + onward < 0.98 * (now / UNIT) as f32
         };
         if is_relinked || now.saturating_sub(before) > UNIT || openings.iter().any(could_gain) {
             doubtful.push(start);

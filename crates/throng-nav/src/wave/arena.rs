@@ -14,7 +14,7 @@ use super::seeds::Seeds;
 use super::stencil::{OFFSETS, STRIDES, each_neighbour};
 use super::surface::{Surface, TilePool};
 use crate::congestion::{Congestion, STEPS};
-use crate::ground::lanes::Lanes;
+use crate::ground::edges::Edges;
 use crate::ground::{Ground, cells_where};
 use crate::sector::{AREA, Flags, SIDE, Sector, fill_where, is_inner, is_set, local, rows_mut, runs};
 use crate::{Cell, CellRect, Cost};
@@ -28,13 +28,18 @@ pub(crate) struct Problem {
     pub ground: Ground,
     pub congestion: Congestion,
     pub seeds: Arc<Seeds>,
+    pub edges: Arc<Edges>,
     /// The only sectors that may be entered; `None` for all.
     pub corridor: Option<Arc<BTreeSet<Sector>>>,
 }
 
 impl Problem {
-    pub(crate) fn lanes(&self) -> &Lanes {
-        self.seeds.lanes(&self.ground)
+    pub(crate) fn new(ground: Ground, congestion: Congestion, seeds: Arc<Seeds>) -> Self {
+        Self { edges: congestion.with_tolls(seeds.edges(&ground)), ground, congestion, seeds, corridor: None }
+    }
+
+    pub(crate) fn edges(&self) -> &Edges {
+        &self.edges
     }
 
     pub(crate) fn includes(&self, sector: Sector) -> bool {
@@ -66,7 +71,7 @@ pub(super) struct Slot {
     pub is_ready: bool,
     /// Its passable cells of the lowest cost.
     open: Flags,
-    /// Its cells at which a lane starts or ends.
+    /// Its cells at which an edge starts or ends.
     linked: Flags,
     /// Whether it may differ from the field that is being repaired.
     pub is_touched: bool,
@@ -95,7 +100,7 @@ impl Slot {
         let mut is_open = [0; AREA];
         is_open.iter_mut().zip(&*costs).for_each(|(is_open, &cost)| *is_open = u8::from(cost == STEPS));
         self.open = cells_where(&is_open, |is_open| is_open != 0);
-        self.linked = loader.problem.lanes().ends_in(self.sector);
+        self.linked = loader.problem.edges().ends_in(self.sector);
         costs.iter().copied().fold(0, u16::max)
     }
 }
@@ -206,7 +211,7 @@ impl Arena {
         }
     }
 
-    /// The cell with this index, if a lane starts or ends at it.
+    /// The cell with this index, if an edge starts or ends at it.
     #[inline(always)]
     pub(super) fn link_end(&self, cell: usize) -> Option<Cell> {
         let slot = &self.slots[cell / AREA];

@@ -106,7 +106,7 @@ impl<S: Stencil> Bands<S> {
             (seeded.width() / STRIP as u32, bounds.width()) > (seeded.height() / STRIP as u32, bounds.height());
         let (across, cells) = if is_wide { (Across::X, bounds.width()) } else { (Across::Y, bounds.height()) };
         let count = (cells as usize).div_ceil(STRIP);
-        (count > 2 && problem.lanes().is_empty()).then(|| {
+        (count > 2 && problem.edges().is_empty()).then(|| {
             let strips = Vec::from_iter(std::iter::repeat_with(Strip::default).take(count));
             Self { across, strips, counted: (0, 0), stencil: PhantomData }
         })

@@ -38,7 +38,7 @@ pub(crate) mod exit {
     pub(crate) const KEPT: u64 = 1;
     /// Not at all: the goal is here.
     pub(crate) const GOAL: u64 = 2;
-    /// Straight at the goal's point, or through a link. The lanes from the cell tell which.
+    /// Straight at the goal's point, or through a link. The edges from the cell tell which.
     pub(crate) const AIM: u64 = 3;
     const FIRST_MOVE: u64 = 4;
 

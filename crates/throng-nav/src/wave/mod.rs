@@ -3,6 +3,7 @@
 mod arena;
 mod bands;
 mod batches;
+mod cut_off;
 mod freeze;
 pub(crate) mod key;
 mod queue;
@@ -20,7 +21,7 @@ pub(crate) use self::arena::{ArenaPool, Problem};
 use self::batches::LOAD_WORK;
 use self::stencil::{AnyAngle, Manhattan, Octile, Stencil};
 use self::surface::Surface;
-use crate::link::Lane;
+use crate::link::Edge;
 use crate::sector::Sector;
 use crate::task::Meter;
 use crate::{Cell, Metric};
@@ -37,15 +38,15 @@ impl Solved {
         self.surface.bytes() + self.problem.seeds.bytes()
     }
 
-    /// The lane by which `cell` is left, if it is left by one.
-    pub(crate) fn lane_from(&self, cell: Cell) -> Option<&Lane> {
+    /// The edge by which `cell` is left, if it is left by one.
+    pub(crate) fn edge_from(&self, cell: Cell) -> Option<&Edge> {
         let here = self.surface.read(cell).filter(|here| here.way == surface::Way::Aim)?;
-        let gives_cost = |lane: &&Lane| {
+        let gives_cost = |edge: &&Edge| {
             self.surface
-                .read(lane.exit)
-                .is_some_and(|beyond| (beyond.cost + u64::from(lane.cost), beyond.label) == (here.cost, here.label))
+                .read(edge.exit)
+                .is_some_and(|beyond| (beyond.cost + u64::from(edge.cost), beyond.label) == (here.cost, here.label))
         };
-        self.problem.lanes().leaving(cell).iter().find(gives_cost)
+        self.problem.edges().leaving(cell).iter().find(gives_cost)
     }
 }
 

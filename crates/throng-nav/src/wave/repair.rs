@@ -9,7 +9,7 @@
 //!   waits for the front again; those neighbours, being settled anew, will make it their offers.
 //!
 //! Since a cell only ever draws on final cells, a part that has been cut off ends as unreached, without counting up.
-//! The two ends of a link's lane count as neighbours.
+//! The two ends of a link's edge count as neighbours.
 
 use std::collections::BTreeSet;
 
@@ -36,7 +36,7 @@ pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, old: 
     let tiles = loader.base.map_or(0, |base| base.tile_count());
     let give_up_at = meter.spent() + (tiles * AREA * 3 / 4) as u64;
     let mut batches = Batches::default();
-    let relinked = Vec::from_iter(loader.problem.lanes().differing_entries(old.lanes()));
+    let relinked = Vec::from_iter(loader.problem.edges().differing_entries(old.edges()));
     for sector in suspect_sectors(old, loader.problem, &relinked) {
         let edited = edited_cells(old, loader.problem, sector, &relinked);
         if !edited.is_empty() {
@@ -74,7 +74,7 @@ fn suspect_sectors(old: &Problem, new: &Problem, relinked: &[Cell]) -> BTreeSet<
     sectors
 }
 
-/// The indices of the cells of `sector` whose cost, seed or lanes differ.
+/// The indices of the cells of `sector` whose cost, seed or edges differ.
 fn edited_cells(old: &Problem, new: &Problem, sector: Sector, relinked: &[Cell]) -> Vec<usize> {
     let (old_costs, new_costs) = (old.cell_costs(sector), new.cell_costs(sector));
     let mut is_edited: [bool; AREA] = std::array::from_fn(|index| old_costs[index] != new_costs[index]);
@@ -187,26 +187,26 @@ fn take<S: Stencil>(arena: &mut Arena, cell: usize, old: u64, offered: u64) {
 
 #[cold]
 fn pull_by_link(arena: &mut Arena, entry: Cell, loader: Loader, is_final: impl Fn(u64) -> bool) -> u64 {
-    let through = loader.problem.lanes().leaving(entry).iter().filter_map(|lane| {
-        let beyond = arena.load_cell(lane.exit, loader);
-        is_final(arena.keys[beyond]).then(|| key::extend(arena.keys[beyond], lane.cost, exit::AIM))
+    let through = loader.problem.edges().leaving(entry).iter().filter_map(|edge| {
+        let beyond = arena.load_cell(edge.exit, loader);
+        is_final(arena.keys[beyond]).then(|| key::extend(arena.keys[beyond], edge.cost, exit::AIM))
     });
     through.fold(UNREACHED, u64::min)
 }
 
 #[cold]
 fn offer_by_link<S: Stencil>(arena: &mut Arena, exit: Cell, key: u64, loader: Loader) {
-    for lane in loader.problem.lanes().reaching(exit) {
-        let entry = arena.load_cell(lane.entry, loader);
-        take::<S>(arena, entry, arena.keys[entry], key::extend(key, lane.cost, exit::AIM));
+    for edge in loader.problem.edges().reaching(exit) {
+        let entry = arena.load_cell(edge.entry, loader);
+        take::<S>(arena, entry, arena.keys[entry], key::extend(key, edge.cost, exit::AIM));
     }
 }
 
 #[cold]
 fn wake_linked<S: Stencil>(arena: &mut Arena, end: Cell, loader: Loader) {
-    let lanes = loader.problem.lanes();
-    let exits = lanes.leaving(end).iter().map(|lane| lane.exit);
-    for other in exits.chain(lanes.reaching(end).iter().map(|lane| lane.entry)) {
+    let edges = loader.problem.edges();
+    let exits = edges.leaving(end).iter().map(|edge| edge.exit);
+    for other in exits.chain(edges.reaching(end).iter().map(|edge| edge.entry)) {
         let other = arena.load_cell(other, loader);
         wake::<S>(arena, other);
     }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use glam::Vec2;
 
+use super::cut_off::CutOff;
 use super::key::{self, Label, UNIT, UNREACHED, exit};
 use crate::ground::Ground;
-use crate::ground::lanes::Lanes;
+use crate::ground::edges::Edges;
 use crate::ground::regions::RegionMap;
 use crate::request::Spec;
-use crate::sector::{AREA, SIDE, Sector, is_set, local};
+use crate::sector::{AREA, Sector, local};
 use crate::task::Meter;
 use crate::{Cell, CellRect, Fallback, FieldKind, Metric, Place, Shape, Terrain};
 
@@ -35,15 +36,16 @@ impl Seed {
 #[derive(Default, PartialEq)]
 pub(crate) struct Seeds {
     by_sector: BTreeMap<Sector, Vec<Seed>>,
-    /// The lanes that are left without those into cut-off regions, whose seeds must not draw anybody from outside.
-    lanes: Option<Arc<Lanes>>,
+    /// The edges that are left without those into cut-off regions, whose seeds must not draw anybody from outside.
+    pub(super) edges: Option<Arc<Edges>>,
 }
 
 impl Seeds {
     /// Without `regions`, it finds them if a fallback needs them.
     pub(crate) async fn find(spec: &Spec, ground: &Ground, regions: Option<&RegionMap>, meter: &Meter) -> Self {
-        let mut seeds = Seedbeds::default();
-        let mut substituted = Vec::new();
+        let has_regions = spec.style.kind != FieldKind::Lazy && ground.costs().pattern().is_none();
+        let is_thorough = spec.style.fallback == Fallback::IfUnreachable && has_regions;
+        let (mut seeds, mut last_resorts, mut substituted) = (Seedbeds::default(), Seedbeds::default(), Vec::new());
         for goal in 0..spec.goals.len() {
             let mut sower = Sower { seeds: &mut seeds, spec, ground, goal, sown: 0, tight: Vec::new() };
             match &spec.goals[goal].place {
@@ -53,20 +55,24 @@ impl Seeds {
             if sower.sown == 0 {
                 sower.beside_tight_cells();
             }
-            let is_blocked = sower.sown == 0 && spec.style.fallback == Fallback::IfBlocked;
+            let is_blocked = sower.sown == 0 && spec.style.fallback != Fallback::Never;
             if is_blocked {
+                if is_thorough {
+                    sower.seeds = &mut last_resorts;
+                }
                 sower.round_obstacle(meter).await;
             }
-            if is_blocked || spec.style.fallback == Fallback::IfUnreachable {
+            if is_blocked || is_thorough {
                 substituted.push(goal);
             }
             meter.spend(32 + sower.sown.min(AREA) as u64).await;
         }
         let mut seeds = seeds.harvest(meter).await;
-        if spec.style.kind != FieldKind::Lazy && !substituted.is_empty() {
+        if has_regions && !substituted.is_empty() {
             let found = if regions.is_none() { Some(ground.regions(meter, true).await) } else { None };
             let regions = regions.or(found.as_deref()).expect("they were given or have been found");
-            seeds.add_for_cut_off_regions(spec, &substituted, ground, regions, meter).await;
+            let cut_off = CutOff { spec, goals: &substituted, ground, regions };
+            cut_off.add_to(&mut seeds, &last_resorts.harvest(meter).await, meter).await;
         }
         seeds
     }
@@ -93,9 +99,9 @@ impl Seeds {
         self.by_sector.values().map(|seeds| 64 + 16 * seeds.len() as u64).sum()
     }
 
-    /// The lanes that a wavefront from these seeds takes.
-    pub(crate) fn lanes<'a>(&'a self, ground: &'a Ground) -> &'a Lanes {
-        self.lanes.as_ref().unwrap_or_else(|| ground.lanes())
+    /// The edges that a wavefront from these seeds takes.
+    pub(crate) fn edges<'a>(&'a self, ground: &'a Ground) -> &'a Arc<Edges> {
+        self.edges.as_ref().unwrap_or_else(|| ground.edges())
     }
 
     /// For each region, whether it holds a seed or links lead from it to one.
@@ -112,72 +118,10 @@ impl Seeds {
     }
 
     /// Adds a seed to a cell that has none.
-    fn add(&mut self, cell: Cell, key: u64) {
+    pub(super) fn add(&mut self, cell: Cell, key: u64) {
         let (seeds, seed) =
             (self.by_sector.entry(Sector::of(cell)).or_default(), Seed { index: local(cell) as u16, key });
         seeds.insert(seeds.partition_point(|other| *other < seed), seed);
-    }
-
-    /// Gives each region without a seed one, at its cell nearest to one of `goals`.
-    async fn add_for_cut_off_regions(
-        &mut self,
-        spec: &Spec,
-        goals: &[usize],
-        ground: &Ground,
-        regions: &RegionMap,
-        meter: &Meter,
-    ) {
-        /// No cell's centre is further than this from its sector's.
-        const SECTOR_RADIUS: f32 = SIDE as f32 * 0.71;
-        let has_seed = self.regions_with_one(ground, regions);
-        if !has_seed.contains(&false) {
-            return;
-        }
-        let leads_on = |exit: Cell| regions.of_cell(ground, exit).is_some_and(|region| has_seed[region.index()]);
-        self.lanes = Some(ground.lanes().retaining(|lane| leads_on(lane.exit)));
-        let boxes: Vec<_> = goals.iter().map(|&goal| spec.goals[goal].bounds(&spec.layout)).collect();
-        let distance = |goal: usize, place: Vec2| {
-            place.distance(place.clamp(spec.layout.to_grid(boxes[goal].0), spec.layout.to_grid(boxes[goal].1)))
-        };
-        let middle = |sector: Sector| sector.origin().center() + (SIDE as f32 - 1.0) / 2.0;
-        let cut_off = |sector: Sector| {
-            let patches = 0..ground.patches(sector).sizes.len() as u16;
-            patches.map(move |patch| regions.of_patch(sector, patch).index()).filter(|&region| !has_seed[region])
-        };
-        // The distances of whole sectors leave few whose cells have to be looked at.
-        let (mut candidates, mut nearest_sector) = (Vec::new(), vec![f32::INFINITY; has_seed.len()]);
-        for sector in Sector::covering(ground.bounds()) {
-            let mut work = 1;
-            if cut_off(sector).next().is_some() {
-                let nearest = (0..boxes.len()).map(|goal| distance(goal, middle(sector))).fold(f32::INFINITY, f32::min);
-                cut_off(sector).for_each(|region| nearest_sector[region] = nearest_sector[region].min(nearest));
-                candidates.push((sector, nearest));
-                work += boxes.len() as u64 / 4;
-            }
-            meter.spend(work).await;
-        }
-        let mut best: Vec<Option<(f32, Cell, usize)>> = vec![None; has_seed.len()];
-        for (sector, nearest) in candidates {
-            if cut_off(sector).all(|region| nearest > nearest_sector[region] + 2.0 * SECTOR_RADIUS) {
-                continue;
-            }
-            let (passable, patches) = (ground.passable(sector), ground.patches(sector));
-            for goal in (0..boxes.len()).filter(|&goal| distance(goal, middle(sector)) <= nearest + 2.0 * SECTOR_RADIUS)
-            {
-                for index in (0..AREA).filter(|&index| is_set(&passable, index)) {
-                    let (region, cell) = (regions.of_patch(sector, patches.of(index)).index(), sector.cell(index));
-                    if !has_seed[region] && best[region].is_none_or(|(least, ..)| distance(goal, cell.center()) < least)
-                    {
-                        best[region] = Some((distance(goal, cell.center()), cell, goals[goal]));
-                    }
-                }
-                meter.spend(AREA as u64 / 4).await;
-            }
-        }
-        for (_, cell, goal) in best.into_iter().flatten() {
-            self.add(cell, key::pack(spec.targets[goal].head_start, Label::new(goal, true), exit::GOAL));
-            meter.spend(2).await;
-        }
     }
 }
 
@@ -225,7 +169,7 @@ impl Seedbeds {
             by_sector.insert(sector, sorted);
             meter.spend(seeds.len() as u64 / 4).await;
         }
-        Seeds { by_sector, lanes: None }
+        Seeds { by_sector, edges: None }
     }
 }
 

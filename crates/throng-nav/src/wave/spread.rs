@@ -56,9 +56,9 @@ fn settle<S: Stencil>(arena: &mut Arena, cells: &[u32], special: &mut Vec<u32>, 
         arena.around(cell / AREA, loader);
         let (shared, queue) = arena.cells_and_queue();
         shared.settle_anywhere::<S>(cell, queue);
-        for lane in arena.link_end(cell).map_or(&[][..], |exit| loader.problem.lanes().reaching(exit)) {
+        for edge in arena.link_end(cell).map_or(&[][..], |exit| loader.problem.edges().reaching(exit)) {
             let (entry, offered) =
-                (arena.load_cell(lane.entry, loader), key::extend(arena.keys[cell], lane.cost, key::exit::AIM));
+                (arena.load_cell(edge.entry, loader), key::extend(arena.keys[cell], edge.cost, key::exit::AIM));
             let (shared, queue) = arena.cells_and_queue();
             shared.offer::<S>(entry, offered, queue);
         }

@@ -157,19 +157,3 @@ fn sizes_and_shapes_that_make_no_sense_are_refused() {
     sized.paint(&everything, Cost::BLOCKED).unwrap();
     assert_eq!(sized.terrain().regions(0.0).unwrap().largest(), None);
 }
-
-#[test]
-fn the_walls_in_a_box_are_its_blocked_cells_in_order() {
-    let mut rng = Rng::with_seed(11);
-    for _ in 0..20 {
-        let grid = random_grid(&mut rng, 100, true);
-        let terrain = Terrain::new(&grid, Layout::default());
-        for _ in 0..500 {
-            let low = random_cell(&mut rng, grid.bounds().grown(3));
-            let (high, mut walls) = (low.offset(rng.i32(-1..6), rng.i32(-1..6)), Vec::new());
-            terrain.for_each_wall(low, high, |cell| walls.push(cell));
-            let cells = (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| Cell::new(x, y)));
-            assert_eq!(walls, Vec::from_iter(cells.filter(|&cell| !is_free(&grid, cell))), "{low:?} to {high:?}");
-        }
-    }
-}

@@ -70,7 +70,10 @@ fn a_crowd_of_version_2_keeps_own_orders_routes_and_blows() {
     let [mut crowd, twin] = [json, postcard].map(|snapshot| Crowd::restore(&snapshot).unwrap());
     assert_eq!((crowd.len(), crowd.state_hash()), (4, twin.state_hash()));
     let [tower, archer, scout, thrown] = crowd.agents_in_rect(Vec2::ZERO, at(30.0, 20.0))[..] else { panic!("four") };
-    assert_eq!(crowd.own_orders(archer).unwrap(), Some(&Orders::toward(Target::Agent(tower)).with_range(3.0)));
+    assert_eq!(
+        crowd.own_orders(archer).unwrap(),
+        Some(&Orders::toward(Target::Agent(tower)).with_range(3.0).with_fallback(throng::nav::Fallback::IfBlocked))
+    );
     crowd.step(40.0).unwrap();
     let ends = [(tower, at(25.0, 5.0), 0.0), (archer, at(25.0, 5.0), 3.5), (scout, at(25.0, 18.0), 0.5)];
     for (agent, place, reach) in ends.into_iter().chain([(thrown, at(6.0, 17.0), 0.05)]) {
@@ -105,6 +108,19 @@ fn own_orders_and_passages_of_version_3_are_carried_on() {
     assert!(crowd.agents().all(|agent| crowd.own_orders(agent.entity).unwrap().is_some()));
     crowd.step(120.0).unwrap();
     crowd.agents().for_each(|agent| assert!(agent.position.x > 24.0, "{agent:?}"));
+}
+
+/// If this fails, a stored type has changed: that needs a new version, and a reader for the old one.
+#[test]
+fn a_crowd_of_version_4_keeps_destinations_journeys_and_queues() {
+    let json = serde_json::from_str(include_str!("../fixtures/version_4_crowd.json")).unwrap();
+    let bytes = include_bytes!("../fixtures/version_4_crowd.postcard");
+    let [mut crowd, twin] =
+        [postcard::from_bytes(bytes).unwrap(), json].map(|snapshot| Crowd::restore(&snapshot).unwrap());
+    assert_eq!(postcard::to_stdvec(&crowd.snapshot()).unwrap(), bytes);
+    assert!(crowd.len() == 14 && crowd.agents().eq(twin.agents()) && crowd.passages().count() > 0);
+    crowd.step(60.0).unwrap();
+    assert_eq!(crowd.agents().filter(|agent| agent.position.x > 23.0).count(), 13);
 }
 
 #[test]

@@ -3,15 +3,7 @@
 use throng::prelude::*;
 use throng_testbed::{Recording, Smoothness, Track, least, mean, most};
 
-use crate::{Figure, at_least, at_most, check};
-
-fn left_by(run: &Recording, group: &str, seconds: f32) -> Figure {
-    at_most("the last left", most(run.of(group).map(Track::leaving_time)), seconds)
-}
-
-fn all_left_by(run: &Recording, seconds: f32) -> Figure {
-    at_most("the last left", most(run.tracks.iter().map(Track::leaving_time)), seconds)
-}
+use crate::{Figure, all_left_by, at_least, at_most, check, count, left_by};
 
 fn at_rest_by(run: &Recording, group: &str, seconds: f32) -> Figure {
     at_most("all at rest", most(run.of(group).map(Track::resting_time)), seconds)
@@ -31,10 +23,6 @@ fn never_touch(run: &Recording) -> Figure {
 
 fn hardest_acceleration(run: &Recording) -> Figure {
     at_most("acceleration", most(run.tracks.iter().flat_map(Track::accelerations)), 2.5)
-}
-
-fn count(tracks: impl Iterator<Item = bool>) -> f32 {
-    tracks.filter(|&holds| holds).count() as f32
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! A scenario made from a seed: walls and doors, groups of all sorts, and sometimes a new wall or a new order.
+//! A scenario made from a seed: walls and doors, groups of all sorts, and sometimes links, a new wall or a new order.
 
 use std::fmt::Write;
 
@@ -71,6 +71,11 @@ impl Dice {
             .unwrap();
         }
         text += "]\n";
+        for _ in 0..if self.one_in(4) { self.rng.u8(1..=3) } else { 0 } {
+            let (from, to, seconds) = (self.point(), self.point(), self.pick(&[0, 1, 3]));
+            writeln!(text, "[[link]]\nfrom = {from:?}\nto = {to:?}\nseconds = {seconds}").unwrap();
+            text += self.pick(&["", "", "per_second = 1\n"]);
+        }
         let (groups, shared_goal) = (self.rng.u8(1..=4), self.goal());
         for group in 0..groups {
             text += &self.group(group, &shared_goal);
@@ -108,8 +113,18 @@ impl Dice {
         if !self.one_in(7) {
             let goal = if self.one_in(4) { shared_goal.to_owned() } else { self.goal() };
             let (field, then) =
-                (self.pick(&["dense", "dense", "dense", "tiled", "lazy"]), self.pick(&["stop", "stop", "leave"]));
+                (self.pick(&["auto", "auto", "auto", "dense", "tiled", "lazy"]), self.pick(&["stop", "stop", "leave"]));
             writeln!(text, "goals = [{goal}]\nfield = \"{field}\"\non_arrival = \"{then}\"").unwrap();
+            if self.one_in(3) {
+                text += "individually = true\n";
+            }
+            if self.one_in(5) {
+                let waypoints = Vec::from_iter((0..self.rng.u8(1..=2)).map(|_| self.point()));
+                writeln!(text, "waypoints = {waypoints:?}").unwrap();
+            }
+            if self.one_in(7) {
+                writeln!(text, "range = {}", self.pick(&[0.5, 2.0, 6.0])).unwrap();
+            }
         }
         text
     }

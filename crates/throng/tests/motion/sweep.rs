@@ -27,22 +27,33 @@ struct Flood {
 impl Flood {
     const PITCH: f32 = 0.125;
 
-    fn new(terrain: &Terrain, goal: &Goal, is_open: impl Fn(Vec2) -> bool) -> Self {
+    fn new(terrain: &Terrain, goal: &Goal, range: Option<f32>, is_open: impl Fn(Vec2) -> bool) -> Self {
         let cells = terrain.bounds().unwrap();
         let size =
             (Vec2::new(cells.width() as f32, cells.height() as f32) * terrain.cell_size() / Self::PITCH).as_uvec2();
         let (columns, count) = (size.x as usize, size.element_product() as usize);
         let place = |node: usize| Vec2::new((node % columns) as f32, (node / columns) as f32) * Self::PITCH;
-        let is_goal = |at: Vec2| match &goal.place {
-            Place::Area(area) => area.contains(terrain.layout(), terrain.center(terrain.cell_at(at))),
-            _ => at.distance(goal.center(terrain.layout())) < Self::PITCH,
+        let is_goal = |at: Vec2| match (&goal.place, range) {
+            (Place::Area(area), None) => area.contains(terrain.layout(), terrain.center(terrain.cell_at(at))),
+            (Place::Area(area), Some(range)) => area.nearest_point(terrain.layout(), at).distance(at) < range,
+            _ => at.distance(goal.center(terrain.layout())) < range.unwrap_or(Self::PITCH),
         };
+        let node_at =
+            |at: Vec2| (at.y / Self::PITCH).round() as usize * columns + (at.x / Self::PITCH).round() as usize;
+        let ends = terrain
+            .links()
+            .map(|(_, link)| [link.from[0], link.to[0]])
+            .filter(|ends| ends.iter().all(|&end| is_open(end)));
+        let links = Vec::from_iter(ends.flat_map(|[a, b]| [(node_at(a), node_at(b)), (node_at(b), node_at(a))]));
         let mut open = VecDeque::from_iter((0..count).filter(|&node| is_goal(place(node)) && is_open(place(node))));
         let mut steps = vec![u32::MAX; count];
         open.iter().for_each(|&node| steps[node] = 0);
         // The map's edge is a wall, so no open node lies on it.
         while let Some(node) = open.pop_front() {
-            for next in [node + 1, node.wrapping_sub(1), node + columns, node.wrapping_sub(columns)] {
+            let linked = links.iter().filter(|link| link.0 == node).map(|link| link.1);
+            for next in
+                [node + 1, node.wrapping_sub(1), node + columns, node.wrapping_sub(columns)].into_iter().chain(linked)
+            {
                 if steps.get(next) == Some(&u32::MAX) && is_open(place(next)) {
                     steps[next] = steps[node] + 1;
                     open.push_back(next);
@@ -68,13 +79,14 @@ impl Flood {
 }
 
 fn is_walking(agent: &Agent) -> bool {
-    matches!(agent.state, AgentState::Moving | AgentState::Stuck)
+    matches!(agent.state, AgentState::Moving | AgentState::Stuck | AgentState::Linking)
 }
 
 /// What is wrong with where the members of a squad have ended up.
 fn judge_squad(crowd: &Crowd, squad: SquadId, name: &str) -> Option<String> {
-    let (terrain, goal) = (crowd.terrain(), crowd.orders(squad).unwrap().goals.first()?);
     let members = Vec::from_iter(crowd.agents().filter(|agent| agent.squad == squad));
+    let orders = crowd.own_orders(members.first()?.entity).unwrap().unwrap_or(crowd.orders(squad).unwrap());
+    let (terrain, goal) = (crowd.terrain(), orders.goals.first()?);
     let (radius, priority) =
         (members.iter().map(|agent| agent.body.radius()).reduce(f32::max)?, members[0].body.priority());
     // A way counts if it has a little to spare, and keeps half a cell from each body that has the right to stay.
@@ -85,18 +97,24 @@ fn judge_squad(crowd: &Crowd, squad: SquadId, name: &str) -> Option<String> {
     let is_clear = |at: Vec2| {
         firm.iter().all(|body| body.position.distance(at) > radius + body.body.radius() + terrain.cell_size() / 2.0)
     };
-    // A lazy field knows only walls, so it cannot lead round such bodies.
-    if crowd.orders(squad).unwrap().field == FieldKind::Lazy && !firm.is_empty() {
-        return None;
-    }
-    let flood = Flood::new(terrain, goal, |at| terrain.fits(at, 1.1 * radius) && is_clear(at));
+    let flood = Flood::new(terrain, goal, orders.range, |at| terrain.fits(at, 1.1 * radius) && is_clear(at));
 
-    // Everybody in the scene, packed loosely, would fit this near to the goal.
+    // Whether one has come near enough is for the smallest to tell, and through all bodies.
+    let least = members.iter().map(|agent| agent.body.radius()).fold(radius, f32::min);
+    let tight = Flood::new(terrain, goal, orders.range, |at| terrain.fits(at, 0.9 * least));
+
+    // Everybody in the scene, packed loosely, would fit this near to the goal. Those who keep a range leave the ground
+    // within it empty, and so heap up before it.
     let footprints: f32 = crowd.agents().map(|agent| 12.0 * agent.body.radius() * agent.body.radius()).sum();
-    let near_enough = flood.steps_to_hold(footprints).saturating_add(((6.0 * radius + 1.0) / Flood::PITCH) as u32);
+    let heap = orders.range.map_or(0, |_| (footprints.sqrt() / Flood::PITCH) as u32);
+    let near_enough = [&flood, &tight].map(|flood| {
+        flood.steps_to_hold(footprints).max(heap).saturating_add(((6.0 * radius + 1.0) / Flood::PITCH) as u32)
+    });
     let is_short = |agent: &&Agent| {
-        let steps = flood.steps_from(agent.position, 0.2 * radius + Flood::PITCH);
-        steps.is_some_and(|steps| agent.state != AgentState::Arrived || steps > near_enough)
+        let [steps, tight_steps] =
+            [&flood, &tight].map(|flood| flood.steps_from(agent.position, 0.2 * radius + Flood::PITCH));
+        let is_near = |steps| steps <= near_enough[0] || tight_steps.is_some_and(|steps| steps <= near_enough[1]);
+        steps.is_some_and(|steps| agent.state != AgentState::Arrived || !is_near(steps))
     };
     let short = Vec::from_iter(members.iter().filter(is_short));
     let Agent { state, position, .. } = short.first()?;
@@ -156,4 +174,13 @@ fn no_random_scene_fails() {
     let parse = |(from, to): (&str, &str)| Some(from.parse().ok()?..to.parse().ok()?);
     let seeds = seeds.split_once("..").and_then(parse).expect("THRONG_SWEEP is FROM..TO");
     assert_eq!(sweep(seeds, &Path::new(env!("CARGO_TARGET_TMPDIR")).join("sweep")), 0);
+}
+
+#[test]
+fn scenes_that_once_failed() {
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../scenarios/sweep")).unwrap();
+    let faults = files
+        .map(|file| file.unwrap().path())
+        .filter_map(|file| Some(format!("{}: {}", file.display(), play(&Scenario::load(&file).unwrap())?)));
+    assert_eq!(Vec::from_iter(faults), [""; 0]);
 }

@@ -160,7 +160,9 @@ fn wrong_side<L: Lanes>(terms: &Terms, other: &Obstacle, closing: F32x2<L>) -> F
     let (offset, now) = (other.offset, terms.velocity - other.velocity);
     let (miss, toward) = (offset.perp_dot(now), offset.dot(now));
     let is_on_course = toward > 0.0 && miss * miss < 4.0 * other.reach_squared * now.length_squared();
-    if !is_on_course || other.velocity == Vec2::ZERO {
+    // One that goes the same way is being overtaken or followed, and does not choose a side.
+    let is_fellow = other.velocity.x > 2.0 * other.velocity.y.abs();
+    if !is_on_course || is_fellow || other.velocity == Vec2::ZERO {
         return F32::splat(0.0);
     }
     let side = (miss + LEFT.copysign(terms.for_left) * toward).signum();

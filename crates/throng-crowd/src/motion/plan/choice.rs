@@ -10,12 +10,10 @@ use super::planners::Planners;
 use crate::CrowdSettings;
 use crate::agent::body::BodyLanes;
 use crate::agent::packed::Packed;
+use crate::base::clock::THOUGHTS_A_SECOND;
 use crate::base::vectors::by_lane;
 use crate::motion::frame::to_local;
-use crate::motion::steering::Pass;
-use crate::think::desire::BRAKING;
-use crate::think::walker::THOUGHTS_A_SECOND;
-use crate::world::walls;
+use crate::motion::steering::{BRAKING, Pass};
 
 /// The charge for a change of velocity as large as its speed.
 const CHANGE: f32 = 0.42;
@@ -77,7 +75,7 @@ impl<L: Lanes> Choice<L> {
             costs[lane % MAX_WIDTH].start::<L>(&each.of(lane), obstacles);
         }
 
-        // The intent layer turns a holonomic body along a wall when it gets there. A heavy one needs a margin, and sooner.
+        // Thinking turns a holonomic body along a wall when it gets there. A heavy one needs a margin, and sooner.
         let (radius, near) = (is_holonomic.select(0.8, 1.2) * body.radius, agents.diameter() * 2.0 / body.speed);
         let reach = self.speed * is_holonomic.select(near, near + body.seconds_to_stop() / 2.0).min(self.horizon);
         let near_walls = (!agents.room.ge(reach + radius)).to_bits();
@@ -91,8 +89,8 @@ impl<L: Lanes> Choice<L> {
                     return 0.0;
                 }
                 let (direction, reach) = (ways[lane].rotate(share.normalize()), reaches[lane]);
-                let free = walls::free_run((agents.ground)(lane), places[lane], direction, reach, radii[lane]);
-                if free < reach { 1.0 - free / reach } else { 0.0 }
+                let wall = (agents.ground)(lane).cast(places[lane], places[lane] + direction * reach, radii[lane]);
+                wall.filter(|wall| wall.distance < reach).map_or(0.0, |wall| 1.0 - wall.distance / reach)
             };
             (shares[lane], threats[lane]) = costs[lane].cheapest::<L>(&terms, obstacles, walled);
         }

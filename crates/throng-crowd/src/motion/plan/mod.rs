@@ -8,6 +8,7 @@
 pub(crate) mod bends;
 pub(crate) mod candidates;
 pub(crate) mod choice;
+pub(crate) mod intent;
 pub(crate) mod obstacles;
 pub(crate) mod planners;
 pub(crate) mod view;
@@ -24,10 +25,10 @@ use self::view::View;
 use super::frame::to_world;
 use super::steering::{Pass, are_equal, normalize_or_zero};
 use crate::agent::packed::Packed;
+use crate::agent::status::StatusLanes;
 use crate::agent::walking::Notes;
+use crate::base::clock::THOUGHTS_A_SECOND;
 use crate::base::vectors::by_lane;
-use crate::think::progress;
-use crate::world::walls;
 use crate::{AgentStatus, CrowdSettings};
 
 /// Below this threat, the chosen velocity is as good as free, and will do for one more plan.
@@ -49,9 +50,12 @@ const COVER: (f32, f32) = (0.14, 0.46);
 const PACKED_PACE: f32 = 0.38;
 
 /// The conflict level of one who sees a stream coming. Each close opponent adds one; lower levels are warnings.
-const ONCOMING: i32 = 3;
-/// Stalled for this many looks, an agent with one of the lowest so many lots gives up its right of way.
+pub(crate) const ONCOMING: i32 = 3;
+/// Stalled for this many thoughts, an agent with one of the lowest so many lots gives up its right of way.
 const CONCEDING: (i32, i32) = (24, 3);
+
+/// In a queue, a stall counts only up to this share of the time after which an agent is stuck.
+pub(crate) const IN_A_QUEUE: f32 = 0.6;
 
 /// Sets the planned velocity of the active lanes.
 #[cfg_attr(not(unoptimised), inline(always))]
@@ -125,7 +129,7 @@ fn take_notes<L: Lanes>(agents: &mut Planners<'_, L>, view: &View<L>, settings: 
     notes.set_conflict(concedes.select_i32(0, level));
     notes.set(Notes::IN_CROWD, !view.fellows.lt((view.count >> 1).max(CROWD)) & view.cover.gt(bends::COVER.0));
     notes.set(Notes::QUEUED, view.is_queued);
-    progress::note_stuck_leader(status, view.is_behind_stuck & !view.is_queued, settings);
+    note_stuck_leader(status, view.is_behind_stuck & !view.is_queued, settings);
     level.gt(0) & !concedes
 }
 
@@ -154,7 +158,15 @@ fn open_share<L: Lanes>(agents: &Planners<'_, L>, way: F32x2<L>, cover: F32<L>) 
 
 /// The posts of a door are too short to count.
 fn share_between_walls(terrain: &Terrain, position: Vec2, way: Vec2, sight: f32) -> f32 {
-    let is_wall = |ahead, aside| !walls::is_free(terrain, position + way.rotate(Vec2::new(ahead, aside)) * sight);
+    let is_wall = |ahead, aside| !terrain.is_free(position + way.rotate(Vec2::new(ahead, aside)) * sight);
     let walled = [-0.6, -0.25, 0.25, 0.6].into_iter().filter(|&aside| is_wall(-0.7, aside) && is_wall(1.0, aside));
     1.0 - 0.2 * walled.count() as f32
+}
+
+/// Being stuck starts at the head of a queue, and runs back through those who have waited long.
+#[inline(always)]
+fn note_stuck_leader<L: Lanes>(status: &mut StatusLanes<L>, lanes: Mask<L>, settings: &CrowdSettings) {
+    let (stall, limit) = (status.stall(), settings.stuck_after * THOUGHTS_A_SECOND);
+    let has_waited = lanes & stall.to_f32().ge(limit * IN_A_QUEUE / 2.0);
+    status.set_stall(has_waited.select_i32(stall.max(limit as i32), stall));
 }

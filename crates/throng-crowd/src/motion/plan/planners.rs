@@ -17,7 +17,7 @@ pub(crate) struct Planners<'a, L: Lanes> {
     pub(crate) ground: &'a dyn Fn(usize) -> &'a Terrain,
     /// No wall is nearer than this.
     pub(crate) room: F32<L>,
-    /// These three are those of its [`Desire`](crate::walk::desire::Desire).
+    /// These three are those of its [`Desire`](crate::think::desire::Desire).
     pub(crate) distance: F32<L>,
     pub(crate) bend: F32<L>,
     pub(crate) is_lasting: Mask<L>,

@@ -8,8 +8,8 @@ use throng_spatial::BroadPhase;
 use super::obstacles::{ObstacleLanes, Obstacles};
 use super::planners::Planners;
 use crate::AgentStatus;
-use crate::agent::appearance::{ALIKE, Appearance, velocity_in, way_in};
-use crate::agent::walking::Notes;
+use crate::agent::appearance::{ALIKE, Appearance, velocity_in};
+use crate::agent::walking::{Notes, way_in};
 use crate::motion::frame::to_local;
 use crate::motion::steering::Pass;
 
@@ -22,7 +22,7 @@ const CLOSE: f32 = 1.9;
 /// The weight of one who walks the same way, and the factor for a walker of lower priority, who does the avoiding.
 const FELLOW: f32 = 0.8;
 const OUTRANKED: f32 = 0.05;
-/// Stalled for this many looks, an agent stops going round those at rest and asks them to make way.
+/// Stalled for this many thoughts, an agent stops going round those at rest and asks them to make way.
 const THOUGHTS_OF_SKIRTING: i32 = 3;
 /// Sums are in these parts.
 const UNIT: f32 = 4096.0;

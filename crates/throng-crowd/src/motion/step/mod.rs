@@ -19,8 +19,9 @@ use self::wall::off_wall;
 use super::frame::to_world;
 use super::steering::{Agents, Decision, Model, Pass, SamePlace, Sum, UNIT, direction_and_length};
 use crate::CrowdSettings;
-use crate::agent::appearance::{Appearance, velocity_in, way_in};
+use crate::agent::appearance::{Appearance, velocity_in};
 use crate::agent::body::{BodyLanes, Weight};
+use crate::agent::walking::way_in;
 
 pub(crate) const REACH: f32 = 1.9;
 pub(crate) const LEAD: f32 = 0.4;

@@ -2,8 +2,7 @@
 
 use throng_simd::{F32, F32x2, Lanes};
 
-use crate::motion::steering::Agents;
-use crate::think::desire::WALL_RANGE;
+use crate::motion::steering::{Agents, WALL_RANGE};
 
 /// Takes from a velocity what would go into a wall that is close.
 #[inline(always)]

@@ -5,10 +5,8 @@ use throng_ecs::Entity;
 use throng_nav::Terrain;
 use throng_spatial::Bounds;
 
-use crate::SquadId;
 use crate::agent::packed::Packed;
 use crate::base::digest::Digest;
-use crate::world::walls;
 
 /// The sides by which members enter an area, as the directions in which they cross its edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,10 +27,9 @@ impl Sides {
     }
 }
 
-/// A member's word that it is near a goal which has no site yet, or comes to it in a new way.
+/// A member's word that it is near a goal which has no area yet, or comes to it in a new way.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct AreaRequest {
-    pub(crate) squad: SquadId,
     pub(crate) agent: Entity,
     pub(crate) goal: u32,
     pub(crate) position: Vec2,
@@ -49,14 +46,14 @@ pub(crate) struct ArrivalArea {
     /// Where members were as they came near an area, and which way they went.
     pub(crate) entrances: Bounds,
     pub(crate) sides: Sides,
-    /// What the next survey covers. `None` before the first.
+    /// What the next map covers. `None` before the first.
     pub(crate) bounds: Option<Bounds>,
-    /// A hash and the number of the bodies at rest that the last survey found.
+    /// A hash and the number of the bodies at rest that the last map held.
     pub(crate) signature: u64,
     pub(crate) resting: u32,
     /// They have changed since members last checked for room to move up.
     pub(crate) has_changed: bool,
-    pub(crate) chart: ArrivalMap,
+    pub(crate) map: ArrivalMap,
 }
 
 impl ArrivalArea {
@@ -70,14 +67,14 @@ impl ArrivalArea {
             signature: 0,
             resting: 0,
             has_changed: false,
-            chart: ArrivalMap::default(),
+            map: ArrivalMap::default(),
         }
     }
 
-    /// Whether it is the site of an agent at `position`. A goal has one, and a fallback one for each side.
+    /// Whether it is the area of an agent at `position`. A goal has one, and a fallback one for each side.
     #[inline]
     pub(crate) fn serves(&self, goal: u32, is_fallback: bool, position: Vec2, terrain: &Terrain) -> bool {
-        let is_on_this_side = || self.chart.nodes.is_empty() || self.chart.read(terrain, position).is_some();
+        let is_on_this_side = || self.map.nodes.is_empty() || self.map.read(terrain, position).is_some();
         self.goal == goal && self.substitute.is_some() == is_fallback && (!is_fallback || is_on_this_side())
     }
 
@@ -85,12 +82,12 @@ impl ArrivalArea {
         digest.add(self.goal).add(self.sides.0).add(self.signature).add(self.resting).add(self.has_changed);
         let corners = self.bounds.into_iter().chain([self.entrances]).flat_map(|bounds| [bounds.min, bounds.max]);
         corners.chain(self.substitute).fold(&mut *digest, |digest, point| digest.vector(point));
-        let ArrivalMap { origin, pitch, size, nodes } = &self.chart;
+        let ArrivalMap { origin, pitch, size, nodes } = &self.map;
         digest.vector(*origin).floats([*pitch]).words(&size.to_array()).words(bytemuck::cast_slice(nodes));
     }
 }
 
-/// What a survey found at one point of its lattice.
+/// What the mapper found at one point of its lattice.
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Node {
@@ -100,14 +97,21 @@ pub(crate) struct Node {
     pub(crate) gain: f32,
     /// The way to the best place that is free.
     pub(crate) route: Packed,
+    /// One if it lies in the group round the goal or at its rim, and otherwise zero.
+    pub(crate) in_group: u32,
 }
 
 impl Node {
     /// In a wall, or cut off from the goal.
-    pub(crate) const NONE: Self = Self { rank: f32::MAX, gain: 0.0, route: Packed::ZERO };
+    pub(crate) const NONE: Self = Self { rank: f32::MAX, gain: 0.0, route: Packed::ZERO, in_group: 0 };
+
+    #[inline]
+    pub(crate) fn is_in_group(self) -> bool {
+        self.in_group != 0
+    }
 }
 
-/// The result of a survey: a lattice of nodes, row by row. It is empty while there is nothing to go round.
+/// The ground round a goal: a lattice of nodes, row by row. It is empty while there is nothing to go round.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ArrivalMap {
     pub(crate) origin: Vec2,
@@ -138,8 +142,8 @@ impl ArrivalMap {
         if self.nodes.is_empty() || !(Bounds { min: self.origin - self.pitch, max: far_corner }).contains(position) {
             return None;
         }
-        let is_open = walls::room_at(terrain, position) > 1.5 * self.pitch;
-        let in_sight = self.around(position).filter(|&(_, at, _)| is_open || walls::is_in_sight(terrain, position, at));
+        let is_open = terrain.room_at(position) > 1.5 * self.pitch;
+        let in_sight = self.around(position).filter(|&(_, at, _)| is_open || terrain.sees(position, at));
         in_sight.reduce(|best, next| if next.2 > best.2 { next } else { best }).map(|(node, ..)| node)
     }
 

@@ -6,8 +6,6 @@ use std::collections::BinaryHeap;
 use glam::{UVec2, Vec2};
 use throng_nav::Terrain;
 
-use crate::world::walls;
-
 /// The distance of a node that the front has not reached.
 pub(crate) const FAR: f32 = f32::MAX;
 
@@ -30,15 +28,15 @@ impl Lattice {
         let (columns, count) = (size.x as usize, size.element_product() as usize);
         let place = |node: usize| origin + Vec2::new((node % columns) as f32, (node / columns) as f32) * pitch;
         self.places.clear();
-        self.places.extend((0..count).map(|node| walls::standing_place(terrain, place(node), radius)));
+        self.places.extend((0..count).map(|node| terrain.standing_place(place(node), radius)));
         self.links.clear();
         self.links.resize(count, 0);
         for (node, &from) in self.places.iter().enumerate() {
             let Some(from) = from else { continue };
-            let is_open = walls::room_at(terrain, from) > pitch + 2.0 * radius;
+            let is_open = terrain.room_at(from) > pitch + 2.0 * radius;
             for (axis, next, is_inside) in [(0, node + 1, (node + 1) % columns > 0), (2, node + columns, true)] {
                 let to = self.places.get(next).copied().flatten().filter(|_| is_inside);
-                if to.is_some_and(|to| is_open || walls::is_clear(terrain, from, to, radius)) {
+                if to.is_some_and(|to| is_open || terrain.is_walkable(from, to, radius)) {
                     self.links[node] |= 1 << axis;
                     self.links[next] |= 2 << axis;
                 }

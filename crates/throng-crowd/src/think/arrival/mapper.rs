@@ -1,4 +1,4 @@
-//! Charting a site: how good each place is, and the way to the best one that is free.
+//! Mapping an arrival area: how good each place is, and the way to the best one that is free.
 //!
 //! Places are ranked by their distance from the goal, round walls. Inside an area the deepest, as seen from the sides
 //! by which members enter, are the best. Think of water: the *level* is the rank up to which those who are still
@@ -14,13 +14,12 @@ use super::lattice::{FAR, Lattice};
 use crate::Layers;
 use crate::agent::packed::Packed;
 use crate::world::resting::{RestingBodies, RestingBody};
-use crate::world::walls;
 
 // Lengths are in diameters of the squad's largest body.
 
-/// A larger site gets a coarser lattice.
+/// A larger area gets a coarser lattice.
 const MOST_NODES: usize = 4096;
-/// A site reaches this far beyond the level.
+/// An area reaches this far beyond the level.
 const MARGIN: f32 = 8.0;
 /// An area is filled to this depth at least, and deeper for a squad that needs the room.
 const DEPTH: f32 = 40.0;
@@ -32,11 +31,11 @@ const LEAST_ROOM: usize = 6;
 const WORTH: (f32, f32) = (2.0, 16.0);
 /// How much longer it takes to get through bodies at rest than round them.
 const SQUEEZING: f32 = 6.0;
-/// The level leaves room for this share of the walkers on the site, and lies this much higher still.
+/// The level leaves room for this share of the walkers on the area, and lies this much higher still.
 const LEVEL_SLACK: f32 = 0.5;
 const LEVEL_SHARE: f32 = 0.5;
 
-/// What a survey needs to know of the site's squad.
+/// What a map needs to know of the area's squad.
 #[derive(Clone, Copy)]
 pub(crate) struct Brief<'a> {
     pub(crate) terrain: &'a Terrain,
@@ -46,7 +45,7 @@ pub(crate) struct Brief<'a> {
     pub(crate) layers: Layers,
     pub(crate) arrival_distance: f32,
     pub(crate) members: u32,
-    /// Of its members within the site: how many walk, and where those are that have arrived.
+    /// Of its members within the area: how many walk, and where those are that have arrived.
     pub(crate) walkers: u32,
     pub(crate) arrived: Bounds,
 }
@@ -60,7 +59,7 @@ enum Occupant {
     Firm,
 }
 
-/// The working memory of surveys.
+/// The working memory of maps.
 #[derive(Debug, Default)]
 pub(crate) struct Mapper {
     lattice: Lattice,
@@ -69,38 +68,50 @@ pub(crate) struct Mapper {
     occupants: Vec<Occupant>,
     is_seen: Vec<bool>,
     rooms: Vec<usize>,
+    /// Nodes, each with the free ones that lie between it and a body.
+    group: Vec<(usize, u8)>,
 }
 
 impl Brief<'_> {
-    fn area<'a>(&'a self, site: &ArrivalArea) -> Option<&'a Shape> {
-        if let (Place::Area(shape), None) = (&self.goal.place, site.substitute) { Some(shape) } else { None }
+    fn shape<'a>(&'a self, area: &ArrivalArea) -> Option<&'a Shape> {
+        if let (Place::Area(shape), None) = (&self.goal.place, area.substitute) { Some(shape) } else { None }
     }
 
-    fn point(&self, site: &ArrivalArea) -> Vec2 {
-        site.substitute.unwrap_or_else(|| self.goal.center(self.terrain.layout()))
+    fn point(&self, area: &ArrivalArea) -> Vec2 {
+        area.substitute.unwrap_or_else(|| self.goal.center(self.terrain.layout()))
     }
 
-    /// The least that a site covers: the goal, or the part of an area that is near its entrances.
-    pub(crate) fn core(&self, site: &ArrivalArea) -> Bounds {
+    /// The least that an area covers: the goal, or the part of an area that is near its entrances.
+    pub(crate) fn core(&self, area: &ArrivalArea) -> Bounds {
         let diameter = 2.0 * self.radius;
-        let Some((min, max)) = self.area(site).map(|area| area.bounds(self.terrain.layout())) else {
-            return Bounds::around(self.point(site), MARGIN * diameter + self.arrival_distance);
+        let Some((min, max)) = self.shape(area).map(|shape| shape.bounds(self.terrain.layout())) else {
+            return Bounds::around(self.point(area), MARGIN * diameter + self.arrival_distance);
         };
-        let near = site.entrances.grown(diameter * DEPTH.max(2.5 * (self.members as f32 * FOOTPRINT).sqrt()));
+        let near = area.entrances.grown(diameter * DEPTH.max(2.5 * (self.members as f32 * FOOTPRINT).sqrt()));
         Bounds { min: near.min.clamp(min, max), max: near.max.clamp(min, max) }.grown(3.0 * diameter)
     }
 }
 
 impl Mapper {
-    /// Charts the site within its bounds, and sets those of the next survey.
-    pub(crate) fn survey(&mut self, site: &mut ArrivalArea, bounds: Bounds, brief: Brief<'_>, resting: &RestingBodies) {
-        if site.resting == 0 && brief.area(site).is_none() {
-            site.chart.nodes.clear();
-            site.bounds = Some(brief.core(site));
+    /// Maps the area within its bounds, and sets those of the next map.
+    pub(crate) fn draw(&mut self, area: &mut ArrivalArea, bounds: Bounds, brief: Brief<'_>, resting: &RestingBodies) {
+        let covers = |body: RestingBody| body.position.distance(brief.point(area)) < body.radius + brief.radius;
+        // One who has a point to itself needs no map to it. Once it stands there, it does not count as another.
+        let others = || {
+            resting
+                .avoided_by(brief.layers, Bounds::around(brief.point(area), brief.radius))
+                .filter(|&body| covers(body))
+                .count()
+        };
+        let is_own =
+            brief.members <= 1 && area.substitute.is_none() && others() <= usize::from(!brief.arrived.is_empty());
+        if (area.resting == 0 || is_own) && brief.shape(area).is_none() {
+            area.map.nodes.clear();
+            area.bounds = Some(brief.core(area));
             return;
         }
         self.lay_lattice(bounds, brief);
-        self.rank(site, brief);
+        self.rank(area, brief);
         self.mark_taken(bounds, brief, resting);
         let level = self.level(brief) + LEVEL_SLACK * 2.0 * brief.radius;
 
@@ -114,17 +125,19 @@ impl Mapper {
             Occupant::Firm => None,
         });
 
+        self.find_group(level + 2.0 * brief.radius);
         let Lattice { origin, pitch, size, .. } = self.lattice;
-        let chart = &mut site.chart;
-        (chart.origin, chart.pitch, chart.size) = (origin, pitch, size);
-        chart.nodes.clear();
-        // With room for the site to grow as the squad fills it.
-        chart.nodes.reserve((self.ranks.len() + 4 * brief.members as usize).min(MOST_NODES));
-        chart.nodes.extend(self.ranks.iter().zip(&self.values).enumerate().map(|(node, (&rank, &value))| {
+        let map = &mut area.map;
+        (map.origin, map.pitch, map.size) = (origin, pitch, size);
+        map.nodes.clear();
+        // With room for the area to grow as the squad fills it.
+        map.nodes.reserve((self.ranks.len() + 4 * brief.members as usize).min(MOST_NODES));
+        map.nodes.extend(self.ranks.iter().zip(&self.values).enumerate().map(|(node, (&rank, &value))| {
             let (gain, route) = (price(rank) - value, Packed::new(self.lattice.downhill(&self.values, node)));
+            let in_group = self.is_seen[node].into();
             match (value < FAR, self.rooms.is_empty() && rank < FAR) {
-                (true, _) => Node { rank, gain, route },
-                (false, true) => Node { rank, ..Node::NONE },
+                (true, _) => Node { rank, gain, route, in_group },
+                (false, true) => Node { rank, in_group, ..Node::NONE },
                 // The field may know a way round whatever cuts it off.
                 (false, false) => Node::NONE,
             }
@@ -133,7 +146,7 @@ impl Mapper {
         let margin = MARGIN * 2.0 * brief.radius + 2.0 * pitch;
         let filled = self.lattice.places.iter().zip(&self.ranks).filter(|&(_, &rank)| rank > 0.0 && rank <= level);
         let filled = filled.filter_map(|(place, _)| Some(Bounds::around((*place)?, margin)));
-        site.bounds = Some(filled.fold(brief.core(site).union(brief.arrived.grown(pitch)), Bounds::union));
+        area.bounds = Some(filled.fold(brief.core(area).union(brief.arrived.grown(pitch)), Bounds::union));
     }
 
     fn lay_lattice(&mut self, mut bounds: Bounds, brief: Brief<'_>) {
@@ -142,7 +155,7 @@ impl Mapper {
             let [min, max] = [cells.min, cells.max].map(|cell| terrain.center(cell) - terrain.cell_size() / 2.0);
             bounds = Bounds { min: bounds.min.clamp(min, max), max: bounds.max.clamp(min, max) };
         }
-        // Pitches come in steps and nodes lie between their multiples, so that the lattice stays put as the site grows.
+        // Pitches come in steps and nodes lie between their multiples, so that the lattice stays put as the area grows.
         let corners = |pitch: f32| [(bounds.min / pitch).floor(), (bounds.max / pitch).floor() + 1.0];
         let mut pitch = 2.0 * brief.radius;
         while (corners(pitch)[1] - corners(pitch)[0]).element_product() > MOST_NODES as f32 {
@@ -159,19 +172,19 @@ impl Mapper {
         refill(&mut self.rooms, 0, 0);
     }
 
-    fn rank(&mut self, site: &ArrivalArea, brief: Brief<'_>) {
+    fn rank(&mut self, area: &ArrivalArea, brief: Brief<'_>) {
         let (terrain, pitch) = (brief.terrain, self.lattice.pitch);
         let places = || self.lattice.places.iter().enumerate().filter_map(|(node, place)| Some((node, (*place)?)));
         // As for the field, an area is the cells whose centres it covers.
-        let covers = |area: &Shape, place| area.contains(terrain.layout(), terrain.center(terrain.cell_at(place)));
-        let inside = places().filter(|&(_, place)| brief.area(site).is_some_and(|area| covers(area, place)));
+        let covers = |shape: &Shape, place| shape.contains(terrain.layout(), terrain.center(terrain.cell_at(place)));
+        let inside = places().filter(|&(_, place)| brief.shape(area).is_some_and(|shape| covers(shape, place)));
         if inside.map(|(node, _)| self.ranks[node] = 0.0).count() > 0 {
             self.lattice.march(&mut self.ranks, |_| Some(1.0));
-            return self.rank_by_depth(site);
+            return self.rank_by_depth(area);
         }
-        let point = brief.point(site);
+        let point = brief.point(area);
         let near = places().filter(|(_, place)| place.distance(point) < 3.0 * pitch);
-        let near = near.filter(|&(_, place)| walls::is_in_sight(terrain, place, point));
+        let near = near.filter(|&(_, place)| terrain.sees(place, point));
         if near.map(|(node, place)| self.ranks[node] = place.distance(point)).count() == 0 {
             let nearest = places().min_by(|a, b| a.1.distance_squared(point).total_cmp(&b.1.distance_squared(point)));
             nearest.into_iter().for_each(|(node, _)| self.ranks[node] = 0.0);
@@ -185,7 +198,7 @@ impl Mapper {
     }
 
     /// Gives the nodes inside an area, which have a rank of zero, their depth below it.
-    fn rank_by_depth(&mut self, site: &ArrivalArea) {
+    fn rank_by_depth(&mut self, area: &ArrivalArea) {
         let Self { lattice, ranks, values: depths, .. } = self;
         let inside = || (0..ranks.len()).filter(|&node| ranks[node] == 0.0);
         let is_entered = |node, sides: Sides| {
@@ -193,9 +206,9 @@ impl Mapper {
         };
         let mut start_from =
             |sides| inside().filter(|&node| is_entered(node, sides)).map(|node| depths[node] = 0.0).count();
-        if start_from(site.sides) == 0 && start_from(Sides::ALL) == 0 {
+        if start_from(area.sides) == 0 && start_from(Sides::ALL) == 0 {
             // The lattice has missed the door.
-            let entrance = (site.entrances.min + site.entrances.max) / 2.0;
+            let entrance = (area.entrances.min + area.entrances.max) / 2.0;
             let away = |&node: &usize| lattice.places[node].map(|place| place.distance_squared(entrance).to_bits());
             inside().min_by_key(away).into_iter().for_each(|node| depths[node] = 0.0);
         }
@@ -223,6 +236,25 @@ impl Mapper {
                         self.occupants[node].max(if theirs > priority { Occupant::Firm } else { Occupant::Yielding });
                 }
             }
+        }
+    }
+
+    /// Marks as seen the nodes up to the `level`, those that bodies at rest join to them, and a rim round both.
+    fn find_group(&mut self, level: f32) {
+        const RIM: u8 = 2;
+        let Self { lattice, ranks, occupants, is_seen, group, .. } = self;
+        is_seen.iter_mut().zip(&*ranks).for_each(|(is_seen, &rank)| *is_seen = rank <= level);
+        refill(group, 0, (0, 0));
+        group.extend((0..ranks.len()).filter(|&node| is_seen[node]).map(|node| (node, 0)));
+        let mut done = 0;
+        while let Some(&(node, free)) = group.get(done) {
+            for next in (0..4).filter_map(|axis| lattice.next(node, axis)) {
+                let free = if occupants[next] == Occupant::Nobody { free + 1 } else { 0 };
+                if free <= RIM && !std::mem::replace(&mut is_seen[next], true) {
+                    group.push((next, free));
+                }
+            }
+            done += 1;
         }
     }
 
@@ -254,7 +286,7 @@ impl Mapper {
     }
 }
 
-/// With room for the largest lattice, so that a site which grows allocates nothing.
+/// With room for the largest lattice, so that an area which grows allocates nothing.
 fn refill<T: Clone>(values: &mut Vec<T>, count: usize, value: T) {
     values.clear();
     values.reserve(MOST_NODES);

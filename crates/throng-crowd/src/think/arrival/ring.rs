@@ -8,22 +8,20 @@ use glam::Vec2;
 use crate::think::aim::Aim;
 use crate::think::desire::Desire;
 use crate::think::walker::{Surroundings, Walker};
-use crate::world::walls;
+use crate::world::spots::SPACING;
 
 // Lengths are in the body's diameters.
 
-/// The contacts that a place needs from those at rest.
-const SPACING: f32 = 1.06;
 /// A probe goes this much past whoever is in its way.
 const PAST: f32 = 0.04;
 /// The way round lies this far outside the ring. A place within the second length is walked to directly.
 const ROUND: (f32, f32) = (1.4, 1.5);
 /// The contacts that a step needs from everybody.
-const STEP_ROOM: f32 = 1.1;
+pub(crate) const STEP_ROOM: f32 = 1.1;
 /// One who presses slides along a pack at 75° to its aim.
 const SLANT: Vec2 = Vec2::new(0.258_819, 0.965_926);
 /// A line is packed if at most one probe in this many finds room, of at most so many.
-const PACKED: (u32, u32) = (4, 4);
+const PACKED: (u32, u32) = (4, 8);
 
 pub(crate) enum Gap {
     /// At its own bearing.
@@ -40,8 +38,8 @@ pub(crate) fn find(agent: &Walker<'_>, aim: &Aim<'_>, bodies: u32, around: &Surr
         let normal = (place - nearest).try_normalize()?;
         Some((nearest + normal * offset, normal))
     };
-    let is_ground = |&(place, _): &(Vec2, Vec2)| walls::fits(terrain, place, 0.9 * radius);
-    let start = onto(from, offset).filter(is_ground).filter(|start| walls::is_clear(terrain, from, start.0, radius))?;
+    let is_ground = |&(place, _): &(Vec2, Vec2)| terrain.fits(place, 0.9 * radius);
+    let start = onto(from, offset).filter(is_ground).filter(|start| terrain.is_walkable(from, start.0, radius))?;
     // It keeps going round the way that it does.
     let first_side = if start.1.perp().dot(agent.intent.desired.get()) < 0.0 { -1.0 } else { 1.0 };
     let to = |place: Vec2| Desire::to_stop(agent.body, (place - from).normalize_or_zero(), from.distance(place));
@@ -94,7 +92,7 @@ pub(crate) fn is_packed(agent: &Walker<'_>, aim: &Aim<'_>, around: &Surroundings
     let probes = ((aim.shortfall() / agent.diameter()) as u32).min(PACKED.1);
     let has_room = |&probe: &u32| {
         let place = agent.position + aim.direction * (aim.shortfall() * probe as f32 / probes as f32);
-        around.neighbours.is_vacant(place, agent.body.radius(), 1.0, Some(agent.position))
+        around.neighbours.is_vacant(place, agent.body.radius() / 2.0, 1.0, Some(agent.position))
     };
     (1..=probes).filter(has_room).nth((probes / PACKED.0) as usize).is_none()
 }

@@ -1,4 +1,4 @@
-//! The one pass that finds whose look and whose step is due.
+//! The one pass that finds whose thought and whose step is due.
 
 use throng_simd::{F32x2, I32, Kernel, Lanes, Mask, load_fields};
 
@@ -7,16 +7,15 @@ use super::rows::{MOST_ROWS, Rows};
 use crate::agent::body::BodyLanes;
 use crate::agent::packed::Packed;
 use crate::agent::status::StatusLanes;
-use crate::base::clock::Strips;
+use crate::base::clock::{Strips, THINK_PERIOD};
 use crate::base::vectors::{is_sane, vectors};
-use crate::think::walker::THINK_PERIOD;
 use crate::{AgentStatus, Clock, LevelOfDetail};
 
-/// An agent looks again once it is this many cells from where it last looked.
+/// An agent thinks again once it is this many cells from where it last did.
 pub(super) const LEASH_CELLS: f32 = 0.5;
 /// Near a wall the leash shortens, down to this many radii.
 const LEASH_RADII: f32 = 0.5;
-/// A body plans again before it has gone this many radii, but at most four times as often as it looks.
+/// A body plans again before it has gone this many radii, but at most four times as often as it thinks.
 const RADII_A_PLAN: f32 = 2.5;
 
 /// Some of a chunk's rows.
@@ -66,7 +65,7 @@ pub(super) struct Due {
     /// Whether anyone in the chunk takes part in this sub-step.
     pub(super) is_active: bool,
     pub(super) thinks: RowSet,
-    /// Those whose regular look it would be, and those who plan after their look.
+    /// Those whose regular thought it would be, and those who plan after their thought.
     pub(super) on_turn: RowSet,
     pub(super) plans: RowSet,
     /// Those who step, and those among them who are crowded.
@@ -103,22 +102,22 @@ impl Kernel for FindDue<'_, '_> {
             let [x, y, room, _] = load_fields(&rows.clearances[first..]);
             let (is_steady, is_calm) = (before.is_steady(), before.has(AgentStatus::CALM));
             let leash = (room - body.radius).max(body.radius * LEASH_RADII).min(is_steady.select(2.0 * leash, leash));
-            let must_look =
+            let must_think =
                 (position - F32x2 { x, y }).length_squared().gt(leash * leash) | before.has(AgentStatus::DUE);
             let phase: I32<L> = clock.phase_at(position, Strips::Narrow);
             let on_turn = clock.is_turn(phase, THINK_PERIOD as i32);
             let may_plan = clock.is_turn(phase, beats_within(body, RADII_A_PLAN, THINK_PERIOD as i32 / 4, 2));
             let awake = active & before.has(AgentStatus::AWAKE);
             let may_plan = awake & if walks { may_plan } else { on_turn };
-            let looks = awake & must_look | may_plan & !(is_steady & is_calm & !is_crowded);
-            due.thinks.add_lanes(first, looks);
+            let thoughts = awake & must_think | may_plan & !(is_steady & is_calm & !is_crowded);
+            due.thinks.add_lanes(first, thoughts);
             due.on_turn.add_lanes(first, on_turn);
             if walks {
                 due.plans.add_lanes(first, may_plan & !is_calm);
             }
             let mut status = before;
             status.clear(AgentStatus::CALM, may_plan);
-            status.clear(AgentStatus::STEADY, looks & is_steady & (may_plan | before.has(AgentStatus::DUE)));
+            status.clear(AgentStatus::STEADY, thoughts & is_steady & (may_plan | before.has(AgentStatus::DUE)));
             status.store_all(&mut rows.statuses[first..]);
 
             // One that plans now may well stay steady.

@@ -1,4 +1,4 @@
-//! The job that sets each agent's velocity: looks and plans for those who are due, then steps for those who need one.
+//! The job that sets each agent's velocity: thoughts and plans for those who are due, then steps for those who need one.
 
 mod due;
 mod pace;
@@ -20,8 +20,8 @@ use self::plans::Plans;
 use self::rows::Rows;
 use self::steps::Steps;
 use self::thoughts::Thoughts;
-use super::orders::Targets;
 use crate::agent::components::IsAgent;
+use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::base::vectors::CACHED_ROWS;
 use crate::motion::neighbours::Neighbours;
@@ -31,10 +31,14 @@ use crate::motion::step::Walk;
 use crate::motion::swarm::Swarm;
 use crate::orders::squads::Squads;
 use crate::think::desire::Desire;
+use crate::think::destinations::Destinations;
+use crate::think::journey::Journey;
 use crate::think::reports::Reports;
+use crate::think::targets::Targets;
 use crate::think::thinker::Thinker;
 use crate::think::walker::Surroundings;
 use crate::world::congestion::Congestion;
+use crate::world::traffic::Traffic;
 use crate::{
     AgentStatus, Body, Clock, CrowdSettings, Heading, Layers, LevelOfDetail, OwnOrders, Position, Steering, Velocity,
 };
@@ -42,8 +46,8 @@ use crate::{
 type Terms = (
     (&'static Position, &'static Heading, &'static Body),
     (&'static mut Velocity, &'static mut AgentStatus, &'static mut Clearance),
-    (&'static mut Intent, &'static mut Gait, &'static mut Notes, &'static mut Mark),
-    Option<&'static mut OwnOrders>,
+    (&'static mut Intent, &'static mut Gait, &'static mut Notes, &'static mut Mark, &'static mut Progress),
+    (Option<&'static mut OwnOrders>, Option<&'static mut Journey>),
 );
 
 type Places<'w> = Query<'w, (&'static Position, &'static Body), IsAgent>;
@@ -59,7 +63,8 @@ pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
     (nav, squads, neighbours, reports): (Res<Navigator>, Res<Squads>, Res<Neighbours>, Res<Reports>),
     (settings, detail, clock, simd): (Res<CrowdSettings>, Res<Option<LevelOfDetail>>, Res<Clock>, Res<Simd>),
-    (targets, quarries, congestion): (Places, Res<Targets>, Res<Congestion>),
+    (places, targets, destinations): (Places, Res<Targets>, Res<Destinations>),
+    (congestion, traffic): (Res<Congestion>, Res<Traffic>),
     scratch: Local<PerWorker<Scratch>>,
 ) {
     let (nav, settings, neighbours, clock) = (&*nav, &*settings, &*neighbours, &*clock);
@@ -72,19 +77,22 @@ pub(super) fn run(
         layers: Layers::default(),
         has_links: nav.terrain().links().len() > 0,
         settings,
-        quarries: &quarries.0,
-        obstructions: &congestion.obstructions,
+        destinations: &destinations,
+        targets: &targets.0,
+        congestion: &congestion,
+        traffic: &traffic,
+        has_queues: nav.terrain().links().any(|(_, link)| link.per_second.is_some()),
         body_of: &|agent| {
-            targets.get(agent).map(|(at, body)| (at.0, body.radius())).filter(|body| body.0.length() < 1e9)
+            places.get(agent).map(|(at, body)| (at.0, body.radius())).filter(|body| body.0.length() < 1e9)
         },
         beat: clock.beat,
         seed: clock.seed(),
     };
     let (all, detail, walks) = (agents.flat_len(), detail.as_ref(), settings.steering == Steering::Walk);
     let (leash, scratch) = (LEASH_CELLS * nav.terrain().cell_size(), &*scratch);
-    agents.par_chunks(rows::chunking(all), (), |chunk, (read, write, layers, own), ()| {
+    agents.par_chunks(rows::chunking(all), (), |chunk, (read, write, layers, (own, journeys)), ()| {
         let ((positions, headings, bodies), (velocities, statuses, clearances)) = (read, write);
-        let (intents, gaits, notes, marks) = layers;
+        let (intents, gaits, notes, marks, progress) = layers;
         let rows = &mut Rows {
             chunk,
             positions,
@@ -97,6 +105,7 @@ pub(super) fn run(
             gaits,
             notes,
             marks,
+            progress,
         };
         let (due, is_cold) = (&mut Due::default(), all > CACHED_ROWS);
         simd.run(FindDue { rows, clock, detail, leash, walks, due });
@@ -114,7 +123,8 @@ pub(super) fn run(
             scratch.with(|Scratch { list, desires, obstacles }| {
                 list.reserve(rows::MOST_ROWS - list.len());
                 let thinker = Thinker::new(around, outbox);
-                let planners = simd.run(Thoughts { rows, own, due, thinker, is_cold, ahead: &ahead, list, desires });
+                let planners =
+                    simd.run(Thoughts { rows, own, journeys, due, thinker, is_cold, ahead: &ahead, list, desires });
                 if !desires.is_empty() {
                     simd.run(Plans { rows, desires, planners, around: &around, pass, obstacles });
                 }

@@ -9,11 +9,11 @@ use crate::agent::body::BodyLanes;
 use crate::agent::status::StatusLanes;
 use crate::agent::walking::{Intent, IntentLanes, Notes, NotesLanes};
 use crate::base::vectors::is_sane;
-use crate::motion::plan;
 use crate::motion::plan::obstacles::Obstacles;
 use crate::motion::plan::planners::Planners;
+use crate::motion::plan::{self, intent};
 use crate::motion::steering::Pass;
-use crate::think::desire::{self, Desire};
+use crate::think::desire::Desire;
 use crate::think::walker::Surroundings;
 use crate::{AgentStatus, Body};
 
@@ -85,7 +85,7 @@ impl Kernel for Plans<'_, '_> {
                 status: StatusLanes::load(statuses),
                 notes: NotesLanes(I32::load(&batch.notes)),
             };
-            desire::desire(F32x2::load(&batch.wanted), &mut agents.intent, &mut agents.notes);
+            intent::desire(F32x2::load(&batch.wanted), &mut agents.intent, &mut agents.notes);
             if planners > 0 {
                 plan::plan(&mut agents, pass, &mut broad_phase, obstacles);
                 planners = planners.saturating_sub(L::WIDTH);

@@ -6,6 +6,7 @@ use throng_jobs::par;
 use throng_simd::{Lanes, Prefetcher};
 
 use crate::agent::packed::Packed;
+use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::base::vectors::prefetch_one;
 use crate::think::walker::Walker;
@@ -36,6 +37,7 @@ pub(super) struct Rows<'a> {
     pub(super) gaits: &'a mut [Gait],
     pub(super) notes: &'a mut [Notes],
     pub(super) marks: &'a mut [Mark],
+    pub(super) progress: &'a mut [Progress],
 }
 
 impl Rows<'_> {
@@ -55,6 +57,7 @@ impl Rows<'_> {
             gaits: &mut self.gaits[..len],
             notes: &mut self.notes[..len],
             marks: &mut self.marks[..len],
+            progress: &mut self.progress[..len],
         }
     }
 
@@ -73,10 +76,11 @@ impl Rows<'_> {
         ahead.add(self.clearances, rows());
     }
 
-    /// What a look reads of a row besides.
+    /// What a thought reads of a row besides.
     #[inline(always)]
-    pub(super) fn prefetch_look<L: Lanes>(&self, row: usize) {
+    pub(super) fn prefetch_thought<L: Lanes>(&self, row: usize) {
         prefetch_one::<L, _>(&self.marks[row]);
+        prefetch_one::<L, _>(&self.progress[row]);
     }
 
     /// An anchored body has no velocity, and a kinematic one keeps that which it had and turns toward it.
@@ -101,6 +105,7 @@ impl Rows<'_> {
             intent: &mut self.intents[row],
             notes: &mut self.notes[row],
             mark: &mut self.marks[row],
+            progress: &mut self.progress[row],
             on_turn,
             plans,
         }

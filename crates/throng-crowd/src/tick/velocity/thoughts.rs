@@ -1,4 +1,4 @@
-//! Having those whose look is due look.
+//! Having those who are due think.
 
 use throng_simd::{Kernel, Lanes, Prefetcher};
 
@@ -6,6 +6,7 @@ use super::due::Due;
 use super::rows::{MOST_ROWS, Rows};
 use crate::think::desire::Desire;
 use crate::think::field_guide::Reading;
+use crate::think::journey::Journey;
 use crate::think::thinker::Thinker;
 use crate::{AgentState, AgentStatus, OwnOrders};
 
@@ -17,9 +18,10 @@ const AHEAD: usize = 2 * AT_ONCE;
 pub(super) struct Thoughts<'a, 'r> {
     pub(super) rows: &'a mut Rows<'r>,
     pub(super) own: Option<&'a mut [OwnOrders]>,
+    pub(super) journeys: Option<&'a mut [Journey]>,
     pub(super) due: &'a mut Due,
     pub(super) thinker: Thinker<'a>,
-    /// What a look reads is not in the cache.
+    /// What a thought reads is not in the cache.
     pub(super) is_cold: bool,
     pub(super) ahead: &'a Prefetcher,
     pub(super) list: &'a mut Vec<u16>,
@@ -33,7 +35,7 @@ impl Kernel for Thoughts<'_, '_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> usize {
-        let Self { rows, mut own, due, mut thinker, is_cold, ahead, list, desires } = self;
+        let Self { rows, mut own, mut journeys, due, mut thinker, is_cold, ahead, list, desires } = self;
         let rows = &mut rows.for_loop();
         due.plans.list_before(&due.thinks, list);
         desires.clear();
@@ -46,9 +48,12 @@ impl Kernel for Thoughts<'_, '_> {
         }
         for some in list.chunks(AT_ONCE) {
             for (reading, row) in readings.iter_mut().zip(some.iter().map(|&row| usize::from(row))) {
-                let follows = rows.statuses[row].state() == AgentState::Moving && own.is_none();
-                *reading =
-                    if follows { thinker.read(rows.statuses[row].squad_index(), rows.positions[row].0) } else { None };
+                let follows = rows.statuses[row].state() == AgentState::Moving && own.is_none() && journeys.is_none();
+                *reading = if follows {
+                    thinker.read(rows.statuses[row].squad_index(), rows.bodies[row].radius(), rows.positions[row].0)
+                } else {
+                    None
+                };
             }
             for (&reading, row) in readings.iter().zip(some.iter().map(|&row| usize::from(row))) {
                 if let Some(later) = untouched.next() {
@@ -57,8 +62,11 @@ impl Kernel for Thoughts<'_, '_> {
                 ahead.advance::<L>();
                 let (own, plans) =
                     (own.as_mut().map(|own| &mut own[row]).filter(|own| own.orders.is_some()), due.plans.has(row));
+                let journey = journeys.as_mut().map(|journeys| &mut journeys[row]);
                 let was_crowded = rows.statuses[row].has(AgentStatus::CROWDED);
-                if let Some(desire) = thinker.look(&mut rows.walker(row, due.on_turn.has(row), plans), own, reading) {
+                if let Some(desire) =
+                    thinker.think(&mut rows.walker(row, due.on_turn.has(row), plans), (own, journey), reading)
+                {
                     desires.push((row, desire));
                     planners += usize::from(plans);
                 }
@@ -73,6 +81,6 @@ impl Kernel for Thoughts<'_, '_> {
 
 #[inline(always)]
 fn touch<L: Lanes>(rows: &Rows<'_>, thinker: &mut Thinker<'_>, row: usize) {
-    rows.prefetch_look::<L>(row);
-    thinker.touch::<L>(rows.statuses[row].squad_index(), rows.positions[row].0);
+    rows.prefetch_thought::<L>(row);
+    thinker.touch::<L>(rows.statuses[row].squad_index(), rows.bodies[row].radius(), rows.positions[row].0);
 }

@@ -1,19 +1,20 @@
 //! Where agents are held up.
 //!
 //! They report their tile. Each second the reports become a *jam*: the share of the tile that held-up bodies cover. It
-//! is a slow average, so a crowd that shifts to a second door does not at once make the first look empty and swing back.
+//! is a slow average, so a crowd that shifts to a second door does not at once make the first thought empty and swing back.
 //!
 //! Rows of tiles are dealt out to bands in turn, so that any large jam gives each thread a like share.
 
 use glam::{IVec2, Vec2};
 use rustc_hash::FxHashMap;
 use throng_jobs::par::{self, Batch};
-use throng_nav::{Cell, Terrain};
+use throng_nav::Cell;
 
+use super::ruler::Ruler;
 use crate::base::digest::Digest;
 
-/// A tile is as many whole cells as come nearest to this many metres a side.
-const TILE_METRES: f32 = 2.0;
+/// The side of a tile, in diameters.
+pub(super) const TILE: f32 = 4.0;
 /// Reports are integers, so that their sum does not depend on their order. This is a tile fully covered.
 const FULL: f32 = 65536.0;
 /// The share of the way that the average moves toward the last second's jam.
@@ -63,10 +64,6 @@ struct Band {
     jams: Vec<Jam>,
 }
 
-pub(super) fn cells_a_tile(terrain: &Terrain) -> i32 {
-    (TILE_METRES / terrain.cell_size()).round().clamp(1.0, 32.0) as i32
-}
-
 fn band_of((row, _): Tile) -> usize {
     row as u32 as usize % BANDS
 }
@@ -78,8 +75,9 @@ fn bands_a_task(items: usize) -> usize {
 
 impl JamReport {
     /// The report of a body at `position` that loses the share `delay` of its speed, with `remaining` to go.
-    pub(crate) fn new(terrain: &Terrain, position: Vec2, radius: f32, delay: f32, remaining: f32) -> Self {
-        let (cell, cells) = (terrain.cell_at(position), cells_a_tile(terrain));
+    pub(crate) fn new(ruler: Ruler<'_>, position: Vec2, radius: f32, delay: f32, remaining: f32) -> Self {
+        let (terrain, cells) = (ruler.terrain, ruler.cells(TILE));
+        let cell = terrain.cell_at(position);
         let side = cells as f32 * terrain.cell_size();
         let covered = (std::f32::consts::PI * radius * radius / (side * side)).min(0.5);
         let within = IVec2::new(cell.x, cell.y).rem_euclid(IVec2::splat(cells));
@@ -112,7 +110,7 @@ impl Jams {
     }
 
     /// Ends a second in which each agent had `turns` turns to report.
-    pub(super) fn end_second(&mut self, turns: f32) {
+    pub(crate) fn end_second(&mut self, turns: f32) {
         let tiles = self.0.iter().map(|band| band.reports.len() + band.jams.len()).sum();
         par::for_each_chunk(&mut self.0, Batch::exactly(bands_a_task(tiles)), |_, bands| {
             bands.iter_mut().for_each(|band| band.average(RESPONSE / (FULL * turns)));

@@ -4,29 +4,30 @@
 //! a walker that gets no further against them reports the place. That ground, and less so the ground under the bodies
 //! round it, gets dearer for as long as reports come, until the fields lead another way. It stays so while bodies do.
 //!
-//! Anchored bodies need no trying. Their ground has the highest cost for as long as they stand.
+//! Firm bodies need no trying. Their ground has the highest cost for as long as they stand.
 
 use std::collections::BTreeMap;
 
 use glam::Vec2;
-use rustc_hash::FxHashSet;
-use throng_nav::{Cell, CellRect, Terrain};
+use throng_nav::{Cell, CellRect};
 use throng_spatial::Bounds;
 
+use super::ruler::Ruler;
 use crate::Layers;
 use crate::base::digest::Digest;
 use crate::world::resting::{RestingBodies, RestingBody};
 
-/// Reports are merged in squares of as many whole cells as come nearest to this many metres a side.
-const SIDE: f32 = 1.0;
-/// Bodies within this many metres of a square belong to its obstruction, and cost this share of it.
-const RANGE: f32 = 2.5;
+// Lengths are in the ruler's diameters.
+/// The side of the squares in which reports are merged.
+const SIDE: f32 = 2.0;
+/// Bodies this near a square belong to its obstruction, and cost this share of it.
+const RANGE: f32 = 5.0;
 const BODIES_SHARE: f32 = 0.25;
 /// The cost of a new obstruction, which doubles with each review that finds a report, up to the most that there is.
 const FIRST_COST: f32 = 16.0;
-const MOST_COST: f32 = 255.0;
-/// The gap in metres beside a body that is taken to be too narrow for anybody.
-const NO_GAP: f32 = 0.25;
+pub(super) const MOST_COST: f32 = 255.0;
+/// The gap beside a body that is taken to be too narrow for anybody.
+const NO_GAP: f32 = 0.5;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Obstruction {
@@ -40,56 +41,33 @@ pub(crate) struct Obstructions {
     pub(crate) squares: BTreeMap<(i32, i32), Obstruction>,
     /// The extra cost of each cell under an obstructing body, sorted by cell.
     pub(crate) costs: Vec<(Cell, f32)>,
-    /// The cells under anchored bodies, and a hash of those bodies.
-    pub(crate) anchored: FxHashSet<Cell>,
-    pub(crate) anchored_signature: u64,
-    /// The navigator has not been given these costs yet.
-    pub(crate) have_changed: bool,
 }
 
-fn cells_a_square(terrain: &Terrain) -> i32 {
-    (SIDE / terrain.cell_size()).round().clamp(1.0, 32.0) as i32
-}
-
-fn cells_of((x, y): (i32, i32), terrain: &Terrain) -> CellRect {
-    let side = cells_a_square(terrain);
+fn cells_of((x, y): (i32, i32), ruler: Ruler<'_>) -> CellRect {
+    let side = ruler.cells(SIDE);
     let first = Cell::new(x.saturating_mul(side), y.saturating_mul(side));
     CellRect::new(first, first.offset(side, side))
 }
 
-fn ground_of(square: (i32, i32), terrain: &Terrain) -> Bounds {
-    let CellRect { min, max } = cells_of(square, terrain);
+fn ground_of(square: (i32, i32), ruler: Ruler<'_>) -> Bounds {
+    let (CellRect { min, max }, terrain) = (cells_of(square, ruler), ruler.terrain);
     Bounds { min: terrain.center(min), max: terrain.center(max) - terrain.cell_size() }
-        .grown(RANGE + terrain.cell_size() / 2.0)
+        .grown(RANGE * ruler.diameter + terrain.cell_size() / 2.0)
 }
 
-fn cells_under(RestingBody { position, radius, .. }: RestingBody, terrain: &Terrain) -> impl Iterator<Item = Cell> {
-    let (reach, own) = (radius + NO_GAP, terrain.cell_at(position));
+/// The cells that a body keeps a walker of this radius off. Some come twice.
+pub(super) fn for_each_cell_under(body: RestingBody, walker: f32, ruler: Ruler<'_>, mut visit: impl FnMut(Cell)) {
+    let (terrain, position, reach) = (ruler.terrain, body.position, body.radius + walker.max(NO_GAP * ruler.diameter));
     let cells = CellRect::new(terrain.cell_at(position - reach), terrain.cell_at(position + reach).offset(1, 1));
     let cells = terrain.bounds().map_or(cells, |map| cells.intersection(map));
-    cells.cells().filter(move |&cell| cell == own || terrain.center(cell).distance(position) < reach)
+    visit(terrain.cell_at(position));
+    cells.cells().filter(|&cell| terrain.center(cell).distance(position) < reach).for_each(visit);
 }
 
 impl Obstructions {
-    pub(crate) fn set_anchored(&mut self, terrain: &Terrain, bodies: impl Iterator<Item = RestingBody>) {
-        self.anchored.clear();
-        self.anchored.extend(bodies.flat_map(|body| cells_under(body, terrain)));
-        self.have_changed = true;
-    }
-
-    #[inline]
-    pub(crate) fn is_anchored(&self, cell: Cell) -> bool {
-        !self.anchored.is_empty() && self.anchored.contains(&cell)
-    }
-
-    /// In no fixed order.
-    pub(crate) fn cell_costs(&self) -> impl Iterator<Item = (Cell, f32)> {
-        self.anchored.iter().map(|&cell| (cell, MOST_COST)).chain(self.costs.iter().copied())
-    }
-
     /// Takes note that a body whose edge is at `place` cannot get on along `way`.
-    pub(crate) fn report(&mut self, terrain: &Terrain, place: Vec2, way: Vec2) {
-        let side = cells_a_square(terrain);
+    pub(crate) fn report(&mut self, ruler: Ruler<'_>, place: Vec2, way: Vec2) {
+        let (terrain, side) = (ruler.terrain, ruler.cells(SIDE));
         let cell = terrain.cell_at(place + way * (0.4 * side as f32 * terrain.cell_size()));
         self.squares.entry((cell.x.div_euclid(side), cell.y.div_euclid(side))).or_default().is_reported = true;
     }
@@ -99,11 +77,12 @@ impl Obstructions {
     }
 
     /// The ground whose bodies [`review`](Self::review) needs.
-    pub(crate) fn bounds(&self, terrain: &Terrain) -> Bounds {
-        self.squares.keys().map(|&square| ground_of(square, terrain)).fold(Bounds::EMPTY, Bounds::union)
+    pub(crate) fn bounds(&self, ruler: Ruler<'_>) -> Bounds {
+        self.squares.keys().map(|&square| ground_of(square, ruler)).fold(Bounds::EMPTY, Bounds::union)
     }
 
-    pub(crate) fn review(&mut self, terrain: &Terrain, resting: &RestingBodies) {
+    /// For walkers that avoid these layers. Returns whether the costs have changed.
+    pub(crate) fn review(&mut self, ruler: Ruler<'_>, layers: Layers, resting: &RestingBodies) -> bool {
         let mut costs = BTreeMap::new();
         self.squares.retain(|&square, obstruction| {
             if std::mem::take(&mut obstruction.is_reported) {
@@ -114,16 +93,15 @@ impl Obstructions {
                 *known = known.max(cost);
             };
             let mut has_bodies = false;
-            for body in resting.avoided_by(Layers::default(), ground_of(square, terrain)) {
-                cells_under(body, terrain).for_each(|cell| charge(cell, BODIES_SHARE * obstruction.cost));
+            for body in resting.avoided_by(layers, ground_of(square, ruler)) {
+                for_each_cell_under(body, 0.0, ruler, |cell| charge(cell, BODIES_SHARE * obstruction.cost));
                 has_bodies = true;
             }
-            cells_of(square, terrain).cells().filter(|_| has_bodies).for_each(|cell| charge(cell, obstruction.cost));
+            cells_of(square, ruler).cells().filter(|_| has_bodies).for_each(|cell| charge(cell, obstruction.cost));
             has_bodies
         });
-        if !costs.iter().map(|(&cell, &cost)| (cell, cost)).eq(self.costs.iter().copied()) {
-            (self.costs, self.have_changed) = (costs.into_iter().collect(), true);
-        }
+        let costs = Vec::from_iter(costs);
+        std::mem::replace(&mut self.costs, costs) != self.costs
     }
 
     #[cfg(feature = "serde")]
@@ -133,9 +111,6 @@ impl Obstructions {
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
-        let hash = |cell: &Cell| Digest::default().words(&[cell.x as u32, cell.y as u32]).finish();
-        digest.add(self.anchored.iter().map(hash).fold(0, u64::wrapping_add));
-        digest.add(self.have_changed).add(self.anchored_signature);
         for (&(x, y), obstruction) in &self.squares {
             digest.words(&[x as u32, y as u32, obstruction.cost.to_bits(), obstruction.is_reported.into()]);
         }

@@ -3,14 +3,13 @@
 //! If only the jammed ground cost more, the cheapest way to a door would be round the queue and in from the side. So the
 //! jammed tiles that lead to one *head* are taken as one queue, and a whole disc round the head gets its cost. That is
 //! the same from every side: the way to the head stays straight, and only the choice of door changes.
-//!
-//! At a link with a rate the wait is known, and the ground at its entry takes a toll of as much.
 
 use glam::Vec2;
 use throng_jobs::par::{self, Batch};
-use throng_nav::{Cell, CellRect, Terrain};
+use throng_nav::Cell;
 
-use super::jams::{Jam, Jams, SHARE, Tile, cells_a_tile};
+use super::jams::{Jam, Jams, SHARE, TILE, Tile};
+use super::ruler::Ruler;
 use crate::base::digest::Digest;
 
 /// Jams below this cost nothing: one or two agents that wait for a moment.
@@ -21,9 +20,6 @@ const COST_STEP: f32 = 0.25;
 const RADIUS_STEP: f32 = 0.25;
 /// The cost fades out over this many tiles. A sharp rim would have notches to aim for.
 const FADE: f32 = 1.5;
-/// The ground that one person covers, in square metres, and the metres that it could walk in a second of waiting.
-const PERSON: (f32, f32) = (0.2, 1.4);
-const MOST_COST: f32 = 255.0;
 /// Room for this many jammed tiles is made at the start.
 const USUAL_TILES: usize = 2048;
 
@@ -36,8 +32,6 @@ struct Queue {
     /// In metres, to where the fading starts.
     radius: f32,
     cost: f32,
-    /// The entry of the link that it waits for, and the cost of the ground there.
-    toll: Option<([Vec2; 2], f32)>,
 }
 
 /// The working memory, which holds the queues of the last second.
@@ -53,7 +47,7 @@ pub(crate) struct Queues {
 
 impl Queues {
     /// Finds the queues, and returns a hash of their costs, which is zero if there are none.
-    pub(super) fn find(&mut self, jams: &Jams, terrain: &Terrain, strength: f32) -> u64 {
+    pub(super) fn find(&mut self, jams: &Jams, ruler: Ruler<'_>, strength: f32) -> u64 {
         self.jams.clear();
         self.jams.reserve(USUAL_TILES);
         self.jams.extend(jams.jams().filter(|jam| jam.cover > FREE_JAM));
@@ -67,8 +61,7 @@ impl Queues {
             let (queue, cover) = (&mut self.queues[head as usize], jam.cover.min(1.0));
             (queue.cover, queue.squares) = (queue.cover + cover, queue.squares + cover * cover);
         }
-        let side = cells_a_tile(terrain);
-        let tile = side as f32 * terrain.cell_size();
+        let (terrain, side) = (ruler.terrain, ruler.cells(TILE));
         for (queue, jam) in self.queues.iter_mut().zip(&self.jams).filter(|(queue, _)| queue.cover > 0.0) {
             // Weighted so that thin tiles at the rim neither water the cost down nor count in full toward the size.
             let (usual, in_steps) =
@@ -77,15 +70,10 @@ impl Queues {
             queue.head = terrain.center(jam.foremost.cell(jam.tile, side));
             queue.radius = in_steps(half_disc, RADIUS_STEP) * side as f32 * terrain.cell_size();
             queue.cost = in_steps((usual - FREE_JAM) * COST_A_JAM * strength, COST_STEP);
-            queue.toll = limited_entry(terrain, queue.head, tile).map(|(entry, rate)| {
-                let wait = queue.cover * tile * tile / PERSON.0 / rate;
-                (entry, (wait * PERSON.1 * strength / toll_range(terrain)).round().min(MOST_COST))
-            });
         }
         let mut digest = Digest::default();
         for (jam, queue) in self.members().filter(|(_, queue)| queue.cost > 0.0) {
             digest.words(&[jam.tile.0 as u32, jam.tile.1 as u32]).vector(queue.head).floats([queue.radius, queue.cost]);
-            queue.toll.into_iter().for_each(|([a, b], toll)| _ = digest.vector(a).vector(b).floats([toll]));
         }
         digest.finish()
     }
@@ -118,8 +106,8 @@ impl Queues {
     }
 
     /// The extra cost of each cell that has one. Where discs overlap, the dearer counts.
-    pub(super) fn cell_costs(&self, terrain: &Terrain) -> Vec<(Cell, f32)> {
-        let side = cells_a_tile(terrain);
+    pub(super) fn cell_costs(&self, ruler: Ruler<'_>) -> Vec<(Cell, f32)> {
+        let (terrain, side) = (ruler.terrain, ruler.cells(TILE));
         let fade = FADE * side as f32 * terrain.cell_size();
         // Each tile with a queue that reaches it, and whether the tile is part of that. A long, thin one outruns its disc.
         let mut reached = Vec::from_iter(self.jams.iter().zip(&self.heads).map(|(jam, &head)| (jam.tile, head, true)));
@@ -146,36 +134,8 @@ impl Queues {
                 }
             }
         });
-        for ([a, b], toll) in self.queues.iter().filter(|queue| queue.cost > 0.0).filter_map(|queue| queue.toll) {
-            let range = toll_range(terrain);
-            let cells =
-                CellRect::new(terrain.cell_at(a.min(b) - range), terrain.cell_at(a.max(b) + range).offset(1, 1))
-                    .cells();
-            costs.extend(
-                cells.filter(|&cell| distance_to([a, b], terrain.center(cell)) <= range).map(|cell| (cell, toll)),
-            );
-        }
         costs
     }
-}
-
-/// How far from an entry its toll is taken: enough to ring the entry's own cell, which no route pays for.
-fn toll_range(terrain: &Terrain) -> f32 {
-    (1.7 * terrain.cell_size()).max(0.75)
-}
-
-fn distance_to([a, b]: [Vec2; 2], place: Vec2) -> f32 {
-    let along = ((place - a).dot(b - a) / a.distance_squared(b).max(1e-12)).clamp(0.0, 1.0);
-    place.distance(a + (b - a) * along)
-}
-
-/// An entry within `range` of `place` to a link that has a rate, and that rate.
-fn limited_entry(terrain: &Terrain, place: Vec2, range: f32) -> Option<([Vec2; 2], f32)> {
-    terrain.links().filter(|(_, link)| link.is_open).find_map(|(_, link)| {
-        let (rate, mut entries) =
-            (link.per_second?, [link.from, link.to].into_iter().take(if link.one_way { 1 } else { 2 }));
-        entries.find(|&entry| distance_to(entry, place) <= range).map(|entry| (entry, rate))
-    })
 }
 
 fn cells_of((row, column): Tile, side: i32) -> impl Iterator<Item = Cell> {

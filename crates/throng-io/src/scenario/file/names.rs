@@ -8,7 +8,7 @@ use crate::coordinates::Axes;
 pub(super) const AXES: &[(&str, Axes)] = &[("screen", Axes::Screen), ("wkt", Axes::Wkt), ("ros", Axes::Ros)];
 
 pub(super) const FIELDS: &[(&str, FieldKind)] =
-    &[("dense", FieldKind::Dense), ("tiled", FieldKind::Tiled), ("lazy", FieldKind::Lazy)];
+    &[("auto", FieldKind::Auto), ("dense", FieldKind::Dense), ("tiled", FieldKind::Tiled), ("lazy", FieldKind::Lazy)];
 
 pub(super) const METRICS: &[(&str, Metric)] =
     &[("any-angle", Metric::AnyAngle), ("octile", Metric::Octile), ("manhattan", Metric::Manhattan)];

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use throng_crowd::{Body, CrowdSettings, Focus, Formation, LevelOfDetail, Orders, Variety, Weights};
-use throng_nav::{FieldKind, Goal, Layout, NavSettings, Shape};
+use throng_nav::{Goal, Layout, NavSettings, Shape};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -91,7 +91,7 @@ fn on_ground(root: Value<'_>, ground: Ground, coordinates: Coordinates) -> Resul
         scenario.links.push(levels::link(table)?);
     }
     for (index, table) in top.read("group", |list| list.tables(Ok))?.into_iter().flatten().enumerate() {
-        scenario.groups.push(group(table, index, scenario.map.unbounded, &mut lines)?);
+        scenario.groups.push(group(table, index, &mut lines)?);
     }
     for (index, table) in top.read("event", |list| list.tables(Ok))?.into_iter().flatten().enumerate() {
         lines.insert(Part::Event(index), table.line());
@@ -126,7 +126,7 @@ fn format(format: Value<'_>) -> Result<u64> {
     }
 }
 
-fn group(value: Value<'_>, index: usize, is_unbounded: bool, lines: &mut Lines) -> Result<Group> {
+fn group(value: Value<'_>, index: usize, lines: &mut Lines) -> Result<Group> {
     let table = value.table(&[PLACEMENT_KEYS, BODY_KEYS, ORDER_KEYS, &["individually"]])?;
     let name = table.read("name", Value::text)?.map_or_else(|| format!("group {}", index + 1), str::to_owned);
     let placed_by = ["positions", "spawn", "count"].into_iter().find_map(|key| table.get(key));
@@ -134,7 +134,7 @@ fn group(value: Value<'_>, index: usize, is_unbounded: bool, lines: &mut Lines) 
     let goal_lines = table.read("goals", |list| list.tables(|goal| Ok(goal.line())))?.unwrap_or_default();
     lines.extend(goal_lines.into_iter().enumerate().map(|(goal, line)| (Part::Goal { group: index, goal }, line)));
 
-    let usual = Orders::default().with_field(if is_unbounded { FieldKind::Lazy } else { FieldKind::default() });
+    let usual = Orders::default();
     let change = order_change(&table, "")?;
     let (placement, (body, variety)) = (placement(&table)?, body(&table)?);
     let movement = table.read("movement", Value::text)?.map(str::to_owned);

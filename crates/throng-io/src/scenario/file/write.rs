@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::path::{Component, Path, PathBuf};
 
 use throng_crowd::{Body, Focus, Formation, Layers, LevelOfDetail, Orders, Variety};
-use throng_nav::{Cost, FieldKind, Floor, Goal, Movement, Place, Shape, Vec2};
+use throng_nav::{Cost, Floor, Goal, Movement, Place, Shape, Vec2};
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value};
 
 use super::{FORMAT, grid, names, settings};
@@ -35,7 +35,7 @@ pub(super) fn scenario(scenario: &Scenario, folder: &Path) -> Result<String> {
     top["floor"] = all(&scenario.map.floors, |floor| places.floor(floor))?;
     top["movement"] = all(&scenario.movements, |named| Ok(movement(named)))?;
     top["link"] = all(&scenario.links, |link| Ok(places.link(link)))?;
-    top["group"] = all(&scenario.groups, |group| places.group(group, scenario.map.unbounded))?;
+    top["group"] = all(&scenario.groups, |group| places.group(group))?;
     top["event"] = all(&scenario.events, |event| places.event(event))?;
     Ok(DocumentMut::from(top).to_string())
 }
@@ -130,7 +130,7 @@ impl Places {
         Ok(Keys::default().key("interval", i64::from(detail.interval)).key("focus", column(focus)))
     }
 
-    fn group(&self, group: &Group, is_unbounded: bool) -> Result<Keys> {
+    fn group(&self, group: &Group) -> Result<Keys> {
         let keys = Keys::default().key("name", &group.name);
         let keys = match &group.placement {
             Placement::At(positions) => keys.key("positions", column(positions.iter().map(|&at| self.point(at)))),
@@ -145,7 +145,7 @@ impl Places {
             }
         };
         group.orders.target.map_or(Ok(()), unsayable)?;
-        let usual = Orders::default().with_field(if is_unbounded { FieldKind::Lazy } else { FieldKind::default() });
+        let usual = Orders::default();
         let change = OrderChange { quarry: group.quarry.clone(), ..OrderChange::between(&usual, &group.orders) };
         let keys = keys.optional("movement", group.movement.as_ref()).and(body(group.body, &group.variety)?);
         Ok(keys.optional("individually", unless(group.individually, false)).and(self.orders(&change)?))

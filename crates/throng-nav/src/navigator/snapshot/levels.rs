@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::v2;
-use crate::link::Lane;
+use crate::link::Edge;
 use crate::wave::key::UNIT;
 use crate::{Crossing, Floor, HeightMap, Link, Movement, NavError, Terrain};
 
@@ -58,18 +58,16 @@ pub(super) fn read(levels: &v2::Levels, terrain: &mut Terrain) -> Result<(), Nav
     terrain.set_height_map(heights.transpose()?)
 }
 
-pub(super) fn lanes(saved: &[(Crossing, u32)], terrain: &Terrain) -> Result<Arc<[Lane]>, NavError> {
-    let lane = |&(crossing, cost): &(Crossing, u32)| {
-        let is_sound = terrain.is_sized()
-            && crossing.entry.is_finite()
-            && crossing.exit.is_finite()
-            && (UNIT..1 << 31).contains(&cost.into());
+pub(super) fn edges(saved: &[(Crossing, u32)], terrain: &Terrain) -> Result<Arc<[Edge]>, NavError> {
+    let edge = |&(crossing, cost): &(Crossing, u32)| {
+        let is_sound =
+            crossing.entry.is_finite() && crossing.exit.is_finite() && (UNIT..1 << 31).contains(&cost.into());
         let (entry, exit) = (terrain.cell_at(crossing.entry), terrain.cell_at(crossing.exit));
         if is_sound {
-            Ok(Lane { entry, exit, cost, crossing })
+            Ok(Edge { entry, exit, cost, crossing })
         } else {
             Err(NavError::BadSnapshot("a link is out of range"))
         }
     };
-    saved.iter().map(lane).collect()
+    saved.iter().map(edge).collect()
 }

@@ -7,6 +7,7 @@ mod levels;
 mod read;
 mod v1;
 mod v2;
+mod v3;
 mod write;
 
 use serde::{Deserialize, Serialize};
@@ -33,14 +34,17 @@ enum Versioned {
     V1(v1::State),
     /// Written only for a terrain that needs it.
     V2(v1::State, Box<v2::Levels>),
+    /// Written only with tolls or several maps of congestion.
+    V3(v1::State, Box<v2::Levels>, v3::Crowding),
 }
 
 impl Navigator {
     /// The navigator as plain data. For rollback within one run, a clone is far cheaper.
     pub fn snapshot(&self) -> NavSnapshot {
         NavSnapshot(match write::state(self) {
-            (state, None) => Versioned::V1(state),
-            (state, Some(levels)) => Versioned::V2(state, Box::new(levels)),
+            (state, levels, Some(crowding)) => Versioned::V3(state, Box::new(levels.unwrap_or_default()), crowding),
+            (state, None, None) => Versioned::V1(state),
+            (state, Some(levels), None) => Versioned::V2(state, Box::new(levels)),
         })
     }
 
@@ -51,15 +55,16 @@ impl Navigator {
     /// If the snapshot contradicts itself or holds a value out of range.
     pub fn restore(snapshot: &NavSnapshot) -> Result<Self, NavError> {
         match &snapshot.0 {
-            Versioned::V1(state) => read::navigator(state, &v2::Levels::default()),
-            Versioned::V2(state, levels) => read::navigator(state, levels),
+            Versioned::V1(state) => read::navigator(state, &v2::Levels::default(), &v3::Crowding::default()),
+            Versioned::V2(state, levels) => read::navigator(state, levels, &v3::Crowding::default()),
+            Versioned::V3(state, levels, crowding) => read::navigator(state, levels, crowding),
         }
     }
 }
 
 impl std::fmt::Debug for NavSnapshot {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (Versioned::V1(state) | Versioned::V2(state, _)) = &self.0;
+        let (Versioned::V1(state) | Versioned::V2(state, _) | Versioned::V3(state, ..)) = &self.0;
         f.debug_struct("NavSnapshot").field("tick", &state.tick).finish_non_exhaustive()
     }
 }

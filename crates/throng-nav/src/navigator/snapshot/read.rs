@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{levels, v1, v2};
+use super::{levels, v1, v2, v3};
 use crate::congestion::Congestion;
 use crate::ground::Body;
 use crate::navigator::Navigator;
 use crate::navigator::build::{Build, Inputs, World};
+use crate::navigator::crowding::CongestionMaps;
 use crate::navigator::demands::Demands;
 use crate::navigator::field::Field;
-use crate::navigator::handle::{Handle, HandleSlot, Layer, Plan};
+use crate::navigator::handle::{Handle, HandleSlot, Part, Plan};
 use crate::navigator::source::Source;
 use crate::request::{Spec, Style, validate_goals};
 use crate::sector::{AREA, Sector};
@@ -33,27 +34,42 @@ fn check_counters(counters: &[u64]) -> Result<()> {
     require(counters.iter().all(|&counter| counter < 1 << 60), "a counter is out of range")
 }
 
-pub(super) fn navigator(state: &v1::State, levels: &v2::Levels) -> Result<Navigator> {
+pub(super) fn navigator(state: &v1::State, levels: &v2::Levels, crowding: &v3::Crowding) -> Result<Navigator> {
     check_counters(&[state.tick, state.turns])?;
     let mut navigator = Navigator::with_settings(terrain(&state.terrain, levels)?, settings(&state.settings))?;
     (navigator.tick, navigator.turns, navigator.is_restless) = (state.tick, state.turns, true);
     let movement = |list: &[MovementId], index: usize| list.get(index).copied().unwrap_or_default();
     let version = |(index, squares): (usize, &v1::Squares)| {
-        let (movement, lanes) = levels.versions.get(index).cloned().unwrap_or_default();
+        let (movement, edges) = levels.versions.get(index).cloned().unwrap_or_default();
         let mut costs = navigator.terrain.for_movement(movement)?.costs.clone();
-        costs.set_lanes(levels::lanes(&lanes, &navigator.terrain)?);
+        costs.set_edges(levels::edges(&edges, &navigator.terrain)?);
         chunks(squares, costs.bounds())?.into_iter().for_each(|(sector, chunk)| costs.set_chunk(sector, chunk));
         Ok((movement, costs))
     };
-    let bounds = navigator.terrain.bounds().unwrap_or_default();
+    let congestion = |(index, entries): (usize, &Vec<(Cell, u16)>)| {
+        let tolls = crowding
+            .tolls
+            .get(index)
+            .into_iter()
+            .flatten()
+            .map(|&(link, is_reversed, toll)| ((link, is_reversed), toll));
+        Congestion::new(entries, |steps| steps, navigator.terrain.costs.bounds(), tolls.collect())
+    };
+    let map = |list: &[u64], index: usize| list.get(index).copied().unwrap_or(0);
     let reader = Reader {
         versions: state.versions.iter().enumerate().map(version).collect::<Result<_>>()?,
-        congestions: state.congestions.iter().map(|entries| Congestion::new(entries, |steps| steps, bounds)).collect(),
+        congestions: state.congestions.iter().enumerate().map(congestion).collect(),
         navigator: &navigator,
     };
-    let today = reader.congestions.first().cloned().ok_or(NavError::BadSnapshot("today's congestion is missing"))?;
+    let mut today = CongestionMaps::default();
+    for &(map, index) in [(0, 0)].iter().chain(&crowding.maps) {
+        let found =
+            reader.congestions.get(index as usize).ok_or(NavError::BadSnapshot("today's congestion is missing"))?;
+        today.set(map, found.clone());
+    }
     require(state.sources.is_sorted_by(|a, b| a.turn < b.turn), "the fields are out of order")?;
-    let source = |(index, source)| reader.source(source, movement(&levels.sources, index));
+    let source =
+        |(index, source)| reader.source(source, movement(&levels.sources, index), map(&crowding.sources, index));
     let sources: Vec<Source> = state.sources.iter().enumerate().map(source).collect::<Result<_>>()?;
     navigator.congestion = today;
     for source in sources {
@@ -63,7 +79,14 @@ pub(super) fn navigator(state: &v1::State, levels: &v2::Levels) -> Result<Naviga
     for (index, (generation, saved)) in (0..).zip(&state.handles) {
         let handle = saved
             .as_ref()
-            .map(|saved| handle(saved, movement(&levels.handles, index as usize), &mut navigator))
+            .map(|saved| {
+                handle(
+                    saved,
+                    movement(&levels.handles, index as usize),
+                    map(&crowding.handles, index as usize),
+                    &mut navigator,
+                )
+            })
             .transpose()?;
         if handle.is_none() && *generation < u32::MAX {
             navigator.free_handles.insert(index);
@@ -149,25 +172,26 @@ fn terrain(saved: &v1::Terrain, levels: &v2::Levels) -> Result<Terrain> {
     Ok(terrain)
 }
 
-fn style(saved: v1::Style, movement: MovementId, terrain: &Terrain) -> Result<Style> {
+fn style(saved: v1::Style, movement: MovementId, map: u64, terrain: &Terrain) -> Result<Style> {
     let v1::Style { kind, metric, gap_squared, fallback, congestion } = saved;
     require((1..=(2 * Body::MAX_RADIUS_CELLS).pow(2)).contains(&gap_squared), "a body size is out of range")?;
-    Style { kind, metric, body: Body(gap_squared), fallback, congestion, movement }.checked(terrain)
+    Style { kind, metric, body: Body(gap_squared), fallback, congestion: congestion.then_some(map), movement }
+        .checked(terrain)
 }
 
-fn handle(saved: &v1::Handle, movement: MovementId, navigator: &mut Navigator) -> Result<Handle> {
+fn handle(saved: &v1::Handle, movement: MovementId, map: u64, navigator: &mut Navigator) -> Result<Handle> {
     check_counters(&[saved.moved_at, saved.may_follow_at])?;
     validate_goals(&saved.goals, &navigator.terrain)?;
-    let style = style(saved.style, movement, &navigator.terrain)?;
+    let style = style(saved.style, movement, map, &navigator.terrain)?;
     let mut plan = |goals: &Vec<Goal>| {
         validate_goals(goals, &navigator.terrain)?;
-        let mut layers = Vec::new();
+        let mut parts = Vec::new();
         for (spec, goals) in Spec::split(style, goals, *navigator.layout()) {
             let source = navigator.sources.find(&spec).ok_or(NavError::BadSnapshot("a handle's field is missing"))?;
             navigator.sources[source].users += 1;
-            layers.push(Layer { source, goals });
+            parts.push(Part { source, goals });
         }
-        Ok(Arc::new(Plan { goals: goals.clone(), layers }))
+        Ok(Arc::new(Plan { goals: goals.clone(), parts }))
     };
     let is_behind = saved.goals != saved.served_goals;
     require(is_behind || saved.next_goals.is_none(), "a handle waits for goals that it does not have")?;
@@ -189,9 +213,9 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn source(&self, saved: &v1::Source, movement: MovementId) -> Result<Source> {
+    fn source(&self, saved: &v1::Source, movement: MovementId, map: u64) -> Result<Source> {
         let terrain = &self.navigator.terrain;
-        let style = style(saved.style, movement, terrain)?;
+        let style = style(saved.style, movement, map, terrain)?;
         validate_goals(&saved.goals, terrain)?;
         let most_goals = if style.kind == FieldKind::Lazy { 1 } else { Spec::MAX_GOALS };
         require(saved.goals.len() <= most_goals, "a field has too many goals")?;

@@ -15,7 +15,7 @@ pub(super) struct Levels {
     pub floors: Vec<([Vec2; 3], f32)>,
     /// The columns, the rows and the heights.
     pub heights: Option<(u32, u32, Vec<f32>)>,
-    /// For each version of the costs: the movement from whose costs it differs, and its lanes with their costs.
+    /// For each version of the costs: the movement from whose costs it differs, and its edges with their costs.
     pub versions: Vec<(MovementId, Vec<(Crossing, u32)>)>,
     /// The movement of each source, and of each handle's slot.
     pub sources: Vec<MovementId>,

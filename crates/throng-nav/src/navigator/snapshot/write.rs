@@ -1,6 +1,6 @@
 //! Taking a snapshot.
 
-use super::{levels, v1, v2};
+use super::{levels, v1, v2, v3};
 use crate::congestion::Congestion;
 use crate::navigator::Navigator;
 use crate::navigator::build::World;
@@ -13,20 +13,23 @@ use crate::sector::Sector;
 use crate::store::Costs;
 use crate::{MovementId, NavSettings, Terrain};
 
-pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>) {
-    let mut worlds = Worlds { versions: Vec::new(), congestions: vec![&navigator.congestion] };
+pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>, Option<v3::Crowding>) {
+    let mut worlds = Worlds { versions: Vec::new(), congestions: vec![navigator.congestion.get(0)] };
+    let others = navigator.congestion.all.range(1..);
+    let maps = Vec::from_iter(others.map(|(&map, each)| (map, index(&mut worlds.congestions, each, |each| each.hash))));
     let mut sources: Vec<&Source> = navigator.sources.all().collect();
     sources.sort_unstable_by_key(|source| source.turn);
     let movements = sources.iter().map(|source| source.spec.style.movement).collect();
+    let source_maps = sources.iter().map(|source| source.spec.style.congestion.unwrap_or(0)).collect();
     let sources = sources.into_iter().map(|each| source(each, &mut worlds)).collect();
     let differing_squares = |&(movement, version): &(MovementId, &Costs)| {
         let edits = version.differences(&navigator.terrain.view(movement).costs);
         squares(version, edits.into_iter().map(|edit| Sector::of(edit.min)))
     };
-    let lanes = |version: &Costs| version.lanes().iter().map(|lane| (lane.crossing, lane.cost)).collect();
+    let edges = |version: &Costs| version.edges().iter().map(|edge| (edge.crossing, edge.cost)).collect();
     let movement_of = |handle: &Option<Handle>| handle.as_ref().map(|handle| handle.style.movement).unwrap_or_default();
     let levels = levels::write(&navigator.terrain).map(|levels| v2::Levels {
-        versions: worlds.versions.iter().map(|&(movement, version)| (movement, lanes(version))).collect(),
+        versions: worlds.versions.iter().map(|&(movement, version)| (movement, edges(version))).collect(),
         sources: movements,
         handles: navigator.handles.iter().map(|slot| movement_of(&slot.handle)).collect(),
         ..levels
@@ -41,7 +44,19 @@ pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>) {
         tick: navigator.tick,
         turns: navigator.turns,
     };
-    (state, levels)
+    let tolls =
+        |each: &&Congestion| each.tolls.iter().map(|(&(link, is_reversed), &toll)| (link, is_reversed, toll)).collect();
+    let map_of = |handle: &Option<Handle>| handle.as_ref().and_then(|handle| handle.style.congestion).unwrap_or(0);
+    let crowding = v3::Crowding {
+        maps,
+        tolls: worlds.congestions.iter().map(tolls).collect(),
+        sources: source_maps,
+        handles: navigator.handles.iter().map(|slot| map_of(&slot.handle)).collect(),
+    };
+    let is_needed = !crowding.maps.is_empty()
+        || crowding.tolls.iter().any(|tolls| !tolls.is_empty())
+        || crowding.sources.iter().chain(&crowding.handles).any(|&map| map != 0);
+    (state, levels, is_needed.then_some(crowding))
 }
 
 /// The distinct versions met so far.
@@ -52,13 +67,6 @@ struct Worlds<'a> {
 
 impl<'a> Worlds<'a> {
     fn add(&mut self, movement: MovementId, world: &'a World) -> v1::World {
-        fn index<T, K: PartialEq>(known: &mut Vec<T>, item: T, key: fn(&T) -> K) -> u32 {
-            let found = known.iter().position(|other| key(other) == key(&item));
-            found.unwrap_or_else(|| {
-                known.push(item);
-                known.len() - 1
-            }) as u32
-        }
         v1::World {
             version: index(&mut self.versions, (movement, world.ground.costs()), |&(movement, costs)| {
                 (movement, costs.hash)
@@ -66,6 +74,14 @@ impl<'a> Worlds<'a> {
             congestion: index(&mut self.congestions, &world.congestion, |congestion| congestion.hash),
         }
     }
+}
+
+fn index<T, K: PartialEq>(known: &mut Vec<T>, item: T, key: fn(&T) -> K) -> u32 {
+    let found = known.iter().position(|other| key(other) == key(&item));
+    found.unwrap_or_else(|| {
+        known.push(item);
+        known.len() - 1
+    }) as u32
 }
 
 fn runs(bytes: &[u8]) -> v1::Runs {
@@ -105,7 +121,7 @@ fn terrain(terrain: &Terrain) -> v1::Terrain {
 }
 
 fn style(Style { kind, metric, body, fallback, congestion, .. }: Style) -> v1::Style {
-    v1::Style { kind, metric, gap_squared: body.0, fallback, congestion }
+    v1::Style { kind, metric, gap_squared: body.0, fallback, congestion: congestion.is_some() }
 }
 
 fn demands(demands: &Demands) -> v1::Demands {

@@ -5,6 +5,7 @@ mod jobs;
 mod queries;
 mod squads;
 mod targets;
+mod ways;
 
 use throng::prelude::*;
 

@@ -59,7 +59,10 @@ pub(super) fn sectors(terrain: &Terrain, view: FieldView<'_>, look: &Look) -> Dr
 pub(super) fn lazy(terrain: &Terrain, view: FieldView<'_>, look: &Look) -> Drawing {
     let fields = view.lazy();
     let Some(radius) = fields.iter().map(|field| field.radius).max() else {
-        return Drawing { wants: Some(FieldKind::Lazy), ..Drawing::captioned("This field is not a lazy one.") };
+        return match terrain.is_plain() {
+            true => Drawing { wants: Some(FieldKind::Lazy), ..Drawing::captioned("This field is not a lazy one.") },
+            false => Drawing::captioned("This scene has costs or links, which a lazy field would ignore."),
+        };
     };
     let mut drawing =
         Drawing::captioned(format!("The field reaches {radius} cells, and grows when an agent is outside."));

@@ -22,13 +22,14 @@ use crate::view::text::thousands;
 const COUNTS: [(usize, &str); 5] =
     [(5000, "5k"), (10_000, "10k"), (20_000, "20k"), (100_000, "100k"), (1_000_000, "1M")];
 const MOST_AGENTS: usize = if IS_WEB { page::MOST_AGENTS } else { 1_000_000 };
-const FIELDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
+const FIELDS: [FieldKind; 4] = [FieldKind::Auto, FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 
 pub(in crate::view) fn field_name(kind: FieldKind) -> &'static str {
     match kind {
         FieldKind::Tiled => "tiled",
         FieldKind::Lazy => "lazy",
-        _ => "dense",
+        FieldKind::Dense => "dense",
+        _ => "auto",
     }
 }
 
@@ -101,8 +102,10 @@ fn count(ui: &mut Ui, state: &mut State) {
 fn engine(ui: &mut Ui, state: &mut State) {
     let current = state.frame.squads.first().map(|squad| squad.field);
     let is_sized = state.frame.terrain.bounds().is_some();
-    let kinds =
-        FIELDS.into_iter().filter(|&kind| is_sized || kind == FieldKind::Lazy).map(|kind| (kind, field_name(kind)));
+    let kinds = FIELDS
+        .into_iter()
+        .filter(|&kind| is_sized || matches!(kind, FieldKind::Auto | FieldKind::Lazy))
+        .map(|kind| (kind, field_name(kind)));
     if let Some(kind) = named(ui, "field", |ui| choose(ui, state, "field", current, kinds)) {
         state.send(Command::Field(kind));
     }

@@ -3,17 +3,16 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::octile;
-use crate::Cell;
+use super::portals::length;
+use crate::congestion::{Congestion, STEPS};
 use crate::ground::Ground;
 use crate::sector::{Flags, SIDE, Sector, is_set, local};
+use crate::{Cell, Metric};
 
 /// The window holds the whole sectors of both ends, if they are at most this far apart.
 pub(super) const SPAN: i32 = 64;
 const WINDOW: i32 = SPAN + 2 * SIDE as i32 + 2;
 const SECTORS: usize = WINDOW as usize / SIDE + 2;
-/// What a shunned cell costs beyond its ground.
-const SHUNNED: f32 = 64.0;
 /// The estimate counts this many times, so that of all the equally short ways over open ground only one is followed.
 const HASTE: f32 = 1.05;
 const CELL_WORK: u64 = 2;
@@ -40,10 +39,9 @@ impl Search {
     /// The cells at which the way turns, the first last.
     pub(super) fn run(
         &mut self,
-        ground: &Ground,
+        (ground, congestion): (&Ground, &Congestion),
         start: Cell,
         end: Cell,
-        shunned: impl Fn(Cell) -> bool,
         work: &mut u64,
     ) -> Option<&[Cell]> {
         let corner = Cell::new(start.x.midpoint(end.x) - WINDOW / 2, start.y.midpoint(end.y) - WINDOW / 2);
@@ -73,16 +71,18 @@ impl Search {
                 continue;
             }
             *work += CELL_WORK;
-            let price = f32::from(ground.costs().get(cell)) + if shunned(cell) { SHUNNED } else { 0.0 };
+            let extra = congestion.get(Sector::of(cell)).map_or(0, |steps| steps[local(cell)]);
+            let price = f32::from(ground.costs().get(cell)) + f32::from(extra) / f32::from(STEPS);
             let around = [-1, 0, 1].map(|dy| [-1, 0, 1].map(|dx| passable_at(cell.offset(dx, dy))));
             for (x, y) in (0..9).map(|at| (at % 3, at / 3)) {
                 let Some(index) = around[y][1].and(around[1][x]).and(around[y][x]) else { continue };
                 let (step, known) = ((x as i8 - 1, y as i8 - 1), &mut self.nodes[index]);
                 let next = cell.offset(step.0.into(), step.1.into());
-                let cost = node.cost + price * octile(cell, next);
+                let cost = node.cost + price * length(Metric::Octile, cell, next);
                 if known.search != search || !known.is_done && cost < known.cost {
                     *known = Node { search, cost, step, is_done: false };
-                    self.open.push(Reverse(((cost + HASTE * octile(next, end)).to_bits(), index as u32)));
+                    self.open
+                        .push(Reverse(((cost + HASTE * length(Metric::Octile, next, end)).to_bits(), index as u32)));
                 }
             }
         }

@@ -1,0 +1,160 @@
+//! The one way from orders to a desired velocity. It reads top to bottom, and is the same for every agent.
+
+use glam::Vec2;
+
+use super::arrival::approach::NEAR_GOAL;
+use super::desire::{self, Desire};
+use super::field_guide::{Lead, Reading, Way};
+use super::thought::{Purpose, Thought, Verdict};
+use super::{bends, progress};
+use crate::agent::walking::Notes;
+use crate::base::clock::THINK_PERIOD;
+use crate::{AgentState, AgentStatus, Steering, Target};
+
+/// In beats. It is two regular thoughts long, so that nobody misses one.
+const BEND_SPELL: u64 = 2 * THINK_PERIOD as u64;
+
+impl Thought<'_, '_> {
+    /// What it wants, unless that is to stand or it has passed its waypoint.
+    #[inline(always)]
+    pub(crate) fn pursue(&mut self, to: &Purpose<'_>, reading: Option<Reading>) -> Option<Desire> {
+        let (body, mut roams) = (self.agent.body, false);
+        let desire = match to.orders.target {
+            _ if body.is_kinematic() && !body.is_anchored() => self.be_driven(),
+            Some(Target::Velocity(velocity)) if velocity != Vec2::ZERO => self.keep_velocity(velocity),
+            Some(Target::Velocity(_)) => self.rest(AgentState::Idle, &[], None),
+            None if to.orders.goals.is_empty() => {
+                roams = self.around.settings.steering == Steering::Swarm && body.weights().alignment > 0.0;
+                if roams { self.roam() } else { self.rest(AgentState::Idle, &[], None) }
+            }
+            _ => self.seek(to, reading),
+        };
+        if self.has_passed { None } else { self.conclude(desire, to.field, roams) }
+    }
+
+    #[inline(always)]
+    fn seek(&mut self, to: &Purpose<'_>, reading: Option<Reading>) -> Desire {
+        let is_for_ring = to.orders.is_for_ring();
+        if self.rests() && !is_for_ring && !to.is_waypoint {
+            return self.rest(AgentState::Arrived, to.areas(), self.post(to));
+        }
+
+        // Which way? A field tells at once. A path and a ring both start from the straight line.
+        let by_field = to.field.filter(|_| to.orders.target.is_none()).map(|field| self.read(field, reading));
+        let (lead, aim) = match by_field {
+            Some(lead) if !is_for_ring => (lead, None),
+            _ => {
+                let Some(aim) = self.aim(to, by_field) else { return self.rest(AgentState::Idle, &[], None) };
+                if is_for_ring && let Some(desire) = self.stay_in_range(to, &aim) {
+                    return desire;
+                }
+                (self.guide(to, &aim, by_field), Some(aim))
+            }
+        };
+        let way = match lead {
+            Lead::Toward(way) => way,
+            Lead::Waiting if self.agent.status.state() != AgentState::Unreachable => {
+                return self.wait(to, aim.as_ref());
+            }
+            Lead::Waiting | Lead::Unreachable => return self.halt(AgentState::Unreachable),
+        };
+
+        // Does anything on the way take over? The end of a way that falls short, a link, or a narrow passage.
+        if way.fallback
+            && let Some(desire) = self.stop_short(to, way)
+        {
+            return desire;
+        }
+        if self.around.has_links
+            && let Some(desire) = self.use_link(to, way)
+        {
+            return desire;
+        }
+        if !self.around.traffic.bottlenecks.is_empty()
+            && let Some(desire) = self.take_turns(way)
+        {
+            return desire;
+        }
+
+        if self.agent.status.state() == AgentState::Stuck
+            && let Some(desire) = self.back_off(way)
+        {
+            return desire;
+        }
+
+        // Does it get on, and is it there?
+        if self.agent.on_turn && !self.rests() {
+            progress::measure(self.agent, way.remaining, self.around, self.outbox);
+        }
+        let verdict = match aim {
+            _ if to.is_waypoint => self.round_waypoint(to, way),
+            Some(aim) if is_for_ring => return self.close_in(to, &aim, way),
+            _ => self.approach(to, way),
+        };
+        match verdict {
+            Verdict::Arrive { reached } => self.arrive(to, way, reached),
+            Verdict::Walk(desire) => {
+                self.go_on(false);
+                self.heed_bends(to, desire, way)
+            }
+        }
+    }
+
+    /// Slows a heavy body for the bends ahead, and has one in a crowd keep wide of them.
+    #[inline(always)]
+    pub(crate) fn heed_bends(
+        &self,
+        to: &Purpose<'_>,
+        mut desire: Desire,
+        Way { direction, remaining, .. }: Way,
+    ) -> Desire {
+        let (agent, follows_guide) = (&*self.agent, desire.distance == remaining);
+        if !agent.body.is_holonomic() {
+            let way_at = |place| self.direction_at(to, place, direction);
+            desire.velocity =
+                desire.velocity.clamp_length_max(desire::pace_for_bends(agent, way_at, direction, remaining));
+        }
+        let last = agent.intent.desired.get();
+        desire.is_lasting = follows_guide
+            && remaining > 2.0 * agent.body.speed() + NEAR_GOAL * agent.diameter()
+            && last.dot(direction) > 0.99 * last.length()
+            && self.march(to).is_none();
+        // On a straight way, the search for the next bend is made only in every third spell.
+        let is_due = (self.around.beat / BEND_SPELL).is_multiple_of(3) || agent.notes.way().perp_dot(last).abs() > 0.04;
+        if agent.plans && agent.notes.has(Notes::IN_CROWD) && follows_guide && is_due {
+            let terrain = self.around.terrain;
+            let by_path = |place| self.direction_at(to, place, direction).filter(|_| terrain.is_free(place));
+            desire.bend = match to.field {
+                Some(field) if field.is_smooth() => {
+                    bends::side(agent, |place| field.rough_direction_at(place), terrain, direction, remaining)
+                }
+                Some(_) => 0.0,
+                None => bends::side(agent, by_path, terrain, direction, remaining),
+            };
+        }
+        desire
+    }
+
+    /// A kinematic body wants nothing. Its state only tells others whether it moves.
+    fn be_driven(&mut self) -> Desire {
+        let is_still = self.agent.velocity == Vec2::ZERO;
+        let desire = self.halt(if is_still { AgentState::Idle } else { AgentState::Moving });
+        self.agent.mark.0 = self.agent.position;
+        self.agent.status.set(AgentStatus::CONTENT, is_still);
+        desire
+    }
+
+    fn keep_velocity(&mut self, velocity: Vec2) -> Desire {
+        if self.agent.on_turn && !self.rests() {
+            progress::measure(self.agent, f32::MAX, self.around, self.outbox);
+        }
+        self.go_on(false);
+        Desire::new((velocity / self.agent.body.speed().max(1e-6)).clamp_length_max(1.0), f32::MAX)
+    }
+
+    /// One of a flock with no goal follows its heading.
+    fn roam(&mut self) -> Desire {
+        self.agent.status.set(AgentStatus::CONTENT, false);
+        Desire { velocity: self.agent.heading.0, ..self.halt(AgentState::Idle) }
+    }
+}

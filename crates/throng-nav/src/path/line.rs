@@ -1,0 +1,44 @@
+//! Whether a straight line will do as a path.
+
+use glam::Vec2;
+
+use crate::congestion::{Congestion, STEPS};
+use crate::sector::{Sector, local};
+use crate::{Cell, FieldRequest, Navigator, Terrain};
+
+/// A line may cut through congestion up to this cost, as that is a crowd on the move and no obstacle.
+const PASSABLE_CROWD: u16 = 12 * STEPS;
+
+pub(super) fn is_open(terrain: &Terrain, congestion: &Congestion, radius: f32, from: Vec2, to: Vec2) -> bool {
+    let extra = |cell: Cell| congestion.get(Sector::of(cell)).map_or(0, |steps| steps[local(cell)]);
+    let [first, last] = [from, to].map(|end| terrain.cell_at(end));
+    let is_fair = |cell: Cell| cell == last || extra(cell) <= PASSABLE_CROWD.max(extra(first));
+    terrain.is_walkable(from, to, radius) && terrain.is_no_dearer(from, to, is_fair)
+}
+
+impl Navigator {
+    /// Whether a body of the request's radius can walk the line, past nothing that stands in its way and over no ground
+    /// that is dearer than at its ends. The request's goals play no part.
+    pub fn is_open(&self, request: &FieldRequest, from: Vec2, to: Vec2) -> bool {
+        let Ok(terrain) = self.terrain().for_movement(request.movement) else { return false };
+        is_open(terrain, self.congestion_for(request), request.radius, from, to)
+    }
+}
+
+impl Terrain {
+    /// Whether no cell on the line is dearer than both of its ends, and all pass `test`.
+    fn is_no_dearer(&self, from: Vec2, to: Vec2, test: impl Fn(Cell) -> bool) -> bool {
+        let dearest = self.cost(self.cell_at(from)).max(self.cost(self.cell_at(to)));
+        let [from, to] = [from, to].map(|end| self.layout().to_grid(end));
+        Cell::on_line(from, to).all(|cell| self.cost(cell) <= dearest && test(cell))
+    }
+
+    /// Whether a way through a link could be shorter than the straight line.
+    pub fn may_gain_by_link(&self, from: Vec2, to: Vec2) -> bool {
+        let (from, to) = (self.cell_at(from), self.cell_at(to));
+        let quick = || self.costs.edges().iter().filter(|edge| edge.cells() < edge.entry.straight(edge.exit));
+        let to_exit = quick().map(|edge| from.straight(edge.entry) + edge.cells()).fold(f32::INFINITY, f32::min);
+        [from, to].into_iter().all(|cell| self.costs.bounds().contains(cell))
+            && quick().any(|edge| to_exit + edge.exit.straight(to) < from.straight(to))
+    }
+}

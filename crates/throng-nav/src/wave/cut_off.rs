@@ -1,0 +1,139 @@
+//! Seeds for the regions from which no goal can be reached: as near to one as they can get.
+
+use glam::Vec2;
+
+use super::key::{self, Label, exit};
+use super::seeds::Seeds;
+use crate::ground::Ground;
+use crate::ground::regions::RegionMap;
+use crate::request::Spec;
+use crate::sector::{AREA, SIDE, Sector, is_set};
+use crate::task::Meter;
+use crate::{Cell, Place};
+
+/// No cell's centre is further than this from its sector's.
+const SECTOR_RADIUS: f32 = SIDE as f32 * 0.71;
+/// Cells within this many of the nearest count as equally near an area, so that people spread along a slanted wall too.
+const AS_NEAR: f32 = 0.75;
+
+pub(super) struct CutOff<'a> {
+    pub spec: &'a Spec,
+    /// Those to get near to.
+    pub goals: &'a [usize],
+    pub ground: &'a Ground,
+    pub regions: &'a RegionMap,
+}
+
+impl CutOff<'_> {
+    /// `beside_walls` are the seeds that stand in for goals in a wall. They serve only those who can reach no other.
+    pub(super) async fn add_to(&self, seeds: &mut Seeds, beside_walls: &Seeds, meter: &Meter) {
+        let Self { spec, ground, regions, .. } = *self;
+        let reaches_goal = seeds.regions_with_one(ground, regions);
+        if !reaches_goal.contains(&false) {
+            return;
+        }
+        for (sector, some) in beside_walls.iter() {
+            let cells = some.iter().map(|seed| (sector.cell(seed.index()), seed.key));
+            cells.filter(|&(cell, _)| !reaches_goal[self.region(cell)]).for_each(|(cell, key)| seeds.add(cell, key));
+        }
+        let has_seed = seeds.regions_with_one(ground, regions);
+        let nearest = self.nearest_cells(&has_seed, meter).await;
+
+        // How near each region's people can get, where less is nearer.
+        let own = Vec::from_iter(nearest.iter().enumerate().map(|(region, cells)| match cells.first() {
+            Some(&(distance, ..)) => distance,
+            None => {
+                if reaches_goal[region] {
+                    -4.0
+                } else {
+                    -2.0
+                }
+            }
+        }));
+        let (mut by_links, mut has_fallen) = (own.clone(), true);
+        while std::mem::take(&mut has_fallen) {
+            for edge in ground.edges().all() {
+                let [from, to] = [edge.entry, edge.exit].map(|end| self.region(end));
+                has_fallen |= by_links[to] < by_links[from];
+                by_links[from] = by_links[from].min(by_links[to]);
+            }
+            meter.spend(ground.edges().all().len() as u64).await;
+        }
+        // The seeds of a region must not draw anybody who can get nearer.
+        let loses_nothing = |from: Cell, to: Cell| by_links[self.region(to)] <= by_links[self.region(from)];
+        seeds.edges = Some(ground.edges().retaining(|edge| loses_nothing(edge.entry, edge.exit)));
+        for (region, cells) in nearest.iter().enumerate().filter(|&(region, _)| own[region] <= by_links[region]) {
+            let is_area = |goal: usize| spec.targets[goal].point.is_none();
+            let as_near = cells.iter().enumerate().filter(|&(rank, &(distance, _, goal))| {
+                rank == 0 || is_area(goal) && distance <= own[region] + AS_NEAR
+            });
+            for (_, &(_, cell, goal)) in as_near {
+                seeds.add(cell, key::pack(spec.targets[goal].head_start, Label::new(goal, true), exit::GOAL));
+                meter.spend(2).await;
+            }
+        }
+    }
+
+    fn region(&self, cell: Cell) -> usize {
+        self.regions.of_cell(self.ground, cell).expect("seeds and edges lie on passable cells").index()
+    }
+
+    /// In cells.
+    fn distance(&self, goal: usize, place: Vec2) -> f32 {
+        let layout = &self.spec.layout;
+        let nearest = match &self.spec.goals[goal].place {
+            Place::Point(point) => *point,
+            Place::Area(shape) => shape.nearest_point(layout, layout.to_world(place)),
+        };
+        layout.to_grid(nearest).distance(place)
+    }
+
+    /// For each region that has no seed, its cells that are about nearest to a goal, the nearest first: each with its
+    /// distance and that goal.
+    async fn nearest_cells(&self, has_seed: &[bool], meter: &Meter) -> Vec<Vec<(f32, Cell, usize)>> {
+        let Self { goals, ground, regions, .. } = *self;
+        let middle = |sector: Sector| sector.origin().center() + (SIDE as f32 - 1.0) / 2.0;
+        let cut_off = |sector: Sector| {
+            let patches = 0..ground.patches(sector).sizes.len() as u16;
+            patches.map(move |patch| regions.of_patch(sector, patch).index()).filter(|&region| !has_seed[region])
+        };
+        // The distances of whole sectors leave few whose cells have to be looked at.
+        let (mut candidates, mut nearest_sector) = (Vec::new(), vec![f32::INFINITY; has_seed.len()]);
+        for sector in Sector::covering(ground.bounds()) {
+            let mut work = 1;
+            if cut_off(sector).next().is_some() {
+                let nearest =
+                    goals.iter().map(|&goal| self.distance(goal, middle(sector))).fold(f32::INFINITY, f32::min);
+                cut_off(sector).for_each(|region| nearest_sector[region] = nearest_sector[region].min(nearest));
+                candidates.push((sector, nearest));
+                work += goals.len() as u64 / 4;
+            }
+            meter.spend(work).await;
+        }
+        let (mut found, mut least) = (vec![Vec::new(); has_seed.len()], vec![f32::INFINITY; has_seed.len()]);
+        for (sector, nearest) in candidates {
+            if cut_off(sector).all(|region| nearest > nearest_sector[region] + 2.0 * SECTOR_RADIUS) {
+                continue;
+            }
+            let (passable, patches) = (ground.passable(sector), ground.patches(sector));
+            let is_near = |goal: &usize| self.distance(*goal, middle(sector)) <= nearest + 2.0 * SECTOR_RADIUS;
+            let near = Vec::from_iter(goals.iter().copied().filter(is_near));
+            for index in (0..AREA).filter(|&index| is_set(&passable, index)) {
+                let (region, cell) = (regions.of_patch(sector, patches.of(index)).index(), sector.cell(index));
+                let ways = near
+                    .iter()
+                    .filter(|_| !has_seed[region])
+                    .map(|&goal| (self.distance(goal, cell.center()), cell, goal));
+                if let Some(way) =
+                    ways.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|way| way.0 <= least[region] + AS_NEAR)
+                {
+                    least[region] = least[region].min(way.0);
+                    found[region].push(way);
+                }
+            }
+            meter.spend((near.len() * AREA / 4) as u64).await;
+        }
+        found.iter_mut().for_each(|cells| cells.sort_by(|a, b| a.0.total_cmp(&b.0)));
+        found
+    }
+}
