@@ -8,7 +8,7 @@ use throng::prelude::*;
 /// Its length.
 pub const TICKS: u64 = 420;
 /// Its hash at the end. A change of this value is a change of behaviour: runs recorded before it no longer replay.
-pub const PINNED: u64 = 0xfcf0_81eb_f3ea_aead;
+pub const PINNED: u64 = 0x427d_5023_896c_ae38;
 /// The kinds of field in it.
 pub const KINDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 

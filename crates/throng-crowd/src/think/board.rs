@@ -56,8 +56,7 @@ impl Thought<'_, '_> {
                     .field
                     .and_then(|field| field.read(kept.exit).0.way())
                     .map_or(way.remaining, |onward| onward.remaining);
-                let detour =
-                    (way.remaining - onward - kept.entry.distance(position)).max(0.0) / self.agent.body.speed();
+                let detour = (way.remaining - onward - kept.entry.distance(position)) / self.agent.body.speed();
                 self.outbox.changes.push(QueueChange { agent: *self.agent.entity, to: ahead, detour });
                 Some(Ticket { crossing: kept, is_against_guide: true })
             }

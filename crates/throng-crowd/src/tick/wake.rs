@@ -67,9 +67,9 @@ pub(super) fn run(
         |chunk, (_, positions, _, statuses, clearances, bodies, (progress, mut journeys, own)), ()| {
             if has_news {
                 for row in chunk.enabled_rows() {
-                    let shared = journeys.as_ref().and_then(|journeys| journeys[row].shared);
+                    let journey = journeys.as_mut().map(|journeys| &mut journeys[row]);
                     let has_own = own.is_some_and(|own| own[row].orders.is_some());
-                    news.tell(&mut statuses[row], &mut progress[row], shared, has_own);
+                    news.tell(&mut statuses[row], &mut progress[row], journey, has_own);
                 }
             }
             if !areas.is_empty() {
@@ -133,9 +133,20 @@ impl News {
     }
 
     #[inline]
-    fn tell(&self, status: &mut AgentStatus, progress: &mut Progress, shared: Option<u64>, has_own_orders: bool) {
+    fn tell(
+        &self,
+        status: &mut AgentStatus,
+        progress: &mut Progress,
+        journey: Option<&mut Journey>,
+        has_own_orders: bool,
+    ) {
         let (mut recall, turns) =
             self.squads.get(status.squad_index()).copied().filter(|_| !has_own_orders).unwrap_or_default();
+        let shared = journey.and_then(|journey| {
+            // Its queue was for the old way.
+            journey.ticket.take_if(|_| turns);
+            journey.shared
+        });
         if let Some(place) = shared.and_then(|hash| self.shared.binary_search_by_key(&hash, |entry| entry.0).ok()) {
             recall = recall.max(self.shared[place].1);
         }

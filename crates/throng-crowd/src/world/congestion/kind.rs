@@ -28,7 +28,7 @@ impl CongestionKind {
     pub(super) fn radius(self, terrain: &Terrain) -> f32 {
         match (self.0 >> 32) as u16 {
             0 => 0.0,
-            extra => (f32::from(extra) + 0.5) * terrain.cell_size() / 2.0,
+            extra => ((f32::from(extra) + 0.5) / 2.0).min(Terrain::MAX_RADIUS_CELLS as f32) * terrain.cell_size(),
         }
     }
 

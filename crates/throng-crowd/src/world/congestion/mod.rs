@@ -89,17 +89,18 @@ impl Congestion {
     /// Gives the navigator the maps that have changed, and takes away those that nobody heeds.
     pub(crate) fn publish(&mut self, nav: &mut Navigator, traffic: &Traffic, strength: f32, publisher: &mut Publisher) {
         let (Publisher { kinds, queues, tolls }, terrain) = (publisher, &nav.terrain().clone());
-        let (ruler, mut set) = (self.ruler(terrain), |kind: CongestionKind, costs: &[(Cell, f32)], tolls: &[Toll]| {
+        let ruler = self.ruler(terrain);
+        let set = |nav: &mut Navigator, kind: CongestionKind, costs: &[(Cell, f32)], tolls: &[Toll]| {
             nav.set_congestion_map(kind.0, costs, tolls)
                 .expect("costs and tolls are finite, and costs within their range");
-        });
+        };
         for (&layer, jams) in &self.jams {
             let (queues, hash) = queues.entry(layer).or_default();
             *hash = queues.find(jams, ruler, strength);
         }
         for (kind, hash) in self.published.extract_if(.., |(kind, _)| kinds.binary_search(kind).is_err()) {
             if hash != 0 {
-                set(kind, &[], &[]);
+                set(nav, kind, &[], &[]);
             }
         }
         for (place, &kind) in kinds.iter().enumerate() {
@@ -125,7 +126,9 @@ impl Congestion {
             if self.published.get(place).is_none_or(|known| known.0 != kind) {
                 self.published.insert(place, (kind, 0));
             }
-            if std::mem::replace(&mut self.published[place].1, digest.finish()) != digest.finish() {
+            // The user may have put another navigator in its place.
+            let (hash, is_lost) = (digest.finish(), nav.congestion_hash(kind.0) == 0);
+            if std::mem::replace(&mut self.published[place].1, hash) != hash || hash != 0 && is_lost {
                 let mut costs = Vec::from_iter(
                     queues().flat_map(|(queues, _)| queues.cell_costs(ruler)).chain(obstructed.iter().copied()),
                 );
@@ -134,7 +137,7 @@ impl Congestion {
                         costs.push((cell, obstructions::MOST_COST))
                     });
                 }
-                set(kind, &costs, tolls);
+                set(nav, kind, &costs, tolls);
             }
         }
         self.is_outdated = false;

@@ -79,3 +79,19 @@ fn those_who_are_in_range_or_under_orders_of_their_own_sleep() {
         assert!((0..160).filter(is_awake).count() <= most_ticks);
     }
 }
+
+#[test]
+fn new_orders_take_people_out_of_a_queue() {
+    let mut crowd = world(at(30.0, 20.0), 1.0, &[[20.0, 0.0, 22.0, 20.0]]);
+    crowd.navigator_mut().add_link(Link::new(at(19.5, 10.5), at(22.5, 10.5)).with_per_second(0.2)).unwrap();
+    let squad = add_group(&mut crowd, Orders::to(at(28.0, 10.0)), 20, [12.0, 6.0, 18.0, 14.0], 1);
+    crowd.step(8.0).unwrap();
+    crowd.set_orders(squad, leave_at(rect([0.0, 0.0, 2.0, 20.0]))).unwrap();
+    let through = |crowd: &Crowd| crowd.agents().filter(|agent| agent.position.x > 20.0).count();
+    let before = through(&crowd);
+    Watch::default().run(&mut crowd, 30.0, |crowd| {
+        assert!(through(crowd) <= before);
+        false
+    });
+    assert!(crowd.len() <= before);
+}
