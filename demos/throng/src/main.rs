@@ -56,9 +56,7 @@ fn dispatch(command: Option<Command>) -> Result<()> {
         Some(Command::Route(args)) => route::route(&args),
         Some(Command::Map(args)) => map::describe(&args),
         Some(Command::View(args)) => {
-            let Start::Scenario(scenario) = Start::of(&args.scene)? else {
-                bail!("the window cannot open a snapshot; `throng run` and `throng bench` can");
-            };
+            let start = Start::of(&args.scene)?;
             args.screenshot.iter().try_for_each(|path| paths::claim("--screenshot", path))?;
             if args.window.json {
                 paths::claim_stdout()?;
@@ -66,7 +64,7 @@ fn dispatch(command: Option<Command>) -> Result<()> {
             if let Err(reason) = display::check() {
                 bail!("there is no display to open a window on ({reason}); `throng run --png FILE` needs none");
             }
-            view::open(*scenario, args)
+            view::open(start, args)
         }
         None => match display::check() {
             Ok(()) => dispatch(Some(Command::View(ViewArgs::parse_from(["view"])))),

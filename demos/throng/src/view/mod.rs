@@ -30,7 +30,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use macroquad::miniquad::conf::Conf;
 use macroquad::miniquad::window;
-use throng_io::{OutputFile, Scenario, Scene};
+use throng_io::{OutputFile, Scene};
 use throng_profiling::Instant;
 
 use engine::Stage;
@@ -42,21 +42,27 @@ use status::Status;
 use crate::args::ViewArgs;
 use crate::host::IS_WEB;
 use crate::host::Progress;
+use crate::start::Start;
 use crate::{console, interrupt};
 
 /// Where nothing waits for the display, frames would otherwise take a whole core from the simulation.
 const SHORTEST_FRAME: Duration = Duration::from_millis(4);
 
-/// Shows `scenario` until the window is closed. There is a display, and the scene's options have been applied.
-pub(crate) fn open(scenario: Scenario, args: ViewArgs) -> Result<()> {
-    if IS_WEB {
-        page::check_address(&args, scenario.agents())?;
-    }
+/// Shows a scene until the window is closed. There is a display, and the scene's options have been applied.
+pub(crate) fn open(start: Start, args: ViewArgs) -> Result<()> {
     let named = args.scene.scene.as_deref();
     interrupt::catch();
     let screenshot = args.screenshot.as_ref().map(OutputFile::create).transpose()?;
-    let built_in = named.map_or(Some(Scene::default()), |scene| scene.to_str().and_then(Scene::from_name));
-    let mut stage = Stage::new(args.machine.start(&scenario)?, scenario, built_in);
+    let mut stage = match start {
+        Start::Scenario(scenario) => {
+            if IS_WEB {
+                page::check_address(&args, scenario.agents())?;
+            }
+            let built_in = named.map_or(Some(Scene::default()), |scene| scene.to_str().and_then(Scene::from_name));
+            Stage::new(args.machine.start(&scenario)?, *scenario, built_in)
+        }
+        snapshot => Stage::resumed(snapshot.on(&args.machine)?),
+    };
     lead_in(&mut stage, &args.window)?;
 
     let [window_width, window_height] = args.window.size.map(i32::from);

@@ -95,7 +95,7 @@ impl State {
             coloring: options.color.unwrap_or_else(|| usual_coloring(&frame)),
             overlay: options.overlay,
             sent: (pace, frame.scene.first_tuning, nothing),
-            has_file: frame.scene.built_in.is_none(),
+            has_file: frame.scene.is_from_scenario_file,
             save_path: save_path(&frame.scene),
             dragged_count: None,
             shows_panels: true,
@@ -141,7 +141,7 @@ impl State {
         }
         if !Arc::ptr_eq(&scene, &self.frame.scene) {
             (self.tuning, self.sent.1) = (self.frame.scene.first_tuning, self.frame.scene.first_tuning);
-            self.has_file |= self.frame.scene.built_in.is_none();
+            self.has_file |= self.frame.scene.is_from_scenario_file;
             let is_another = scene.name != self.frame.scene.name;
             if is_another {
                 (self.coloring, self.save_path) = (usual_coloring(&self.frame), save_path(&self.frame.scene));

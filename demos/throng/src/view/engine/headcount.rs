@@ -84,7 +84,7 @@ impl Stage {
 
     fn add(&mut self, agents: usize) -> Result<()> {
         if self.original.groups.is_empty() {
-            bail!("This scenario has no group that agents could join.");
+            bail!("This scene has no spawn area that more agents could start in.");
         }
         // Growing the pool once spares every later batch a copy of the crowd.
         let wanted = self.wanted;

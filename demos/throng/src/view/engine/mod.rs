@@ -55,7 +55,7 @@ impl Link {
         let ((commands, inbox), (outbox, reports)) = (mpsc::channel(), mpsc::channel());
         let mut publisher = Publisher::new(look);
         let first = publisher.frame(&stage, None, Vec::new());
-        let file = stage.info().built_in.is_none().then(|| stage.original().clone());
+        let file = stage.info().is_from_scenario_file.then(|| stage.original().clone());
         let engine = Engine { stage, file, pacer: Pacer::new(pace, Instant::now()), publisher, spare: None, outbox };
         engine.warn_of_file();
         let local = if IS_WEB {

@@ -152,6 +152,7 @@ pub(super) fn has_relief(terrain: &Terrain) -> bool {
 pub(in crate::view) struct SceneInfo {
     pub(in crate::view) name: String,
     pub(in crate::view) built_in: Option<Scene>,
+    pub(in crate::view) is_from_scenario_file: bool,
     pub(in crate::view) coordinates: Coordinates,
     pub(in crate::view) tick_seconds: f64,
     pub(in crate::view) first_tuning: Tuning,

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use glam::Vec2;
 use throng_crowd::{SquadId, Target};
 use throng_io::{Ground, Group, Paint, Placement, Quarry, Scenario, Simulation};
@@ -22,6 +22,10 @@ pub(in crate::view) fn map_files(scenario: &Scenario) -> impl Iterator<Item = (&
 
 impl Stage {
     pub(super) fn save(&self, path: &Path) -> Result<()> {
+        ensure!(
+            self.snapshot.is_none(),
+            "a snapshot does not tell how its scene began, so it cannot be saved as a scenario"
+        );
         paths::check_distinct(("saving", path), map_files(&self.original))?;
         paths::check_saving(path)?;
         let scenario = self.as_scenario()?;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::Result;
 use glam::Vec2;
 use throng_crowd::{Body, Counts, Crowd, FormationShape, SquadId};
-use throng_io::{Paint, Scenario, Scene, Simulation};
+use throng_io::{Paint, Scenario, ScenarioMap, Scene, Simulation};
 use throng_nav::{FieldKind, Shape};
 use throng_profiling::Instant;
 
@@ -15,12 +15,15 @@ use super::protocol::SquadInfo;
 use super::reserves::Reserves;
 use super::selection::Selection;
 use super::{SceneInfo, Stroke, Tuning};
+use crate::host::IS_WEB;
 use crate::view::palette;
 
 pub(in crate::view) struct Stage {
     pub(super) simulation: Simulation,
     /// The scenario with the settings chosen since, from which a reset starts.
     pub(super) original: Scenario,
+    /// The snapshot that it goes on from. Then `original` holds only its settings, and a reset starts from this.
+    pub(super) snapshot: Option<Arc<[u8]>>,
     info: Arc<SceneInfo>,
     /// The count that was last asked for.
     pub(super) wanted: usize,
@@ -48,6 +51,7 @@ impl Stage {
         let info = SceneInfo {
             name: scenario.name.clone(),
             built_in,
+            is_from_scenario_file: built_in.is_none(),
             coordinates: scenario.map.coordinates,
             tick_seconds: 1.0 / scenario.tick_rate,
             first_tuning,
@@ -57,6 +61,7 @@ impl Stage {
             info: Arc::new(info),
             wanted: scenario.agents(),
             original: scenario,
+            snapshot: None,
             is_resizing: false,
             draws: 0,
             reserves: Reserves::default(),
@@ -65,6 +70,19 @@ impl Stage {
             formation: Some(FormationShape::Box),
             strokes: Vec::new(),
         }
+    }
+
+    /// Goes on from where `simulation` was saved.
+    pub(in crate::view) fn resumed(simulation: Simulation) -> Self {
+        let (mut settings, crowd) = (Scenario::new(ScenarioMap::open_ground(1, 1)), simulation.crowd());
+        (settings.name, settings.seed, settings.tick_rate) =
+            (simulation.name().to_owned(), simulation.seed(), simulation.tick_rate());
+        (settings.crowd, settings.navigation) = (*crowd.settings(), *crowd.navigator().settings());
+        settings.map.coordinates = *simulation.coordinates();
+        let (snapshot, wanted) = (Some(simulation.to_snapshot().into()), crowd.len() + crowd.counts().respawning);
+        let mut stage = Self { snapshot, wanted, ..Self::new(simulation, settings, None) };
+        Arc::get_mut(&mut stage.info).expect("nobody else has it yet").is_from_scenario_file = false;
+        stage
     }
 
     /// Another scene on the same threads and back end.
@@ -76,6 +94,13 @@ impl Stage {
 
     /// This scene from its start with `agents` agents. Settings are kept; paint and orders are not.
     pub(super) fn restarted(&self, agents: usize) -> Result<Self> {
+        if let Some(snapshot) = self.snapshot.as_ref().filter(|_| !IS_WEB) {
+            let mut simulation = Simulation::restore(snapshot)?;
+            let crowd = simulation.crowd_mut();
+            crowd.set_workers(self.crowd().workers().clone());
+            crowd.set_simd(self.crowd().simd());
+            return Ok(Self::resumed(simulation));
+        }
         let mut scenario = self.original.clone();
         if let Some(scene) = self.info.built_in {
             // Anything in a scene may depend on its size, so only what the user can choose is carried over.
@@ -139,7 +164,7 @@ impl Stage {
     /// Every squad, by rising id.
     pub(super) fn squads(&self) -> Vec<SquadInfo> {
         let describe = |id: SquadId| {
-            let (name, orders) = (self.squad_name(id), self.crowd().orders(id).ok()?);
+            let (name, orders) = (self.squad_name(id), self.simulation.orders(id).ok()?);
             Some(SquadInfo {
                 id,
                 color: palette::of_squad(id.index(), &name),
@@ -156,8 +181,8 @@ impl Stage {
 
     /// The scenario's groups are the first squads, and are never removed.
     pub(super) fn squad_name(&self, squad: SquadId) -> String {
-        let group = self.original.groups.get(squad.index());
-        group.map_or_else(|| format!("squad {}", squad.index() + 1), |group| group.name.clone())
+        let group = self.simulation.groups().nth(squad.index());
+        group.map_or_else(|| format!("squad {}", squad.index() + 1), |(name, _)| name.to_owned())
     }
 
     pub(super) fn tune(&mut self, tuning: Tuning) -> Result<()> {

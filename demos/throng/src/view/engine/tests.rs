@@ -255,6 +255,21 @@ fn a_lazy_field_is_drawn() {
 }
 
 #[test]
+fn a_snapshot_goes_on_and_a_restart_goes_back_to_it() {
+    let mut unbroken = scene(Scene::Towers, 200);
+    run(&mut unbroken, 20);
+    let (saved, mut stage) = (
+        unbroken.simulation.state_hash(),
+        Stage::resumed(Simulation::restore(&unbroken.simulation.to_snapshot()).unwrap()),
+    );
+    [&mut unbroken, &mut stage].into_iter().for_each(|stage| run(stage, 20));
+    assert_eq!(stage.simulation.state_hash(), unbroken.simulation.state_hash());
+    assert_eq!(stage.restarted(stage.wanted()).unwrap().simulation.state_hash(), saved);
+    let folder = tempfile::tempdir().unwrap();
+    assert!(stage.save(&folder.path().join("scene.toml")).unwrap_err().to_string().contains("snapshot"));
+}
+
+#[test]
 fn a_full_map_says_so_and_keeps_what_fitted() {
     let mut stage = room(Group::scattered("all", 10));
     let error = resize(&mut stage, 100_000).unwrap_err().to_string();
