@@ -1,7 +1,7 @@
 //! The eight ways to turn and mirror a scenario.
 
 use throng::io::{Ground, Placement, Scenario};
-use throng::nav::Place;
+use throng::nav::Location;
 use throng::prelude::*;
 
 #[derive(Clone, Copy, Debug)]
@@ -52,8 +52,8 @@ impl Orientation {
 
     fn turn_goal(self, goal: &mut Goal) {
         match &mut goal.place {
-            Place::Point(point) => *point = self.point(*point),
-            Place::Area(shape) => self.turn_shape(shape),
+            Location::Point(point) => *point = self.point(*point),
+            Location::Area(shape) => self.turn_shape(shape),
             _ => panic!("only points and areas can be turned"),
         }
     }

@@ -84,6 +84,9 @@ pub enum NavError {
     /// The link has been removed, or belongs to another terrain.
     #[error("there is no such link: it has been removed, or belongs to another terrain")]
     NoSuchLink,
+    /// The directed area has been removed, or belongs to another terrain.
+    #[error("there is no such directed area: it has been removed, or belongs to another terrain")]
+    NoSuchDirectedArea,
     /// An end of a link lies off the map, wholly or in part.
     #[error("the link's end at ({}, {}) reaches off the map", position.x, position.y)]
     #[non_exhaustive]

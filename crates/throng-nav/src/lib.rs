@@ -60,10 +60,11 @@ pub use navigator::{CellView, FieldId, FieldView, LazyView, NavStats, Navigator,
 pub use path::finder::{Leg, PathFinder};
 pub use path::whole::Path;
 pub use relief::{Floor, HeightMap};
-pub use request::{Fallback, FieldKind, FieldRequest, Goal, Metric, Place};
+pub use request::{Fallback, FieldKind, FieldRequest, Goal, Location, Metric};
 pub use settings::NavSettings;
 pub use shape::Shape;
 pub use terrain::Terrain;
 pub use terrain::cast::{WallHit, into_disc};
+pub use terrain::directed::{DirectedArea, DirectedAreaId};
 pub use terrain::obstacles::ObstacleId;
 pub use terrain::slide::NearWall;

@@ -50,6 +50,13 @@ pub struct Link {
     pub seconds: f32,
     /// How many may enter in a second, at both ends together; 0.00001 to 1,000,000. Default: no limit.
     pub per_second: Option<f32>,
+    /// The most who are inside at once, as in a lift; 1 to 1,000,000. Default: no limit.
+    pub capacity: Option<u32>,
+    /// The line along which a crowd's agents queue at `from`, from its head. It goes on straight past its end.
+    /// Default: none, so they wait loosely.
+    pub queue: Vec<Vec2>,
+    /// The same at `to`.
+    pub queue_back: Vec<Vec2>,
     /// The movements that may use it. Default: all.
     pub movements: Option<Vec<MovementId>>,
     /// Whether anybody may enter. Default true.
@@ -79,12 +86,26 @@ pub(crate) struct Edge {
     /// In [`UNIT`]s, and one at least, so that its ends never share a bucket of a wavefront's queue.
     pub cost: u32,
     pub crossing: Crossing,
+    pub kind: EdgeKind,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum EdgeKind {
+    #[default]
+    Open,
+    /// Of a link that is shut. It costs more than a way round is ever likely to.
+    Shut,
+    /// Of no link: it leads straight over the threshold between its ends.
+    Walked,
 }
 
 impl Link {
     /// The metres that a second in a link costs, unless it has a cost or a [`Toll`](crate::Toll) corrects that.
     pub const WALKING_SPEED: f32 = 1.4;
     const MOST_CELLS: f32 = 1e6;
+    /// What being shut adds to its cost, in [`UNIT`]s.
+    const SHUT: u32 = (1 << 17) * UNIT as u32;
 
     /// A two-way link between two points, that takes no time.
     pub fn new(from: Vec2, to: Vec2) -> Self {
@@ -93,7 +114,20 @@ impl Link {
 
     /// The same between two lines, such as the foot and the head of a flight of stairs.
     pub fn along(from: [Vec2; 2], to: [Vec2; 2]) -> Self {
-        Self { from, to, one_way: false, cost: None, seconds: 0.0, per_second: None, movements: None, is_open: true }
+        let (cost, per_second, capacity, queue, queue_back, movements) = Default::default();
+        Self {
+            from,
+            to,
+            one_way: false,
+            cost,
+            seconds: 0.0,
+            per_second,
+            capacity,
+            queue,
+            queue_back,
+            movements,
+            is_open: true,
+        }
     }
 
     /// Makes both ends `width` metres wide, at right angles to the line between their middles.
@@ -128,6 +162,24 @@ impl Link {
         Self { per_second: Some(per_second), ..self }
     }
 
+    /// Sets [`capacity`](Self::capacity).
+    #[must_use]
+    pub fn with_capacity(self, capacity: u32) -> Self {
+        Self { capacity: Some(capacity), ..self }
+    }
+
+    /// Sets [`queue`](Self::queue).
+    #[must_use]
+    pub fn with_queue(self, line: impl IntoIterator<Item = Vec2>) -> Self {
+        Self { queue: line.into_iter().collect(), ..self }
+    }
+
+    /// Sets [`queue_back`](Self::queue_back).
+    #[must_use]
+    pub fn with_queue_back(self, line: impl IntoIterator<Item = Vec2>) -> Self {
+        Self { queue_back: line.into_iter().collect(), ..self }
+    }
+
     /// Sets [`movements`](Self::movements).
     #[must_use]
     pub fn with_movements(self, movements: impl IntoIterator<Item = MovementId>) -> Self {
@@ -142,7 +194,18 @@ impl Link {
 
     /// Whether it is open, and for this movement.
     pub fn admits(&self, movement: MovementId) -> bool {
-        self.is_open && self.movements.as_ref().is_none_or(|movements| movements.contains(&movement))
+        self.is_open && self.serves(movement)
+    }
+
+    /// Whether it is for this movement, open or shut.
+    pub fn serves(&self, movement: MovementId) -> bool {
+        self.movements.as_ref().is_none_or(|movements| movements.contains(&movement))
+    }
+
+    /// The most who get through in a second, by its rate and its capacity; `None` if neither sets a limit.
+    pub fn throughput(&self) -> Option<f32> {
+        let by_capacity = self.capacity.filter(|_| self.seconds > 0.0).map(|capacity| capacity as f32 / self.seconds);
+        self.per_second.into_iter().chain(by_capacity).reduce(f32::min)
     }
 
     fn metres(&self) -> f32 {
@@ -151,6 +214,14 @@ impl Link {
 
     pub(crate) fn validate(&self, layout: &Layout) -> Result<(), NavError> {
         self.from.iter().chain(&self.to).try_for_each(|&end| NavError::check_finite("a link's end", end))?;
+        self.queue.iter().chain(&self.queue_back).try_for_each(|&at| NavError::check_finite("a link's queue", at))?;
+        if self.queue.len() == 1 || self.queue_back.len() == 1 {
+            return Err(NavError::BadShape("a queue's line needs two points at least"));
+        }
+        if self.one_way && !self.queue_back.is_empty() {
+            return Err(NavError::BadShape("a one-way link has no queue for the way back"));
+        }
+        NavError::check_range("a link's capacity", self.capacity.unwrap_or(1) as f32, 1.0, 1e6)?;
         NavError::check_range("a link's duration", self.seconds, 0.0, 1e5)?;
         NavError::check_range("a link's rate", self.per_second.unwrap_or(1.0), 1e-5, 1e6)?;
         NavError::check_range("a link's cost", self.metres(), 0.0, Self::MOST_CELLS * layout.cell_size())
@@ -164,11 +235,16 @@ impl Link {
         let places = Vec::from_iter((0..count).map(|place| ends_at((place as f32 + 0.5) / count as f32)));
         let cells_of = |ends: &[Vec2; 2]| ends.map(|end| layout.cell_at(end));
         let cost = ((self.metres() / layout.cell_size()).max(1.0) * UNIT as f32) as u32;
+        let (cost, kind) = match self.is_open {
+            true => (cost, EdgeKind::Open),
+            false => ((cost + Self::SHUT).min(i32::MAX as u32), EdgeKind::Shut),
+        };
         let edge = |[entry, exit]: [Vec2; 2], is_reversed| Edge {
             entry: layout.cell_at(entry),
             exit: layout.cell_at(exit),
             cost,
             crossing: Crossing { link, entry, exit, is_reversed },
+            kind,
         };
         let mut edges = Vec::new();
         for stretch in places.chunk_by(|a, b| cells_of(a) == cells_of(b)) {
@@ -182,12 +258,27 @@ impl Link {
     pub(crate) fn add_to(&self, hash: StableHash) -> StableHash {
         let hash = self.from.iter().chain(&self.to).fold(hash, |hash, &end| hash.point(end));
         let hash = hash.float(self.metres()).float(self.seconds).float(self.per_second.unwrap_or(0.0));
+        let lines = self.queue.iter().chain(&self.queue_back);
+        let hash = lines.fold(hash, |hash, &at| hash.point(at).word(self.queue.len() as u64));
+        let hash = hash.words(self.capacity.map(u64::from));
         let movements = self.movements.iter().flatten().map(|movement| movement.0.into());
         hash.bytes(&[self.one_way, self.is_open, self.movements.is_some()].map(u8::from)).words(movements)
     }
 }
 
 impl Edge {
+    /// One over `threshold`, from the cell a `step` before it to that a step after. `extra` is in cells.
+    pub(crate) fn walked(threshold: Cell, (dx, dy): (i32, i32), extra: f32, layout: &Layout) -> Self {
+        let (entry, exit, link) = (threshold.offset(-dx, -dy), threshold.offset(dx, dy), LinkId(NonZeroU32::MAX));
+        let crossing = Crossing { link, entry: layout.center(entry), exit: layout.center(exit), is_reversed: false };
+        let cost = ((2.0 + extra).min(Link::MOST_CELLS) * UNIT as f32) as u32;
+        Self { entry, exit, cost, crossing, kind: EdgeKind::Walked }
+    }
+
+    pub(crate) fn middle(&self) -> Cell {
+        Cell::new(self.entry.x.midpoint(self.exit.x), self.entry.y.midpoint(self.exit.y))
+    }
+
     pub(crate) fn hash(&self) -> u64 {
         let Crossing { link, entry, exit, is_reversed } = self.crossing;
         StableHash::new().word(link.0.get()).point(entry).point(exit).word(is_reversed).word(self.cost).finish()

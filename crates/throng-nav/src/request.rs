@@ -11,9 +11,9 @@ use crate::{CellRect, Layout, MovementId, NavError, Shape, Terrain};
 
 /// Where a goal is.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename = "Place"))]
 #[non_exhaustive]
-pub enum Place {
+pub enum Location {
     /// An exact position, in metres.
     Point(Vec2),
     /// Any cell that the shape covers; or the cell at its middle, if it is too small to cover one.
@@ -26,7 +26,7 @@ pub enum Place {
 #[non_exhaustive]
 pub struct Goal {
     /// Where it is.
-    pub place: Place,
+    pub place: Location,
     /// Added to the path cost, in metres of open ground; -10⁹ to 10⁹, default 0.
     pub offset: f32,
     /// Multiplies the path cost; 0.000001 to 1,000,000, default 1. Each distinct scale takes a wavefront of its own.
@@ -36,12 +36,12 @@ pub struct Goal {
 impl Goal {
     /// The goal at `position`, in metres.
     pub fn point(position: Vec2) -> Self {
-        Self { place: Place::Point(position), offset: 0.0, scale: 1.0 }
+        Self { place: Location::Point(position), offset: 0.0, scale: 1.0 }
     }
 
     /// The goal that is reached anywhere in `shape`.
     pub fn area(shape: impl Into<Shape>) -> Self {
-        Self { place: Place::Area(shape.into()), offset: 0.0, scale: 1.0 }
+        Self { place: Location::Area(shape.into()), offset: 0.0, scale: 1.0 }
     }
 
     /// Sets [`offset`](Self::offset).
@@ -60,8 +60,8 @@ impl Goal {
     #[inline]
     pub fn center(&self, layout: &Layout) -> Vec2 {
         match &self.place {
-            Place::Point(point) => *point,
-            Place::Area(shape) => {
+            Location::Point(point) => *point,
+            Location::Area(shape) => {
                 let (min, max) = shape.bounds(layout);
                 min * 0.5 + max * 0.5
             }
@@ -70,8 +70,8 @@ impl Goal {
 
     pub(crate) fn bounds(&self, layout: &Layout) -> (Vec2, Vec2) {
         match &self.place {
-            Place::Point(point) => (*point, *point),
-            Place::Area(shape) => shape.bounds(layout),
+            Location::Point(point) => (*point, *point),
+            Location::Area(shape) => shape.bounds(layout),
         }
     }
 
@@ -80,11 +80,11 @@ impl Goal {
         NavError::check_range("a goal's offset", self.offset, -1e9, 1e9)?;
         NavError::check_range("a goal's scale", self.scale, 1e-6, 1e6)?;
         let is_on_map = match &self.place {
-            Place::Point(point) => {
+            Location::Point(point) => {
                 NavError::check_finite("a goal's position", *point)?;
                 terrain.costs.bounds().contains(terrain.cell_at(*point))
             }
-            Place::Area(shape) => !terrain.span_of(shape)?.is_empty(),
+            Location::Area(shape) => !terrain.span_of(shape)?.is_empty(),
         };
         if is_on_map { Ok(()) } else { Err(NavError::GoalOffMap { position: self.center(terrain.layout()) }) }
     }
@@ -97,8 +97,8 @@ impl Goal {
     pub(crate) fn add_to(&self, hash: StableHash) -> StableHash {
         let hash = hash.float(self.offset).float(self.scale);
         match &self.place {
-            Place::Point(point) => hash.point(*point),
-            Place::Area(shape) => shape.add_to(hash),
+            Location::Point(point) => hash.point(*point),
+            Location::Area(shape) => shape.add_to(hash),
         }
     }
 }
@@ -190,6 +190,8 @@ pub struct FieldRequest {
     pub congestion_map: u64,
     /// Whose costs, walls and links it goes by. Default: those painted.
     pub movement: MovementId,
+    /// Whether it leads through a shut link where there is no other way, for those who wait there. Default false.
+    pub shut_links: bool,
 }
 
 impl FieldRequest {
@@ -245,6 +247,12 @@ impl FieldRequest {
         Self { movement, ..self }
     }
 
+    /// Sets [`shut_links`](Self::shut_links).
+    #[must_use]
+    pub fn with_shut_links(self, shut_links: bool) -> Self {
+        Self { shut_links, ..self }
+    }
+
     /// Checks it as [`Navigator::request`](crate::Navigator::request) would.
     pub fn validate(&self, terrain: &Terrain) -> Result<(), NavError> {
         Style::of(self, terrain)?;
@@ -269,6 +277,7 @@ pub(crate) struct Style {
     /// The map of congestion.
     pub congestion: Option<u64>,
     pub movement: MovementId,
+    pub shut_links: bool,
 }
 
 impl Style {
@@ -277,9 +286,9 @@ impl Style {
     }
 
     pub(crate) fn as_asked(request: &FieldRequest, terrain: &Terrain) -> Result<Self, NavError> {
-        let &FieldRequest { kind, metric, fallback, congestion, congestion_map, movement, .. } = request;
+        let &FieldRequest { kind, metric, fallback, congestion, congestion_map, movement, shut_links, .. } = request;
         let (body, congestion) = (Body::new(request.radius, terrain.layout())?, congestion.then_some(congestion_map));
-        terrain.for_movement(movement).map(|_| Self { kind, metric, body, fallback, congestion, movement })
+        terrain.for_movement(movement).map(|_| Self { kind, metric, body, fallback, congestion, movement, shut_links })
     }
 
     pub(crate) fn checked(mut self, terrain: &Terrain) -> Result<Self, NavError> {
@@ -291,13 +300,13 @@ impl Style {
             return terrain.require_sized("dense and tiled fields").map(|()| self);
         }
         let fallback = if self.fallback == Fallback::Never { Fallback::Never } else { Fallback::IfBlocked };
-        Ok(Self { metric: Metric::Manhattan, fallback, congestion: None, ..self })
+        Ok(Self { metric: Metric::Manhattan, fallback, congestion: None, shut_links: false, ..self })
     }
 
     pub(crate) fn add_to(self, hash: StableHash) -> StableHash {
         hash.bytes(&[self.kind as u8, self.metric as u8, self.fallback as u8, self.congestion.is_some().into()])
             .words(self.congestion.filter(|&map| map != 0))
-            .word(u64::from(self.movement.0) << 32 | u64::from(self.body.0))
+            .word(u64::from(self.shut_links) << 40 | u64::from(self.movement.0) << 32 | u64::from(self.body.0))
     }
 }
 
@@ -327,8 +336,8 @@ pub(crate) struct Target {
 impl Target {
     fn new(goal: &Goal, layout: &Layout) -> Self {
         let (point, cells) = match &goal.place {
-            Place::Point(point) => (Some(layout.to_grid(*point)), CellRect::of(layout.cell_at(*point))),
-            Place::Area(shape) => (None, shape.cell_bounds(layout)),
+            Location::Point(point) => (Some(layout.to_grid(*point)), CellRect::of(layout.cell_at(*point))),
+            Location::Area(shape) => (None, shape.cell_bounds(layout)),
         };
         // A goal that starts later than this has lost to any other that can be reached; the cap keeps sums in range.
         let head_start = ((f64::from(goal.offset) / f64::from(layout.cell_size()) * UNIT as f64) as u64).min(1 << 46);

@@ -200,7 +200,7 @@ impl Orders {
             |orders: Self| orders.validate(&Terrain::unbounded(Default::default())).err().is_none_or(is_off_map);
         is_valid(Self { goals: Vec::new(), field: FieldKind::Auto, ..self.clone() })
             && self.goals.iter().all(|goal| match &goal.place {
-                throng_nav::Place::Area(shape) => shape.validate().is_ok(),
+                throng_nav::Location::Area(shape) => shape.validate().is_ok(),
                 _ => goal.center(&Default::default()).is_finite(),
             })
     }

@@ -1,7 +1,7 @@
 //! A squad: agents that share orders, a movement and layers.
 
 use glam::Vec2;
-use throng_nav::{Layout, MovementId, Place, Terrain};
+use throng_nav::{Layout, Location, MovementId, Terrain};
 
 use super::march::March;
 use crate::base::digest::Digest;
@@ -125,7 +125,7 @@ impl Squad {
 /// Takes each area as the ellipse in its box.
 fn goal_radius(orders: &Orders, layout: &Layout) -> f32 {
     let squared = orders.goals.iter().map(|goal| match &goal.place {
-        Place::Area(shape) => {
+        Location::Area(shape) => {
             let (min, max) = shape.bounds(layout);
             (max - min).element_product() / 4.0
         }

@@ -1,7 +1,7 @@
 //! What an agent goes for, and how far it is from that.
 
 use glam::Vec2;
-use throng_nav::{Fallback, Goal, Place, Shape, Terrain};
+use throng_nav::{Fallback, Goal, Location, Shape, Terrain};
 
 use super::field_guide::Way;
 use super::walker::{Surroundings, Walker};
@@ -44,7 +44,7 @@ impl<'a> Aim<'a> {
     ) -> Option<Self> {
         let (terrain, from, radius) = (around.terrain, agent.position, agent.body.radius());
         let nearest = |goal: &'a Goal| match &goal.place {
-            Place::Area(shape) => (Some(shape), shape.nearest_point(terrain.layout(), from), None),
+            Location::Area(shape) => (Some(shape), shape.nearest_point(terrain.layout(), from), None),
             _ => (None, goal.center(terrain.layout()), None),
         };
         let mut goal = 0;

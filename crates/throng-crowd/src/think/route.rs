@@ -113,7 +113,7 @@ impl Route {
             let is_open = wayside.is_open_to(from, aim, f32::INFINITY);
             let may_gain = || {
                 wayside.terrain.cost(wayside.terrain.cell_at(from)).get() > 1
-                    || wayside.terrain.may_gain_by_link(from, aim.point)
+                    || wayside.terrain.may_beat_line(from, aim.point)
             };
             let need = (!is_open || aim.has_rivals || may_gain())
                 .then(|| (Need::Path, self.need.map_or(beat, |need| need.1.min(beat))));

@@ -1,6 +1,6 @@
 //! Drawing in metres.
 
-use throng_nav::{Cell, CellRect, Goal, Place, Terrain, Vec2};
+use throng_nav::{Cell, CellRect, Goal, Location, Terrain, Vec2};
 
 use super::Picture;
 use super::palette::{self, Color};
@@ -124,7 +124,7 @@ impl<'a> Canvas<'a> {
     pub(super) fn goal(&mut self, goal: &Goal) {
         const RING: f32 = 7.0;
         let (layout, frame) = (*self.terrain.layout(), self.frame);
-        let Place::Area(shape) = &goal.place else {
+        let Location::Area(shape) = &goal.place else {
             return self
                 .cover(goal.center(&layout), RING + 2.0, palette::GOAL, |distance| 2.0 - (distance - RING).abs());
         };

@@ -1,7 +1,7 @@
 //! The state hash of a simulation: the crowd's, and all else that a later tick depends on.
 
 use throng_crowd::{Orders, Target};
-use throng_nav::{Goal, Place, Shape, Vec2};
+use throng_nav::{Goal, Location, Shape, Vec2};
 
 use super::Simulation;
 use crate::random::mix;
@@ -84,8 +84,8 @@ impl Hash {
 
     fn goal(&mut self, goal: &Goal) {
         match &goal.place {
-            Place::Point(point) => self.points(1, &[*point]),
-            Place::Area(shape) => self.shape(shape),
+            Location::Point(point) => self.points(1, &[*point]),
+            Location::Area(shape) => self.shape(shape),
             _ => {}
         }
         self.points(2, &[Vec2::new(goal.offset, goal.scale)]);

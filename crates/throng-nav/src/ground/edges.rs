@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::Ground;
-use crate::link::Edge;
-use crate::sector::{Flags, SIDE, Sector, local};
+use crate::cell::AXES;
+use crate::link::{Edge, EdgeKind};
+use crate::sector::{Flags, SIDE, Sector, is_set, local};
 use crate::{Cell, CellRect};
 
 /// Edges between passable cells, to be looked up by either end.
@@ -33,7 +34,7 @@ impl Edges {
     }
 
     /// An end in a wall shuts its edge. One that is only too near to a wall for the body moves to where that fits.
-    pub(super) fn for_body(ground: &Ground) -> Self {
+    pub(super) fn for_body(ground: &Ground, shut_links: bool) -> Self {
         let footing = |cell: Cell| match ground.is_passable(cell) {
             true => Some(cell),
             false if ground.is_wall(cell) => None,
@@ -42,7 +43,17 @@ impl Edges {
                 nearest.map(|(found, _)| found).min_by_key(|&found| (cell.straight(found).to_bits(), found))
             }
         };
-        let usable = |edge: &Edge| Some(Edge { entry: footing(edge.entry)?, exit: footing(edge.exit)?, ..*edge });
+        let usable = |edge: &Edge| match edge.kind {
+            EdgeKind::Shut if !shut_links => None,
+            EdgeKind::Open | EdgeKind::Shut => {
+                Some(Edge { entry: footing(edge.entry)?, exit: footing(edge.exit)?, ..*edge })
+            }
+            EdgeKind::Walked => {
+                let (middle, ends) = (edge.middle(), [edge.entry, edge.exit]);
+                let fits = is_set(&ground.body().passable(ground.costs(), Sector::of(middle)), local(middle));
+                (fits && ends.into_iter().all(|end| ground.is_passable(end))).then_some(*edge)
+            }
+        };
         Self::new(ground.costs().edges().iter().filter_map(usable).filter(|edge| edge.entry != edge.exit).collect())
     }
 
@@ -61,6 +72,13 @@ impl Edges {
 
     pub(crate) fn leaving(&self, cell: Cell) -> &[Edge] {
         run_of(&self.by_entry, |edge| order(edge.entry), order(cell))
+    }
+
+    /// The cell after `threshold`, by the cheapest edge that leads over it.
+    pub(crate) fn over(&self, threshold: Cell) -> Option<Cell> {
+        let near = AXES.iter().flat_map(|&(dx, dy)| self.leaving(threshold.offset(dx, dy)));
+        let over = near.filter(|edge| edge.kind == EdgeKind::Walked && edge.middle() == threshold);
+        over.min_by_key(|edge| edge.cost).map(|edge| edge.exit)
     }
 
     pub(crate) fn reaching(&self, cell: Cell) -> &[Edge] {

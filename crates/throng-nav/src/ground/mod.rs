@@ -24,12 +24,15 @@ use self::regions::RegionMap;
 use self::sparse::Sparse;
 use crate::cell::AXES;
 use crate::congestion::Congestion;
-use crate::sector::{Flags, Sector, SectorTable, is_set, local};
+use crate::sector::{Flags, SIDE, Sector, SectorTable, is_set, local};
 use crate::store::Costs;
 use crate::{Cell, CellRect, Cost};
 
 #[derive(Clone)]
-pub(crate) struct Ground(Arc<Version>);
+pub(crate) struct Ground(Arc<Version>, ShutLinks);
+
+/// Whether the edges of shut links count.
+type ShutLinks = bool;
 
 struct Version {
     costs: Costs,
@@ -39,10 +42,11 @@ struct Version {
     /// Stands in for `sectors` on unbounded terrain.
     sparse: Sparse<Derived>,
     /// For the sectors that have links or congestion, by the hash of that.
-    special: Mutex<FxHashMap<(Sector, u64), Arc<Distances>>>,
+    special: Mutex<FxHashMap<(Sector, u64, ShutLinks), Arc<Distances>>>,
     is_plain: OnceLock<bool>,
     regions: OnceLock<Arc<RegionMap>>,
-    edges: OnceLock<Arc<Edges>>,
+    /// Without shut links, and with them.
+    edges: [OnceLock<Arc<Edges>>; 2],
     /// The last answer of `changed_sectors`, and the other version's hash. After an edit, most fields ask the same.
     last_changes: Mutex<Option<(u64, Arc<[Sector]>)>>,
 }
@@ -62,7 +66,7 @@ impl Ground {
             None => SectorTable::from_fn(sized, |_| Arc::default()),
             Some(earlier) => {
                 let mut sectors = earlier.0.sectors.clone();
-                for edit in costs.differences(earlier.costs()) {
+                for edit in costs.changes_of_way(earlier.costs()) {
                     // One more cell, as a portal depends on both sides of its border.
                     let reached = edit.grown(body.reach() + 1).intersection(sized);
                     Sector::covering(reached).for_each(|sector| sectors.set(sector, Arc::default()));
@@ -70,17 +74,24 @@ impl Ground {
                 sectors
             }
         };
-        Self(Arc::new(Version {
-            costs: costs.clone(),
-            body,
-            sectors,
-            sparse: Sparse::default(),
-            special: Mutex::default(),
-            is_plain: OnceLock::new(),
-            regions: OnceLock::new(),
-            edges: OnceLock::new(),
-            last_changes: Mutex::default(),
-        }))
+        Self(
+            Arc::new(Version {
+                costs: costs.clone(),
+                body,
+                sectors,
+                sparse: Sparse::default(),
+                special: Mutex::default(),
+                is_plain: OnceLock::new(),
+                regions: OnceLock::new(),
+                edges: Default::default(),
+                last_changes: Mutex::default(),
+            }),
+            false,
+        )
+    }
+
+    pub(crate) fn with_shut_links(self, shut_links: ShutLinks) -> Self {
+        Self(self.0, shut_links)
     }
 
     #[inline]
@@ -97,12 +108,16 @@ impl Ground {
     }
 
     pub(crate) fn edges(&self) -> &Arc<Edges> {
-        self.0.edges.get_or_init(|| Arc::new(Edges::for_body(self)))
+        self.0.edges[usize::from(self.1)].get_or_init(|| Arc::new(Edges::for_body(self, self.1)))
     }
 
     /// The cells of `sector` that the body can pass.
     pub(crate) fn passable(&self, sector: Sector) -> Flags {
-        let compute = || self.0.body.passable(&self.0.costs, sector);
+        let compute = || {
+            let mut open = self.0.body.passable(&self.0.costs, sector);
+            self.0.costs.thresholds.cells_in(sector).for_each(|index| open[index / SIDE] &= !(1 << (index % SIDE)));
+            open
+        };
         match self.0.sectors.get(sector) {
             Some(derived) => *derived.passable.get_or_init(compute),
             None if self.0.body == Body::POINT || !self.bounds().contains(sector.origin()) => compute(),
@@ -117,7 +132,8 @@ impl Ground {
 
     #[inline]
     pub(crate) fn is_passable(&self, cell: Cell) -> bool {
-        !self.is_wall(cell) && (self.0.body == Body::POINT || is_set(&self.passable(Sector::of(cell)), local(cell)))
+        let is_simple = self.0.body == Body::POINT && self.0.costs.thresholds.is_empty();
+        !self.is_wall(cell) && (is_simple || is_set(&self.passable(Sector::of(cell)), local(cell)))
     }
 
     /// The sectors in which passable cells or costs may differ from those of another version, in order.
@@ -126,7 +142,7 @@ impl Ground {
         if let Some((_, sectors)) = last.as_ref().filter(|(hash, _)| *hash == other.costs().hash) {
             return sectors.clone();
         }
-        let edits = self.costs().differences(other.costs());
+        let edits = self.costs().changes_of_way(other.costs());
         let reached = edits.into_iter().map(|edit| edit.grown(self.0.body.reach()).intersection(self.bounds()));
         let mut sectors: Vec<_> = reached.flat_map(Sector::covering).collect();
         sectors.sort_unstable();
@@ -159,6 +175,9 @@ impl Ground {
         let nearer = |a: &(Cell, Cell), b: &(Cell, Cell)| {
             a.0.center().distance_squared(place).total_cmp(&b.0.center().distance_squared(place))
         };
+        if let Some(beyond) = self.edges().over(cell) {
+            return Some((beyond, beyond));
+        }
         // One step nearly always does it, and needs no allocation.
         let beside = AXES.iter().map(|&(dx, dy)| cell.offset(dx, dy)).filter(|&next| self.is_passable(next));
         let further = || self.nearest_passable(&[cell], self.0.body.reach() + EXTRA_STEPS).into_iter().min_by(nearer);
@@ -196,7 +215,7 @@ impl Ground {
             return self.derived(sector).distances.get_or_init(compute).clone();
         }
         let (key, all) =
-            ((sector, extra.unwrap_or(0)), || self.0.special.lock().unwrap_or_else(PoisonError::into_inner));
+            ((sector, extra.unwrap_or(0), self.1), || self.0.special.lock().unwrap_or_else(PoisonError::into_inner));
         if let Some(known) = all().get(&key) {
             return known.clone();
         }

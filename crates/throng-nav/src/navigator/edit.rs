@@ -1,7 +1,10 @@
 //! The terrain's edits, made through its navigator.
 
 use super::Navigator;
-use crate::{Cell, Cost, Floor, HeightMap, Link, LinkId, Movement, MovementId, NavError, ObstacleId, Shape, Terrain};
+use crate::{
+    Cell, Cost, DirectedArea, DirectedAreaId, Floor, HeightMap, Link, LinkId, Movement, MovementId, NavError,
+    ObstacleId, Shape, Terrain,
+};
 
 impl Navigator {
     /// [`Terrain::paint`]. After this and every other edit, fields serve as they are until they have been repaired.
@@ -52,6 +55,16 @@ impl Navigator {
     /// [`Terrain::remove_link`].
     pub fn remove_link(&mut self, id: LinkId) -> Result<(), NavError> {
         self.edit().remove_link(id)
+    }
+
+    /// [`Terrain::add_directed_area`].
+    pub fn add_directed_area(&mut self, area: DirectedArea) -> Result<DirectedAreaId, NavError> {
+        self.edit().add_directed_area(area)
+    }
+
+    /// [`Terrain::remove_directed_area`].
+    pub fn remove_directed_area(&mut self, id: DirectedAreaId) -> Result<(), NavError> {
+        self.edit().remove_directed_area(id)
     }
 
     /// [`Terrain::set_floors`].

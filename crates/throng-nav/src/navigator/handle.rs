@@ -9,7 +9,7 @@ use super::Navigator;
 use super::source::{Source, SourceId};
 use crate::hash::StableHash;
 use crate::request::{Spec, Style};
-use crate::{FieldKind, Goal, Layout, Place};
+use crate::{FieldKind, Goal, Layout, Location};
 
 /// The handle of a field. It stays valid through edits, moved goals and snapshots, until it is released.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -67,7 +67,7 @@ impl Handle {
     /// How far the goals have moved from those served, in metres; infinite if they changed in another way.
     fn drift(&self, layout: &Layout) -> f32 {
         let drift = |(new, old): (&Goal, &Goal)| {
-            let is_point = |goal: &Goal| matches!(goal.place, Place::Point(_));
+            let is_point = |goal: &Goal| matches!(goal.place, Location::Point(_));
             if (new.offset, new.scale, is_point(new)) != (old.offset, old.scale, is_point(old)) {
                 return f32::INFINITY;
             }

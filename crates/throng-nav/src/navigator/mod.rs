@@ -88,7 +88,8 @@ pub struct Navigator {
 
 /// Today's world as fields of `style` see it.
 fn world(terrain: &Terrain, maps: &CongestionMaps, style: Style) -> World {
-    World { ground: terrain.view(style.movement).ground(style.body), congestion: maps.of(style).clone() }
+    let ground = terrain.view(style.movement).ground(style.body).with_shut_links(style.shut_links);
+    World { ground, congestion: maps.of(style).clone() }
 }
 
 impl Navigator {

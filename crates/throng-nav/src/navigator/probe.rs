@@ -7,6 +7,7 @@ use super::field::Field;
 use super::source::Source;
 use super::{Sample, Status};
 use crate::lazy::{Growth, LazyField};
+use crate::link::EdgeKind;
 use crate::request::Spec;
 use crate::wave::key::{Label, UNIT};
 use crate::wave::surface::{Blend, Reading, Way};
@@ -150,6 +151,10 @@ impl Source {
             return Some(self.spec.lead(direction, cost, -ahead * ground_cost, label));
         }
         if let Some(edge) = field.solved().and_then(|solved| solved.edge_from(spot.cell)) {
+            if edge.kind == EdgeKind::Walked {
+                let direction = (edge.exit.center() - edge.entry.center()).normalize();
+                return Some(self.spec.lead(direction, cost, (spot.cell.center() - spot.place).dot(direction), label));
+            }
             let to_entry = self.spec.layout.to_grid(edge.crossing_on(&self.spec.layout).entry) - spot.place;
             return Some(Lead {
                 status: Status::AtLink,

@@ -15,7 +15,7 @@ use super::source::{Source, SourceId};
 use super::{FieldId, Navigator, Sample, Status};
 use crate::lazy::Growth;
 use crate::wave::surface::Way;
-use crate::{Cell, Crossing, FieldKind, Layout, Place, Terrain};
+use crate::{Cell, Crossing, FieldKind, Layout, Location, Terrain};
 
 /// One field, with the look-ups that all its samples share done once. It is a view: free to copy and to share.
 ///
@@ -276,13 +276,13 @@ impl Sampler<'_> {
             return sample;
         }
         let center = goal.center(&self.layout);
-        if matches!(goal.place, Place::Point(_))
+        if matches!(goal.place, Location::Point(_))
             && self.layout.to_grid(center).distance_squared(place) <= RANGE * RANGE
             && let Some((status, direction, remaining)) = self.walk_straight(handle, place, center)
         {
             return Sample { status, direction, remaining, destination: center, fallback: false, ..sample };
         }
-        if let Place::Area(shape) = &goal.place
+        if let Location::Area(shape) = &goal.place
             && shape.contains(&self.layout, self.layout.center(Cell::at(place)))
         {
             let (status, direction, remaining) = (Status::AtGoal, Vec2::ZERO, 0.0);

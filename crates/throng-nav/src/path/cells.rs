@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use super::portals::length;
 use crate::congestion::{Congestion, STEPS};
 use crate::ground::Ground;
+use crate::link::EdgeKind;
 use crate::sector::{Flags, SIDE, Sector, is_set, local};
 use crate::{Cell, Metric};
 
@@ -74,11 +75,21 @@ impl Search {
             let extra = congestion.get(Sector::of(cell)).map_or(0, |steps| steps[local(cell)]);
             let price = f32::from(ground.costs().get(cell)) + f32::from(extra) / f32::from(STEPS);
             let around = [-1, 0, 1].map(|dy| [-1, 0, 1].map(|dx| passable_at(cell.offset(dx, dy))));
-            for (x, y) in (0..9).map(|at| (at % 3, at / 3)) {
-                let Some(index) = around[y][1].and(around[1][x]).and(around[y][x]) else { continue };
-                let (step, known) = ((x as i8 - 1, y as i8 - 1), &mut self.nodes[index]);
-                let next = cell.offset(step.0.into(), step.1.into());
-                let cost = node.cost + price * length(Metric::Octile, cell, next);
+            let moves = (0..9).map(|at| (at % 3, at / 3)).filter_map(|(x, y)| {
+                let next = cell.offset(x as i32 - 1, y as i32 - 1);
+                Some((
+                    around[y][1].and(around[1][x]).and(around[y][x])?,
+                    next,
+                    price * length(Metric::Octile, cell, next),
+                ))
+            });
+            let edges = if ground.costs().thresholds.is_empty() { &[] } else { ground.edges().leaving(cell) };
+            let walked = edges.iter().filter(|edge| edge.kind == EdgeKind::Walked);
+            for (index, next, price) in
+                moves.chain(walked.filter_map(|edge| Some((index_of(edge.exit)?, edge.exit, edge.cells()))))
+            {
+                let (step, known) = (((next.x - cell.x) as i8, (next.y - cell.y) as i8), &mut self.nodes[index]);
+                let cost = node.cost + price;
                 if known.search != search || !known.is_done && cost < known.cost {
                     *known = Node { search, cost, step, is_done: false };
                     self.open

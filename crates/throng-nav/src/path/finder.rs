@@ -8,6 +8,7 @@ use super::cells;
 use super::line::is_open;
 use super::portals::{self, Manner, SWEEP_WORK, Tree};
 use crate::ground::Ground;
+use crate::link::EdgeKind;
 use crate::navigator::World;
 use crate::request::{Spec, Style, validate_goals};
 use crate::sector::Sector;
@@ -234,7 +235,10 @@ fn trace(tree: &Tree, spec: &Spec, (start, cell): (usize, Cell), most: usize) ->
     };
     let (mut found, mut leg, mut behind) = (Found { legs: Vec::new(), cost: metres(way.cost) }, empty.clone(), cell);
     for node in stops() {
-        if let Some(edge) = tree.edge_from(node) {
+        if let Some(edge) = tree.edge_from(node).filter(|edge| edge.kind == EdgeKind::Walked) {
+            leg.corners.push(layout.center(edge.exit));
+            behind = edge.exit;
+        } else if let Some(edge) = tree.edge_from(node) {
             let (crossing, beyond) = (edge.crossing_on(layout), metres(node.way.cost) as f32);
             found.legs.push(finish(
                 Leg { crossing: Some(crossing), beyond, ..std::mem::replace(&mut leg, empty.clone()) },

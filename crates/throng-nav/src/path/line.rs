@@ -12,7 +12,10 @@ const PASSABLE_CROWD: u16 = 12 * STEPS;
 pub(super) fn is_open(terrain: &Terrain, congestion: &Congestion, radius: f32, from: Vec2, to: Vec2) -> bool {
     let extra = |cell: Cell| congestion.get(Sector::of(cell)).map_or(0, |steps| steps[local(cell)]);
     let [first, last] = [from, to].map(|end| terrain.cell_at(end));
-    let is_fair = |cell: Cell| cell == last || extra(cell) <= PASSABLE_CROWD.max(extra(first));
+    let is_fair = |cell: Cell| {
+        cell == last
+            || extra(cell) <= PASSABLE_CROWD.max(extra(first)) && terrain.costs.thresholds.admit(cell, to - from)
+    };
     terrain.is_walkable(from, to, radius) && terrain.is_no_dearer(from, to, is_fair)
 }
 
@@ -33,8 +36,12 @@ impl Terrain {
         Cell::on_line(from, to).all(|cell| self.cost(cell) <= dearest && test(cell))
     }
 
-    /// Whether a way through a link could be shorter than the straight line.
-    pub fn may_gain_by_link(&self, from: Vec2, to: Vec2) -> bool {
+    /// Whether a way through a link, or round a directed area, could be quicker than the straight line.
+    pub fn may_beat_line(&self, from: Vec2, to: Vec2) -> bool {
+        let (thresholds, ends) = (&self.costs.thresholds, [from, to].map(|end| self.layout().to_grid(end)));
+        if !thresholds.is_empty() && Cell::on_line(ends[0], ends[1]).any(|cell| thresholds.contains(cell)) {
+            return true;
+        }
         let (from, to) = (self.cell_at(from), self.cell_at(to));
         let quick = || self.costs.edges().iter().filter(|edge| edge.cells() < edge.entry.straight(edge.exit));
         let to_exit = quick().map(|edge| from.straight(edge.entry) + edge.cells()).fold(f32::INFINITY, f32::min);

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use super::bytes::{ByteGrid, Chunk};
+use super::thresholds::Thresholds;
+use crate::CellRect;
 use crate::hash::StableHash;
 use crate::link::Edge;
 use crate::sector::Sector;
@@ -12,6 +14,8 @@ use crate::sector::Sector;
 pub(crate) struct Costs {
     bytes: ByteGrid,
     edges: Arc<[Edge]>,
+    /// They follow from the edges.
+    pub thresholds: Thresholds,
     /// The edges' part of `hash`: zero if there are none.
     pub edges_hash: u64,
     pub hash: u64,
@@ -25,7 +29,7 @@ impl Costs {
                 .map(|sector| chunk_hash(sector, &bytes.chunk(sector)))
                 .fold(StableHash::new().cell(bytes.bounds().max).finish(), u64::wrapping_add),
         };
-        Self { bytes, edges: Arc::default(), edges_hash: 0, hash }
+        Self { bytes, edges: Arc::default(), thresholds: Thresholds::default(), edges_hash: 0, hash }
     }
 
     pub(crate) fn set_chunk(&mut self, sector: Sector, chunk: Arc<Chunk>) {
@@ -42,7 +46,14 @@ impl Costs {
     pub(crate) fn set_edges(&mut self, edges: Arc<[Edge]>) {
         let edges_hash = edges.iter().map(Edge::hash).fold(0, u64::wrapping_add);
         self.hash = self.hash.wrapping_sub(self.edges_hash).wrapping_add(edges_hash);
-        (self.edges, self.edges_hash) = (edges, edges_hash);
+        (self.thresholds, self.edges, self.edges_hash) = (Thresholds::under(&edges), edges, edges_hash);
+    }
+
+    /// Rectangles round the cells whose costs differ in another version, or that are thresholds in only one.
+    pub(crate) fn changes_of_way(&self, other: &Self) -> Vec<CellRect> {
+        let mut changes = self.differences(other);
+        changes.extend(self.thresholds.differences(&other.thresholds).map(CellRect::of));
+        changes
     }
 }
 

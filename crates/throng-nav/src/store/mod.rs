@@ -4,3 +4,4 @@ pub(crate) mod bytes;
 mod costs;
 
 pub(crate) use costs::Costs;
+mod thresholds;

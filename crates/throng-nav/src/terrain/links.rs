@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::Terrain;
 use crate::hash::StableHash;
 use crate::link::Edge;
-use crate::{CellRect, Layout, Link, LinkId, MovementId, NavError};
+use crate::{CellRect, Link, LinkId, MovementId, NavError};
 
 #[derive(Clone, Default)]
 pub(crate) struct Links {
@@ -16,12 +16,23 @@ pub(crate) struct Links {
     pub issued: u32,
 }
 
-impl Links {
-    pub(super) fn edges(&self, movement: MovementId, layout: &Layout) -> Arc<[Edge]> {
-        let admitting = self.all.iter().filter(|(_, link)| link.admits(movement));
-        admitting.flat_map(|(&id, link)| link.edges(id, layout)).collect()
+impl Terrain {
+    /// Those of links, and then those of directed areas.
+    pub(super) fn edges_for(&self, movement: MovementId) -> Arc<[Edge]> {
+        let serving = self.links.all.iter().filter(|(_, link)| link.serves(movement));
+        let of_links = serving.flat_map(|(&id, link)| link.edges(id, &self.layout));
+        of_links.chain(self.directed.edges(movement)).collect()
     }
 
+    /// Changes the edges of every movement.
+    pub(super) fn renew_edges(&mut self, new: impl Fn(&[Edge], MovementId) -> Arc<[Edge]>) {
+        let renew = |terrain: &mut Self, movement| terrain.costs.set_edges(new(terrain.costs.edges(), movement));
+        renew(self, MovementId::default());
+        (1..=u8::MAX).zip(self.views_mut()).for_each(|(number, view)| renew(&mut view.terrain, MovementId(number)));
+    }
+}
+
+impl Links {
     pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
         self.all.iter().fold(hash.word(self.issued), |hash, (id, link)| link.add_to(hash.word(id.0.get())))
     }
@@ -33,7 +44,8 @@ impl Terrain {
     /// # Errors
     /// If an end lies off the map, a number is out of range or a movement is not known.
     pub fn add_link(&mut self, link: Link) -> Result<LinkId, NavError> {
-        let id = NonZeroU32::MIN.checked_add(self.links.issued).ok_or(NavError::TooMany { what: "links" })?;
+        let id = NonZeroU32::MIN.checked_add(self.links.issued).filter(|&id| id < NonZeroU32::MAX);
+        let id = id.ok_or(NavError::TooMany { what: "links" })?;
         self.place_link(LinkId(id), Some(link))?;
         Arc::make_mut(&mut self.links).issued += 1;
         Ok(LinkId(id))
@@ -88,7 +100,8 @@ impl Terrain {
             line.iter().all(|&end| is_within(self.layout.to_grid(end)))
                 && self.costs.bounds().contains(self.cell_at(line[0].midpoint(line[1])))
         };
-        let off_map = [link.from, link.to].into_iter().find(|line| !is_on_map(line));
+        let corners = link.queue.iter().chain(&link.queue_back).map(|&corner| [corner; 2]);
+        let off_map = [link.from, link.to].into_iter().chain(corners).find(|line| !is_on_map(line));
         off_map.map_or(Ok(()), |[a, b]| Err(NavError::LinkOffMap { position: a.midpoint(b) }))
     }
 
@@ -100,15 +113,13 @@ impl Terrain {
             None => all.remove(&id),
         };
         let edges = link.as_ref().map_or_else(Vec::new, |link| link.edges(id, &layout));
-        let renew = |terrain: &mut Self, movement: MovementId| {
+        self.renew_edges(|old, movement| {
             // In the order of their links, as a restored terrain has them.
-            let (old, admits) = (terrain.costs.edges(), link.as_ref().is_some_and(|link| link.admits(movement)));
+            let serves = link.as_ref().is_some_and(|link| link.serves(movement));
             let before = old.iter().filter(|edge| edge.crossing.link < id);
             let after = old.iter().filter(|edge| edge.crossing.link > id);
-            terrain.costs.set_edges(before.chain(edges.iter().filter(|_| admits)).chain(after).copied().collect());
-        };
-        renew(self, MovementId::default());
-        (1..=u8::MAX).zip(self.views_mut()).for_each(|(number, view)| renew(&mut view.terrain, MovementId(number)));
+            before.chain(edges.iter().filter(|_| serves)).chain(after).copied().collect()
+        });
         let ends = old.iter().chain(&link).flat_map(|link| link.from.into_iter().chain(link.to));
         let changed = ends.fold(CellRect::default(), |all, end| all.union(CellRect::of(layout.cell_at(end))));
         self.revise(changed.intersection(self.costs.bounds()));

@@ -2,6 +2,7 @@
 
 pub(crate) mod cast;
 mod clearance;
+pub(crate) mod directed;
 mod edit;
 mod heights;
 mod links;
@@ -52,6 +53,7 @@ pub struct Terrain {
     clearance: ByteGrid,
     pub(crate) obstacles: Arc<Obstacles>,
     pub(crate) links: Arc<Links>,
+    pub(crate) directed: Arc<directed::DirectedAreas>,
     /// One for each movement but the default.
     views: Arc<Vec<View>>,
     relief: Arc<Relief>,
@@ -108,6 +110,7 @@ impl Terrain {
             clearance,
             obstacles: Arc::default(),
             links: Arc::default(),
+            directed: Arc::default(),
             views: Arc::default(),
             relief: Arc::default(),
             altitude: 0.0,
@@ -198,7 +201,7 @@ impl Terrain {
             && (self.costs.hash == other.costs.hash || self.bounds() == other.bounds() && has_same_pattern())
     }
 
-    /// Whether it has nothing but open ground and walls: no other cost, and no link. Those are all that a lazy field knows.
+    /// Whether it has nothing but open ground and walls: no other cost, no link and no direction. Those are all that a lazy field knows.
     pub fn is_plain(&self) -> bool {
         self.ground(Body::POINT).is_plain()
     }
@@ -252,6 +255,7 @@ impl Terrain {
         let layout = StableHash::new().point(self.layout.origin()).float(self.layout.cell_size());
         let hash = layout.words([self.painted.hash, self.costs.hash, self.obstacles.state_hash(), self.revision]);
         let hash = self.views.iter().fold(hash, |hash, view| view.movement.add_to(hash));
+        let hash = self.directed.add_to(hash);
         if self.links.issued == 0 { hash.finish() } else { self.links.add_to(hash).finish() }
     }
 }

@@ -46,7 +46,7 @@ impl Terrain {
             }
         };
         terrain.painted = terrain.costs.clone();
-        terrain.costs.set_edges(self.links.edges(id, &self.layout));
+        terrain.costs.set_edges(self.edges_for(id));
         (terrain.revision, terrain.log) = (self.revision, self.log.clone());
         (terrain.relief, terrain.altitude) = (self.relief.clone(), movement.altitude());
         Arc::make_mut(&mut self.views).push(View { movement, terrain });

@@ -9,7 +9,7 @@ use crate::ground::regions::RegionMap;
 use crate::request::Spec;
 use crate::sector::{AREA, SIDE, Sector, is_set};
 use crate::task::Meter;
-use crate::{Cell, Place};
+use crate::{Cell, Location};
 
 /// No cell's centre is further than this from its sector's.
 const SECTOR_RADIUS: f32 = SIDE as f32 * 0.71;
@@ -82,8 +82,8 @@ impl CutOff<'_> {
     fn distance(&self, goal: usize, place: Vec2) -> f32 {
         let layout = &self.spec.layout;
         let nearest = match &self.spec.goals[goal].place {
-            Place::Point(point) => *point,
-            Place::Area(shape) => shape.nearest_point(layout, layout.to_world(place)),
+            Location::Point(point) => *point,
+            Location::Area(shape) => shape.nearest_point(layout, layout.to_world(place)),
         };
         layout.to_grid(nearest).distance(place)
     }

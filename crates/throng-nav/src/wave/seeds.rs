@@ -13,7 +13,7 @@ use crate::ground::regions::RegionMap;
 use crate::request::Spec;
 use crate::sector::{AREA, Sector, local};
 use crate::task::Meter;
-use crate::{Cell, CellRect, Fallback, FieldKind, Metric, Place, Shape, Terrain};
+use crate::{Cell, CellRect, Fallback, FieldKind, Location, Metric, Shape, Terrain};
 
 /// Cells round a point goal that get their exact distance and aim straight at it, where nothing is in the way. A grid
 /// resolves a front that tight poorly, and the error would be carried outward.
@@ -49,8 +49,8 @@ impl Seeds {
         for goal in 0..spec.goals.len() {
             let mut sower = Sower { seeds: &mut seeds, spec, ground, goal, sown: 0, tight: Vec::new() };
             match &spec.goals[goal].place {
-                Place::Point(point) => sower.point(spec.layout.to_grid(*point)),
-                Place::Area(shape) => sower.area(shape, meter).await,
+                Location::Point(point) => sower.point(spec.layout.to_grid(*point)),
+                Location::Area(shape) => sower.area(shape, meter).await,
             }
             if sower.sown == 0 {
                 sower.beside_tight_cells();

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use throng::io::{Scenario, Simulation};
 use throng::jobs::{Workers, par};
-use throng::nav::Place;
+use throng::nav::Location;
 use throng::prelude::*;
 use throng_testbed::worst_overlap;
 
@@ -34,8 +34,8 @@ impl Flood {
         let (columns, count) = (size.x as usize, size.element_product() as usize);
         let place = |node: usize| Vec2::new((node % columns) as f32, (node / columns) as f32) * Self::PITCH;
         let is_goal = |at: Vec2| match (&goal.place, range) {
-            (Place::Area(area), None) => area.contains(terrain.layout(), terrain.center(terrain.cell_at(at))),
-            (Place::Area(area), Some(range)) => area.nearest_point(terrain.layout(), at).distance(at) < range,
+            (Location::Area(area), None) => area.contains(terrain.layout(), terrain.center(terrain.cell_at(at))),
+            (Location::Area(area), Some(range)) => area.nearest_point(terrain.layout(), at).distance(at) < range,
             _ => at.distance(goal.center(terrain.layout())) < range.unwrap_or(Self::PITCH),
         };
         let node_at =

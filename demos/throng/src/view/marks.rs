@@ -1,7 +1,7 @@
 //! What is drawn on the world besides the overlay: goals, links, the brush and the selection's rectangle.
 
 use glam::Vec2;
-use throng_nav::{Goal, Layout, Place, Shape};
+use throng_nav::{Goal, Layout, Location, Shape};
 
 use super::drawing::{Lines, Pen};
 use super::palette::{self, Color, faded};
@@ -44,8 +44,8 @@ pub(super) fn of(state: &State) -> Lines {
 /// A point or a disc gets a ring and a cross. Other areas can be large, and get only a faint outline.
 fn mark_goal(lines: &mut Lines, goal: &Goal, layout: &Layout, scale: f32, color: Color) {
     let radius = match &goal.place {
-        Place::Area(Shape::Circle { radius, .. }) => *radius,
-        Place::Area(shape) => return lines.outline(shape, layout, Pen(1.2, faded(color, 0.55))),
+        Location::Area(Shape::Circle { radius, .. }) => *radius,
+        Location::Area(shape) => return lines.outline(shape, layout, Pen(1.2, faded(color, 0.55))),
         _ => RING * scale,
     };
     let (center, pen) = (goal.center(layout), Pen(1.6, faded(color, 0.9)));

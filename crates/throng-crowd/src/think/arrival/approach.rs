@@ -5,7 +5,7 @@
 //! All of this is worked out from where bodies are, so it does not matter how they came or went.
 
 use glam::Vec2;
-use throng_nav::{Goal, Place};
+use throng_nav::{Goal, Location};
 
 use super::area::{AreaRequest, ArrivalArea, ArrivalMap, Node, Sides};
 use super::rest::PATIENCE_FOR_SPOT;
@@ -75,7 +75,7 @@ impl<'a> Thought<'a, '_> {
     fn distance_to_go(&self, to: &Purpose<'_>, way: Way, near: f32) -> f32 {
         let position = self.agent.position;
         match to.orders.goals.get(way.goal as usize).map(|goal| &goal.place) {
-            Some(&Place::Point(point))
+            Some(&Location::Point(point))
                 if position.distance_squared(point) < near * near
                     && !way.fallback
                     && self.around.terrain.sees(position, point) =>
@@ -88,7 +88,7 @@ impl<'a> Thought<'a, '_> {
 
     /// The point that it has to itself, if it has one.
     pub(crate) fn post(&self, to: &Purpose<'_>) -> Option<Vec2> {
-        let [Goal { place: Place::Point(point), .. }] = to.orders.goals[..] else { return None };
+        let [Goal { place: Location::Point(point), .. }] = to.orders.goals[..] else { return None };
         let (agent, is_taken) = (&*self.agent, to.areas().iter().any(|area| !area.map.nodes.is_empty()));
         let is_its = point.distance(agent.mark.0) <= agent.diameter() || agent.progress.settling == Settling::Joining;
         let is_alone = to.users() <= 1 && self.march(to).is_none() && agent.body.is_holonomic();
@@ -123,7 +123,7 @@ impl<'a> Thought<'a, '_> {
     fn find_spot(&mut self, to: &Purpose<'_>, way: Way, is_there: bool) -> Option<Verdict> {
         let (goal, around) = (to.orders.goals.get(way.goal as usize)?, self.around);
         let (position, diameter) = (self.agent.position, self.agent.diameter());
-        let is_area = !way.fallback && matches!(goal.place, Place::Area(_));
+        let is_area = !way.fallback && matches!(goal.place, Location::Area(_));
         let area = to.areas().iter().find(|area| area.serves(way.goal, way.fallback, position, around.terrain));
         let is_near = way.remaining < NEAR_GOAL * diameter + around.settings.arrival_distance;
         let (sides, is_inside) = (Sides::of(way.direction), is_area && way.remaining == 0.0);

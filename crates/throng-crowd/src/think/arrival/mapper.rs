@@ -6,7 +6,7 @@
 //! a long one, round the whole group if need be.
 
 use glam::Vec2;
-use throng_nav::{Goal, Place, Shape, Terrain};
+use throng_nav::{Goal, Location, Shape, Terrain};
 use throng_spatial::Bounds;
 
 use super::area::{ArrivalArea, Node, Sides};
@@ -74,7 +74,7 @@ pub(crate) struct Mapper {
 
 impl Brief<'_> {
     fn shape<'a>(&'a self, area: &ArrivalArea) -> Option<&'a Shape> {
-        if let (Place::Area(shape), None) = (&self.goal.place, area.substitute) { Some(shape) } else { None }
+        if let (Location::Area(shape), None) = (&self.goal.place, area.substitute) { Some(shape) } else { None }
     }
 
     fn point(&self, area: &ArrivalArea) -> Vec2 {

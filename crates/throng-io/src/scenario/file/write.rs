@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::path::{Component, Path, PathBuf};
 
 use throng_crowd::{Body, Focus, Formation, Layers, LevelOfDetail, Orders, Variety};
-use throng_nav::{Cost, Floor, Goal, Movement, Place, Shape, Vec2};
+use throng_nav::{Cost, Floor, Goal, Location, Movement, Shape, Vec2};
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value};
 
 use super::{FORMAT, grid, names, settings};
@@ -181,8 +181,8 @@ impl Places {
 
     fn goal(&self, goal: &Goal) -> Result<Value> {
         let place = match &goal.place {
-            Place::Point(at) => Keys::default().key("at", self.point(*at)),
-            Place::Area(area) => self.shape(area)?,
+            Location::Point(at) => Keys::default().key("at", self.point(*at)),
+            Location::Area(area) => self.shape(area)?,
             place => return unsayable(place),
         };
         let (offset, scale) = (unless(goal.offset, 0.0).map(float), unless(goal.scale, 1.0).map(float));

@@ -34,7 +34,7 @@ enum Versioned {
     V1(v1::State),
     /// Written only for a terrain that needs it.
     V2(v1::State, Box<v2::Levels>),
-    /// Written only with tolls or several maps of congestion.
+    /// Written only for a navigator that needs it.
     V3(v1::State, Box<v2::Levels>, v3::Crowding),
 }
 

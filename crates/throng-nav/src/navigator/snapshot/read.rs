@@ -36,13 +36,14 @@ fn check_counters(counters: &[u64]) -> Result<()> {
 
 pub(super) fn navigator(state: &v1::State, levels: &v2::Levels, crowding: &v3::Crowding) -> Result<Navigator> {
     check_counters(&[state.tick, state.turns])?;
-    let mut navigator = Navigator::with_settings(terrain(&state.terrain, levels)?, settings(&state.settings))?;
+    let mut navigator =
+        Navigator::with_settings(terrain(&state.terrain, levels, crowding)?, settings(&state.settings))?;
     (navigator.tick, navigator.turns, navigator.is_restless) = (state.tick, state.turns, true);
-    let movement = |list: &[MovementId], index: usize| list.get(index).copied().unwrap_or_default();
     let version = |(index, squares): (usize, &v1::Squares)| {
         let (movement, edges) = levels.versions.get(index).cloned().unwrap_or_default();
         let mut costs = navigator.terrain.for_movement(movement)?.costs.clone();
-        costs.set_edges(levels::edges(&edges, &navigator.terrain)?);
+        let kinds = crowding.edges.get(index).map_or(&[][..], Vec::as_slice);
+        costs.set_edges(levels::edges(&edges, kinds, &navigator.terrain)?);
         chunks(squares, costs.bounds())?.into_iter().for_each(|(sector, chunk)| costs.set_chunk(sector, chunk));
         Ok((movement, costs))
     };
@@ -55,7 +56,12 @@ pub(super) fn navigator(state: &v1::State, levels: &v2::Levels, crowding: &v3::C
             .map(|&(link, is_reversed, toll)| ((link, is_reversed), toll));
         Congestion::new(entries, |steps| steps, navigator.terrain.costs.bounds(), tolls.collect())
     };
-    let map = |list: &[u64], index: usize| list.get(index).copied().unwrap_or(0);
+    // Of a source or of a handle.
+    let manner = |which: usize, index: usize| Manner {
+        movement: [&levels.sources, &levels.handles][which].get(index).copied().unwrap_or_default(),
+        map: [&crowding.sources, &crowding.handles][which].get(index).copied().unwrap_or(0),
+        shut_links: crowding.through_shut_links[which].binary_search(&(index as u32)).is_ok(),
+    };
     let reader = Reader {
         versions: state.versions.iter().enumerate().map(version).collect::<Result<_>>()?,
         congestions: state.congestions.iter().enumerate().map(congestion).collect(),
@@ -68,8 +74,7 @@ pub(super) fn navigator(state: &v1::State, levels: &v2::Levels, crowding: &v3::C
         today.set(map, found.clone());
     }
     require(state.sources.is_sorted_by(|a, b| a.turn < b.turn), "the fields are out of order")?;
-    let source =
-        |(index, source)| reader.source(source, movement(&levels.sources, index), map(&crowding.sources, index));
+    let source = |(index, source)| reader.source(source, manner(0, index));
     let sources: Vec<Source> = state.sources.iter().enumerate().map(source).collect::<Result<_>>()?;
     navigator.congestion = today;
     for source in sources {
@@ -77,17 +82,8 @@ pub(super) fn navigator(state: &v1::State, levels: &v2::Levels, crowding: &v3::C
         navigator.sources.insert(source);
     }
     for (index, (generation, saved)) in (0..).zip(&state.handles) {
-        let handle = saved
-            .as_ref()
-            .map(|saved| {
-                handle(
-                    saved,
-                    movement(&levels.handles, index as usize),
-                    map(&crowding.handles, index as usize),
-                    &mut navigator,
-                )
-            })
-            .transpose()?;
+        let handle =
+            saved.as_ref().map(|saved| handle(saved, manner(1, index as usize), &mut navigator)).transpose()?;
         if handle.is_none() && *generation < u32::MAX {
             navigator.free_handles.insert(index);
         }
@@ -145,7 +141,7 @@ fn chunks(squares: &v1::Squares, bounds: CellRect) -> Result<Vec<(Sector, Arc<Ch
     Ok(chunks)
 }
 
-fn terrain(saved: &v1::Terrain, levels: &v2::Levels) -> Result<Terrain> {
+fn terrain(saved: &v1::Terrain, levels: &v2::Levels, more: &v3::Crowding) -> Result<Terrain> {
     check_counters(&[saved.next_obstacle, saved.revision])?;
     let (layout, [width, height]) = (Layout::at_any_origin(saved.origin, saved.cell_size)?, saved.size);
     let count = CostGrid::check_size(width.into(), height.into())?;
@@ -167,22 +163,38 @@ fn terrain(saved: &v1::Terrain, levels: &v2::Levels) -> Result<Terrain> {
         terrain.place_obstacle(ObstacleId(*id), shape.clone(), *cost)?;
     }
     Arc::make_mut(&mut terrain.obstacles).next_id = saved.next_obstacle;
-    levels::read(levels, &mut terrain)?;
+    levels::read(levels, more, &mut terrain)?;
     terrain.resume_at(saved.revision);
     Ok(terrain)
 }
 
-fn style(saved: v1::Style, movement: MovementId, map: u64, terrain: &Terrain) -> Result<Style> {
-    let v1::Style { kind, metric, gap_squared, fallback, congestion } = saved;
-    require((1..=(2 * Body::MAX_RADIUS_CELLS).pow(2)).contains(&gap_squared), "a body size is out of range")?;
-    Style { kind, metric, body: Body(gap_squared), fallback, congestion: congestion.then_some(map), movement }
-        .checked(terrain)
+/// What later layouts add to a style.
+#[derive(Clone, Copy)]
+struct Manner {
+    movement: MovementId,
+    map: u64,
+    shut_links: bool,
 }
 
-fn handle(saved: &v1::Handle, movement: MovementId, map: u64, navigator: &mut Navigator) -> Result<Handle> {
+fn style(saved: v1::Style, Manner { movement, map, shut_links }: Manner, terrain: &Terrain) -> Result<Style> {
+    let v1::Style { kind, metric, gap_squared, fallback, congestion } = saved;
+    require((1..=(2 * Body::MAX_RADIUS_CELLS).pow(2)).contains(&gap_squared), "a body size is out of range")?;
+    Style {
+        kind,
+        metric,
+        body: Body(gap_squared),
+        fallback,
+        congestion: congestion.then_some(map),
+        movement,
+        shut_links,
+    }
+    .checked(terrain)
+}
+
+fn handle(saved: &v1::Handle, manner: Manner, navigator: &mut Navigator) -> Result<Handle> {
     check_counters(&[saved.moved_at, saved.may_follow_at])?;
     validate_goals(&saved.goals, &navigator.terrain)?;
-    let style = style(saved.style, movement, map, &navigator.terrain)?;
+    let style = style(saved.style, manner, &navigator.terrain)?;
     let mut plan = |goals: &Vec<Goal>| {
         validate_goals(goals, &navigator.terrain)?;
         let mut parts = Vec::new();
@@ -213,9 +225,9 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn source(&self, saved: &v1::Source, movement: MovementId, map: u64) -> Result<Source> {
+    fn source(&self, saved: &v1::Source, manner: Manner) -> Result<Source> {
         let terrain = &self.navigator.terrain;
-        let style = style(saved.style, movement, map, terrain)?;
+        let style = style(saved.style, manner, terrain)?;
         validate_goals(&saved.goals, terrain)?;
         let most_goals = if style.kind == FieldKind::Lazy { 1 } else { Spec::MAX_GOALS };
         require(saved.goals.len() <= most_goals, "a field has too many goals")?;
@@ -261,7 +273,12 @@ impl Reader<'_> {
             .zip(self.congestions.get(saved.congestion as usize))
             .ok_or(missing)?;
         Ok(World {
-            ground: self.navigator.terrain.view(style.movement).ground_of(version, style.body),
+            ground: self
+                .navigator
+                .terrain
+                .view(style.movement)
+                .ground_of(version, style.body)
+                .with_shut_links(style.shut_links),
             congestion: congestion.clone(),
         })
     }

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::LinkId;
+use crate::link::EdgeKind;
+use crate::{DirectedAreaId, LinkId, MovementId, Shape, Vec2};
 
 /// Each list that goes with one of the first layout is as long as that, or empty.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -14,4 +15,21 @@ pub(super) struct Crowding {
     /// The map of each source, and of each handle's slot.
     pub sources: Vec<u64>,
     pub handles: Vec<u64>,
+    /// The sources and the handles' slots that lead through shut links, by index.
+    pub through_shut_links: [Vec<u32>; 2],
+    /// For each version of the costs, the kind of each edge.
+    pub edges: Vec<Vec<EdgeKind>>,
+    /// For each link: its capacity, and its lines.
+    pub links: Vec<(Option<u32>, Vec<Vec2>, Vec<Vec2>)>,
+    pub directed_areas: Vec<(DirectedAreaId, DirectedArea)>,
+    pub directed_areas_issued: u64,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct DirectedArea {
+    pub shape: Shape,
+    pub direction: Vec2,
+    pub along: f32,
+    pub against: f32,
+    pub movements: Option<Vec<MovementId>>,
 }

@@ -2,6 +2,7 @@
 
 use super::{levels, v1, v2, v3};
 use crate::congestion::Congestion;
+use crate::link::EdgeKind;
 use crate::navigator::Navigator;
 use crate::navigator::build::World;
 use crate::navigator::demands::Demands;
@@ -21,6 +22,10 @@ pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>, Op
     sources.sort_unstable_by_key(|source| source.turn);
     let movements = sources.iter().map(|source| source.spec.style.movement).collect();
     let source_maps = sources.iter().map(|source| source.spec.style.congestion.unwrap_or(0)).collect();
+    let through_shut_links = [
+        indices_of(sources.iter().map(|source| source.spec.style.shut_links)),
+        indices_of(navigator.handles.iter().map(|slot| slot.handle.as_ref().is_some_and(|each| each.style.shut_links))),
+    ];
     let sources = sources.into_iter().map(|each| source(each, &mut worlds)).collect();
     let differing_squares = |&(movement, version): &(MovementId, &Costs)| {
         let edits = version.differences(&navigator.terrain.view(movement).costs);
@@ -52,8 +57,17 @@ pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>, Op
         tolls: worlds.congestions.iter().map(tolls).collect(),
         sources: source_maps,
         handles: navigator.handles.iter().map(|slot| map_of(&slot.handle)).collect(),
+        through_shut_links,
+        edges: worlds
+            .versions
+            .iter()
+            .map(|(_, version)| version.edges().iter().map(|edge| edge.kind).collect())
+            .collect(),
+        ..levels::write_more(&navigator.terrain)
     };
-    let is_needed = !crowding.maps.is_empty()
+    let is_needed = !(crowding.maps.is_empty() && crowding.links.is_empty() && crowding.directed_areas_issued == 0)
+        || crowding.through_shut_links.iter().any(|indices| !indices.is_empty())
+        || crowding.edges.iter().flatten().any(|&kind| kind != EdgeKind::Open)
         || crowding.tolls.iter().any(|tolls| !tolls.is_empty())
         || crowding.sources.iter().chain(&crowding.handles).any(|&map| map != 0);
     (state, levels, is_needed.then_some(crowding))
@@ -82,6 +96,10 @@ fn index<T, K: PartialEq>(known: &mut Vec<T>, item: T, key: fn(&T) -> K) -> u32 
         known.push(item);
         known.len() - 1
     }) as u32
+}
+
+fn indices_of(flags: impl Iterator<Item = bool>) -> Vec<u32> {
+    (0..).zip(flags).filter(|&(_, is_set)| is_set).map(|(index, _)| index).collect()
 }
 
 fn runs(bytes: &[u8]) -> v1::Runs {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use glam::Vec2;
 use throng_crowd::{AgentStatus, Entity, Formation, FormationShape, OnArrival, Orders, SquadId};
-use throng_nav::{Goal, Place, Shape};
+use throng_nav::{Goal, Location, Shape};
 
 use super::Stage;
 use super::selection::Selection;
@@ -75,7 +75,7 @@ impl Stage {
             return Goal::point(place);
         }
         let radius = match orders.goals.first().map(|goal| &goal.place) {
-            Some(Place::Area(Shape::Circle { radius, .. })) => *radius,
+            Some(Location::Area(Shape::Circle { radius, .. })) => *radius,
             _ => (0.1 * (self.wanted as f32).sqrt()).max(self.crowd().terrain().cell_size()),
         };
         Goal::area(Shape::circle(place, radius))

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use throng_crowd::{Agent, Crowd, EventKind, OnArrival};
-use throng_nav::{Goal, Place};
+use throng_nav::{Goal, Location};
 
 #[derive(Default)]
 pub(super) struct Reserves {
@@ -42,7 +42,7 @@ fn is_in_goal(crowd: &Crowd, agent: &Agent) -> bool {
     let terrain = crowd.terrain();
     let places = [agent.position, terrain.center(terrain.cell_at(agent.position))];
     let covers = |goal: &Goal| match &goal.place {
-        Place::Area(shape) => places.iter().any(|&place| shape.contains(terrain.layout(), place)),
+        Location::Area(shape) => places.iter().any(|&place| shape.contains(terrain.layout(), place)),
         _ => false,
     };
     crowd.orders(agent.squad).is_ok_and(|it| it.on_arrival == OnArrival::Respawn && it.goals.iter().any(covers))

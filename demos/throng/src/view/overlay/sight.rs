@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use glam::{DVec2, IVec2, Vec2};
-use throng_nav::{Cell, CellRect, Goal, Place, Terrain};
+use throng_nav::{Cell, CellRect, Goal, Location, Terrain};
 
 use super::{Drawing, Legend, MOST_TEXELS};
 use crate::view::drawing::{Finish, Patch, cells_in};
@@ -27,7 +27,7 @@ pub(super) fn draw(ground: &Terrain, goals: &[Goal], look: &Look) -> Drawing {
     }
     let (layout, seen) = (ground.layout(), cells_in(ground, look.area));
     let cells_of = |goal: &Goal| match &goal.place {
-        Place::Area(shape) => <[Vec2; 2]>::from(shape.bounds(layout)),
+        Location::Area(shape) => <[Vec2; 2]>::from(shape.bounds(layout)),
         _ => [goal.center(layout); 2],
     };
     let corners = goals.iter().flat_map(cells_of).map(|corner| CellRect::of(ground.cell_at(corner)));
@@ -88,7 +88,7 @@ impl Light {
     /// Lights an area's own cells, too. Whoever sees into it sees some of its rim.
     fn lamps_of(&mut self, ground: &Terrain, goal: &Goal) -> Vec<DVec2> {
         let mut rows: BTreeMap<i32, Vec<Range<i32>>> = BTreeMap::new();
-        if let Place::Area(shape) = &goal.place {
+        if let Location::Area(shape) = &goal.place {
             // The crowd has taken the shape, so it is a valid one.
             let _ = shape.for_each_run(ground.layout(), self.region, |y, run| rows.entry(y).or_default().push(run));
         }
