@@ -42,6 +42,14 @@ impl Orientation {
         self.swap(vector) * self.signs()
     }
 
+    fn vector(self, vector: Vec2) -> Vec2 {
+        self.swap(vector * self.signs())
+    }
+
+    fn turn_formation(self, formation: &mut Formation) {
+        formation.facing = formation.facing.map(|way| self.vector(way));
+    }
+
     fn turn_shape(self, shape: &mut Shape) {
         *shape = match *shape {
             Shape::Rect { min, max } => Shape::rect(self.point(min), self.point(max)),
@@ -64,11 +72,21 @@ impl Orientation {
         turned.map.ground = Ground::Open { width: cells.x, height: cells.y };
         turned.map.paint.iter_mut().for_each(|paint| self.turn_shape(&mut paint.shape));
         for link in turned.links.iter_mut().map(|named| &mut named.link) {
-            link.from.iter_mut().chain(&mut link.to).for_each(|end| *end = self.point(*end));
+            let lines = link.queue.iter_mut().chain(&mut link.queue_back);
+            link.from.iter_mut().chain(&mut link.to).chain(lines).for_each(|at| *at = self.point(*at));
+        }
+        for place in &mut turned.places {
+            place.spots.iter_mut().chain(&mut place.queue).for_each(|at| *at = self.point(*at));
+            place.facing = place.facing.map(|way| self.vector(way));
+        }
+        for area in turned.directed_areas.iter_mut().map(|named| &mut named.area) {
+            self.turn_shape(&mut area.shape);
+            area.direction = self.vector(area.direction);
         }
         for group in &mut turned.groups {
             group.orders.goals.iter_mut().for_each(|goal| self.turn_goal(goal));
             group.orders.waypoints.iter_mut().for_each(|at| *at = self.point(*at));
+            group.orders.formation.iter_mut().for_each(|formation| self.turn_formation(formation));
             match &mut group.placement {
                 Placement::At(positions) => positions.iter_mut().for_each(|at| *at = self.point(*at)),
                 Placement::Scattered { area, connected_to, .. } => {
@@ -82,6 +100,8 @@ impl Orientation {
             event.paint.iter_mut().for_each(|paint| self.turn_shape(&mut paint.shape));
             let goals = event.orders.iter_mut().flat_map(|change| change.goals.iter_mut().flatten());
             goals.for_each(|goal| self.turn_goal(goal));
+            let formations = event.orders.iter_mut().flat_map(|change| change.formation.iter_mut().flatten());
+            formations.for_each(|formation| self.turn_formation(formation));
         }
         turned
     }

@@ -49,18 +49,24 @@ impl Recording {
         let mut simulation = Simulation::with_workers(&orientation.turn(scenario), Workers::single()).unwrap();
         let names = BTreeMap::from_iter(simulation.groups().map(|(name, squad)| (squad, name.to_owned())));
         let interval = every as f32 / simulation.tick_rate() as f32;
-        let track = |agent: Agent| Track::new(&names[&agent.squad], agent.body, interval);
-        let mut agents = Vec::from_iter(simulation.crowd().agents());
-        agents.sort_by_key(|agent| agent.entity);
-        let mut recording = Self { tracks: agents.into_iter().map(track).collect(), worst_overlap: 0.0 };
+        let mut recording = Self { tracks: Vec::new(), worst_overlap: 0.0 };
+        let mut track_of = BTreeMap::new();
         let leaves = |group: &&throng::io::Group| group.orders.on_arrival == OnArrival::Leave;
         let all_leave = scenario.groups.iter().all(|group| leaves(&group));
         loop {
             let crowd = simulation.crowd();
             if simulation.ticks().is_multiple_of(every) {
-                for agent in crowd.agents() {
-                    let track = &mut recording.tracks[agent.entity.index() as usize];
-                    let ground = crowd.terrain().for_movement(crowd.movement(agent.squad).unwrap()).unwrap();
+                let mut agents = Vec::from_iter(crowd.agents());
+                agents.sort_by_key(|agent| agent.entity);
+                for agent in agents {
+                    let number = *track_of.entry(agent.entity).or_insert_with(|| {
+                        let (party, starts_at) = (crowd.party_of(agent.entity), simulation.seconds() as f32);
+                        let track = Track::new(&names[&agent.squad], agent.body, interval);
+                        recording.tracks.push(Track { party, starts_at, ..track });
+                        recording.tracks.len() - 1
+                    });
+                    let track = &mut recording.tracks[number];
+                    let ground = crowd.terrain().for_movement(agent.kind.movement()).unwrap();
                     assert!(!ground.cost(ground.cell_at(agent.position)).is_blocked(), "{agent:?}");
                     let velocity = orientation.original_vector(agent.velocity);
                     track.push(orientation.original(agent.position), velocity, agent.state);
@@ -70,9 +76,11 @@ impl Recording {
                 recording.worst_overlap = recording.worst_overlap.max(worst_overlap(crowd));
             }
             for event in crowd.events().iter().filter(|event| crowd.agent(event.agent).is_err()) {
-                recording.tracks[event.agent.index() as usize].left_at = Some(simulation.seconds() as f32);
+                if let Some(&number) = track_of.get(&event.agent) {
+                    recording.tracks[number].left_at = Some(simulation.seconds() as f32);
+                }
             }
-            if simulation.seconds() >= seconds || all_leave && crowd.is_empty() {
+            if simulation.seconds() >= seconds || all_leave && simulation.everyone_has_left() {
                 return recording;
             }
             simulation.step().unwrap();

@@ -1,5 +1,6 @@
 //! The way of one agent.
 
+use throng::crowd::PartyId;
 use throng::prelude::*;
 
 /// One agent, in the frame of the scenario as it is written.
@@ -9,6 +10,10 @@ pub struct Track {
     pub group: String,
     /// Its body at the start.
     pub body: Body,
+    /// The party that it started in.
+    pub party: Option<PartyId>,
+    /// The second of its first sample.
+    pub starts_at: f32,
     /// Seconds between samples.
     pub interval: f32,
     /// One a sample.
@@ -25,7 +30,8 @@ impl Track {
     /// A track with no samples yet.
     pub fn new(group: &str, body: Body, interval: f32) -> Self {
         let (positions, velocities, states) = Default::default();
-        Self { group: group.to_owned(), body, interval, positions, velocities, states, left_at: None }
+        let (group, party, left_at) = (group.to_owned(), None, None);
+        Self { group, body, party, starts_at: 0.0, interval, positions, velocities, states, left_at }
     }
 
     /// Adds a sample.
@@ -43,6 +49,17 @@ impl Track {
     /// Its last position.
     pub fn end(&self) -> Vec2 {
         self.positions[self.positions.len() - 1]
+    }
+
+    /// Where it was at a second, if it was there then.
+    pub fn at(&self, second: f32) -> Option<Vec2> {
+        let sample = ((second - self.starts_at) / self.interval).round();
+        self.positions.get(sample as usize).copied().filter(|_| sample >= 0.0)
+    }
+
+    /// Its positions, each with its second.
+    pub fn timed(&self) -> impl Iterator<Item = (f32, Vec2)> + Clone {
+        (0..).zip(&self.positions).map(|(sample, &at)| (self.starts_at + sample as f32 * self.interval, at))
     }
 
     /// When it left; infinite if it has not.

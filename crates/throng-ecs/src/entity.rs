@@ -14,6 +14,7 @@ use std::num::NonZeroU32;
 /// assert_eq!(Entity::from_bits(entity.to_bits()), Some(entity));
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Entity {
     pub(crate) index: u32,
     pub(crate) generation: NonZeroU32,

@@ -164,6 +164,21 @@ impl Coordinates {
         format!("({x}, {y})")
     }
 
+    /// The direction of so many degrees from the file's +x toward its +y.
+    #[cfg(feature = "toml")]
+    pub(crate) fn direction_to_crowd(&self, degrees: f64) -> Vec2 {
+        // Rounded, so that right angles are exact.
+        let parts = [libm::cos(degrees.to_radians()), libm::sin(degrees.to_radians())];
+        self.vector_to_crowd(parts.map(|part| (part * 1e9).round() / 1e9 + 0.0))
+    }
+
+    /// The reverse, to a ten-thousandth of a degree.
+    #[cfg(feature = "toml")]
+    pub(crate) fn direction_to_file(&self, direction: Vec2) -> f64 {
+        let [x, y] = self.vector_to_file(direction);
+        (libm::atan2(y, x).to_degrees() * 1e4).round() / 1e4 + 0.0
+    }
+
     fn y_sign(&self) -> f64 {
         if self.axes == Axes::Ros { -1.0 } else { 1.0 }
     }

@@ -55,8 +55,8 @@ pub use output::OutputFile;
 pub use picture::{HeatMap, Picture, Trails};
 pub use routes::RouteQuery;
 pub use scenario::{
-    Ground, Group, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioLink, ScenarioMap, ScenarioMovement,
-    TimedEvent,
+    Ground, Group, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioDirectedArea, ScenarioLink, ScenarioMap,
+    ScenarioMovement, Switch, Switched, TimedEvent,
 };
 pub use scene::Scene;
 pub use simulation::Simulation;

@@ -14,7 +14,7 @@ const ROWS_A_TASK: usize = 4096;
 /// The tasks between two writes, which bounds the text in memory.
 const TASKS_A_WRITE: usize = 16;
 
-/// Streams `tick,id,group,x,y,vx,vy,state`, a row for each active agent, by rising id.
+/// Streams `tick,id,group,x,y,vx,vy,state,z,party`, a row for each active agent, by rising id.
 ///
 /// The agents of the start have the ids from 0. One that takes the place of another has an id of its own, 2³² higher.
 /// Positions and velocities are in the [coordinates](Simulation::coordinates) of the scenario's file. Numbers have the
@@ -41,7 +41,7 @@ pub struct TrajectoryWriter<W> {
 impl<W: Write> TrajectoryWriter<W> {
     /// Writes the header.
     pub fn new(mut output: W) -> io::Result<Self> {
-        output.write_all(b"tick,id,group,x,y,vx,vy,state\n")?;
+        output.write_all(b"tick,id,group,x,y,vx,vy,state,z,party\n")?;
         Ok(Self { output, frame_ticks: None, agents: Vec::new(), texts: Default::default() })
     }
 
@@ -75,7 +75,7 @@ impl<W: Write> TrajectoryWriter<W> {
                     for agent in batch[task * ROWS_A_TASK..].iter().take(ROWS_A_TASK) {
                         match frame {
                             Some(frame) => push_pedpy_row(text, frame, agent, coordinates),
-                            None => push_row(text, tick, agent, &names[agent.squad.index()], coordinates),
+                            None => push_row(text, tick, agent, &names[agent.squad.index()], simulation),
                         }
                     }
                 });
@@ -95,10 +95,13 @@ fn id_of(agent: &Agent) -> u64 {
     u64::from(agent.entity.generation() - 1) << 32 | u64::from(agent.entity.index())
 }
 
-fn push_row(text: &mut String, tick: u64, agent: &Agent, group: &str, coordinates: &Coordinates) {
+fn push_row(text: &mut String, tick: u64, agent: &Agent, group: &str, simulation: &Simulation) {
+    let (crowd, coordinates) = (simulation.crowd(), simulation.coordinates());
+    let z = crowd.position_3d(agent.entity, throng_nav::Plane::XZ).map_or(0.0, |place| place.y);
+    let party = fmt::from_fn(|f| crowd.party_of(agent.entity).map_or(Ok(()), |party| write!(f, "{party}")));
     let ([x, y], [vx, vy]) =
         (place_of(agent, coordinates), coordinates.vector_to_file(agent.velocity).map(|v| v as f32));
-    writeln!(text, "{tick},{},{group},{x},{y},{vx},{vy},{}", id_of(agent), agent.state)
+    writeln!(text, "{tick},{},{group},{x},{y},{vx},{vy},{},{z},{party}", id_of(agent), agent.state)
         .expect("a string takes all text");
 }
 

@@ -30,7 +30,7 @@ pub mod prelude {
     pub use glam::{Vec2, Vec3};
     pub use throng_crowd::{
         Agent, AgentState, Body, Crowd, CrowdError, CrowdSettings, Entity, EventKind, Formation, FormationShape,
-        Layers, OnArrival, Orders, Scatter, Side, SquadId, Steering, Target, Variety,
+        Layers, OnArrival, Orders, Place, Scatter, Side, SquadId, Steering, Target, Team, Variety, Visit,
     };
     pub use throng_nav::{
         Cell, Cost, CostGrid, FieldKind, FieldRequest, Goal, Layout, Link, Movement, Navigator, Shape, Terrain,

@@ -17,29 +17,44 @@ const PRIORITY_SHIFT: u32 = Notes::CLAIM_BITS + 1;
 const IMMOBILE: u32 = 16;
 const RANK: u32 = (1 << (PRIORITY_SHIFT + 5)) - 1;
 const STUCK: u32 = 1 << 14;
-const FLAGS: u32 = (1 << 15) - 1;
+const TEAM_SHIFT: u32 = 27;
+/// The bits of the radius, which is an `f32` with this much taken from its exponent.
+const RADIUS: u32 = (1 << TEAM_SHIFT) - (1 << 15);
+const RADIUS_BIAS: i32 = 118 << 23;
 /// The exponent of the slowest velocity that is shown in full precision, an eighth of a metre a second.
 const LEAST_EXPONENT: i32 = 123;
 
-/// The radius as an `f32` whose lowest bits hold flags and a *rank*. The rank is, from the top: the priority, whether
+/// The team, the radius, flags and a *rank*. The rank is, from the top: the priority, whether
 /// the agent is walking, and its claim to the right of way.
 #[derive(Clone, Copy)]
 pub(crate) struct Appearance<L: Lanes>(pub(crate) I32<L>);
 
 impl<L: Lanes> Appearance<L> {
     #[inline(always)]
-    pub(crate) fn new(body: BodyLanes<L>, status: StatusLanes<L>, notes: I32<L>) -> Self {
-        let priority = body.speed.gt(0.0).select_i32(body.priority(), IMMOBILE as i32) << PRIORITY_SHIFT;
+    pub(crate) fn new(body: BodyLanes<L>, status: StatusLanes<L>, notes: I32<L>, team: I32<L>) -> Self {
+        let priority =
+            (body.speed.gt(0.0) & !status.is_using()).select_i32(body.priority(), IMMOBILE as i32) << PRIORITY_SHIFT;
         // One that is anchored is gone round, whatever its orders.
         let state = (status.is_walking() & !body.is_anchored()).select_i32(WALKING as i32, 0)
             | status.is_stuck().select_i32(STUCK as i32, 0);
-        Self(body.radius.to_bits() & !FLAGS as i32 | priority | state | notes & Notes::SHOWN as i32)
+        Self(Self::sized(body.radius).0 | team << TEAM_SHIFT | priority | state | notes & Notes::SHOWN as i32)
+    }
+
+    /// With nothing but a radius.
+    #[inline(always)]
+    pub(crate) fn sized(radius: F32<L>) -> Self {
+        Self((radius.to_bits() - RADIUS_BIAS) & RADIUS as i32)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_friend_of(self, other: Self) -> Mask<L> {
+        ((self.0 ^ other.0) >> TEAM_SHIFT).equals(0)
     }
 
     /// Too small by up to four parts in a thousand.
     #[inline(always)]
     pub(crate) fn radius(self) -> F32<L> {
-        F32::from_bits(self.0 & !FLAGS as i32)
+        F32::from_bits((self.0 & RADIUS as i32) + RADIUS_BIAS)
     }
 
     #[inline(always)]
@@ -102,7 +117,7 @@ impl Neighbour {
 
     #[inline(always)]
     pub(crate) fn radius(self) -> f32 {
-        f32::from_bits(self.0.data[1] & !FLAGS)
+        f32::from_bits((self.0.data[1] & RADIUS) + RADIUS_BIAS as u32)
     }
 
     /// As [`velocity_in`].

@@ -7,7 +7,7 @@ use throng_ecs::{Entity, With};
 use super::progress::Progress;
 use super::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::base::random;
-use crate::{AgentState, AgentStatus, Body, SquadId};
+use crate::{AgentKind, AgentState, AgentStatus, Body, SquadId};
 
 /// Where an agent's centre is, in metres. Writing it teleports the agent; one that lands in a wall or off the map is
 /// moved to the nearest free ground. One that has arrived stays arrived: [`Crowd::teleport`](crate::Crowd::teleport)
@@ -46,13 +46,13 @@ impl Heading {
 pub(crate) struct Home(pub(crate) Vec2);
 
 pub(crate) type AgentBundle =
-    (Position, Velocity, Heading, Body, AgentStatus, Clearance, Intent, Gait, Notes, Mark, Progress, Home);
+    (Position, Velocity, Heading, Body, AgentStatus, Clearance, Intent, Gait, Notes, Mark, Progress, Home, AgentKind);
 
 /// Makes every job's query visit the same entities, even if a user removes or disables one of these components.
 pub(crate) type IsAgent =
-    (With<Position>, With<Velocity>, With<Heading>, With<Body>, With<AgentStatus>, With<Clearance>);
+    (With<Position>, With<Velocity>, With<Heading>, With<Body>, With<AgentStatus>, With<Clearance>, With<AgentKind>);
 
-pub(crate) fn new_agent(status: AgentStatus, body: Body, at: Vec2, home: Vec2) -> AgentBundle {
+pub(crate) fn new_agent(status: AgentStatus, (body, kind): (Body, AgentKind), at: Vec2, home: Vec2) -> AgentBundle {
     let clearance = Clearance { anchor: at, ..Clearance::default() };
     // Those who roam follow their heading, so each gets its own.
     let roams = body.weights().alignment > 0.0;
@@ -72,6 +72,7 @@ pub(crate) fn new_agent(status: AgentStatus, body: Body, at: Vec2, home: Vec2) -
         Mark(at),
         progress,
         Home(home),
+        kind,
     )
 }
 
@@ -91,14 +92,23 @@ pub struct Agent {
     pub body: Body,
     /// Its squad.
     pub squad: SquadId,
+    /// Its movement, layers and team.
+    pub kind: AgentKind,
     /// What it is doing.
     pub state: AgentState,
     /// Whether it is `Moving`, but has no way yet: see [`AgentStatus::is_waiting`].
     pub is_waiting: bool,
 }
 
-pub(crate) type AgentTerms =
-    (Entity, &'static Position, &'static Velocity, &'static Heading, &'static Body, &'static AgentStatus);
+pub(crate) type AgentTerms = (
+    Entity,
+    &'static Position,
+    &'static Velocity,
+    &'static Heading,
+    &'static Body,
+    &'static AgentStatus,
+    &'static AgentKind,
+);
 
 /// The rest of an agent's components.
 pub(crate) type InnerTerms = (
@@ -114,16 +124,17 @@ pub(crate) type InnerTerms = (
 impl Agent {
     #[inline]
     pub(crate) fn from_terms(
-        terms: (Entity, &Position, &Velocity, &Heading, &Body, &AgentStatus),
+        terms: (Entity, &Position, &Velocity, &Heading, &Body, &AgentStatus, &AgentKind),
         squad_at: impl Fn(usize) -> SquadId,
     ) -> Self {
-        let (entity, &Position(position), &Velocity(velocity), &Heading(heading), &body, status) = terms;
+        let (entity, &Position(position), &Velocity(velocity), &Heading(heading), &body, status, &kind) = terms;
         Self {
             entity,
             position,
             velocity,
             heading,
             body,
+            kind,
             squad: squad_at(status.squad_index()),
             state: status.state(),
             is_waiting: status.is_waiting(),

@@ -3,7 +3,7 @@
 use crate::CrowdError;
 use crate::base::error::check_range;
 
-/// The layer that a squad's members are on, and the layers whose bodies they avoid. By default all are on layer 0 and
+/// The layer that agents are on, and the layers whose bodies they avoid. By default all are on layer 0 and
 /// avoid it. Avoiding need not be mutual: one who is not avoided has to do all of it.
 ///
 /// Fields and paths go round the jams and firm bodies of the layers that are avoided.
@@ -19,8 +19,8 @@ use crate::base::error::check_range;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Layers {
-    own: u8,
-    mask: u32,
+    pub(super) own: u8,
+    pub(super) mask: u32,
 }
 
 impl Default for Layers {

@@ -21,6 +21,10 @@ pub enum AgentState {
     Arrived,
     /// In a link. Its position stays where it entered, but it takes up no room there.
     Linking,
+    /// It waits its turn at a place or a link.
+    Queueing,
+    /// It is on a spot of a place. Nobody pushes it off.
+    Using,
 }
 
 impl AgentState {
@@ -33,6 +37,8 @@ impl AgentState {
             Self::Idle => "idle",
             Self::Arrived => "arrived",
             Self::Linking => "linking",
+            Self::Queueing => "queueing",
+            Self::Using => "using",
         }
     }
 }
@@ -51,9 +57,16 @@ impl fmt::Display for AgentState {
 #[repr(transparent)]
 pub struct AgentStatus(pub(crate) u32);
 
-const STATE_MASK: u32 = 7;
-/// The state of one that is `Moving`, but has no way yet.
+/// The state is a field of four bits, whose highest lies apart from the others.
+const LOW_STATE: u32 = 7;
+const HIGH_STATE: u32 = 1 << 17;
+const STATE_MASK: u32 = LOW_STATE | HIGH_STATE;
+/// Two more ways to be `Moving`: with no way yet; and with nothing about to change, so that it skips its next thought
+/// and every second step.
 const WAITING: u32 = 6;
+const STEADY: u32 = HIGH_STATE;
+const QUEUEING: u32 = 7;
+const USING: u32 = QUEUEING | HIGH_STATE;
 const STALL_SHIFT: u32 = 7;
 const STALL_BITS: u32 = 8;
 const SQUAD_SHIFT: u32 = 19;
@@ -71,8 +84,6 @@ impl AgentStatus {
     pub(crate) const CROWDED: u32 = 1 << 15;
     /// It is at rest in its place, and sleeps as soon as it is still.
     pub(crate) const CONTENT: u32 = 1 << 16;
-    /// It walks, and nothing is about to change for it, so it skips its next thought and every second step.
-    pub(crate) const STEADY: u32 = 1 << 17;
     /// It walks with the stream and has nobody to avoid, so it skips its next plan.
     pub(crate) const CALM: u32 = 1 << 18;
     const MAX_STALL: u32 = (1 << STALL_BITS) - 1;
@@ -84,9 +95,10 @@ impl AgentStatus {
     /// What the agent is doing.
     #[inline]
     pub fn state(self) -> AgentState {
-        use AgentState::{Arrived, Idle, Linking, Moving, Stuck, Unreachable};
+        use AgentState::{Arrived, Idle, Linking, Moving, Queueing, Stuck, Unreachable, Using};
         // A table, as a `match` becomes a jump in a caller's loop.
-        [Moving, Stuck, Unreachable, Idle, Arrived, Linking, Moving, Moving][(self.0 & STATE_MASK) as usize]
+        let low = [Moving, Stuck, Unreachable, Idle, Arrived, Linking, Moving, Queueing][(self.0 & LOW_STATE) as usize];
+        if self.0 & STATE_MASK == USING { Using } else { low }
     }
 
     /// Whether it is `Moving`, but its field or route is not ready. Meanwhile it slows down, or starts straight for its
@@ -98,8 +110,16 @@ impl AgentStatus {
 
     #[inline]
     pub(crate) fn set_waiting(&mut self, waits: bool) {
-        if self.state() == AgentState::Moving {
+        if self.state() == AgentState::Moving && waits != self.is_waiting() {
             self.0 = self.0 & !STATE_MASK | if waits { WAITING } else { 0 };
+        }
+    }
+
+    /// Has one that is steady think and step as often as any.
+    #[inline]
+    pub(crate) fn unsettle(&mut self) {
+        if self.0 & STATE_MASK == STEADY {
+            self.0 &= !STEADY;
         }
     }
 
@@ -111,7 +131,7 @@ impl AgentStatus {
 
         let (fresh, walks) = (Self::new(self.squad_index()), self.state() == AgentState::Moving);
         self.0 = fresh.0 & !Self::CROWDED
-            | self.0 & if walks { !(Self::CALM | Self::STEADY) } else { Self::CROWDED | Self::MEETS_RESTING };
+            | self.0 & if walks { !(Self::CALM | STEADY) } else { Self::CROWDED | Self::MEETS_RESTING };
     }
 
     pub(crate) fn enter_link(&mut self) {
@@ -126,7 +146,12 @@ impl AgentStatus {
 
     #[inline]
     pub(crate) fn set_state(&mut self, state: AgentState) {
-        self.0 = self.0 & !STATE_MASK | state as u32;
+        let code = match state {
+            AgentState::Queueing => QUEUEING,
+            AgentState::Using => USING,
+            _ => state as u32,
+        };
+        self.0 = self.0 & !STATE_MASK | code;
     }
 
     #[inline]
@@ -194,7 +219,29 @@ impl<L: Lanes> StatusLanes<L> {
 
     #[inline(always)]
     pub(crate) fn is_steady(self) -> Mask<L> {
-        self.has(AgentStatus::STEADY)
+        self.is(STEADY)
+    }
+
+    #[inline(always)]
+    fn is(self, state: u32) -> Mask<L> {
+        (self.0 & STATE_MASK as i32).equals(state as i32)
+    }
+
+    /// Makes those of `lanes` steady that are `Moving` and have a way.
+    #[inline(always)]
+    pub(crate) fn steady(&mut self, lanes: Mask<L>) {
+        self.0 = (lanes & self.is(0)).select_i32(self.0 | STEADY as i32, self.0);
+    }
+
+    /// For `lanes` that are steady.
+    #[inline(always)]
+    pub(crate) fn unsettle(&mut self, lanes: Mask<L>) {
+        self.clear(STEADY, lanes);
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_using(self) -> Mask<L> {
+        self.is(USING)
     }
 
     /// Has `lanes` go back to an `earlier` status.
@@ -218,24 +265,24 @@ impl<L: Lanes> StatusLanes<L> {
     /// Moving or stuck.
     #[inline(always)]
     pub(crate) fn is_walking(self) -> Mask<L> {
-        // Counted round from `WAITING`, those are the first four.
-        ((self.0 - WAITING as i32) & STATE_MASK as i32).lt(4)
+        (self.0 & LOW_STATE as i32).lt(2) | self.is(WAITING)
     }
 
-    /// Idle or arrived.
+    /// Idle, arrived, queueing or using.
     #[inline(always)]
     pub(crate) fn may_sleep(self) -> Mask<L> {
-        ((self.0 - AgentState::Idle as i32) & STATE_MASK as i32).lt(2)
+        ((self.0 - AgentState::Idle as i32) & LOW_STATE as i32).lt(2)
+            | (self.0 & LOW_STATE as i32).equals(QUEUEING as i32)
     }
 
     #[inline(always)]
     pub(crate) fn is_linking(self) -> Mask<L> {
-        (self.0 & STATE_MASK as i32).equals(AgentState::Linking as i32)
+        self.is(AgentState::Linking as u32)
     }
 
     #[inline(always)]
     pub(crate) fn is_stuck(self) -> Mask<L> {
-        (self.0 & STATE_MASK as i32).equals(AgentState::Stuck as i32)
+        self.is(AgentState::Stuck as u32)
     }
 
     /// In `lanes`, records what the step met. Like [`update`](Self::update), it writes only a change.
@@ -253,11 +300,6 @@ impl<L: Lanes> StatusLanes<L> {
         let (awake, content) = (AgentStatus::AWAKE as i32, AgentStatus::CONTENT as i32);
         let kept = moved.select_i32(self.0 & !content, self.0);
         self.store(lanes, sleep.select_i32(kept & !awake, kept | awake), statuses);
-    }
-
-    #[inline(always)]
-    pub(crate) fn squad(self) -> I32<L> {
-        (self.0 >> SQUAD_SHIFT) & ((1 << (32 - SQUAD_SHIFT)) - 1)
     }
 
     /// In `lanes`, sets the flags where `on` and clears them elsewhere. It writes only if something changes, which

@@ -6,7 +6,7 @@ use crate::base::error::check_range;
 use crate::base::random;
 use crate::{Body, CrowdError};
 
-/// Ranges from which each agent draws a radius and a speed of its own, evenly. People differ, and a crowd in which they
+/// Ranges from which each agent draws a radius and a speed of its own. People differ, and a crowd in which they
 /// do not moves like one block.
 ///
 /// ```
@@ -24,6 +24,9 @@ pub struct Variety {
     pub radius: Option<RangeInclusive<f32>>,
     /// In metres a second. Default: the body's own.
     pub speed: Option<RangeInclusive<f32>>,
+    /// The mean and the standard deviation of a normal distribution from which speeds are drawn, as far as they lie in
+    /// their range. Default: none, so they are drawn evenly.
+    pub normal_speed: Option<[f32; 2]>,
 }
 
 impl Variety {
@@ -39,13 +42,32 @@ impl Variety {
         Self { speed: Some(range), ..self }
     }
 
+    /// Sets [`normal_speed`](Self::normal_speed). Unless speeds have a range, they get one of three deviations either way,
+    /// but down to a tenth of the mean at most.
+    #[must_use]
+    pub fn with_normal_speed(self, mean: f32, deviation: f32) -> Self {
+        let usual = (mean - 3.0 * deviation).max(mean / 10.0)..=(mean + 3.0 * deviation).min(1000.0);
+        Self { speed: self.speed.or(Some(usual)), normal_speed: Some([mean, deviation]), ..self }
+    }
+
     /// `body` with a radius and a speed that follow from `seed`. If its acceleration is the default for its own, the new
     /// body's is too; all else is kept.
     ///
     /// # Errors
     /// If a range ends before it starts, or holds values that no body can have.
     pub fn draw(&self, body: Body, seed: u64) -> Result<Body, CrowdError> {
-        self.at(body, (random::in_square(seed, 0) * 0.5 + 0.5).to_array())
+        let [larger, mut faster] = (random::in_square(seed, 0) * 0.5 + 0.5).to_array();
+        if let (Some([mean, deviation]), Some(range)) = (self.normal_speed, &self.speed) {
+            // Twelve even draws sum to a normal one, with no function whose bits differ between machines.
+            let normal = |attempt: u64| {
+                (1..=6).map(|part| random::in_square(seed, 6 * attempt + part).element_sum()).sum::<f32>()
+            };
+            let speed =
+                (0..64).map(|attempt| mean + deviation * normal(attempt) / 2.0).find(|speed| range.contains(speed));
+            let span = (range.end() - range.start()).max(f32::MIN_POSITIVE);
+            faster = speed.map_or(faster, |speed| (speed - range.start()) / span);
+        }
+        self.at(body, [larger, faster])
     }
 
     /// The body that lies these shares of the way through the range of radii and that of speeds.
@@ -59,6 +81,10 @@ impl Variety {
         Body::new(radius.0, speed.0).and(Body::new(radius.1, speed.1))?;
         check_range("the end of the range of radii", radius.1, radius.0..=100.0)?;
         check_range("the end of the range of speeds", speed.1, speed.0..=1000.0)?;
+        if let Some([mean, deviation]) = self.normal_speed {
+            check_range("the mean speed", mean, speed.0..=speed.1)?;
+            check_range("the deviation of speeds", deviation, 0.0..=1000.0)?;
+        }
         let between = |(low, high): (f32, f32), share: f32| (low * (1.0 - share) + high * share).clamp(low, high);
 
         let (plain, drawn) =

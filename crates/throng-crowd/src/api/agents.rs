@@ -10,12 +10,15 @@ use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Mark};
 use crate::base::error::{check_range, check_vector};
 use crate::motion::haste;
+use crate::orders::party::Parties;
+use crate::orders::squad::Squad;
 use crate::orders::squads::Squads;
 use crate::think::journey::Journey;
 use crate::tick::events::AgentPool;
-use crate::world::respawn::Respawns;
+use crate::world::respawn::{Origin, Respawns, Waiting};
 use crate::{
-    Agent, AgentState, AgentStatus, Body, Crowd, CrowdError, Heading, Knockback, Position, Scatter, SquadId, Velocity,
+    Agent, AgentKind, AgentState, AgentStatus, Body, Crowd, CrowdError, Heading, Knockback, Position, Scatter, SquadId,
+    Velocity,
 };
 
 impl Crowd {
@@ -34,18 +37,14 @@ impl Crowd {
     /// # Errors
     /// If the position is in a wall or off the map, or there is no such squad.
     pub fn spawn(&mut self, squad: SquadId, body: Body, position: Vec2) -> Result<Entity, CrowdError> {
-        if !self
-            .resource::<Squads>()
-            .get(squad)?
-            .ground(self.terrain())
-            .is_free(check_vector("a coordinate", position)?)
-        {
+        let kind = self.resource::<Squads>().get(squad)?.kind;
+        if !kind.ground(self.terrain()).is_free(check_vector("a coordinate", position)?) {
             return Err(CrowdError::NotOnFreeGround(position));
         }
         check_count(self.pooled() + 1)?;
-        let status = self.enlist(squad, body, 1)?;
+        let status = self.enlist(squad, (body, kind), 1)?;
         let pool = *self.resource::<AgentPool>();
-        Ok(self.world_mut().acquire(pool, new_agent(status, body, position, position))?)
+        Ok(self.world_mut().acquire(pool, new_agent(status, (body, kind), position, position))?)
     }
 
     /// Spawns agents at random places, none in a wall or on an agent that they would meet, and returns their handles.
@@ -54,27 +53,29 @@ impl Crowd {
     /// If they do not all fit; then none is spawned.
     pub fn scatter(&mut self, squad: SquadId, scatter: &Scatter) -> Result<Vec<Entity>, CrowdError> {
         let (body, total) = (scatter.largest()?, self.pooled().saturating_add(scatter.count));
-        self.orders(squad)?;
+        let kind = self.resource::<Squads>().get(squad)?.kind;
         check_count(total)?;
-        let squads = self.resource::<Squads>();
-        let (terrain, layers) = squads.ground_and_layers(squad.index(), self.terrain());
+        let terrain = kind.ground(self.terrain());
         let (min, max) = scatter.bounds(terrain)?;
         let facing = scatter.facing.map(heading_along).transpose()?;
         let near = self.index_of(|other| {
             Bounds { min, max }.grown(body.radius() + other.radius).contains(other.position)
-                && squads.get(other.squad).is_ok_and(|theirs| layers.meet(theirs.layers))
+                && self.world().get::<AgentKind>(other.agent).is_ok_and(|theirs| kind.layers().meet(theirs.layers()))
         });
         let finder = self.search(&near);
         let places = self.workers().install(|| scatter.places(terrain, |at| finder.is_vacant(at, body.radius())))?;
         self.reserve(total)?;
-        let status = self.enlist(squad, scatter.variety.at(scatter.body, [1.0, 1.0])?, scatter.count)?;
+        let status = self.enlist(squad, (scatter.variety.at(scatter.body, [1.0, 1.0])?, kind), scatter.count)?;
         self.haste = self.haste.max(haste::least_for(scatter.variety.at(scatter.body, [0.0, 1.0])?.haste()));
         let (pool, mut agents) = (*self.resource::<AgentPool>(), Vec::new());
-        self.world_mut().acquire_batch(
-            pool,
-            places.into_iter().enumerate().map(|(number, at)| new_agent(status, scatter.body_of(number), at, at)),
-            &mut agents,
-        )?;
+        let parties = scatter.party_numbers().take(if *scatter.parties.end() > 1 { usize::MAX } else { 0 });
+        let in_parties = Vec::from_iter(parties.clone().flat_map(|numbers| scatter.bodies(numbers)));
+        let body_of = |number: usize| in_parties.get(number).copied().unwrap_or_else(|| scatter.body_of(number));
+        let new = places.into_iter().enumerate().map(|(number, at)| new_agent(status, (body_of(number), kind), at, at));
+        self.world_mut().acquire_batch(pool, new, &mut agents)?;
+        for numbers in parties.filter(|numbers| numbers.len() > 1) {
+            self.add_party(&agents[numbers])?;
+        }
         if let Some(facing) = facing {
             agents.iter().try_for_each(|&agent| self.component_mut(agent).map(|heading| *heading = facing))?;
         }
@@ -92,14 +93,37 @@ impl Crowd {
 
     /// Drops those who wait for room to respawn, and tells how many they were.
     pub fn cancel_respawns(&mut self) -> usize {
-        self.resource_mut::<Respawns>().queue.drain(..).count()
+        self.drop_waiting(|_| true)
     }
 
-    /// Moves an agent to another squad, whose orders it follows from the next tick in place of any of its own.
+    /// Drops those who wait to appear and pass `test`, and tells how many they were.
+    pub(crate) fn drop_waiting(&mut self, test: impl Fn(&Waiting) -> bool) -> usize {
+        let (respawns, parties) = self.resource_pair_mut::<Respawns, Parties>();
+        let mut dropped = Vec::from_iter(respawns.queue.iter().copied().filter(&test));
+        respawns.queue.retain(|waiting| !test(waiting));
+        for party in dropped.iter().filter_map(|waiting| waiting.party) {
+            parties.get_mut(party).into_iter().for_each(|party| party.expected = party.expected.saturating_sub(1));
+        }
+        parties
+            .all
+            .iter_mut()
+            .for_each(|party| dropped.extend(party.returning.extract_if(.., |waiting| test(waiting))));
+        for waiting in &dropped {
+            if let Origin::Recycled(agent) = waiting.origin {
+                _ = self.world_mut().despawn(agent);
+            }
+        }
+        dropped.len()
+    }
+
+    /// Moves an agent to another squad, whose orders it follows from the next tick in place of any of its own. It takes
+    /// that squad's movement and layers, unless that is a [selection](Self::select), and keeps its team.
     pub fn assign(&mut self, agent: Entity, squad: SquadId) -> Result<(), CrowdError> {
-        let before = self.agent(agent)?;
-        self.restart(before, squad, before.body)?;
-        if self.movement(squad)? != self.movement(before.squad)? {
+        let (before, &Squad { kind, is_selection, .. }) = (self.agent(agent)?, self.resource::<Squads>().get(squad)?);
+        let kind =
+            if is_selection { before.kind } else { AgentKind::new(kind.movement, kind.layers(), before.kind.team) };
+        self.restart(Agent { kind, ..before }, squad, before.body)?;
+        if kind.movement != before.kind.movement {
             self.component_mut::<Clearance>(agent)?.forget_walls();
         }
         self.order(agent, None)
@@ -134,6 +158,9 @@ impl Crowd {
     pub fn teleport(&mut self, agent: Entity, position: Vec2) -> Result<(), CrowdError> {
         let before = self.agent(agent)?;
         *self.component_mut(agent)? = Position(check_vector("a coordinate", position)?);
+        if let Ok(journey) = self.component_mut::<Journey>(agent) {
+            journey.turn = None;
+        }
         self.restart(Agent { state: AgentState::Moving, ..before }, before.squad, before.body)
     }
 
@@ -158,18 +185,19 @@ impl Crowd {
 
     /// Has an agent start afresh as a member of this squad. One that is in a link does so when it comes out.
     fn restart(&mut self, agent: Agent, squad: SquadId, body: Body) -> Result<(), CrowdError> {
-        let mut status = self.enlist(squad, body, usize::from(squad != agent.squad))?;
+        let mut status = self.enlist(squad, (body, agent.kind), usize::from(squad != agent.squad))?;
         if agent.state == AgentState::Linking {
             status.enter_link();
         }
         *self.component_mut(agent.entity)? = status;
         *self.component_mut(agent.entity)? = body;
+        *self.component_mut(agent.entity)? = agent.kind;
         *self.component_mut(agent.entity)? = Mark(self.agent(agent.entity)?.position);
         *self.component_mut(agent.entity)? = Progress::default();
         if let Ok(journey) = self.component_mut::<Journey>(agent.entity) {
             journey.restart();
             if squad != agent.squad {
-                *journey = Journey::default();
+                *journey = Journey { party: journey.party, ..Journey::default() };
             }
         }
         Ok(())
@@ -182,16 +210,16 @@ impl Crowd {
         self.component_mut(agent)
     }
 
-    fn component_mut<T: Component>(&mut self, agent: Entity) -> Result<&mut T, CrowdError> {
+    pub(crate) fn component_mut<T: Component>(&mut self, agent: Entity) -> Result<&mut T, CrowdError> {
         Ok(self.world_mut().get_mut(agent)?)
     }
 }
 
-fn heading_along(direction: Vec2) -> Result<Heading, CrowdError> {
+pub(crate) fn heading_along(direction: Vec2) -> Result<Heading, CrowdError> {
     check_range("the length of a direction", direction.length(), 1e-9..=1e9)?;
     Ok(Heading(direction.normalize()))
 }
 
-fn check_count(agents: usize) -> Result<(), CrowdError> {
+pub(crate) fn check_count(agents: usize) -> Result<(), CrowdError> {
     if agents > Crowd::MAX_AGENTS { Err(CrowdError::TooManyAgents(agents)) } else { Ok(()) }
 }

@@ -5,11 +5,15 @@ use throng_jobs::{Events, GraphCheckpoint};
 use throng_nav::Navigator;
 
 use super::state::State;
+use crate::agent::kind::KindsInUse;
+use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
 use crate::think::destinations::Destinations;
 use crate::world::congestion::Congestion;
 use crate::world::edits::TerrainEdits;
+use crate::world::places::Places;
 use crate::world::respawn::Respawns;
+use crate::world::sources::Sources;
 use crate::world::traffic::Traffic;
 use crate::{Command, Crowd, CrowdError, Tick, tick};
 
@@ -30,12 +34,15 @@ pub struct Checkpoint {
     world: World,
     navigator: Navigator,
     jobs: GraphCheckpoint,
+    kinds: KindsInUse,
+    #[cfg(feature = "serde")]
+    own: crate::api::saved::Copies,
 }
 
 impl Crowd {
     /// Copies the agents, your own entities and components, the terrain, the fields, the orders, and
     /// [what is kept for your jobs](throng_jobs::Graph::checkpoint). Terrain and fields are shared until they change.
-    /// Resources of your own are not copied.
+    /// Resources of your own are copied only if they are registered to be saved.
     ///
     /// # Errors
     /// If a component of yours is not registered with [`World::register_cloneable`], or a [`Command`] waits for the next
@@ -45,7 +52,15 @@ impl Crowd {
             return Err(CrowdError::CommandWaiting);
         }
         let (world, jobs) = (self.world().try_clone()?, self.graph.checkpoint(&self.resources));
-        Ok(Checkpoint { state: self.state(), world, navigator: self.navigator().clone(), jobs })
+        Ok(Checkpoint {
+            state: self.state(),
+            world,
+            navigator: self.navigator().clone(),
+            jobs,
+            kinds: *self.resource(),
+            #[cfg(feature = "serde")]
+            own: self.copy_own_resources(),
+        })
     }
 
     /// Goes back to a checkpoint, which can be used again. The same calls then give the same ticks and handles.
@@ -56,6 +71,9 @@ impl Crowd {
         let world = checkpoint.world.try_clone()?;
         self.graph.rollback(&mut self.resources, &checkpoint.jobs)?;
         self.take_commands();
+        *self.resource_mut() = checkpoint.kinds;
+        #[cfg(feature = "serde")]
+        self.put_back_own_resources(&checkpoint.own);
         self.install(checkpoint.state.clone(), world, checkpoint.navigator.clone());
         Ok(())
     }
@@ -79,6 +97,9 @@ impl Crowd {
             destinations,
             respawns: self.resource::<Respawns>().clone(),
             traffic: self.resource::<Traffic>().clone(),
+            places: self.resource::<Places>().clone(),
+            parties: self.resource::<Parties>().clone(),
+            sources: self.resource::<Sources>().clone(),
             congestion: self.resource::<Congestion>().clone(),
             edits,
             haste: self.haste,
@@ -87,8 +108,22 @@ impl Crowd {
     }
 
     pub(crate) fn install(&mut self, state: State, world: World, navigator: Navigator) {
-        let State { settings, detail, clock, squads, destinations, respawns, traffic, congestion, edits, haste, left } =
-            state;
+        let State {
+            settings,
+            detail,
+            clock,
+            squads,
+            destinations,
+            respawns,
+            traffic,
+            places,
+            parties,
+            sources,
+            congestion,
+            edits,
+            haste,
+            left,
+        } = state;
         self.haste = haste;
         let resources = self.resources_mut();
         tick::insert_reports(resources);
@@ -100,6 +135,9 @@ impl Crowd {
         resources.insert(navigator.terrain().clone());
         resources.insert(respawns);
         resources.insert(traffic);
+        resources.insert(places);
+        resources.insert(parties);
+        resources.insert(sources);
         resources.insert(congestion);
         resources.insert(edits.up_to(navigator.terrain()));
         resources.insert(Tick { events: Vec::with_capacity(1024), left, ..Tick::default() });

@@ -56,6 +56,8 @@ pub struct Crowd {
     pub(crate) finder: FinderCell,
     /// A job of the user's takes the [`AgentIndex`].
     keeps_index: bool,
+    #[cfg(feature = "serde")]
+    pub(crate) saved: crate::api::saved::Registry,
 }
 
 impl Crowd {
@@ -88,6 +90,8 @@ impl Crowd {
             has_lent_navigator: false,
             finder: Default::default(),
             keeps_index: false,
+            #[cfg(feature = "serde")]
+            saved: Default::default(),
         };
         crowd.listen_for_commands();
         crowd.register_local::<glam::Vec2>();

@@ -4,7 +4,7 @@ use throng_ecs::Entity;
 use throng_jobs::{Res, par};
 use throng_nav::LinkId;
 
-use crate::{Blocker, SquadId};
+use crate::{Blocker, PlaceId, SquadId};
 
 /// What happened to an agent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,7 +17,7 @@ pub enum EventKind {
     Stuck,
     /// No way leads from it to a goal, and it has gone as near as its orders allow. It waits until one does.
     Unreachable,
-    /// It is new, in place of one that arrived.
+    /// It is new, in place of one that arrived; or it has been [recycled](crate::OnArrival::Recycle).
     Respawned,
     /// The agent that was its [`Target`](crate::Target) is gone or switched off. If the orders were its own, it is back
     /// under its squad's. If they were its squad's, that is now idle.
@@ -26,6 +26,16 @@ pub enum EventKind {
     EnteredLink,
     /// It has come out of a link, or has been teleported out of it.
     LeftLink,
+    /// It is new, from a [source](crate::Crowd::add_source).
+    Appeared,
+    /// It has come to a place and taken its turn in the queue, which may be empty; or it has begun to wait at a link.
+    JoinedQueue,
+    /// It is on its spot of a place, and [`Using`](crate::AgentState::Using) it.
+    StartedUsing,
+    /// Its time at a place is over, and it goes on.
+    FinishedUsing,
+    /// It goes on without its visit: its patience is over, it cannot get to its spot, or no such place is left.
+    GaveUp,
 }
 
 /// One thing that happened during the last tick. Events are sorted by kind, then by agent.
@@ -41,15 +51,17 @@ pub struct Event {
     /// For an arrival: whether it is at the goal itself, or at its place in a formation. If not, it has settled behind
     /// others, or beside the wall in which its goal lies. False for the other kinds.
     pub reached_goal: bool,
-    /// The link that it has entered or left.
+    /// The link that it has entered, left or begun to wait at.
     pub link: Option<LinkId>,
+    /// The place at which it queues or queued, or that it uses or used.
+    pub place: Option<PlaceId>,
     /// For one that is stuck: what is in its way.
     pub blocker: Option<Blocker>,
 }
 
 impl Event {
     pub(crate) fn new(kind: EventKind, agent: Entity, squad: SquadId) -> Self {
-        Self { kind, agent, squad, reached_goal: false, link: None, blocker: None }
+        Self { kind, agent, squad, reached_goal: false, link: None, place: None, blocker: None }
     }
 }
 
@@ -57,7 +69,7 @@ impl Event {
 pub(crate) fn sort(events: &mut [Event]) {
     let rank = |event: &Event| (event.kind as u128) << 64 | u128::from(event.agent.to_bits());
     par::sort_unstable_by_key(events, |event| {
-        (rank(event), event.squad, event.reached_goal, event.link, event.blocker)
+        (rank(event), event.squad, event.reached_goal, event.link, event.place, event.blocker)
     });
 }
 

@@ -14,8 +14,22 @@ impl Crowd {
     /// A hash of all that a later tick depends on, except components and resources of your own. Two machines are in
     /// step while their hashes agree. It costs about as much as a tick.
     pub fn state_hash(&self) -> u64 {
-        let State { settings, detail, clock, squads, destinations, respawns, traffic, congestion, edits, haste, left } =
-            self.state();
+        let State {
+            settings,
+            detail,
+            clock,
+            squads,
+            destinations,
+            respawns,
+            traffic,
+            places,
+            parties,
+            sources,
+            congestion,
+            edits,
+            haste,
+            left,
+        } = self.state();
         let mut digest = Digest::default();
         settings.digest(&mut digest);
         detail.iter().for_each(|detail| detail.digest(&mut digest));
@@ -24,6 +38,9 @@ impl Crowd {
         destinations.digest(&mut digest);
         respawns.digest(&mut digest);
         traffic.digest(&mut digest);
+        places.digest(&mut digest);
+        parties.digest(&mut digest);
+        sources.digest(&mut digest);
         congestion.digest(&mut digest);
         edits.digest(&mut digest);
         let enabled = self
@@ -43,7 +60,7 @@ impl Crowd {
         let sum = self.workers().install(|| {
             agents.par_reduce(
                 Chunking::default(),
-                |chunk, ((entities, positions, velocities, headings, bodies, statuses), layers)| {
+                |chunk, ((entities, positions, velocities, headings, bodies, statuses, kinds), layers)| {
                     let (clearances, intents, gaits, notes, marks, progress, homes) = layers;
                     let one = |row: usize| {
                         let mut digest = Digest::default();
@@ -51,7 +68,12 @@ impl Crowd {
                         digest.vector(headings[row].0).vector(homes[row].0).words(cast_slice(&[bodies[row]]));
                         digest.words(cast_slice(&[statuses[row]])).words(cast_slice(&[clearances[row]]));
                         digest.words(cast_slice(&[intents[row]])).words(cast_slice(&[gaits[row]]));
-                        digest.add(notes[row].0).vector(marks[row].0).add(progress[row].to_bits()).finish()
+                        digest
+                            .add(kinds[row].to_bits())
+                            .add(notes[row].0)
+                            .vector(marks[row].0)
+                            .add(progress[row].to_bits())
+                            .finish()
                     };
                     chunk.enabled_rows().map(one).fold(0, u64::wrapping_add)
                 },

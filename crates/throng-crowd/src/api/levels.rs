@@ -1,15 +1,21 @@
-//! How squads get about and whom they avoid; passages through links; and positions in three dimensions.
+//! How agents get about, whom they avoid and whose side they are on; passages through links; and positions in three dimensions.
+
+use std::cmp::Reverse;
 
 use glam::Vec3;
 use throng_ecs::{Entity, IncludeDisabled};
 use throng_nav::{MovementId, Plane};
 
 use crate::agent::components::IsAgent;
+use crate::agent::kind::KindsInUse;
 use crate::agent::walking::Clearance;
+use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
+use crate::think::destination::Who;
 use crate::think::journey::Journey;
+use crate::world::respawn::{Respawns, Waiting};
 use crate::world::traffic::{Ride, Traffic};
-use crate::{AgentState, AgentStatus, Crowd, CrowdError, Layers, Passage, SquadId};
+use crate::{AgentKind, AgentState, AgentStatus, Body, Crowd, CrowdError, Layers, Passage, SquadId, Team};
 
 impl Crowd {
     /// Sets how a squad's members get about, under orders of their own too. Those whom that leaves in a wall are moved to
@@ -34,46 +40,90 @@ impl Crowd {
     /// If there is no such squad, or the terrain has no such movement.
     pub fn set_movement(&mut self, squad: SquadId, movement: MovementId) -> Result<(), CrowdError> {
         self.terrain().for_movement(movement)?;
-        self.regroup(squad, movement, self.layers(squad)?)
+        self.regroup(squad, |kind| AgentKind::new(movement, kind.layers(), kind.team))
     }
 
-    /// How a squad's members get about.
+    /// How a squad's new members get about.
     ///
     /// # Errors
-    /// If there is no such squad, as for the two methods below.
+    /// If there is no such squad, as for the four methods below.
     pub fn movement(&self, squad: SquadId) -> Result<MovementId, CrowdError> {
-        Ok(self.resource::<Squads>().get(squad)?.movement)
+        Ok(self.resource::<Squads>().get(squad)?.kind.movement)
     }
 
     /// Sets the layer that a squad's members are on, and those that they avoid.
     pub fn set_layers(&mut self, squad: SquadId, layers: Layers) -> Result<(), CrowdError> {
-        self.regroup(squad, self.movement(squad)?, layers)
+        self.regroup(squad, |kind| AgentKind::new(kind.movement, layers, kind.team))
     }
 
-    /// The layer that a squad's members are on, and those that they avoid.
+    /// The layer that a squad's new members are on, and those that they avoid.
     pub fn layers(&self, squad: SquadId) -> Result<Layers, CrowdError> {
-        Ok(self.resource::<Squads>().get(squad)?.layers)
+        Ok(self.resource::<Squads>().get(squad)?.kind.layers())
     }
 
-    fn regroup(&mut self, id: SquadId, movement: MovementId, layers: Layers) -> Result<(), CrowdError> {
-        if (self.movement(id)?, self.layers(id)?) != (movement, layers) {
-            self.with_squad(id, |squad, destinations, nav| {
-                (squad.movement, squad.layers, squad.turns) = (movement, layers, true);
-                squad.set_off();
-                destinations.follow(id.index(), squad, nav);
-            })?;
-            let members = self
-                .world_mut()
-                .query_mut::<(&mut AgentStatus, &mut Clearance, Option<&mut Journey>), (IsAgent, IncludeDisabled)>();
-            for (status, clearance, journey) in
-                members.into_iter().filter(|(status, ..)| status.squad_index() == id.index())
-            {
+    /// Puts a squad's members on a team, those to come too.
+    pub fn set_team(&mut self, squad: SquadId, team: Team) -> Result<(), CrowdError> {
+        self.regroup(squad, |kind| AgentKind::new(kind.movement, kind.layers(), team))
+    }
+
+    /// The team of a squad's new members.
+    pub fn team(&self, squad: SquadId) -> Result<Team, CrowdError> {
+        Ok(self.resource::<Squads>().get(squad)?.kind.team)
+    }
+
+    /// Puts one agent on a team.
+    ///
+    /// # Errors
+    /// If there is no such agent.
+    pub fn change_sides(&mut self, agent: Entity, team: Team) -> Result<(), CrowdError> {
+        let kind = self.agent(agent)?.kind;
+        let kind = AgentKind::new(kind.movement, kind.layers(), team);
+        self.resource_mut::<KindsInUse>().note(kind);
+        self.component_mut(agent).map(|own| *own = kind)
+    }
+
+    fn regroup(&mut self, id: SquadId, change: impl Fn(AgentKind) -> AgentKind) -> Result<(), CrowdError> {
+        let squad = self.resource_mut::<Squads>().get_mut(id)?;
+        let (old, new) = (squad.kind, change(squad.kind));
+        squad.kind = new;
+        let (mut in_use, mut have_other_ways, mut members) =
+            (*self.resource::<KindsInUse>(), old.ways() != new.ways(), Vec::new());
+        let (respawns, parties) = self.resource_pair_mut::<Respawns, Parties>();
+        let waiting = respawns.queue.iter_mut().chain(parties.all.iter_mut().flat_map(|party| &mut party.returning));
+        for Waiting { kind, .. } in waiting.filter(|waiting| waiting.squad == id) {
+            *kind = change(*kind);
+            in_use.note(*kind);
+        }
+        type Terms<'a> = (&'a mut AgentStatus, &'a mut AgentKind, &'a Body, &'a mut Clearance, Option<&'a mut Journey>);
+        for (status, kind, body, clearance, journey) in
+            self.world_mut().query_mut::<Terms<'static>, (IsAgent, IncludeDisabled)>()
+        {
+            if status.squad_index() != id.index() {
+                continue;
+            }
+            if std::mem::replace(kind, change(*kind)).ways() != kind.ways() {
+                have_other_ways = true;
                 status.set(AgentStatus::AWAKE | AgentStatus::DUE, true);
                 clearance.forget_walls();
                 journey.into_iter().for_each(Journey::restart);
             }
+            in_use.note(*kind);
+            members.push((Who { squad: id.index(), kind: *kind, radius: body.radius() }, body.steering().speed()));
         }
-        Ok(())
+        in_use.note(new);
+        *self.resource_mut() = in_use;
+        if !have_other_ways {
+            return Ok(());
+        }
+        // The largest and fastest first, so that each destination is routed for them, in whatever order the rows lie.
+        members.sort_unstable_by_key(|&(who, speed)| Reverse((who.kind.ways(), who.radius.to_bits(), speed.to_bits())));
+        self.with_squad(id, |squad, destinations, nav| {
+            squad.turns = true;
+            squad.set_off();
+            destinations.forget_squad(id.index(), nav);
+            members.into_iter().for_each(|(who, speed)| destinations.enlist((who, squad), speed, 1, nav));
+            destinations.follow(id.index(), squad, nav);
+        })
     }
 
     /// An agent's passage through a link, while it is [`Linking`](AgentState::Linking).
@@ -118,7 +168,7 @@ impl Crowd {
     /// If there is no such agent.
     pub fn position_3d(&self, agent: Entity, plane: Plane) -> Result<Vec3, CrowdError> {
         let found = self.agent(agent)?;
-        let (ground, _) = self.resource::<Squads>().ground_and_layers(found.squad.index(), self.terrain());
+        let ground = found.kind.ground(self.terrain());
         let here = ground.position_3d(found.position, plane);
         let passage = (found.state == AgentState::Linking).then(|| self.passage(agent)).flatten();
         Ok(match passage.filter(|passage| !passage.is_taken_over) {

@@ -9,7 +9,11 @@ pub(crate) mod event;
 pub(crate) mod hash;
 pub(crate) mod levels;
 pub(crate) mod ordering;
+pub(crate) mod parties;
+pub(crate) mod places;
 pub(crate) mod query;
+#[cfg(feature = "serde")]
+pub(crate) mod saved;
 pub(crate) mod settings;
 #[cfg(feature = "serde")]
 pub(crate) mod snapshot;

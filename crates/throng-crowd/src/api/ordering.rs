@@ -3,20 +3,22 @@
 use throng_ecs::{Entity, IncludeDisabled};
 use throng_nav::{FieldId, Goal, Navigator, Terrain};
 
+use crate::agent::components::IsAgent;
 use crate::base::error::check_range;
 use crate::motion::haste;
 use crate::orders::squad::Squad;
 use crate::orders::squads::Squads;
-use crate::think::destination::DestinationKey;
+use crate::think::destination::Who;
 use crate::think::destinations::Destinations;
-use crate::world::respawn::Respawns;
-use crate::{AgentState, AgentStatus, Body, Crowd, CrowdError, Orders, OwnOrders, SquadId, Target};
+use crate::world::places::Places;
+use crate::world::sources::Sources;
+use crate::{AgentKind, AgentState, AgentStatus, Body, Crowd, CrowdError, Orders, OwnOrders, SquadId, Target, Visit};
 
 impl Crowd {
     /// Makes a squad with no members yet.
     ///
     /// # Errors
-    /// If a goal is off the map or not finite, a target is gone, the orders contradict themselves, the field kind does
+    /// If a goal is off the map or not finite, a target is gone, no place has the name of a visit, the orders contradict themselves, the field kind does
     /// not suit the terrain, or there are too many squads.
     pub fn add_squad(&mut self, orders: Orders) -> Result<SquadId, CrowdError> {
         self.check_target(&orders).and(orders.validate(self.terrain()))?;
@@ -30,17 +32,55 @@ impl Crowd {
     /// # Errors
     /// If there is no such squad, as for the methods below.
     pub fn remove_squad(&mut self, squad: SquadId) -> Result<(), CrowdError> {
-        let is_its = |key| matches!(key, DestinationKey::Squad { index, .. } if usize::from(index) == squad.index());
-        self.with_squad(squad, |_, destinations, nav| {
-            destinations.retain(nav, |destination| !is_its(destination.key))
-        })?;
+        self.with_squad(squad, |_, destinations, nav| destinations.forget_squad(squad.index(), nav))?;
         self.resource_mut::<Squads>().remove(squad)?;
-        self.resource_mut::<Respawns>().queue.retain(|waiting| waiting.squad != squad);
+        self.resource_mut::<Sources>().all.retain(|source| source.squad != squad);
+        self.drop_waiting(|waiting| waiting.squad == squad);
         let all = self.world().query::<(Entity, &AgentStatus), IncludeDisabled>().into_iter();
         let mut members: Vec<Entity> =
             all.filter(|(_, status)| status.squad_index() == squad.index()).map(|(agent, _)| agent).collect();
         members.sort_unstable();
         Ok(members.into_iter().try_for_each(|member| self.world_mut().despawn(member))?)
+    }
+
+    /// Makes a squad of these agents, as when a player has selected some and clicks. Each keeps its movement, layers and
+    /// team, and drops any orders of its own. The squad is removed by itself within a second of losing its last member.
+    ///
+    /// ```
+    /// # use throng_crowd::{Body, Crowd, Orders, Vec2};
+    /// # let mut crowd = Crowd::new(throng_nav::Terrain::unbounded(Default::default()));
+    /// # let army = crowd.add_squad(Orders::default())?;
+    /// # crowd.spawn(army, Body::default(), Vec2::ONE)?;
+    /// let selected = crowd.agents_in_rect(Vec2::ZERO, Vec2::splat(10.0));
+    /// let squad = crowd.select(&selected, Orders::to(Vec2::new(30.0, 5.0)))?;
+    /// assert_eq!((crowd.members(squad)?, crowd.count(army)?), (selected, 0));
+    /// # Ok::<(), throng_crowd::CrowdError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`add_squad`](Self::add_squad), or if one of the agents is gone.
+    pub fn select(&mut self, agents: &[Entity], orders: Orders) -> Result<SquadId, CrowdError> {
+        agents.iter().try_for_each(|&agent| self.check_size(&orders, self.agent(agent)?.body.validate()?.radius()))?;
+        let squad = self.add_squad(orders)?;
+        self.resource_mut::<Squads>().get_mut(squad)?.is_selection = true;
+        agents.iter().try_for_each(|&agent| self.assign(agent, squad)).map(|()| squad)
+    }
+
+    /// A squad's members, sorted by handle, in one pass over all agents.
+    pub fn members(&self, squad: SquadId) -> Result<Vec<Entity>, CrowdError> {
+        let mut members = Vec::from_iter(self.members_of(squad)?);
+        members.sort_unstable();
+        Ok(members)
+    }
+
+    /// How many they are.
+    pub fn count(&self, squad: SquadId) -> Result<usize, CrowdError> {
+        self.members_of(squad).map(Iterator::count)
+    }
+
+    fn members_of(&self, squad: SquadId) -> Result<impl Iterator<Item = Entity>, CrowdError> {
+        let all = self.orders(squad).map(|_| self.world().query::<(Entity, &AgentStatus), IsAgent>())?;
+        Ok(all.into_iter().filter(move |(_, status)| status.squad_index() == squad.index()).map(|(agent, _)| agent))
     }
 
     /// Every squad, by rising index.
@@ -58,7 +98,8 @@ impl Crowd {
     /// # Errors
     /// As for [`add_squad`](Self::add_squad).
     pub fn set_orders(&mut self, squad: SquadId, orders: Orders) -> Result<(), CrowdError> {
-        if orders.target != self.orders(squad)?.target {
+        let old = self.orders(squad)?;
+        if (orders.target, &orders.visits) != (old.target, &old.visits) {
             self.check_target(&orders)?;
         }
         orders.validate(self.terrain())?;
@@ -78,7 +119,7 @@ impl Crowd {
     ) -> Result<(), CrowdError> {
         let goals = goals.into_iter().map(Into::into).collect();
         let old = self.orders(squad)?;
-        self.set_orders(squad, Orders { goals, target: None, waypoints: old.waypoints.clone(), ..*old })
+        self.set_orders(squad, Orders { goals, target: None, ..old.clone() })
     }
 
     /// Gives one agent orders of its own, or with `None` sends it back to its squad's. It starts in the next tick.
@@ -136,6 +177,10 @@ impl Crowd {
     }
 
     fn check_target(&self, orders: &Orders) -> Result<(), CrowdError> {
+        let is_unknown = |visit: &&Visit| self.resource::<Places>().named(visit.name()).next().is_none();
+        if let Some(visit) = orders.visits.iter().find(is_unknown) {
+            return Err(CrowdError::NoSuchName(visit.name().to_owned()));
+        }
         match orders.target {
             Some(Target::Agent(agent)) => self.agent(agent).map(drop),
             Some(Target::Chase(squad) | Target::Flee(squad)) => self.orders(squad).map(drop),
@@ -168,11 +213,17 @@ impl Crowd {
 
     /// Prepares a squad for `count` new members, which are up to this large and this fast, and returns the status that
     /// they start with.
-    pub(crate) fn enlist(&mut self, id: SquadId, body: Body, count: usize) -> Result<AgentStatus, CrowdError> {
+    pub(crate) fn enlist(
+        &mut self,
+        id: SquadId,
+        (body, kind): (Body, AgentKind),
+        count: usize,
+    ) -> Result<AgentStatus, CrowdError> {
         let (body, mut status) = (body.validate()?, AgentStatus::new(id.index()));
         self.check_size(self.orders(id)?, body.radius())?;
         self.with_squad(id, |squad, destinations, nav| {
-            destinations.enlist((id.index(), squad), [body.radius(), body.steering().speed()], count as u32, nav);
+            let who = Who { squad: id.index(), kind, radius: body.radius() };
+            destinations.enlist((who, squad), body.steering().speed(), count as u32, nav);
             if squad.course.formation.is_some() {
                 squad.set_off();
             }

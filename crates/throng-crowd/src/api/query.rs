@@ -5,9 +5,11 @@ use throng_ecs::{Entity, IncludeDisabled};
 use throng_spatial::Bounds;
 
 use crate::agent::components::{AgentTerms, IsAgent};
+use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
 use crate::world::index::FinderCell;
 use crate::world::respawn::Respawns;
+use crate::world::sources::Sources;
 use crate::{Agent, AgentIndex, AgentState, AgentStatus, Crowd, CrowdError, Finder, Found, Tick};
 
 /// How many agents are in each state, and how many have gone.
@@ -26,7 +28,13 @@ pub struct Counts {
     pub arrived: usize,
     /// In a link.
     pub linking: usize,
-    /// Waiting for room to respawn, and so not in the crowd just now.
+    /// Waiting their turn at a place or a link.
+    pub queueing: usize,
+    /// On a spot of a place.
+    pub using: usize,
+    /// Yet to come from a source.
+    pub to_come: usize,
+    /// Waiting for room to appear or respawn, and so not in the crowd just now.
     pub respawning: usize,
     /// All who ever arrived and were despawned for it, whether or not they respawned.
     pub left: u64,
@@ -65,8 +73,12 @@ impl Crowd {
 
     /// Counts the agents by state, in one pass over them.
     pub fn counts(&self) -> Counts {
-        let (respawning, left) = (self.resource::<Respawns>().queue.len(), self.resource::<Tick>().left);
-        let mut counts = Counts { respawning, left, ..Counts::default() };
+        let (respawning, left) = (
+            self.resource::<Respawns>().queue.len() + self.resource::<Parties>().returning(),
+            self.resource::<Tick>().left,
+        );
+        let mut counts =
+            Counts { respawning, left, to_come: self.resource::<Sources>().to_come(), ..Counts::default() };
         self.world().query::<&AgentStatus, IsAgent>().into_iter().for_each(|status| {
             let is = |state| usize::from(status.state() == state);
             counts.moving += is(AgentState::Moving);
@@ -75,6 +87,8 @@ impl Crowd {
             counts.idle += is(AgentState::Idle);
             counts.arrived += is(AgentState::Arrived);
             counts.linking += is(AgentState::Linking);
+            counts.queueing += is(AgentState::Queueing);
+            counts.using += is(AgentState::Using);
         });
         counts
     }
@@ -98,7 +112,7 @@ impl Crowd {
     /// Casts, lines of sight and other queries by place.
     ///
     /// The first such query after a tick builds an index, which costs about a quarter of a tick. That survives
-    /// despawns, orders, and writes to any component but `Position`, `Body` and `AgentStatus`.
+    /// despawns, orders, and writes to any component but `Position`, `Body`, `AgentKind` and `AgentStatus`.
     pub fn finder(&self) -> Finder<'_> {
         let FinderCell { kept, fresh } = &self.finder;
         let kept = kept.as_ref().filter(|(_, watch)| self.world().is_watching(*watch));
@@ -111,7 +125,7 @@ impl Crowd {
 
     pub(crate) fn index_of(&self, keep: impl Fn(&Found) -> bool) -> AgentIndex {
         let mut index = AgentIndex::default();
-        index.fill(&self.world().query(), self.resource(), self.simd(), keep);
+        index.fill(&self.world().query(), self.resource(), self.simd(), |found| keep(&found).then_some(found));
         index
     }
 
@@ -128,7 +142,7 @@ impl Crowd {
     /// Fills the resource that jobs search.
     pub(crate) fn index_for_jobs(&mut self) {
         let mut index = self.resources.get_mut::<AgentIndex>().map(std::mem::take).unwrap_or_default();
-        index.fill(&self.world().query(), self.resource(), self.simd(), |_| true);
+        index.fill(&self.world().query(), self.resource(), self.simd(), Some);
         index.terrain = Some(self.terrain().clone());
         match self.resources.get_mut() {
             Some(resource) => *resource = index,

@@ -59,7 +59,7 @@ pub struct CrowdSettings {
     /// How agents avoid each other. Default: walk.
     pub steering: Steering,
     /// Walk: the gap to the agent ahead below which an agent slows down. Less gives denser, faster streams.
-    /// Contacts, 0.2 to 1.3, default 1.2.
+    /// Contacts, 0.2 to 3, default 1.2.
     pub headway: f32,
     /// Walk: how strongly close neighbours bend an agent's heading. A factor, 0 to 4, default 1.
     pub repulsion: f32,
@@ -115,7 +115,7 @@ impl CrowdSettings {
 
     fn numbers(&self) -> [(&'static str, f32, f32, f32); 9] {
         [
-            ("headway", self.headway, 0.2, 1.3),
+            ("headway", self.headway, 0.2, 3.0),
             ("repulsion", self.repulsion, 0.0, 4.0),
             ("sidestep", self.sidestep, 0.0, 4.0),
             ("swarm_range", self.swarm_range, 1.0, 20.0),

@@ -1,6 +1,7 @@
 //! A crowd as plain data, for files.
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use throng_ecs::{Component, Entity, HandleState, IncludeDisabled};
@@ -8,6 +9,7 @@ use throng_nav::Navigator;
 
 use super::state::State;
 use crate::agent::components::{AgentBundle, AgentTerms, Home, InnerTerms, IsAgent};
+use crate::agent::kind::KindsInUse;
 use crate::agent::packed::Packed;
 use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
@@ -16,11 +18,14 @@ use crate::stored::{self, v2, v4};
 use crate::think::destination::{Destination, DestinationKey, size_class};
 use crate::think::journey::Journey;
 use crate::tick::events::AgentPool;
-use crate::{AgentStatus, Crowd, CrowdError, Heading, Knockback, LevelOfDetail, OwnOrders, Position, Velocity};
+use crate::{
+    AgentKind, AgentStatus, Crowd, CrowdError, Heading, Knockback, LevelOfDetail, OwnOrders, Position, Velocity,
+};
 
-/// A crowd as data that serde can store, from [`Crowd::snapshot`]. It holds no components, jobs or resources of your
-/// own, but it keeps every handle, so that you can put them back. It keeps whether an agent is switched off, but not
-/// the switches of its single components. Later releases will read it.
+/// A crowd as data that serde can store, from [`Crowd::snapshot`]. Of your own components and resources it holds
+/// those that are [registered](Crowd::register_saved). It keeps every handle, so that you can put others back. It keeps
+/// whether an agent is switched off, but not the switches of the crowd's own components. If a type of yours refuses to be
+/// serialised, so does the snapshot. Later releases will read it.
 ///
 /// ```
 /// # use throng_crowd::Crowd;
@@ -30,17 +35,19 @@ use crate::{AgentStatus, Crowd, CrowdError, Heading, Knockback, LevelOfDetail, O
 /// # Ok::<(), throng_crowd::CrowdError>(())
 /// ```
 #[derive(Clone)]
-pub struct CrowdSnapshot(v4::Snapshot);
+pub struct CrowdSnapshot(v4::Snapshot, Option<Arc<CrowdError>>);
 
 impl Serialize for CrowdSnapshot {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        stored::serialize(&self.0, serializer)
+        self.1
+            .as_ref()
+            .map_or_else(|| stored::serialize(&self.0, serializer), |fault| Err(serde::ser::Error::custom(fault)))
     }
 }
 
 impl<'de> Deserialize<'de> for CrowdSnapshot {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        stored::deserialize(deserializer).map(Self)
+        stored::deserialize(deserializer).map(|stored| Self(stored, None))
     }
 }
 
@@ -48,7 +55,7 @@ impl Crowd {
     /// The crowd as data. Equal states give equal bytes.
     pub fn snapshot(&self) -> CrowdSnapshot {
         let all = self.world().query::<(AgentTerms, InnerTerms), (IsAgent, IncludeDisabled)>();
-        let saved = all.iter().map(|((entity, position, velocity, heading, &body, status), layers)| {
+        let saved = all.iter().map(|((entity, position, velocity, heading, &body, status, &kind), layers)| {
             let (
                 &Clearance { anchor, room, wall },
                 intent,
@@ -74,22 +81,28 @@ impl Crowd {
                 mark: mark.0,
                 home: home.0,
             };
-            v4::Agent { base, lingering, settling, blocker }
+            v4::Agent { base, kind: kind.into(), lingering, settling, blocker }
         });
         let mut agents = Vec::from_iter(saved);
         agents.sort_unstable_by_key(|agent| agent.base.handle);
         let HandleState { generations, free: free_indices, .. } = self.world().export_handles();
-        CrowdSnapshot(v4::Snapshot {
-            state: self.state().into(),
-            navigator: self.navigator().snapshot(),
-            released: Vec::new(),
-            generations,
-            free_indices,
-            agents,
-            own_orders: self.extras::<OwnOrders, _>(),
-            journeys: self.extras::<Journey, _>(),
-            knockbacks: self.extras::<Knockback, _>(),
-        })
+        let (saved, fault) =
+            self.store_own().map_or_else(|fault| (Default::default(), Some(fault.into())), |saved| (saved, None));
+        CrowdSnapshot(
+            v4::Snapshot {
+                saved,
+                state: self.state().into(),
+                navigator: self.navigator().snapshot(),
+                released: Vec::new(),
+                generations,
+                free_indices,
+                agents,
+                own_orders: self.extras::<OwnOrders, _>(),
+                journeys: self.extras::<Journey, _>(),
+                knockbacks: self.extras::<Knockback, _>(),
+            },
+            fault,
+        )
     }
 
     /// A component that only some agents have, by handle.
@@ -100,7 +113,7 @@ impl Crowd {
         stored
     }
 
-    /// A crowd that goes on exactly as the one that the snapshot was taken of. Entities that were no agents wait for
+    /// A crowd that goes on exactly as the one that the snapshot was taken of. Entities that were no agents and are not saved wait for
     /// [`World::spawn_at`](throng_ecs::World::spawn_at).
     ///
     /// # Errors
@@ -116,7 +129,11 @@ impl Crowd {
             own_orders,
             journeys,
             knockbacks,
+            saved,
         } = &snapshot.0;
+        if let Some(CrowdError::Saved { name, cause }) = snapshot.1.as_deref() {
+            return Err(CrowdError::Saved { name: name.clone(), cause: cause.clone() });
+        }
         let (mut state, mut navigator) = (State::try_from(state.clone())?, Navigator::restore(navigator)?);
         released.iter().for_each(|&field| _ = navigator.release(field));
         for Destination { key, who, .. } in &mut state.destinations.all {
@@ -149,7 +166,12 @@ impl Crowd {
         for (agent, stored) in knockbacks {
             world.insert(handle(*agent)?, (Knockback::try_from(stored.clone())?,))?;
         }
+        let waiting = state.respawns.queue.iter().chain(state.parties.all.iter().flat_map(|party| &party.returning));
+        let to_come = waiting.map(|waiting| waiting.kind).chain(state.squads.iter().map(|(_, squad)| squad.kind));
+        let kinds = world.query::<&AgentKind, IncludeDisabled>().into_iter().copied().chain(to_come);
+        kinds.for_each(|kind| crowd.resource_mut::<KindsInUse>().note(kind));
         crowd.install(state, world, navigator);
+        crowd.restore_own(saved)?;
         Ok(crowd)
     }
 }
@@ -159,7 +181,7 @@ fn handle(bits: u64) -> Result<Entity, CrowdError> {
 }
 
 fn components(
-    &v4::Agent { base: ref saved, lingering, settling, blocker }: &v4::Agent,
+    &v4::Agent { base: ref saved, kind, lingering, settling, blocker }: &v4::Agent,
 ) -> Result<AgentBundle, CrowdError> {
     let &v2::Agent { position, velocity, heading, anchor, room, mark, home, .. } = saved;
     if !(heading.is_finite() && anchor.is_finite() && mark.is_finite() && home.is_finite()) {
@@ -179,6 +201,7 @@ fn components(
         Mark(mark),
         Progress { lingering, settling, blocker },
         Home(home),
+        kind.try_into()?,
     ))
 }
 

@@ -30,6 +30,14 @@ impl Digest {
         values.iter().fold(self, |digest, &value| digest.add(value))
     }
 
+    pub(crate) fn text(&mut self, text: &str) -> &mut Self {
+        text.bytes().fold(self, |digest, byte| digest.add(byte)).add(text.len() as u64)
+    }
+
+    pub(crate) fn vectors(&mut self, values: &[Vec2]) -> &mut Self {
+        values.iter().fold(self, |digest, &value| digest.vector(value)).add(values.len() as u64)
+    }
+
     pub(crate) fn crossing(&mut self, crossing: Crossing) -> &mut Self {
         self.add(crossing.link.index() as u64).vector(crossing.entry).vector(crossing.exit).add(crossing.is_reversed)
     }

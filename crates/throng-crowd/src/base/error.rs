@@ -7,7 +7,7 @@ use throng_ecs::{EcsError, Entity};
 use throng_jobs::{GraphError, RollbackError, RunError, WorkersError};
 use throng_nav::NavError;
 
-use crate::SquadId;
+use crate::{PlaceId, SourceId, SquadId};
 
 /// Why a call was refused. Unless it is [`Run`](Self::Run) or [`Command`](Self::Command), the crowd is as it was before.
 #[derive(Debug, thiserror::Error)]
@@ -85,6 +85,30 @@ pub enum CrowdError {
         "a command waits for the next tick, and a checkpoint cannot copy it: take the checkpoint before sending it"
     )]
     CommandWaiting,
+    /// The place was removed.
+    #[error("there is no place {0}")]
+    NoSuchPlace(PlaceId),
+    /// Orders list a visit to a name that no place has.
+    #[error("there is no place called {0:?}")]
+    NoSuchName(String),
+    /// A place contradicts itself.
+    #[error("the place makes no sense: {0}")]
+    BadPlace(&'static str),
+    /// The agent uses no place.
+    #[error("agent {0} uses no place")]
+    NotUsing(Entity),
+    /// The source was removed, or all its agents have appeared.
+    #[error("there is no source {0}")]
+    NoSuchSource(SourceId),
+    /// Something of your own could not be put into a snapshot or taken from one.
+    #[error("{name:?} cannot be saved or restored: {cause}")]
+    #[non_exhaustive]
+    Saved {
+        /// The name that it is registered under.
+        name: String,
+        /// What is wrong.
+        cause: String,
+    },
     /// The jobs could not go back to a checkpoint.
     #[error(transparent)]
     Rollback(#[from] RollbackError),
@@ -107,4 +131,9 @@ pub(crate) fn check_vector(name: &'static str, value: Vec2) -> Result<Vec2, Crow
     check_range(name, value.x, -MAX_COORDINATE..=MAX_COORDINATE)?;
     check_range(name, value.y, -MAX_COORDINATE..=MAX_COORDINATE)?;
     Ok(value)
+}
+
+/// For a range of seconds.
+pub(crate) fn check_seconds(name: &'static str, range: &RangeInclusive<f32>) -> Result<(), CrowdError> {
+    check_range(name, *range.end(), check_range(name, *range.start(), 0.0..=1e6)?..=1e6).map(drop)
 }

@@ -3,6 +3,7 @@
 pub(crate) mod clock;
 pub(crate) mod digest;
 pub(crate) mod error;
+pub(crate) mod ids;
 pub(crate) mod random;
 pub(crate) mod squad_id;
 pub(crate) mod vectors;

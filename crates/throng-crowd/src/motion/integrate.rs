@@ -8,7 +8,6 @@ use throng_jobs::Res;
 use throng_nav::Terrain;
 use throng_simd::{F32, F32x2, Kernel, Lanes, Simd, load_fields, prefetch, store_fields};
 
-use super::ground::Movements;
 use super::steering;
 use crate::agent::body::BodyLanes;
 use crate::agent::components::IsAgent;
@@ -18,7 +17,7 @@ use crate::agent::walking::{Clearance, Gait};
 use crate::base::clock::Strips;
 use crate::base::error::MAX_COORDINATE;
 use crate::base::vectors::{AHEAD, is_sane, prefetch_one, streaming, vectors};
-use crate::{AgentStatus, Body, Clock, Heading, Position, Velocity};
+use crate::{AgentKind, AgentStatus, Body, Clock, Heading, Position, Velocity};
 
 /// Shoves may move an agent this many times as fast as its own speed.
 const SHOVED_SPEED: f32 = 1.2;
@@ -31,7 +30,7 @@ const TOP_SPEED: f32 = 1e4;
 const SLIDERS: usize = 48;
 
 type Terms = (
-    (&'static Body, &'static Gait),
+    (&'static Body, &'static Gait, &'static AgentKind),
     (
         &'static mut Position,
         &'static mut Velocity,
@@ -41,12 +40,9 @@ type Terms = (
     ),
 );
 
-pub(crate) fn run(
-    mut agents: Query<Terms, IsAgent>,
-    (terrain, movements, clock, simd): (Res<Terrain>, Res<Movements>, Res<Clock>, Res<Simd>),
-) {
+pub(crate) fn run(mut agents: Query<Terms, IsAgent>, (terrain, clock, simd): (Res<Terrain>, Res<Clock>, Res<Simd>)) {
     let (terrain, dt) = (&*terrain, clock.dt());
-    agents.par_chunks(streaming(agents.flat_len()), (), |chunk, ((bodies, gaits), write), ()| {
+    agents.par_chunks(streaming(agents.flat_len()), (), |chunk, ((bodies, gaits, kinds), write), ()| {
         let (positions, velocities, headings, statuses, clearances) = write;
         simd.run(Integrate {
             chunk,
@@ -58,7 +54,7 @@ pub(crate) fn run(
             statuses,
             clearances,
             terrain,
-            movements: &movements,
+            kinds,
             dt,
         });
     });
@@ -74,7 +70,7 @@ struct Integrate<'a> {
     statuses: &'a mut [AgentStatus],
     clearances: &'a mut [Clearance],
     terrain: &'a Terrain,
-    movements: &'a Movements,
+    kinds: &'a [AgentKind],
     dt: f32,
 }
 
@@ -182,7 +178,8 @@ impl Integrate<'_> {
 
     fn move_near_walls(&mut self, row: usize, step: Vec2) {
         let radius = self.bodies[row].radius();
-        let terrain = self.movements.ground(self.statuses[row], self.terrain);
+        let terrain =
+            if self.terrain.movements().len() == 0 { self.terrain } else { self.kinds[row].ground(self.terrain) };
         let (Position(position), Velocity(velocity)) = (&mut self.positions[row], &mut self.velocities[row]);
         if !velocity.is_finite() {
             *velocity = Vec2::ZERO;

@@ -1,7 +1,6 @@
 //! Motion: kernels on lanes, from a desired velocity to a new position.
 
 pub(crate) mod frame;
-pub(crate) mod ground;
 pub(crate) mod haste;
 pub(crate) mod integrate;
 pub(crate) mod neighbours;

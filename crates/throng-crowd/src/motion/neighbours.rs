@@ -8,12 +8,12 @@
 use std::ops::Range;
 
 use glam::Vec2;
-use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher, Simd, gather_fields, load_fields};
+use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher, Simd};
 use throng_spatial::{Bounds, BroadPhase, Candidates, CellKey, Grid, Nearby, Point, SearchScratch, SpatialHash};
 
 use super::haste::Hastes;
 use crate::agent::appearance::{Appearance, Neighbour};
-use crate::agent::status::StatusLanes;
+use crate::agent::kind::{KindLanes, KindsInUse};
 use crate::{Body, Layers, Steering};
 
 /// Enough for every radius that a [`Body`] allows.
@@ -96,44 +96,7 @@ pub(crate) struct Plan {
     planned_for: ClassPopulation,
 }
 
-/// The layer and the mask of each squad, by index. It is empty while all have the default.
-#[derive(Debug, Default)]
-pub(crate) struct SquadLayers(Vec<[u32; 2]>);
-
-impl SquadLayers {
-    /// Returns the number of layers up to the highest that is in use.
-    pub(crate) fn fill(&mut self, by_squad: impl Iterator<Item = Layers> + Clone) -> usize {
-        self.0.clear();
-        if by_squad.clone().any(|layers| layers != Layers::default()) {
-            self.0.extend(by_squad.map(|layers| [layers.layer().into(), layers.mask()]));
-        }
-        self.0.iter().map(|&[layer, _]| layer as usize + 1).max().unwrap_or(1)
-    }
-
-    #[inline(always)]
-    pub(crate) fn of<L: Lanes>(&self, status: StatusLanes<L>) -> LayerLanes<L> {
-        if self.0.is_empty() {
-            return LayerLanes { own: I32::splat(0), mask: I32::splat(1) };
-        }
-        let [own, mask] = gather_fields(&self.0, status.squad());
-        LayerLanes { own: own.to_bits(), mask: mask.to_bits() }
-    }
-}
-
-/// The [`Layers`] of one agent a lane.
-#[derive(Clone, Copy)]
-pub(crate) struct LayerLanes<L: Lanes> {
-    pub(crate) own: I32<L>,
-    mask: I32<L>,
-}
-
-impl<L: Lanes> LayerLanes<L> {
-    #[inline(always)]
-    pub(crate) fn load(layers: &[[u32; 2]]) -> Self {
-        let [own, mask] = load_fields(layers);
-        Self { own: own.to_bits(), mask: mask.to_bits() }
-    }
-
+impl<L: Lanes> KindLanes<L> {
     #[inline(always)]
     pub(crate) fn avoid(self, group: &Group) -> Mask<L> {
         !(self.mask & 1 << group.layer).equals(0)
@@ -144,7 +107,7 @@ impl<L: Lanes> LayerLanes<L> {
     pub(crate) fn avoid_own(self, neighbours: &Neighbours) -> Mask<L> {
         let mut lanes = Mask::from_bits(0);
         for group in neighbours.groups() {
-            lanes |= self.avoid(group) & self.own.equals(i32::from(group.layer));
+            lanes |= self.avoid(group) & self.layer.equals(i32::from(group.layer));
         }
         lanes
     }
@@ -154,7 +117,7 @@ impl<L: Lanes> LayerLanes<L> {
 #[derive(Debug, Default)]
 pub(crate) struct CellIndex {
     pub(crate) plans: Vec<Option<Plan>>,
-    pub(crate) layers: SquadLayers,
+    pub(crate) kinds: KindsInUse,
     pub(crate) population: Population,
     pub(crate) keys: Vec<CellKey>,
     pub(crate) points: Vec<Point>,
@@ -231,7 +194,7 @@ impl Group {
         if self.population.has_smaller {
             None
         } else {
-            Some(Appearance(F32::splat(self.population.radius).to_bits()).radius())
+            Some(Appearance::sized(F32::splat(self.population.radius)).radius())
         }
     }
 
@@ -291,13 +254,13 @@ pub(crate) struct Neighbours {
     /// The first `used` are current. The rest keep their memory for later.
     groups: Vec<Group>,
     used: usize,
-    pub(crate) layers: SquadLayers,
+    pub(crate) kinds: KindsInUse,
 }
 
 impl Neighbours {
     pub(crate) fn rebuild(&mut self, simd: Simd, index: &CellIndex) {
         self.used = 0;
-        self.layers.0.clone_from(&index.layers.0);
+        self.kinds = index.kinds;
         let classes = index.plans.iter().zip(&index.population.classes).enumerate();
         for (number, (plan, &population)) in classes.filter(|(_, (_, class))| class.count > 0) {
             if self.groups.len() == self.used {
@@ -332,7 +295,7 @@ impl Neighbours {
     #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn vacant<L: Lanes>(
         &self,
-        (position, radius, layers): (F32x2<L>, F32<L>, LayerLanes<L>),
+        (position, radius, layers): (F32x2<L>, F32<L>, KindLanes<L>),
         spacing: f32,
         mut lanes: Mask<L>,
         broad_phase: &mut BroadPhase<L>,
@@ -362,7 +325,7 @@ impl Neighbours {
     }
 }
 
-/// The neighbours that one squad's members avoid.
+/// The neighbours that those of one kind avoid.
 #[derive(Clone, Copy)]
 pub(crate) struct Avoided<'a> {
     groups: &'a [Group],

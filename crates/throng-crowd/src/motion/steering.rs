@@ -6,9 +6,10 @@
 use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher};
 
 use super::haste::Underway;
-use super::neighbours::{LayerLanes, Neighbours};
+use super::neighbours::Neighbours;
 use crate::agent::appearance::Appearance;
 use crate::agent::body::BodyLanes;
+use crate::agent::kind::KindLanes;
 use crate::{Clock, CrowdSettings};
 
 /// The share of its acceleration that a body with a turn rate has for speed, and for turning, while it does both.
@@ -53,7 +54,7 @@ pub(crate) struct Agents<L: Lanes> {
     pub(crate) wall: F32x2<L>,
     pub(crate) wall_gap: F32<L>,
     pub(crate) appearance: Appearance<L>,
-    pub(crate) layers: LayerLanes<L>,
+    pub(crate) layers: KindLanes<L>,
     /// The [sign](crate::Side::sign) of the side to keep to.
     pub(crate) side: f32,
     pub(crate) dt: F32<L>,

@@ -66,6 +66,7 @@ impl Model for Swarm {
         let target = urge.clamp_length_max(pace);
         // One that can only go along its heading has to turn first.
         let turn = body.has_turn_rate().select_x2(target, agents.velocity + target * (body.speed * 0.05));
+        let turn = (resting & agents.way.length_squared().gt(0.0)).select_x2(agents.way, turn);
         Decision {
             course: zero,
             target,

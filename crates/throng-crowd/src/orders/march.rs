@@ -2,7 +2,10 @@
 //!
 //! An unseen leader in the middle of the formation follows the field, and each member has a place beside it. A member
 //! walks straight to its place while nothing lies between them, and otherwise follows the field like anybody else.
-//! That one rule makes a formation pour through a gap and form again behind it.
+//!
+//! Where a stretch of its way is too narrow, the formation folds. Where walls only cut through it for a moment, as at a
+//! gate, it is *squeezed*: the leader hurries on to open ground, and members follow as fast as they can and take the
+//! places in the order in which they come.
 
 use std::ops::Range;
 
@@ -11,6 +14,7 @@ use throng_ecs::Entity;
 use throng_jobs::par::{self, Batch};
 use throng_nav::Terrain;
 
+use crate::base::clock::THOUGHTS_A_SECOND;
 use crate::base::digest::Digest;
 use crate::{Body, Formation};
 
@@ -26,6 +30,10 @@ const SIGHT: f32 = 12.0;
 /// Seconds after the halt, besides those needed to cross the formation, until members stop where they are.
 const GRACE: f32 = 10.0;
 
+/// The spacing, in diameters, that a formation closes up to before it folds.
+const CLOSED_UP: f32 = 2.0;
+/// So many places are tried against walls, and with one in so many cut off the formation is squeezed.
+const SQUEEZED: (usize, usize) = (32, 8);
 /// Sums over members are taken in blocks of this many, so that they round alike on any number of threads.
 const BLOCK: usize = 16 * 1024;
 
@@ -50,6 +58,13 @@ impl Member {
 pub(crate) struct March {
     pub(crate) leader: Vec2,
     pub(crate) facing: Vec2,
+    pub(crate) keeps_facing: bool,
+    /// The direction in which it last moved.
+    pub(crate) way: Vec2,
+    /// The most that stand abreast, and the metres by which all stand to the side to keep off a wall.
+    pub(crate) files: u32,
+    pub(crate) shift: f32,
+    pub(crate) is_squeezed: bool,
     pub(crate) velocity: Vec2,
     /// The path cost from the leader to the goal.
     pub(crate) remaining: f32,
@@ -80,32 +95,100 @@ impl March {
         if terrain.is_walkable(nearest, middle, radius) { middle } else { nearest }
     }
 
-    /// Deals out places front to back and side to side, so that paths seldom cross.
-    pub(crate) fn form(formation: Formation, members: &mut [Member], leader: Vec2, facing: Vec2, radius: f32) -> Self {
-        let along = |axis: Vec2| move |member: &Member| member.rank_along(axis);
-        par::sort_unstable_by_key(members, along(-facing));
-        let mut rest = &mut *members;
-        let mut ranks = Vec::from_iter(formation.ranks(rest.len()).filter_map(|width| rest.split_off_mut(..width)));
-        par::for_each_chunk(&mut ranks, Batch::at_least(64), |_, ranks| {
-            ranks.iter_mut().for_each(|rank| par::sort_unstable_by_key(rank, along(facing.perp())));
-        });
-        let spacing = formation.spacing * 2.0 * radius;
-        let offsets = formation.places(members.len()).map(|place| place * spacing);
-        let mut places: Vec<_> = members.iter().map(|member| member.entity.to_bits()).zip(offsets).collect();
-        par::sort_unstable_by_key(&mut places, |place| place.0);
+    /// It has no places yet.
+    pub(crate) fn new(formation: Formation, members: &[Member], leader: Vec2, way: Vec2) -> Self {
         Self {
             leader,
-            facing,
+            facing: formation.facing.map_or(way, Vec2::normalize),
+            keeps_facing: formation.facing.is_some(),
+            way,
+            files: 0,
+            shift: 0.0,
+            is_squeezed: false,
             velocity: Vec2::ZERO,
             remaining: 0.0,
-            spacing,
-            extent: places.iter().map(|place| place.1.length()).fold(spacing, f32::max),
+            spacing: 0.0,
+            extent: 0.0,
             full_speed: MARCHING_PACE * members.iter().map(|member| member.speed).fold(f32::MAX, f32::min),
             speed: 0.0,
             halted: false,
             grace: GRACE,
-            places,
+            places: Vec::new(),
         }
+    }
+
+    /// Fits its width to the ground for `count` members, and returns whether their places have to be dealt anew.
+    /// `way_at` gives the direction of the way at a place.
+    pub(crate) fn fit(
+        &mut self,
+        (formation, count): (Formation, usize),
+        (terrain, radius): (&Terrain, f32),
+        way_at: impl Fn(Vec2) -> Option<Vec2>,
+    ) -> bool {
+        let (full, loose) = (formation.ranks(count, count).max().unwrap_or(1), formation.spacing * 2.0 * radius);
+        let (side, width) = (self.facing.perp(), (full - 1) as f32 * loose);
+        let room_at = |place: Vec2| {
+            [-side, side]
+                .map(|side| terrain.cast(place, place + side * width, radius).map_or(width, |wall| wall.distance))
+        };
+        // The widest of a stretch counts, so that a tree or a gate folds nothing.
+        let stride = (width + (count / full) as f32 * loose) / 16.0;
+        let ahead = std::iter::successors(Some(self.leader), |&place| {
+            Some(terrain.slide(place, way_at(place)? * stride, radius))
+        });
+        let rooms = ahead.take(if self.halted { 1 } else { 17 }).step_by(4).map(room_at);
+        let room = rooms.map(|[left, right]| left + right).fold(0.0, f32::max);
+        let spacing = (room / (full - 1).max(1) as f32).clamp(loose.min(CLOSED_UP * 2.0 * radius), loose);
+        let files = if room >= width { full } else { ((room / spacing) as usize + 1).min(full) } as u32;
+        // On the march it takes a clear change, or every wheel would deal the places anew.
+        let is_near = |old: f32, new: f32| (old - new).abs() <= if self.halted { 0.0 } else { 0.2 * old };
+        let is_kept = is_near(self.files as f32, files as f32)
+            && is_near(self.spacing, spacing)
+            && (files < full as u32 || files == self.files);
+        if !is_kept {
+            (self.files, self.spacing) = (files, if room >= width { loose } else { spacing });
+        }
+        let half = (formation.ranks(count, self.files as usize).max().unwrap_or(1) - 1) as f32 * self.spacing / 2.0;
+        let [left, right] = room_at(self.leader);
+        let wanted = if left + right < 2.0 * half {
+            (right - left) / 2.0
+        } else {
+            (half - left).max(0.0) - (half - right).max(0.0)
+        };
+        let most = if self.halted || self.places.is_empty() { f32::MAX } else { self.speed / THOUGHTS_A_SECOND / 2.0 };
+        self.shift += (wanted - self.shift).clamp(-most, most);
+        !is_kept
+    }
+
+    /// Deals out places front to back and side to side, so that paths seldom cross.
+    pub(crate) fn deal(&mut self, formation: Formation, members: &mut [Member]) {
+        let (along, facing, files) =
+            (|axis: Vec2| move |member: &Member| member.rank_along(axis), self.facing, self.files as usize);
+        par::sort_unstable_by_key(members, along(-facing));
+        let mut rest = &mut *members;
+        let mut ranks =
+            Vec::from_iter(formation.ranks(rest.len(), files).filter_map(|width| rest.split_off_mut(..width)));
+        par::for_each_chunk(&mut ranks, Batch::at_least(64), |_, ranks| {
+            ranks.iter_mut().for_each(|rank| par::sort_unstable_by_key(rank, along(facing.perp())));
+        });
+        let offsets = formation.places(members.len(), files).map(|place| place * self.spacing);
+        self.places.clear();
+        self.places.extend(members.iter().map(|member| member.entity.to_bits()).zip(offsets));
+        par::sort_unstable_by_key(&mut self.places, |place| place.0);
+        self.extent = self.places.iter().map(|place| place.1.length()).fold(self.spacing, f32::max);
+    }
+
+    /// Notes whether walls cut off its places, those that it is about to take, or, if it is squeezed already, the ground
+    /// behind it that others need to come through.
+    pub(crate) fn feel_walls(&mut self, terrain: &Terrain, radius: f32) {
+        let some = self.places.iter().step_by(self.places.len().div_ceil(SQUEEZED.0).max(1));
+        let behind = self.way * if self.is_squeezed { self.extent / 2.0 } else { 0.0 };
+        let is_cut = |&&(_, offset): &&(u64, Vec2)| {
+            let place = self.place(offset);
+            !(terrain.is_walkable(self.leader, place, radius)
+                && terrain.is_walkable(place - behind, place + self.way * self.spacing, radius))
+        };
+        self.is_squeezed = !self.halted && some.clone().filter(is_cut).count() * SQUEEZED.1 > some.count();
     }
 
     /// Sets the leader's speed by how far members are from their places.
@@ -113,14 +196,20 @@ impl March {
         let lag_of = |&(member, offset): &(u64, Vec2)| {
             let position = position_of(Entity::from_bits(member)?)?;
             // Only lagging behind counts: waiting does not help a member that a wall keeps to one side.
-            let behind = (self.place(offset) - position).dot(self.facing) / self.spacing;
+            let behind = (self.place(offset) - position).dot(self.way) / self.spacing;
             Some((behind.clamp(0.0, 2.0 * LAG.1), 1.0))
         };
         let add = |a: (f32, f32), b: (f32, f32)| (a.0 + b.0, a.1 + b.1);
         let sum = |block: Range<usize>| self.places[block].iter().filter_map(lag_of).fold((0.0, 0.0), add);
         let (lag, count) = par::reduce(self.places.len(), BLOCK, sum, add).unwrap_or_default();
         let waiting = (lag / f32::max(count, 1.0) - LAG.0) / (LAG.1 - LAG.0);
-        self.speed = self.full_speed * (1.0 - waiting).clamp(LEAST_PACE, 1.0);
+        let pace = if self.is_squeezed { 1.0 / MARCHING_PACE } else { (1.0 - waiting).clamp(LEAST_PACE, 1.0) };
+        self.speed = self.full_speed * pace;
+    }
+
+    /// Whether members are so far behind that they had better take other places.
+    pub(crate) fn is_scattered(&self) -> bool {
+        !self.halted && (self.is_squeezed || self.speed <= LEAST_PACE * self.full_speed)
     }
 
     /// `way` is the direction and the path cost to the goal, if the field has them yet.
@@ -132,9 +221,9 @@ impl March {
         if !self.halted {
             let stride = self.speed * dt;
             self.leader = terrain.slide(self.leader, direction * stride, radius);
-            self.velocity = direction * self.speed;
+            (self.velocity, self.way) = (direction * self.speed, direction);
             // A wide formation wheels slowly, or its wings would have to run.
-            let wheel = (stride / self.extent).min(0.5);
+            let wheel = if self.keeps_facing { 0.0 } else { (stride / self.extent).min(0.5) };
             self.facing = (self.facing + (direction - self.facing) * wheel).normalize_or(direction);
         }
     }
@@ -160,7 +249,8 @@ impl March {
         let (radius, closing) = (body.radius(), 3.0 * (body.radius() + 2.0 * body.turning_radius()));
         let place = self.place(self.offset_of(member.entity)?);
         let distance = place.distance(member.position);
-        let open = distance < self.extent + SIGHT * self.spacing
+        let open = !self.is_squeezed
+            && distance < self.extent + SIGHT * self.spacing
             && terrain.is_walkable(member.position, place, radius)
             && terrain.is_walkable(self.leader, place, radius);
         open.then(|| {
@@ -171,8 +261,10 @@ impl March {
 
     /// The pace of a member that follows the field, which keeps it from running ahead of its rank.
     pub(crate) fn pace(&self, member: Entity, remaining: f32) -> f32 {
-        match self.offset_of(member).filter(|_| !self.halted) {
-            Some(offset) => (1.0 + (remaining - self.remaining + offset.x) / (2.0 * self.extent)).clamp(0.4, 1.0),
+        match self.offset_of(member).filter(|_| !(self.halted || self.is_squeezed)) {
+            Some(offset) => (1.0
+                + (remaining - self.remaining + self.facing.rotate(offset).dot(self.way)) / (2.0 * self.extent))
+                .clamp(0.4, 1.0),
             None => 1.0,
         }
     }
@@ -182,20 +274,23 @@ impl March {
     }
 
     fn place(&self, offset: Vec2) -> Vec2 {
-        self.leader + self.facing.rotate(offset)
+        self.leader + self.facing.rotate(offset + Vec2::Y * self.shift)
     }
 
     #[cfg(feature = "serde")]
     pub(crate) fn is_valid(&self) -> bool {
         self.leader.length() < 1e10
-            && self.facing.is_finite()
+            && (self.facing + self.way + self.shift).is_finite()
             && self.spacing > 0.0
+            && self.files > 0
+            && !self.places.is_empty()
             && self.extent > 0.0
             && self.speed.abs() < 1e10
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
         digest.vector(self.leader).vector(self.facing).vector(self.velocity).add(self.halted);
+        digest.add(self.keeps_facing).vector(self.way).add(self.files).floats([self.shift]).add(self.is_squeezed);
         digest.floats([self.remaining, self.spacing, self.extent, self.full_speed, self.speed, self.grace]);
         self.places.iter().fold(digest, |digest, &(member, offset)| digest.add(member).vector(offset));
     }

@@ -1,14 +1,15 @@
 //! What a squad, or one agent, is told to do.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 use glam::Vec2;
 use throng_ecs::Entity;
 use throng_nav::{Fallback, FieldKind, Goal, Metric, NavError, Terrain};
 
 use crate::base::digest::Digest;
-use crate::base::error::{check_range, check_vector};
-use crate::{CrowdError, Formation, SquadId};
+use crate::base::error::{check_range, check_seconds, check_vector};
+use crate::{CrowdError, Formation, Members, SquadId, Teams, Visit};
 
 /// Something to go by that is no fixed place. The crowd chooses the fields and routes for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +23,22 @@ pub enum Target {
     Flee(SquadId),
     /// This velocity in metres a second, as far as the body's speed, other agents and walls allow.
     Velocity(Vec2),
+    /// As [`Chase`](Self::Chase), for a team or its enemies.
+    ChaseTeam(Teams),
+    /// As [`Flee`](Self::Flee), for a team or its enemies.
+    FleeTeam(Teams),
+}
+
+impl Target {
+    /// Those whom it chases or flees.
+    #[inline]
+    pub(crate) fn members(self) -> Option<Members> {
+        match self {
+            Self::Chase(squad) | Self::Flee(squad) => Some(squad.into()),
+            Self::ChaseTeam(teams) | Self::FleeTeam(teams) => Some(teams.into()),
+            Self::Agent(_) | Self::Velocity(_) => None,
+        }
+    }
 }
 
 /// What becomes of an agent that reaches its goal.
@@ -40,6 +57,22 @@ pub enum OnArrival {
     Surround,
     /// It never arrives, but keeps pressing toward the goal.
     Press,
+    /// As `Respawn`, but it is only switched off meanwhile, so it keeps its handle and all components of yours.
+    Recycle,
+}
+
+impl OnArrival {
+    /// Whether it comes again.
+    #[inline]
+    pub(crate) fn respawns(self) -> bool {
+        matches!(self, Self::Respawn | Self::Recycle)
+    }
+
+    /// Whether it goes, for good or not.
+    #[inline]
+    pub(crate) fn leaves(self) -> bool {
+        self == Self::Leave || self.respawns()
+    }
 }
 
 /// Where a squad or [one agent](crate::Crowd::order) goes, and how. The default is to stand idle.
@@ -84,8 +117,12 @@ pub struct Orders {
     /// Places to pass in turn before the goals or the target; with neither, the last is the goal. Each is struck off
     /// when all have passed it, so to queue another, add it to the orders as they now stand. Default: none.
     pub waypoints: Vec<Vec2>,
-    /// Whether a waypoint that is passed goes to the end of the list. Default: false.
+    /// Whether a waypoint that is passed goes to the end of the list; with no waypoints, a visit. Default: false.
     pub patrol: bool,
+    /// Places to use in turn before all else. An agent's own are struck off as they are done. Default: none.
+    pub visits: Vec<Visit>,
+    /// Each agent stands idle for a time from this range before it sets off. Seconds, 0 to 1,000,000, default 0.
+    pub delay: RangeInclusive<f32>,
 }
 
 impl Default for Orders {
@@ -102,6 +139,8 @@ impl Default for Orders {
             line_of_sight: false,
             waypoints: Vec::new(),
             patrol: false,
+            visits: Vec::new(),
+            delay: 0.0..=0.0,
         }
     }
 }
@@ -146,6 +185,18 @@ impl Orders {
         Self { patrol, ..self }
     }
 
+    /// Sets [`visits`](Self::visits).
+    #[must_use]
+    pub fn with_visits<V: Into<Visit>>(self, visits: impl IntoIterator<Item = V>) -> Self {
+        Self { visits: visits.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Sets [`delay`](Self::delay).
+    #[must_use]
+    pub fn with_delay(self, delay: RangeInclusive<f32>) -> Self {
+        Self { delay, ..self }
+    }
+
     /// Sets [`field`](Self::field).
     #[must_use]
     pub fn with_field(self, field: FieldKind) -> Self {
@@ -184,9 +235,14 @@ impl Orders {
             return Err(NavError::Unbounded { what: "dense and tiled fields" }.into());
         }
         check_range("range", self.range.unwrap_or(0.0), 0.0..=1e5)?;
+        self.visits.iter().try_for_each(Visit::validate)?;
+        check_seconds("a delay in seconds", &self.delay)?;
         match self.target {
+            _ if self.formation.is_some() && (self.has_delay() || !self.visits.is_empty()) => {
+                Err(CrowdError::BadOrders("a formation goes as one, so it has no visits and no delay"))
+            }
             Some(_) if !self.goals.is_empty() => Err(CrowdError::BadOrders("they have both goals and a target")),
-            Some(Target::Flee(_)) if self.range.is_none() => Err(CrowdError::BadOrders("to flee needs a range")),
+            Some(_) if self.flees() && self.range.is_none() => Err(CrowdError::BadOrders("to flee needs a range")),
             Some(Target::Velocity(velocity)) => check_vector("a velocity", velocity).map(drop),
             _ => Ok(()),
         }
@@ -210,7 +266,38 @@ impl Orders {
     }
 
     pub(crate) fn is_idle(&self) -> bool {
-        !self.has_end() && self.waypoints.is_empty()
+        !self.has_end() && self.waypoints.is_empty() && self.visits.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn flees(&self) -> bool {
+        matches!(self.target, Some(Target::Flee(_) | Target::FleeTeam(_)))
+    }
+
+    #[inline]
+    pub(crate) fn has_delay(&self) -> bool {
+        *self.delay.end() > 0.0
+    }
+
+    fn repeats_visits(&self) -> bool {
+        self.patrol && self.waypoints.is_empty()
+    }
+
+    /// The visit to make for one who has made so many, if there is one.
+    #[inline]
+    pub(crate) fn visit(&self, made: usize) -> Option<&Visit> {
+        self.visits.get(if self.repeats_visits() { made.checked_rem(self.visits.len())? } else { made })
+    }
+
+    /// Strikes off the first visit, which there must be.
+    pub(crate) fn pass_visit(&mut self) {
+        if self.repeats_visits() { self.visits.rotate_left(1) } else { drop(self.visits.remove(0)) }
+    }
+
+    /// Those for the way to a visit. Its places become their goals.
+    pub(crate) fn for_visit(&self, visit: &Visit) -> Self {
+        let (&Self { field, metric, fallback, .. }, visit) = (self, visit.clone().with_patience(None));
+        Self { field, metric, fallback, visits: vec![visit], ..Self::default() }
     }
 
     /// Whether its spot is found on a ring round what it goes for, and not on a map of the ground.
@@ -239,16 +326,19 @@ impl Orders {
         }
     }
 
-    /// What one who has passed so many waypoints goes by. It has no waypoints.
+    /// What one goes by who has made its visits and passed so many waypoints. It has neither, and no delay.
     #[inline]
     pub(crate) fn after(&self, passed: usize) -> Cow<'_, Self> {
-        let Some(&last) = self.waypoints.last() else { return Cow::Borrowed(self) };
+        if self.waypoints.is_empty() && self.visits.is_empty() && !self.has_delay() {
+            return Cow::Borrowed(self);
+        }
         let Self { field, metric, fallback, formation, .. } = *self;
         Cow::Owned(match self.waypoint(passed) {
             Some(next) => Self { field, metric, fallback, formation, ..Self::to(next) },
             None => {
-                let goals = if self.has_end() { self.goals.clone() } else { vec![last.into()] };
-                Self { goals, waypoints: Vec::new(), patrol: false, ..*self }
+                let last = self.waypoints.last().filter(|_| !self.has_end());
+                let goals = last.map_or_else(|| self.goals.clone(), |&last| vec![last.into()]);
+                Self { goals, waypoints: Vec::new(), patrol: false, visits: Vec::new(), delay: 0.0..=0.0, ..*self }
             }
         })
     }
@@ -266,7 +356,14 @@ impl Orders {
         self.goals.iter().fold(digest.add(self.goals.len() as u64), |digest, goal| digest.add(goal.state_hash()));
         self.waypoints.iter().fold(&mut *digest, |digest, &waypoint| digest.vector(waypoint));
         if let Some(formation) = self.formation {
-            digest.add(formation.shape as u64).floats([formation.spacing]);
+            digest.add(formation.shape as u64).floats([formation.spacing]).add(formation.ranks.unwrap_or(0));
+            digest.vector(formation.facing.unwrap_or_default());
+        }
+        for visit in &self.visits {
+            digest.add(visit.hash).floats(visit.patience());
+        }
+        if self.has_delay() {
+            digest.floats([*self.delay.start(), *self.delay.end()]);
         }
         match self.target {
             None => digest.add(0u8),
@@ -274,6 +371,8 @@ impl Orders {
             Some(Target::Chase(squad)) => digest.add(2u8).add(squad.index).add(squad.generation),
             Some(Target::Flee(squad)) => digest.add(3u8).add(squad.index).add(squad.generation),
             Some(Target::Velocity(velocity)) => digest.add(4u8).vector(velocity),
+            Some(Target::ChaseTeam(teams)) => digest.add(5u8).add(teams.mask()),
+            Some(Target::FleeTeam(teams)) => digest.add(6u8).add(teams.mask()),
         };
     }
 

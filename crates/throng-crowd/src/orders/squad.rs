@@ -1,11 +1,11 @@
-//! A squad: agents that share orders, a movement and layers.
+//! A squad: agents that share orders.
 
 use glam::Vec2;
-use throng_nav::{Layout, Location, MovementId, Terrain};
+use throng_nav::{Layout, Location, Terrain};
 
 use super::march::March;
 use crate::base::digest::Digest;
-use crate::{Layers, Orders};
+use crate::{AgentKind, Orders};
 
 /// How far goals may drift, in radii, before those who have arrived set off again.
 const DRIFT: f32 = 2.0;
@@ -20,8 +20,13 @@ pub(crate) struct Squad {
     pub(crate) first_waypoint: u32,
     /// What members go by once they have passed their waypoints, or together in a formation. It follows from `orders`.
     pub(crate) course: Orders,
-    pub(crate) movement: MovementId,
-    pub(crate) layers: Layers,
+    /// That of new members.
+    pub(crate) kind: AgentKind,
+    /// It is removed once it has no members.
+    pub(crate) is_selection: bool,
+    /// In the next step, members start their visits from the first; and their delay anew.
+    pub(crate) has_new_visits: bool,
+    pub(crate) has_new_delay: bool,
     /// The goals' centres when the squad last set off, and the radius of a disc as large as their areas.
     pub(crate) set_off_for: Vec<Vec2>,
     pub(crate) goal_radius: f32,
@@ -35,16 +40,16 @@ pub(crate) struct Squad {
 }
 
 impl Squad {
-    /// The terrain as its members meet it. On a new map that lacks their movement, they meet it as it is painted.
-    #[inline]
-    pub(crate) fn ground<'a>(&self, terrain: &'a Terrain) -> &'a Terrain {
-        terrain.for_movement(self.movement).unwrap_or(terrain)
-    }
-
     /// Whether each member passes waypoints by itself. Only a formation waits for its members.
     #[inline]
     pub(crate) fn passes_singly(&self) -> bool {
         !self.orders.waypoints.is_empty() && self.orders.formation.is_none()
+    }
+
+    /// Whether its members have anything to do, each by itself, before they take its course.
+    #[inline]
+    pub(crate) fn has_stages(&self) -> bool {
+        self.passes_singly() || !self.orders.visits.is_empty() || self.orders.has_delay()
     }
 
     /// Whether its formation is on the way to a waypoint.
@@ -84,7 +89,10 @@ impl Squad {
         if !(has_same_waypoints || orders.waypoints.starts_with(&self.orders.waypoints) && !self.orders.patrol) {
             self.first_waypoint = self.first_waypoint.wrapping_add(NEW_WAYPOINTS);
         }
-        self.turns |= !has_same_waypoints || course != *old && !old.shares_field_with(&course, terrain);
+        let has_same_stages = has_same_waypoints && orders.visits == self.orders.visits;
+        let turns = !has_same_stages || course != *old && !old.shares_field_with(&course, terrain);
+        self.has_new_visits |= !orders.visits.starts_with(&self.orders.visits) || orders.patrol != self.orders.patrol;
+        (self.turns, self.has_new_delay) = (self.turns || turns, self.has_new_delay || turns);
         let centers = || course.goals.iter().map(|goal| goal.center(layout));
         let has_drifted = self.set_off_for.len() != course.goals.len()
             || centers().zip(&self.set_off_for).any(|(now, &then)| now.distance(then) > DRIFT * radius);
@@ -93,7 +101,7 @@ impl Squad {
         let manner = |of: &Orders| (of.formation, of.on_arrival, of.target, of.range, of.line_of_sight);
         let goal_radius = goal_radius(&course, layout);
         let is_new =
-            !has_same_waypoints || manner(&course) != manner(old) || (goal_radius - self.goal_radius).abs() > radius;
+            !has_same_stages || manner(&course) != manner(old) || (goal_radius - self.goal_radius).abs() > radius;
         if is_new || has_drifted || is_reweighted {
             self.set_off_for.clear();
             self.set_off_for.extend(centers());
@@ -111,12 +119,8 @@ impl Squad {
     pub(crate) fn digest(&self, digest: &mut Digest) {
         self.orders.digest(digest);
         digest.add(self.sets_off).add(self.turns).add(self.reforms).floats([self.goal_radius]);
-        digest.words(&[
-            self.first_waypoint,
-            self.movement.index() as u32,
-            self.layers.layer().into(),
-            self.layers.mask(),
-        ]);
+        digest.add(self.first_waypoint).add(self.kind.to_bits());
+        digest.add(self.is_selection).add(self.has_new_visits).add(self.has_new_delay);
         self.set_off_for.iter().fold(&mut *digest, |digest, &center| digest.vector(center));
         self.march.iter().for_each(|march| march.digest(digest));
     }

@@ -1,12 +1,11 @@
 //! The table of all squads.
 
 use throng_jobs::par::{self, Batch};
-use throng_nav::Terrain;
 
 use super::squad::Squad;
 use crate::base::digest::Digest;
 use crate::base::error::MAX_SQUADS;
-use crate::{CrowdError, Layers, SquadId};
+use crate::{CrowdError, SquadId};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slot {
@@ -48,12 +47,6 @@ impl Squads {
     #[inline]
     pub(crate) fn at(&self, index: usize) -> Option<&Squad> {
         self.slots.get(index)?.squad.as_ref()
-    }
-
-    /// The terrain as the members of the squad with this index meet it, and their layers.
-    #[inline]
-    pub(crate) fn ground_and_layers<'a>(&self, index: usize, terrain: &'a Terrain) -> (&'a Terrain, Layers) {
-        self.at(index).map_or((terrain, Layers::default()), |squad| (squad.ground(terrain), squad.layers))
     }
 
     pub(crate) fn get(&self, id: SquadId) -> Result<&Squad, CrowdError> {

@@ -10,17 +10,44 @@ use crate::think::arrival::area::{ArrivalArea, ArrivalMap, Node, Sides};
 use crate::think::destination::{Destination, Routing, Travellers};
 use crate::think::journey::{Journey, Ticket};
 use crate::think::route::{Course, Route};
-use crate::{Body, CrowdError, Layers};
+use crate::world::queue::Turn;
+use crate::{Body, CrowdError};
 
 impl From<Destination> for v4::Destination {
     fn from(destination: Destination) -> Self {
-        let Destination { key, orders, who, users, routing, field, stopgap, areas, recall, has_thinned, resting } =
-            destination;
-        let (orders, Travellers { movement, layers, radius, speed }) = (orders.into(), who);
-        let (kind, routing) =
-            ((movement, layers.layer(), layers.mask()), routing.map(|by| (by.kind, by.congestion, by.radius)));
+        let Destination {
+            key,
+            orders,
+            edition,
+            who,
+            users,
+            routing,
+            field,
+            stopgap,
+            areas,
+            recall,
+            has_thinned,
+            resting,
+        } = destination;
+        let (orders, Travellers { kind, radius, speed }) = (orders.into(), who);
+        let (kind, routing) = (kind.into(), routing.map(|by| (by.kind, by.congestion, by.radius)));
         let areas = areas.into_iter().map(stored_area).collect();
-        Self { key, orders, kind, radius, speed, users, routing, field, stopgap, areas, recall, has_thinned, resting }
+        Self {
+            key,
+            orders,
+            edition,
+            kind,
+            radius,
+            speed,
+            users,
+            routing,
+            field,
+            stopgap,
+            areas,
+            recall,
+            has_thinned,
+            resting,
+        }
     }
 }
 
@@ -31,7 +58,8 @@ impl TryFrom<v4::Destination> for Destination {
         let v4::Destination {
             key,
             orders,
-            kind: (movement, layer, mask),
+            edition,
+            kind,
             radius,
             speed,
             users,
@@ -43,11 +71,10 @@ impl TryFrom<v4::Destination> for Destination {
             has_thinned,
             resting,
         } = stored;
-        let (orders, who) =
-            (orders.into(), Travellers { movement, layers: Layers::on(layer)?.with_mask(mask), radius, speed });
+        let (orders, who) = (orders.into(), Travellers { kind: kind.try_into()?, radius, speed });
         let routing = routing.map(|(kind, congestion, radius)| Routing { kind, congestion, radius });
         let areas = areas.into_iter().map(live_area).collect();
-        Ok(Self { key, orders, who, users, routing, field, stopgap, areas, recall, has_thinned, resting })
+        Ok(Self { key, orders, edition, who, users, routing, field, stopgap, areas, recall, has_thinned, resting })
     }
 }
 
@@ -91,7 +118,7 @@ fn live_area((stored, in_group): (v2::Site, Vec<bool>)) -> ArrivalArea {
 }
 
 impl From<Journey> for v4::Journey {
-    fn from(Journey { shared, next_waypoint, route, ticket }: Journey) -> Self {
+    fn from(Journey { shared, done, route, ticket, turn, detour, gives_up_at, party }: Journey) -> Self {
         let Route { course, signature, end, need, found_at, found_on } = route;
         let course = match course {
             Course::Unknown => v4::Course::Unknown,
@@ -102,7 +129,22 @@ impl From<Journey> for v4::Journey {
             }
         };
         let ticket = ticket.map(|ticket| (ticket.crossing, ticket.is_against_guide));
-        Self { shared, next_waypoint, ticket, course, signature, end, need, found_at, found_on }
+        let turn = turn.map(|Turn { at, step, place, reach, facing }| (at, step, place, reach, facing));
+        Self {
+            shared,
+            done: done.into(),
+            turn,
+            detour,
+            gives_up_at,
+            party,
+            ticket,
+            course,
+            signature,
+            end,
+            need,
+            found_at,
+            found_on,
+        }
     }
 }
 
@@ -110,7 +152,21 @@ impl TryFrom<v4::Journey> for Journey {
     type Error = CrowdError;
 
     fn try_from(stored: v4::Journey) -> Result<Self, CrowdError> {
-        let v4::Journey { shared, next_waypoint, ticket, course, signature, end, need, found_at, found_on } = stored;
+        let v4::Journey {
+            shared,
+            done,
+            turn,
+            detour,
+            gives_up_at,
+            party,
+            ticket,
+            course,
+            signature,
+            end,
+            need,
+            found_at,
+            found_on,
+        } = stored;
         let course = match course {
             v4::Course::Unknown => Course::Unknown,
             v4::Course::Straight => Course::Straight,
@@ -122,7 +178,12 @@ impl TryFrom<v4::Journey> for Journey {
         let route = Route { course, signature, end, need, found_at, found_on };
         let crossings = ticket.map(|ticket| ticket.0).into_iter().chain(route.leg().and_then(|leg| leg.crossing));
         let corners = route.leg().into_iter().flat_map(|leg| leg.corners.iter().copied());
-        let mut places = crossings.flat_map(|crossing| [crossing.entry, crossing.exit]).chain(corners).chain([end]);
+        let mut places = crossings
+            .flat_map(|crossing| [crossing.entry, crossing.exit])
+            .chain(corners)
+            .chain([end])
+            .chain(detour)
+            .chain(turn.into_iter().flat_map(|turn| [turn.2, Vec2::splat(turn.3), turn.4]));
         if !(places.all(|place| place.length() < 1e10)
             && route.leg().is_none_or(|leg| leg.rough <= leg.corners.len() && leg.beyond.is_finite()))
         {
@@ -131,7 +192,11 @@ impl TryFrom<v4::Journey> for Journey {
         drop(places);
         Ok(Self {
             shared,
-            next_waypoint,
+            done: done.into(),
+            turn: turn.map(|(at, step, place, reach, facing)| Turn { at, step, place, reach, facing }),
+            detour,
+            gives_up_at,
+            party,
             route,
             ticket: ticket.map(|(crossing, is_against_guide)| Ticket { crossing, is_against_guide }),
         })

@@ -7,7 +7,8 @@ use super::{v1, v2, v3, v4};
 use crate::agent::progress::Settling;
 use crate::orders::squad::Squad;
 use crate::think::destination::{DestinationKey, Recall};
-use crate::{Blocker, Orders, Side, Steering};
+use crate::world::respawn::Origin;
+use crate::{AgentKind, AgentStatus, Blocker, Orders, Side, Steering};
 
 /// Paths and the fields of moving targets are found anew, which takes a few ticks.
 impl From<v3::Snapshot> for v4::Snapshot {
@@ -15,8 +16,23 @@ impl From<v3::Snapshot> for v4::Snapshot {
         let v2::Snapshot { state: old, navigator, generations, free_indices, agents, own_orders, knockbacks } = crowd;
         let (mut released, mut destinations) =
             (Vec::from_iter(old.lures.iter().filter_map(|lure| lure.field)), Vec::new());
+        let kind_of = |index: usize| {
+            let (movement, layer, mask) = levels.squads.get(index).copied().unwrap_or((MovementId::default(), 0, 1));
+            v4::Kind(movement, layer, mask, 0)
+        };
+        let waiting = |base: v1::Waiting| v4::Waiting {
+            kind: kind_of(base.squad.index.into()),
+            base,
+            party: None,
+            origin: Origin::Successor,
+        };
+        let respawns = old.respawns.into_iter().map(waiting).collect();
+        let agents = agents
+            .into_iter()
+            .map(|agent| with_progress(kind_of(AgentStatus(agent.status).squad_index()), agent))
+            .collect();
         let squads = old.squads.into_iter().enumerate().map(|(index, (generation, squad))| {
-            let kind = levels.squads.get(index).copied().unwrap_or((MovementId::default(), 0, 1));
+            let kind = kind_of(index);
             (generation, squad.map(|squad| split_squad(squad, (index as u16, kind), &mut destinations, &mut released)))
         });
         let (squads, edits) = (squads.collect(), v3::WallEdits { flipped: old.flipped, is_new_map: old.is_new_map });
@@ -42,7 +58,8 @@ impl From<v3::Snapshot> for v4::Snapshot {
             squads,
             destinations,
             resting_signature: old.resting_signature,
-            respawns: old.respawns,
+            respawns,
+            people: v4::People::default(),
             traffic: v4::Traffic { rides: levels.rides, gates: levels.gates, ..Default::default() },
             congestion,
             edits: std::iter::once(edits).chain(levels.edits).collect(),
@@ -60,8 +77,7 @@ impl From<v3::Snapshot> for v4::Snapshot {
                 },
             )
         };
-        let (agents, own_orders) =
-            (agents.into_iter().map(with_progress).collect(), own_orders.into_iter().map(own).collect());
+        let own_orders = own_orders.into_iter().map(own).collect();
         Self {
             state,
             navigator,
@@ -71,6 +87,7 @@ impl From<v3::Snapshot> for v4::Snapshot {
             agents,
             own_orders,
             journeys: Vec::new(),
+            saved: v4::Saved::default(),
             knockbacks,
         }
     }
@@ -79,7 +96,7 @@ impl From<v3::Snapshot> for v4::Snapshot {
 /// What a squad held of its way becomes its one destination.
 fn split_squad(
     old: v2::Squad,
-    (index, kind): (u16, (MovementId, u8, u32)),
+    (index, kind): (u16, v4::Kind),
     destinations: &mut Vec<v4::Destination>,
     released: &mut Vec<FieldId>,
 ) -> v4::Squad {
@@ -95,7 +112,8 @@ fn split_squad(
         .filter(|_| is_kept)
         .map(|site| (v2::Site { signature: !site.signature, ..site.clone() }, vec![true; site.nodes.len()]));
     destinations.push(v4::Destination {
-        key: DestinationKey::Squad { index, size: 0 },
+        key: DestinationKey::Squad { index, ways: AgentKind::try_from(kind).map_or(0, AgentKind::ways), size: 0 },
+        edition: 0,
         kind,
         radius: old.radius,
         speed: 0.0,
@@ -111,6 +129,9 @@ fn split_squad(
     });
     v4::Squad {
         first_waypoint: 0,
+        is_selection: false,
+        has_new_visits: false,
+        has_new_delay: false,
         kind,
         set_off_for: old.mustered_for,
         goal_radius: old.goal_radius,
@@ -118,19 +139,20 @@ fn split_squad(
         sets_off: old.mustering || orders.waypoint(0).is_some(),
         orders: orders.into(),
         turns: old.turning,
-        march: old.march,
+        march: old.march.map(|march| (march.clone(), false, march.facing, u32::MAX, 0.0, false)),
         reforms: old.reforming,
     }
 }
 
 /// Bits that had a meaning for each state are worked out anew by the next thought.
-fn with_progress(old: v2::Agent) -> v4::Agent {
+fn with_progress(kind: v4::Kind, old: v2::Agent) -> v4::Agent {
     const SHARED_FLAG: u32 = 1 << 16;
     let has_come_to_rest = matches!(old.status & 7, 3 | 4);
     let status = old.status & !(1 << 17 | if has_come_to_rest { 0 } else { SHARED_FLAG });
     let settling = if has_come_to_rest && old.status >> 17 & 1 == 1 { Settling::Resigned } else { Settling::Free };
     v4::Agent {
         base: v2::Agent { status, notes: old.notes & !(15 << 8), ..old },
+        kind,
         lingering: 0,
         settling,
         blocker: Blocker::Wall,

@@ -9,6 +9,7 @@ mod destinations;
 mod live;
 mod migrate;
 mod orders;
+mod people;
 mod settings;
 pub(crate) mod v1;
 pub(crate) mod v2;

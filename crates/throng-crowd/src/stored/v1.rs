@@ -117,12 +117,25 @@ pub(crate) enum Arrival {
     Leave,
     Respawn,
     More(super::v2::Manner),
+    Errands(super::v4::Errands),
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Formation {
-    pub shape: FormationShape,
+    pub shape: Outline,
     pub spacing: f32,
+}
+
+/// As for [`Arrival`].
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename = "FormationShape", rename_all = "lowercase")]
+pub(crate) enum Outline {
+    Line,
+    Column,
+    Box,
+    Wedge,
+    /// With the ranks and the facing.
+    More(FormationShape, Option<u32>, Option<Vec2>),
 }
 
 #[derive(Clone, Serialize, Deserialize)]

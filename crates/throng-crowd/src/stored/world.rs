@@ -3,6 +3,7 @@
 use throng_ecs::Entity;
 use throng_spatial::Bounds;
 
+use super::people::{live_entries, stored_entries};
 use super::{v3, v4};
 use crate::base::error::MAX_COORDINATE;
 use crate::world::bottleneck::{Bottleneck, Mouth};
@@ -10,8 +11,9 @@ use crate::world::congestion::Congestion;
 use crate::world::congestion::jams::{Foremost, Jam, JamReport, Jams};
 use crate::world::congestion::kind::CongestionKind;
 use crate::world::congestion::obstructions::{Obstruction, Obstructions};
+use crate::world::queue::Queue;
 use crate::world::resting::RestingBody;
-use crate::world::traffic::{Gate, Ride, Traffic, queue_of};
+use crate::world::traffic::{Gate, LinkQueue, Ride, Traffic, queue_of};
 use crate::{Body, CrowdError, Layers};
 
 fn stored_ride(agent: u64, Ride { crossing, radius, entered_at, due_at, is_taken_over }: Ride) -> v3::Ride {
@@ -31,7 +33,7 @@ fn live_ride(
 }
 
 impl From<Traffic> for v4::Traffic {
-    fn from(Traffic { rides, gates, queues, full, bottlenecks }: Traffic) -> Self {
+    fn from(Traffic { rides, gates, queues, full, waiting, bottlenecks }: Traffic) -> Self {
         let bottleneck = |Bottleneck { layer, cells, bounds, mouths, owner, is_draining, since, used_at, seen }| {
             let (cells, bounds, mouths) = (
                 cells.into_iter().collect(),
@@ -54,7 +56,11 @@ impl From<Traffic> for v4::Traffic {
             rides: rides.into_iter().map(|(agent, ride)| stored_ride(agent.to_bits(), ride)).collect(),
             gates: gates.into_iter().map(|(link, gate)| (link, gate.opens_at, gate.was_reversed)).collect(),
             queues,
-            full: full.into_values().map(|(ride, squad)| stored_ride(squad.into(), ride)).collect(),
+            full: full.into_values().map(|(ride, kind)| (stored_ride(0, ride), kind.into())).collect(),
+            waiting: waiting
+                .into_iter()
+                .map(|(key, all)| (key, [all.queue.coming, all.queue.waiting, all.called].map(stored_entries)))
+                .collect(),
             bottlenecks: bottlenecks.into_iter().map(bottleneck).collect(),
         }
     }
@@ -63,7 +69,9 @@ impl From<Traffic> for v4::Traffic {
 impl TryFrom<v4::Traffic> for Traffic {
     type Error = CrowdError;
 
-    fn try_from(v4::Traffic { rides, gates, queues, full, bottlenecks }: v4::Traffic) -> Result<Self, CrowdError> {
+    fn try_from(
+        v4::Traffic { rides, gates, queues, full, waiting, bottlenecks }: v4::Traffic,
+    ) -> Result<Self, CrowdError> {
         let bottleneck = |v4::Bottleneck {
                               layer,
                               cells,
@@ -83,7 +91,12 @@ impl TryFrom<v4::Traffic> for Traffic {
             Ok(Bottleneck { layer, cells, bounds, mouths, owner, is_draining, since, used_at, seen })
         };
         let ride = |ride: &v3::Ride| Ok((Entity::from_bits(ride.agent).ok_or(BAD_RIDE)?, live_ride(ride)?));
-        let full = full.iter().map(|ride| Ok((queue_of(ride.crossing), (live_ride(ride)?, ride.agent as u16))));
+        let full =
+            full.iter().map(|(ride, kind)| Ok((queue_of(ride.crossing), (live_ride(ride)?, (*kind).try_into()?))));
+        let waiting = waiting.into_iter().map(|(key, lists)| {
+            let [coming, waiting, called] = lists.map(live_entries);
+            Ok((key, LinkQueue { queue: Queue { coming: coming?, waiting: waiting? }, called: called? }))
+        });
         Ok(Self {
             rides: rides.iter().map(ride).collect::<Result<_, CrowdError>>()?,
             gates: gates
@@ -91,6 +104,7 @@ impl TryFrom<v4::Traffic> for Traffic {
                 .map(|(link, opens_at, was_reversed)| (link, Gate { opens_at, was_reversed }))
                 .collect(),
             queues,
+            waiting: waiting.collect::<Result<_, CrowdError>>()?,
             full: full.collect::<Result<_, CrowdError>>()?,
             bottlenecks: bottlenecks.into_iter().map(bottleneck).collect::<Result<_, _>>()?,
         })

@@ -50,8 +50,8 @@ impl<'a> Aim<'a> {
         let mut goal = 0;
         let (mut shape, mut point, body) = match orders.target {
             Some(Target::Agent(target)) => (around.body_of)(target).map(|(at, size)| (None, at, Some(size)))?,
-            Some(Target::Chase(squad) | Target::Flee(squad)) => {
-                let members = Finder::new(around.targets, terrain).of(squad);
+            Some(target) if let Some(members) = target.members() => {
+                let members = Finder::new(around.targets, terrain).of(members);
                 let found = members.nearest(from, f32::INFINITY, |found| found.agent != *agent.entity)?;
                 (None, found.position, Some(found.radius))
             }

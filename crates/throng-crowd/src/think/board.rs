@@ -3,6 +3,7 @@
 //! A guide that heeds waits flips for all at once, which would send a whole queue to and fro. So an agent near a link
 //! with a rate takes a ticket and keeps to it. It only asks to change, and the links job lets as many go as gain by it.
 
+use glam::Vec2;
 use throng_nav::Crossing;
 
 use super::desire::Desire;
@@ -12,8 +13,10 @@ use super::progress;
 use super::thought::{Purpose, Thought};
 use crate::agent::walking::Notes;
 use crate::base::clock::THOUGHTS_A_SECOND;
+use crate::world::queue::{Step, Turn, Venue};
+use crate::world::traffic::has_queue;
 use crate::world::traffic::{Boarding, QueueChange, queue_of};
-use crate::{AgentStatus, Blocker};
+use crate::{AgentState, AgentStatus, Blocker};
 
 /// One who is held up may enter from this many diameters away: six who ring the entry keep each other off it.
 const RINGED: f32 = 1.2;
@@ -23,29 +26,52 @@ const QUEUEING: (f32, f32) = (24.0, 64.0);
 impl Thought<'_, '_> {
     #[inline]
     pub(crate) fn use_link(&mut self, to: &Purpose<'_>, way: Way) -> Option<Desire> {
+        // One who makes for the tail of a link's line has chosen.
+        let turn =
+            self.journey_if_any().and_then(|journey| journey.turn).filter(|turn| matches!(turn.at, Venue::Link(_)));
+        if turn.is_some_and(|turn| turn.step == Step::Coming) {
+            return None;
+        }
         if self.agent.on_turn && self.around.has_queues {
             self.choose_queue(to, way);
         }
-        let (body, diameter) = (self.agent.body, self.agent.diameter());
-        let range = RINGED * diameter + self.around.settings.arrival_distance + body.speed() / THOUGHTS_A_SECOND;
-        match self.journey_if_any().and_then(|journey| journey.ticket).filter(|ticket| ticket.is_against_guide) {
-            Some(ticket) => self.board(ticket.crossing, way.remaining, range).or_else(|| {
-                self.journey().ticket = None;
+        if let Some(turn) = self.waits_at_link() {
+            return Some(self.wait_at_link(turn, Some(way.direction)));
+        }
+        let ticket = self.journey_if_any().and_then(|journey| journey.ticket);
+        match ticket.filter(|ticket| ticket.is_against_guide) {
+            Some(ticket) => self.board(ticket.crossing, way.remaining, false).or_else(|| {
+                self.journey().leave_link_queue();
                 None
             }),
-            None => self.board(self.link_ahead(to, range)?, way.remaining, range),
+            None => self.board(self.link_ahead(to, self.boarding_range())?, way.remaining, false),
         }
+    }
+
+    /// From how far it makes straight for an entry.
+    fn boarding_range(&self) -> f32 {
+        RINGED * self.agent.diameter()
+            + self.around.settings.arrival_distance
+            + self.agent.body.speed() / THOUGHTS_A_SECOND
+    }
+
+    /// It stays awake, to hear if another link has become quicker.
+    pub(crate) fn wait_at_link(&mut self, turn: Turn, way: Option<Vec2>) -> Desire {
+        let desire = self.stand_at(AgentState::Queueing, turn.stand(), way);
+        self.agent.status.set(AgentStatus::CONTENT, false);
+        desire
     }
 
     #[inline(never)]
     fn choose_queue(&mut self, to: &Purpose<'_>, way: Way) {
-        let (terrain, position) = (self.around.nav.terrain(), self.agent.position);
-        let link_of =
-            |crossing: Crossing| terrain.link(crossing.link).ok().filter(|link| link.admits(self.squad.movement));
-        let has_queue = |crossing: &Crossing| link_of(*crossing).is_some_and(|link| link.per_second.is_some());
+        let (terrain, position, movement) = (self.around.nav.terrain(), self.agent.position, self.agent.kind.movement);
+        let link_of = |crossing: Crossing| terrain.link(crossing.link).ok().filter(|link| link.serves(movement));
+        let has_queue = |crossing: &Crossing| link_of(*crossing).is_some_and(has_queue);
         let held = self.journey_if_any().and_then(|journey| journey.ticket).map(|ticket| ticket.crossing);
         let kept = held.filter(|crossing| has_queue(crossing) && !self.around.traffic.is_full(*crossing));
-        let ahead = self.link_ahead(to, self.agent.diameter() * if kept.is_some() { QUEUEING.1 } else { QUEUEING.0 });
+        let kept = kept.filter(|&crossing| link_of(crossing).is_some_and(|link| link.is_open));
+        let range = self.agent.diameter() * if held.is_some() { QUEUEING.1 } else { QUEUEING.0 };
+        let ahead = self.link_ahead(to, range + self.around.longest_line);
         let ticket = match kept {
             // With nobody else in the queue, or past what it looks at, there is nothing to keep to.
             Some(kept)
@@ -63,13 +89,18 @@ impl Thought<'_, '_> {
             _ => ahead.filter(has_queue).map(|crossing| Ticket { crossing, is_against_guide: false }),
         };
         if ticket.is_some() || held.is_some() {
-            self.journey().ticket = ticket;
+            let (journey, venue) = (self.journey(), ticket.map(|ticket| Venue::Link(queue_of(ticket.crossing))));
+            journey.turn.take_if(|turn| matches!(turn.at, Venue::Link(_)) && Some(turn.at) != venue);
+            journey.ticket = ticket;
         }
     }
 
     /// `None` if a wall lies between it and the entry. `remaining` is the whole way to its goal.
     #[cold]
-    fn board(&mut self, crossing: Crossing, remaining: f32, range: f32) -> Option<Desire> {
+    pub(crate) fn board(&mut self, crossing: Crossing, remaining: f32, is_following: bool) -> Option<Desire> {
+        let (range, turn) = (self.boarding_range(), self.journey_if_any().and_then(|journey| journey.turn));
+        let waiting = self.around.traffic.waiting.get(&queue_of(crossing)).filter(|all| !all.queue.waiting.is_empty());
+        let is_next = is_following || waiting.is_none() || turn.is_some_and(|turn| turn.step == Step::Called);
         let (offset, agent) = (crossing.entry - self.agent.position, &mut *self.agent);
         // The entry may lie on a wall's very face.
         if !self.around.terrain.sees(agent.position, crossing.entry - offset * 0.01) {
@@ -88,7 +119,12 @@ impl Thought<'_, '_> {
             agent.progress.blocker = Blocker::Link;
             agent.status.set_stall(agent.status.stall() + u32::from(agent.on_turn));
         } else if may_enter {
-            self.outbox.boardings.push(Boarding { agent: *agent.entity, crossing, distance });
+            self.outbox.boardings.extend(is_next.then_some(Boarding {
+                agent: *agent.entity,
+                crossing,
+                distance,
+                is_following,
+            }));
             // Waiting for its turn is not being stuck, and so not for those behind it either.
             agent.status.set_stall(0);
         }

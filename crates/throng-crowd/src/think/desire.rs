@@ -9,7 +9,8 @@ use super::walker::Walker;
 use crate::agent::packed::Packed;
 use crate::agent::walking::Clearance;
 use crate::motion::steering::{BRAKING, WALL_RANGE};
-use crate::{AgentState, Body, CrowdSettings};
+use crate::think::walker::Surroundings;
+use crate::{AgentState, Body};
 
 /// One that roams has no field to turn it round, and a flock behind it, so it starts sooner.
 const ROAMING_WALL_RANGE: f32 = 16.0;
@@ -100,7 +101,7 @@ pub(crate) fn heed_ground(
     agent: &mut Walker<'_>,
     mut desired: Vec2,
     course: Option<&FieldGuide<'_>>,
-    (terrain, settings): (&Terrain, &CrowdSettings),
+    &Surroundings { terrain, settings, nav, .. }: &Surroundings<'_>,
     roams: bool,
 ) -> Vec2 {
     let radius = agent.body.radius();
@@ -126,7 +127,7 @@ pub(crate) fn heed_ground(
         let cost = f32::from(terrain.cost(terrain.cell_at(agent.position)).get());
         desired /= 1.0 + settings.terrain_slowdown * (cost - 1.0);
     }
-    desired
+    nav.terrain().directed_velocity(agent.kind.movement, agent.position, desired)
 }
 
 /// Turns a velocity along a wall, which the field, made for a point, would graze.

@@ -1,19 +1,20 @@
 //! A destination: where agents of one kind go, and all that they share on the way and there.
 
-use throng_nav::{Fallback, FieldId, FieldKind, FieldRequest, Goal, MovementId, Navigator, Terrain};
+use throng_nav::{Fallback, FieldId, FieldKind, FieldRequest, Goal, Navigator, Terrain};
 use throng_spatial::Bounds;
 
 use super::arrival::area::{AreaRequest, ArrivalArea};
 use crate::base::digest::Digest;
 use crate::world::congestion::kind::CongestionKind;
-use crate::{Layers, Orders, Target};
+use crate::world::places::Places;
+use crate::{AgentKind, Orders};
 
 /// Names a destination. Those of a squad sort together, by rising size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum DestinationKey {
-    /// That of a squad's members of one [size](size_class). It lasts while the squad's goals move.
-    Squad { index: u16, size: u16 },
+    /// That of a squad's members of one [size](size_class), movement and layers. It lasts while the squad's goals move.
+    Squad { index: u16, ways: u64, size: u16 },
     /// That of all who have equal orders of their own or the same waypoint, and are of one kind: a hash of both.
     Shared(u64),
 }
@@ -24,33 +25,53 @@ pub(crate) fn size_class(radius: f32, terrain: &Terrain) -> u16 {
     ((radius / terrain.cell_size() * 1.999_998) as u16).saturating_add(1)
 }
 
+/// All of an agent that decides which of its squad's destinations is its own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Who {
+    /// The index.
+    pub(crate) squad: usize,
+    pub(crate) kind: AgentKind,
+    pub(crate) radius: f32,
+}
+
+impl Who {
+    #[inline]
+    pub(crate) fn key(self, terrain: &Terrain) -> DestinationKey {
+        DestinationKey::Squad {
+            index: self.squad as u16,
+            ways: self.kind.ways(),
+            size: size_class(self.radius, terrain),
+        }
+    }
+}
+
 /// Who goes to a destination.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Travellers {
-    pub(crate) movement: MovementId,
-    pub(crate) layers: Layers,
+    /// Its team is the default.
+    pub(crate) kind: AgentKind,
     /// The largest, and the highest.
     pub(crate) radius: f32,
     pub(crate) speed: f32,
 }
 
 impl Travellers {
-    /// The terrain as they meet it. On a new map that lacks their movement, they meet it as it is painted.
     #[inline]
     pub(crate) fn ground(self, terrain: &Terrain) -> &Terrain {
-        terrain.for_movement(self.movement).unwrap_or(terrain)
+        self.kind.ground(terrain)
     }
 
     /// The congestion that they heed. A formation is dense on purpose, and would flee its own jam.
     pub(crate) fn congestion(self, is_formation: bool, terrain: &Terrain) -> CongestionKind {
         let speed = Some(self.speed).filter(|&speed| speed > 0.0 && self.ground(terrain).links_hash() != 0);
-        CongestionKind::new(self.layers.mask(), size_class(self.radius, terrain), speed, !is_formation)
+        CongestionKind::new(self.kind.layers().mask(), size_class(self.radius, terrain), speed, !is_formation)
     }
 
     /// What a field or a path for them is asked by, without its goals.
     #[inline]
     pub(crate) fn request(self, congestion: CongestionKind) -> FieldRequest {
-        FieldRequest::default().with_radius(self.radius).with_movement(self.movement).with_congestion_map(congestion.0)
+        let request = FieldRequest::default().with_radius(self.radius).with_movement(self.kind.movement);
+        request.with_congestion_map(congestion.0).with_shut_links(true)
     }
 }
 
@@ -78,8 +99,10 @@ pub(crate) enum Recall {
 #[derive(Clone, Debug)]
 pub(crate) struct Destination {
     pub(crate) key: DestinationKey,
-    /// They have no waypoints.
+    /// They have no waypoints. If they have a visit, its places are their goals.
     pub(crate) orders: Orders,
+    /// Changes when those places do, but not with their queues.
+    pub(crate) edition: u64,
     pub(crate) who: Travellers,
     /// How many go there, by the last census and those who have joined since.
     pub(crate) users: u32,
@@ -100,7 +123,7 @@ pub(crate) struct Destination {
 impl Destination {
     pub(crate) fn new(key: DestinationKey, orders: Orders, who: Travellers) -> Self {
         let (users, routing, field, stopgap, areas, recall, has_thinned, resting) = Default::default();
-        Self { key, orders, who, users, routing, field, stopgap, areas, recall, has_thinned, resting }
+        Self { key, orders, edition: 0, who, users, routing, field, stopgap, areas, recall, has_thinned, resting }
     }
 
     pub(crate) fn congestion(&self, terrain: &Terrain) -> CongestionKind {
@@ -109,9 +132,9 @@ impl Destination {
     }
 
     pub(crate) fn request(&self, goals: Vec<Goal>, terrain: &Terrain) -> FieldRequest {
-        let Orders { metric, fallback, range, target, .. } = self.orders;
-        let fallback = match (target, range) {
-            (Some(Target::Flee(_)), _) => Fallback::Never,
+        let Orders { metric, fallback, range, .. } = self.orders;
+        let fallback = match (self.orders.flees(), range) {
+            (true, _) => Fallback::Never,
             // What cannot be reached may still be within range.
             (_, Some(_)) => Fallback::IfUnreachable,
             _ => fallback,
@@ -161,6 +184,19 @@ impl Destination {
         }
     }
 
+    /// Gives one for a visit the places of that name as they are now.
+    pub(crate) fn follow_places(&mut self, places: &Places, nav: &mut Navigator) {
+        let (goals, edition) = places.goals(&self.orders.visits[0].name, self.who, self.who.ground(nav.terrain()));
+        let is_same_edition = std::mem::replace(&mut self.edition, edition) == edition;
+        if is_same_edition && goals == self.orders.goals {
+            return;
+        }
+        self.orders.goals = goals;
+        if !(is_same_edition && self.fields().all(|field| nav.set_goals(field, &self.orders.goals).is_ok())) {
+            self.replace_field(self.orders.goals.clone(), nav);
+        }
+    }
+
     /// Once a step: gives back a stopgap that has done its work, asks anew for a field that was lost, and puts new walls
     /// before all other repairs.
     pub(crate) fn tend(&mut self, nav: &mut Navigator) {
@@ -206,8 +242,8 @@ impl Destination {
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
         self.orders.digest(self.key.digest(digest));
-        let Travellers { movement, layers, radius, speed } = self.who;
-        digest.words(&[movement.index() as u32, layers.layer().into(), layers.mask(), self.users, self.recall as u32]);
+        let Travellers { kind, radius, speed } = self.who;
+        digest.add(kind.ways()).add(self.edition).words(&[self.users, self.recall as u32]);
         digest.floats([radius, speed]).add(self.has_thinned).add(self.resting.0).add(self.resting.1);
         digest.add(self.field.is_some()).add(self.stopgap.is_some());
         if let Some(Routing { kind, congestion, radius }) = self.routing {
@@ -221,17 +257,13 @@ impl DestinationKey {
     /// For these orders, of one whose squad's destination for its size is `home`.
     pub(crate) fn shared(signature: u64, home: &Destination, terrain: &Terrain) -> Self {
         let (who, mut digest) = (home.who, Digest::default());
-        digest
-            .add(signature)
-            .add(who.congestion(false, terrain).0)
-            .add(who.movement.index() as u64)
-            .add(who.layers.layer());
+        digest.add(signature).add(who.congestion(false, terrain).0).add(who.kind.ways());
         Self::Shared(digest.finish())
     }
 
     pub(crate) fn digest(self, digest: &mut Digest) -> &mut Digest {
         match self {
-            Self::Squad { index, size } => digest.add(index).add(size),
+            Self::Squad { index, ways, size } => digest.add(index).add(ways).add(size),
             Self::Shared(hash) => digest.add(hash),
         }
     }

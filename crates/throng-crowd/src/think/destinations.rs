@@ -8,13 +8,14 @@ use std::ops::Range;
 
 use throng_nav::{FieldKind, Navigator, Terrain};
 
-use super::destination::{Destination, DestinationKey, Travellers, size_class};
+use super::destination::{Destination, DestinationKey, Travellers};
 use super::journey::Journey;
 use crate::base::clock::BEATS_A_SECOND;
 use crate::base::digest::Digest;
 use crate::orders::squad::Squad;
+use crate::think::destination::Who;
 use crate::world::congestion::kind::CongestionKind;
-use crate::{Orders, OwnOrders, Target};
+use crate::{AgentKind, Orders, OwnOrders, Target, Team};
 
 /// A field pays from one user in this many cells.
 const CELLS_A_USER: u64 = 256;
@@ -106,25 +107,26 @@ impl Destinations {
         self.find(key).ok().map(|place| &self.all[place])
     }
 
-    /// The places of a squad's destinations. It has one for each size of member, and one at least.
+    /// The places of a squad's destinations. It has one for each size and kind of member, and one at least.
     #[inline]
     pub(crate) fn of_squad(&self, index: usize) -> Range<usize> {
         let start = |index: usize| {
-            self.all.partition_point(|each| each.key < DestinationKey::Squad { index: index as u16, size: 0 })
+            self.all.partition_point(|each| each.key < DestinationKey::Squad { index: index as u16, ways: 0, size: 0 })
         };
         start(index)..start(index + 1)
     }
 
-    /// A squad's destination for members of this size, or the nearest until a census has found that size.
+    /// An agent's destination among its squad's, or that for the nearest size until a census has found its own.
     #[inline]
-    pub(crate) fn home(&self, index: usize, size: u16) -> Option<&Destination> {
-        let (key, own) = (DestinationKey::Squad { index: index as u16, size }, &self.all[self.of_squad(index)]);
-        own.iter().find(|each| each.key >= key).or(own.last())
+    pub(crate) fn home(&self, who: Who, terrain: &Terrain) -> Option<&Destination> {
+        let (key, all) = (who.key(terrain), &self.all[self.of_squad(who.squad)]);
+        let mut alike = all.iter().filter(|each| each.who.kind.ways() == who.kind.ways());
+        alike.clone().find(|each| each.key >= key).or(alike.next_back())
     }
 
     /// That of a squad's largest members.
     pub(crate) fn largest(&self, index: usize) -> Option<&Destination> {
-        self.home(index, u16::MAX)
+        self.all[self.of_squad(index)].iter().max_by(|a, b| a.who.radius.total_cmp(&b.who.radius))
     }
 
     pub(crate) fn allotment(&self) -> Allotment {
@@ -154,35 +156,28 @@ impl Destinations {
         self.follow(index, squad, nav);
     }
 
-    /// A new shared destination: that of an agent with these orders of its own, this journey and this radius.
+    /// A new shared destination: that of an agent with these orders of its own and this journey. One for a visit has yet to
+    /// [follow its places](Destination::follow_places).
     pub(crate) fn shared_by(
         &self,
-        squad: (usize, &Squad),
+        (who, squad): (Who, &Squad),
         own: Option<&OwnOrders>,
-        journey: Option<&Journey>,
-        radius: f32,
+        journey: &Journey,
         terrain: &Terrain,
     ) -> Option<Destination> {
-        let home = self.home(squad.0, size_class(radius, terrain))?;
-        let orders = match own.and_then(OwnOrders::get) {
-            Some(orders) => orders.after(0),
-            None => squad.1.orders.after(squad.1.passed(journey?.next_waypoint)),
-        };
-        let key = DestinationKey::shared(orders.signature(), home, terrain);
-        Some(Destination::new(key, orders.into_owned(), Travellers { radius: radius.max(home.who.radius), ..home.who }))
+        let (home, (orders, _)) = (self.home(who, terrain)?, journey.course(own.and_then(OwnOrders::get), squad)?);
+        let (key, radius) =
+            (DestinationKey::shared(orders.signature(), home, terrain), who.radius.max(home.who.radius));
+        Some(Destination::new(key, orders.into_owned(), Travellers { radius, ..home.who }))
     }
 
-    /// Brings a squad's destinations up to date with its orders, its movement and its layers.
+    /// Brings a squad's destinations up to date with its orders.
     pub(crate) fn follow(&mut self, index: usize, squad: &Squad, nav: &mut Navigator) {
         if self.of_squad(index).is_empty() {
-            self.insert(index, 1, squad);
+            self.insert(Who { squad: index, kind: squad.kind, radius: 0.0 }, squad, nav.terrain());
         }
         for place in self.of_squad(index) {
             let destination = &mut self.all[place];
-            if (destination.who.movement, destination.who.layers) != (squad.movement, squad.layers) {
-                destination.route_by(None, nav);
-                (destination.who.movement, destination.who.layers) = (squad.movement, squad.layers);
-            }
             if squad.sets_off {
                 destination.areas.clear();
             }
@@ -193,34 +188,35 @@ impl Destinations {
         }
     }
 
+    /// Takes all of a squad's away.
+    pub(crate) fn forget_squad(&mut self, index: usize, nav: &mut Navigator) {
+        let gone = self.all.drain(self.of_squad(index));
+        gone.flat_map(|each| each.fields()).for_each(|field| _ = nav.release(field));
+    }
+
     /// Makes room for `count` more members of a squad, which are up to this large and this fast.
-    pub(crate) fn enlist(
-        &mut self,
-        (index, squad): (usize, &Squad),
-        [radius, speed]: [f32; 2],
-        count: u32,
-        nav: &mut Navigator,
-    ) {
-        let place = self.insert(index, size_class(radius, nav.terrain()), squad);
+    pub(crate) fn enlist(&mut self, (new, squad): (Who, &Squad), speed: f32, count: u32, nav: &mut Navigator) {
+        let place = self.insert(new, squad, nav.terrain());
         let Destination { who, users, .. } = &mut self.all[place];
         let before = std::mem::replace(users, users.saturating_add(count));
-        let is_news = radius > who.radius || speed > who.speed || users.checked_ilog2() != before.checked_ilog2();
-        (who.radius, who.speed) = (who.radius.max(radius), who.speed.max(speed));
+        let is_news = new.radius > who.radius || speed > who.speed || users.checked_ilog2() != before.checked_ilog2();
+        (who.radius, who.speed) = (who.radius.max(new.radius), who.speed.max(speed));
         if !is_news {
             return;
         }
         // The one that an empty squad started with gives up its turn for a field, which a new one may share.
-        let is_blank = |place: &usize| self.all[*place].who.radius == 0.0;
-        let blank = self.of_squad(index).find(is_blank).map(|blank| self.all.remove(blank));
-        self.route(place - usize::from(blank.is_some()), nav);
+        let blank = self.of_squad(new.squad).find(|&place| self.all[place].who.radius == 0.0);
+        let (place, blank) =
+            (place - usize::from(blank.is_some_and(|blank| blank < place)), blank.map(|blank| self.all.remove(blank)));
+        self.route(place, nav);
         blank.iter().flat_map(Destination::fields).for_each(|field| _ = nav.release(field));
     }
 
-    fn insert(&mut self, index: usize, size: u16, squad: &Squad) -> usize {
-        let key = DestinationKey::Squad { index: index as u16, size };
+    fn insert(&mut self, who: Who, squad: &Squad, terrain: &Terrain) -> usize {
+        let (key, kind) = (who.key(terrain), AgentKind::new(who.kind.movement, who.kind.layers(), Team::default()));
         self.find(key).unwrap_or_else(|place| {
-            let who = Travellers { movement: squad.movement, layers: squad.layers, ..Travellers::default() };
-            self.all.insert(place, Destination::new(key, squad.course.clone(), who));
+            self.all
+                .insert(place, Destination::new(key, squad.course.clone(), Travellers { kind, ..Default::default() }));
             place
         })
     }

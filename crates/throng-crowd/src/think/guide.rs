@@ -13,7 +13,7 @@ use super::targets::SAFETY;
 use super::thought::{Purpose, Thought};
 use super::walker::Surroundings;
 use crate::agent::walking::Notes;
-use crate::{AgentStatus, Finder, Found, SquadId, Target};
+use crate::{AgentStatus, Finder, Found, Members, Target};
 
 /// Within this many cells of what it keeps a range from, an agent that has a field walks straight if it can.
 const STRAIGHT: f32 = 24.0;
@@ -53,7 +53,7 @@ impl<'a> Thought<'a, '_> {
     #[inline(never)]
     pub(crate) fn guide(&mut self, to: &Purpose<'_>, aim: &Aim<'_>, by_field: Option<Lead>) -> Lead {
         let (from, wayside) = (self.agent.position, self.wayside());
-        if let Some(Target::Flee(threats)) = to.orders.target {
+        if let Some(threats) = to.orders.target.and_then(Target::members).filter(|_| to.orders.flees()) {
             return self.way_out_of_range(to, aim, threats, &wayside);
         }
         let is_near = aim.shortfall() < STRAIGHT * wayside.terrain.cell_size();
@@ -67,6 +67,7 @@ impl<'a> Thought<'a, '_> {
     fn by_path(&mut self, to: &Purpose<'_>, aim: &Aim<'_>, wayside: &Wayside<'_>) -> Lead {
         // A squad's key stays the same when its goals change.
         let signature = if let DestinationKey::Shared(hash) = to.key { hash } else { to.orders.signature() };
+        let signature = signature ^ to.destination.map_or(0, |destination| destination.edition);
         let (from, is_held_up) = (self.agent.position, self.agent.notes.has(Notes::HELD_UP));
         let Journey { route, ticket, .. } = self.journey();
         route.lead(from, (aim, signature), is_held_up || ticket.is_some(), wayside)
@@ -77,7 +78,7 @@ impl<'a> Thought<'a, '_> {
         &mut self,
         to: &Purpose<'_>,
         nearest: &Aim<'_>,
-        threats: SquadId,
+        threats: Members,
         wayside: &Wayside<'_>,
     ) -> Lead {
         let (from, radius) = (self.agent.position, self.agent.body.radius());
@@ -105,8 +106,7 @@ impl<'a> Thought<'a, '_> {
     #[cold]
     pub(crate) fn wait(&mut self, to: &Purpose<'_>, aim: Option<&Aim<'_>>) -> Desire {
         self.go_on(true);
-        let (from, sign) =
-            (self.agent.position, if matches!(to.orders.target, Some(Target::Flee(_))) { -1.0 } else { 1.0 });
+        let (from, sign) = (self.agent.position, if to.orders.flees() { -1.0 } else { 1.0 });
         let is_open = |aim: &&Aim<'_>| self.wayside().starts_open(from, from + (aim.point - from) * sign, HEAD_START);
         let coasting = self.agent.intent.desired.get() * if self.agent.on_turn { COASTING } else { 1.0 };
         Desire::new(aim.filter(is_open).map_or(coasting, |aim| aim.direction * sign), f32::MAX)

@@ -9,6 +9,7 @@ use super::thought::{Purpose, Thought, Verdict};
 use super::{bends, progress};
 use crate::agent::walking::Notes;
 use crate::base::clock::THINK_PERIOD;
+use crate::think::journey::Stage;
 use crate::{AgentState, AgentStatus, Steering, Target};
 
 /// In beats. It is two regular thoughts long, so that nobody misses one.
@@ -35,7 +36,8 @@ impl Thought<'_, '_> {
     #[inline(always)]
     fn seek(&mut self, to: &Purpose<'_>, reading: Option<Reading>) -> Desire {
         let is_for_ring = to.orders.is_for_ring();
-        if self.rests() && !is_for_ring && !to.is_waypoint {
+        if self.rests() && !is_for_ring && to.stage == Stage::End {
+            self.facing = self.march(to).filter(|march| march.keeps_facing).map_or(Vec2::ZERO, |march| march.facing);
             return self.rest(AgentState::Arrived, to.areas(), self.post(to));
         }
 
@@ -53,6 +55,7 @@ impl Thought<'_, '_> {
         };
         let way = match lead {
             Lead::Toward(way) => way,
+            Lead::Waiting if let Some(turn) = self.waits_at_link() => return self.wait_at_link(turn, None),
             Lead::Waiting if self.agent.status.state() != AgentState::Unreachable => {
                 return self.wait(to, aim.as_ref());
             }
@@ -87,7 +90,8 @@ impl Thought<'_, '_> {
             progress::measure(self.agent, way.remaining, self.around, self.outbox);
         }
         let verdict = match aim {
-            _ if to.is_waypoint => self.round_waypoint(to, way),
+            _ if to.stage == Stage::Waypoint => self.round_waypoint(to, way),
+            _ if to.stage != Stage::End => self.walk_up(to, way),
             Some(aim) if is_for_ring => return self.close_in(to, &aim, way),
             _ => self.approach(to, way),
         };

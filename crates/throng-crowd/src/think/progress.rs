@@ -19,7 +19,7 @@ const HELD_UP: f32 = 0.5;
 /// And one below this is in a jam, not just in a dense stream.
 const JAMMED: f32 = 0.3;
 /// The cosine of the angle within which a body has finished a turn.
-const FACING: f32 = 0.98;
+pub(crate) const FACING: f32 = 0.98;
 /// One who stays within this many diameters of one place lingers there.
 const LINGERING: f32 = 3.0;
 /// Lots for the right of way are drawn anew after this many thoughts of a standstill.
@@ -120,7 +120,7 @@ pub(crate) fn remedy(agent: &Walker<'_>, around: &Surroundings<'_>, outbox: &mut
                 position: agent.position,
                 way,
                 radius,
-                squad: agent.status.squad_index(),
+                kind: agent.kind,
             });
             // Those who are only stuck behind others would make the way out of a pocket as dear as the way through.
             outbox.obstructions.extend((agent.status.state() == AgentState::Stuck).then_some(obstruction));

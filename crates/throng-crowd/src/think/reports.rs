@@ -10,6 +10,7 @@ use throng_nav::FieldId;
 use super::arrival::area::AreaRequest;
 use super::destination::DestinationKey;
 use super::journey::Journey;
+use crate::think::queueing::Application;
 use crate::world::bottleneck::Standoff;
 use crate::world::congestion::jams::JamReport;
 use crate::world::traffic::{Boarding, QueueChange};
@@ -28,6 +29,7 @@ pub(crate) struct Outbox {
     pub(crate) area_requests: Vec<(DestinationKey, AreaRequest)>,
     /// Places where a tiled or lazy field is wanted.
     pub(crate) demands: Vec<(FieldId, Vec2)>,
+    pub(crate) applications: Vec<Application>,
     pub(crate) boardings: Vec<Boarding>,
     pub(crate) changes: Vec<QueueChange>,
     pub(crate) standoffs: Vec<Standoff>,

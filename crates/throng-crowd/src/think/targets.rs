@@ -5,7 +5,7 @@ use throng_ecs::Entity;
 use throng_nav::{Cell, Goal, Terrain};
 
 use super::destination::Destination;
-use crate::{AgentIndex, Finder, Found, Orders, Target};
+use crate::{AgentIndex, Finder, Found, Members, Orders, Target};
 
 /// The places to flee to lie on spokes from each threat, in steps of 7.5°.
 const SPOKES: (usize, Vec2) = (48, Vec2::new(0.991_444_9, 0.130_526_2));
@@ -14,25 +14,50 @@ pub(crate) const SAFETY: f32 = 1.0;
 /// The metres of running that it is worth to end one metre further from a threat that is still in range.
 const WORTH_OF_SAFETY: f32 = 100.0;
 
-/// The members of the squads that somebody chases or flees.
+/// The members of the squads and teams that somebody chases or flees.
 #[derive(Debug, Default)]
 pub(crate) struct Targets(pub(crate) AgentIndex);
 
-/// Whether each squad is chased or fled, by index.
+/// Who is chased or fled.
 #[derive(Default)]
-pub(crate) struct Hunted(pub(crate) Vec<bool>);
+pub(crate) struct Hunted {
+    /// By index.
+    squads: Vec<bool>,
+    teams: u32,
+}
 
 impl Hunted {
-    pub(crate) fn note(&mut self, index: usize) {
-        self.0.resize(self.0.len().max(index + 1), false);
-        self.0[index] = true;
+    fn note(&mut self, index: usize) {
+        self.squads.resize(self.squads.len().max(index + 1), false);
+        self.squads[index] = true;
     }
 
     #[inline]
     pub(crate) fn note_orders(&mut self, orders: &Orders) {
-        if let Some(Target::Chase(squad) | Target::Flee(squad)) = orders.target {
-            self.note(squad.index());
+        match orders.target.and_then(Target::members) {
+            Some(Members::Squad(squad)) => self.note(squad.index()),
+            Some(Members::Teams(teams)) => self.teams |= teams.mask(),
+            None => {}
         }
+    }
+
+    pub(crate) fn take_from(&mut self, other: &mut Self) {
+        other.squads.iter().enumerate().filter(|(_, is_hunted)| **is_hunted).for_each(|(index, _)| self.note(index));
+        self.teams |= other.teams;
+        other.clear();
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.squads.clear();
+        self.teams = 0;
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.squads.is_empty() && self.teams == 0
+    }
+
+    pub(crate) fn includes(&self, found: &Found) -> bool {
+        self.squads.get(found.squad.index()) == Some(&true) || self.teams >> found.team.number() & 1 == 1
     }
 }
 
@@ -45,14 +70,14 @@ impl Targets {
         position_of: impl Fn(Entity) -> Option<Vec2>,
     ) -> Vec<Goal> {
         let (orders, terrain) = (&destination.orders, destination.who.ground(terrain));
-        let members = |squad| Finder::new(&self.0, terrain).of(squad);
-        let mut goals = match orders.target {
-            Some(Target::Agent(agent)) => Vec::from_iter(position_of(agent).map(Goal::point)),
-            Some(Target::Chase(squad)) => {
-                thinned(members(squad), 2.0 * terrain.cell_size()).map(|one| Goal::point(one.position)).collect()
+        let members = orders.target.and_then(Target::members).map(|all| Finder::new(&self.0, terrain).of(all));
+        let mut goals = match (orders.target, members) {
+            (Some(Target::Agent(agent)), _) => Vec::from_iter(position_of(agent).map(Goal::point)),
+            (_, Some(threats)) if orders.flees() => {
+                refuges(threats, orders.range.unwrap_or(0.0), destination.who.radius, terrain)
             }
-            Some(Target::Flee(squad)) => {
-                refuges(members(squad), orders.range.unwrap_or(0.0), destination.who.radius, terrain)
+            (_, Some(members)) => {
+                thinned(members, 2.0 * terrain.cell_size()).map(|one| Goal::point(one.position)).collect()
             }
             _ => return orders.goals.clone(),
         };

@@ -11,14 +11,16 @@ use super::reports::Outbox;
 use super::thought::{Purpose, Thought};
 use super::walker::{Surroundings, Walker};
 use crate::orders::squad::Squad;
-use crate::{AgentState, AgentStatus, OwnOrders};
+use crate::think::destination::Who;
+use crate::think::journey::Stage;
+use crate::{AgentStatus, OwnOrders};
 
 /// Squads whose fields are kept at hand. In a mixed crowd, hardly two agents in a row are of one squad.
 const HELD: usize = 8;
 
-/// What the members of one squad and size share.
+/// What the members of one squad, kind and size share.
 struct Home<'a> {
-    key: (usize, u16),
+    key: DestinationKey,
     squad: &'a Squad,
     destination: &'a Destination,
     field: Option<FieldGuide<'a>>,
@@ -37,40 +39,42 @@ impl<'a> Thinker<'a> {
 
     /// Returns its place in `held`.
     #[inline(always)]
-    fn hold(&mut self, index: usize, radius: f32) -> usize {
-        let key = (index, size_class(radius, self.around.terrain));
-        let slot = (index + 3 * usize::from(key.1)) % HELD;
+    fn hold(&mut self, who: Who) -> usize {
+        let key = who.key(self.around.terrain);
+        let slot =
+            (who.squad + 3 * usize::from(size_class(who.radius, self.around.terrain)) + 5 * who.kind.movement.index())
+                % HELD;
         if self.held[slot].as_ref().is_none_or(|held| held.key != key) {
-            self.fetch(slot, key);
+            self.fetch(slot, key, who);
         }
         slot
     }
 
     #[inline(never)]
-    fn fetch(&mut self, slot: usize, key: (usize, u16)) {
+    fn fetch(&mut self, slot: usize, key: DestinationKey, who: Who) {
         let Surroundings { squads, destinations, nav, .. } = self.around;
         let home = |(squad, destination)| Home { key, squad, destination, field: FieldGuide::of(destination, nav) };
-        self.held[slot] = squads.at(key.0).zip(destinations.home(key.0, key.1)).map(home);
+        self.held[slot] = squads.at(who.squad).zip(destinations.home(who, nav.terrain())).map(home);
     }
 
     #[inline(always)]
-    fn field(&mut self, index: usize, radius: f32) -> Option<&FieldGuide<'a>> {
-        let slot = self.hold(index, radius);
+    fn field(&mut self, who: Who) -> Option<&FieldGuide<'a>> {
+        let slot = self.hold(who);
         self.held[slot].as_ref()?.field.as_ref()
     }
 
-    /// Starts to load what a member of the squad with this index would read at `position`.
+    /// Starts to load what an agent would read of its squad's field at `position`.
     #[inline(always)]
-    pub(crate) fn touch<L: Lanes>(&mut self, index: usize, radius: f32, position: Vec2) {
-        if let Some(field) = self.field(index, radius) {
+    pub(crate) fn touch<L: Lanes>(&mut self, who: Who, position: Vec2) {
+        if let Some(field) = self.field(who) {
             field.touch::<L>(position);
         }
     }
 
-    /// What the field of that squad says at `position`, if it has one.
+    /// What that field says at `position`, if there is one.
     #[inline(always)]
-    pub(crate) fn read(&mut self, index: usize, radius: f32, position: Vec2) -> Option<Reading> {
-        Some(self.field(index, radius)?.read_in_line(position))
+    pub(crate) fn read(&mut self, who: Who, position: Vec2) -> Option<Reading> {
+        Some(self.field(who)?.read_in_line(position))
     }
 
     /// Returns what the agent wants, as far as walls and the ground let it, unless that is to stand. `reading` saves
@@ -82,10 +86,10 @@ impl<'a> Thinker<'a> {
         (own, journey): (Option<&mut OwnOrders>, Option<&mut Journey>),
         reading: Option<Reading>,
     ) -> Option<Desire> {
-        let slot = self.hold(agent.status.squad_index(), agent.body.radius());
+        let slot = self.hold(Who { squad: agent.status.squad_index(), kind: agent.kind, radius: agent.body.radius() });
         agent.status.set(AgentStatus::DUE, false);
         let Home { squad, destination: home, ref field, .. } = *self.held[slot].as_ref()?;
-        self.around.turn_to(squad);
+        self.around.turn_to(agent.kind);
         let mut thought = Thought {
             agent,
             around: &self.around,
@@ -94,6 +98,8 @@ impl<'a> Thinker<'a> {
             journey,
             new_journey: None,
             has_passed: false,
+            facing: Vec2::ZERO,
+            top_pace: 1.0,
             outbox: self.outbox,
         };
         let to_home = Purpose {
@@ -101,59 +107,19 @@ impl<'a> Thinker<'a> {
             key: home.key,
             destination: Some(home),
             field: field.as_ref(),
-            is_waypoint: false,
+            stage: Stage::End,
         };
-        let desire = if own.is_none() && !squad.passes_singly() {
+        let is_alone =
+            |journey: &Journey| journey.party.is_none() && journey.turn.is_none() && journey.detour.is_none();
+        let desire = if own.is_none() && !squad.has_stages() && thought.journey.as_deref().is_none_or(is_alone) {
             thought.head_for(None);
             thought.pursue(&to_home, reading)
         } else {
-            pursue_singly(&mut thought, own, &to_home)
+            thought.pursue_stages(own, &to_home)
         };
         if let Some(journey) = thought.new_journey.take() {
             thought.outbox.journeys.push((*thought.agent.entity, *journey));
         }
         desire
     }
-}
-
-/// For one with orders of its own, or with waypoints to pass. Its destination is shared with all who have the same.
-#[inline(never)]
-fn pursue_singly(
-    thought: &mut Thought<'_, '_>,
-    mut own: Option<&mut OwnOrders>,
-    to_home: &Purpose<'_>,
-) -> Option<Desire> {
-    if own.as_ref().is_some_and(|own| own.is_refused) {
-        thought.head_for(None);
-        let desire = thought.halt(AgentState::Unreachable);
-        return thought.conclude(desire, None, false);
-    }
-    let (around, squad) = (thought.around, thought.squad);
-    // One more round starts it for the next waypoint at once.
-    for _ in 0..2 {
-        let passed = if own.is_some() { 0 } else { squad.passed(thought.journey().next_waypoint) };
-        let all = own.as_ref().and_then(|own| own.get()).unwrap_or(&squad.orders);
-        let is_waypoint = all.waypoint(passed).is_some();
-        if own.is_none() && !is_waypoint {
-            thought.head_for(None);
-            return thought.pursue(to_home, None);
-        }
-        let orders = all.after(passed);
-        let key = DestinationKey::shared(orders.signature(), thought.home, around.nav.terrain());
-        thought.head_for(if let DestinationKey::Shared(hash) = key { Some(hash) } else { None });
-        let destination = around.destinations.get(key);
-        let field = destination.and_then(|destination| FieldGuide::of(destination, around.nav));
-        let desire =
-            thought.pursue(&Purpose { orders: &orders, key, destination, field: field.as_ref(), is_waypoint }, None);
-        if !std::mem::take(&mut thought.has_passed) {
-            return desire;
-        }
-        match own.as_mut().and_then(|own| own.orders.as_mut()) {
-            Some(orders) => orders.pass_waypoints(1),
-            None => thought.journey().next_waypoint = squad.first_waypoint.wrapping_add(passed as u32 + 1),
-        }
-    }
-    thought.agent.status.set(AgentStatus::DUE, true);
-    let desire = Desire::new(thought.agent.intent.desired.get(), 0.0);
-    thought.conclude(desire, None, false)
 }

@@ -13,6 +13,8 @@ use super::reports::Outbox;
 use super::walker::{Surroundings, Walker};
 use crate::agent::walking::Intent;
 use crate::orders::squad::Squad;
+use crate::think::journey::Stage;
+use crate::think::progress::FACING;
 use crate::{AgentState, AgentStatus, Event, EventKind, Orders};
 
 /// Where an agent is headed just now.
@@ -23,8 +25,7 @@ pub(crate) struct Purpose<'a> {
     /// A shared one is made only when somebody needs more than a straight line.
     pub(crate) destination: Option<&'a Destination>,
     pub(crate) field: Option<&'a FieldGuide<'a>>,
-    /// The goal is one to pass.
-    pub(crate) is_waypoint: bool,
+    pub(crate) stage: Stage,
 }
 
 impl Purpose<'_> {
@@ -61,8 +62,12 @@ pub(crate) struct Thought<'a, 'w> {
     pub(crate) home: &'a Destination,
     pub(crate) journey: Option<&'a mut Journey>,
     pub(crate) new_journey: Option<Box<Journey>>,
-    /// It has passed its waypoint, and has yet to think about the next.
+    /// It has passed its waypoint or its visit, and has yet to think about the next.
     pub(crate) has_passed: bool,
+    /// The way to face if it stands, unless this is zero.
+    pub(crate) facing: Vec2,
+    /// The share of its speed that its party leaves it.
+    pub(crate) top_pace: f32,
     pub(crate) outbox: &'a mut Outbox,
 }
 
@@ -84,7 +89,8 @@ impl Thought<'_, '_> {
     pub(crate) fn head_for(&mut self, shared: Option<u64>) {
         if self.journey_if_any().and_then(|journey| journey.shared) != shared {
             let journey = self.journey();
-            (journey.shared, journey.ticket) = (shared, None);
+            journey.shared = shared;
+            journey.ticket.take_if(|_| journey.turn.is_none());
         }
     }
 
@@ -129,21 +135,26 @@ impl Thought<'_, '_> {
     pub(crate) fn conclude(&mut self, desire: Desire, field: Option<&FieldGuide<'_>>, roams: bool) -> Option<Desire> {
         let (agent, around) = (&mut *self.agent, self.around);
         let field = field.filter(|_| agent.status.state() != AgentState::Arrived);
-        let desired = desire::heed_ground(agent, desire.velocity, field, (around.terrain, around.settings), roams);
+        let wanted =
+            if self.top_pace < 1.0 { desire.velocity.clamp_length_max(self.top_pace) } else { desire.velocity };
+        let desired = desire::heed_ground(agent, wanted, field, around, roams);
         if desired == Vec2::ZERO {
             *agent.intent = Intent::default();
             agent.notes.set_way(if agent.body.is_kinematic() {
                 agent.velocity.normalize_or_zero()
             } else {
-                Vec2::ZERO
+                self.facing
             });
+            if self.facing != Vec2::ZERO && agent.heading.0.dot(self.facing) < FACING && !agent.body.is_fixed() {
+                agent.status.set(AgentStatus::CONTENT, false);
+            }
             return None;
         }
         // One that sets off or turns round does not wait for its turn to step.
         if desired.dot(agent.intent.desired.get()) <= 0.0 {
             agent.status.set(AgentStatus::CROWDED, true);
         }
-        Some(Desire { velocity: desired, ..desire })
+        Some(Desire { velocity: desired, is_lasting: desire.is_lasting && self.top_pace >= 1.0, ..desire })
     }
 
     #[inline(always)]
@@ -159,7 +170,7 @@ impl Thought<'_, '_> {
         agent.status.set_state(state);
         if state != AgentState::Stuck {
             agent.status.set_stall(0);
-            agent.status.set(AgentStatus::CONTENT | AgentStatus::STEADY, false);
+            agent.status.set(AgentStatus::CONTENT, false);
             (*agent.notes, *agent.progress) = Default::default();
             agent.mark.0 = if state == AgentState::Moving { agent.position } else { rest::stopping_place(agent) };
         }
@@ -167,7 +178,7 @@ impl Thought<'_, '_> {
             AgentState::Arrived => EventKind::Arrived,
             AgentState::Stuck => EventKind::Stuck,
             AgentState::Unreachable => EventKind::Unreachable,
-            AgentState::Moving | AgentState::Idle | AgentState::Linking => return,
+            _ => return,
         };
         let (squad, blocker) = (
             self.around.squads.id_at(agent.status.squad_index()),
@@ -175,7 +186,7 @@ impl Thought<'_, '_> {
         );
         self.outbox.events.push(Event { reached_goal, blocker, ..Event::new(kind, *agent.entity, squad) });
         if let Some(journey) = self.journey.as_mut().filter(|_| state != AgentState::Stuck) {
-            journey.ticket = None;
+            journey.leave_link_queue();
         }
     }
 }

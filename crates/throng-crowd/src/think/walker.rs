@@ -8,11 +8,11 @@ use super::destinations::Destinations;
 use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::motion::neighbours::{Avoided, Neighbours};
-use crate::orders::squad::Squad;
+use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
 use crate::world::congestion::Congestion;
 use crate::world::traffic::Traffic;
-use crate::{AgentIndex, AgentStatus, Body, CrowdSettings, Layers};
+use crate::{AgentIndex, AgentKind, AgentStatus, Body, CrowdSettings, Layers};
 
 /// What the thoughts of a step share, as one agent meets it.
 #[derive(Clone, Copy)]
@@ -25,23 +25,27 @@ pub(crate) struct Surroundings<'a> {
     pub(crate) neighbours: Avoided<'a>,
     pub(crate) layers: Layers,
     pub(crate) has_links: bool,
-    /// Some link has a rate.
+    /// People may have to wait at some link.
     pub(crate) has_queues: bool,
+    /// In metres, of those at links.
+    pub(crate) longest_line: f32,
     pub(crate) settings: &'a CrowdSettings,
     pub(crate) targets: &'a AgentIndex,
     pub(crate) congestion: &'a Congestion,
     pub(crate) traffic: &'a Traffic,
-    /// The position and radius of any agent.
+    /// The position and radius of any agent. For one in a link, that is its exit.
     pub(crate) body_of: &'a (dyn Fn(Entity) -> Option<(Vec2, f32)> + Sync),
+    pub(crate) parties: &'a Parties,
+    pub(crate) seconds: f64,
     pub(crate) beat: u64,
     pub(crate) seed: u64,
 }
 
 impl Surroundings<'_> {
     #[inline]
-    pub(crate) fn turn_to(&mut self, squad: &Squad) {
-        (self.terrain, self.layers) = (squad.ground(self.nav.terrain()), squad.layers);
-        self.neighbours = self.everybody.avoided_by(squad.layers);
+    pub(crate) fn turn_to(&mut self, kind: AgentKind) {
+        (self.terrain, self.layers) = (kind.ground(self.nav.terrain()), kind.layers());
+        self.neighbours = self.everybody.avoided_by(kind.layers());
     }
 }
 
@@ -52,6 +56,7 @@ pub(crate) struct Walker<'a> {
     pub(crate) heading: &'a crate::Heading,
     pub(crate) gait: &'a Gait,
     pub(crate) body: Body,
+    pub(crate) kind: AgentKind,
     pub(crate) status: &'a mut AgentStatus,
     pub(crate) clearance: &'a mut Clearance,
     pub(crate) intent: &'a mut Intent,

@@ -9,18 +9,18 @@ use throng_spatial::{Bounds, CellKey, Point};
 use crate::agent::appearance::{Appearance, motion_word};
 use crate::agent::body::BodyLanes;
 use crate::agent::components::IsAgent;
+use crate::agent::kind::KindsInUse;
 use crate::agent::packed::Packed;
 use crate::agent::status::StatusLanes;
 use crate::agent::walking::{Clearance, Notes, NotesLanes};
 use crate::base::vectors::{AHEAD, is_sane, streaming, vectors};
 use crate::motion::haste::BRISK;
-use crate::motion::neighbours::{CLASSES, CellIndex, ClassPopulation, Plan, Population, SquadLayers, class_of};
+use crate::motion::neighbours::{CLASSES, CellIndex, ClassPopulation, Plan, Population, class_of};
 use crate::motion::sleep::WakeMap;
 use crate::motion::step;
-use crate::orders::squads::Squads;
 use crate::world::respawn::{self, Respawns};
 use crate::world::traffic::Traffic;
-use crate::{AgentStatus, Body, Clock, CrowdSettings, Heading, Layers, Position, Steering, Velocity};
+use crate::{AgentKind, AgentStatus, Body, Clock, CrowdSettings, Heading, Position, Steering, Velocity};
 
 type Terms = (
     &'static Position,
@@ -29,12 +29,13 @@ type Terms = (
     &'static Body,
     &'static Clearance,
     &'static Notes,
+    &'static AgentKind,
     &'static mut AgentStatus,
 );
 
 pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
-    (settings, simd, squads): (Res<CrowdSettings>, Res<Simd>, Res<Squads>),
+    (settings, simd, kinds): (Res<CrowdSettings>, Res<Simd>, Res<KindsInUse>),
     (respawns, traffic, clock): (Res<Respawns>, Res<Traffic>, Res<Clock>),
     mut index: ResMut<CellIndex>,
     (mut wake_map, mut tallies): (Local<WakeMap>, Local<PerWorker<Population>>),
@@ -44,10 +45,8 @@ pub(super) fn run(
         Steering::Swarm => (settings.swarm_range, 0.0),
     };
     index.fit(agents.flat_len());
-    let classes = CLASSES
-        * index
-            .layers
-            .fill((0..squads.id_limit()).map(|index| squads.at(index).map_or(Layers::default(), |squad| squad.layers)));
+    index.kinds = *kinds;
+    let classes = CLASSES * (usize::from(kinds.highest_layer) + 1);
     let respawning =
         respawns.next().map(|waiting| (waiting.home, waiting.body.radius(), respawn::ROAM * waiting.body.radius()));
     let landing = traffic.landing(&clock);
@@ -61,11 +60,11 @@ pub(super) fn run(
     let chunking = streaming(agents.flat_len()).include_empty();
     let mut pass = |index: &mut CellIndex, sleepers: Option<&WakeMap>| {
         let (plans, scratch) = (&index.plans, (&mut index.keys[..], &mut index.points[..]));
-        let (steering, layers) = (settings.steering, &index.layers);
+        let (steering, in_use) = (settings.steering, index.kinds);
         agents.par_chunks(chunking, scratch, |chunk, columns, (keys, points)| {
             tallies.with(|population| {
                 population.classes.resize(classes, ClassPopulation::default());
-                simd.run(Index { chunk, columns, keys, points, plans, layers, sleepers, steering, population });
+                simd.run(Index { chunk, columns, keys, points, plans, in_use, sleepers, steering, population });
             });
         });
         for tally in tallies.iter_mut() {
@@ -88,8 +87,16 @@ pub(super) fn run(
     throng_profiling::plot!("active agents", index.population.count());
 }
 
-type Columns<'a> =
-    (&'a [Position], &'a [Velocity], &'a [Heading], &'a [Body], &'a [Clearance], &'a [Notes], &'a mut [AgentStatus]);
+type Columns<'a> = (
+    &'a [Position],
+    &'a [Velocity],
+    &'a [Heading],
+    &'a [Body],
+    &'a [Clearance],
+    &'a [Notes],
+    &'a [AgentKind],
+    &'a mut [AgentStatus],
+);
 
 struct Index<'a> {
     chunk: &'a Chunk<'a>,
@@ -97,7 +104,7 @@ struct Index<'a> {
     keys: &'a mut [CellKey],
     points: &'a mut [Point],
     plans: &'a [Option<Plan>],
-    layers: &'a SquadLayers,
+    in_use: KindsInUse,
     /// `None` in the pass over those who are awake; then comes one over the sleepers that they stir.
     sleepers: Option<&'a WakeMap>,
     steering: Steering,
@@ -109,7 +116,7 @@ impl Kernel for Index<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) {
-        let (positions, velocities, headings, bodies, clearances, notes, statuses) = self.columns;
+        let (positions, velocities, headings, bodies, clearances, notes, kinds, statuses) = self.columns;
         // Columns that are known to be of one length share their checks.
         let len = statuses.len();
         let (positions, velocities, bodies, notes) =
@@ -158,7 +165,8 @@ impl Kernel for Index<'_> {
                     Steering::Walk => motion_word(F32x2::load(&velocities[row..]), notes),
                     Steering::Swarm => Packed::pack_lanes(F32x2::load(&headings[row..])),
                 };
-                let appearance = Appearance::new(body, status, notes).0;
+                let kind = self.in_use.lanes::<L>(kinds.iter().skip(row).copied());
+                let appearance = Appearance::new(body, status, notes, kind.team).0;
                 let point = [position.x, position.y, F32::from_bits(motion), F32::from_bits(appearance)];
                 store_fields(point, &mut points[row..]);
                 let own = body.speed / body.radius;
@@ -170,8 +178,7 @@ impl Kernel for Index<'_> {
                 }
                 sight = chosen.select(sight.max(NotesLanes(notes).sight() * body.radius), sight);
 
-                let (classes, mut left) =
-                    (class_of(body.radius) + (self.layers.of(status).own << CLASSES.ilog2()), chosen);
+                let (classes, mut left) = (class_of(body.radius) + (kind.layer << CLASSES.ilog2()), chosen);
                 while left.any() {
                     let mut members = left & classes.equals(tally.class as i32);
                     if !members.any() {

@@ -21,7 +21,7 @@ use crate::world::congestion::Congestion;
 use crate::world::congestion::obstructions::Obstructions;
 use crate::world::index::Bodies;
 use crate::world::resting::{RestingBodies, RestingBody, USUAL_BODIES};
-use crate::{AgentState, AgentStatus, Body, Clock, CrowdSettings, Layers, OnArrival};
+use crate::{AgentState, AgentStatus, Body, Clock, CrowdSettings, Layers, SquadId};
 
 /// Beats from one census to the next, and at most from a new arrival area to its first map.
 const PERIOD: u64 = 32;
@@ -47,6 +47,8 @@ pub(super) struct Records<'a> {
     pub(super) nav: &'a mut Navigator,
     pub(super) congestion: &'a mut Congestion,
     pub(super) settings: &'a CrowdSettings,
+    /// Whether a squad has members that are switched off or yet to come.
+    pub(super) has_absent: &'a dyn Fn(SquadId) -> bool,
 }
 
 impl Census {
@@ -66,12 +68,7 @@ impl Census {
         self.refit(&mut records);
         if std::mem::replace(&mut records.congestion.firm_signature, self.tallies.total.firm) != self.tallies.total.firm
         {
-            gather(
-                bodies,
-                records.squads,
-                |_, body, status| body.is_firm() && status.state() != AgentState::Linking,
-                &self.found,
-            );
+            gather(bodies, |_, body, status| body.is_firm() && status.state() != AgentState::Linking, &self.found);
             records.congestion.set_firm(self.found.iter_mut().flat_map(|found| found.drain(..)));
         }
         self.map_areas(bodies, &mut records, simd);
@@ -97,11 +94,14 @@ impl Census {
     }
 
     /// Strikes off waypoints, drops the destinations that nobody uses, adds those that new sizes need, and routes all.
-    fn regroup(&mut self, Records { squads, destinations, nav, congestion, .. }: Records<'_>) {
+    fn regroup(&mut self, Records { squads, destinations, nav, congestion, has_absent, .. }: Records<'_>) {
         let total = &mut self.tallies.total;
         for (id, squad) in squads.iter_mut() {
-            // Those who respawn start from the first waypoint again.
-            if total.passed[id.index()] < u32::MAX && squad.orders.on_arrival != OnArrival::Respawn {
+            // Those who respawn or have yet to come start from the first waypoint.
+            if (1..u32::MAX).contains(&total.passed[id.index()])
+                && !squad.orders.on_arrival.respawns()
+                && !has_absent(id)
+            {
                 squad.strike_off(total.passed[id.index()] as usize);
             }
         }
@@ -112,14 +112,23 @@ impl Census {
                 DestinationKey::Squad { index, .. } => {
                     users.members > 0
                         || !total.has_members[usize::from(index)]
-                        || destination.orders.on_arrival == OnArrival::Respawn
+                        || destination.orders.on_arrival.respawns()
+                        || has_absent(squads.id_at(index.into()))
                 }
                 DestinationKey::Shared(_) => users.count > 0,
             }
         });
-        total.strays.sort_unstable_by_key(|&(index, [radius, speed])| (index, radius.to_bits(), speed.to_bits()));
-        for (index, body) in total.strays.drain(..) {
-            squads.at(index).into_iter().for_each(|squad| destinations.enlist((index, squad), body, 1, nav));
+        total
+            .strays
+            .sort_unstable_by_key(|&(who, speed)| (who.squad, who.kind.ways(), who.radius.to_bits(), speed.to_bits()));
+        for (who, speed) in total.strays.drain(..) {
+            total.has_members[who.squad] = true;
+            squads.at(who.squad).into_iter().for_each(|squad| destinations.enlist((who, squad), speed, 1, nav));
+        }
+        let selections = squads.iter().filter(|(id, squad)| squad.is_selection && !total.has_members[id.index()]);
+        for id in Vec::from_iter(selections.map(|(id, _)| id).filter(|&id| !has_absent(id))) {
+            destinations.forget_squad(id.index(), nav);
+            _ = squads.remove(id);
         }
         destinations.route_all(&mut self.order, congestion.has_barriers(), nav);
     }
@@ -127,7 +136,7 @@ impl Census {
     fn map_areas(
         &mut self,
         bodies: &mut Bodies,
-        Records { squads, destinations, nav, congestion, settings }: &mut Records<'_>,
+        Records { destinations, nav, congestion, settings, .. }: &mut Records<'_>,
         simd: Simd,
     ) {
         let (tallies, terrain) = (&self.tallies, nav.terrain());
@@ -153,7 +162,7 @@ impl Census {
             return;
         }
         let is_wanted = |at, body: Body, status| is_at_rest(status, body) && wanted.grown(body.radius()).contains(at);
-        gather(bodies, squads, is_wanted, &self.found);
+        gather(bodies, is_wanted, &self.found);
         self.resting.rebuild(simd, self.found.iter_mut().flat_map(|found| found.drain(..)));
         for (&mask, obstructions) in &mut congestion.obstructions {
             congestion.is_outdated |= obstructions.review(ruler, Layers::default().with_mask(mask), &self.resting);
@@ -176,15 +185,12 @@ impl Census {
 /// Lists the bodies that pass `test`.
 fn gather(
     agents: &mut Bodies,
-    squads: &Squads,
     test: impl Fn(Vec2, Body, AgentStatus) -> bool + Sync,
     found: &PerWorker<Vec<RestingBody>>,
 ) {
-    agents.par_chunks(CHUNKING, (), |chunk, (_, positions, bodies, statuses), ()| {
+    agents.par_chunks(CHUNKING, (), |chunk, (_, positions, bodies, statuses, kinds), ()| {
         let rows = chunk.enabled_rows().filter(|&row| test(positions[row].0, bodies[row], statuses[row]));
-        let passed = rows.filter_map(|row| {
-            Some(RestingBody::new(positions[row].0, bodies[row], squads.at(statuses[row].squad_index())?.layers))
-        });
+        let passed = rows.map(|row| RestingBody::new(positions[row].0, bodies[row], kinds[row].layers()));
         found.with(|found| {
             found.reserve(USUAL_BODIES.saturating_sub(found.len()));
             found.extend(passed.filter(|body| body.position.length() <= MAX_COORDINATE));

@@ -6,12 +6,12 @@ use throng_nav::{Navigator, Terrain};
 use super::events::USUAL_REPORTS;
 use crate::base::clock::{BEATS_A_SECOND, THINK_PERIOD, THOUGHTS_A_SECOND};
 use crate::base::random;
-use crate::orders::squads::Squads;
 use crate::think::destinations::Destinations;
 use crate::think::reports::Reports;
 use crate::world::bottleneck::{Bottleneck, Standoff};
 use crate::world::congestion::jams::JamReport;
-use crate::world::congestion::{Congestion, Publisher};
+use crate::world::congestion::{Congestion, Publisher, lines};
+use crate::world::places::Places;
 use crate::world::traffic::Traffic;
 use crate::{Clock, CrowdSettings, Layers};
 
@@ -32,7 +32,7 @@ pub(super) fn run(
         ResMut<Traffic>,
         ResMut<Navigator>,
     ),
-    (squads, destinations, clock, settings): (Res<Squads>, Res<Destinations>, Res<Clock>, Res<CrowdSettings>),
+    (places, destinations, clock, settings): (Res<Places>, Res<Destinations>, Res<Clock>, Res<CrowdSettings>),
     scratch: Local<Scratch>,
 ) {
     let (Scratch { jams, standoffs, publisher }, ruler) = (scratch.into_inner(), congestion.ruler(nav.terrain()));
@@ -62,7 +62,7 @@ pub(super) fn run(
         standoffs.append(&mut outbox.standoffs);
         outbox.standoffs.reserve(USUAL_REPORTS);
     }
-    give_turns(&mut traffic.bottlenecks, standoffs, (&squads, nav.terrain()), &clock);
+    give_turns(&mut traffic.bottlenecks, standoffs, nav.terrain(), &clock);
 
     let ends_second = clock.strikes(BEATS_A_SECOND, 0);
     if ends_second {
@@ -73,23 +73,19 @@ pub(super) fn run(
         || congestion.is_outdated
         || !publisher.kinds.iter().eq(congestion.published.iter().map(|(kind, _)| kind))
     {
+        lines::list(&places, &traffic, nav.terrain(), &mut publisher.lines);
         congestion.publish(&mut nav, &traffic, settings.congestion, publisher);
     }
 }
 
-fn give_turns(
-    bottlenecks: &mut Vec<Bottleneck>,
-    standoffs: &mut Vec<Standoff>,
-    (squads, terrain): (&Squads, &Terrain),
-    clock: &Clock,
-) {
+fn give_turns(bottlenecks: &mut Vec<Bottleneck>, standoffs: &mut Vec<Standoff>, terrain: &Terrain, clock: &Clock) {
     // Within two regular thoughts, everybody near has reported.
     if clock.strikes(2 * u64::from(THINK_PERIOD), 0) {
         bottlenecks.retain_mut(|bottleneck| bottleneck.review(clock.beat));
     }
     standoffs.sort_unstable_by_key(|standoff| (random::mix(standoff.agent.to_bits() ^ clock.seed()), standoff.agent));
     for standoff in standoffs.drain(..).take(STANDOFFS_A_STEP) {
-        let (ground, layers) = squads.ground_and_layers(standoff.squad, terrain);
+        let (ground, layers) = (standoff.kind.ground(terrain), standoff.kind.layers());
         let known = || bottlenecks.iter().filter(|known| known.layer == layers.layer());
         if !known().any(|known| known.cells.contains_key(&ground.cell_at(standoff.position)))
             && let Some(new) = Bottleneck::find(standoff, layers.layer(), ground, clock.beat)

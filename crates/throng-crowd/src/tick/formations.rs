@@ -15,7 +15,7 @@ use crate::think::destination::Destination;
 use crate::think::destinations::Destinations;
 use crate::think::field_guide::{FieldGuide, Lead};
 use crate::world::index::Bodies;
-use crate::{Body, Clock, OwnOrders, Position};
+use crate::{Body, Clock, Formation, OwnOrders, Position};
 
 /// Places where a leader wants its field built.
 type Demands = PerWorker<Vec<(FieldId, Vec2)>>;
@@ -53,7 +53,7 @@ impl Formations {
             }
             (forming, marching) = (forming | squad.reforms, marching | squad.march.is_some());
         }
-        self.recruits.gather(&mut agents, squads, forming);
+        self.recruits.gather(&mut agents, (squads, destinations), forming);
         if forming || marching {
             let batch = if forming { Batch::exactly(1) } else { Batch::at_least(LEADERS_A_TASK) };
             squads.par_for_each(batch, &mut self.recruits.members, |id, squad, members| {
@@ -85,7 +85,7 @@ struct Recruits {
 }
 
 impl Recruits {
-    fn gather(&mut self, agents: &mut Marchers, squads: &Squads, any_forms_up: bool) {
+    fn gather(&mut self, agents: &mut Marchers, (squads, destinations): (&Squads, &Destinations), any_forms_up: bool) {
         self.members.resize_with(squads.id_limit(), Vec::new);
         if std::mem::replace(&mut self.is_in_use, any_forms_up) && !any_forms_up {
             self.members.fill(Vec::new());
@@ -94,12 +94,15 @@ impl Recruits {
         if !any_forms_up {
             return;
         }
-        agents.bodies.par_chunks(CHUNKING, (), |chunk, (entities, positions, bodies, statuses), ()| {
+        agents.bodies.par_chunks(CHUNKING, (), |chunk, (entities, positions, bodies, statuses, kinds), ()| {
             self.found.with(|by_squad| {
                 by_squad.resize_with(squads.id_limit(), Vec::new);
                 for row in chunk.enabled_rows() {
                     let (index, Position(position)) = (statuses[row].squad_index(), positions[row]);
-                    let marches = || !bodies[row].is_fixed() && follows_squad(&agents.own, entities[row]);
+                    // Those who get about otherwise than the leader go by themselves.
+                    let is_alike =
+                        || destinations.largest(index).is_some_and(|led| led.who.kind.movement == kinds[row].movement);
+                    let marches = || !bodies[row].is_fixed() && is_alike() && follows_squad(&agents.own, entities[row]);
                     if squads.at(index).is_some_and(|squad| squad.reforms) && position.is_finite() && marches() {
                         by_squad[index].push(Member { entity: entities[row], position, speed: bodies[row].speed() });
                     }
@@ -120,18 +123,27 @@ fn form(squad: &mut Squad, members: &mut [Member], agents: &Marchers, reader: Re
         return;
     };
     let radius = reader.destination.who.radius.max(Body::MIN_RADIUS);
-    let leader = March::start(members, squad.ground(reader.nav.terrain()), radius);
+    let terrain = reader.destination.who.ground(reader.nav.terrain());
+    let leader = March::start(members, terrain, radius);
     if let Some(way) = reader.read(leader).way() {
-        let mut march = March::form(formation, members, leader, way.direction.normalize_or(Vec2::X), radius);
+        let mut march = March::new(formation, members, leader, way.direction.normalize_or(Vec2::X));
+        march.fit((formation, members.len()), (terrain, radius), |place| reader.direction_at(place));
+        march.deal(formation, members);
         review(&mut march, agents);
         (squad.march, squad.reforms) = (Some(march), false);
     }
 }
 
 fn lead(squad: &mut Squad, is_turn: bool, agents: &Marchers, reader: Reader, dt: f32) {
-    let (terrain, radius, goes_on) =
-        (squad.ground(reader.nav.terrain()), reader.destination.who.radius, squad.marches_to_waypoint());
-    let Some(march) = &mut squad.march else { return };
+    let (terrain, radius, goes_on) = (
+        reader.destination.who.ground(reader.nav.terrain()),
+        reader.destination.who.radius,
+        squad.marches_to_waypoint(),
+    );
+    let Some((march, formation)) = squad.march.as_mut().zip(squad.course.formation) else { return };
+    if is_turn && !march.halted {
+        refit(march, formation, agents, reader);
+    }
     if is_turn && (goes_on || !march.halted) {
         review(march, agents);
     }
@@ -155,6 +167,28 @@ fn lead(squad: &mut Squad, is_turn: bool, agents: &Marchers, reader: Reader, dt:
         (_, Some(crossing)) => march.leader = crossing.exit,
         (lead, None) => march.advance(lead.way().map(|way| (way.direction, way.remaining)), terrain, radius, dt),
     }
+    if march.halted {
+        refit(march, formation, agents, reader);
+    }
+}
+
+fn refit(march: &mut March, formation: Formation, agents: &Marchers, reader: Reader) {
+    let who = reader.destination.who;
+    let (terrain, radius) = (who.ground(reader.nav.terrain()), who.radius.max(Body::MIN_RADIUS));
+    let was_scattered = march.is_scattered();
+    if march.fit((formation, march.places.len()), (terrain, radius), |place| reader.direction_at(place))
+        || was_scattered
+    {
+        let member = |&(bits, _): &(u64, Vec2)| {
+            let (entity, &Position(position), body, ..) = agents.bodies.get(Entity::from_bits(bits)?)?;
+            position.is_finite().then_some(Member { entity, position, speed: body.speed() })
+        };
+        let mut members = Vec::from_iter(march.places.iter().filter_map(member));
+        if !members.is_empty() {
+            march.deal(formation, &mut members);
+        }
+    }
+    march.feel_walls(terrain, radius);
 }
 
 fn review(march: &mut March, agents: &Marchers) {
@@ -172,6 +206,10 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    fn direction_at(self, position: Vec2) -> Option<Vec2> {
+        self.read(position).way().map(|way| way.direction)
+    }
+
     fn read(self, position: Vec2) -> Lead {
         let Some(field) = FieldGuide::of(self.destination, self.nav) else { return Lead::Unreachable };
         let (lead, wanted) = field.read(position);

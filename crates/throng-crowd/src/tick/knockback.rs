@@ -8,26 +8,26 @@ use throng_nav::Navigator;
 use crate::agent::components::IsAgent;
 use crate::base::error::MAX_COORDINATE;
 use crate::motion::neighbours::Neighbours;
-use crate::orders::squads::Squads;
-use crate::{AgentState, AgentStatus, Body, Clock, Knockback, Position};
+use crate::{AgentKind, AgentState, AgentStatus, Body, Clock, Knockback, Position};
 
 /// Below this many radii a second, a throw is over.
 const SPENT: f32 = 0.02;
 
-type Terms = (&'static mut Knockback, &'static mut Position, &'static mut AgentStatus, &'static Body);
+type Terms =
+    (&'static mut Knockback, &'static mut Position, &'static mut AgentStatus, &'static Body, &'static AgentKind);
 
 pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
-    (nav, squads): (Res<Navigator>, Res<Squads>),
+    nav: Res<Navigator>,
     neighbours: Res<Neighbours>,
     clock: Res<Clock>,
 ) {
     let dt = clock.dt();
-    agents.par_for_each(|(thrown, Position(position), status, body)| {
+    agents.par_for_each(|(thrown, Position(position), status, body, kind)| {
         if thrown.velocity == Vec2::ZERO {
             return;
         }
-        let (terrain, layers) = squads.ground_and_layers(status.squad_index(), nav.terrain());
+        let (terrain, layers) = (kind.ground(nav.terrain()), kind.layers());
         // Slowing first makes the whole way the same for any length of step.
         let (velocity, radius) = (thrown.velocity / (1.0 + thrown.drag() * dt), body.radius());
         let is_placed =
@@ -39,7 +39,8 @@ pub(super) fn run(
         // A sleeper's neighbours are indexed only from the next step on.
         let is_seen = status.has(AgentStatus::ACTIVE);
         status.set(AgentStatus::AWAKE, true);
-        status.set(AgentStatus::CONTENT | AgentStatus::STEADY, false);
+        status.set(AgentStatus::CONTENT, false);
+        status.unsettle();
         if is_seen {
             let (step, mut share) = (velocity * dt, 1.0f32);
             neighbours.avoided_by(layers).for_each_near(

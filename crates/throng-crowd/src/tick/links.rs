@@ -1,19 +1,23 @@
 //! The job that lets agents into links, and out onto free ground at the other end.
 
 use glam::Vec2;
-use throng_ecs::Entity;
+use throng_ecs::{Entity, Query};
 use throng_jobs::{Local, Res, ResMut};
 use throng_nav::{LinkId, Navigator, Terrain};
 
-use super::queues::{Riders, Tickets};
+use crate::agent::components::IsAgent;
 use crate::agent::walking::{Clearance, Mark};
 use crate::motion::neighbours::Neighbours;
+use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
 use crate::think::journey::Journey;
 use crate::think::reports::Reports;
+use crate::tick::queuers::Riders;
+use crate::tick::queuers::Usher;
+use crate::tick::queues::{Tickets, review_waiting};
 use crate::world::spots::SPACING;
 use crate::world::traffic::{Boarding, QueueKey, Ride, Traffic, queue_of};
-use crate::{AgentState, AgentStatus, Clock, Event, EventKind, Layers, Position};
+use crate::{AgentKind, AgentState, AgentStatus, Clock, Event, EventKind, Layers, Position};
 
 /// Seconds for which one waits in a link for room to come out. Then it turns back.
 const PATIENCE_IN_LINK: f64 = 10.0;
@@ -28,8 +32,9 @@ pub(super) struct Scratch {
     tickets: Tickets,
 }
 
-struct Step<'a, 'w> {
-    agents: Riders<'w>,
+struct Crossings<'a, 'w> {
+    agents: &'a mut Riders<'w>,
+    parties: &'a mut Parties,
     traffic: &'a mut Traffic,
     reports: &'a Reports,
     squads: &'a Squads,
@@ -37,8 +42,8 @@ struct Step<'a, 'w> {
     clock: &'a Clock,
 }
 
-pub(super) fn run(
-    agents: Riders<'_>,
+pub(super) fn run<'w>(
+    (mut agents, present, mut parties): (Riders<'w>, Query<'w, (), IsAgent>, ResMut<Parties>),
     (nav, squads, neighbours, clock): (Res<Navigator>, Res<Squads>, Res<Neighbours>, Res<Clock>),
     (mut traffic, mut reports, scratch): (ResMut<Traffic>, ResMut<Reports>, Local<Scratch>),
 ) {
@@ -48,34 +53,45 @@ pub(super) fn run(
         scratch.tickets.changes.append(&mut outbox.changes);
     }
     traffic.gates.retain(|&link, _| terrain.link(link).is_ok());
-    let mut step = Step { agents, traffic: &mut traffic, reports: &reports, squads: &squads, terrain, clock: &clock };
+    let mut step = Crossings {
+        agents: &mut agents,
+        parties: &mut parties,
+        traffic: &mut traffic,
+        reports: &reports,
+        squads: &squads,
+        terrain,
+        clock: &clock,
+    };
     step.let_out(&neighbours, scratch);
 
     // The nearest go first. Distances are not negative, so their bits sort as they do.
-    scratch
-        .boardings
-        .sort_unstable_by_key(|one| (one.crossing.link, one.crossing.is_reversed, one.distance.to_bits(), one.agent));
+    scratch.boardings.sort_unstable_by_key(|one| {
+        (one.crossing.link, one.crossing.is_reversed, !one.is_following, one.distance.to_bits(), one.agent)
+    });
     scratch
         .boardings
         .chunk_by(|a, b| a.crossing.link == b.crossing.link)
         .for_each(|queue| step.let_in(queue, &scratch.backed_up));
     scratch.boardings.clear();
-    scratch.tickets.review(&mut step.agents, step.traffic, terrain, &clock);
+    scratch.tickets.review(&mut agents, &mut traffic, terrain, &clock);
+    let mut usher =
+        Usher { agents: &mut agents, parties: &mut parties, squads: &squads, reports: &reports, present: &present };
+    review_waiting(&mut usher, &mut traffic, terrain, &clock);
 }
 
-impl Step<'_, '_> {
+impl Crossings<'_, '_> {
     fn let_out(&mut self, neighbours: &Neighbours, Scratch { due, landed, backed_up, .. }: &mut Scratch) {
         landed.clear();
         backed_up.clear();
         let (agents, clock) = (&self.agents, self.clock);
         let is_inside =
-            |agent| agents.get(agent).is_some_and(|((_, _, status, _), ..)| status.state() == AgentState::Linking);
+            |agent| agents.get(agent).is_some_and(|((_, _, status, ..), ..)| status.state() == AgentState::Linking);
         let rides = self.traffic.rides.iter().map(|(&agent, &ride)| (agent, ride));
         due.extend(rides.filter(|&(agent, ride)| ride.is_due(clock) || !is_inside(agent)));
         due.sort_unstable_by_key(|&(agent, ride)| (ride.entered_at.to_bits(), agent));
-        let (squads, terrain) = (self.squads, self.terrain);
-        let landing = |ride: &Ride, squad: usize, landed: &[(Vec2, f32, Layers)]| {
-            let (ground, layers) = squads.ground_and_layers(squad, terrain);
+        let terrain = self.terrain;
+        let landing = |ride: &Ride, kind: AgentKind, landed: &[(Vec2, f32, Layers)]| {
+            let (ground, layers) = (kind.ground(terrain), kind.layers());
             ride.landing(ground, clock, |place| {
                 let is_apart = |&(at, radius, theirs): &(Vec2, f32, Layers)| {
                     at.distance(place) >= radius + ride.radius || !layers.meet(theirs)
@@ -85,25 +101,25 @@ impl Step<'_, '_> {
             })
         };
         if Traffic::checks_full_ends(clock) {
-            self.traffic.full.retain(|&(link, _), (ride, squad)| {
-                terrain.link(link).is_ok() && landing(ride, usize::from(*squad), &[]).is_none()
-            });
+            self.traffic
+                .full
+                .retain(|&(link, _), (ride, kind)| terrain.link(link).is_ok() && landing(ride, *kind, &[]).is_none());
         }
         for (agent, ride) in due.drain(..) {
-            let Some(((_, _, &status, _), ..)) = self.agents.get(agent) else {
+            let Some(((_, _, &status, _, &kind), ..)) = self.agents.get(agent) else {
                 self.traffic.rides.remove(&agent);
                 continue;
             };
             // Otherwise it has been teleported out of the link.
             if status.state() == AgentState::Linking {
-                let Some(place) = landing(&ride, status.squad_index(), landed) else {
+                let Some(place) = landing(&ride, kind, landed) else {
                     backed_up.push(queue_of(ride.crossing));
                     if clock.seconds() - ride.due_at > PATIENCE_IN_LINK {
-                        self.turn_back(agent, ride, status);
+                        self.turn_back(agent, ride, (status, kind));
                     }
                     continue;
                 };
-                landed.push((place, ride.radius, squads.ground_and_layers(status.squad_index(), terrain).1));
+                landed.push((place, ride.radius, kind.layers()));
                 self.restart(agent, Some(place), AgentStatus::new(status.squad_index()));
             }
             self.traffic.rides.remove(&agent);
@@ -112,8 +128,8 @@ impl Step<'_, '_> {
     }
 
     /// Sends one who finds no room back the way it came, and lets nobody else in until there is some.
-    fn turn_back(&mut self, agent: Entity, ride: Ride, status: AgentStatus) {
-        self.traffic.full.insert(queue_of(ride.crossing), (ride, status.squad_index() as u16));
+    fn turn_back(&mut self, agent: Entity, ride: Ride, (status, kind): (AgentStatus, AgentKind)) {
+        self.traffic.full.insert(queue_of(ride.crossing), (ride, kind));
         let (mut crossing, now) = (ride.crossing, self.clock.seconds());
         (crossing.entry, crossing.exit, crossing.is_reversed) = (crossing.exit, crossing.entry, !crossing.is_reversed);
         self.traffic
@@ -122,7 +138,7 @@ impl Step<'_, '_> {
         self.restart(agent, Some(crossing.entry), status);
     }
 
-    /// Takes from those who wait at one link as many as its rate allows.
+    /// Takes from those who wait at one link as many as its rate and its capacity allow.
     fn let_in(&mut self, waiting: &[Boarding], backed_up: &[QueueKey]) {
         let (id, now) = (waiting[0].crossing.link, self.clock.seconds());
         let Ok(link) = self.terrain.link(id) else { return };
@@ -131,7 +147,9 @@ impl Step<'_, '_> {
         let is_full = [false, true].map(|is_reversed| backed_up.contains(&(id, is_reversed)));
         let mut queues = [(forward, 0), (reversed, 1)]
             .map(|(queue, end)| if is_full[end] && !is_full[1 - end] { &[] } else { queue });
-        loop {
+        let inside = || self.traffic.rides.values().filter(|ride| ride.crossing.link == id).count() as u32;
+        let mut room = link.capacity.map_or(u32::MAX, |capacity| capacity.saturating_sub(inside()));
+        while room > 0 {
             let mut gate = self.traffic.gates.get(&id).copied().unwrap_or_default();
             let turn = usize::from(!gate.was_reversed);
             let Some(&Boarding { agent, crossing, .. }) =
@@ -142,12 +160,15 @@ impl Step<'_, '_> {
             if gate.opens_at > now {
                 return;
             }
-            let Some(((_, _, &(mut status), body), ..)) = self.agents.get(agent) else { continue };
+            let Some(((_, _, &(mut status), body, kind), _, (_, journey))) = self.agents.get(agent) else { continue };
             // A field leads on through a link that has been shut until it is repaired.
-            let is_admitted = self.squads.at(status.squad_index()).is_some_and(|squad| link.admits(squad.movement));
-            if !is_admitted || body.is_fixed() || link.one_way && crossing.is_reversed {
+            if !link.admits(kind.movement) || body.is_fixed() || link.one_way && crossing.is_reversed {
                 continue;
             }
+            if let Some(party) = journey.and_then(|journey| self.parties.get_mut(journey.party?)) {
+                party.note_crossing(agent, crossing);
+            }
+            room -= 1;
             let (radius, due_at) = (body.radius(), now + f64::from(link.seconds));
             self.traffic.rides.insert(agent, Ride { crossing, radius, entered_at: now, due_at, is_taken_over: false });
             status.enter_link();
@@ -164,7 +185,7 @@ impl Step<'_, '_> {
 
     /// Has an agent stand, at `place` or where it is, with nothing left of its last walk.
     fn restart(&mut self, agent: Entity, place: Option<Vec2>, new: AgentStatus) {
-        let ((position, velocity, status, _), (clearance, intent, gait, notes, mark), (progress, journey)) =
+        let ((position, velocity, status, ..), (clearance, intent, gait, notes, mark), (progress, journey)) =
             self.agents.get_mut(agent).expect("it has just been read");
         let place = place.unwrap_or(position.0);
         (*position, *mark, *status) = (Position(place), Mark(place), new);

@@ -8,6 +8,9 @@ pub(crate) mod formations;
 pub(crate) mod knockback;
 pub(crate) mod links;
 pub(crate) mod orders;
+pub(crate) mod parties;
+pub(crate) mod places;
+pub(crate) mod queuers;
 pub(crate) mod queues;
 pub(crate) mod reorder;
 pub(crate) mod routes;
@@ -21,7 +24,7 @@ use throng_jobs::{Graph, GraphError, Job, PerWorker, Res, ResMut, Resources, Sta
 use throng_nav::Navigator;
 use throng_simd::Simd;
 
-use crate::motion::ground::Movements;
+use crate::agent::kind::KindsInUse;
 use crate::motion::integrate;
 use crate::motion::neighbours::{CellIndex, Neighbours};
 use crate::think::reports::Reports;
@@ -51,8 +54,12 @@ pub mod job_names {
     pub const INTEGRATE: &str = "integrate";
     /// Lets agents into links and out of them.
     pub const LINKS: &str = "links";
+    /// Sends visitors to places, keeps their queues, and gives out spots.
+    pub const PLACES: &str = "places";
     /// Lists events, and despawns and respawns agents.
     pub const EVENTS: &str = "events";
+    /// Tells the members of each party where their leader is.
+    pub const PARTIES: &str = "parties";
     /// Feeds jams and queues back into fields and paths, and gives turns at bottlenecks.
     pub const CONGESTION: &str = "congestion";
     /// Finds paths for agents whose destinations have no field.
@@ -75,7 +82,9 @@ pub(crate) fn graph() -> Result<Graph, GraphError> {
     graph.add(Job::new(KNOCKBACK, knockback::run))?;
     graph.add(Job::new(INTEGRATE, integrate::run))?;
     graph.add(Job::new(LINKS, links::run))?;
+    graph.add(Job::new(PLACES, places::run))?;
     graph.add(Job::new(EVENTS, events::run))?;
+    graph.add(Job::new(PARTIES, parties::run))?;
     graph.add(Job::new(CONGESTION, congestion::run))?;
     graph.add(Job::new(ROUTES, routes::run))?;
     graph.add(Job::new(REORDER, reorder::run).in_stage(Stage::Completion))?;
@@ -93,7 +102,7 @@ pub(crate) fn insert_scratch(resources: &mut Resources) {
     resources.insert(CellIndex::default());
     resources.insert(Neighbours::default());
     resources.insert(Targets::default());
-    resources.insert(Movements::default());
+    resources.insert(KindsInUse::default());
 }
 
 fn spatial_hash(index: Res<CellIndex>, simd: Res<Simd>, mut neighbours: ResMut<Neighbours>) {

@@ -9,6 +9,7 @@ use crate::base::clock::THINK_PERIOD;
 use crate::base::vectors::CHUNKING;
 use crate::orders::squads::Squads;
 use crate::think::destinations::Destinations;
+use crate::think::journey::Journey;
 use crate::think::reports::Reports;
 use crate::think::targets::Hunted;
 use crate::{AgentState, AgentStatus, Clock, Event, EventKind, Orders, OwnOrders, Position, Target};
@@ -26,7 +27,10 @@ fn needs_watching(orders: &Orders) -> bool {
 }
 
 pub(super) fn run(
-    mut agents: Query<(Entity, &'static mut AgentStatus, Option<&'static mut OwnOrders>), IsAgent>,
+    mut agents: Query<
+        (Entity, &'static mut AgentStatus, Option<&'static mut OwnOrders>, Option<&'static mut Journey>),
+        IsAgent,
+    >,
     (alive, mut nav, mut squads, mut destinations): (
         Alive<'_>,
         ResMut<Navigator>,
@@ -42,11 +46,11 @@ pub(super) fn run(
         bereft.push(id.index());
     }
     let (terrain, squads) = (nav.terrain(), &*squads);
-    let has_own = agents.chunks(Chunking::rows(Chunking::MAX_ROWS)).any(|(_, (_, _, own))| own.is_some());
+    let has_own = agents.chunks(Chunking::rows(Chunking::MAX_ROWS)).any(|(_, (_, _, own, _))| own.is_some());
     if !has_own && bereft.is_empty() && !squads.iter().any(|(_, squad)| needs_watching(&squad.course)) {
         return;
     }
-    agents.par_chunks(CHUNKING, (), |chunk, (entities, statuses, mut all_own), ()| {
+    agents.par_chunks(CHUNKING, (), |chunk, (entities, statuses, mut all_own, mut journeys), ()| {
         let mut is_alive = alive.membership();
         hunted.with(|hunted| {
             for row in chunk.enabled_rows() {
@@ -61,6 +65,10 @@ pub(super) fn run(
                     if !std::mem::replace(&mut own.is_told, true) {
                         own.is_refused = own.orders.as_ref().is_some_and(|orders| orders.validate(terrain).is_err());
                         status.alert();
+                        if let Some(journeys) = &mut journeys {
+                            journeys[row].leave_link_queue();
+                            journeys[row].renew_delay(clock.seconds());
+                        }
                     }
                     own.orders.iter().for_each(|orders| hunted.note_orders(orders));
                 }

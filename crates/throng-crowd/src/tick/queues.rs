@@ -1,29 +1,26 @@
-//! The part of the links job that counts each queue, and lets those change queue who gain by it.
+//! The part of the links job that keeps the queues, and lets those change queue who gain by it.
 //!
 //! They are heard one by one, from the back, and each sees the queues as the last has left them.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
-use throng_ecs::{Chunking, Entity, IncludeDisabled, Query};
-use throng_nav::{Crossing, Terrain};
+use throng_ecs::{Chunking, Entity};
+use throng_nav::{Crossing, LinkId, Terrain};
 
-use crate::agent::components::IsAgent;
-use crate::agent::progress::Progress;
-use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::base::clock::THINK_PERIOD;
-use crate::think::journey::{Journey, Ticket};
-use crate::world::traffic::{QueueChange, QueueKey, Traffic, queue_of};
-use crate::{AgentStatus, Body, Clock, Position, Velocity};
+use crate::think::journey::Ticket;
+use crate::tick::queuers::{REVIEW_PERIOD, Riders, Usher};
+use crate::world::places::line_for;
+use crate::world::queue::{Entry, Queuers, Step, Turn, Venue};
+use crate::world::traffic::{LinkQueue, QueueChange, QueueKey, Ride, Traffic, line_of, queue_of};
+use crate::{AgentStatus, Clock};
 
 /// One changes only if that gains it the turns of this many others.
 const MARGIN: f32 = 2.0;
 
-type Terms = (
-    (&'static mut Position, &'static mut Velocity, &'static mut AgentStatus, &'static Body),
-    (&'static mut Clearance, &'static mut Intent, &'static mut Gait, &'static mut Notes, &'static mut Mark),
-    (&'static mut Progress, Option<&'static mut Journey>),
-);
-pub(super) type Riders<'w> = Query<'w, Terms, (IsAgent, IncludeDisabled)>;
+/// Those whom a link can take within this many seconds are called to its entry.
+const CALLED_AHEAD: f32 = 3.0;
 
 #[derive(Default)]
 pub(super) struct Tickets {
@@ -40,7 +37,7 @@ impl Tickets {
             return;
         }
         self.holders.clear();
-        for (chunk, ((positions, _, statuses, _), _, (_, journeys))) in
+        for (chunk, ((positions, _, statuses, ..), _, (_, journeys))) in
             agents.chunks(Chunking::rows(Chunking::MAX_ROWS))
         {
             for row in chunk.enabled_rows() {
@@ -61,6 +58,15 @@ impl Tickets {
         }
         traffic.queues.clear();
         traffic.queues.extend(self.holders.chunk_by(|a, b| a.0 == b.0).map(|queue| (queue[0].0, queue.len() as u32)));
+        for &(key, _, agent) in &self.holders {
+            let Some(((_, _, _, body, _), _, (_, Some(journey)))) = agents.get_mut(agent) else { continue };
+            let (Some(ticket), Ok(link), None) = (journey.ticket, terrain.link(key.0), journey.turn) else { continue };
+            let (step, place) =
+                line_of(link, key.1).first().map_or((Step::Near, ticket.crossing.entry), |&head| (Step::Coming, head));
+            journey.turn = Some(Turn::new(Venue::Link(key), step, place));
+            let entry = Entry { agent, size: 1, diameter: 2.0 * body.radius(), back: 0.0 };
+            traffic.waiting.entry(key).or_default().queue.coming.push(entry);
+        }
     }
 }
 
@@ -77,9 +83,9 @@ fn consider(
     terrain: &Terrain,
 ) -> Option<()> {
     let (held, distance) = held_by(agents, change.agent)?;
-    let ((position, _, _, body), _, (_, journey)) = agents.get_mut(change.agent)?;
+    let ((position, _, _, body, _), _, (_, journey)) = agents.get_mut(change.agent)?;
     let place = holders.binary_search(&(queue_of(held), distance.to_bits(), change.agent)).ok()?;
-    let rate_of = |crossing: Crossing| terrain.link(crossing.link).ok()?.per_second;
+    let rate_of = |crossing: Crossing| terrain.link(crossing.link).ok()?.throughput();
     // The seconds until it would be in the link, if it got behind those who are within `ahead` of the entry.
     let wait = |crossing: Crossing, ahead: f32| {
         let count = |bits: u32| holders.partition_point(|holder| (holder.0, holder.1) < (queue_of(crossing), bits));
@@ -97,7 +103,62 @@ fn consider(
             let holder = (queue_of(to), to.entry.distance(position.0).to_bits(), change.agent);
             holders.insert(holders.partition_point(|other| *other < holder), holder);
         }
-        journey?.ticket = to.map(|crossing| Ticket { crossing, is_against_guide: false });
+        let journey = journey?;
+        journey.leave_link_queue();
+        journey.ticket = to.map(|crossing| Ticket { crossing, is_against_guide: false });
     }
     Some(())
+}
+
+/// Has those who wait at links step up, and calls as many to each entry as it can soon take.
+pub(super) fn review_waiting(usher: &mut Usher<'_, '_>, traffic: &mut Traffic, terrain: &Terrain, clock: &Clock) {
+    if traffic.waiting.is_empty() || !clock.strikes(REVIEW_PERIOD, 0) {
+        return;
+    }
+    let mut inside = BTreeMap::<LinkId, u32>::new();
+    let stays = |ride: &&Ride| ride.is_taken_over || ride.due_at > clock.seconds() + f64::from(CALLED_AHEAD);
+    traffic.rides.values().filter(stays).for_each(|ride| *inside.entry(ride.crossing.link).or_default() += 1);
+    traffic.waiting.retain(|&key, LinkQueue { queue, called }| {
+        let (at, link) = (Venue::Link(key), terrain.link(key.0).ok());
+        let by_rate = link.and_then(|link| link.per_second).map_or(u32::MAX, |rate| (rate * CALLED_AHEAD) as u32 + 1);
+        let capacity = link.and_then(|link| link.capacity).unwrap_or(u32::MAX);
+        let room = by_rate.min(capacity.saturating_sub(inside.get(&key.0).copied().unwrap_or(0)));
+        let room = if link.is_some_and(|link| link.is_open) && !traffic.full.contains_key(&key) { room } else { 0 };
+        called.retain_mut(|entry| match usher.find(at, entry) {
+            // Those who were called to a link that has shut since go back to waiting, and leave its door free.
+            Some(found) if room == 0 && link.is_none_or(|link| !link.is_open) => {
+                usher.set_turn(entry.agent, Some(Turn { step: Step::Near, ..found.turn }));
+                queue.coming.push(*entry);
+                false
+            }
+            Some(found) => found.turn.step == Step::Called,
+            None => {
+                let fellows = usher.party(entry.agent).into_iter().flat_map(|party| &party.members);
+                entry.size =
+                    fellows.filter(|fellow| fellow.crossing.is_some_and(|its| queue_of(its) == key)).count() as u32;
+                entry.size > 0
+            }
+        });
+        let mut taken: u32 = called.iter().map(|entry| entry.size).sum();
+        let ahead = taken;
+        let mut call = |usher: &mut Usher<'_, '_>, mut entry: Entry| {
+            // A party goes as one, unless it is larger than any that can.
+            let fits = taken + entry.size.min(capacity) <= room || taken < room && room == by_rate;
+            let Some(found) = usher.find(at, &mut entry).filter(|_| fits) else { return false };
+            usher.set_turn(entry.agent, Some(Turn { step: Step::Called, ..found.turn }));
+            taken += called.push_mut(entry).size;
+            true
+        };
+        match line_for(link.map_or(&[], |link| line_of(link, key.1)), queue, terrain) {
+            Some(line) => queue.review_line(at, line, usher),
+            None => {
+                // With no line to keep the order, the nearest goes first.
+                queue.waiting.sort_by(|a, b| a.back.total_cmp(&b.back));
+                queue.review_loose(at, ahead, (usher, terrain), &mut call);
+            }
+        }
+        let count = queue.waiting.iter().take_while(|&&entry| call(usher, entry)).count();
+        queue.waiting.drain(..count);
+        !(queue.is_empty() && called.is_empty())
+    });
 }

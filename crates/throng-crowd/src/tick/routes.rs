@@ -10,12 +10,12 @@ use throng_nav::{FieldRequest, Leg, Navigator, PathFinder, Terrain};
 use crate::agent::components::IsAgent;
 use crate::base::error::MAX_COORDINATE;
 use crate::orders::squads::Squads;
-use crate::think::destination::{Destination, DestinationKey, size_class};
+use crate::think::destination::{Destination, DestinationKey, Who};
 use crate::think::destinations::Destinations;
 use crate::think::journey::Journey;
 use crate::think::route::{Course, Need, Route, Wayside};
 use crate::think::targets::Targets;
-use crate::{AgentState, AgentStatus, Body, Clock, OwnOrders, Position};
+use crate::{AgentKind, AgentState, AgentStatus, Body, Clock, OwnOrders, Position};
 
 /// The most agents that share one search, so that threads get even shares.
 const GROUP: usize = 64;
@@ -28,6 +28,7 @@ type Agents<'w> = Query<
         &'static mut AgentStatus,
         &'static Position,
         &'static Body,
+        &'static AgentKind,
         Option<&'static OwnOrders>,
     ),
     IsAgent,
@@ -40,6 +41,8 @@ struct Request {
     agent: Entity,
     from: Vec2,
     radius: f32,
+    /// It is for a moment only, and worth no field.
+    is_detour: bool,
     /// The cells to its aim, as the crow flies.
     distance: f32,
 }
@@ -72,15 +75,16 @@ pub(super) fn run(
     }
     requests.sort_unstable_by_key(|request| (request.key, request.need, request.agent));
     let shared_by = |agents: &Agents, destinations: &Destinations, request: &Request, terrain: &Terrain| {
-        let (_, journey, status, .., own) = agents.get(request.agent)?;
-        let squad = (status.squad_index(), squads.at(status.squad_index())?);
+        let (_, journey, status, .., &kind, own) = agents.get(request.agent)?;
+        let who = Who { squad: status.squad_index(), kind, radius: request.radius };
         destinations
-            .shared_by(squad, own, Some(journey), request.radius, terrain)
-            .filter(|found| found.key == request.key)
+            .shared_by((who, squads.at(who.squad)?), own, journey, terrain)
+            .filter(|found| found.key == request.key && found.orders.visits.is_empty())
     };
     // Two who ask for the same may be the first of a crowd, which is better served by a field.
-    let company =
-        requests.chunk_by(|a, b| a.key == b.key).filter(|all| all.len() > 1 && destinations.get(all[0].key).is_none());
+    let company = requests
+        .chunk_by(|a, b| a.key == b.key)
+        .filter(|all| all.len() > 1 && !all[0].is_detour && destinations.get(all[0].key).is_none());
     let new = company.filter_map(|all| {
         Some(Destination { users: all.len() as u32, ..shared_by(&agents, &destinations, &all[0], nav.terrain())? })
     });
@@ -157,12 +161,21 @@ fn collect(
     requests: &mut Vec<Request>,
 ) {
     requests.clear();
-    agents.iter().for_each(|(agent, journey, status, &Position(from), body, _)| {
+    agents.iter().for_each(|(agent, journey, status, &Position(from), body, &kind, _)| {
         if let Some(need) = journey.route.need.filter(|need| need.1 <= beat && from.length() <= MAX_COORDINATE) {
             let (radius, distance) = (body.steering().radius(), from.distance(journey.route.end) / terrain.cell_size());
-            let home = || destinations.home(status.squad_index(), size_class(radius, terrain)).map(|home| home.key);
+            let home =
+                || destinations.home(Who { squad: status.squad_index(), kind, radius }, terrain).map(|home| home.key);
             let key = journey.shared.map(DestinationKey::Shared).or_else(home);
-            requests.extend(key.map(|key| Request { need, key, agent, from, radius, distance }));
+            requests.extend(key.map(|key| Request {
+                need,
+                key,
+                agent,
+                from,
+                radius,
+                is_detour: journey.detour.is_some(),
+                distance,
+            }));
         }
     });
 }

@@ -11,15 +11,22 @@ use crate::base::vectors::CHUNKING;
 use crate::orders::squads::Squads;
 use crate::think::arrival::area::ArrivalArea;
 use crate::think::arrival::mapper::Brief;
-use crate::think::destination::{DestinationKey, Travellers, size_class};
+use crate::think::destination::{DestinationKey, Travellers, Who};
 use crate::think::destinations::Destinations;
 use crate::think::journey::Journey;
 use crate::world::resting::RestingBody;
-use crate::{AgentState, AgentStatus, Body, Layers, Orders, OwnOrders, Position};
+use crate::{AgentKind, AgentState, AgentStatus, Body, Layers, Orders, OwnOrders, Position};
 
 pub(super) type Counted<'w> = Query<
     'w,
-    (&'static Position, &'static Body, &'static AgentStatus, Option<&'static Journey>, Option<&'static OwnOrders>),
+    (
+        &'static Position,
+        &'static Body,
+        &'static AgentStatus,
+        &'static AgentKind,
+        Option<&'static Journey>,
+        Option<&'static OwnOrders>,
+    ),
     IsAgent,
 >;
 
@@ -52,8 +59,8 @@ pub(super) struct Tally {
     /// By squad: the fewest waypoints that a member has passed, and whether any of its destinations has members.
     pub(super) passed: Vec<u32>,
     pub(super) has_members: Vec<bool>,
-    /// The squad, radius and speed of each member whose size has no destination.
-    pub(super) strays: Vec<(usize, [f32; 2])>,
+    /// Each member whose size or kind has no destination, and its speed.
+    pub(super) strays: Vec<(Who, f32)>,
     /// Hashes of all bodies at rest, and of all that are firm.
     pub(super) resting: u64,
     pub(super) firm: u64,
@@ -91,7 +98,7 @@ impl Tallies {
             areas += destination.areas.len();
         }
         let fit = |tally: &mut Tally| tally.fit(squads.id_limit(), destinations.all.len(), areas);
-        agents.par_chunks(CHUNKING, (), |chunk, (positions, bodies, statuses, journeys, all_own), ()| {
+        agents.par_chunks(CHUNKING, (), |chunk, (positions, bodies, statuses, kinds, journeys, all_own), ()| {
             self.parts.with(|tally| {
                 fit(tally);
                 let mut last = None;
@@ -99,18 +106,19 @@ impl Tallies {
                     let (Position(position), body, status) = (positions[row], bodies[row], statuses[row]);
                     let (index, journey) = (status.squad_index(), journeys.map(|journeys| &journeys[row]));
                     let Some(squad) = squads.at(index) else { continue };
-                    tally.add_body(position, body, status, squad.layers);
+                    tally.add_body(position, body, status, kinds[row].layers());
                     if squad.passes_singly() && !body.is_firm() && all_own.is_none_or(|own| own[row].orders.is_none()) {
-                        let passed = journey.map_or(0, |journey| squad.passed(journey.next_waypoint));
+                        let passed = journey.map_or(0, |journey| squad.passed(journey.done.next_waypoint));
                         tally.passed[index] = tally.passed[index].min(passed as u32);
                     }
                     // The component can be written, and so may hold anything.
                     let body = body.steering();
-                    let key = DestinationKey::Squad { index: index as u16, size: size_class(body.radius(), terrain) };
+                    let who = Who { squad: index, kind: kinds[row], radius: body.radius() };
+                    let key = who.key(terrain);
                     last =
                         last.filter(|&(known, _)| known == key).or_else(|| Some((key, destinations.find(key).ok()?)));
                     let Some((_, home)) = last else {
-                        tally.strays.push((index, [body.radius(), body.speed()]));
+                        tally.strays.push((who, body.speed()));
                         continue;
                     };
                     (tally.users[home].members, tally.has_members[index]) = (tally.users[home].members + 1, true);
@@ -145,7 +153,7 @@ impl Tallies {
         let Visitors { walkers, arrived } = self.total.visitors[self.first_areas[place] + number];
         let (goal, Users { count: members, priority, .. }) =
             (orders.goals.get(area.goal as usize)?, self.total.users[place]);
-        let (terrain, layers, radius) = (who.ground(terrain), who.layers, who.radius.max(Body::MIN_RADIUS));
+        let (terrain, layers, radius) = (who.ground(terrain), who.kind.layers(), who.radius.max(Body::MIN_RADIUS));
         Some(Brief { terrain, layers, goal, radius, priority, arrival_distance, members, walkers, arrived })
     }
 }

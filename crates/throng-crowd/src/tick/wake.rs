@@ -3,7 +3,7 @@
 use glam::Vec2;
 use throng_ecs::{Chunk, Entity, IncludeDisabled, Query};
 use throng_jobs::{Local, Res, ResMut};
-use throng_nav::{MovementId, Navigator, Terrain};
+use throng_nav::{Navigator, Terrain};
 use throng_simd::{F32, F32x2, Kernel, Lanes, Simd, load_fields, store_fields};
 use throng_spatial::Bounds;
 
@@ -13,7 +13,6 @@ use crate::agent::progress::{Progress, Settling};
 use crate::agent::status::StatusLanes;
 use crate::agent::walking::Clearance;
 use crate::base::vectors::{CHUNKING, vectors};
-use crate::motion::ground::Movements;
 use crate::orders::squads::Squads;
 use crate::think::destination::{DestinationKey, Recall};
 use crate::think::destinations::Destinations;
@@ -21,7 +20,7 @@ use crate::think::journey::Journey;
 use crate::world::displace::{NewWalls, Occupants};
 use crate::world::edits::{self, TerrainEdits, WallEdits};
 use crate::world::traffic::Traffic;
-use crate::{AgentState, AgentStatus, Body, Clock, OwnOrders, Position, Velocity};
+use crate::{AgentKind, AgentState, AgentStatus, Body, Clock, OwnOrders, Position, Velocity};
 
 /// Those within this many of their own radii of the displaced are kept clear of, besides the room that they all need.
 const NEAR_RADII: f32 = 16.0;
@@ -35,7 +34,7 @@ type Agents<'w> = Query<
         &'static mut AgentStatus,
         &'static mut Clearance,
         &'static Body,
-        (&'static mut Progress, Option<&'static mut Journey>, Option<&'static OwnOrders>),
+        (&'static mut Progress, Option<&'static mut Journey>, Option<&'static OwnOrders>, &'static AgentKind),
     ),
     (IsAgent, IncludeDisabled),
 >;
@@ -45,13 +44,9 @@ pub(super) fn run(
     mut agents: Agents,
     (nav, clock, simd, mut edits): (Res<Navigator>, Res<Clock>, Res<Simd>, ResMut<TerrainEdits>),
     (mut squads, mut destinations, mut traffic): (ResMut<Squads>, ResMut<Destinations>, ResMut<Traffic>),
-    (mut terrain, mut movements, mut news): (ResMut<Terrain>, ResMut<Movements>, Local<News>),
+    (mut terrain, mut news): (ResMut<Terrain>, Local<News>),
 ) {
     terrain.clone_from(nav.terrain());
-    movements.0.clear();
-    movements.0.extend(
-        (0..squads.id_limit()).map(|index| squads.at(index).map_or(MovementId::default(), |squad| squad.movement)),
-    );
     edits.collect(nav.terrain());
     let has_news = news.collect(&mut squads, &mut destinations);
     if !has_news && edits.0.iter().all(WallEdits::is_empty) {
@@ -64,12 +59,12 @@ pub(super) fn run(
     agents.par_chunks(
         CHUNKING,
         (),
-        |chunk, (_, positions, _, statuses, clearances, bodies, (progress, mut journeys, own)), ()| {
+        |chunk, (_, positions, _, statuses, clearances, bodies, (progress, mut journeys, own, _)), ()| {
             if has_news {
                 for row in chunk.enabled_rows() {
                     let journey = journeys.as_mut().map(|journeys| &mut journeys[row]);
                     let has_own = own.is_some_and(|own| own[row].orders.is_some());
-                    news.tell(&mut statuses[row], &mut progress[row], journey, has_own);
+                    news.tell(&mut statuses[row], &mut progress[row], journey, has_own, clock.seconds());
                 }
             }
             if !areas.is_empty() {
@@ -90,9 +85,8 @@ pub(super) fn run(
     for (edits, terrain) in
         edits.0.iter().zip(edits::grounds_or_painted(nav.terrain())).filter(|(edits, _)| !edits.flipped.is_empty())
     {
-        let walks_here = |status: AgentStatus| {
-            status.state() != AgentState::Linking
-                && std::ptr::eq(squads.ground_and_layers(status.squad_index(), nav.terrain()).0, terrain)
+        let walks_here = |status: AgentStatus, kind: AgentKind| {
+            status.state() != AgentState::Linking && std::ptr::eq(kind.ground(nav.terrain()), terrain)
         };
         displace(&mut agents, NewWalls { terrain, edits }, areas, walks_here);
     }
@@ -105,10 +99,20 @@ pub(super) fn run(
 /// What agents are told in this step.
 #[derive(Default)]
 pub(super) struct News {
-    /// By squad: what its members at rest are told, and whether those who walk turn at once.
-    squads: Vec<(Recall, bool)>,
+    /// By index.
+    squads: Vec<SquadNews>,
     /// The shared destinations that recall their users, sorted.
     shared: Vec<(u64, Recall)>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct SquadNews {
+    /// For those at rest.
+    recall: Recall,
+    /// As in [`Squad`](crate::orders::squad::Squad).
+    turns: bool,
+    has_new_visits: bool,
+    has_new_delay: bool,
 }
 
 impl News {
@@ -119,13 +123,18 @@ impl News {
         self.squads.resize(squads.id_limit(), Default::default());
         for (id, squad) in squads.iter_mut() {
             let recall = if std::mem::take(&mut squad.sets_off) { Recall::SetOff } else { Recall::Nothing };
-            self.squads[id.index()] = (recall, std::mem::take(&mut squad.turns));
+            let [turns, has_new_visits, has_new_delay] =
+                [&mut squad.turns, &mut squad.has_new_visits, &mut squad.has_new_delay].map(std::mem::take);
+            self.squads[id.index()] = SquadNews { recall, turns, has_new_visits, has_new_delay };
         }
         for destination in destinations.all.iter_mut().filter(|each| each.recall != Recall::Nothing) {
             match (destination.key, std::mem::take(&mut destination.recall)) {
                 (DestinationKey::Shared(hash), recall) => self.shared.push((hash, recall)),
                 (DestinationKey::Squad { index, .. }, recall) => {
-                    self.squads.get_mut(usize::from(index)).into_iter().for_each(|told| told.0 = told.0.max(recall));
+                    self.squads
+                        .get_mut(usize::from(index))
+                        .into_iter()
+                        .for_each(|told| told.recall = told.recall.max(recall));
                 }
             }
         }
@@ -139,12 +148,19 @@ impl News {
         progress: &mut Progress,
         journey: Option<&mut Journey>,
         has_own_orders: bool,
+        now: f64,
     ) {
-        let (mut recall, turns) =
-            self.squads.get(status.squad_index()).copied().filter(|_| !has_own_orders).unwrap_or_default();
+        let news = self.squads.get(status.squad_index()).copied().unwrap_or_default();
+        let SquadNews { mut recall, turns, has_new_delay, .. } = if has_own_orders { Default::default() } else { news };
         let shared = journey.and_then(|journey| {
+            journey.done.visits *= u32::from(!news.has_new_visits);
+            if has_new_delay {
+                journey.renew_delay(now);
+            }
             // Its queue was for the old way.
-            journey.ticket.take_if(|_| turns);
+            if turns {
+                journey.leave_link_queue();
+            }
             journey.shared
         });
         if let Some(place) = shared.and_then(|hash| self.shared.binary_search_by_key(&hash, |entry| entry.0).ok()) {
@@ -163,8 +179,14 @@ impl News {
 }
 
 /// Moves those whom a new wall covers to places of their own, in the order of their handles.
-fn displace(agents: &mut Agents, walls: NewWalls, areas: &[Bounds], walks_here: impl Fn(AgentStatus) -> bool + Sync) {
-    let is_covered = |at, status| areas.iter().any(|area| area.contains(at)) && walls.covers(at) && walks_here(status);
+fn displace(
+    agents: &mut Agents,
+    walls: NewWalls,
+    areas: &[Bounds],
+    walks_here: impl Fn(AgentStatus, AgentKind) -> bool + Sync,
+) {
+    let is_covered =
+        |at, (status, kind)| areas.iter().any(|area| area.contains(at)) && walls.covers(at) && walks_here(status, kind);
     let mut covered = select(agents, |at, _, status| is_covered(at, status));
     if covered.is_empty() {
         return;
@@ -188,12 +210,16 @@ fn displace(agents: &mut Agents, walls: NewWalls, areas: &[Bounds], walks_here: 
 }
 
 /// The handle, position and radius of each agent whose position, radius and status pass `test`.
-fn select(agents: &mut Agents, test: impl Fn(Vec2, f32, AgentStatus) -> bool + Sync) -> Vec<(Entity, Vec2, f32)> {
+fn select(
+    agents: &mut Agents,
+    test: impl Fn(Vec2, f32, (AgentStatus, AgentKind)) -> bool + Sync,
+) -> Vec<(Entity, Vec2, f32)> {
     let found = agents.par_reduce(
         CHUNKING,
-        |chunk, (entities, positions, _, statuses, _, bodies, _)| {
-            let passed =
-                chunk.enabled_rows().filter(|&row| test(positions[row].0, bodies[row].radius(), statuses[row]));
+        |chunk, (entities, positions, _, statuses, _, bodies, (.., kinds))| {
+            let passed = chunk
+                .enabled_rows()
+                .filter(|&row| test(positions[row].0, bodies[row].radius(), (statuses[row], kinds[row])));
             Vec::from_iter(passed.map(|row| (entities[row], positions[row].0, bodies[row].radius())))
         },
         |mut all, more| {

@@ -9,6 +9,7 @@ use throng_ecs::Entity;
 use throng_nav::{Cell, CellRect, Terrain};
 use throng_spatial::Bounds;
 
+use crate::AgentKind;
 use crate::base::clock::BEATS_A_SECOND;
 use crate::base::digest::Digest;
 
@@ -26,7 +27,7 @@ pub(crate) struct Standoff {
     pub(crate) position: Vec2,
     pub(crate) way: Vec2,
     pub(crate) radius: f32,
-    pub(crate) squad: usize,
+    pub(crate) kind: AgentKind,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -17,7 +17,7 @@ const MOST_TRIES: f32 = 16.0;
 /// Keeps a place off walls and neighbours by more than rounding.
 const SPARE: f32 = 1.02;
 
-/// The bodies that stand near the new walls.
+/// Bodies that are placed one after another, and those that stand near.
 pub(crate) struct Occupants {
     side: f32,
     squares: FxHashMap<IVec2, Vec<(Vec2, f32)>>,
@@ -37,7 +37,7 @@ impl Occupants {
         (position / self.side).floor().as_ivec2()
     }
 
-    fn is_vacant(&self, position: Vec2, radius: f32) -> bool {
+    pub(crate) fn is_vacant(&self, position: Vec2, radius: f32) -> bool {
         let around = (0..9).map(|at| self.square(position).saturating_add(IVec2::new(at % 3 - 1, at / 3 - 1)));
         let mut near = around.filter_map(|square| self.squares.get(&square)).flatten();
         near.all(|&(at, other)| at.distance(position) >= radius + other)

@@ -8,7 +8,7 @@ use throng_spatial::Bounds;
 
 use super::index::Subset;
 use crate::agent::components::IsAgent;
-use crate::{AgentIndex, Body, Found, SquadId};
+use crate::{AgentIndex, Body, Found, Members};
 
 /// A cast looks for bodies a stretch at a time, so that a near hit ends the search. It takes at most this many.
 const MOST_STRETCHES: f32 = 64.0;
@@ -36,7 +36,7 @@ const MOST_STRETCHES: f32 = 64.0;
 pub struct Finder<'a> {
     index: &'a AgentIndex,
     terrain: &'a Terrain,
-    squad: Option<SquadId>,
+    members: Option<Members>,
     /// Outside a tick: the world, which may have lost agents since the index was filled, and the threads to sort on.
     crowd: Option<(&'a World, &'a Workers)>,
 }
@@ -67,22 +67,22 @@ impl AgentIndex {
 
 impl<'a> Finder<'a> {
     pub(crate) fn new(index: &'a AgentIndex, terrain: &'a Terrain) -> Self {
-        Self { index, terrain, squad: None, crowd: None }
+        Self { index, terrain, members: None, crowd: None }
     }
 
     pub(crate) fn in_crowd(self, world: &'a World, workers: &'a Workers) -> Self {
         Self { crowd: Some((world, workers)), ..self }
     }
 
-    /// A finder that sees only the members of one squad. That is far quicker than a filter among many others.
+    /// A finder that sees only the members of a squad, of a team or of its enemies. That is far quicker than a filter among many others.
     #[must_use]
-    pub fn of(self, squad: SquadId) -> Self {
-        Self { squad: Some(squad), ..self }
+    pub fn of(self, members: impl Into<Members>) -> Self {
+        Self { members: Some(members.into()), ..self }
     }
 
     /// One agent, by its handle. So a job that writes bodies or positions can still read those of others.
     pub fn get(self, agent: Entity) -> Option<Found> {
-        let is_seen = |body: &Found| self.squad.is_none_or(|squad| squad == body.squad) && self.has(body);
+        let is_seen = |body: &Found| self.members.is_none_or(|members| body.is_among(members)) && self.has(body);
         self.index.body_of(agent).copied().filter(is_seen)
     }
 
@@ -185,7 +185,7 @@ impl<'a> Finder<'a> {
     }
 
     fn subset(self) -> Option<&'a Subset> {
-        self.index.subset(self.squad, self.crowd.map(|(_, workers)| workers))
+        self.index.subset(self.members, self.crowd.map(|(_, workers)| workers))
     }
 
     fn has(self, body: &Found) -> bool {

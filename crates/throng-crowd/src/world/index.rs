@@ -1,6 +1,6 @@
 //! An index of where all agents are, for queries. The tick's own is a step old, and knows no handles and no sleepers.
 //!
-//! It starts as a plain list. The list is sorted by place, whole or one squad of it, by the first query that needs that.
+//! It starts as a plain list. The list is sorted by place, whole or for a squad or some teams, by the first query that needs that.
 //! Every query breaks ties by handle, so no result depends on the order of rows.
 
 use std::fmt;
@@ -17,14 +17,15 @@ use throng_spatial::{Bounds, SpatialHash};
 use crate::agent::components::{AgentBundle, IsAgent};
 use crate::base::error::MAX_COORDINATE;
 use crate::orders::squads::Squads;
-use crate::{AgentStatus, Body, Position, SquadId};
+use crate::{AgentKind, AgentStatus, Body, Members, Position, SquadId, Team};
 
 /// The usual size of a query, in mean radii.
 const USUAL_REACH: f32 = 8.0;
 /// Agents above this many mean radii are kept in a list of their own, so that they do not widen every search.
 const GIANT: f32 = 4.0;
 
-pub(crate) type Bodies<'w> = Query<'w, (Entity, &'static Position, &'static Body, &'static AgentStatus), IsAgent>;
+pub(crate) type Bodies<'w> =
+    Query<'w, (Entity, &'static Position, &'static Body, &'static AgentStatus, &'static AgentKind), IsAgent>;
 
 /// An agent that a [`Finder`](crate::Finder) has found.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +39,18 @@ pub struct Found {
     pub radius: f32,
     /// Its squad.
     pub squad: SquadId,
+    /// Its team.
+    pub team: Team,
+}
+
+impl Found {
+    #[inline]
+    pub(crate) fn is_among(&self, members: Members) -> bool {
+        match members {
+            Members::Squad(squad) => squad == self.squad,
+            Members::Teams(teams) => teams.contains(self.team),
+        }
+    }
 }
 
 /// The agents and the walls as they were when the tick began. A job takes it as `Res<AgentIndex>`, and it is kept only
@@ -51,6 +64,8 @@ pub struct AgentIndex {
     pub(crate) terrain: Option<Terrain>,
     all: LazySubset,
     by_squad: Vec<LazySubset>,
+    /// By [`Teams::index`](crate::Teams::index).
+    by_teams: Vec<LazySubset>,
 }
 
 /// Some of the bodies, sorted by place.
@@ -76,12 +91,26 @@ struct LazySubset {
 }
 
 impl AgentIndex {
-    /// Lists the agents that `keep` accepts.
-    pub(crate) fn fill(&mut self, agents: &Bodies<'_>, squads: &Squads, simd: Simd, keep: impl Fn(&Found) -> bool) {
+    /// Lists what `listed` makes of each agent.
+    pub(crate) fn fill(
+        &mut self,
+        agents: &Bodies<'_>,
+        squads: &Squads,
+        simd: Simd,
+        listed: impl Fn(Found) -> Option<Found>,
+    ) {
         self.bodies.clear();
-        agents.iter().for_each(|(agent, &Position(position), body, status)| {
-            let found = Found { agent, position, radius: body.radius(), squad: squads.id_at(status.squad_index()) };
-            if position.abs().cmple(Vec2::splat(MAX_COORDINATE)).all() && keep(&found) {
+        agents.iter().for_each(|(agent, &Position(position), body, status, kind)| {
+            let found = Found {
+                agent,
+                position,
+                radius: body.radius(),
+                squad: squads.id_at(status.squad_index()),
+                team: kind.team,
+            };
+            if position.abs().cmple(Vec2::splat(MAX_COORDINATE)).all()
+                && let Some(found) = listed(found)
+            {
                 self.places.resize(self.places.len().max(agent.index() as usize + 1), 0);
                 self.places[agent.index() as usize] = self.bodies.len() as u32;
                 self.bodies.push(found);
@@ -89,7 +118,8 @@ impl AgentIndex {
         });
         self.simd = Some(simd);
         self.by_squad.resize_with(squads.id_limit(), LazySubset::default);
-        self.by_squad.iter_mut().chain([&mut self.all]).for_each(LazySubset::reset);
+        self.by_teams.resize_with(2 * usize::from(Team::COUNT), LazySubset::default);
+        self.by_squad.iter_mut().chain(&mut self.by_teams).chain([&mut self.all]).for_each(LazySubset::reset);
     }
 
     pub(crate) fn body_of(&self, agent: Entity) -> Option<&Found> {
@@ -97,9 +127,16 @@ impl AgentIndex {
     }
 
     /// Without `workers`, a build uses those of the job that asks.
-    pub(crate) fn subset(&self, squad: Option<SquadId>, workers: Option<&Workers>) -> Option<&Subset> {
-        let lazy = squad.map_or(Some(&self.all), |squad| self.by_squad.get(squad.index()))?;
-        let is_member = |body: &&Found| squad.is_none_or(|squad| squad.index() == body.squad.index());
+    pub(crate) fn subset(&self, members: Option<Members>, workers: Option<&Workers>) -> Option<&Subset> {
+        let lazy = match members {
+            None => &self.all,
+            Some(Members::Squad(squad)) => self.by_squad.get(squad.index())?,
+            Some(Members::Teams(teams)) => self.by_teams.get(teams.index())?,
+        };
+        let is_member = |body: &&Found| match members {
+            Some(Members::Squad(squad)) => squad.index() == body.squad.index(),
+            _ => members.is_none_or(|members| body.is_among(members)),
+        };
         let build = || {
             let spare = lazy.spare.lock().unwrap_or_else(PoisonError::into_inner).take();
             spare.unwrap_or_default().rebuilt(self.bodies.iter().filter(is_member), self.simd.unwrap_or(Simd::SCALAR))
@@ -110,7 +147,8 @@ impl AgentIndex {
         }
         let subset = lazy.built.get_or_init(|| Workers::single().install(build));
         // The index of a squad that is gone may be another's by now.
-        Some(subset).filter(|subset| subset.members.first().is_some_and(|one| squad.is_none_or(|id| id == one.squad)))
+        Some(subset)
+            .filter(|subset| subset.members.first().is_some_and(|one| members.is_none_or(|all| one.is_among(all))))
     }
 }
 
@@ -179,6 +217,6 @@ impl FinderCell {
     }
 
     pub(crate) fn keep(&mut self, index: AgentIndex, world: &mut World) {
-        self.kept = Some((index, world.watch::<(Position, Body, AgentStatus), AgentBundle>()));
+        self.kept = Some((index, world.watch::<(Position, Body, AgentStatus, AgentKind), AgentBundle>()));
     }
 }

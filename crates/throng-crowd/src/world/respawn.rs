@@ -1,9 +1,10 @@
-//! Agents that wait for room to appear again.
+//! Agents that wait for room to appear, or to appear again.
 
 use std::collections::VecDeque;
 
 use bytemuck::Zeroable;
 use glam::Vec2;
+use throng_ecs::Entity;
 use throng_nav::Terrain;
 use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Simd};
 use throng_spatial::BroadPhase;
@@ -11,10 +12,9 @@ use throng_spatial::BroadPhase;
 use super::spots::SpotSearch;
 use crate::base::digest::Digest;
 use crate::base::random;
-use crate::motion::neighbours::{LayerLanes, Neighbours};
+use crate::motion::neighbours::Neighbours;
 use crate::motion::sleep::WakeMap;
-use crate::orders::squads::Squads;
-use crate::{Body, Layers, SquadId};
+use crate::{AgentKind, Body, PartyId, SquadId};
 
 /// How many of those who wait try in one step. The others have their turn in later steps.
 const TRIES_A_STEP: usize = 256;
@@ -25,7 +25,33 @@ pub(crate) const ROAM: f32 = 8.0;
 pub(crate) struct Waiting {
     pub(crate) squad: SquadId,
     pub(crate) body: Body,
+    pub(crate) kind: AgentKind,
     pub(crate) home: Vec2,
+    pub(crate) party: Option<PartyId>,
+    pub(crate) origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Origin {
+    /// It takes the place of one that has left.
+    Successor,
+    /// It is this one, which is switched off meanwhile.
+    Recycled(Entity),
+    /// With the way to face.
+    Source(Option<Vec2>),
+}
+
+impl Waiting {
+    pub(crate) fn digest(&self, digest: &mut Digest) {
+        digest.add(self.squad.index() as u64).vector(self.home).words(bytemuck::cast_slice(&[self.body]));
+        digest.add(self.kind.to_bits()).add(self.party.map_or(u64::MAX, PartyId::index));
+        match self.origin {
+            Origin::Successor => digest,
+            Origin::Recycled(agent) => digest.add(agent),
+            Origin::Source(facing) => digest.vectors(facing.as_slice()),
+        };
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -42,7 +68,7 @@ impl Respawns {
     /// Finds free places at or near home, and moves those who got one to `placed`.
     pub(crate) fn place(
         &mut self,
-        (terrain, squads): (&Terrain, &Squads),
+        terrain: &Terrain,
         (others, simd): (&Neighbours, Simd),
         seed: u64,
         placed: &mut Vec<(Waiting, Vec2)>,
@@ -51,13 +77,13 @@ impl Respawns {
         if tries == 0 {
             return;
         }
-        let (mut places, mut searches) = (Places::zeroed(), [None; TRIES_A_STEP]);
+        let (mut places, mut searches) = (Homes::new(), [None; TRIES_A_STEP]);
         for (attempt, waiting) in self.queue.iter().take(tries).enumerate() {
-            let (terrain, layers) = squads.ground_and_layers(waiting.squad.index(), terrain);
+            let terrain = waiting.kind.ground(terrain);
             let search = SpotSearch::new(terrain, waiting.home, waiting.body.radius());
             let home = search.map(|search| search.center);
             searches[attempt] = search;
-            places.add(attempt, home, random::in_square(seed, attempt as u64), waiting.body.radius(), layers);
+            places.add(attempt, home, random::in_square(seed, attempt as u64), waiting.body.radius(), waiting.kind);
         }
         simd.run(KeepVacant { places: &mut places, tries, others });
         for (attempt, search) in searches.into_iter().enumerate().take(tries) {
@@ -74,30 +100,32 @@ impl Respawns {
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
-        for waiting in &self.queue {
-            digest.add(waiting.squad.index() as u64).vector(waiting.home).words(bytemuck::cast_slice(&[waiting.body]));
-        }
+        self.queue.iter().for_each(|waiting| waiting.digest(digest));
     }
 }
 
 /// The two places that each of those who try may appear at: its home, and one near that.
-#[derive(Zeroable)]
-struct Places {
+struct Homes {
     positions: [[Vec2; TRIES_A_STEP]; 2],
     /// A bit for each.
     are_vacant: [[u32; TRIES_A_STEP / 32]; 2],
     radii: [f32; TRIES_A_STEP],
-    layers: [[u32; 2]; TRIES_A_STEP],
+    kinds: [AgentKind; TRIES_A_STEP],
 }
 
-impl Places {
-    fn add(&mut self, attempt: usize, home: Option<Vec2>, stray: Vec2, radius: f32, layers: Layers) {
+impl Homes {
+    fn new() -> Self {
+        let (positions, are_vacant, radii) = Zeroable::zeroed();
+        Self { positions, are_vacant, radii, kinds: [AgentKind::default(); TRIES_A_STEP] }
+    }
+
+    fn add(&mut self, attempt: usize, home: Option<Vec2>, stray: Vec2, radius: f32, kind: AgentKind) {
         let Some(home) = home else { return };
         for (which, place) in [home, home + stray * (ROAM / 2.0 * radius)].into_iter().enumerate() {
             self.positions[which][attempt] = place;
             self.are_vacant[which][attempt / 32] |= 1 << (attempt % 32);
         }
-        (self.radii[attempt], self.layers[attempt]) = (radius, [layers.layer().into(), layers.mask()]);
+        (self.radii[attempt], self.kinds[attempt]) = (radius, kind);
     }
 
     fn vacant(&self, attempt: usize) -> impl Iterator<Item = Vec2> {
@@ -107,7 +135,7 @@ impl Places {
 }
 
 struct KeepVacant<'a> {
-    places: &'a mut Places,
+    places: &'a mut Homes,
     tries: usize,
     others: &'a Neighbours,
 }
@@ -117,10 +145,11 @@ impl Kernel for KeepVacant<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) {
-        let (Places { positions, are_vacant, radii, layers }, mut broad_phase) =
+        let (Homes { positions, are_vacant, radii, kinds }, mut broad_phase) =
             (self.places, BroadPhase::<L>::default());
         for first in (0..self.tries).step_by(L::WIDTH) {
-            let (radius, layers) = (F32::load(&radii[first..]), LayerLanes::load(&layers[first..]));
+            let (radius, layers) =
+                (F32::load(&radii[first..]), self.others.kinds.lanes(kinds[first..].iter().copied()));
             for (positions, are_vacant) in positions.iter().zip(are_vacant.iter_mut()) {
                 let (word, shift) = (&mut are_vacant[first / 32], first % 32);
                 let (body, asked) =

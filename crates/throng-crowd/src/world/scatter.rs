@@ -4,11 +4,16 @@
 //! lattice that is shrunk until enough of its sites are free. Each site is jittered by as much as the spacing allows,
 //! and a random choice of them is used.
 
+use std::ops::{Range, RangeInclusive};
+
 use glam::Vec2;
 use throng_jobs::par::{self, Batch};
 use throng_nav::{Shape, Terrain};
 
 use crate::base::random;
+use crate::orders::party::{check_sizes, draw_size};
+use crate::world::displace::Occupants;
+use crate::world::spots::SpotSearch;
 use crate::{Body, CrowdError, Variety};
 
 const ROW_HEIGHT: f32 = 0.866_025_4;
@@ -44,6 +49,8 @@ pub struct Scatter {
     pub connected_to: Option<Vec2>,
     /// The way that they face. Default: along x, or at random for those who roam.
     pub facing: Option<Vec2>,
+    /// They come in [parties](crate::Crowd::add_party) of such sizes, from 1 to 16. Default: each alone.
+    pub parties: RangeInclusive<u32>,
     /// The same seed gives the same places. Default 0.
     pub seed: u64,
 }
@@ -58,6 +65,7 @@ impl Scatter {
             area: None,
             connected_to: None,
             facing: None,
+            parties: 1..=1,
             seed: 0,
         }
     }
@@ -92,6 +100,12 @@ impl Scatter {
         Self { facing: Some(direction), ..self }
     }
 
+    /// Sets [`parties`](Self::parties).
+    #[must_use]
+    pub fn with_parties(self, parties: RangeInclusive<u32>) -> Self {
+        Self { parties, ..self }
+    }
+
     /// Sets [`seed`](Self::seed).
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
@@ -99,6 +113,7 @@ impl Scatter {
     }
 
     pub(crate) fn largest(&self) -> Result<Body, CrowdError> {
+        check_sizes(&self.parties)?;
         self.variety.at(self.body.validate()?, [1.0, 0.0])
     }
 
@@ -107,7 +122,42 @@ impl Scatter {
         self.variety.draw(self.body, random::mix(self.seed) ^ number as u64).expect("the ranges have been checked")
     }
 
-    /// The places, row by row. `is_vacant` says that no agent is in the way.
+    /// The bodies of a party. The slowest comes first and leads, so that the others can catch up.
+    pub(crate) fn bodies(&self, numbers: Range<usize>) -> Vec<Body> {
+        let mut bodies = Vec::from_iter(numbers.map(|number| self.body_of(number)));
+        bodies.sort_by(|a, b| a.speed().total_cmp(&b.speed()));
+        bodies
+    }
+
+    /// The numbers of each party's members.
+    pub(crate) fn party_numbers(&self) -> impl Iterator<Item = Range<usize>> + Clone {
+        let after = |first: usize| {
+            let size = draw_size(&self.parties, self.count - first, random::mix(self.seed) ^ !(first as u64));
+            (size > 0).then_some(first..first + size)
+        };
+        std::iter::successors(after(0), move |last| after(last.end))
+    }
+
+    /// Moves the members of each party next to its first. Where there is no room for that, neighbours in a row will do.
+    fn huddle(&self, places: Vec<Vec2>, radius: f32, terrain: &Terrain, is_usable: impl Fn(Vec2) -> bool) -> Vec<Vec2> {
+        const RINGS: u32 = 12;
+        let (mut taken, mut huddled) = (Occupants::new(radius), Vec::with_capacity(places.len()));
+        for numbers in self.party_numbers() {
+            let first =
+                places[numbers.start + random::mix(self.seed ^ numbers.start as u64) as u32 as usize % numbers.len()];
+            for _ in numbers {
+                let is_free = |spot| taken.is_vacant(spot, TIGHTEST * radius) && is_usable(spot);
+                let Some(spot) = SpotSearch::new(terrain, first, radius).and_then(|near| near.nearest(RINGS, is_free))
+                else {
+                    return places;
+                };
+                taken.add(*huddled.push_mut(spot), radius);
+            }
+        }
+        huddled
+    }
+
+    /// The places, row by row or party by party. `is_vacant` says that no agent is in the way.
     pub(crate) fn places(
         &self,
         terrain: &Terrain,
@@ -138,7 +188,12 @@ impl Scatter {
             let rows = Lattice { min, size, spacing, radius, seed: self.seed }.sites(&is_usable);
             let found: usize = rows.iter().map(Vec::len).sum();
             if found >= self.count {
-                return Ok(self.choose(rows, found));
+                let places = self.choose(rows, found);
+                return Ok(if *self.parties.end() > 1 {
+                    self.huddle(places, radius, terrain, is_usable)
+                } else {
+                    places
+                });
             }
             if spacing <= tightest {
                 return Err(CrowdError::NoRoom { wanted: self.count, room: found });

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use glam::Vec2;
 use throng_ecs::Entity;
-use throng_nav::{Crossing, LinkId, Terrain};
+use throng_nav::{Crossing, Link, LinkId, Terrain};
 
 use super::bottleneck::Bottleneck;
 use super::spots::{RING, SpotSearch};
-use crate::Clock;
 use crate::base::clock::THINK_PERIOD;
 use crate::base::digest::Digest;
+use crate::world::queue::{Entry, Queue, digest_entries};
+use crate::{AgentKind, Clock};
 
 /// The rings of spots that are tried at first, and at most. One more is for each second of waiting.
 const RINGS: (u32, u32) = (2, 16);
@@ -33,6 +34,8 @@ pub(crate) struct Boarding {
     pub(crate) agent: Entity,
     pub(crate) crossing: Crossing,
     pub(crate) distance: f32,
+    /// Its party has gone ahead, so it goes before others.
+    pub(crate) is_following: bool,
 }
 
 /// A link, and whether it is taken backwards.
@@ -63,6 +66,27 @@ pub(crate) struct Ride {
     pub(crate) is_taken_over: bool,
 }
 
+/// Whether people may have to wait at a link.
+pub(crate) fn has_queue(link: &Link) -> bool {
+    link.per_second.is_some()
+        || link.capacity.is_some()
+        || !link.is_open
+        || !line_of(link, false).is_empty()
+        || !line_of(link, true).is_empty()
+}
+
+pub(crate) fn line_of(link: &Link, is_reversed: bool) -> &[Vec2] {
+    if is_reversed { &link.queue_back } else { &link.queue }
+}
+
+/// Those who wait at one end of a link.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LinkQueue {
+    pub(crate) queue: Queue,
+    /// They may go in.
+    pub(crate) called: Vec<Entry>,
+}
+
 /// The state of a link that has a rate.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Gate {
@@ -77,8 +101,9 @@ pub(crate) struct Traffic {
     pub(crate) gates: BTreeMap<LinkId, Gate>,
     /// How many hold a ticket for each queue, sorted.
     pub(crate) queues: Vec<(QueueKey, u32)>,
-    /// The links at whose far end there is no room, each with the last ride that found none and its squad's index.
-    pub(crate) full: BTreeMap<QueueKey, (Ride, u16)>,
+    /// The links at whose far end there is no room, each with the last ride that found none and the kind of its agent.
+    pub(crate) full: BTreeMap<QueueKey, (Ride, AgentKind)>,
+    pub(crate) waiting: BTreeMap<QueueKey, LinkQueue>,
     pub(crate) bottlenecks: Vec<Bottleneck>,
 }
 
@@ -119,6 +144,20 @@ impl Traffic {
         self.full.contains_key(&queue_of(crossing))
     }
 
+    /// Where an agent at `position` is to be looked for: at the exit, if it is in a link.
+    #[inline]
+    pub(crate) fn whereabouts(&self, agent: Entity, position: Vec2) -> Vec2 {
+        self.rides.get(&agent).map_or(position, |ride| ride.crossing.exit)
+    }
+
+    /// How far back the longest of the lines reaches.
+    pub(crate) fn longest_line(&self, terrain: &Terrain) -> f32 {
+        let has_line = |&(link, is_reversed): &QueueKey| {
+            terrain.link(link).is_ok_and(|link| !line_of(link, is_reversed).is_empty())
+        };
+        self.waiting.iter().filter(|(key, _)| has_line(key)).map(|(_, all)| all.queue.length()).fold(0.0, f32::max)
+    }
+
     pub(crate) fn queue_length(&self, queue: QueueKey) -> u32 {
         self.queues.binary_search_by_key(&queue, |entry| entry.0).map_or(0, |place| self.queues[place].1)
     }
@@ -135,7 +174,11 @@ impl Traffic {
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
         self.rides.iter().for_each(|(&agent, ride)| ride.digest(digest.add(agent)));
-        self.full.values().for_each(|(ride, squad)| ride.digest(digest.add(*squad)));
+        self.full.values().for_each(|(ride, kind)| ride.digest(digest.add(kind.to_bits())));
+        for (&(link, is_reversed), LinkQueue { queue, called }) in &self.waiting {
+            queue.digest(digest.add(link.index() as u64).add(is_reversed));
+            digest_entries(called, digest);
+        }
         self.bottlenecks.iter().for_each(|bottleneck| bottleneck.digest(digest));
         for &((link, is_reversed), count) in &self.queues {
             digest.add(link.index() as u64).add(is_reversed).add(count);

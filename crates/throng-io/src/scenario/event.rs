@@ -1,11 +1,14 @@
 //! What a scenario makes happen at a given time.
 
+use std::ops::RangeInclusive;
+
+use throng_crowd::Visit;
 use throng_crowd::{Formation, OnArrival, Orders};
 use throng_nav::{Fallback, FieldKind, Goal, Metric, Vec2};
 
 use super::{Paint, Quarry};
 
-/// A change of terrain, of orders or of both.
+/// A change of terrain, of links and places, of orders, or of several.
 ///
 /// ```
 /// use throng_io::{OrderChange, TimedEvent};
@@ -16,6 +19,7 @@ use super::{Paint, Quarry};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(from = "super::stored::Event", into = "super::stored::Event"))]
 #[non_exhaustive]
 pub struct TimedEvent {
     /// It happens before the first tick that starts at this time or later. Seconds, 0 or more.
@@ -24,17 +28,45 @@ pub struct TimedEvent {
     pub paint: Vec<Paint>,
     /// Whose orders change after that, and how.
     pub orders: Option<OrderChange>,
+    /// What it opens or shuts.
+    pub switch: Option<Switch>,
+    /// It happens again after so many seconds, for ever; above 0. Default: once.
+    pub every: Option<f64>,
+}
+
+/// Opening or shutting all links or places of one name, or one of them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Switch {
+    /// Links or places.
+    pub what: Switched,
+    /// Their name.
+    pub name: String,
+    /// Only this one of them, counted from 1 in the scenario's order.
+    pub number: Option<u32>,
+    /// Whether they open.
+    pub open: bool,
+}
+
+/// What a [`Switch`] is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Switched {
+    /// Links.
+    Link,
+    /// Places.
+    Place,
 }
 
 impl TimedEvent {
     /// An event at `time` seconds that does nothing yet.
     pub fn at(time: f64) -> Self {
-        Self { time, paint: Vec::new(), orders: None }
+        Self { time, paint: Vec::new(), orders: None, switch: None, every: None }
     }
 }
 
 /// New values for some of a group's [`Orders`]. What is `None` stays as it is, but a new goal or quarry replaces
-/// the old goals, quarry and waypoints.
+/// the old goals, quarry, waypoints and visits.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(from = "super::stored::Change", into = "super::stored::Change"))]
@@ -64,6 +96,10 @@ pub struct OrderChange {
     pub waypoints: Option<Vec<Vec2>>,
     /// Whether it goes round them again.
     pub patrol: Option<bool>,
+    /// Its visits.
+    pub visits: Option<Vec<Visit>>,
+    /// The seconds before each sets off.
+    pub delay: Option<RangeInclusive<f32>>,
 }
 
 impl OrderChange {
@@ -94,6 +130,8 @@ impl OrderChange {
             line_of_sight: changed(&old.line_of_sight, &new.line_of_sight),
             waypoints: changed(&old.waypoints, &new.waypoints),
             patrol: changed(&old.patrol, &new.patrol),
+            visits: changed(&old.visits, &new.visits),
+            delay: changed(&old.delay, &new.delay),
             ..Self::default()
         }
     }
@@ -103,7 +141,10 @@ impl OrderChange {
         if self.goals.is_some() || self.quarry.is_some() {
             (orders.goals, orders.target, orders.waypoints) =
                 (self.goals.clone().unwrap_or_default(), None, Vec::new());
+            orders.visits.clear();
         }
+        orders.visits = self.visits.clone().unwrap_or(orders.visits);
+        orders.delay = self.delay.clone().unwrap_or(orders.delay);
         orders.waypoints = self.waypoints.clone().unwrap_or(orders.waypoints);
         orders.patrol = self.patrol.unwrap_or(orders.patrol);
         orders.range = self.range.unwrap_or(orders.range);

@@ -1,6 +1,9 @@
 //! A scenario's groups of agents.
 
+use std::ops::RangeInclusive;
+
 use throng_crowd::{Body, Orders, Variety};
+use throng_crowd::{Team, Teams};
 use throng_nav::{Shape, Vec2};
 
 /// Where the agents of a [`Group`] start.
@@ -20,7 +23,7 @@ pub enum Placement {
     At(Vec<Vec2>),
 }
 
-/// Another group that a group goes by, by name. It becomes the [`Target`](throng_crowd::Target) of its orders.
+/// Another group that a group goes by, by name; or some teams. It becomes the [`Target`](throng_crowd::Target) of its orders.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
 #[non_exhaustive]
@@ -29,6 +32,10 @@ pub enum Quarry {
     Chase(String),
     /// Each gets out of range of all its members.
     Flee(String),
+    /// Each goes for the nearest of these teams.
+    ChaseTeam(Teams),
+    /// Each gets out of range of all of these teams.
+    FleeTeam(Teams),
 }
 
 /// Agents that share a body and orders.
@@ -61,6 +68,12 @@ pub struct Group {
     /// Whether each member gets the orders [as its own](throng_crowd::Crowd::order), which rules out a formation.
     /// Default: they are its squad's.
     pub individually: bool,
+    /// The sizes of the parties that they walk in. Default: each alone.
+    pub parties: RangeInclusive<u32>,
+    /// Its side. Default: team 0.
+    pub team: Team,
+    /// They appear at this rate, if they are scattered. Default: all are there at the start.
+    pub per_second: Option<f32>,
 }
 
 impl Group {
@@ -75,6 +88,9 @@ impl Group {
             quarry: None,
             movement: None,
             individually: false,
+            parties: 1..=1,
+            team: Team::default(),
+            per_second: None,
         }
     }
 
@@ -116,6 +132,12 @@ impl Group {
     #[must_use]
     pub fn with_individually(self, individually: bool) -> Self {
         Self { individually, ..self }
+    }
+
+    /// Sets [`parties`](Self::parties).
+    #[must_use]
+    pub fn with_parties(self, parties: RangeInclusive<u32>) -> Self {
+        Self { parties, ..self }
     }
 
     /// The number of its agents.

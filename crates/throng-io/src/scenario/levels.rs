@@ -1,6 +1,7 @@
 //! A scenario's ways of getting about, and its links.
 
 use throng_crowd::Layers;
+use throng_nav::DirectedArea;
 use throng_nav::{Cost, Link, Movement, MovementId, Terrain};
 
 use super::{Part, Scenario};
@@ -48,6 +49,8 @@ impl ScenarioMovement {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ScenarioLink {
+    /// What events call it. Several may share one. Default: none.
+    pub name: Option<String>,
     /// All but its movements.
     pub link: Link,
     /// The movements that may use it; `"default"` is that of groups which name none. Default: all.
@@ -57,13 +60,35 @@ pub struct ScenarioLink {
 impl ScenarioLink {
     /// For every movement.
     pub fn new(link: Link) -> Self {
-        Self { link, movements: None }
+        Self { name: None, link, movements: None }
+    }
+
+    /// Sets [`name`](Self::name).
+    #[must_use]
+    pub fn with_name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
     }
 
     /// Sets [`movements`](Self::movements).
     #[must_use]
     pub fn with_movements<S: Into<String>>(self, names: impl IntoIterator<Item = S>) -> Self {
         Self { movements: Some(names.into_iter().map(Into::into).collect()), ..self }
+    }
+}
+
+/// A directed area whose movements go by name.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ScenarioDirectedArea {
+    /// All but its movements.
+    pub area: DirectedArea,
+    /// As for a [`ScenarioLink`].
+    pub movements: Option<Vec<String>>,
+}
+
+impl From<DirectedArea> for ScenarioDirectedArea {
+    fn from(area: DirectedArea) -> Self {
+        Self { area, movements: None }
     }
 }
 
@@ -82,17 +107,27 @@ impl Scenario {
             };
             add().map_err(|error| self.blame(Part::Movement(index), error))?;
         }
-        for (index, ScenarioLink { link, movements }) in self.links.iter().enumerate() {
+        for (index, ScenarioLink { link, movements, .. }) in self.links.iter().enumerate() {
             let mut add = || {
-                let find = |name: &String| Ok(self.find_movement(name, &terrain)?.0);
                 let mut link = link.clone();
-                link.movements =
-                    movements.as_ref().map(|names| names.iter().map(find).collect::<Result<_>>()).transpose()?;
+                link.movements = self.find_movements(movements.as_deref(), &terrain)?;
                 Ok(terrain.add_link(link)?)
             };
             add().map_err(|error| self.blame(Part::Link(index), error))?;
         }
+        for (index, ScenarioDirectedArea { area, movements }) in self.directed_areas.iter().enumerate() {
+            let mut add = || {
+                let mut area = area.clone();
+                area.movements = self.find_movements(movements.as_deref(), &terrain)?;
+                Ok(terrain.add_directed_area(area)?)
+            };
+            add().map_err(|error| self.blame(Part::DirectedArea(index), error))?;
+        }
         Ok(terrain)
+    }
+
+    fn find_movements(&self, names: Option<&[String]>, terrain: &Terrain) -> Result<Option<Vec<MovementId>>> {
+        names.map(|names| names.iter().map(|name| Ok(self.find_movement(name, terrain)?.0)).collect()).transpose()
     }
 
     /// `terrain` must be its own.

@@ -14,14 +14,15 @@ mod warnings;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
+use throng_crowd::Place;
 
 use throng_crowd::{Crowd, CrowdSettings, LevelOfDetail};
 use throng_nav::NavSettings;
 
-pub use event::{OrderChange, TimedEvent};
+pub use event::{OrderChange, Switch, Switched, TimedEvent};
 pub use ground::{Ground, Paint, ScenarioMap};
 pub use group::{Group, Placement, Quarry};
-pub use levels::{ScenarioLink, ScenarioMovement};
+pub use levels::{ScenarioDirectedArea, ScenarioLink, ScenarioMovement};
 
 use crate::IoError;
 use crate::error::{Result, refuse};
@@ -54,6 +55,10 @@ pub struct Scenario {
     pub movements: Vec<ScenarioMovement>,
     /// The ladders, lifts, jumps and teleporters.
     pub links: Vec<ScenarioLink>,
+    /// The one-way gates, and the ground that is slower one way.
+    pub directed_areas: Vec<ScenarioDirectedArea>,
+    /// The tills, benches and rides that groups visit.
+    pub places: Vec<Place>,
     /// The agents. Each group becomes a squad.
     pub groups: Vec<Group>,
     /// What happens later, in any order. Those with the same time happen in the order given.
@@ -81,6 +86,8 @@ pub(crate) enum Part {
     Map,
     Movement(usize),
     Link(usize),
+    DirectedArea(usize),
+    Place(usize),
     Group(usize),
     Placement(usize),
     Goal { group: usize, goal: usize },
@@ -114,6 +121,8 @@ impl Scenario {
             map,
             movements: Vec::new(),
             links: Vec::new(),
+            directed_areas: Vec::new(),
+            places: Vec::new(),
             groups: Vec::new(),
             events: Vec::new(),
             crowd,
@@ -123,7 +132,7 @@ impl Scenario {
         }
     }
 
-    /// The number of agents at the start.
+    /// The number of agents at the start, and of those who appear later.
     pub fn agents(&self) -> usize {
         self.groups.iter().map(Group::count).fold(0, usize::saturating_add)
     }
@@ -164,6 +173,8 @@ impl Scenario {
                 error.about(format_args!("movement {}", crate::error::quoted(&self.movements[index].name)))
             }
             Part::Link(index) => error.about(format_args!("link {}", index + 1)),
+            Part::DirectedArea(index) => error.about(format_args!("directed area {}", index + 1)),
+            Part::Place(index) => error.about(format_args!("place {}", crate::error::quoted(&self.places[index].name))),
             Part::Group(group) | Part::Placement(group) | Part::Goal { group, .. } => {
                 error.about(format_args!("group {}", crate::error::quoted(&self.groups[group].name)))
             }

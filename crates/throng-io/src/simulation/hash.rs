@@ -1,5 +1,6 @@
 //! The state hash of a simulation: the crowd's, and all else that a later tick depends on.
 
+use throng_crowd::Teams;
 use throng_crowd::{Orders, Target};
 use throng_nav::{Goal, Location, Shape, Vec2};
 
@@ -45,6 +46,13 @@ impl Hash {
             self.shape(&paint.shape);
             self.add(paint.cost.get().into());
         }
+        event.every.iter().for_each(|every| self.add(every.to_bits()));
+        if let Some((switch, Ok((links, places)))) =
+            event.switch.as_ref().map(|switch| (switch, simulation.switched(switch)))
+        {
+            self.list(12, links.iter().map(|link| link.index() as u32).chain([switch.open.into()]));
+            self.list(13, places.iter().map(|place| place.index() as u32));
+        }
         event.orders.iter().for_each(|change| self.change(change, simulation));
     }
 
@@ -53,8 +61,15 @@ impl Hash {
         match orders.target {
             Some(Target::Chase(squad)) => self.list(10, [squad.index() as u32]),
             Some(Target::Flee(squad)) => self.list(11, [squad.index() as u32]),
+            Some(Target::ChaseTeam(teams)) => self.teams(14, teams),
+            Some(Target::FleeTeam(teams)) => self.teams(15, teams),
             _ => {}
         }
+    }
+
+    fn teams(&mut self, tag: u64, teams: Teams) {
+        let (Teams::Only(team) | Teams::AllBut(team)) = teams;
+        self.list(tag, [team.number().into(), teams.contains(team).into()]);
     }
 
     fn change(&mut self, change: &OrderChange, simulation: &Simulation) {
@@ -63,11 +78,29 @@ impl Hash {
         let index_of = |name: &str| simulation.squad(name).map(|squad| squad.index() as u32);
         waypoints.iter().for_each(|waypoints| self.points(9, waypoints));
         goals.iter().flatten().for_each(|goal| self.goal(goal));
+        for visit in change.visits.iter().flatten() {
+            self.list(16, visit.name().bytes().map(u32::from).chain(visit.patience().map(f32::to_bits)));
+        }
+        change.visits.iter().for_each(|visits| self.list(17, [visits.len() as u32]));
+        change.delay.iter().for_each(|delay| self.points(18, &[Vec2::new(*delay.start(), *delay.end())]));
+        if let Some(Some(new)) = formation {
+            new.ranks.iter().for_each(|&ranks| self.list(19, [ranks]));
+            new.facing.iter().for_each(|&facing| self.points(20, &[facing]));
+        }
+        let (quarry, flees) = match quarry {
+            Some(Quarry::Chase(name)) => (index_of(name), Some(0)),
+            Some(Quarry::Flee(name)) => (index_of(name), Some(1)),
+            Some(Quarry::ChaseTeam(teams) | Quarry::FleeTeam(teams)) => {
+                self.teams(14, *teams);
+                (None, Some(matches!(quarry, Some(Quarry::FleeTeam(_))).into()))
+            }
+            None => (None, None),
+        };
         let formation = formation.map(|new| new.map_or((0, 0), |new| (new.shape as u32, new.spacing.to_bits())));
         let choices = [
             index_of(group),
-            quarry.as_ref().and_then(|(Quarry::Chase(name) | Quarry::Flee(name))| index_of(name)),
-            quarry.as_ref().map(|quarry| matches!(quarry, Quarry::Flee(_)).into()),
+            quarry,
+            flees,
             range.map(|range| range.unwrap_or(-1.0).to_bits()),
             line_of_sight.map(Into::into),
             patrol.map(Into::into),

@@ -6,7 +6,10 @@ mod setup;
 #[cfg(feature = "snapshot")]
 mod snapshot;
 
+use crate::{Switch, Switched};
 use std::collections::{BTreeMap, VecDeque};
+use throng_crowd::{Counts, PlaceId};
+use throng_nav::LinkId;
 
 use throng_crowd::{Crowd, Orders, SquadId};
 
@@ -32,6 +35,7 @@ pub struct Simulation {
     /// Of the groups whose members act individually.
     individual_orders: BTreeMap<SquadId, Orders>,
     coordinates: Coordinates,
+    link_names: Vec<(String, LinkId)>,
 }
 
 /// What a simulation keeps of its scenario. It is part of every version of the snapshot format.
@@ -55,6 +59,15 @@ impl Simulation {
     pub fn step(&mut self) -> Result<()> {
         while self.script.events.front().is_some_and(|event| self.ticks_in(event.time) <= self.ticks()) {
             if let Some(event) = self.script.events.pop_front() {
+                if let Some(every) = event.every {
+                    // At most once a tick.
+                    let time = (event.time + every).max((self.ticks() + 1) as f64 / self.script.tick_rate);
+                    let events = &mut self.script.events;
+                    events.insert(
+                        events.partition_point(|other| other.time <= time),
+                        TimedEvent { time, ..event.clone() },
+                    );
+                }
                 self.play(&event)?;
             }
         }
@@ -85,7 +98,37 @@ impl Simulation {
         for paint in &event.paint {
             self.crowd.navigator_mut().paint(&paint.shape, paint.cost)?;
         }
+        if let Some(switch) = &event.switch {
+            let (links, places) = self.switched(switch)?;
+            links.into_iter().try_for_each(|link| self.crowd.navigator_mut().set_link_open(link, switch.open))?;
+            places.into_iter().try_for_each(|place| self.crowd.set_place_open(place, switch.open))?;
+        }
         event.orders.as_ref().map_or(Ok(()), |change| self.change_orders(change))
+    }
+
+    /// The links or the places that a switch means.
+    fn switched(&self, Switch { what, name, number, .. }: &Switch) -> Result<(Vec<LinkId>, Vec<PlaceId>)> {
+        fn meant<T>(named: impl Iterator<Item = T>, number: Option<u32>) -> Vec<T> {
+            (1..).zip(named).filter(|&(own, _)| number.is_none_or(|number| number == own)).map(|(_, one)| one).collect()
+        }
+        let links =
+            self.link_names.iter().filter(|(own, _)| own == name && *what == Switched::Link).map(|&(_, link)| link);
+        let places = self.crowd.places().filter(|(_, place)| place.name == *name && *what == Switched::Place);
+        let (links, places) = (meant(links, *number), meant(places.map(|(place, _)| place), *number));
+        if links.is_empty() && places.is_empty() {
+            let which = number.map_or(String::new(), |number| format!(" number {number}"));
+            refuse!(
+                "there is no {}{which} called {}",
+                if *what == Switched::Link { "link" } else { "place" },
+                quoted(name)
+            );
+        }
+        Ok((links, places))
+    }
+
+    /// Each link that has a name, with that.
+    pub fn link_names(&self) -> impl ExactSizeIterator<Item = (&str, LinkId)> {
+        self.link_names.iter().map(|(name, link)| (name.as_str(), *link))
     }
 
     /// The crowd.
@@ -140,14 +183,16 @@ impl Simulation {
         (seconds * self.script.tick_rate - ROUNDING).ceil() as u64
     }
 
-    /// The number of agents that were spawned at the start.
+    /// The number of agents that the scenario has, those who appear later included.
     pub fn initial_agents(&self) -> usize {
         self.script.initial_agents
     }
 
     /// Whether there were agents, and all have left for good.
     pub fn everyone_has_left(&self) -> bool {
-        self.script.initial_agents > 0 && self.crowd.is_empty() && self.crowd.counts().respawning == 0
+        self.script.initial_agents > 0
+            && self.crowd.is_empty()
+            && matches!(self.crowd.counts(), Counts { respawning: 0, to_come: 0, .. })
     }
 
     /// Each group's name and squad, in the scenario's order.

@@ -40,12 +40,13 @@ impl Simulation {
         Ok(())
     }
 
-    /// Gives those who respawned in the last tick their group's individual orders.
+    /// Gives those who appeared or respawned in the last tick their group's individual orders.
     pub(super) fn order_successors(&mut self) -> Result<()> {
         if self.individual_orders.is_empty() {
             return Ok(());
         }
-        let respawned = self.crowd.events().iter().filter(|event| event.kind == EventKind::Respawned);
+        let respawned =
+            self.crowd.events().iter().filter(|event| matches!(event.kind, EventKind::Respawned | EventKind::Appeared));
         let successors = respawned.filter(|event| self.individual_orders.contains_key(&event.squad));
         // A job may have despawned one since.
         let successors = successors.map(|event| event.agent).filter(|&agent| self.crowd.agent(agent).is_ok()).collect();
@@ -57,6 +58,10 @@ impl Simulation {
     }
 
     fn order_each(&mut self, mut agents: Vec<Entity>, orders: impl Fn(&Self, Entity) -> Result<Orders>) -> Result<()> {
+        // A party goes by its leader's.
+        agents.retain(|&agent| {
+            self.crowd.party_of(agent).is_none_or(|party| self.crowd.party(party).next() == Some(agent))
+        });
         agents.sort_unstable();
         agents.into_iter().try_for_each(|agent| {
             let orders = orders(self, agent)?;
@@ -73,6 +78,8 @@ impl Simulation {
         orders.target = match quarry {
             Some(Quarry::Chase(name)) => Some(Target::Chase(self.find_group(name)?)),
             Some(Quarry::Flee(name)) => Some(Target::Flee(self.find_group(name)?)),
+            Some(&Quarry::ChaseTeam(teams)) => Some(Target::ChaseTeam(teams)),
+            Some(&Quarry::FleeTeam(teams)) => Some(Target::FleeTeam(teams)),
             None => orders.target,
         };
         Ok(orders)

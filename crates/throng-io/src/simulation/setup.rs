@@ -31,6 +31,11 @@ impl Simulation {
         crowd.set_workers(workers.clone());
         configure(&mut crowd, scenario).map_err(blame(Part::Whole))?;
 
+        for (index, place) in scenario.places.iter().enumerate() {
+            crowd.add_place(place.clone()).map_err(|error| scenario.blame(Part::Place(index), error.into()))?;
+        }
+        let links = scenario.links.iter().zip(crowd.terrain().links());
+        let link_names = links.filter_map(|(named, (link, _))| Some((named.name.clone()?, link))).collect();
         let squads = add_squads(&mut crowd, scenario)?;
         let mut events = scenario.events.clone();
         events.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -42,8 +47,13 @@ impl Simulation {
             groups: scenario.groups.iter().map(|group| group.name.clone()).zip(squads.iter().copied()).collect(),
             events: events.into(),
         };
-        let mut simulation =
-            Self { crowd, script, individual_orders: Default::default(), coordinates: scenario.map.coordinates };
+        let mut simulation = Self {
+            crowd,
+            script,
+            individual_orders: Default::default(),
+            coordinates: scenario.map.coordinates,
+            link_names,
+        };
         for (index, group) in scenario.groups.iter().enumerate() {
             simulation.give_first_orders(group, squads[index]).map_err(blame(Part::Group(index)))?;
         }
@@ -78,6 +88,7 @@ impl Simulation {
         }
         // A crowd with no agents builds nothing, so giving it orders costs only their checks.
         let mut stage = Crowd::new(self.crowd.terrain().clone());
+        self.crowd.places().try_for_each(|(_, place)| stage.add_place(place.clone()).map(drop))?;
         let mut orders = Vec::new();
         for squad in self.crowd.squads() {
             orders.push(self.orders(squad)?.clone());
@@ -98,6 +109,10 @@ impl Simulation {
             if !(event.time.is_finite() && event.time >= 0.0) {
                 refuse!("its time must be 0 or more");
             }
+            if event.every.is_some_and(|every| !(every.is_finite() && every > 0.0)) {
+                refuse!("the time until it happens again must be above 0");
+            }
+            event.switch.iter().try_for_each(|switch| self.switched(switch).map(drop))?;
             if self.crowd.terrain().bounds().is_none() {
                 // Only painting tells whether a shape is too large for unbounded terrain.
                 event.paint.iter().try_for_each(|paint| stage.navigator_mut().paint(&paint.shape, paint.cost))?;
@@ -149,6 +164,7 @@ fn add_squad(crowd: &mut Crowd, scenario: &Scenario, group: &Group) -> Result<Sq
         crowd.set_movement(squad, movement)?;
         crowd.set_layers(squad, layers)?;
     }
+    crowd.set_team(squad, group.team)?;
     Ok(squad)
 }
 
@@ -166,6 +182,8 @@ fn spawn_order(groups: &[Group]) -> Vec<usize> {
 
 fn spawn(crowd: &mut Crowd, group: &Group, squad: SquadId, seed: u64) -> Result<Vec<Entity>> {
     match &group.placement {
+        Placement::At(_) if group.per_second.is_some() => refuse!("only a group with a `count` can appear over time"),
+        Placement::At(_) if group.parties != (1..=1) => refuse!("only a group with a `count` can walk in parties"),
         Placement::At(positions) => {
             let spawn =
                 |(number, &at): (u64, _)| Ok(crowd.spawn(squad, group.variety.draw(group.body, seed ^ number)?, at)?);
@@ -174,7 +192,11 @@ fn spawn(crowd: &mut Crowd, group: &Group, squad: SquadId, seed: u64) -> Result<
         Placement::Scattered { count, area, connected_to } => {
             let mut scatter =
                 Scatter::new(*count).with_body(group.body).with_variety(group.variety.clone()).with_seed(seed);
-            (scatter.area, scatter.connected_to) = (area.clone(), *connected_to);
+            (scatter.area, scatter.connected_to, scatter.parties) =
+                (area.clone(), *connected_to, group.parties.clone());
+            if let Some(per_second) = group.per_second {
+                return Ok(crowd.add_source(squad, &scatter, per_second).map(|_| Vec::new())?);
+            }
             match crowd.scatter(squad, &scatter) {
                 Err(CrowdError::NoRoom { room, .. }) if area.is_none() => {
                     refuse!("{count} agents do not fit on the map's free ground: there is room for {room}")

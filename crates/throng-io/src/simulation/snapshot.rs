@@ -6,7 +6,7 @@
 //! | 4 | the format's version |
 //! | 8 | the length of the body |
 //! | 4 | the CRC-32 of the body; from version 3, of the version and the body |
-//! | … | the body: the script, the crowd and, from version 4, the individual orders and the coordinates, in postcard |
+//! | … | the body: the script, the crowd and, from version 4, the individual orders, the coordinates and the names of links, in postcard |
 //!
 //! Numbers are little-endian. Postcard stores no field names, so any change to a type in the body needs a new version.
 //! The crowd tells its own version.
@@ -29,7 +29,7 @@ impl Simulation {
 
     /// Writes a snapshot file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        OutputFile::create(path)?.finish_with(&self.to_snapshot())
+        OutputFile::create(path)?.finish_with(&self.snapshot_bytes()?)
     }
 
     /// The simulation in a snapshot file. It goes on exactly as the one that was saved, coming events included.
@@ -50,15 +50,24 @@ impl Simulation {
     /// assert_eq!(Simulation::restore(&simulation.to_snapshot())?.state_hash(), simulation.state_hash());
     /// # Ok::<(), throng_io::IoError>(())
     /// ```
+    ///
+    /// # Panics
+    /// If a [registered](Crowd::register_saved) type of yours refuses to be serialised. [`save`](Self::save) returns that.
     pub fn to_snapshot(&self) -> Vec<u8> {
-        let content = (&self.script, self.crowd.snapshot(), &self.individual_orders, self.coordinates);
+        self.snapshot_bytes().unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    fn snapshot_bytes(&self) -> Result<Vec<u8>> {
+        let content =
+            (&self.script, self.crowd.snapshot(), &self.individual_orders, self.coordinates, &self.link_names);
         let bytes = postcard::to_extend(&content, vec![0; HEADER_BYTES]);
-        let mut bytes = bytes.expect("every list in a snapshot knows its length");
+        let mut bytes =
+            bytes.map_err(|_| IoError::invalid("a type that is registered to be saved cannot be serialised"))?;
         let (header, body) = bytes.split_at_mut(HEADER_BYTES);
         let (length, checksum) =
             ((body.len() as u64).to_le_bytes(), checksum_of(Self::SNAPSHOT_VERSION, body).to_le_bytes());
         header.copy_from_slice(&[&MAGIC[..], &Self::SNAPSHOT_VERSION.to_le_bytes(), &length, &checksum].concat());
-        bytes
+        Ok(bytes)
     }
 
     /// [`resume`](Self::resume) from memory.
@@ -67,7 +76,7 @@ impl Simulation {
         let (version, body) = body_of(bytes)?;
         let ((script, crowd), rest) =
             postcard::take_from_bytes::<(Script, CrowdSnapshot)>(body).map_err(|error| damaged(&error))?;
-        let ((individual_orders, coordinates), rest): ((_, Coordinates), _) = match version {
+        let ((individual_orders, coordinates, link_names), rest): ((_, Coordinates, _), _) = match version {
             ..4 => (Default::default(), rest),
             _ => postcard::take_from_bytes(rest).map_err(|error| damaged(&error))?,
         };
@@ -78,7 +87,7 @@ impl Simulation {
             return Err(damaged(&"its coordinates are not valid"));
         }
         check_tick_rate(script.tick_rate).map_err(|error| damaged(&error))?;
-        Ok(Self { crowd: Crowd::restore(&crowd)?, script, individual_orders, coordinates })
+        Ok(Self { crowd: Crowd::restore(&crowd)?, script, individual_orders, coordinates, link_names })
     }
 }
 

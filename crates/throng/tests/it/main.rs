@@ -10,6 +10,7 @@ mod faults;
 mod formations;
 mod levels;
 mod manual;
+mod people;
 mod scenarios;
 mod settling;
 mod sprinters;

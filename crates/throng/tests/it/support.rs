@@ -56,11 +56,13 @@ impl Watch {
     pub(crate) fn check(&mut self, crowd: &Crowd) {
         const WINDOW: u32 = 30;
         self.ticks += 1;
-        for event in crowd.events().iter().filter(|event| event.kind == EventKind::LeftLink) {
+        for event in
+            crowd.events().iter().filter(|event| matches!(event.kind, EventKind::LeftLink | EventKind::Respawned))
+        {
             self.tracks.remove(&event.agent);
         }
         for agent in crowd.agents() {
-            let terrain = crowd.terrain().for_movement(crowd.movement(agent.squad).unwrap()).unwrap();
+            let terrain = crowd.terrain().for_movement(agent.kind.movement()).unwrap();
             assert!(
                 agent.position.is_finite() && agent.velocity.is_finite() && agent.heading.is_normalized(),
                 "{agent:?}"

@@ -6,6 +6,7 @@
 mod orders;
 mod outcomes;
 mod people;
+mod places;
 mod random_scene;
 mod sweep;
 mod units;

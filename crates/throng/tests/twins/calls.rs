@@ -30,7 +30,7 @@ fn sure<T>(answer: T) -> Result<T, Infallible> {
 
 /// Each seed leaves out a part of the rarer calls. The rest then meet more often, and one fault hides fewer others.
 pub(crate) fn repertoire(dice: &mut Dice) -> Vec<Call> {
-    let rarer = [CROWD, NAVIGATOR, LEVELS, WORLD, JOBS].concat().into_iter().filter(|_| dice.rng.bool());
+    let rarer = [CROWD, PEOPLE, NAVIGATOR, LEVELS, WORLD, JOBS].concat().into_iter().filter(|_| dice.rng.bool());
     rarer.chain(USUAL.iter().flat_map(|&(weight, call)| std::iter::repeat_n(call, weight))).collect()
 }
 
@@ -132,6 +132,54 @@ const CROWD: &[Call] = &[
     |p| call!(p, crowd, a = p.dice.place(), b = p.dice.place() => sure(crowd.agents_in_rect(a, b))).map(drop),
 ];
 
+fn add_places(p: &mut Player) -> Option<()> {
+    for _ in 0..p.dice.one_of(&[1, 6]) {
+        let place = call!(p, crowd, place = p.dice.venue() => crowd.add_place(place));
+        p.handles.places.extend(place);
+    }
+    Some(())
+}
+
+fn some_agents(p: &mut Player) -> Vec<Entity> {
+    (0..p.dice.rng.u32(1..7)).filter_map(|_| p.entity()).collect()
+}
+
+const PEOPLE: &[Call] = &[
+    add_places,
+    add_places,
+    add_places,
+    |p| call!(p, crowd, id = p.place()?, place = p.dice.venue() => crowd.set_place(id, place)),
+    |p| call!(p, crowd, id = p.place()?, open = p.dice.rng.bool() => crowd.set_place_open(id, open)),
+    |p| call!(p, crowd, id = p.place()? => crowd.remove_place(id)),
+    |p| call!(p, crowd, id = p.place()? => crowd.queue(id)).map(drop),
+    |p| call!(p, crowd, id = p.link()? => crowd.link_queues(id)).map(drop),
+    |p| {
+        let users = p.crowd.agents().filter(|agent| agent.state == AgentState::Using);
+        let user = users.map(|agent| agent.entity).min();
+        call!(p, crowd, agent = user.or_else(|| p.entity())? => crowd.release(agent))
+    },
+    |p| call!(p, crowd, agents = some_agents(p) => crowd.add_party(&agents)).map(drop),
+    |p| call!(p, crowd, agent = p.entity()? => crowd.leave_party(agent)),
+    |p| {
+        let source = call!(p, crowd, squad = p.squad()?, scatter = p.dice.scatter(), rate = p.dice.number(0.5, 60.0) =>
+            crowd.add_source(squad, &scatter, rate));
+        source.map(|source| p.handles.sources.push(source))
+    },
+    |p| call!(p, crowd, id = p.dice.recent(&p.handles.sources)? => crowd.remove_source(id)).map(drop),
+    |p| call!(p, crowd, squad = p.squad()?, team = p.dice.team() => crowd.set_team(squad, team)),
+    |p| call!(p, crowd, agent = p.entity()?, team = p.dice.team() => crowd.change_sides(agent, team)),
+    |p| {
+        let squad = call!(p, crowd, agents = some_agents(p), orders = p.orders() => crowd.select(&agents, orders));
+        squad.map(|squad| p.handles.squads.push(squad))
+    },
+    |p| call!(p, crowd, squad = p.squad()? => crowd.members(squad).map(|all| (all, crowd.count(squad)))).map(drop),
+    |p| {
+        call!(p, crowd, at = p.dice.place(), team = p.dice.team() =>
+        sure(crowd.finder().of(team.enemies()).nearest(at, 30.0, |_| true)))
+        .map(drop)
+    },
+];
+
 const NAVIGATOR: &[Call] = &[
     |p| call!(p, crowd, shape = p.dice.shape(), cost = p.dice.cost() => crowd.navigator_mut().paint(&shape, cost)),
     |p| call!(p, crowd, shape = p.dice.shape() => crowd.navigator_mut().paint(&shape, Cost::BLOCKED)),
@@ -204,6 +252,11 @@ const LEVELS: &[Call] = &[
     |p| call!(p, crowd, id = p.link()?, link = p.new_link() => crowd.navigator_mut().set_link(id, link)),
     |p| call!(p, crowd, id = p.link()?, open = p.dice.rng.bool() => crowd.navigator_mut().set_link_open(id, open)),
     |p| call!(p, crowd, id = p.link()? => crowd.navigator_mut().remove_link(id)),
+    |p| {
+        let area = call!(p, crowd, area = p.dice.directed_area() => crowd.navigator_mut().add_directed_area(area));
+        area.map(|area| p.handles.areas.push(area))
+    },
+    |p| call!(p, crowd, id = p.dice.recent(&p.handles.areas)? => crowd.navigator_mut().remove_directed_area(id)),
     |p| call!(p, crowd, agent = p.rider()? => crowd.take_over_passage(agent)),
     |p| call!(p, crowd, agent = p.rider()? => crowd.finish_passage(agent)),
     |p| call!(p, crowd, agent = p.rider()?, to = p.dice.place() => crowd.teleport(agent, to)),

@@ -1,10 +1,11 @@
 //! Random arguments: mostly sensible, sometimes on an edge, and sometimes wrong.
 
 use throng::crowd::{Focus, LevelOfDetail, Weights};
-use throng::nav::{Fallback, Metric, NavSettings};
+use throng::nav::{DirectedArea, Fallback, Metric, NavSettings};
 use throng::prelude::*;
 
 const ODD_NUMBERS: [f32; 8] = [0.0, -0.0, -1.0, 1e-30, 3e9, f32::MAX, f32::INFINITY, f32::NAN];
+const NAMES: [&str; 2] = ["till", "bench"];
 
 pub(crate) struct Dice {
     pub(crate) rng: fastrand::Rng,
@@ -112,7 +113,30 @@ impl Dice {
             Link::new(self.place(), self.place()).with_one_way(self.one_in(3)).with_seconds(self.number(0.0, 2.0));
         (link.per_second, link.cost) =
             (self.rng.bool().then(|| self.number(0.5, 90.0)), self.rng.bool().then(|| self.number(0.0, 5.0)));
+        link.capacity = self.one_in(3).then(|| self.rng.u32(..9));
+        if self.one_in(4) {
+            (link.queue, link.queue_back) = (self.several(3, Self::place), self.several(3, Self::place));
+        }
         if self.rng.bool() { link.with_width(self.number(0.0, 9.0)) } else { link }
+    }
+
+    pub(crate) fn directed_area(&mut self) -> DirectedArea {
+        DirectedArea::new(self.shape(), self.vector(1.0), self.number(0.01, 1.0), self.number(0.0, 1.0))
+    }
+
+    pub(crate) fn venue(&mut self) -> Place {
+        let mut place = Place::new(self.one_of(&NAMES), self.several(5, Self::place)).with_open(!self.one_in(5));
+        place.seconds = (!self.one_in(4)).then(|| self.number(0.0, 1.0)..=self.number(1.0, 3.0));
+        place.facing = self.rng.bool().then(|| self.vector(1.0));
+        if self.rng.bool() { place.with_queue((0..self.rng.u32(2..5)).map(|_| self.place())) } else { place }
+    }
+
+    pub(crate) fn visit(&mut self) -> Visit {
+        Visit::new(self.one_of(&NAMES)).with_patience(self.one_in(3).then(|| self.number(0.0, 3.0)))
+    }
+
+    pub(crate) fn team(&mut self) -> Team {
+        Team::new(self.one_of(&[0, 1, 1, 31])).unwrap()
     }
 
     pub(crate) fn layers(&mut self) -> Layers {
@@ -153,7 +177,8 @@ impl Dice {
             .with_fallback(request.fallback);
         orders.on_arrival = self.one_of(&[OnArrival::Stop, OnArrival::Stop, OnArrival::Leave, OnArrival::Respawn]);
         if self.one_in(3) {
-            orders.on_arrival = self.one_of(&[orders.on_arrival, OnArrival::Surround, OnArrival::Press]);
+            orders.on_arrival =
+                self.one_of(&[orders.on_arrival, OnArrival::Surround, OnArrival::Press, OnArrival::Recycle]);
             (orders.range, orders.line_of_sight) = (self.rng.bool().then(|| self.number(0.0, 12.0)), self.rng.bool());
         }
         if self.one_in(4) {
@@ -163,7 +188,12 @@ impl Dice {
             use FormationShape::{Box, Column, Line, Wedge};
             let mut formation = Formation::new(self.one_of(&[Line, Column, Box, Wedge]));
             formation.spacing = self.number(1.0, 4.0);
+            formation.ranks = self.one_in(3).then(|| self.rng.u32(..5));
+            formation.facing = self.one_in(3).then(|| self.vector(1.0));
             orders.formation = Some(formation);
+        }
+        if self.one_in(8) {
+            orders.delay = self.number(0.0, 0.5)..=self.number(0.5, 2.0);
         }
         orders
     }
@@ -176,6 +206,9 @@ impl Dice {
         if self.one_in(4) {
             scatter = scatter.with_variety(Variety::default().with_speed(1.0..=self.number(1.0, 3.0)));
             scatter = scatter.with_facing(self.vector(1.0));
+        }
+        if self.one_in(4) {
+            scatter.parties = self.rng.u32(..3)..=self.rng.u32(2..9);
         }
         scatter.connected_to = self.one_in(5).then(|| self.place());
         scatter

@@ -3,8 +3,9 @@
 use std::fmt::{self, Debug};
 use std::sync::{Arc, Mutex};
 
+use throng::crowd::{PlaceId, SourceId};
 use throng::jobs::Workers;
-use throng::nav::{FieldId, LinkId, MovementId, ObstacleId};
+use throng::nav::{DirectedAreaId, FieldId, LinkId, MovementId, ObstacleId};
 use throng::prelude::*;
 use throng::simd::Simd;
 
@@ -45,6 +46,9 @@ pub(crate) struct Handles {
     pub(crate) obstacles: Vec<ObstacleId>,
     pub(crate) movements: Vec<MovementId>,
     pub(crate) links: Vec<LinkId>,
+    pub(crate) areas: Vec<DirectedAreaId>,
+    pub(crate) places: Vec<PlaceId>,
+    pub(crate) sources: Vec<SourceId>,
 }
 
 pub(crate) struct Player {
@@ -116,18 +120,27 @@ impl Player {
     /// Half of them have a target.
     pub(crate) fn orders(&mut self) -> Orders {
         let mut orders = self.dice.orders();
-        orders.target = match self.dice.rng.u32(..8) {
+        orders.target = match self.dice.rng.u32(..10) {
             0 => self.entity().map(Target::Agent),
             1 => self.squad().map(Target::Chase),
             2 => self.squad().map(Target::Flee),
             3 => Some(Target::Velocity(self.dice.vector(3.0))),
+            4 => Some([Target::ChaseTeam, Target::FleeTeam][self.dice.rng.usize(..2)](self.dice.team().enemies())),
             _ => None,
         };
+        if self.dice.rng.bool() && (!self.handles.places.is_empty() || self.dice.one_in(20)) {
+            orders.visits = self.dice.several(3, Dice::visit);
+            orders.formation = orders.formation.filter(|_| self.dice.one_in(9));
+        }
         if orders.target.is_some() && !self.dice.one_in(20) {
             orders.goals.clear();
             orders.range = orders.range.or(self.dice.rng.bool().then_some(5.0));
         }
         orders
+    }
+
+    pub(crate) fn place(&mut self) -> Option<PlaceId> {
+        self.dice.recent(&self.handles.places)
     }
 
     pub(crate) fn field(&mut self) -> Option<FieldId> {

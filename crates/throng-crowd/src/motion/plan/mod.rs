@@ -95,7 +95,7 @@ pub(crate) fn plan<L: Lanes>(
     let is_free =
         body.is_holonomic() & (!in_conflict | has_time) & threat.lt(SLIGHT_THREAT) & keeps_to_field & !is_hindered;
     agents.status.set(AgentStatus::CALM, is_free | body.is_holonomic() & !in_conflict & is_calm);
-    agents.status.set(AgentStatus::STEADY, is_free & agents.is_lasting | agents.status.has(AgentStatus::STEADY));
+    agents.status.steady(is_free & agents.is_lasting);
     let is_as_desired = goes_straight & pace.ge(desired.length());
     let planned = is_as_desired.select_i32(agents.intent.desired, Packed::pack_lanes(to_world(share, next_way) * pace));
     agents.intent.planned = agents.active.select_i32(planned, agents.intent.planned);

@@ -4,6 +4,7 @@ use throng_nav::Terrain;
 use throng_simd::{F32, F32x2, Lanes, Mask};
 
 use crate::agent::body::BodyLanes;
+use crate::agent::kind::KindLanes;
 use crate::agent::status::StatusLanes;
 use crate::agent::walking::{IntentLanes, NotesLanes};
 
@@ -13,6 +14,7 @@ pub(crate) struct Planners<'a, L: Lanes> {
     pub(crate) position: F32x2<L>,
     pub(crate) velocity: F32x2<L>,
     pub(crate) body: BodyLanes<L>,
+    pub(crate) layers: KindLanes<L>,
     /// The terrain as the agent in a lane meets it.
     pub(crate) ground: &'a dyn Fn(usize) -> &'a Terrain,
     /// No wall is nearer than this.

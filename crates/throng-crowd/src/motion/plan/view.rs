@@ -56,7 +56,7 @@ impl<L: Lanes> View<L> {
         let is_pressing = agents.notes.has(Notes::HELD_UP) & agents.status.has(AgentStatus::MEETS_RESTING);
         let resting_weight = (is_pressing | agents.status.stall().gt(THOUGHTS_OF_SKIRTING - 1)).select(0.0, 1.0);
         let (lead, per_sight_squared) = (sight * SIGHT_LEAD, F32::splat(1.0) / (sight * sight));
-        let (layers, any_bends) = (neighbours.layers.of(agents.status), agents.bend.abs().gt(0.0).any());
+        let (layers, any_bends) = (agents.layers, agents.bend.abs().gt(0.0).any());
 
         let (zero, none) = (I32::<L>::splat(0), Mask::<L>::from_bits(0));
         let ([mut cover, mut warning, mut inside_x, mut inside_y], [mut queued, mut stuck]) = ([zero; 4], [none; 2]);

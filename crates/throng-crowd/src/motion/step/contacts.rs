@@ -127,6 +127,10 @@ impl<L: Lanes> Contacts<L> {
         let has_way = (are_alike & behind.lt(0.0) | !are_alike & own.rank().gt(theirs.rank())) & !own.is_resting();
         let gives_way = (are_alike & behind.gt(0.0) | !are_alike & own.rank().lt(theirs.rank())) & !theirs.is_resting();
 
+        // Nobody at rest makes way for an enemy.
+        let are_friends = own.is_friend_of(theirs);
+        let (has_way, gives_way) =
+            (has_way & (are_friends | !theirs.is_resting()), gives_way & (are_friends | !own.is_resting()));
         let presses = lanes & gives_way & (theirs.is_held_up() | theirs.priority().gt(own.priority()));
         if presses.any() {
             self.give_way(other, presses, agents, toward, depth, are_alike);
@@ -179,9 +183,11 @@ impl<L: Lanes> Contacts<L> {
     fn push(other: Other<L>, depth: F32<L>, own: Appearance<L>, has_way: Mask<L>) -> F32<L> {
         let theirs = other.appearance;
         // Against much smaller ones there is no need to stand firm, and it would crush them.
+        let holds_ground = own.is_resting() & !own.is_friend_of(theirs);
         let is_firm = has_way & own.radius().lt(theirs.radius() * 1.5) | own.priority().gt(theirs.priority());
-        let felt = is_firm.select((depth - FIRM).max(0.0), depth) + (depth - DEEP).max(0.0);
-        let makes_way = own.is_resting() & theirs.rank().gt(own.rank());
+        let felt = is_firm.select((depth - FIRM).max(0.0), depth);
+        let felt = (holds_ground & !theirs.is_resting()).select(0.0, felt) + (depth - DEEP).max(0.0);
+        let makes_way = own.is_resting() & !holds_ground & theirs.rank().gt(own.rank());
         let weight = makes_way.select(theirs.radius().max(own.radius()), theirs.radius());
         (felt * weight * (2.0 * CORRECTION) / (own.radius() * other.diameters)).min(1.0)
     }

@@ -26,6 +26,8 @@ use crate::agent::walking::way_in;
 pub(crate) const REACH: f32 = 1.9;
 pub(crate) const LEAD: f32 = 0.4;
 
+/// The longest gap ahead that the search covers.
+const LONGEST_GAP: f32 = 1.3;
 /// The repulsion ends here, which is as far as the search reaches behind.
 const CLOSE_SQUARED: f32 = (REACH - LEAD) * (REACH - LEAD);
 /// Against the plan's one.
@@ -80,7 +82,7 @@ impl Model for Walk {
         let eased = forward + (wanted - forward) * agents.has_waited.select(EASING.1, EASING.0);
         let course = is_steered.select_x2(wanted, direction_and_length(eased).0);
 
-        let open = (senses.gap / pass.settings.headway).clamp(0.0, 1.0);
+        let open = openness(senses.gap, pass.settings.headway);
         let clear = open + open * (F32::splat(1.0) - open) * KEENNESS;
         let mut on_course = (course.dot(planned) * 1.5).clamp(0.0, 1.0);
         if is_steered.any() {
@@ -89,7 +91,8 @@ impl Model for Walk {
         let share = clear.min(pace) * on_course;
         let stride = is_steered.select_x2(heading, course) * share;
 
-        let faces_way = heading.dot(way).gt(0.7) | stands;
+        // The way of one who stands is where it is to face, if anywhere.
+        let faces_way = heading.dot(way).gt(0.7) & !stands;
         let turn = (share.gt(WAITING) | is_steered & !stands).select_x2(course, faces_way.select_x2(zero, way));
         let mut decision = Decision {
             target: stride,
@@ -110,6 +113,17 @@ impl Model for Walk {
     }
 }
 
+/// The share of `headway` that a gap is. Of a headway that is longer than the search, the rest comes at its rim.
+#[inline(always)]
+fn openness<L: Lanes>(gap: F32<L>, headway: f32) -> F32<L> {
+    let open = (gap / headway).clamp(0.0, 1.0);
+    if headway <= LONGEST_GAP {
+        return open;
+    }
+    let seen = (gap / LONGEST_GAP).clamp(0.0, 1.0);
+    open + seen * seen * seen * seen * (1.0 - LONGEST_GAP / headway)
+}
+
 /// The share of its speed at which a body with a turn rate swings no more than its radius wide of `wanted`.
 #[inline(always)]
 fn pace_in_turn<L: Lanes>(agents: &Agents<L>, wanted: F32x2<L>) -> F32<L> {
@@ -124,7 +138,7 @@ impl<L: Lanes> Senses<L> {
         let Pass { settings, neighbours, .. } = pass;
         let mut senses = Self {
             bend: Sum::new(),
-            gap: F32::splat(settings.headway),
+            gap: F32::splat(settings.headway.min(LONGEST_GAP)),
             contacts: Contacts::new(),
             is_crowded: Mask::from_bits(0),
             same_place: SamePlace::new(agents, neighbours),

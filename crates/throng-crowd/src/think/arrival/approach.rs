@@ -14,6 +14,7 @@ use crate::agent::walking::Notes;
 use crate::orders::march::{March, Member};
 use crate::think::desire::Desire;
 use crate::think::field_guide::Way;
+use crate::think::journey::Stage;
 use crate::think::progress::{self, PATIENCE};
 use crate::think::thought::{Purpose, Thought, Verdict};
 use crate::think::walker::Walker;
@@ -97,7 +98,7 @@ impl<'a> Thought<'a, '_> {
 
     #[cold]
     pub(crate) fn arrive(&mut self, to: &Purpose<'_>, way: Way, reached: bool) -> Desire {
-        if to.is_waypoint {
+        if to.stage == Stage::Waypoint {
             self.has_passed = true;
         } else if to.key == self.home.key && self.squad.marches_to_waypoint() {
             // It waits for its fellows.

@@ -15,10 +15,10 @@ use crate::think::field_guide::Way;
 use crate::think::progress::{self, PATIENCE, STALLED};
 use crate::think::targets::SAFETY;
 use crate::think::thought::{Purpose, Thought};
-use crate::{AgentState, AgentStatus, OnArrival, Target};
+use crate::{AgentState, AgentStatus, OnArrival};
 
 /// Within this many diameters of its range, an agent looks for a spot on the ring.
-const NEAR_RING: f32 = 4.0;
+pub(crate) const NEAR_RING: f32 = 4.0;
 /// How far it looks along the ring, in bodies either way: to surround, and otherwise.
 const BODIES: (u32, u32) = (64, 4);
 
@@ -27,7 +27,7 @@ impl Thought<'_, '_> {
     #[inline(never)]
     pub(crate) fn stay_in_range(&mut self, to: &Purpose<'_>, aim: &Aim<'_>) -> Option<Desire> {
         let (orders, from, diameter) = (to.orders, self.agent.position, self.agent.diameter());
-        if matches!(orders.target, Some(Target::Flee(_))) {
+        if orders.flees() {
             return (aim.shortfall() >= if self.rests() { 0.0 } else { SAFETY * diameter }).then(|| self.hold(true));
         }
         let (surrounds, presses) = (orders.on_arrival == OnArrival::Surround, orders.on_arrival == OnArrival::Press);
@@ -91,10 +91,7 @@ impl Thought<'_, '_> {
     #[inline(never)]
     pub(crate) fn close_in(&mut self, to: &Purpose<'_>, aim: &Aim<'_>, way: Way) -> Desire {
         let (body, diameter) = (self.agent.body, self.agent.diameter());
-        let (flees, way) = (
-            matches!(to.orders.target, Some(Target::Flee(_))),
-            Way { remaining: way.remaining.max(aim.gap + aim.contact), ..way },
-        );
+        let (flees, way) = (to.orders.flees(), Way { remaining: way.remaining.max(aim.gap + aim.contact), ..way });
         // One that lacks only a line of sight does not know how far it has to go.
         let short = if aim.shortfall() > 0.0 { aim.reach - aim.depth(diameter) } else { 0.0 };
         let to_go = (way.remaining - aim.contact - short).max(0.1 * diameter);

@@ -17,13 +17,13 @@ use crate::{AgentState, AgentStatus, Steering};
 /// The most thoughts that one waits who cannot get to its spot.
 pub(crate) const PATIENCE_FOR_SPOT: u32 = 2 * PATIENCE;
 /// An agent at rest walks back when it is this far off its place, until it is this near.
-const OFF_PLACE: (f32, f32) = (0.3, 0.1);
+pub(crate) const OFF_PLACE: (f32, f32) = (0.3, 0.1);
 /// Carried this far off, one who had arrived goes back by the field, and an idle one stays.
 const CARRIED_OFF: (f32, f32) = (4.0, 20.0);
 /// Those within this many contacts may be what pushes an agent, or keeps it from its place.
 const PUSHING: f32 = 2.5;
 /// One who moves up goes this far at a time.
-const HOP: f32 = 1.1;
+pub(crate) const HOP: f32 = 1.1;
 /// It has to rank this much better. A high bar would leave spurs on a group, as nobody goes round its rim.
 const LEAST_RISE: f32 = 0.2;
 

@@ -9,11 +9,12 @@ use throng_nav::Fallback;
 use super::approach::NEAR_GOAL;
 use super::rest::PATIENCE_FOR_SPOT;
 use super::ring::STEP_ROOM;
+use crate::AgentState;
 use crate::agent::walking::Notes;
 use crate::think::desire::Desire;
 use crate::think::field_guide::Way;
+use crate::think::journey::Stage;
 use crate::think::thought::{Purpose, Thought};
-use crate::{AgentState, OnArrival};
 
 impl Thought<'_, '_> {
     /// `None` while it walks on.
@@ -30,7 +31,7 @@ impl Thought<'_, '_> {
                 way.remaining > 2.0 * agent.diameter() + around.terrain.cell_size() && is_clear(1.0) && is_clear(2.0);
             return (!may_get_nearer).then(|| self.rest(AgentState::Unreachable, &[], None));
         }
-        if !to.is_waypoint && !to.orders.is_for_ring() && self.walled_goal(to, way).is_some() {
+        if to.stage == Stage::End && !to.orders.is_for_ring() && self.walled_goal(to, way).is_some() {
             return None;
         }
         let is_in_group = way.remaining <= (NEAR_GOAL + 2.0 * to.group_radius()) * agent.diameter()
@@ -40,7 +41,8 @@ impl Thought<'_, '_> {
             return None;
         }
         Some(match () {
-            _ if to.is_waypoint => self.arrive(to, way, false),
+            _ if to.stage == Stage::Waypoint => self.arrive(to, way, false),
+            _ if to.stage != Stage::End => self.halt(AgentState::Unreachable),
             _ if self.is_beside_goal(to, way) && to.orders.range.is_none() => self.hold(false),
             _ => self.halt(AgentState::Unreachable),
         })
@@ -48,7 +50,7 @@ impl Thought<'_, '_> {
 
     /// Its goal, if that lies in a wall and the place beside it will do. For leaving, that takes orders which say so.
     pub(crate) fn walled_goal(&self, to: &Purpose<'_>, way: Way) -> Option<Vec2> {
-        let leaves = matches!(to.orders.on_arrival, OnArrival::Leave | OnArrival::Respawn);
+        let leaves = to.orders.on_arrival.leaves();
         let goal = to.orders.goals.get(way.goal as usize)?.center(self.around.terrain.layout());
         (!self.around.terrain.is_free(goal) && (!leaves || to.orders.fallback == Fallback::IfBlocked)).then_some(goal)
     }

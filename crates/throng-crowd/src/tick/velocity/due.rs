@@ -117,7 +117,7 @@ impl Kernel for FindDue<'_, '_> {
             }
             let mut status = before;
             status.clear(AgentStatus::CALM, may_plan);
-            status.clear(AgentStatus::STEADY, thoughts & is_steady & (may_plan | before.has(AgentStatus::DUE)));
+            status.unsettle(thoughts & is_steady & (may_plan | before.has(AgentStatus::DUE)));
             status.store_all(&mut rows.statuses[first..]);
 
             // One that plans now may well stay steady.

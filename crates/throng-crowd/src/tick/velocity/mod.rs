@@ -29,6 +29,7 @@ use crate::motion::plan::obstacles::Obstacles;
 use crate::motion::steering::Pass;
 use crate::motion::step::Walk;
 use crate::motion::swarm::Swarm;
+use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
 use crate::think::desire::Desire;
 use crate::think::destinations::Destinations;
@@ -38,19 +39,20 @@ use crate::think::targets::Targets;
 use crate::think::thinker::Thinker;
 use crate::think::walker::Surroundings;
 use crate::world::congestion::Congestion;
-use crate::world::traffic::Traffic;
+use crate::world::traffic::{Traffic, has_queue};
 use crate::{
-    AgentStatus, Body, Clock, CrowdSettings, Heading, Layers, LevelOfDetail, OwnOrders, Position, Steering, Velocity,
+    AgentKind, AgentStatus, Body, Clock, CrowdSettings, Heading, Layers, LevelOfDetail, OwnOrders, Position, Steering,
+    Velocity,
 };
 
 type Terms = (
-    (&'static Position, &'static Heading, &'static Body),
+    (&'static Position, &'static Heading, &'static Body, &'static AgentKind),
     (&'static mut Velocity, &'static mut AgentStatus, &'static mut Clearance),
     (&'static mut Intent, &'static mut Gait, &'static mut Notes, &'static mut Mark, &'static mut Progress),
     (Option<&'static mut OwnOrders>, Option<&'static mut Journey>),
 );
 
-type Places<'w> = Query<'w, (&'static Position, &'static Body), IsAgent>;
+type Bodies<'w> = Query<'w, (&'static Position, &'static Body), IsAgent>;
 
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -63,8 +65,8 @@ pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
     (nav, squads, neighbours, reports): (Res<Navigator>, Res<Squads>, Res<Neighbours>, Res<Reports>),
     (settings, detail, clock, simd): (Res<CrowdSettings>, Res<Option<LevelOfDetail>>, Res<Clock>, Res<Simd>),
-    (places, targets, destinations): (Places, Res<Targets>, Res<Destinations>),
-    (congestion, traffic): (Res<Congestion>, Res<Traffic>),
+    (bodies, targets, destinations): (Bodies, Res<Targets>, Res<Destinations>),
+    (congestion, traffic, parties): (Res<Congestion>, Res<Traffic>, Res<Parties>),
     scratch: Local<PerWorker<Scratch>>,
 ) {
     let (nav, settings, neighbours, clock) = (&*nav, &*settings, &*neighbours, &*clock);
@@ -81,9 +83,15 @@ pub(super) fn run(
         targets: &targets.0,
         congestion: &congestion,
         traffic: &traffic,
-        has_queues: nav.terrain().links().any(|(_, link)| link.per_second.is_some()),
+        has_queues: nav.terrain().links().any(|(_, link)| has_queue(link)),
+        longest_line: traffic.longest_line(nav.terrain()),
+        parties: &parties,
+        seconds: clock.seconds(),
         body_of: &|agent| {
-            places.get(agent).map(|(at, body)| (at.0, body.radius())).filter(|body| body.0.length() < 1e9)
+            bodies
+                .get(agent)
+                .map(|(at, body)| (traffic.whereabouts(agent, at.0), body.radius()))
+                .filter(|body| body.0.length() < 1e9)
         },
         beat: clock.beat,
         seed: clock.seed(),
@@ -91,13 +99,14 @@ pub(super) fn run(
     let (all, detail, walks) = (agents.flat_len(), detail.as_ref(), settings.steering == Steering::Walk);
     let (leash, scratch) = (LEASH_CELLS * nav.terrain().cell_size(), &*scratch);
     agents.par_chunks(rows::chunking(all), (), |chunk, (read, write, layers, (own, journeys)), ()| {
-        let ((positions, headings, bodies), (velocities, statuses, clearances)) = (read, write);
+        let ((positions, headings, bodies, kinds), (velocities, statuses, clearances)) = (read, write);
         let (intents, gaits, notes, marks, progress) = layers;
         let rows = &mut Rows {
             chunk,
             positions,
             headings,
             bodies,
+            kinds,
             velocities,
             statuses,
             clearances,

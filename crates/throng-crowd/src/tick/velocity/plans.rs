@@ -65,7 +65,7 @@ impl Kernel for Plans<'_, '_> {
     #[inline(always)]
     fn run<L: Lanes>(self) {
         let Self { rows, desires, mut planners, around, pass, obstacles } = self;
-        let (mut batch, mut broad_phase) = (Batch::default(), BroadPhase::default());
+        let (mut batch, mut broad_phase, kinds) = (Batch::default(), BroadPhase::default(), rows.kinds);
         for desires in desires.chunks(L::WIDTH) {
             batch.fill(&rows.for_loop(), desires);
             let [desired, planned] = load_fields(&batch.intents);
@@ -76,7 +76,8 @@ impl Kernel for Plans<'_, '_> {
                 position: F32x2::load(&batch.positions),
                 velocity: is_sane(velocity).select_x2(velocity, F32x2::new(0.0, 0.0)),
                 body: BodyLanes::load(bytemuck::cast_slice::<_, Body>(&batch.bodies)),
-                ground: &|lane| around.squads.ground_and_layers(statuses[lane].squad_index(), around.nav.terrain()).0,
+                layers: pass.neighbours.kinds.lanes(desires.iter().map(|&(row, _)| kinds[row])),
+                ground: &|lane| kinds[desires[lane].0].ground(around.nav.terrain()),
                 room: F32::load(&batch.rooms),
                 distance: F32::load(&batch.distances),
                 bend: F32::load(&batch.bends),

@@ -10,7 +10,7 @@ use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::base::vectors::prefetch_one;
 use crate::think::walker::Walker;
-use crate::{AgentStatus, Body, Heading, Position, Velocity};
+use crate::{AgentKind, AgentStatus, Body, Heading, Position, Velocity};
 
 /// Those of a chunk who are due are packed into vectors, of which the last is partly empty. So chunks are as long as
 /// stays in the cache.
@@ -30,6 +30,7 @@ pub(super) struct Rows<'a> {
     pub(super) positions: &'a [Position],
     pub(super) headings: &'a [Heading],
     pub(super) bodies: &'a [Body],
+    pub(super) kinds: &'a [AgentKind],
     pub(super) velocities: &'a mut [Velocity],
     pub(super) statuses: &'a mut [AgentStatus],
     pub(super) clearances: &'a mut [Clearance],
@@ -50,6 +51,7 @@ impl Rows<'_> {
             positions: self.positions,
             headings: &self.headings[..len],
             bodies: &self.bodies[..len],
+            kinds: &self.kinds[..len],
             velocities: &mut self.velocities[..len],
             statuses: &mut self.statuses[..len],
             clearances: &mut self.clearances[..len],
@@ -65,6 +67,7 @@ impl Rows<'_> {
     #[inline]
     pub(super) fn list_next_chunk(&self, ahead: &mut Prefetcher) {
         let rows = || self.chunk.len()..2 * self.chunk.len();
+        ahead.add(self.kinds, rows());
         ahead.add(self.notes, rows());
         ahead.add(self.intents, rows());
         ahead.add(self.headings, rows());
@@ -100,6 +103,7 @@ impl Rows<'_> {
             heading: &self.headings[row],
             gait: &self.gaits[row],
             body: self.bodies[row].steering(),
+            kind: self.kinds[row],
             status: &mut self.statuses[row],
             clearance: &mut self.clearances[row],
             intent: &mut self.intents[row],

@@ -100,6 +100,7 @@ impl<M: Model> Steps<'_, '_, M> {
         let ([course, _, _, shove], notes) = (load_fields(&batch.gaits), I32::load(&batch.notes));
         let [x, y, room, wall] = load_fields(&batch.clearances);
         let (wall, period) = (Packed::unpack_lanes(wall.to_bits()), free_period(body, status.is_steady()));
+        let kind = neighbours.kinds.lanes(rows.iter().map(|&row| self.rows.kinds[usize::from(row)]));
         let agents = Agents {
             active,
             position,
@@ -112,8 +113,8 @@ impl<M: Model> Steps<'_, '_, M> {
             shove: Packed::unpack_lanes(shove.to_bits()),
             wall,
             wall_gap: room - body.radius + (position - F32x2 { x, y }).dot(wall),
-            appearance: Appearance::new(body, status, notes),
-            layers: neighbours.layers.of(status),
+            appearance: Appearance::new(body, status, notes, kind.team),
+            layers: kind,
             side: self.pass.settings.keep_to.sign(),
             dt: clock.dt().into(),
             until_next: (period + 1).to_f32() * (1.0 / BEATS_A_SECOND as f32),

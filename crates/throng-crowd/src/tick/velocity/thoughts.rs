@@ -5,6 +5,7 @@ use throng_simd::{Kernel, Lanes, Prefetcher};
 use super::due::Due;
 use super::rows::{MOST_ROWS, Rows};
 use crate::think::desire::Desire;
+use crate::think::destination::Who;
 use crate::think::field_guide::Reading;
 use crate::think::journey::Journey;
 use crate::think::thinker::Thinker;
@@ -49,11 +50,7 @@ impl Kernel for Thoughts<'_, '_> {
         for some in list.chunks(AT_ONCE) {
             for (reading, row) in readings.iter_mut().zip(some.iter().map(|&row| usize::from(row))) {
                 let follows = rows.statuses[row].state() == AgentState::Moving && own.is_none() && journeys.is_none();
-                *reading = if follows {
-                    thinker.read(rows.statuses[row].squad_index(), rows.bodies[row].radius(), rows.positions[row].0)
-                } else {
-                    None
-                };
+                *reading = if follows { thinker.read(who(rows, row), rows.positions[row].0) } else { None };
             }
             for (&reading, row) in readings.iter().zip(some.iter().map(|&row| usize::from(row))) {
                 if let Some(later) = untouched.next() {
@@ -82,5 +79,10 @@ impl Kernel for Thoughts<'_, '_> {
 #[inline(always)]
 fn touch<L: Lanes>(rows: &Rows<'_>, thinker: &mut Thinker<'_>, row: usize) {
     rows.prefetch_thought::<L>(row);
-    thinker.touch::<L>(rows.statuses[row].squad_index(), rows.bodies[row].radius(), rows.positions[row].0);
+    thinker.touch::<L>(who(rows, row), rows.positions[row].0);
+}
+
+#[inline(always)]
+fn who(rows: &Rows<'_>, row: usize) -> Who {
+    Who { squad: rows.statuses[row].squad_index(), kind: rows.kinds[row], radius: rows.bodies[row].radius() }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod jams;
 pub(crate) mod kind;
+pub(crate) mod lines;
 pub(crate) mod obstructions;
 pub(crate) mod queues;
 pub(crate) mod ruler;
@@ -46,6 +47,8 @@ pub(crate) struct Publisher {
     /// By layer, each with a hash of its costs.
     queues: BTreeMap<u8, (Queues, u64)>,
     tolls: Vec<Toll>,
+    /// The ground on which people stand in line, with its cost.
+    pub(crate) lines: Vec<(Cell, f32)>,
 }
 
 impl Default for Congestion {
@@ -88,7 +91,7 @@ impl Congestion {
 
     /// Gives the navigator the maps that have changed, and takes away those that nobody heeds.
     pub(crate) fn publish(&mut self, nav: &mut Navigator, traffic: &Traffic, strength: f32, publisher: &mut Publisher) {
-        let (Publisher { kinds, queues, tolls }, terrain) = (publisher, &nav.terrain().clone());
+        let (Publisher { kinds, queues, tolls, lines }, terrain) = (publisher, &nav.terrain().clone());
         let ruler = self.ruler(terrain);
         let set = |nav: &mut Navigator, kind: CongestionKind, costs: &[(Cell, f32)], tolls: &[Toll]| {
             nav.set_congestion_map(kind.0, costs, tolls)
@@ -110,6 +113,7 @@ impl Congestion {
             };
             let firm = || self.firm.iter().filter(|body| layers.avoids(body.layers.layer()));
             let obstructed = self.obstructions.get(&layers.mask()).map_or(&[][..], |found| &found.costs);
+            let lines = if layers.avoids(0) { &lines[..] } else { &[] };
             tolls::list(kind, terrain, (traffic, &self.firm), strength, tolls);
 
             let mut digest = Digest::default();
@@ -119,6 +123,7 @@ impl Congestion {
                 .for_each(|_| _ = digest.add(self.firm_signature).floats([terrain.cell_size(), ruler.diameter]));
             obstructed
                 .iter()
+                .chain(lines)
                 .for_each(|(cell, cost)| _ = digest.words(&[cell.x as u32, cell.y as u32, cost.to_bits()]));
             tolls
                 .iter()
@@ -130,7 +135,9 @@ impl Congestion {
             let (hash, is_lost) = (digest.finish(), nav.congestion_hash(kind.0) == 0);
             if std::mem::replace(&mut self.published[place].1, hash) != hash || hash != 0 && is_lost {
                 let mut costs = Vec::from_iter(
-                    queues().flat_map(|(queues, _)| queues.cell_costs(ruler)).chain(obstructed.iter().copied()),
+                    queues()
+                        .flat_map(|(queues, _)| queues.cell_costs(ruler))
+                        .chain(obstructed.iter().chain(lines).copied()),
                 );
                 for &body in firm() {
                     obstructions::for_each_cell_under(body, kind.radius(terrain), ruler, |cell| {

@@ -32,7 +32,7 @@ pub(super) fn list(
         for is_reversed in [false, true].into_iter().take(if link.one_way { 1 } else { 2 }) {
             let own = lengths[usize::from(is_reversed)];
             let ahead = (own + own.min(lengths[usize::from(!is_reversed)])).saturating_sub(1);
-            let wait = link.per_second.filter(|_| kind.heeds_jams()).map_or(0.0, |rate| ahead as f32 / rate);
+            let wait = link.throughput().filter(|_| kind.heeds_jams()).map_or(0.0, |rate| ahead as f32 / rate);
             let bar = if is_barred || traffic.full.contains_key(&(id, is_reversed)) {
                 BARRED * terrain.cell_size()
             } else {

@@ -1,6 +1,8 @@
 //! From TOML to movements, links, floors and heights.
 
+use crate::ScenarioDirectedArea;
 use throng_crowd::Layers;
+use throng_nav::DirectedArea;
 use throng_nav::{Cost, Floor, HeightMap, Link, Movement};
 
 use super::shapes::{self, cost};
@@ -31,8 +33,10 @@ pub(super) fn movement(value: Value<'_>) -> Result<ScenarioMovement> {
 }
 
 pub(super) fn link(value: Value<'_>) -> Result<ScenarioLink> {
-    let table =
-        value.table(&[&["from", "to", "width", "one_way", "seconds", "per_second", "cost", "movements", "open"]])?;
+    let table = value.table(&[
+        &["from", "to", "width", "one_way", "seconds", "per_second", "cost", "movements", "open"],
+        &["name", "capacity", "queue", "queue_back"],
+    ])?;
     let end = |end: Value<'_>| match end.list(|item| Ok(item.is_list()))?.first() {
         Some(true) => end.tuple("[[x0, y0], [x1, y1]]", Value::point),
         _ => end.point().map(|point| [point; 2]),
@@ -51,8 +55,24 @@ pub(super) fn link(value: Value<'_>) -> Result<ScenarioLink> {
     link.is_open = table.read("open", Value::flag)?.unwrap_or(link.is_open);
     link.seconds = table.read("seconds", Value::float)?.unwrap_or(link.seconds);
     (link.per_second, link.cost) = (table.read("per_second", Value::float)?, table.read("cost", Value::float)?);
-    let movements = table.read("movements", |list| list.list(|name| name.text().map(str::to_owned)))?;
-    Ok(ScenarioLink { link, movements })
+    link.capacity = table.read("capacity", Value::whole)?;
+    let line = |key| Ok::<_, crate::IoError>(table.read(key, |line| line.list(Value::point))?.unwrap_or_default());
+    (link.queue, link.queue_back) = (line("queue")?, line("queue_back")?);
+    let name = table.read("name", Value::text)?.map(str::to_owned);
+    Ok(ScenarioLink { name, link, movements: table.read("movements", names)? })
+}
+
+fn names(list: Value<'_>) -> Result<Vec<String>> {
+    list.list(|name| name.text().map(str::to_owned))
+}
+
+pub(super) fn directed_area(value: Value<'_>) -> Result<ScenarioDirectedArea> {
+    let table = value.table(&[shapes::SHAPE_KEYS, &["direction", "along", "against", "movements"]])?;
+    let (key, outline) = table.exactly_one(shapes::SHAPE_KEYS)?;
+    let mut area = DirectedArea::one_way(shapes::shape(key, outline)?, table.require("direction")?.direction()?);
+    area.along = table.read("along", Value::float)?.unwrap_or(area.along);
+    area.against = table.require("against")?.float()?;
+    Ok(ScenarioDirectedArea { area, movements: table.read("movements", names)? })
 }
 
 pub(super) fn floor(value: Value<'_>) -> Result<Floor> {

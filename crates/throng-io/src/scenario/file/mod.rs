@@ -9,6 +9,7 @@ mod grid;
 mod levels;
 mod map;
 mod names;
+mod places;
 mod read;
 mod settings;
 mod shapes;

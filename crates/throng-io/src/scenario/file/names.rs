@@ -20,6 +20,7 @@ pub(super) const ARRIVALS: &[(&str, OnArrival)] = &[
     ("stop", OnArrival::Stop),
     ("leave", OnArrival::Leave),
     ("respawn", OnArrival::Respawn),
+    ("recycle", OnArrival::Recycle),
     ("surround", OnArrival::Surround),
     ("press", OnArrival::Press),
 ];

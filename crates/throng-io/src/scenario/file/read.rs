@@ -1,5 +1,6 @@
 //! From TOML to a scenario.
 
+use super::places;
 use std::collections::BTreeMap;
 
 use throng_crowd::{Body, CrowdSettings, Focus, Formation, LevelOfDetail, Orders, Variety, Weights};
@@ -24,6 +25,8 @@ const TOP_KEYS: &[&str] = &[
     "movement",
     "link",
     "floor",
+    "directed",
+    "place",
     "group",
     "event",
     "crowd",
@@ -45,6 +48,8 @@ const ORDER_KEYS: &[&str] = &[
     "line_of_sight",
     "waypoints",
     "patrol",
+    "visits",
+    "delay",
 ];
 
 type Lines = BTreeMap<Part, usize>;
@@ -90,6 +95,14 @@ fn on_ground(root: Value<'_>, ground: Ground, coordinates: Coordinates) -> Resul
         lines.insert(Part::Link(index), table.line());
         scenario.links.push(levels::link(table)?);
     }
+    for (index, table) in top.read("directed", |list| list.tables(Ok))?.into_iter().flatten().enumerate() {
+        lines.insert(Part::DirectedArea(index), table.line());
+        scenario.directed_areas.push(levels::directed_area(table)?);
+    }
+    for (index, table) in top.read("place", |list| list.tables(Ok))?.into_iter().flatten().enumerate() {
+        lines.insert(Part::Place(index), table.line());
+        scenario.places.push(places::place(table)?);
+    }
     for (index, table) in top.read("group", |list| list.tables(Ok))?.into_iter().flatten().enumerate() {
         scenario.groups.push(group(table, index, &mut lines)?);
     }
@@ -127,7 +140,8 @@ fn format(format: Value<'_>) -> Result<u64> {
 }
 
 fn group(value: Value<'_>, index: usize, lines: &mut Lines) -> Result<Group> {
-    let table = value.table(&[PLACEMENT_KEYS, BODY_KEYS, ORDER_KEYS, &["individually"]])?;
+    let table =
+        value.table(&[PLACEMENT_KEYS, BODY_KEYS, ORDER_KEYS, &["individually", "party", "team", "per_second"]])?;
     let name = table.read("name", Value::text)?.map_or_else(|| format!("group {}", index + 1), str::to_owned);
     let placed_by = ["positions", "spawn", "count"].into_iter().find_map(|key| table.get(key));
     lines.extend([(Part::Group(index), value.line()), (Part::Placement(index), placed_by.unwrap_or(value).line())]);
@@ -140,7 +154,10 @@ fn group(value: Value<'_>, index: usize, lines: &mut Lines) -> Result<Group> {
     let movement = table.read("movement", Value::text)?.map(str::to_owned);
     let individually = table.read("individually", Value::flag)?.unwrap_or(false);
     let (orders, quarry) = (change.applied_to(usual), change.quarry);
-    Ok(Group { name, placement, body, variety, movement, orders, quarry, individually })
+    let parties = table.read("party", |sizes| sizes.range(Value::whole))?.unwrap_or(1..=1);
+    let (team, per_second) =
+        (table.read("team", places::team)?.unwrap_or_default(), table.read("per_second", Value::float)?);
+    Ok(Group { name, placement, body, variety, movement, orders, quarry, individually, parties, team, per_second })
 }
 
 fn placement(table: &Table<'_>) -> Result<Placement> {
@@ -172,6 +189,13 @@ fn body(table: &Table<'_>) -> Result<(Body, Variety)> {
                 let (radius, speed) = if key == "radius" { (middle, body.speed()) } else { (body.radius(), middle) };
                 variety.draw(body, 0).and(Body::new(radius, speed))
             }
+            "speed" if value.is_table() => {
+                let table = value.table(&[&["mean", "deviation", "range"]])?;
+                let (mean, deviation) = (table.require("mean")?.float()?, table.require("deviation")?.float()?);
+                variety.speed = table.read("range", |range| range.range(Value::float))?;
+                variety = variety.with_normal_speed(mean, deviation);
+                variety.draw(body, 0).and(Body::new(body.radius(), mean))
+            }
             "radius" => Body::new(value.float()?, body.speed()),
             "speed" => Body::new(body.radius(), value.float()?),
             "acceleration" => body.with_acceleration(value.float()?),
@@ -187,6 +211,8 @@ fn body(table: &Table<'_>) -> Result<(Body, Variety)> {
 
 fn order_change(table: &Table<'_>, group: &str) -> Result<OrderChange> {
     let quarry = match table.at_most_one(&["goals", "chase", "flee"])? {
+        Some(("chase", teams)) if teams.is_table() => Some(Quarry::ChaseTeam(places::teams(teams)?)),
+        Some(("flee", teams)) if teams.is_table() => Some(Quarry::FleeTeam(places::teams(teams)?)),
         Some(("chase", name)) => Some(Quarry::Chase(name.text()?.to_owned())),
         Some(("flee", name)) => Some(Quarry::Flee(name.text()?.to_owned())),
         _ => None,
@@ -199,6 +225,8 @@ fn order_change(table: &Table<'_>, group: &str) -> Result<OrderChange> {
         line_of_sight: table.read("line_of_sight", Value::flag)?,
         waypoints: table.read("waypoints", |list| list.list(Value::point))?,
         patrol: table.read("patrol", Value::flag)?,
+        visits: table.read("visits", places::visits)?,
+        delay: table.read("delay", |seconds| seconds.range(Value::float))?,
         group: group.to_owned(),
         goals: table.read("goals", |list| list.tables(goal))?,
         field: table.read("field", |name| name.choice(names::FIELDS))?,
@@ -225,24 +253,33 @@ fn formation(value: Value<'_>) -> Result<Option<Formation>> {
     if !value.is_table() {
         return Ok(value.choice(names::FORMATIONS)?.map(Formation::new));
     }
-    let table = value.table(&[&["shape", "spacing"]])?;
+    let table = value.table(&[&["shape", "spacing", "ranks", "facing"]])?;
+    let (ranks, facing) = (table.read("ranks", Value::whole)?, table.read("facing", Value::direction)?);
     let spacing = table.read("spacing", Value::float)?;
     Ok(table.require("shape")?.choice(names::FORMATIONS)?.map(|shape| {
         let mut formation = Formation::new(shape);
+        (formation.ranks, formation.facing) = (ranks, facing);
         formation.spacing = spacing.unwrap_or(formation.spacing);
         formation
     }))
 }
 
 fn event(value: Value<'_>, layout: &Layout) -> Result<TimedEvent> {
-    let table = value.table(&[&["time", "paint", "group"], ORDER_KEYS])?;
+    let table = value.table(&[&["time", "paint", "group", "every", "link", "place", "number", "open"], ORDER_KEYS])?;
     let orders = match (table.get("group"), ORDER_KEYS.iter().find_map(|key| table.get(key))) {
         (Some(group), Some(_)) => Some(order_change(&table, group.text()?)?),
         (Some(group), None) => return group.refuse(format_args!("it needs one of `{}`", ORDER_KEYS.join("`, `"))),
         (None, Some(order)) => return order.refuse("it needs a `group` to give the order to"),
         (None, None) => None,
     };
-    Ok(TimedEvent { time: table.require("time")?.number()?, paint: paints(&table, "paint", layout)?, orders })
+    let (switch, every) = (places::switch(&table)?, table.read("every", Value::number)?);
+    Ok(TimedEvent {
+        time: table.require("time")?.number()?,
+        paint: paints(&table, "paint", layout)?,
+        orders,
+        switch,
+        every,
+    })
 }
 
 fn detail(value: Value<'_>) -> Result<LevelOfDetail> {

@@ -136,6 +136,20 @@ impl<'a> Value<'a> {
         self.tuple("[x, y]", Self::number).map(|point| self.coordinates.to_crowd(point))
     }
 
+    /// From degrees, counted from the file's +x toward its +y.
+    pub(super) fn direction(self) -> Result<Vec2> {
+        self.number().map(|degrees| self.coordinates.direction_to_crowd(degrees))
+    }
+
+    /// One number, or the least and the most.
+    pub(super) fn range<T: Copy + PartialOrd>(
+        self,
+        read: fn(Self) -> Result<T>,
+    ) -> Result<std::ops::RangeInclusive<T>> {
+        let [least, most] = if self.is_list() { self.tuple("[least, most]", read)? } else { [read(self)?; 2] };
+        if least <= most { Ok(least..=most) } else { self.refuse("the least comes first") }
+    }
+
     /// The choice with this name, whatever its case.
     pub(super) fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
         let text = self.text()?.trim().replace('_', "-");

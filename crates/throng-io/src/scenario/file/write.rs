@@ -1,7 +1,9 @@
 //! From a scenario to TOML, laid out as a person would write it.
 
+use crate::{ScenarioDirectedArea, Switched};
 use std::fmt::Debug;
 use std::path::{Component, Path, PathBuf};
+use throng_crowd::{Place, Teams, Visit};
 
 use throng_crowd::{Body, Focus, Formation, Layers, LevelOfDetail, Orders, Variety};
 use throng_nav::{Cost, Floor, Goal, Location, Movement, Shape, Vec2};
@@ -16,7 +18,7 @@ use crate::{
 
 /// `folder` is where the file will be.
 pub(super) fn scenario(scenario: &Scenario, folder: &Path) -> Result<String> {
-    let (places, mut crowd) = (Places(scenario.map.coordinates), scenario.crowd);
+    let (writer, mut crowd) = (Writer(scenario.map.coordinates), scenario.crowd);
     crowd.keep_to = scenario.map.coordinates.side(crowd.keep_to);
     let seed = i64::try_from(scenario.seed).map_or_else(|_| scenario.seed.to_string().into(), Value::from);
     let mut top = Keys::default()
@@ -24,19 +26,21 @@ pub(super) fn scenario(scenario: &Scenario, folder: &Path) -> Result<String> {
         .key("seed", seed)
         .optional("tick_rate", unless(scenario.tick_rate, Scenario::DEFAULT_TICK_RATE).map(number))
         .0;
-    let detail = scenario.detail.as_ref().map(|detail| places.detail(detail)).transpose()?;
+    let detail = scenario.detail.as_ref().map(|detail| writer.detail(detail)).transpose()?;
     let tables = [
-        ("map", places.map(&scenario.map, folder)?.0),
+        ("map", writer.map(&scenario.map, folder)?.0),
         ("crowd", settings::changes(&crowd)?.into_table()),
         ("navigation", settings::changes(&scenario.navigation)?.into_table()),
         ("detail", detail.unwrap_or_default().0),
     ];
     top.extend(tables.into_iter().filter(|(_, table)| !table.is_empty()).map(|(key, table)| (key, Item::Table(table))));
-    top["floor"] = all(&scenario.map.floors, |floor| places.floor(floor))?;
+    top["floor"] = all(&scenario.map.floors, |floor| writer.floor(floor))?;
     top["movement"] = all(&scenario.movements, |named| Ok(movement(named)))?;
-    top["link"] = all(&scenario.links, |link| Ok(places.link(link)))?;
-    top["group"] = all(&scenario.groups, |group| places.group(group))?;
-    top["event"] = all(&scenario.events, |event| places.event(event))?;
+    top["link"] = all(&scenario.links, |link| Ok(writer.link(link)))?;
+    top["directed"] = all(&scenario.directed_areas, |area| writer.directed_area(area))?;
+    top["place"] = all(&scenario.places, |place| writer.place(place))?;
+    top["group"] = all(&scenario.groups, |group| writer.group(group))?;
+    top["event"] = all(&scenario.events, |event| writer.event(event))?;
     Ok(DocumentMut::from(top).to_string())
 }
 
@@ -69,9 +73,9 @@ impl Keys {
 }
 
 /// Writes the parts that hold positions, in these coordinates.
-struct Places(Coordinates);
+struct Writer(Coordinates);
 
-impl Places {
+impl Writer {
     fn map(&self, map: &ScenarioMap, folder: &Path) -> Result<Keys> {
         let (layout, own) = (map.ground.layout(), map.ground.coordinates());
         let was_chosen = matches!(&map.ground, Ground::File(file) if file.options.cell_size.is_some());
@@ -106,9 +110,10 @@ impl Places {
         Ok(Keys::default().key("rect", rect).optional("offset", offset).key("height", float(floor.height)))
     }
 
-    fn link(&self, ScenarioLink { link, movements }: &ScenarioLink) -> Keys {
+    fn link(&self, ScenarioLink { name, link, movements }: &ScenarioLink) -> Keys {
         let end = |[a, b]: [Vec2; 2]| if a == b { self.point(a) } else { self.points(&[a, b]) };
         Keys::default()
+            .optional("name", name.as_ref())
             .key("from", end(link.from))
             .key("to", end(link.to))
             .optional("one_way", unless(link.one_way, false))
@@ -116,7 +121,50 @@ impl Places {
             .optional("per_second", link.per_second.map(float))
             .optional("cost", link.cost.map(float))
             .optional("movements", movements.as_ref().map(Array::from_iter))
+            .optional("capacity", link.capacity.map(i64::from))
+            .optional("queue", self.line(&link.queue))
+            .optional("queue_back", self.line(&link.queue_back))
             .optional("open", unless(link.is_open, true))
+    }
+
+    fn line(&self, corners: &[Vec2]) -> Option<Array> {
+        (!corners.is_empty()).then(|| self.points(corners))
+    }
+
+    fn direction(&self, direction: Vec2) -> Value {
+        number(self.0.direction_to_file(direction))
+    }
+
+    fn directed_area(&self, ScenarioDirectedArea { area, movements }: &ScenarioDirectedArea) -> Result<Keys> {
+        let keys = self.shape(&area.shape)?.key("direction", self.direction(area.direction));
+        let keys = keys.optional("along", unless(area.along, 1.0).map(float)).key("against", float(area.against));
+        Ok(keys.optional("movements", movements.as_ref().map(Array::from_iter)))
+    }
+
+    fn place(&self, place: &Place) -> Result<Keys> {
+        let Some(seconds) = &place.seconds else {
+            refuse!("a scenario file cannot hold a place that only a game releases")
+        };
+        Ok(Keys::default()
+            .key("name", &place.name)
+            .key("at", self.points(&place.spots))
+            .optional("facing", place.facing.map(|facing| self.direction(facing)))
+            .optional("queue", self.line(&place.queue))
+            .key("seconds", span(seconds, float))
+            .optional("open", unless(place.is_open, true)))
+    }
+
+    fn formation(&self, formation: Option<Formation>) -> Result<Value> {
+        let shape = name(names::FORMATIONS, formation.map(|formation| formation.shape))?;
+        let Some(formation) = formation.filter(|formation| *formation != formation.shape.into()) else {
+            return Ok(shape);
+        };
+        Ok(Keys::default()
+            .key("shape", shape)
+            .optional("spacing", unless(formation.spacing, Formation::default().spacing).map(float))
+            .optional("ranks", formation.ranks.map(i64::from))
+            .optional("facing", formation.facing.map(|facing| self.direction(facing)))
+            .inline())
     }
 
     fn detail(&self, detail: &LevelOfDetail) -> Result<Keys> {
@@ -148,6 +196,10 @@ impl Places {
         let usual = Orders::default();
         let change = OrderChange { quarry: group.quarry.clone(), ..OrderChange::between(&usual, &group.orders) };
         let keys = keys.optional("movement", group.movement.as_ref()).and(body(group.body, &group.variety)?);
+        let keys = keys
+            .optional("party", unless(&group.parties, &(1..=1)).map(|sizes| span(sizes, |size| i64::from(size).into())))
+            .optional("team", unless(group.team.number(), 0).map(i64::from))
+            .optional("per_second", group.per_second.map(float));
         Ok(keys.optional("individually", unless(group.individually, false)).and(self.orders(&change)?))
     }
 
@@ -157,9 +209,13 @@ impl Places {
         let keys = match &change.quarry {
             Some(Quarry::Chase(name)) => keys.key("chase", name),
             Some(Quarry::Flee(name)) => keys.key("flee", name),
+            Some(Quarry::ChaseTeam(all)) => keys.key("chase", teams(*all)),
+            Some(Quarry::FleeTeam(all)) => keys.key("flee", teams(*all)),
             None => keys,
         };
         Ok(keys
+            .optional("visits", change.visits.as_ref().map(|visits| Array::from_iter(visits.iter().map(visit))))
+            .optional("delay", change.delay.as_ref().map(|delay| span(delay, float)))
             .optional("waypoints", change.waypoints.as_deref().map(|waypoints| self.points(waypoints)))
             .optional("patrol", change.patrol)
             .optional("range", change.range.map(|range| range.map_or("none".into(), float)))
@@ -168,11 +224,15 @@ impl Places {
             .optional("metric", named(names::METRICS, change.metric)?)
             .optional("fallback", named(names::FALLBACKS, change.fallback)?)
             .optional("on_arrival", named(names::ARRIVALS, change.on_arrival)?)
-            .optional("formation", change.formation.map(formation).transpose()?))
+            .optional("formation", change.formation.map(|formation| self.formation(formation)).transpose()?))
     }
 
     fn event(&self, event: &TimedEvent) -> Result<Keys> {
         let keys = Keys::default().key("time", number(event.time)).optional("paint", self.paints(&event.paint)?);
+        let keys = event.switch.iter().fold(keys.optional("every", event.every.map(number)), |keys, switch| {
+            let keys = keys.key(if switch.what == Switched::Link { "link" } else { "place" }, &switch.name);
+            keys.optional("number", switch.number.map(i64::from)).key("open", switch.open)
+        });
         match event.orders.as_ref().filter(|&change| *change != OrderChange::new(&change.group)) {
             Some(change) => Ok(keys.key("group", &change.group).and(self.orders(change)?)),
             None => Ok(keys),
@@ -262,10 +322,16 @@ fn body(body: Body, variety: &Variety) -> Result<Keys> {
     let sized = |range: &Option<std::ops::RangeInclusive<f32>>, own: f32, usual: f32| {
         range.as_ref().map(|range| floats(&[*range.start(), *range.end()]).into()).or(unless(own, usual).map(float))
     };
+    let normal = variety.normal_speed.map(|[mean, deviation]| {
+        let range =
+            unless(&variety.speed, &Variety::default().with_normal_speed(mean, deviation).speed).cloned().flatten();
+        let keys = Keys::default().key("mean", float(mean)).key("deviation", float(deviation));
+        keys.optional("range", range.map(|range| span(&range, float))).inline()
+    });
     let usual_acceleration = plain.with_turn_rate(body.turn_rate())?.acceleration();
     Ok(Keys::default()
         .optional("radius", sized(&variety.radius, body.radius(), person.radius()))
-        .optional("speed", sized(&variety.speed, body.speed(), person.speed()))
+        .optional("speed", normal.or(sized(&variety.speed, body.speed(), person.speed())))
         .optional("acceleration", unless(body.acceleration(), usual_acceleration).map(float))
         .optional("turn_rate", body.turn_rate().map(float))
         .optional("priority", unless(body.priority(), plain.priority()).map(i64::from))
@@ -273,12 +339,20 @@ fn body(body: Body, variety: &Variety) -> Result<Keys> {
         .optional("weights", filled(settings::changes(&body.weights())?)))
 }
 
-fn formation(formation: Option<Formation>) -> Result<Value> {
-    let shape = name(names::FORMATIONS, formation.map(|formation| formation.shape))?;
-    Ok(match formation.and_then(|formation| unless(formation.spacing, Formation::default().spacing)) {
-        Some(spacing) => Keys::default().key("shape", shape).key("spacing", float(spacing)).inline(),
-        None => shape,
-    })
+/// One number if both ends are the same.
+fn span<T: Copy + PartialEq>(range: &std::ops::RangeInclusive<T>, write: fn(T) -> Value) -> Value {
+    let (least, most) = (*range.start(), *range.end());
+    if least == most { write(least) } else { Array::from_iter([least, most].map(write)).into() }
+}
+
+fn teams(teams: Teams) -> Value {
+    let (Teams::Only(team) | Teams::AllBut(team)) = teams;
+    Keys::default().key(if teams.contains(team) { "team" } else { "enemies_of" }, i64::from(team.number())).inline()
+}
+
+fn visit(visit: &Visit) -> Value {
+    let with_patience = |seconds| Keys::default().key("place", visit.name()).key("patience", float(seconds)).inline();
+    visit.patience().map_or(visit.name().into(), with_patience)
 }
 
 fn unless<T: PartialEq>(value: T, default: T) -> Option<T> {
