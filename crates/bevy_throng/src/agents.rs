@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_transform::prelude::*;
-use throng::crowd::{Body, Crowd as Engine, CrowdError, EventKind, Orders, SquadId, Target};
+use throng::crowd::{Body, Crowd as Engine, CrowdError, EventKind, Orders, SquadId, Target, Team};
 use throng::host::CrowdAgent;
 
 use crate::changes::{Parents, Pending, Turnover, is_at_rest};
@@ -15,7 +15,7 @@ use crate::poses::Pose;
 use crate::step::Outbox;
 use crate::{
     Adopted, Agent, AgentBody, AgentEvent, AgentMotion, AgentTarget, Anchored, Approach, Crowd, DesiredVelocity, Frame,
-    InSquad,
+    InSquad, OnTeam,
 };
 
 #[derive(QueryData)]
@@ -26,6 +26,7 @@ pub(crate) struct Wishes {
     aims: (Option<&'static AgentTarget>, Option<&'static Approach>),
     velocity: Option<&'static DesiredVelocity>,
     squad: Option<&'static InSquad>,
+    team: Option<&'static OnTeam>,
     is_anchored: Has<Anchored>,
     is_adopted: Has<Adopted>,
     parent: Option<&'static ChildOf>,
@@ -140,7 +141,8 @@ impl Visit<'_, '_, '_> {
             },
             None => CrowdAgent::new(squad, place),
         };
-        (wanted.squad, wanted.body) = (squad, body);
+        let team = self.wishes.team.map_or_else(|| engine.team(squad), |team| Team::new(team.0))?;
+        (wanted.squad, wanted.body, wanted.team) = (squad, body, Some(team));
         if easing.is_some_and(|easing| easing.was_shifted(transform)) {
             (wanted.position, self.has_jumped) = (place, true);
         }

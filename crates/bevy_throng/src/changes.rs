@@ -8,7 +8,7 @@ use bevy_transform::prelude::*;
 
 use crate::lookup::{Joined, Lookup};
 use crate::motion::{Easing, LastShown};
-use crate::{Agent, AgentBody, AgentTarget, Anchored, Approach, Crowd, DesiredVelocity, InCrowd, InSquad};
+use crate::{Agent, AgentBody, AgentTarget, Anchored, Approach, Crowd, DesiredVelocity, InCrowd, InSquad, OnTeam};
 
 /// The entities to look at before the next tick.
 #[derive(Resource, Default)]
@@ -27,7 +27,7 @@ pub(crate) struct Turnover {
 #[derive(Resource, Default)]
 pub(crate) struct Parents(pub(crate) EntityHashSet);
 
-type Parts = (Agent, AgentBody, AgentTarget, Approach, DesiredVelocity, Anchored, InCrowd, InSquad, ChildOf);
+type Parts = (Agent, AgentBody, AgentTarget, Approach, DesiredVelocity, Anchored, InCrowd, InSquad, OnTeam, ChildOf);
 
 /// Removals are observed, as a fixed schedule can miss the messages for them.
 pub(crate) fn note_removal(remove: On<Remove<Parts>>, mut pending: ResMut<Pending>) {

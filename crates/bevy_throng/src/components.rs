@@ -1,12 +1,12 @@
 //! What a game puts on its entities. Changing or removing any of these takes effect in the next tick.
 
 use bevy_ecs::prelude::*;
-use bevy_math::{Vec2, Vec3};
+use bevy_math::Vec3;
 use bevy_reflect::prelude::*;
 use bevy_transform::prelude::Transform;
 use serde::{Deserialize, Serialize};
 use throng::crowd::{Layers, Orders};
-use throng::nav::{Cost, MovementId};
+use throng::nav::MovementId;
 
 /// Makes an entity walk in a crowd, starting from its [`Transform`]. Moving that teleports it.
 ///
@@ -87,12 +87,16 @@ pub enum AgentTarget {
     Squad(#[entities] Entity),
     /// Away from all of this [`Squad`], to the [`Approach::range`].
     Flee(#[entities] Entity),
+    /// Whoever is nearest and not [on this team](OnTeam).
+    EnemiesOf(u8),
+    /// Away from all who are not on this team, to the [`Approach::range`].
+    FleeEnemiesOf(u8),
 }
 
 impl AgentTarget {
     pub(crate) fn entity(self) -> Option<Entity> {
         match self {
-            Self::Point(_) => None,
+            Self::Point(_) | Self::EnemiesOf(_) | Self::FleeEnemiesOf(_) => None,
             Self::Entity(entity) | Self::Squad(entity) | Self::Flee(entity) => Some(entity),
         }
     }
@@ -158,7 +162,21 @@ pub struct DesiredVelocity(pub Vec3);
 #[require(Agent)]
 pub struct Anchored;
 
-/// The [`Crowd`](crate::Crowd) that an agent, squad, obstacle, link or field is in. With only one, it is not needed,
+/// An agent's side, from 0 to 31. One at rest makes way for its own side only. Without it, an agent is on team 0, or on
+/// that of its scenario's group.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Component, Default)]
+#[require(Agent)]
+pub struct OnTeam(pub u8);
+
+/// Makes a party of this agent, the one that it names, and up to 14 others that name the same. They stay together, and
+/// go by that one's target. If it is gone, one of the others leads.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[reflect(Component)]
+#[require(Agent)]
+pub struct WalksWith(#[entities] pub Entity);
+
+/// The [`Crowd`](crate::Crowd) that an agent, squad, obstacle, link, place or field is in. With only one, it is not needed,
 /// and an entity stays in that when others appear.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component)]
@@ -178,7 +196,7 @@ pub struct InSquad(#[entities] pub Entity);
 #[serde(default)]
 #[non_exhaustive]
 pub struct Squad {
-    /// All else that Throng can order, in metres: areas as goals, waypoints, a formation, the kind of field. An
+    /// All else that Throng can order, in metres: areas as goals, visits, waypoints, a formation, the kind of field. An
     /// [`AgentTarget`] or [`Approach`] on the same entity replaces its part of them.
     pub orders: Orders,
     /// How its members get about: one of the terrain's movements.
@@ -238,99 +256,5 @@ impl FlowField {
     /// A field that keeps out of gaps too narrow for this radius.
     pub const fn new(radius: f32) -> Self {
         Self { radius }
-    }
-}
-
-/// The footprint of a [`NavObstacle`], round its entity's origin: in x and y in 2D, and in x and z in 3D.
-#[derive(Clone, Debug, PartialEq, Reflect)]
-#[non_exhaustive]
-pub enum Outline {
-    /// A disc of this radius.
-    Circle(f32),
-    /// A rectangle of this size.
-    Rectangle(Vec2),
-    /// A polygon with these corners.
-    Polygon(Vec<Vec2>),
-}
-
-/// A wall, or dearer ground, that moves, turns and scales with its entity. A wall holds however thin it is.
-#[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component)]
-#[require(Transform)]
-#[non_exhaustive]
-pub struct NavObstacle {
-    /// In the world's units.
-    pub outline: Outline,
-    /// From 1 for open ground to 255 (the default) for a wall.
-    pub cost: u8,
-}
-
-impl NavObstacle {
-    /// A wall with this outline.
-    pub const fn new(outline: Outline) -> Self {
-        Self { outline, cost: Cost::BLOCKED.get() }
-    }
-
-    /// A round wall.
-    pub const fn circle(radius: f32) -> Self {
-        Self::new(Outline::Circle(radius))
-    }
-
-    /// A rectangular wall.
-    pub const fn rectangle(width: f32, depth: f32) -> Self {
-        Self::new(Outline::Rectangle(Vec2::new(width, depth)))
-    }
-
-    /// Sets [`cost`](Self::cost).
-    #[must_use]
-    pub fn with_cost(self, cost: u8) -> Self {
-        Self { cost, ..self }
-    }
-}
-
-/// A ladder, lift, jump or teleporter, from its entity's origin to a point relative to that.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component)]
-#[require(Transform)]
-#[non_exhaustive]
-pub struct NavLink {
-    /// Where it comes out, in the entity's own coordinates.
-    pub to: Vec3,
-    /// The width of both ends, in the world's units. Default 0.
-    pub width: f32,
-    /// Whether it leads only from the entity to `to`. Default: false.
-    pub one_way: bool,
-    /// How long crossing takes. Default 0.
-    pub seconds: f32,
-    /// How many may enter in a second. Default: no limit.
-    pub per_second: Option<f32>,
-    /// What crossing costs a route, as a length in the world's units. Default: what a person walks in its `seconds`.
-    pub cost: Option<f32>,
-    /// Whether anybody may enter. Default: true.
-    pub is_open: bool,
-}
-
-impl NavLink {
-    /// A two-way link that takes `seconds` to cross.
-    pub const fn new(to: Vec3, seconds: f32) -> Self {
-        Self { to, width: 0.0, one_way: false, seconds, per_second: None, cost: None, is_open: true }
-    }
-
-    /// Sets [`width`](Self::width).
-    #[must_use]
-    pub const fn with_width(self, width: f32) -> Self {
-        Self { width, ..self }
-    }
-
-    /// Sets [`one_way`](Self::one_way).
-    #[must_use]
-    pub const fn with_one_way(self, one_way: bool) -> Self {
-        Self { one_way, ..self }
-    }
-
-    /// Sets [`per_second`](Self::per_second).
-    #[must_use]
-    pub const fn with_per_second(self, per_second: f32) -> Self {
-        Self { per_second: Some(per_second), ..self }
     }
 }

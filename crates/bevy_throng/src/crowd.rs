@@ -6,11 +6,13 @@ use std::sync::Arc;
 use bevy_ecs::entity::{EntityHashMap, MapEntities};
 use bevy_ecs::prelude::*;
 use bevy_transform::prelude::Transform;
-use throng::crowd::{Body, Checkpoint, CrowdError, Entity as Handle, Layers, Orders, SquadId};
+use throng::crowd::{Body, Checkpoint, CrowdError, Entity as Handle, Layers, Orders, Place, PlaceId, SquadId};
 use throng::host::Links;
 use throng::io::{Coordinates, IoError, Scenario, Simulation, TimedEvent};
 use throng::jobs::Workers;
-use throng::nav::{Cost, FieldId, FieldRequest, Link, LinkId, MovementId, ObstacleId, Shape, Terrain};
+use throng::nav::{
+    Cost, DirectedArea, DirectedAreaId, FieldId, FieldRequest, Link, LinkId, MovementId, ObstacleId, Shape, Terrain,
+};
 
 use crate::errors::Fault;
 use crate::poses::{Poses, fingerprint};
@@ -59,7 +61,12 @@ pub(crate) struct Books {
     pub(crate) obstacles: Book<ObstacleId, (Shape, Cost)>,
     pub(crate) nav_links: Book<LinkId, Link>,
     pub(crate) fields: Book<FieldId, FieldRequest>,
-    events_played: usize,
+    pub(crate) directions: Book<DirectedAreaId, DirectedArea>,
+    pub(crate) places: Book<PlaceId, Place>,
+    /// The members of each, the leader first.
+    pub(crate) parties: BTreeSet<Vec<Handle>>,
+    /// The second up to which its scenario's events have happened.
+    played_until: Option<f64>,
 }
 
 #[derive(Clone, Copy)]
@@ -72,6 +79,7 @@ pub(crate) struct Member {
 impl Books {
     pub(crate) fn entities(&self) -> impl Iterator<Item = Entity> {
         let fixtures = self.squads.keys().chain(self.obstacles.keys()).chain(self.nav_links.keys());
+        let fixtures = fixtures.chain(self.directions.keys()).chain(self.places.keys());
         fixtures.chain(self.fields.keys()).chain(self.agents.keys()).chain(self.disabled_agents.keys()).copied()
     }
 
@@ -119,6 +127,8 @@ impl MapEntities for CrowdCheckpoint {
         map_keys(&mut books.obstacles, mapper);
         map_keys(&mut books.nav_links, mapper);
         map_keys(&mut books.fields, mapper);
+        map_keys(&mut books.directions, mapper);
+        map_keys(&mut books.places, mapper);
     }
 }
 
@@ -183,6 +193,11 @@ impl Crowd {
         self.books.agents.get(&entity).map(|member| member.handle)
     }
 
+    /// The engine's handle of a [`NavPlace`](crate::NavPlace), with which to ask for its queue.
+    pub fn place_id(&self, entity: Entity) -> Option<PlaceId> {
+        self.books.places.get(&entity).map(|entry| entry.0)
+    }
+
     /// The entity of one of the engine's agents.
     pub fn entity_of(&self, agent: Handle) -> Option<Entity> {
         self.books.links.host_of(agent)
@@ -224,10 +239,15 @@ impl Crowd {
         if let Engine::Scripted(simulation, events) = &mut self.engine {
             // The sum of many ticks is a little off a round time.
             let now = simulation.crowd().clock().seconds() + f64::from(dt) * 1e-3;
-            while let Some(event) = events.get(self.books.events_played).filter(|event| event.time <= now) {
-                self.books.events_played += 1;
-                simulation.play(event)?;
-            }
+            let before = self.books.played_until.replace(now).unwrap_or(f64::MIN);
+            let last_time = |event: &TimedEvent| {
+                event.time + event.every.map_or(0.0, |every| ((now - event.time) / every).floor().max(0.0) * every)
+            };
+            let timed = events.iter().map(|event| (last_time(event), event));
+            let mut due = Vec::from_iter(timed.filter(|&(time, _)| before < time && time <= now));
+            due.sort_by(|a, b| a.0.total_cmp(&b.0));
+            // One that is refused does not cost the others their turn.
+            due.into_iter().map(|(_, event)| simulation.play(event)).fold(Ok(()), Result::and)?;
             return Ok(simulation.advance(dt)?);
         }
         Ok(self.engine_mut().step(dt)?)

@@ -49,7 +49,10 @@ pub(crate) enum Role {
     Agent,
     Squad,
     Obstacle,
+    Direction,
     Link,
+    Place,
+    Party,
     Field,
 }
 

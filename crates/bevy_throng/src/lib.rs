@@ -17,8 +17,10 @@ mod errors;
 mod fixtures;
 #[cfg(feature = "gizmos")]
 mod gizmos;
+mod level;
 mod lookup;
 mod motion;
+mod parties;
 mod placing;
 mod plugin;
 mod poses;
@@ -31,13 +33,14 @@ mod step;
 #[cfg(feature = "assets")]
 pub use assets::{CrowdMap, CrowdScenario, MapAsset, MapSettings, ScenarioAsset, ThrongAssetsPlugin};
 pub use components::{
-    Agent, AgentBody, AgentTarget, Anchored, Approach, Arrival, DesiredVelocity, FlowField, InCrowd, InSquad, NavLink,
-    NavObstacle, Outline, Squad,
+    Agent, AgentBody, AgentTarget, Anchored, Approach, Arrival, DesiredVelocity, FlowField, InCrowd, InSquad, OnTeam,
+    Squad, WalksWith,
 };
 pub use crowd::{Crowd, CrowdCheckpoint};
 pub use errors::ThrongError;
 #[cfg(feature = "gizmos")]
 pub use gizmos::{ThrongGizmos, ThrongGizmosPlugin};
+pub use level::{NavDirection, NavLink, NavObstacle, NavPlace, Outline};
 pub use motion::AgentMotion;
 pub use plugin::{ThrongPlugin, ThrongSystems};
 pub use queries::{CastHit, Crowds, FlowSample};
@@ -53,7 +56,8 @@ pub mod prelude {
 
     pub use crate::{
         Adopted, Agent, AgentBody, AgentEvent, AgentMotion, AgentTarget, Anchored, Approach, Arrival, Crowd, Crowds,
-        DesiredVelocity, FlowField, InCrowd, InSquad, NavLink, NavObstacle, Space, Squad, ThrongPlugin, ThrongSystems,
+        DesiredVelocity, FlowField, InCrowd, InSquad, NavDirection, NavLink, NavObstacle, NavPlace, OnTeam, Space,
+        Squad, ThrongPlugin, ThrongSystems, WalksWith,
     };
     #[cfg(feature = "assets")]
     pub use crate::{CrowdMap, CrowdScenario, ThrongAssetsPlugin};

@@ -5,7 +5,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 use bevy_transform::helper::TransformHelper;
 use bevy_transform::prelude::*;
-use throng::crowd::{OnArrival, Orders, Target};
+use throng::crowd::{OnArrival, Orders, Target, Team};
 
 use crate::errors::Fault;
 use crate::{AgentTarget, Approach, Arrival, Crowd, InCrowd};
@@ -101,6 +101,8 @@ impl Lookup<'_, '_> {
             },
             AgentTarget::Squad(other) => (Vec::new(), Some(Target::Chase(squad(other)?))),
             AgentTarget::Flee(other) => (Vec::new(), Some(Target::Flee(squad(other)?))),
+            AgentTarget::EnemiesOf(team) => (Vec::new(), Some(Target::ChaseTeam(Team::new(team)?.enemies()))),
+            AgentTarget::FleeEnemiesOf(team) => (Vec::new(), Some(Target::FleeTeam(Team::new(team)?.enemies()))),
         };
         Ok(Aim::Orders(orders))
     }

@@ -12,8 +12,8 @@ use crate::placing::Threads;
 use crate::step::{Departed, Outbox, Outcomes};
 use crate::{
     Adopted, Agent, AgentBody, AgentEvent, AgentMotion, AgentTarget, Anchored, Approach, DesiredVelocity, FlowField,
-    InCrowd, InSquad, NavLink, NavObstacle, Space, Squad, ThrongError, agents, changes, fixtures, placing, roster,
-    showing, step,
+    InCrowd, InSquad, NavDirection, NavLink, NavObstacle, NavPlace, OnTeam, Space, Squad, ThrongError, WalksWith,
+    agents, changes, fixtures, parties, placing, roster, showing, step,
 };
 
 /// Steps every [`Crowd`](crate::Crowd), by default in `FixedPostUpdate`. It needs Bevy's `TimePlugin` and
@@ -91,6 +91,7 @@ impl Plugin for ThrongPlugin {
             .add_message::<ThrongError>()
             .register_type::<(Agent, AgentBody, AgentMotion, AgentTarget, Approach, DesiredVelocity, Anchored)>()
             .register_type::<(Adopted, InCrowd, InSquad, Space, Squad, FlowField, NavLink, NavObstacle)>()
+            .register_type::<(NavDirection, NavPlace, OnTeam, WalksWith)>()
             .add_observer(changes::note_removal)
             .add_observer(changes::note_end_of_crowd)
             .add_observer(roster::despawn_adopted);
@@ -99,7 +100,9 @@ impl Plugin for ThrongPlugin {
             changes::watch_disabling,
             placing::place_crowds,
             fixtures::follow::<NavObstacle>,
+            fixtures::follow::<NavDirection>,
             fixtures::follow::<NavLink>,
+            fixtures::follow::<NavPlace>,
             fixtures::found_squads,
             fixtures::follow::<Squad>,
             fixtures::follow::<FlowField>,
@@ -112,6 +115,7 @@ impl Plugin for ThrongPlugin {
                 changes::find_changed::<Anchored>,
                 changes::find_changed::<InCrowd>,
                 changes::find_changed::<InSquad>,
+                changes::find_changed::<OnTeam>,
                 changes::find_changed::<ChildOf>,
             )
                 .chain(),
@@ -119,6 +123,7 @@ impl Plugin for ThrongPlugin {
             changes::find_carried,
             changes::find_dependents,
             agents::follow,
+            parties::follow,
         );
         let writeback = (alone(step::collect), alone(showing::write_motions), step::announce);
         app.configure_sets(self.schedule, (Prepare, Step, Writeback).chain()).add_systems(

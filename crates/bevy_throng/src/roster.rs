@@ -11,7 +11,7 @@ use crate::lookup::{Joined, rank};
 use crate::motion::{Easing, Leaving};
 use crate::poses::Pose;
 use crate::space::{facing, rotation_to};
-use crate::{Agent, AgentMotion, Anchored, Crowd, InCrowd, InSquad, Squad};
+use crate::{Agent, AgentMotion, Anchored, Crowd, InCrowd, InSquad, OnTeam, Squad};
 
 /// Marks an entity that the plugin has spawned for an agent or a squad of the engine's, as from a scenario. Observe
 /// `Add<Adopted>` to give it a look. It is despawned when the agent leaves, or when its crowd goes or is replaced.
@@ -75,6 +75,9 @@ impl Roster<'_, '_, '_> {
         ));
         if let Some(squad) = squad {
             entity.insert(InSquad(squad));
+        }
+        if let team @ 1.. = agent.kind.team().number() {
+            entity.insert(OnTeam(team));
         }
         if agent.body.is_anchored() {
             entity.insert(Anchored);

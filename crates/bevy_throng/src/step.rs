@@ -21,13 +21,15 @@ pub struct AgentEvent {
     pub kind: EventKind,
     /// For an arrival: whether it is at the target itself, and has not settled behind others.
     pub reached_goal: bool,
-    /// The [`NavLink`](crate::NavLink) that it has entered or left.
+    /// The [`NavLink`](crate::NavLink) that it has entered, left or begun to wait at.
     pub link: Option<Entity>,
+    /// The [`NavPlace`](crate::NavPlace) at which it queues or queued, or that it uses or used.
+    pub place: Option<Entity>,
 }
 
 impl AgentEvent {
     pub(crate) fn new(entity: Entity, crowd: Entity, kind: EventKind) -> Self {
-        Self { entity, crowd, kind, reached_goal: false, link: None }
+        Self { entity, crowd, kind, reached_goal: false, link: None, place: None }
     }
 }
 
@@ -66,13 +68,23 @@ pub(crate) fn collect(
         let Ok(crowd) = crowds.get_mut(home) else { continue };
         let mut roster = Roster { home, crowd: crowd.into_inner(), commands: &mut commands };
         for event in if has_advanced { roster.crowd.engine().events().to_vec() } else { Vec::new() } {
-            if event.kind == EventKind::Respawned {
+            let is_new = matches!(event.kind, EventKind::Respawned | EventKind::Appeared);
+            if is_new && roster.crowd.entity_of(event.agent).is_none() {
                 roster.adopt(event.agent);
             }
             let Some(entity) = roster.crowd.entity_of(event.agent) else { continue };
             let mut links = roster.crowd.books.nav_links.iter();
             let link = event.link.and_then(|id| links.find(|(_, entry)| entry.0 == id)).map(|(&link, _)| link);
-            outbox.0.push(AgentEvent { entity, crowd: home, kind: event.kind, reached_goal: event.reached_goal, link });
+            let mut places = roster.crowd.books.places.iter();
+            let place = event.place.and_then(|id| places.find(|(_, entry)| entry.0 == id)).map(|(&place, _)| place);
+            outbox.0.push(AgentEvent {
+                entity,
+                crowd: home,
+                kind: event.kind,
+                reached_goal: event.reached_goal,
+                link,
+                place,
+            });
             if event.kind == EventKind::Arrived && !roster.crowd.engine().world().contains(event.agent) {
                 roster.strike_off(entity);
                 departed.0.push(entity);
@@ -94,7 +106,7 @@ pub(crate) fn announce(
     (mut messages, mut commands): (MessageWriter<AgentEvent>, Commands),
 ) {
     for event in outbox.0.drain(..) {
-        if event.kind == EventKind::LeftLink
+        if matches!(event.kind, EventKind::LeftLink | EventKind::Respawned)
             && let Ok((mut easing, motion)) = agents.get_mut(event.entity)
         {
             // It must not be seen to fly from a teleporter's one end to the other.

@@ -37,8 +37,8 @@ pub struct BridgeCheckpoint {
 /// an agent leaves the crowd on arrival, its entity loses the component and is listed in [`events`](Self::events).
 ///
 /// An entity that also has [`Orders`] as a component follows them as [its own](Crowd::order). The bridge strikes off the
-/// waypoints that it passes, and removes the component when its target is lost. A target is named by its
-/// [`handle`](CrowdAgent::handle).
+/// visits that it makes and the waypoints that it passes, and removes the component when its target is lost. A target,
+/// a party's member or a place's user is named by its [`handle`](CrowdAgent::handle).
 ///
 /// ```
 /// use throng::prelude::*;

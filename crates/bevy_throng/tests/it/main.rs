@@ -11,6 +11,7 @@ mod formats;
 mod gizmos;
 mod ground;
 mod moving;
+mod people;
 mod rollback;
 mod scenes;
 mod several;

@@ -1,7 +1,7 @@
 //! The component that a host's entities carry.
 
 use glam::Vec2;
-use throng_crowd::{Agent, AgentState, Body, Entity, SquadId};
+use throng_crowd::{Agent, AgentState, Body, Entity, SquadId, Team};
 
 /// The component that makes a hecs entity walk. Change its fields to give orders, and read them for the result.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +15,8 @@ pub struct CrowdAgent {
     pub squad: SquadId,
     /// Its size and abilities. Default: a person.
     pub body: Body,
+    /// Its side. Every step writes it; a new agent with none is on its squad's.
+    pub team: Option<Team>,
     heading: Vec2,
     state: AgentState,
     is_waiting: bool,
@@ -31,6 +33,7 @@ impl CrowdAgent {
             velocity,
             squad,
             body,
+            team: None,
             heading,
             state: AgentState::Moving,
             is_waiting: false,
@@ -43,6 +46,12 @@ impl CrowdAgent {
     #[must_use]
     pub fn with_body(self, body: Body) -> Self {
         Self { body, ..self }
+    }
+
+    /// Sets [`team`](Self::team).
+    #[must_use]
+    pub fn with_team(self, team: Team) -> Self {
+        Self { team: Some(team), ..self }
     }
 
     /// The way that it faces, of length one.
@@ -77,7 +86,19 @@ impl CrowdAgent {
 
     /// The component that mirrors `agent`.
     pub(super) fn of(agent: Agent) -> Self {
-        let Agent { entity, position, velocity, heading, body, squad, state, is_waiting, .. } = agent;
-        Self { position, velocity, squad, body, heading, state, is_waiting, impulse: Vec2::ZERO, twin: Some(entity) }
+        let Agent { entity, position, velocity, heading, body, squad, kind, state, is_waiting, .. } = agent;
+        let team = Some(kind.team());
+        Self {
+            position,
+            velocity,
+            squad,
+            body,
+            team,
+            heading,
+            state,
+            is_waiting,
+            impulse: Vec2::ZERO,
+            twin: Some(entity),
+        }
     }
 }

@@ -162,6 +162,10 @@ impl<H> Link<H> {
             crowd.set_body(agent, wanted.body)?;
             told.body = wanted.body;
         }
+        if let Some(team) = wanted.team.filter(|_| wanted.team != told.team) {
+            crowd.change_sides(agent, team)?;
+            told.team = wanted.team;
+        }
         if wanted.position != told.position {
             crowd.teleport(agent, wanted.position)?;
             told.position = wanted.position;

@@ -135,3 +135,22 @@ fn a_rollback_of_the_crowd_alone_neither_teleports_nor_pushes() {
         assert_eq!(replay, first);
     }
 }
+
+#[test]
+fn an_entity_has_a_team_and_its_visits_are_struck_off() {
+    let mut bridge = HecsBridge::new(Crowd::new(Terrain::unbounded(Layout::default())));
+    let (squad, red) = (bridge.crowd_mut().add_squad(Orders::default()).unwrap(), Team::new(3).unwrap());
+    bridge.crowd_mut().add_place(Place::new("well", [Vec2::new(4.0, 0.0)]).with_seconds(1.0..=1.0)).unwrap();
+    let mut world = hecs::World::new();
+    let errand = Orders::to(Vec2::new(4.0, 6.0)).with_visits(["well"]);
+    let maid = world.spawn((CrowdAgent::new(squad, Vec2::ZERO).with_team(red), errand));
+    let mut heard = Vec::new();
+    for _ in 0..120 {
+        bridge.step(&mut world, 0.1).unwrap();
+        heard.extend(bridge.events().iter().map(|event| event.1));
+    }
+    assert_eq!(heard, [EventKind::JoinedQueue, EventKind::StartedUsing, EventKind::FinishedUsing, EventKind::Arrived]);
+    assert!(world.get::<&Orders>(maid).unwrap().visits.is_empty());
+    let found = bridge.crowd().finder().of(red).nearest(Vec2::new(4.0, 6.0), 0.5, |_| true).unwrap();
+    assert_eq!(bridge.host_of(found.agent), Some(maid));
+}
