@@ -24,8 +24,10 @@ const ROCKS: [(f32, f32, f32); 4] = [(80.0, 22.0, 4.0), (72.0, 58.0, 3.0), (90.0
 pub(crate) struct Battle {
     crowd: Crowd,
     /// The player's is the first.
-    sides: [SquadId; 2],
+    sides: [Team; 2],
     selected: Vec<Entity>,
+    /// The squad that they were last sent as.
+    sent: Option<SquadId>,
     /// Where the mouse went down, and where it is.
     drag: Option<[Vec2; 2]>,
 }
@@ -37,10 +39,11 @@ impl Battle {
             terrain.paint(&Shape::circle(Vec2::new(x, y), radius), Cost::BLOCKED)?;
         }
         let mut crowd = Crowd::new(terrain);
-        let sides = [crowd.add_squad(Orders::default())?, crowd.add_squad(Orders::default())?];
-        for (side, enemy, forward) in [(sides[0], sides[1], 1.0), (sides[1], sides[0], -1.0)] {
+        let sides = [Team::new(0)?, Team::new(1)?];
+        for (team, forward) in sides.into_iter().zip([1.0, -1.0]) {
             // Whoever sees no enemy advances on the nearest.
-            crowd.set_orders(side, Orders::toward(Target::Chase(enemy)))?;
+            let side = crowd.add_squad(Orders::toward(Target::ChaseTeam(team.enemies())))?;
+            crowd.set_team(side, team)?;
             let place = |x: f32, y: f32| Vec2::new(SIZE.x / 2.0 + (x - SIZE.x / 2.0) * forward, y);
             for (arm, count, [x0, y0, x1, y1]) in ARMY {
                 let troops = Scatter::new(count)
@@ -50,34 +53,39 @@ impl Battle {
                     .with_seed(seed);
                 let knockback = Knockback::new(arm.traits().mass, 5.0)?;
                 for agent in crowd.scatter(side, &troops)? {
-                    crowd.world_mut().insert(agent, (Unit::new(arm, enemy), OwnOrders::default(), knockback))?;
+                    crowd.world_mut().insert(agent, (Unit::new(arm), OwnOrders::default(), knockback))?;
                 }
             }
         }
         rules::add_to(&mut crowd)?;
-        Ok(Self { crowd, sides, selected: Vec::new(), drag: None })
+        Ok(Self { crowd, sides, selected: Vec::new(), sent: None, drag: None })
     }
 
     fn select(&mut self, area: &Shape) {
         let mut found = Vec::new();
         self.crowd.finder().of(self.sides[0]).touching(area, &mut found);
-        self.selected = found.iter().map(|found| found.agent).collect();
+        (self.selected, self.sent) = (found.iter().map(|found| found.agent).collect(), None);
     }
 
-    /// Sends the selected to a place, at once or after the places that they are bound for. They keep their order.
+    /// Sends the selected to a place, at once or after the places that they are bound for. They face the enemy's end of
+    /// the field, and break ranks only to fight.
     fn send(&mut self, place: Vec2, is_queued: bool) -> Result<(), CrowdError> {
-        let units = Vec::from_iter(self.selected.iter().filter_map(|&agent| self.crowd.agent(agent).ok()));
-        let middle = units.iter().map(|unit| unit.position).sum::<Vec2>() / units.len() as f32;
-        for unit in units {
-            let old = self.crowd.own_orders(unit.entity)?.filter(|_| is_queued);
-            let own_place = (place + unit.position - middle).clamp(Vec2::ONE, SIZE - 1.0);
-            let places = old.into_iter().flat_map(|old| &old.waypoints).copied().chain([own_place]);
-            self.crowd.order(unit.entity, Orders::default().with_waypoints(places))?;
-        }
+        let places = Vec::from_iter(self.bound_for().filter(|_| is_queued));
+        let formation = Formation::new(FormationShape::Box).with_facing(Vec2::X);
+        let orders = Orders::to(place.clamp(Vec2::ONE, SIZE - 1.0)).with_waypoints(places).with_formation(formation);
+        self.selected.retain(|&unit| self.crowd.agent(unit).is_ok());
+        self.sent = Some(self.crowd.select(&self.selected, orders)?);
         Ok(())
     }
 
-    fn strength(&self, side: SquadId) -> usize {
-        self.crowd.agents().filter(|agent| agent.squad == side).count()
+    fn bound_for(&self) -> impl Iterator<Item = Vec2> {
+        self.sent.and_then(|squad| self.crowd.orders(squad).ok()).into_iter().flat_map(|orders| {
+            let goals = orders.goals.iter().map(|goal| goal.center(self.crowd.terrain().layout()));
+            orders.waypoints.iter().copied().chain(goals)
+        })
+    }
+
+    fn strength(&self, side: Team) -> usize {
+        self.crowd.agents().filter(|agent| agent.kind.team() == side).count()
     }
 }

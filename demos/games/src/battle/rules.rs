@@ -1,6 +1,6 @@
 //! The jobs of a battle: pick an enemy, strike, and fall.
 
-use throng::crowd::{AgentIndex, AgentStatus, Clock, Command, Found, Heading, Knockback, OwnOrders, Position, Tick};
+use throng::crowd::{AgentIndex, AgentKind, Clock, Command, Found, Heading, Knockback, OwnOrders, Position, Tick};
 use throng::ecs::Query;
 use throng::jobs::{EventReader, EventWriter, Job, Res};
 use throng::prelude::*;
@@ -62,15 +62,14 @@ impl Arm {
 #[derive(Clone, Copy)]
 pub(super) struct Unit {
     pub(super) arm: Arm,
-    pub(super) enemy: SquadId,
     health: i32,
     /// When it last struck, and where.
     pub(super) last_blow: Option<(f64, Vec2)>,
 }
 
 impl Unit {
-    pub(super) fn new(arm: Arm, enemy: SquadId) -> Self {
-        Self { arm, enemy, health: arm.traits().health, last_blow: None }
+    pub(super) fn new(arm: Arm) -> Self {
+        Self { arm, health: arm.traits().health, last_blow: None }
     }
 }
 
@@ -86,25 +85,19 @@ pub(super) fn add_to(crowd: &mut Crowd) -> Result<(), CrowdError> {
 }
 
 fn pick(
-    mut units: Query<(Entity, &Unit, &Position, &AgentStatus, &mut OwnOrders)>,
-    (index, clock): (Res<AgentIndex>, Res<Clock>),
+    mut units: Query<(Entity, &Unit, &Position, &AgentKind, &mut OwnOrders)>,
+    index: Res<AgentIndex>,
+    clock: Res<Clock>,
 ) {
     let (finder, ticks) = (index.finder(), clock.ticks());
-    units.par_for_each(|(agent, unit, &Position(at), status, own)| {
-        if !(ticks + u64::from(agent.index())).is_multiple_of(TICKS_A_PICK) {
-            return;
-        }
-        let is_sent = own.get().is_some_and(|orders| !orders.waypoints.is_empty());
-        if is_sent && status.state() == AgentState::Moving {
-            return;
-        }
-        let range = unit.arm.traits().range;
-        if let Some(enemy) = finder.of(unit.enemy).nearest(at, range + ALERT, |_| true) {
+    units.par_for_each(|(agent, unit, &Position(at), kind, own)| {
+        if (ticks + u64::from(agent.index())).is_multiple_of(TICKS_A_PICK) {
+            let range = unit.arm.traits().range;
             let manner = if unit.arm.shoots() { OnArrival::Stop } else { OnArrival::Surround };
-            let attack = Orders::toward(Target::Agent(enemy.agent)).with_range(range).with_line_of_sight(true);
-            own.set(attack.with_on_arrival(manner));
-        } else if !is_sent {
-            own.set(None);
+            let attack =
+                |enemy: Found| Orders::toward(Target::Agent(enemy.agent)).with_range(range).with_line_of_sight(true);
+            let enemy = finder.of(kind.team().enemies()).nearest(at, range + ALERT, |_| true);
+            own.set(enemy.map(|enemy| attack(enemy).with_on_arrival(manner)));
         }
     });
 }

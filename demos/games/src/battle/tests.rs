@@ -1,4 +1,4 @@
-use throng::crowd::Position;
+use throng::crowd::{AgentKind, Position};
 use throng::jobs::Workers;
 use throng::prelude::*;
 
@@ -20,9 +20,13 @@ fn fronts_form_and_nobody_idles_beside_an_enemy() {
         play(&mut battle, 8);
         let (now, agents) = (battle.crowd.clock().seconds(), Vec::from_iter(battle.crowd.agents()));
         let (mut beside, mut idle) = (0, 0);
-        for (unit, &Position(at), body) in &battle.crowd.world().query::<(&Unit, &Position, &Body), ()>() {
+        for (unit, &Position(at), body, kind) in
+            &battle.crowd.world().query::<(&Unit, &Position, &Body, &AgentKind), ()>()
+        {
             let gap = |other: &Agent| other.position.distance(at) - other.body.radius() - body.radius();
-            if unit.arm == Arm::Infantry && agents.iter().any(|other| other.squad == unit.enemy && gap(other) < 0.6) {
+            if unit.arm == Arm::Infantry
+                && agents.iter().any(|other| other.kind.team() != kind.team() && gap(other) < 0.6)
+            {
                 beside += 1;
                 idle += usize::from(unit.last_blow.is_none_or(|(then, _)| now - then > 1.5));
             }
@@ -45,7 +49,9 @@ fn a_battle_left_to_itself_ends_when_one_side_has_fallen() {
         play(&mut battle, 1);
     }
     let has_won = battle.ending() == Some("Victory");
-    assert!(!battle.crowd.is_empty() && battle.crowd.agents().all(|unit| (unit.squad == battle.sides[0]) == has_won));
+    assert!(
+        !battle.crowd.is_empty() && battle.crowd.agents().all(|unit| (unit.kind.team() == battle.sides[0]) == has_won)
+    );
 }
 
 #[test]
@@ -53,7 +59,8 @@ fn selected_units_go_by_their_waypoints() {
     let mut battle = Battle::new(2).unwrap();
     battle.crowd.set_workers(Workers::single());
     battle.select(&Shape::rect(Vec2::ZERO, Vec2::new(160.0, 12.0)));
-    battle.crowd.remove_squad(battle.sides[1]).unwrap();
+    let red = battle.crowd.squads().last().unwrap();
+    battle.crowd.remove_squad(red).unwrap();
     let middle = |battle: &Battle| {
         let places = battle.selected.iter().map(|&unit| battle.crowd.agent(unit).unwrap().position);
         places.sum::<Vec2>() / battle.selected.len() as f32

@@ -1,7 +1,7 @@
 //! The battle's mouse and picture.
 
 use macroquad::prelude::{self as mq, Color, KeyCode, MouseButton};
-use throng::crowd::{Heading, Position};
+use throng::crowd::{AgentKind, Heading, Position};
 use throng::prelude::*;
 
 use super::rules::{Arm, Unit};
@@ -57,18 +57,17 @@ impl Game for Battle {
     fn draw(&self, screen: &Screen) {
         for agent in self.selected.iter().filter_map(|&agent| self.crowd.agent(agent).ok()) {
             screen.disc(agent.position, agent.body.radius() + 0.2, mq::WHITE);
-            let waypoints = self.crowd.own_orders(agent.entity).ok().flatten().map(|orders| &orders.waypoints);
-            waypoints.into_iter().flatten().for_each(|&place| screen.disc(place, 0.15, mq::GREEN));
         }
-        let units = self.crowd.world().query::<(&Unit, &Position, &Heading, &Body), ()>();
-        for (unit, &Position(at), heading, body) in &units {
+        self.bound_for().for_each(|place| screen.disc(place, 0.5, mq::GREEN));
+        let units = self.crowd.world().query::<(&Unit, &Position, &Heading, &Body, &AgentKind), ()>();
+        for (unit, &Position(at), heading, body, kind) in &units {
             let colors = match unit.arm {
                 Arm::Infantry => [0x4d8df0, 0xe8554a],
                 Arm::Cavalry => [0x9fd0ff, 0xffab8f],
                 Arm::Archer => [0x45d6c4, 0xf2c14b],
                 Arm::Engine => [0x8f7df2, 0xc4578f],
             };
-            screen.disc(at, body.radius(), Color::from_hex(colors[usize::from(unit.enemy == self.sides[0])]));
+            screen.disc(at, body.radius(), Color::from_hex(colors[usize::from(kind.team().number())]));
             screen.line(at, at + heading.direction() * body.radius(), mq::BLACK);
         }
         for (unit, &Position(at), ..) in units.iter().filter(|(unit, ..)| unit.arm.shoots()) {
