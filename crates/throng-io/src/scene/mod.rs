@@ -6,6 +6,7 @@ mod benchmark;
 mod castle;
 mod games;
 mod people;
+mod station;
 
 use std::fmt;
 
@@ -47,6 +48,8 @@ pub enum Scene {
     Flock,
     /// A castle of two floors, a bridge over a road, boats on a river and birds above it all.
     Castle,
+    /// A railway station of two floors, with queues for tickets, gates, escalators, lifts, shops, benches and trains.
+    Station,
 }
 
 struct Definition {
@@ -58,7 +61,7 @@ struct Definition {
 }
 
 #[rustfmt::skip]
-static DEFINITIONS: [Definition; 9] = [
+static DEFINITIONS: [Definition; 10] = [
     Definition { scene: Scene::Stress, name: "stress", agents: 5000, build: benchmark::stress,
         description: "a crowd streams past round obstacles to one target" },
     Definition { scene: Scene::Uniform, name: "uniform", agents: 20_000, build: benchmark::uniform,
@@ -77,6 +80,8 @@ static DEFINITIONS: [Definition; 9] = [
         description: "a flock with alignment and cohesion" },
     Definition { scene: Scene::Castle, name: "castle", agents: 900, build: castle::castle,
         description: "two floors, a bridge over a road, boats and birds" },
+    Definition { scene: Scene::Station, name: "station", agents: 1200, build: station::station,
+        description: "tickets, gates, escalators, shops, families and trains" },
 ];
 
 impl Scene {

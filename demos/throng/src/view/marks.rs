@@ -1,6 +1,7 @@
-//! What is drawn on the world besides the overlay: goals, links, the brush and the selection's rectangle.
+//! What is drawn on the world besides the overlay: goals, links, places, the brush and the selection's rectangle.
 
 use glam::Vec2;
+use throng_crowd::Place;
 use throng_nav::{Goal, Layout, Location, Shape};
 
 use super::drawing::{Lines, Pen};
@@ -29,6 +30,19 @@ pub(super) fn of(state: &State) -> Lines {
         let color = if link.is_open { palette::GOLD } else { palette::RED };
         [link.from, link.to].into_iter().for_each(|[a, b]| lines.line(a, b, Pen(4.0, faded(color, 0.8))));
         lines.line(link.from[0].midpoint(link.from[1]), link.to[0].midpoint(link.to[1]), Pen(1.0, faded(color, 0.35)));
+        [&link.queue, &link.queue_back].into_iter().for_each(|line| mark_queue(&mut lines, line, color));
+    }
+    let is_shown = |point: Vec2| !is_raised || !terrain.floors().iter().any(|floor| floor.contains(point));
+    for place in state.frame.places.iter().filter(|place| is_shown(place.spots[0])) {
+        mark_place(&mut lines, place);
+    }
+    for (_, area) in terrain.directed_areas() {
+        let (min, max) = area.shape.bounds(terrain.layout());
+        let (middle, direction) = (min.midpoint(max), area.direction.normalize());
+        if is_shown(middle) {
+            let half = direction * 0.4 * (max - min).dot(direction.abs());
+            lines.arrow(middle, half.clamp_length_max(2.0), Pen(1.2, faded(palette::GREEN, 0.7)));
+        }
     }
 
     let pen = Pen(1.4, faded(palette::WHITE, 0.8));
@@ -39,6 +53,22 @@ pub(super) fn of(state: &State) -> Lines {
         lines.circle(state.camera.ground_at(point), super::input::brush_radius(state), pen);
     }
     lines
+}
+
+/// Each spot is a square of about a body's size.
+fn mark_place(lines: &mut Lines, place: &Place) {
+    const HALF_SIDE: f32 = 0.32;
+    let color = if place.is_open { palette::GREEN } else { palette::RED };
+    let corner = place.facing.map_or(Vec2::X, Vec2::normalize).rotate(Vec2::splat(HALF_SIDE));
+    for &spot in &place.spots {
+        let corners = [corner, corner.perp(), -corner, -corner.perp()].map(|corner| spot + corner);
+        lines.polygon(&corners, Pen(1.2, faded(color, 0.9)));
+    }
+    mark_queue(lines, &place.queue, color);
+}
+
+fn mark_queue(lines: &mut Lines, line: &[Vec2], color: Color) {
+    lines.path(line.iter().copied(), Pen(1.2, faded(color, 0.5)));
 }
 
 /// A point or a disc gets a ring and a cross. Other areas can be large, and get only a faint outline.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use glam::Vec2;
-use throng_crowd::{Counts, CrowdSettings, FormationShape, SquadId, Weights};
+use throng_crowd::{Counts, CrowdSettings, FormationShape, Place, SquadId, Weights};
 use throng_io::{Coordinates, Scenario, Scene};
 use throng_jobs::Trace;
 use throng_nav::{Cost, FieldKind, Goal, MovementId, NavStats, Terrain};
@@ -122,6 +122,7 @@ pub(in crate::view) struct Frame {
     /// A box round all agents.
     pub(in crate::view) extent: Bounds,
     pub(in crate::view) drawing: Arc<Drawing>,
+    pub(in crate::view) places: Arc<[Place]>,
     pub(in crate::view) squads: Vec<SquadInfo>,
     /// The squad whose field the overlays show.
     pub(in crate::view) shown_squad: Option<SquadId>,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use throng_crowd::Crowd;
+use throng_crowd::{Crowd, Place};
 use throng_nav::Terrain;
 use throng_profiling::Instant;
 
@@ -44,6 +44,7 @@ pub(super) struct Publisher {
     has_changed: bool,
     terrain: Option<Arc<Terrain>>,
     drawing: Arc<Drawing>,
+    places: Arc<[Place]>,
     figures: Figures,
     drawing_chore: Chore,
     census_chore: Chore,
@@ -56,6 +57,7 @@ impl Publisher {
             has_changed: true,
             terrain: None,
             drawing: Arc::default(),
+            places: Arc::default(),
             figures: Figures::default(),
             drawing_chore: Chore::new(Duration::ZERO, 6),
             census_chore: Chore::new(Duration::from_millis(250), 25),
@@ -101,6 +103,10 @@ impl Publisher {
             (self.figures.hash, self.figures.hash_tick) = (simulation.state_hash(), simulation.ticks());
         });
         self.terrain.take_if(|terrain| terrain.revision() != crowd.terrain().revision());
+        let places = || crowd.places().map(|(_, place)| place);
+        if !places().eq(self.places.iter()) {
+            self.places = places().cloned().collect();
+        }
         let squads = stage.squads();
         Frame {
             scene: Arc::clone(stage.info()),
@@ -111,6 +117,7 @@ impl Publisher {
             look: self.look,
             instances,
             drawing: Arc::clone(&self.drawing),
+            places: Arc::clone(&self.places),
             squads,
             shown_squad,
             selected: stage.selected_count(),

@@ -50,7 +50,7 @@ fn is_in_goal(crowd: &Crowd, agent: &Agent) -> bool {
 
 /// Its home may have been built over since.
 fn respawn(crowd: &mut Crowd, agent: &Agent) -> bool {
-    let ground = crowd.movement(agent.squad).ok().and_then(|movement| crowd.terrain().for_movement(movement).ok());
+    let ground = crowd.terrain().for_movement(agent.kind.movement()).ok();
     let place = ground.and_then(|ground| ground.nearest_free(agent.position, agent.body.radius()));
     place.is_some_and(|place| crowd.spawn(agent.squad, agent.body, place).is_ok())
 }

@@ -1,0 +1,171 @@
+//! A railway station: a street and a concourse above, and platforms with trains below.
+//!
+//! It is made of like bays, each with its own ticket office, shop, benches, gates, escalators, lift and platform. Bays
+//! that lie side by side share the concourse, and some people cross it to the next one's train.
+
+use throng_crowd::{OnArrival, Orders, Place, Variety, Visit};
+use throng_nav::{DirectedArea, FieldKind, Floor, Link, Shape, Vec2};
+
+use super::{ground, open_ground, wall};
+use crate::error::Result;
+use crate::scenario::shares;
+use crate::{Group, Scenario, ScenarioLink, Switch, Switched, TimedEvent};
+
+const AGENTS_A_BAY: usize = 400;
+/// A bay's share of the grid, in metres. Its upper floor ends at `UPPER_END`, and its platform starts at `LOWER_START`.
+const BAY: Vec2 = Vec2::new(36.0, 128.0);
+const UPPER_END: f32 = 58.0;
+const LOWER_START: f32 = 62.0;
+const STOREY: f32 = 6.0;
+/// Seconds from one train to the next, and for which its doors are open.
+const INTERVAL: f64 = 75.0;
+const STOP: f64 = 25.0;
+/// The cost of a track with no train on it.
+const TRACK: u8 = 60;
+
+const STREET: [f32; 4] = [1.0, 3.0, 35.0, 13.0];
+const DEPARTING: [f32; 4] = [3.0, 76.0, 7.0, 126.0];
+const ARRIVING: [f32; 4] = [29.0, 76.0, 33.0, 126.0];
+
+#[derive(Clone, Copy)]
+struct Bay {
+    number: usize,
+    corner: Vec2,
+}
+
+pub(super) fn station(agents: usize) -> Result<Scenario> {
+    let count = agents.div_ceil(AGENTS_A_BAY).max(1);
+    let in_row = count.min((4 * count).isqrt());
+    let bay =
+        |number: usize| Bay { number, corner: Vec2::new((number % in_row) as f32, (number / in_row) as f32) * BAY };
+    let size = Vec2::new(in_row as f32, count.div_ceil(in_row) as f32) * BAY;
+    let mut scenario = open_ground(size, 1.0);
+    scenario.map.paint.push(wall(Shape::rect(Vec2::ZERO, size)));
+    // A dense field for each of hundreds of destinations would mostly cover bays that nobody comes from.
+    let field = if count > 4 { FieldKind::Tiled } else { FieldKind::Dense };
+    for (number, people) in shares(agents, &vec![1; count]).into_iter().enumerate() {
+        let first = number - number % in_row;
+        let next = first + (number + 1 - first) % in_row.min(count - first);
+        let here = bay(number);
+        here.build_concourse(&mut scenario);
+        here.build_platform(&mut scenario);
+        here.run_trains(&mut scenario);
+        here.add_people(
+            &mut scenario,
+            people,
+            bay(if next < number { number.max(first + 1) - 1 } else { next }),
+            field,
+        );
+    }
+    for row in (0..count).step_by(in_row).map(bay) {
+        let floor = Floor::new(row.corner, row.at(size.x, UPPER_END + 1.0), STOREY);
+        scenario.map.floors.push(floor.placed_at(row.at(0.0, 10.0)));
+    }
+    Ok(scenario)
+}
+
+impl Bay {
+    fn at(self, x: f32, y: f32) -> Vec2 {
+        self.corner + Vec2::new(x, y)
+    }
+
+    fn area(self, [x0, y0, x1, y1]: [f32; 4]) -> Shape {
+        Shape::rect(self.at(x0, y0), self.at(x1, y1))
+    }
+
+    fn name(self, what: &str) -> String {
+        format!("{what} {}", self.number + 1)
+    }
+
+    fn build_concourse(self, scenario: &mut Scenario) {
+        let front = [[0.0, 14.0, 11.0, 15.0], [17.0, 14.0, 19.0, 15.0], [25.0, 14.0, 36.0, 15.0]];
+        let counters = [[0.0, 15.0, 2.0, 29.0], [34.0, 15.0, 36.0, 29.0]];
+        let barrier = [[0.0, 39.0, 36.0, 41.0]];
+        let paint = &mut scenario.map.paint;
+        paint.push(ground(self.area([0.0, 0.0, 36.0, UPPER_END]), 1));
+        paint.extend([&front[..], &counters, &barrier].concat().into_iter().map(|corners| wall(self.area(corners))));
+
+        let counter = |what, x: f32, y: f32, facing: Vec2| {
+            let spot = self.at(x, y);
+            Place::new(self.name(what), [spot])
+                .with_facing(facing)
+                .with_queue([1.0, 8.0].map(|back| spot - facing * back))
+        };
+        let windows =
+            [17.5, 20.5, 23.5, 26.5].map(|y| counter("tickets", 2.5, y, Vec2::NEG_X).with_seconds(4.0..=10.0));
+        let tills = [18.5, 22.5, 26.5].map(|y| counter("shop", 33.5, y, Vec2::X).with_seconds(6.0..=14.0));
+        scenario.places.extend(windows.into_iter().chain(tills));
+
+        for x in [7.5, 9.5, 11.5, 13.5, 15.5] {
+            let gate = Link::new(self.at(x, 38.5), self.at(x, 41.5)).with_seconds(2.0).with_per_second(0.45);
+            scenario.links.push(ScenarioLink::new(gate.with_one_way(true)));
+        }
+        for x in [21.0, 23.0, 25.0, 27.0] {
+            let gate = self.area([x, 39.0, x + 1.0, 41.0]);
+            scenario.map.paint.push(ground(gate.clone(), 1));
+            scenario.directed_areas.push(DirectedArea::one_way(gate, Vec2::NEG_Y).into());
+        }
+    }
+
+    fn build_platform(self, scenario: &mut Scenario) {
+        let paint = &mut scenario.map.paint;
+        paint.push(ground(self.area([8.0, LOWER_START, 28.0, 126.0]), 1));
+        paint.extend([ground(self.area(DEPARTING), TRACK), ground(self.area(ARRIVING), 1)]);
+        for y in [80.0, 94.0, 108.0] {
+            scenario.map.paint.push(wall(self.area([17.0, y, 18.0, y + 6.0])));
+            let seats = (0..8).map(|seat| self.at(16.6, y + 0.5 + 0.7 * seat as f32));
+            let bench = Place::new(self.name("bench"), seats).with_facing(Vec2::NEG_X).with_seconds(20.0..=60.0);
+            scenario.places.push(bench);
+        }
+
+        let (top, bottom) = (UPPER_END - 0.5, LOWER_START + 0.5);
+        let escalator = |from, to| Link::new(from, to).with_seconds(12.0).with_per_second(1.2).with_one_way(true);
+        let down = [10.5, 13.5].map(|x| escalator(self.at(x, top), self.at(x, bottom)));
+        let up = [22.5, 25.5].map(|x| escalator(self.at(x, bottom), self.at(x, top)));
+        let lift =
+            Link::new(self.at(18.0, top), self.at(18.0, bottom)).with_width(2.0).with_seconds(13.0).with_capacity(6);
+        scenario.links.extend(down.into_iter().chain(up).chain([lift]).map(ScenarioLink::new));
+    }
+
+    /// A train is its doors, which are links that open while it stops.
+    fn run_trains(self, scenario: &mut Scenario) {
+        for (train, from, to, offset) in [("departure", 8.5, 6.5, 60.0), ("arrival", 29.5, 27.5, 0.0)] {
+            for y in [81.0, 89.0, 97.0, 105.0, 113.0, 121.0] {
+                let mut door = Link::new(self.at(from, y), self.at(to, y)).with_width(2.0).with_seconds(1.0);
+                (door.one_way, door.per_second, door.is_open) = (true, Some(1.2), false);
+                scenario.links.push(ScenarioLink { name: Some(self.name(train)), ..ScenarioLink::new(door) });
+            }
+            let comes = (offset + 23.0 * self.number as f64) % INTERVAL;
+            for (time, open) in [(comes, true), (comes + STOP, false)] {
+                let switch = Switch { what: Switched::Link, name: self.name(train), number: None, open };
+                let carriages =
+                    (train == "departure").then(|| ground(self.area(DEPARTING), if open { 1 } else { TRACK }));
+                let (paint, switch) = (Vec::from_iter(carriages), Some(switch));
+                scenario.events.push(TimedEvent { paint, switch, every: Some(INTERVAL), ..TimedEvent::at(time) });
+            }
+        }
+    }
+
+    fn add_people(self, scenario: &mut Scenario, people: usize, neighbour: Bay, field: FieldKind) {
+        let visit = |what, patience| Visit::new(&self.name(what)).with_patience(patience);
+        let (tickets, shop, bench) = (visit("tickets", None), visit("shop", Some(45.0)), visit("bench", Some(2.0)));
+        let (train, way_out) = (self.area(DEPARTING), self.area([0.0, 0.0, 36.0, 1.0]));
+        let journeys = [
+            ("commuters", 22, 1..=1, STREET, vec![], train.clone()),
+            ("crossers", 12, 1..=1, STREET, vec![], neighbour.area(DEPARTING)),
+            ("buyers", 14, 1..=1, STREET, vec![tickets.clone()], train.clone()),
+            ("shoppers", 9, 1..=2, STREET, vec![shop, bench.clone()], train.clone()),
+            ("families", 15, 2..=5, STREET, vec![tickets, bench], train),
+            ("arrivals", 28, 1..=1, ARRIVING, vec![], way_out),
+        ];
+        let counts = shares(people, &journeys.each_ref().map(|journey| journey.1));
+        let variety = Variety::default().with_radius(0.21..=0.26).with_speed(0.9..=1.8).with_normal_speed(1.34, 0.2);
+        for ((name, _, parties, home, visits, goal), count) in journeys.into_iter().zip(counts) {
+            let orders = Orders::to(goal).with_visits(visits).with_field(field).with_on_arrival(OnArrival::Respawn);
+            // Or all would reach the gates in one wave.
+            let orders = if home == STREET { orders.with_delay(0.0..=40.0) } else { orders };
+            let group = Group::scattered_in(self.name(name), count, self.area(home));
+            scenario.groups.push(group.with_parties(parties).with_variety(variety.clone()).with_orders(orders));
+        }
+    }
+}
