@@ -4,11 +4,10 @@ use throng::prelude::*;
 
 /// The deepest overlap within a layer of a crowd, among those who are in no link: see [`deepest_overlap`].
 pub fn worst_overlap(crowd: &Crowd) -> f32 {
-    let layer_of = |squad| crowd.layers(squad).unwrap().layer();
-    let bodies_on = |layer| {
-        crowd.agents().filter(move |agent| layer_of(agent.squad) == layer && agent.state != AgentState::Linking)
-    };
-    let layers = std::collections::BTreeSet::from_iter(crowd.squads().map(layer_of));
+    let layer_of = |agent: Agent| agent.kind.layers().layer();
+    let bodies_on =
+        |layer| crowd.agents().filter(move |agent| layer_of(*agent) == layer && agent.state != AgentState::Linking);
+    let layers = std::collections::BTreeSet::from_iter(crowd.agents().map(layer_of));
     layers
         .into_iter()
         .map(|layer| deepest_overlap(bodies_on(layer).map(|agent| (agent.position, agent.body.radius()))))

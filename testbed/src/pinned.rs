@@ -2,7 +2,7 @@
 
 use throng::crowd::{Focus, LevelOfDetail, Weights};
 use throng::jobs::Workers;
-use throng::nav::NavSettings;
+use throng::nav::{DirectedArea, NavSettings};
 use throng::prelude::*;
 
 /// Its length.
@@ -55,7 +55,22 @@ pub fn start() -> Crowd {
     crowd.scatter(squad, &sprinters).unwrap();
     let stairs = Link::new(at(57.0, 20.0), at(63.0, 24.0)).with_width(3.0).with_seconds(0.5).with_per_second(8.0);
     crowd.navigator_mut().add_link(stairs).unwrap();
+    add_errands(&mut crowd);
     crowd
+}
+
+/// Two tills, slow ground, and families of another team that appear over time.
+fn add_errands(crowd: &mut Crowd) {
+    for y in [86.0, 89.0] {
+        let till = Place::new("till", [at(110.0, y)]).with_queue([at(109.0, y), at(104.0, y)]);
+        crowd.add_place(till.with_seconds(0.2..=0.6)).unwrap();
+    }
+    let slope = DirectedArea::new(rect([100.0, 82.0, 104.0, 93.0]), Vec2::X, 0.6, 0.8);
+    crowd.navigator_mut().add_directed_area(slope).unwrap();
+    let squad = crowd.add_squad(Orders::to(at(118.0, 88.0)).with_visits(["till"]).with_delay(0.0..=0.5)).unwrap();
+    crowd.set_team(squad, Team::new(1).unwrap()).unwrap();
+    let families = Scatter::new(30).with_area(rect([102.0, 84.0, 107.0, 91.0])).with_parties(1..=3);
+    crowd.add_source(squad, &families.with_variety(Variety::default().with_normal_speed(2.0, 0.2)), 10.0).unwrap();
 }
 
 /// Plays the inputs of the next tick, which follow from its number alone, and then the tick.

@@ -52,7 +52,7 @@ impl Crowd {
             each.spot = each.spot.filter(|&spot| place.spots.get(spot as usize) == site.place.spots.get(spot as usize));
         }
         if place.seconds != site.place.seconds {
-            site.turnover = Site::seconds_of(&place);
+            site.turnover = Site::first_turnover(&place);
         }
         let change = site.change.max(if has_moved { Change::Moved } else { Change::Terms });
         self.resource_mut::<Places>().insert(id, Site { place, change, ..site });

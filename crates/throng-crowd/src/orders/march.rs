@@ -183,10 +183,12 @@ impl March {
     pub(crate) fn feel_walls(&mut self, terrain: &Terrain, radius: f32) {
         let some = self.places.iter().step_by(self.places.len().div_ceil(SQUEEZED.0).max(1));
         let behind = self.way * if self.is_squeezed { self.extent / 2.0 } else { 0.0 };
+        // Its wings need about as far as they are out to close in, or they run into the wall.
+        let ahead = self.way * self.extent.min(self.remaining);
         let is_cut = |&&(_, offset): &&(u64, Vec2)| {
             let place = self.place(offset);
             !(terrain.is_walkable(self.leader, place, radius)
-                && terrain.is_walkable(place - behind, place + self.way * self.spacing, radius))
+                && terrain.is_walkable(place - behind, place + ahead, radius))
         };
         self.is_squeezed = !self.halted && some.clone().filter(is_cut).count() * SQUEEZED.1 > some.count();
     }

@@ -64,9 +64,11 @@ pub(super) fn run<'w>(
     };
     step.let_out(&neighbours, scratch);
 
-    // The nearest go first. Distances are not negative, so their bits sort as they do.
+    // They go in the order of their calls, and otherwise the nearest first. The bits of distances sort as those do.
     scratch.boardings.sort_unstable_by_key(|one| {
-        (one.crossing.link, one.crossing.is_reversed, !one.is_following, one.distance.to_bits(), one.agent)
+        let called = step.traffic.waiting.get(&queue_of(one.crossing)).map_or(&[][..], |all| &all.called);
+        let call = called.iter().position(|entry| entry.agent == one.agent).unwrap_or(usize::MAX);
+        (queue_of(one.crossing), !one.is_following, call, one.distance.to_bits(), one.agent)
     });
     scratch
         .boardings

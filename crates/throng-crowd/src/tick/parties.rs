@@ -70,7 +70,7 @@ fn succeed(party: &mut Party, leader: Entity, agents: &mut Agents<'_>) {
     let Some((_, (status, journey, own))) = agents.get_mut(leader) else { return };
     if party.led_by.replace(leader).is_some() {
         (journey.done, party.members[0].crossing) = (party.done, None);
-        own.into_iter().filter(|own| own.orders.is_none()).for_each(|own| own.orders = party.orders.take());
+        own.into_iter().filter(|own| own.orders.is_none()).for_each(|own| own.orders = party.orders.clone());
         status.alert();
     }
 }

@@ -68,8 +68,14 @@ pub(crate) struct Places {
 
 impl Site {
     pub(crate) fn new(place: Place) -> Self {
-        let turnover = Self::seconds_of(&place);
+        let turnover = Self::first_turnover(&place);
         Self { place, queue: Queue::default(), uses: Vec::new(), turnover, change: Change::Terms }
+    }
+
+    /// The time from user to user that it expects before it has seen any.
+    pub(crate) fn first_turnover(place: &Place) -> f32 {
+        const STEPPING_UP: f32 = 1.5;
+        Self::seconds_of(place) + STEPPING_UP
     }
 
     /// The mean time of use.

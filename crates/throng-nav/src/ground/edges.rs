@@ -74,11 +74,10 @@ impl Edges {
         run_of(&self.by_entry, |edge| order(edge.entry), order(cell))
     }
 
-    /// The cell after `threshold`, by the cheapest edge that leads over it.
-    pub(crate) fn over(&self, threshold: Cell) -> Option<Cell> {
-        let near = AXES.iter().flat_map(|&(dx, dy)| self.leaving(threshold.offset(dx, dy)));
-        let over = near.filter(|edge| edge.kind == EdgeKind::Walked && edge.middle() == threshold);
-        over.min_by_key(|edge| edge.cost).map(|edge| edge.exit)
+    /// The edges that lead over `threshold`.
+    pub(crate) fn over(&self, threshold: Cell) -> impl Iterator<Item = &Edge> {
+        let near = AXES.iter().flat_map(move |&(dx, dy)| self.leaving(threshold.offset(dx, dy)));
+        near.filter(move |edge| edge.kind == EdgeKind::Walked && edge.middle() == threshold)
     }
 
     pub(crate) fn reaching(&self, cell: Cell) -> &[Edge] {

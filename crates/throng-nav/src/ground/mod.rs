@@ -175,7 +175,8 @@ impl Ground {
         let nearer = |a: &(Cell, Cell), b: &(Cell, Cell)| {
             a.0.center().distance_squared(place).total_cmp(&b.0.center().distance_squared(place))
         };
-        if let Some(beyond) = self.edges().over(cell) {
+        let from_place = |exit: &Cell| exit.center().distance_squared(place).to_bits();
+        if let Some(beyond) = self.edges().over(cell).map(|edge| edge.exit).min_by_key(from_place) {
             return Some((beyond, beyond));
         }
         // One step nearly always does it, and needs no allocation.

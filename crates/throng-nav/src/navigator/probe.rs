@@ -223,7 +223,13 @@ impl Source {
 
     /// Leads a body out of a free cell that it cannot pass, to the nearest one that it can.
     fn too_tight(&self, spot: Spot, context: Context) -> (Sample, Option<Need>) {
-        let Some((outside, first_step)) = self.world.ground.way_out(spot.cell, spot.place) else {
+        // A threshold is left on the side that is nearer to the goal.
+        let beyond = self.world.ground.edges().over(spot.cell).map(|edge| edge.exit).min_by_key(|&exit| {
+            let sample = self.probe(Spot::center_of(exit), context).0;
+            (!matches!(sample.status, Status::Direction | Status::AtLink | Status::AtGoal), sample.remaining.to_bits())
+        });
+        let way_out = beyond.map(|exit| (exit, exit)).or_else(|| self.world.ground.way_out(spot.cell, spot.place));
+        let Some((outside, first_step)) = way_out else {
             let need = self.is_discarded.then(|| self.uncovered(spot.cell, context).1).flatten();
             return (Sample::without_way(Status::Unreachable), need);
         };

@@ -111,7 +111,9 @@ fn tills() {
     check_every_way("places/tills", 160.0, |run| {
         let payments = Vec::from_iter(run.of("shoppers").map(payment));
         let served = [7.0, 12.0, 17.0].map(|till| count(payments.iter().map(|payment| payment.0 == till)));
-        let overtakes = |a: &(f32, [f32; 3]), b: &(f32, [f32; 3])| a.0 == b.0 && a.1[0] > b.1[0] && a.1[1] < b.1[1];
+        // A state follows within a thought, so two who join within one are level.
+        let overtakes =
+            |a: &(f32, [f32; 3]), b: &(f32, [f32; 3])| a.0 == b.0 && a.1[0] > b.1[0] + 0.3 && a.1[1] < b.1[1];
         let overtakings = count(payments.iter().flat_map(|a| payments.iter().map(move |b| overtakes(a, b))));
         vec![
             ("shoppers", payments.len() as f32, 45.0..=45.0),

@@ -6,17 +6,26 @@ use crate::support::{add_group, add_one, at, leave_at, rect, world};
 
 #[test]
 fn stairs_are_slower_up_than_down() {
-    let seconds = [(2.0, 38.0), (38.0, 2.0)].map(|(from, to)| {
-        let mut crowd = world(at(40.0, 6.0), 1.0, &[]);
-        let stairs = DirectedArea::new(rect([10.0, 0.0, 30.0, 6.0]), Vec2::X, 0.4, 0.7);
-        crowd.navigator_mut().add_directed_area(stairs).unwrap();
-        add_one(&mut crowd, leave_at(at(to, 3.0)), Body::new(0.25, 1.0).unwrap(), at(from, 3.0));
-        of_kind(&play(&mut crowd, 70.0), EventKind::Arrived)[0].0
-    });
-    assert!(
-        (seconds[0] - (16.0 + 20.0 / 0.4)).abs() < 2.5 && (seconds[1] - (16.0 + 20.0 / 0.7)).abs() < 2.5,
-        "{seconds:?}"
-    );
+    for field in [Some(FieldKind::Dense), Some(FieldKind::Tiled), None] {
+        let seconds = [(2.0, 38.0), (38.0, 2.0)].map(|(from, to)| {
+            let mut crowd = world(at(40.0, 6.0), 1.0, &[]);
+            let stairs = DirectedArea::new(rect([10.0, 0.0, 30.0, 6.0]), Vec2::X, 0.4, 0.7);
+            crowd.navigator_mut().add_directed_area(stairs).unwrap();
+            let (orders, body) = (leave_at(at(to, 3.0)), Body::new(0.25, 1.0).unwrap());
+            let walker = add_one(
+                &mut crowd,
+                field.map_or(Orders::default(), |kind| orders.clone().with_field(kind)),
+                body,
+                at(from, 3.0),
+            );
+            crowd.order(walker, field.is_none().then_some(orders)).unwrap();
+            of_kind(&play(&mut crowd, 70.0), EventKind::Arrived)[0].0
+        });
+        assert!(
+            (seconds[0] - (16.0 + 20.0 / 0.4)).abs() < 2.5 && (seconds[1] - (16.0 + 20.0 / 0.7)).abs() < 2.5,
+            "{field:?}: {seconds:?}"
+        );
+    }
 }
 
 #[test]

@@ -85,7 +85,11 @@ fn a_formation_with_a_facing_keeps_its_ranks_as_it_moves_sideways() {
         let (low, high) = crowd
             .agents()
             .fold((Vec2::MAX, Vec2::MIN), |(low, high), agent| (low.min(agent.position), high.max(agent.position)));
-        assert!(high.x - low.x < 2.0 && high.y - low.y > 7.0, "{low} to {high}");
+        assert!(
+            high.x - low.x < 2.0 && high.y - low.y > 7.0,
+            "{low} to {high} {:?}",
+            Vec::from_iter(crowd.agents().map(|a| a.position))
+        );
     }
     assert!(crowd.agents().all(|agent| agent.position.y > 50.0 && agent.heading.x > 0.99));
 }
