@@ -54,6 +54,9 @@ pub enum NavError {
     /// A shape makes no sense, for the reason given.
     #[error("bad shape: {0}")]
     BadShape(&'static str),
+    /// A heightfield makes no sense, or does not suit the terrain, for the reason given.
+    #[error("bad heightfield: {0}")]
+    BadHeightfield(&'static str),
     /// Something that needs a sized map was asked of unbounded terrain.
     #[error("{what} need a sized map, and this terrain is unbounded (paths and lazy fields work on it)")]
     Unbounded {
