@@ -13,7 +13,7 @@ pub struct Span {
     pub floor: f32,
     /// The height of what is above it; infinite under the sky.
     pub ceiling: f32,
-    /// What it costs to cross. A blocked span is a wall that stops sight up to its ceiling.
+    /// What it costs to cross. Nobody stands on a blocked span, but it does not stop sight.
     pub cost: Cost,
     /// For each of [`STEPS`](Self::STEPS), the span that one can step onto, by its index in that column.
     pub neighbours: [Option<u8>; 4],

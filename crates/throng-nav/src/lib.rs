@@ -40,6 +40,7 @@ mod request;
 mod sector;
 mod settings;
 mod shape;
+mod sheets;
 mod store;
 mod task;
 mod terrain;

@@ -98,6 +98,8 @@ pub(crate) enum EdgeKind {
     Shut,
     /// Of no link: it leads straight over the threshold between its ends.
     Walked,
+    /// Of no link: it leads from a copy of some ground to its home on another sheet.
+    Seam,
 }
 
 impl Link {
@@ -273,6 +275,18 @@ impl Edge {
         let crossing = Crossing { link, entry: layout.center(entry), exit: layout.center(exit), is_reversed: false };
         let cost = ((2.0 + extra).min(Link::MOST_CELLS) * UNIT as f32) as u32;
         Self { entry, exit, cost, crossing, kind: EdgeKind::Walked }
+    }
+
+    /// The same walked edge over another threshold.
+    pub(crate) fn moved_over(self, threshold: Cell, layout: &Layout) -> Self {
+        let step = (self.exit.x - self.middle().x, self.exit.y - self.middle().y);
+        Self { cost: self.cost, ..Self::walked(threshold, step, 0.0, layout) }
+    }
+
+    pub(crate) fn seam(entry: Cell, exit: Cell, layout: &Layout) -> Self {
+        let link = LinkId(NonZeroU32::MAX);
+        let crossing = Crossing { link, entry: layout.center(entry), exit: layout.center(exit), is_reversed: false };
+        Self { entry, exit, cost: UNIT as u32, crossing, kind: EdgeKind::Seam }
     }
 
     pub(crate) fn middle(&self) -> Cell {

@@ -58,6 +58,7 @@ impl Movement {
     }
 
     /// Sets how far above the ground it is [placed in the world](crate::Terrain::position_3d). Metres, default 0.
+    /// On terrain that is made of a heightfield, a movement that passes walls counts from the lowest ground of all.
     #[must_use]
     pub fn with_altitude(self, altitude: f32) -> Self {
         Self { altitude, ..self }
@@ -77,6 +78,11 @@ impl Movement {
     /// Its height above the ground, in metres.
     pub fn altitude(&self) -> f32 {
         self.altitude
+    }
+
+    /// Whether it passes walls, and so needs no ground.
+    pub(crate) fn flies(&self) -> bool {
+        !self.cost(Cost::BLOCKED).is_blocked()
     }
 
     pub(crate) fn validate(&self) -> Result<(), NavError> {

@@ -121,7 +121,7 @@ pub(crate) struct Relief {
 
 impl Relief {
     #[inline]
-    fn floor_at(&self, position: Vec2) -> Option<&Floor> {
+    pub(crate) fn floor_at(&self, position: Vec2) -> Option<&Floor> {
         self.floors.iter().rfind(|floor| floor.contains(position))
     }
 

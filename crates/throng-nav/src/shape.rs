@@ -116,6 +116,19 @@ impl Shape {
         }
     }
 
+    /// The same shape `offset` metres away. A cell moves by whole cells.
+    #[must_use]
+    pub fn moved(&self, layout: &Layout, offset: Vec2) -> Self {
+        let all = |points: &[Vec2]| points.iter().map(|&point| point + offset).collect();
+        match self {
+            Self::Cell(cell) => Self::Cell(layout.cell_at(layout.center(*cell) + offset)),
+            Self::Rect { min, max } => Self::Rect { min: *min + offset, max: *max + offset },
+            Self::Circle { center, radius } => Self::Circle { center: *center + offset, radius: *radius },
+            Self::Polygon(corners) => Self::Polygon(all(corners)),
+            Self::Mesh { vertices, triangles } => Self::Mesh { vertices: all(vertices), triangles: triangles.clone() },
+        }
+    }
+
     /// The cells that the box round it touches.
     pub(crate) fn cell_bounds(&self, layout: &Layout) -> CellRect {
         if let Self::Cell(cell) = self {

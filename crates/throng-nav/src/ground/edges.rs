@@ -48,6 +48,7 @@ impl Edges {
             EdgeKind::Open | EdgeKind::Shut => {
                 Some(Edge { entry: footing(edge.entry)?, exit: footing(edge.exit)?, ..*edge })
             }
+            EdgeKind::Seam => (ground.is_passable(edge.entry) && ground.is_passable(edge.exit)).then_some(*edge),
             EdgeKind::Walked => {
                 let (middle, ends) = (edge.middle(), [edge.entry, edge.exit]);
                 let fits = is_set(&ground.body().passable(ground.costs(), Sector::of(middle)), local(middle));

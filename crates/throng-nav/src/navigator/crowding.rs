@@ -1,5 +1,6 @@
 //! The maps of congestion that a navigator holds.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::Navigator;
@@ -71,7 +72,13 @@ impl Navigator {
         let in_steps = |extra: f32| (extra * f32::from(STEPS) + 0.5) as u16;
         let in_units = |toll: &Toll| (toll.metres / self.terrain.cell_size() * UNIT as f32) as i32;
         let tolls = tolls.iter().map(|toll| ((toll.link, toll.is_reversed), in_units(toll))).filter(|toll| toll.1 != 0);
-        let congestion = Congestion::new(extra_costs, in_steps, self.terrain.costs.bounds(), tolls.collect());
+        let mut extra_costs = Cow::Borrowed(extra_costs);
+        if let Some(sheets) = self.terrain.several() {
+            let copies =
+                extra_costs.iter().flat_map(|&(cell, extra)| sheets.twins(cell).map(move |twin| (twin, extra)));
+            extra_costs = extra_costs.iter().copied().chain(copies).collect();
+        }
+        let congestion = Congestion::new(&extra_costs, in_steps, self.terrain.costs.bounds(), tolls.collect());
         self.is_restless |= congestion.hash != self.congestion.get(map).hash;
         self.congestion.set(map, congestion);
         Ok(())

@@ -2,8 +2,8 @@
 
 use super::Navigator;
 use crate::{
-    Cell, Cost, DirectedArea, DirectedAreaId, Floor, HeightMap, Link, LinkId, Movement, MovementId, NavError,
-    ObstacleId, Shape, Terrain,
+    Cell, Cost, DirectedArea, DirectedAreaId, Floor, HeightMap, Heightfield, Link, LinkId, Movement, MovementId,
+    NavError, ObstacleId, Shape, Terrain,
 };
 
 impl Navigator {
@@ -65,6 +65,20 @@ impl Navigator {
     /// [`Terrain::remove_directed_area`].
     pub fn remove_directed_area(&mut self, id: DirectedAreaId) -> Result<(), NavError> {
         self.edit().remove_directed_area(id)
+    }
+
+    /// [`Terrain::replace_part`]. If that takes one more sheet, fields are built anew instead of repaired.
+    pub fn replace_part(&mut self, part: &Heightfield) -> Result<(), NavError> {
+        let bounds = self.terrain.bounds();
+        self.edit().replace_part(part)?;
+        if self.terrain.bounds() != bounds {
+            let (terrain, congestion) = (&self.terrain, &self.congestion);
+            self.sources.retain(|source| {
+                source.start_over(super::world(terrain, congestion, source.spec.style));
+                source.users > 0
+            });
+        }
+        Ok(())
     }
 
     /// [`Terrain::set_floors`].

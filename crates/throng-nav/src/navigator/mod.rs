@@ -153,7 +153,8 @@ impl Navigator {
     pub fn request(&mut self, request: &FieldRequest) -> Result<FieldId, NavError> {
         let style = Style::of(request, &self.terrain)?;
         validate_goals(&request.goals, &self.terrain)?;
-        let (goals, served) = (request.goals.clone(), self.acquire(style, &request.goals, true));
+        let goals = self.terrain.view(style.movement).goals_at_home(&request.goals).into_owned();
+        let served = self.acquire(style, &goals, true);
         let index = self.free_handles.pop_first().unwrap_or_else(|| {
             self.handles.push(HandleSlot::default());
             self.handles.len() as u32 - 1
@@ -171,7 +172,9 @@ impl Navigator {
     /// # Errors
     /// If the field has been released, or the goals are not valid as in [`request`](Self::request).
     pub fn set_goals(&mut self, id: FieldId, goals: &[Goal]) -> Result<(), NavError> {
-        if self.handle(id).ok_or(NavError::NoSuchField)?.goals == goals {
+        let handle = self.handle(id).ok_or(NavError::NoSuchField)?;
+        let goals = &*self.terrain.view(handle.style.movement).goals_at_home(goals);
+        if handle.goals == goals {
             return Ok(());
         }
         validate_goals(goals, &self.terrain)?;

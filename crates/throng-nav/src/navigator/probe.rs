@@ -155,6 +155,12 @@ impl Source {
                 let direction = (edge.exit.center() - edge.entry.center()).normalize();
                 return Some(self.spec.lead(direction, cost, (spot.cell.center() - spot.place).dot(direction), label));
             }
+            if edge.kind == EdgeKind::Seam {
+                return self.lead_of_cell(
+                    field,
+                    Spot { cell: edge.exit, place: spot.place + (edge.exit.center() - edge.entry.center()) },
+                );
+            }
             let to_entry = self.spec.layout.to_grid(edge.crossing_on(&self.spec.layout).entry) - spot.place;
             return Some(Lead {
                 status: Status::AtLink,

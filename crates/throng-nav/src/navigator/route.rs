@@ -32,7 +32,8 @@ impl Navigator {
         const PATIENCE: u32 = 256;
         let (sampler, layout) = (self.sampler(id), self.layout());
         let is_smooth = self.handle(id).is_some_and(|handle| handle.style.metric == Metric::AnyAngle);
-        let mut spot = Spot::at(layout.to_grid(from));
+        let ground = self.handle(id).map_or(&self.terrain, |handle| self.terrain.view(handle.style.movement));
+        let mut spot = Spot::at(layout.to_grid(ground.home(from)));
         let mut walk = Walk { points: vec![spot.place], heading: Vec2::ZERO, cells: 0.0 };
         let mut sample = sampler.sample_at(spot);
         if !is_smooth && sample.status == Status::Direction {
@@ -60,6 +61,11 @@ impl Navigator {
                 _ => break,
             };
             walk.go_to(spot.place);
+            if ground.is_copy(spot.cell) && ground.home(layout.center(spot.cell)) != layout.center(spot.cell) {
+                let cell = layout.cell_at(ground.home(layout.center(spot.cell)));
+                let home = Spot { cell, place: spot.place + (cell.center() - spot.cell.center()) };
+                walk.cross([std::mem::replace(&mut spot, home).place, home.place]);
+            }
             sample = sampler.sample_at(spot);
             let is_nearer = sample.remaining < nearest.remaining
                 || (sample.goal != nearest.goal && self.score(id, &sample) < self.score(id, &nearest));
@@ -102,7 +108,9 @@ impl Navigator {
     /// # Errors
     /// As [`request`](Self::request).
     pub fn find_route(&self, request: &FieldRequest, from: Vec2) -> Result<Route, NavError> {
-        let only_from = Some(self.terrain.cell_at(from));
+        let from = self.terrain.for_movement(request.movement)?.home(from);
+        // Across a seam a walk may come to a cell that is a little dearer than its start.
+        let only_from = Some(self.terrain.cell_at(from)).filter(|_| !self.terrain.has_sheets());
         let mut own =
             Self { settings: self.settings, arenas: self.arenas.clone(), only_from, ..Self::new(self.terrain.clone()) };
         let id = own.request(request)?;

@@ -14,6 +14,7 @@ use super::probe::{ARRIVAL_RANGE, Context, Spot};
 use super::source::{Source, SourceId};
 use super::{FieldId, Navigator, Sample, Status};
 use crate::lazy::Growth;
+use crate::link::EdgeKind;
 use crate::wave::surface::Way;
 use crate::{Cell, Crossing, FieldKind, Layout, Location, Terrain};
 
@@ -214,7 +215,8 @@ impl Sampler<'_> {
                 Status::Direction => spot = Spot::at(spot.place + sample.direction * STEP),
                 Status::AtLink => {
                     let edges = fields().filter_map(|(part, field)| {
-                        Some((part.goals.contains(&sample.goal), field.edge_from(spot.cell)?))
+                        let edge = field.edge_from(spot.cell).filter(|edge| edge.kind != EdgeKind::Seam)?;
+                        Some((part.goals.contains(&sample.goal), edge))
                     });
                     return edges
                         .max_by_key(|&(is_chosen, _)| is_chosen)
@@ -275,10 +277,11 @@ impl Sampler<'_> {
         if has_stayed || !sample.has_way() {
             return sample;
         }
-        let center = goal.center(&self.layout);
+        let (center, terrain) = (goal.center(&self.layout), &self.navigator.terrain);
         if matches!(goal.place, Location::Point(_))
-            && self.layout.to_grid(center).distance_squared(place) <= RANGE * RANGE
-            && let Some((status, direction, remaining)) = self.walk_straight(handle, place, center)
+            && let Some(near) = terrain.on_sheet_of(self.layout.to_world(place), center)
+            && self.layout.to_grid(near).distance_squared(place) <= RANGE * RANGE
+            && let Some((status, direction, remaining)) = self.walk_straight(handle, place, near)
         {
             return Sample { status, direction, remaining, destination: center, fallback: false, ..sample };
         }
@@ -291,7 +294,8 @@ impl Sampler<'_> {
         if sample.status == Status::AtGoal {
             return Sample { wanted: sample.wanted, stale: true, ..Sample::without_way(Status::Building) };
         }
-        Sample { remaining: sample.remaining + center.distance(sample.destination), destination: center, ..sample }
+        let moved = center.distance(terrain.beside(center, sample.destination));
+        Sample { remaining: sample.remaining + moved, destination: center, ..sample }
     }
 
     /// The status, direction and remaining cost of a straight walk to `point`, if nothing dearer lies in the way.

@@ -100,6 +100,12 @@ impl Source {
         self.set_field(field);
     }
 
+    /// Drops all that it has built, which is for a map of another size.
+    pub(super) fn start_over(&mut self, world: World) {
+        (self.world, self.field, self.build, self.demands, self.bytes) = (world, None, None, Demands::default(), 0);
+        (self.is_discarded, self.is_awaited) = (false, true);
+    }
+
     /// Brings a source up to date with edits where that takes no build.
     pub(super) fn follow(&mut self, now: World) {
         let verdict = match self.field.as_deref() {

@@ -27,7 +27,8 @@ const LONGEST_LEG: f32 = 1024.0;
 /// A path as far as its first link, or its end.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Leg {
-    /// The places to pass, in metres. The next is the last, and the first is the end.
+    /// The places to pass, in metres. The next is the last, and the first is the end. They may lie on several
+    /// [sheets](Terrain::sheets): [`Terrain::beside`] tells the way to each.
     pub corners: Vec<Vec2>,
     /// How many of them, from the first, are *rough*: walls may lie on the line to them, until they are
     /// [refined](PathFinder::refine).
@@ -97,12 +98,19 @@ impl PathFinder {
         let Ok(style) = Style::as_asked(request, navigator.terrain()) else { return false };
         let (world, terrain) = (navigator.world(style), navigator.terrain().view(style.movement));
         let span = (cells::SPAN / 2 + 8) as f32 * terrain.cell_size();
-        let is_near = |corner: &&Vec2| (**corner - from).abs().max_element() <= span;
+        // The search stays on one sheet, so it ends at the first corner of another.
+        let mut is_past_seam = false;
+        let is_near = |corner: &&Vec2| {
+            let is_elsewhere = terrain.sheet_at(**corner) != terrain.sheet_at(from);
+            !std::mem::replace(&mut is_past_seam, is_elsewhere)
+                && terrain.on_sheet_of(from, **corner).is_some_and(|corner| (corner - from).abs().max_element() <= span)
+        };
         // As far as the window allows, as a portal's middle is seldom on the best way.
         let near = leg.corners.iter().rev().take_while(is_near).count().min(leg.corners.len() - leg.rough + 4).max(1);
         let Some(kept) = leg.corners.len().checked_sub(near) else { return false };
-        let (to, is_open) = (leg.corners[kept], |a, b| is_open(terrain, &world.congestion, request.radius, a, b));
-        let mut corners = vec![to];
+        let Some(to) = terrain.on_sheet_of(from, leg.corners[kept]) else { return false };
+        let is_open = |a, b| is_open(terrain, &world.congestion, request.radius, a, b);
+        let mut corners = vec![leg.corners[kept]];
         let is_even = || terrain.cost(terrain.cell_at(from)) == crate::Cost::OPEN;
         if !(is_even() && is_open(from, to)) {
             let ends = [from, to].map(|end| passable_cell(terrain, &world.ground, end));
@@ -138,10 +146,11 @@ impl PathFinder {
             Style { kind: FieldKind::Tiled, metric: Metric::Octile, ..Style::as_asked(request, navigator.terrain())? };
         validate_goals(&request.goals, navigator.terrain())?;
         let (world, terrain) = (navigator.world(style), navigator.terrain().view(style.movement));
-        let cells = Vec::from_iter(starts.iter().map(|&start| passable_cell(terrain, &world.ground, start)));
+        let cells =
+            Vec::from_iter(starts.iter().map(|&start| passable_cell(terrain, &world.ground, terrain.home(start))));
         let mut best = vec![None::<((bool, f64), Found)>; starts.len()];
         let Some(&first) = cells.iter().flatten().next() else { return Ok(vec![None; starts.len()]) };
-        let (goals, further) = within_reach(&request.goals, terrain, terrain.center(first));
+        let (goals, further) = within_reach(&terrain.goals_at_home(&request.goals), terrain, terrain.center(first));
         let style = if further.iter().any(|&metres| metres > 0.0) {
             Style { fallback: Fallback::IfBlocked, ..style }
         } else {
@@ -235,7 +244,7 @@ fn trace(tree: &Tree, spec: &Spec, (start, cell): (usize, Cell), most: usize) ->
     };
     let (mut found, mut leg, mut behind) = (Found { legs: Vec::new(), cost: metres(way.cost) }, empty.clone(), cell);
     for node in stops() {
-        if let Some(edge) = tree.edge_from(node).filter(|edge| edge.kind == EdgeKind::Walked) {
+        if let Some(edge) = tree.edge_from(node).filter(|edge| matches!(edge.kind, EdgeKind::Walked | EdgeKind::Seam)) {
             leg.corners.push(layout.center(edge.exit));
             behind = edge.exit;
         } else if let Some(edge) = tree.edge_from(node) {

@@ -3,6 +3,7 @@
 use glam::Vec2;
 
 use crate::congestion::{Congestion, STEPS};
+use crate::link::{Edge, EdgeKind};
 use crate::sector::{Sector, local};
 use crate::{Cell, FieldRequest, Navigator, Terrain};
 
@@ -24,7 +25,8 @@ impl Navigator {
     /// that is dearer than at its ends. The request's goals play no part.
     pub fn is_open(&self, request: &FieldRequest, from: Vec2, to: Vec2) -> bool {
         let Ok(terrain) = self.terrain().for_movement(request.movement) else { return false };
-        is_open(terrain, self.congestion_for(request), request.radius, from, to)
+        let is_open = |to| is_open(terrain, self.congestion_for(request), request.radius, from, to);
+        terrain.on_sheet_of(from, to).is_some_and(is_open)
     }
 }
 
@@ -43,7 +45,8 @@ impl Terrain {
             return true;
         }
         let (from, to) = (self.cell_at(from), self.cell_at(to));
-        let quick = || self.costs.edges().iter().filter(|edge| edge.cells() < edge.entry.straight(edge.exit));
+        let is_quick = |edge: &&Edge| edge.kind != EdgeKind::Seam && edge.cells() < edge.entry.straight(edge.exit);
+        let quick = || self.costs.edges().iter().filter(is_quick);
         let to_exit = quick().map(|edge| from.straight(edge.entry) + edge.cells()).fold(f32::INFINITY, f32::min);
         [from, to].into_iter().all(|cell| self.costs.bounds().contains(cell))
             && quick().any(|edge| to_exit + edge.exit.straight(to) < from.straight(to))

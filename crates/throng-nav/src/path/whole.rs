@@ -42,6 +42,8 @@ impl Navigator {
     /// # Errors
     /// If there is no goal, a goal is off the map or not valid, or the radius or the movement is not.
     pub fn find_path(&self, request: &FieldRequest, from: Vec2) -> Result<Option<Path>, NavError> {
+        let terrain = self.terrain().for_movement(request.movement)?;
+        let from = terrain.home(from);
         let (mut finder, mut path, mut here) =
             (PathFinder::default(), Path { points: vec![from], ..Path::default() }, from);
         let mut to_go = f32::INFINITY;
@@ -59,12 +61,15 @@ impl Navigator {
                     // The end of a stretch is only a portal, and the next stretch may do without it.
                     if leg.rough > 0
                         && leg.rough == leg.corners.len()
+                        && terrain.sheet_at(here) == terrain.sheet_at(corner)
+                        && terrain.sheet_at(here) == terrain.sheet_at(leg.corners[leg.rough - 1])
                         && self.is_open(request, here, leg.corners[leg.rough - 1])
                     {
                         leg.rough -= 1;
                         continue;
                     }
-                    path.length += f64::from(std::mem::replace(&mut here, corner).distance(corner));
+                    path.length += f64::from(here.distance(terrain.beside(here, corner)));
+                    here = corner;
                     path.points.push(corner);
                 }
                 (path.goal, path.fallback) = (leg.goal, leg.fallback);

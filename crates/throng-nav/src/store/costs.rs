@@ -8,6 +8,7 @@ use crate::CellRect;
 use crate::hash::StableHash;
 use crate::link::Edge;
 use crate::sector::Sector;
+use crate::sheets::Sheets;
 
 /// One version of the costs, with a hash of its content that edits keep up to date.
 #[derive(Clone)]
@@ -16,6 +17,8 @@ pub(crate) struct Costs {
     edges: Arc<[Edge]>,
     /// They follow from the edges.
     pub thresholds: Thresholds,
+    /// Of terrain that is made of a heightfield.
+    pub sheets: Option<Arc<Sheets>>,
     /// The edges' part of `hash`: zero if there are none.
     pub edges_hash: u64,
     pub hash: u64,
@@ -29,7 +32,7 @@ impl Costs {
                 .map(|sector| chunk_hash(sector, &bytes.chunk(sector)))
                 .fold(StableHash::new().cell(bytes.bounds().max).finish(), u64::wrapping_add),
         };
-        Self { bytes, edges: Arc::default(), thresholds: Thresholds::default(), edges_hash: 0, hash }
+        Self { bytes, edges: Arc::default(), thresholds: Thresholds::default(), sheets: None, edges_hash: 0, hash }
     }
 
     pub(crate) fn set_chunk(&mut self, sector: Sector, chunk: Arc<Chunk>) {
@@ -47,6 +50,11 @@ impl Costs {
         let edges_hash = edges.iter().map(Edge::hash).fold(0, u64::wrapping_add);
         self.hash = self.hash.wrapping_sub(self.edges_hash).wrapping_add(edges_hash);
         (self.thresholds, self.edges, self.edges_hash) = (Thresholds::under(&edges), edges, edges_hash);
+    }
+
+    pub(crate) fn set_sheets(&mut self, sheets: Option<Arc<Sheets>>) {
+        let [old, new] = [&self.sheets, &sheets].map(|sheets| sheets.as_ref().map_or(0, |sheets| sheets.hash));
+        (self.hash, self.sheets) = (self.hash.wrapping_sub(old).wrapping_add(new), sheets);
     }
 
     /// Rectangles round the cells whose costs differ in another version, or that are thresholds in only one.

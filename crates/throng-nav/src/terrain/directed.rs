@@ -14,6 +14,7 @@ use crate::cell::AXES;
 use crate::hash::StableHash;
 use crate::link::{Edge, EdgeKind};
 use crate::sector::Sector;
+use crate::sheets::Sheets;
 use crate::{Cell, CellRect, Layout, MovementId, NavError, Shape};
 
 /// The most cells from one line of thresholds to the next.
@@ -121,8 +122,15 @@ pub(crate) struct DirectedAreas {
 }
 
 impl DirectedAreas {
-    pub(super) fn edges(&self, movement: MovementId) -> impl Iterator<Item = Edge> {
-        self.all.values().filter(move |each| each.area.holds_for(movement)).flat_map(|each| each.edges.iter().copied())
+    /// With those over the same ground on other sheets.
+    pub(super) fn edges(&self, movement: MovementId, sheets: Option<&Sheets>) -> impl Iterator<Item = Edge> {
+        let areas = self.all.values().filter(move |each| each.area.holds_for(movement));
+        areas.flat_map(|each| each.edges.iter()).flat_map(move |&edge| {
+            let copies = sheets.into_iter().flat_map(move |sheets| {
+                sheets.twins(edge.middle()).map(move |twin| edge.moved_over(twin, sheets.field.layout()))
+            });
+            std::iter::once(edge).chain(copies)
+        })
     }
 
     pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
@@ -169,7 +177,11 @@ impl Terrain {
     /// What the directed areas at `position` leave of a velocity.
     #[inline]
     pub fn directed_velocity(&self, movement: MovementId, position: Vec2, velocity: Vec2) -> Vec2 {
-        if self.directed.all.is_empty() { velocity } else { self.slowed(movement, position, velocity) }
+        if self.directed.all.is_empty() {
+            return velocity;
+        }
+        let same_ground = std::iter::once(position).chain(self.twins(position));
+        same_ground.fold(velocity, |velocity, at| self.slowed(movement, at, velocity))
     }
 
     fn slowed(&self, movement: MovementId, position: Vec2, velocity: Vec2) -> Vec2 {
@@ -213,9 +225,10 @@ impl Terrain {
     }
 
     fn redirect(&mut self, changed: CellRect) {
-        let areas = self.directed.clone();
+        let (areas, sheets) = (self.directed.clone(), self.costs.sheets.clone());
         self.renew_edges(|old, movement| {
-            old.iter().copied().filter(|edge| edge.kind != EdgeKind::Walked).chain(areas.edges(movement)).collect()
+            let others = old.iter().copied().filter(|edge| edge.kind != EdgeKind::Walked);
+            others.chain(areas.edges(movement, sheets.as_deref())).collect()
         });
         self.revise(changed);
     }

@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Terrain, clearance, movements};
-use crate::sector::{Sector, local};
+use crate::sector::{AREA, Sector, local};
+use crate::sheets::Sheets;
 use crate::store::bytes::{Chunk, changed_cells};
 use crate::{Cell, CellRect, Cost, NavError, Shape};
 
@@ -33,11 +34,32 @@ impl Terrain {
         };
         shape.for_each_run(&self.layout, span, &mut fill)?;
         seals.into_iter().for_each(|cell| fill(cell.y, cell.x..cell.x + 1));
+        if let Some(sheets) = self.baked() {
+            self.keep_to_ground(sheets, &mut chunks);
+        }
         for (&sector, chunk) in &chunks {
             self.painted.set_chunk(sector, Arc::new(**chunk));
         }
         self.refresh(chunks.into_keys());
         Ok(())
+    }
+
+    /// Takes new paint off the cells that are no ground, and gives it to all that are the same ground.
+    fn keep_to_ground(&self, sheets: &Sheets, chunks: &mut BTreeMap<Sector, Box<Chunk>>) {
+        let mut copies = Vec::new();
+        for (&sector, chunk) in chunks.iter_mut() {
+            for (index, old) in self.painted.chunk(sector).into_iter().enumerate() {
+                if chunk[index] != old && sheets.index_at(sector.cell(index)).is_none() {
+                    chunk[index] = old;
+                } else if chunk[index] != old {
+                    copies.extend(sheets.twins(sector.cell(index)).map(|twin| (twin, chunk[index])));
+                }
+            }
+        }
+        for (cell, cost) in copies {
+            let sector = Sector::of(cell);
+            chunks.entry(sector).or_insert_with(|| Box::new(self.painted.chunk(sector)))[local(cell)] = cost;
+        }
     }
 
     /// Sets the cost of one cell. A cell off the map is ignored.
@@ -62,22 +84,37 @@ impl Terrain {
         Ok(if is_exact { span } else { span.grown(1).intersection(self.costs.bounds()) })
     }
 
+    fn with_obstacles(&self, sector: Sector) -> Chunk {
+        let mut new = self.painted.chunk(sector);
+        for obstacle in self.obstacles.over(sector) {
+            let clip = sector.rect().intersection(obstacle.span);
+            let cover = |y, columns: Range<i32>| {
+                let run = CellRect::new(Cell::new(columns.start, y), Cell::new(columns.end, y + 1));
+                new[indices(run)].iter_mut().for_each(|cost| *cost = obstacle.cost.0.max(*cost));
+            };
+            let covered = match self.is_wall(obstacle.cost) {
+                true => obstacle.shape.for_each_wall_run(&self.layout, clip, cover),
+                false => obstacle.shape.for_each_run(&self.layout, clip, cover),
+            };
+            covered.expect("it was checked when it was placed");
+        }
+        new
+    }
+
     /// Lays the obstacles over the paint in `sectors`, and makes a new revision if that changes a cost.
     pub(super) fn refresh(&mut self, sectors: impl IntoIterator<Item = Sector>) {
-        let mut chunks = Vec::new();
+        let (mut sectors, mut chunks) = (BTreeSet::from_iter(sectors), Vec::new());
+        if let Some(sheets) = self.several() {
+            sectors.extend(Vec::from_iter(sectors.iter().flat_map(|&sector| sheets.twin_sectors(sector))));
+        }
         for sector in sectors {
-            let mut new = self.painted.chunk(sector);
-            for obstacle in self.obstacles.over(sector) {
-                let clip = sector.rect().intersection(obstacle.span);
-                let cover = |y, columns: Range<i32>| {
-                    let run = CellRect::new(Cell::new(columns.start, y), Cell::new(columns.end, y + 1));
-                    new[indices(run)].iter_mut().for_each(|cost| *cost = obstacle.cost.0.max(*cost));
-                };
-                let covered = match self.is_wall(obstacle.cost) {
-                    true => obstacle.shape.for_each_wall_run(&self.layout, clip, cover),
-                    false => obstacle.shape.for_each_run(&self.layout, clip, cover),
-                };
-                covered.expect("it was checked when it was placed");
+            let mut new = self.with_obstacles(sector);
+            if let Some(sheets) = self.several() {
+                for twin in sheets.twin_sectors(sector) {
+                    let (sheet, costs) = (sheets.sheet_of(twin.origin()), self.with_obstacles(twin));
+                    let same = (0..AREA).filter(|&index| sheets.is_also_on(sheet, sector.cell(index)));
+                    same.for_each(|index| new[index] = new[index].max(costs[index]));
+                }
             }
             if new != self.costs.chunk(sector) {
                 let painted = self.painted.stored(sector).filter(|painted| ***painted == new).cloned();
@@ -87,8 +124,8 @@ impl Terrain {
         if chunks.is_empty() {
             return;
         }
-        let bounds = self.costs.bounds();
-        for movements::View { movement, terrain } in self.views_mut() {
+        let open = Vec::from_iter(self.views.iter().map(|view| self.open_to(&view.movement)));
+        for (movements::View { movement, terrain }, bounds) in self.views_mut().iter_mut().zip(open) {
             let mapped = |(sector, chunk): &(Sector, Arc<Chunk>)| {
                 (*sector, Arc::new(movements::mapped(movement, *sector, chunk, bounds)))
             };

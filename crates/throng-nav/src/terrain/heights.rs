@@ -6,16 +6,17 @@ use glam::{Vec2, Vec3};
 
 use super::Terrain;
 use crate::relief::Relief;
+use crate::sheets::NO_SHEET;
 use crate::{Floor, HeightMap, NavError, Plane};
 
 impl Terrain {
     /// Replaces the floors. Where two overlap on the grid, the later counts. Ground on none stays where it is.
     ///
     /// # Errors
-    /// If one is empty, or holds a number that is out of range.
+    /// If one is empty, or holds a number that is out of range, or the terrain is made of a heightfield.
     pub fn set_floors(&mut self, floors: impl IntoIterator<Item = Floor>) -> Result<(), NavError> {
         let floors = Vec::from_iter(floors);
-        floors.iter().try_for_each(Floor::validate)?;
+        floors.iter().try_for_each(|floor| self.require_unbaked().and(floor.validate()))?;
         self.set_relief(Relief { floors, heights: self.relief.heights.clone() });
         Ok(())
     }
@@ -28,9 +29,9 @@ impl Terrain {
     /// Replaces the height map, or with `None` makes the ground level.
     ///
     /// # Errors
-    /// If one is given for unbounded terrain.
+    /// If one is given for unbounded terrain, or for one that is made of a heightfield.
     pub fn set_height_map(&mut self, heights: Option<HeightMap>) -> Result<(), NavError> {
-        heights.iter().try_for_each(|_| self.require_sized("height maps"))?;
+        heights.iter().try_for_each(|_| self.require_sized("height maps").and(self.require_unbaked()))?;
         let size = (self.costs.bounds().max.center() - 0.5) * self.cell_size();
         let heights = heights.map(|heights| (Arc::new(heights), self.layout.origin(), size));
         self.set_relief(Relief { floors: self.relief.floors.clone(), heights });
@@ -42,22 +43,60 @@ impl Terrain {
         self.relief.heights.as_ref().map(|(heights, ..)| &**heights)
     }
 
-    /// Where a position lies in the world, by its floor and the height map. The terrain
+    /// Where a position lies in the world, by its floor and the height map, or by the heightfield. The terrain
     /// [for a movement](Self::for_movement) adds its altitude.
     #[inline]
     pub fn position_3d(&self, position: Vec2, plane: Plane) -> Vec3 {
-        self.relief.lift(position, self.altitude, plane)
+        let Some(sheets) = self.baked() else { return self.relief.lift(position, self.altitude, plane) };
+        let ground = if self.flies { sheets.datum } else { sheets.height_at(self.layout.to_grid(position)) };
+        plane.lift(self.plan_position(position), ground + self.altitude)
+    }
+
+    /// The same as seen from above.
+    #[inline]
+    pub fn plan_position(&self, position: Vec2) -> Vec2 {
+        match self.baked() {
+            Some(sheets) => self.moved_to(sheets, 0, position),
+            None => self.relief.floor_at(position).map_or(position, |floor| position + floor.offset),
+        }
     }
 
     /// The position on the map that lies straight above or below a point of the world, on the floor that is nearest to
     /// it. `None` if there is none.
     pub fn position_2d(&self, point: Vec3, plane: Plane) -> Option<Vec2> {
         let away = |position: &Vec2| self.position_3d(*position, plane).distance(point);
-        let on_map = self
-            .relief
-            .positions_under(plane.project(point))
-            .filter(|&at| self.costs.bounds().contains(self.cell_at(at)));
-        on_map.min_by(|a, b| away(a).total_cmp(&away(b)))
+        self.grounds_at(plane.project(point)).min_by(|a, b| away(a).total_cmp(&away(b)))
+    }
+
+    /// The position of the ground at a place of the world as seen from above: that nearest to `height`, or else the lowest.
+    /// `None` if there is none.
+    pub fn ground_at(&self, place: Vec2, height: Option<f32>) -> Option<Vec2> {
+        let rank = |position: &Vec2| {
+            let own = self.position_3d(*position, Plane::XY).z - self.altitude;
+            height.map_or(own, |height| (own - height).abs())
+        };
+        self.grounds_at(place).min_by(|a, b| rank(a).total_cmp(&rank(b)))
+    }
+
+    /// The positions of all the ground at a place of the world as seen from above.
+    pub fn grounds_at(&self, place: Vec2) -> impl Iterator<Item = Vec2> {
+        let is_on_map = |at: &Vec2| self.costs.bounds().contains(self.cell_at(*at));
+        let by_hand = self.baked().is_none().then(|| self.relief.positions_under(place).filter(is_on_map));
+        let baked = self.baked().into_iter().flat_map(move |sheets| {
+            let column = self.cell_at(place);
+            let owners = match self.flies {
+                true if sheets.rect(0).contains(column) => &[0],
+                _ => &sheets.owners[sheets.field.range(column)],
+            };
+            owners.iter().filter(|&&owner| owner != NO_SHEET).map(move |&owner| self.moved_to(sheets, owner, place))
+        });
+        by_hand.into_iter().flatten().chain(baked)
+    }
+
+    fn require_unbaked(&self) -> Result<(), NavError> {
+        self.baked().map_or(Ok(()), |_| {
+            Err(NavError::BadHeightfield("terrain that is made of one has its own floors and heights"))
+        })
     }
 
     fn set_relief(&mut self, relief: Relief) {

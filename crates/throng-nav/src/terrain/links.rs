@@ -17,11 +17,23 @@ pub(crate) struct Links {
 }
 
 impl Terrain {
-    /// Those of links, and then those of directed areas.
+    /// Those of links, then those of seams, and then those of directed areas.
     pub(super) fn edges_for(&self, movement: MovementId) -> Arc<[Edge]> {
         let serving = self.links.all.iter().filter(|(_, link)| link.serves(movement));
-        let of_links = serving.flat_map(|(&id, link)| link.edges(id, &self.layout));
-        of_links.chain(self.directed.edges(movement)).collect()
+        let of_links = serving.flat_map(|(&id, link)| self.edges_of(id, link));
+        let walks = !self.for_movement(movement).is_ok_and(|view| view.flies);
+        let seams = self.baked().filter(|_| walks).into_iter().flat_map(|sheets| sheets.edges.iter().copied());
+        of_links.chain(seams).chain(self.directed.edges(movement, self.several())).collect()
+    }
+
+    /// Nobody stands on a copy, so an end that lies on one moves to its home.
+    fn edges_of(&self, id: LinkId, link: &Link) -> Vec<Edge> {
+        let mut edges = link.edges(id, &self.layout);
+        for Edge { entry, exit, crossing, .. } in &mut edges {
+            (crossing.entry, crossing.exit) = (self.home(crossing.entry), self.home(crossing.exit));
+            (*entry, *exit) = (self.cell_at(crossing.entry), self.cell_at(crossing.exit));
+        }
+        edges
     }
 
     /// Changes the edges of every movement.
@@ -112,7 +124,7 @@ impl Terrain {
             Some(link) => all.insert(id, link.clone()),
             None => all.remove(&id),
         };
-        let edges = link.as_ref().map_or_else(Vec::new, |link| link.edges(id, &layout));
+        let edges = link.as_ref().map_or_else(Vec::new, |link| self.edges_of(id, link));
         self.renew_edges(|old, movement| {
             // In the order of their links, as a restored terrain has them.
             let serves = link.as_ref().is_some_and(|link| link.serves(movement));

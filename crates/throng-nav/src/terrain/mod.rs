@@ -1,5 +1,6 @@
 //! The ground: costs, edits, obstacles and clearance, with its movements, links and floors.
 
+mod baked;
 pub(crate) mod cast;
 mod clearance;
 pub(crate) mod directed;
@@ -8,6 +9,8 @@ mod heights;
 mod links;
 mod movements;
 pub(crate) mod obstacles;
+mod seams;
+mod sight;
 pub(crate) mod slide;
 
 use std::collections::VecDeque;
@@ -59,6 +62,8 @@ pub struct Terrain {
     relief: Arc<Relief>,
     /// That of the movement whose view this is.
     altitude: f32,
+    /// Whether that movement passes walls.
+    flies: bool,
     pub(crate) revision: u64,
     /// What the latest revisions changed, oldest first.
     log: Arc<VecDeque<CellRect>>,
@@ -114,6 +119,7 @@ impl Terrain {
             views: Arc::default(),
             relief: Arc::default(),
             altitude: 0.0,
+            flies: false,
             revision: 0,
             log: Arc::default(),
             grounds: GroundCache::default(),

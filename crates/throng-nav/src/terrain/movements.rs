@@ -34,8 +34,8 @@ impl Terrain {
     pub fn add_movement(&mut self, movement: Movement) -> Result<MovementId, NavError> {
         movement.validate()?;
         let id = MovementId(u8::try_from(self.views.len() + 1).map_err(|_| NavError::TooMany { what: "movements" })?);
-        let (bounds, costs) = (self.costs.bounds(), &self.costs);
-        let chunk = |sector| mapped(&movement, sector, &costs.chunk(sector), bounds);
+        let (bounds, costs, open) = (self.costs.bounds(), &self.costs, self.open_to(&movement));
+        let chunk = |sector| mapped(&movement, sector, &costs.chunk(sector), open);
         let mut terrain = match costs.pattern() {
             None => Self::from_costs(ByteGrid::sized(bounds, Cost::BLOCKED.0, chunk), self.layout),
             Some(&Pattern { width, height, ref bytes }) => {
@@ -46,10 +46,13 @@ impl Terrain {
             }
         };
         terrain.painted = terrain.costs.clone();
-        terrain.costs.set_edges(self.edges_for(id));
+        terrain.costs.set_sheets(self.costs.sheets.clone());
+        terrain.flies = movement.flies();
         (terrain.revision, terrain.log) = (self.revision, self.log.clone());
         (terrain.relief, terrain.altitude) = (self.relief.clone(), movement.altitude());
         Arc::make_mut(&mut self.views).push(View { movement, terrain });
+        let edges = self.edges_for(id);
+        self.views_mut()[id.index() - 1].terrain.costs.set_edges(edges);
         // An obstacle may have become a wall.
         self.refresh(self.obstacles.sectors());
         Ok(id)
@@ -69,6 +72,11 @@ impl Terrain {
     pub fn for_movement(&self, movement: MovementId) -> Result<&Self, NavError> {
         let Some(index) = movement.index().checked_sub(1) else { return Ok(self) };
         self.views.get(index).map(|view| &view.terrain).ok_or(NavError::NoSuchMovement)
+    }
+
+    /// The cells beyond which all is a wall for a movement. Flyers keep to the first sheet, so that they all meet.
+    pub(super) fn open_to(&self, movement: &Movement) -> CellRect {
+        self.baked().filter(|_| movement.flies()).map_or(self.costs.bounds(), |sheets| sheets.rect(0))
     }
 
     /// Whether this cost stops anybody.

@@ -89,7 +89,7 @@ impl Terrain {
         let obstacles = Arc::make_mut(&mut self.obstacles);
         let old = obstacles.remove(id)?;
         obstacles.insert(id, Obstacle { shape, cost: old.cost, span });
-        self.refresh(Sector::covering(old.span).chain(Sector::covering(span)).collect::<BTreeSet<_>>());
+        self.refresh(Sector::covering(old.span).chain(Sector::covering(span)));
         Ok(())
     }
 

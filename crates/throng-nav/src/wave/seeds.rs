@@ -188,7 +188,13 @@ impl Sower<'_> {
     /// `cells` is the path cost from the cell's centre to the goal.
     fn sow(&mut self, cell: Cell, cells: f32, is_fallback: bool, exit: u64) {
         let cost = self.spec.targets[self.goal].head_start + (cells * UNIT as f32) as u64;
-        self.seeds.add(cell, key::pack(cost, Label::new(self.goal, is_fallback), exit));
+        let key = key::pack(cost, Label::new(self.goal, is_fallback), exit);
+        self.seeds.add(cell, key);
+        // One who steps on a copy goes on at its home, and must find the goal there too. A point is at its home already.
+        let is_point = self.spec.targets[self.goal].point.is_some() && !is_fallback;
+        if let Some(sheets) = self.ground.costs().sheets.as_ref().filter(|_| !is_point) {
+            sheets.twins(cell).filter(|&twin| self.ground.is_passable(twin)).for_each(|twin| self.seeds.add(twin, key));
+        }
         self.sown += 1;
     }
 

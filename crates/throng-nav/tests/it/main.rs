@@ -12,6 +12,7 @@ mod nearest_point;
 mod published;
 mod relief;
 mod repair;
+mod sheets;
 mod state;
 mod terrain;
 mod thin_shapes;

@@ -34,7 +34,7 @@ pub(super) fn write(terrain: &Terrain) -> Option<v2::Levels> {
         heights: terrain.height_map().map(heights),
         ..v2::Levels::default()
     };
-    (levels != v2::Levels::default() || terrain.directed.issued > 0).then_some(levels)
+    (levels != v2::Levels::default() || terrain.directed.issued > 0 || terrain.baked().is_some()).then_some(levels)
 }
 
 /// What the third layout adds for the terrain.

@@ -3,6 +3,7 @@
 //! Fields are pure functions of their inputs, so a snapshot holds inputs and progress and no field: the versions of the
 //! terrain still in use, goals, corridors, radii, and each running build's credit. Restoring computes the rest.
 
+mod heightfield;
 mod levels;
 mod read;
 mod v1;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{levels, v1, v2, v3};
+use super::{heightfield, levels, v1, v2, v3};
 use crate::congestion::Congestion;
 use crate::ground::Body;
 use crate::navigator::Navigator;
@@ -39,11 +39,18 @@ pub(super) fn navigator(state: &v1::State, levels: &v2::Levels, crowding: &v3::C
     let mut navigator =
         Navigator::with_settings(terrain(&state.terrain, levels, crowding)?, settings(&state.settings))?;
     (navigator.tick, navigator.turns, navigator.is_restless) = (state.tick, state.turns, true);
+    let earlier = crowding.heightfields.iter().skip(1).map(|saved| heightfield::read(saved, &navigator.terrain));
+    let baked: Vec<_> =
+        navigator.terrain.costs.sheets.clone().map(Ok).into_iter().chain(earlier).collect::<Result<_>>()?;
     let version = |(index, squares): (usize, &v1::Squares)| {
         let (movement, edges) = levels.versions.get(index).cloned().unwrap_or_default();
         let mut costs = navigator.terrain.for_movement(movement)?.costs.clone();
         let kinds = crowding.edges.get(index).map_or(&[][..], Vec::as_slice);
         costs.set_edges(levels::edges(&edges, kinds, &navigator.terrain)?);
+        if let Some(&own) = crowding.heightfield_of.get(index) {
+            let sheets = baked.get(own as usize).ok_or(NavError::BadSnapshot("a heightfield is missing"))?;
+            costs.set_sheets(Some(sheets.clone()));
+        }
         chunks(squares, costs.bounds())?.into_iter().for_each(|(sector, chunk)| costs.set_chunk(sector, chunk));
         Ok((movement, costs))
     };
@@ -157,6 +164,9 @@ fn terrain(saved: &v1::Terrain, levels: &v2::Levels, more: &v3::Crowding) -> Res
         let next_chunk = |_| *chunks.next().expect("there is one for each sector").1;
         Terrain::from_costs(ByteGrid::sized(bounds, Cost::BLOCKED.0, next_chunk), layout)
     };
+    if let Some(saved) = more.heightfields.first() {
+        terrain.set_sheets(heightfield::read(saved, &terrain)?);
+    }
     let ids = saved.obstacles.iter().map(|obstacle| obstacle.0).chain([saved.next_obstacle]);
     require(ids.is_sorted_by(|a, b| a < b), "the obstacles are out of order")?;
     for (id, shape, cost) in &saved.obstacles {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::link::EdgeKind;
-use crate::{DirectedAreaId, LinkId, MovementId, Shape, Vec2};
+use crate::{Cost, DirectedAreaId, LinkId, MovementId, Shape, Vec2};
 
 /// Each list that goes with one of the first layout is as long as that, or empty.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -23,7 +23,22 @@ pub(super) struct Crowding {
     pub links: Vec<(Option<u32>, Vec<Vec2>, Vec<Vec2>)>,
     pub directed_areas: Vec<(DirectedAreaId, DirectedArea)>,
     pub directed_areas_issued: u64,
+    /// Today's heightfield and then earlier ones, and for each version of the costs the index of its own.
+    pub heightfields: Vec<Heightfield>,
+    pub heightfield_of: Vec<u32>,
 }
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Heightfield {
+    pub size: [u32; 2],
+    /// Runs of equal columns, row by row.
+    pub columns: Vec<(u32, Vec<Span>)>,
+    pub sheets: u8,
+    pub datum: f32,
+}
+
+/// The floor, the ceiling if there is one, the cost, the neighbours or 255, and the sheet or 255.
+pub(super) type Span = (f32, Option<f32>, Cost, [u8; 4], u8);
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct DirectedArea {

@@ -1,6 +1,6 @@
 //! Taking a snapshot.
 
-use super::{levels, v1, v2, v3};
+use super::{heightfield, levels, v1, v2, v3};
 use crate::congestion::Congestion;
 use crate::link::EdgeKind;
 use crate::navigator::Navigator;
@@ -52,7 +52,12 @@ pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>, Op
     let tolls =
         |each: &&Congestion| each.tolls.iter().map(|(&(link, is_reversed), &toll)| (link, is_reversed, toll)).collect();
     let map_of = |handle: &Option<Handle>| handle.as_ref().and_then(|handle| handle.style.congestion).unwrap_or(0);
+    let mut baked = Vec::from_iter(navigator.terrain.baked());
+    let earlier = worlds.versions.iter().filter_map(|(_, version)| version.sheets.as_deref());
+    let heightfield_of = earlier.map(|sheets| index(&mut baked, sheets, |sheets| sheets.hash)).collect();
     let crowding = v3::Crowding {
+        heightfields: baked.into_iter().map(heightfield::write).collect(),
+        heightfield_of,
         maps,
         tolls: worlds.congestions.iter().map(tolls).collect(),
         sources: source_maps,
@@ -66,6 +71,7 @@ pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>, Op
         ..levels::write_more(&navigator.terrain)
     };
     let is_needed = !(crowding.maps.is_empty() && crowding.links.is_empty() && crowding.directed_areas_issued == 0)
+        || !crowding.heightfields.is_empty()
         || crowding.through_shut_links.iter().any(|indices| !indices.is_empty())
         || crowding.edges.iter().flatten().any(|&kind| kind != EdgeKind::Open)
         || crowding.tolls.iter().any(|tolls| !tolls.is_empty())
