@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::{CostGrid, NavError, Plane};
+use crate::{CellRect, CostGrid, Layout, NavError, Plane};
 
 /// A rectangle of the grid that lies elsewhere in the world: an upper storey, a cellar, the deck of a bridge.
 ///
@@ -115,11 +115,42 @@ impl std::fmt::Debug for HeightMap {
 #[derive(Clone, Default)]
 pub(crate) struct Relief {
     pub floors: Vec<Floor>,
+    /// The cells of each floor that lies over or under other ground of the grid. Flyers keep to that ground.
+    pub stacked: Vec<Option<CellRect>>,
     /// With the first corner of the map and its size, in metres.
     pub heights: Option<(std::sync::Arc<HeightMap>, Vec2, Vec2)>,
 }
 
 impl Relief {
+    /// `map` is the cells of sized terrain.
+    pub(crate) fn with_floors(&self, floors: Vec<Floor>, layout: &Layout, map: Option<CellRect>) -> Self {
+        let cells = |floor: &Floor, offset: Vec2| {
+            let [min, max] = [floor.min, floor.max].map(|corner| layout.to_grid(corner + offset));
+            CellRect::new(crate::Cell::at(min), crate::Cell::at(max.ceil()))
+        };
+        let moved = || floors.iter().filter(|floor| floor.offset != Vec2::ZERO);
+        let stacked = |floor: &Floor| {
+            let place = cells(floor, floor.offset);
+            let is_clear = moved().all(|other| cells(other, Vec2::ZERO).intersection(place).is_empty());
+            (floor.offset != Vec2::ZERO && is_clear && map?.intersection(place) == place)
+                .then(|| cells(floor, Vec2::ZERO))
+        };
+        Self { stacked: floors.iter().map(stacked).collect(), floors, heights: self.heights.clone() }
+    }
+
+    /// Where a flyer is that is over `position`.
+    pub(crate) fn overflown(&self, position: Vec2) -> Vec2 {
+        let floor = self.floors.iter().zip(&self.stacked).rfind(|(floor, _)| floor.contains(position));
+        floor.filter(|(_, cells)| cells.is_some()).map_or(position, |(floor, _)| position + floor.offset)
+    }
+
+    /// A flyer keeps its altitude over a floor that is only raised.
+    pub(crate) fn lift_flyer(&self, position: Vec2, altitude: f32, plane: Plane) -> Vec3 {
+        let position = self.overflown(position);
+        let raised = self.floor_at(position).filter(|floor| floor.offset == Vec2::ZERO);
+        self.lift(position, altitude - raised.map_or(0.0, |floor| floor.height), plane)
+    }
+
     #[inline]
     pub(crate) fn floor_at(&self, position: Vec2) -> Option<&Floor> {
         self.floors.iter().rfind(|floor| floor.contains(position))

@@ -6,6 +6,7 @@ use super::Ground;
 use super::patches::{DisjointSets, Patch};
 use crate::Cell;
 use crate::cell::AXES;
+use crate::link::EdgeKind;
 use crate::sector::{SIDE, Sector};
 use crate::task::{Meter, run_whole};
 
@@ -82,6 +83,15 @@ impl Ground {
                 }
             }
             meter.spend(row_work).await;
+        }
+        let seams = self.costs().edges().iter().filter(|edge| known.is_none() && edge.kind == EdgeKind::Seam);
+        for ends in seams.map(|edge| [edge.entry, edge.exit].map(|end| self.patch_at(end))) {
+            let number = |(sector, patch): (Sector, Patch)| {
+                first_patch[sector.y as usize * columns + sector.x as usize] + u32::from(patch)
+            };
+            if let [Some(entry), Some(exit)] = ends {
+                sets.join(number(entry), number(exit));
+            }
         }
         let mut patches = 0..;
         for y in 0..rows {

@@ -98,7 +98,8 @@ impl PathFinder {
         let Ok(style) = Style::as_asked(request, navigator.terrain()) else { return false };
         let (world, terrain) = (navigator.world(style), navigator.terrain().view(style.movement));
         let span = (cells::SPAN / 2 + 8) as f32 * terrain.cell_size();
-        // The search stays on one sheet, so it ends at the first corner of another.
+        // The search stays on one sheet: that of the next corner if it can. It ends at the first corner of another.
+        let from = leg.corners.last().and_then(|&next| terrain.on_sheet_of(next, from)).unwrap_or(from);
         let mut is_past_seam = false;
         let is_near = |corner: &&Vec2| {
             let is_elsewhere = terrain.sheet_at(**corner) != terrain.sheet_at(from);

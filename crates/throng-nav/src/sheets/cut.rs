@@ -9,7 +9,6 @@ use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 
 use super::NO_SHEET;
 use super::graph::{Chart, Graph, NONE};
-use crate::NavError;
 
 /// A piece must keep one in this many of the new spans that its flood has reached.
 const WORTHWHILE: usize = 3;
@@ -31,19 +30,20 @@ impl<'a, 'f> Cutter<'a, 'f> {
         Self { draft: graph.blank(), flooded: Vec::new(), steps: vec![0; owners.len()], graph, owners, sheets }
     }
 
-    /// Gives every span an owner, with up to `most` sheets in all.
-    pub(super) fn cut(mut self, apron: u8, most: usize) -> Result<(), NavError> {
+    /// Gives every span an owner, if `most` sheets in all are enough.
+    pub(super) fn cut(mut self, apron: u8, most: usize) -> bool {
         for seed in self.seeds() {
             while self.is_open(seed) {
                 let mut margins = std::iter::successors(Some(apron), |&margin| (margin > 1).then_some(margin / 2));
                 match margins.find_map(|margin| Some((self.piece(seed, margin)?, margin))) {
-                    Some((piece, margin)) => self.place(&piece, margin, most)?,
+                    Some((piece, margin)) if !self.place(&piece, margin, most) => return false,
+                    Some(_) => {}
                     // Its own neighbours overlap, as on the axis of a spiral.
                     None => self.graph.leave_out(seed),
                 }
             }
         }
-        Ok(())
+        true
     }
 
     fn is_open(&self, span: u32) -> bool {
@@ -135,19 +135,19 @@ impl<'a, 'f> Cutter<'a, 'f> {
         }
     }
 
-    fn place(&mut self, piece: &[u32], margin: u8, most: usize) -> Result<(), NavError> {
+    fn place(&mut self, piece: &[u32], margin: u8, most: usize) -> bool {
         self.measure_from(piece.to_vec(), if piece.len() == self.flooded.len() { 0 } else { margin });
         let needed = || self.flooded.iter().copied().filter(|&span| self.steps[span as usize] != u8::MAX);
         let has_room = |sheet: &Chart| needed().all(|span| sheet.admits(self.graph, span));
         let sheet = self.sheets.iter().position(has_room).unwrap_or(self.sheets.len());
         if sheet == most {
-            return Err(NavError::BadHeightfield("its floors do not fit side by side on a map: use larger cells"));
+            return false;
         } else if sheet == self.sheets.len() {
             self.sheets.push(self.graph.blank());
         }
         needed().for_each(|span| self.sheets[sheet].add(self.graph, span));
         piece.iter().for_each(|&span| self.owners[span as usize] = sheet as u8);
-        Ok(())
+        true
     }
 }
 
@@ -157,30 +157,42 @@ pub(super) struct Laid {
     pub copies: Vec<(u32, u8)>,
 }
 
-/// Lays out `count` sheets. `None` if the spans of one do not fit together, or leave no room for their neighbours.
-pub(super) fn lay(graph: &Graph, owners: &[u8], count: usize, apron: u8) -> Option<Vec<Laid>> {
+/// Lays out `count` sheets. The error lists the spans that do not fit on theirs, or whose neighbours do not.
+pub(super) fn lay(graph: &Graph, owners: &[u8], count: u8, apron: u8) -> Result<Vec<Laid>, Vec<u32>> {
     let mut sheets = Vec::from_iter((0..count).map(|_| Laid { chart: graph.blank(), copies: Vec::new() }));
-    let mut rims = vec![Vec::new(); count];
-    for (span, &owner) in (0..).zip(owners).filter(|&(_, &owner)| owner != NO_SHEET) {
-        let chart = &mut sheets.get_mut(usize::from(owner))?.chart;
-        (graph.reach[span as usize] > 0 && chart.admits(graph, span)).then(|| chart.add(graph, span))?;
-        let is_foreign = |&next: &u32| owners.get(next as usize).is_some_and(|&other| other != owner);
-        rims[usize::from(owner)].extend(graph.next[span as usize].iter().any(is_foreign).then_some(span));
+    let (mut rims, mut misfits) = (vec![Vec::new(); count.into()], Vec::new());
+    let owner_of = |span: u32| owners.get(span as usize).copied().filter(|&owner| owner != NO_SHEET);
+    for (span, owner) in (0..owners.len() as u32).filter_map(|span| Some((span, owner_of(span)?))) {
+        match sheets.get_mut(usize::from(owner)) {
+            Some(Laid { chart, .. }) if graph.reach[span as usize] > 0 && chart.admits(graph, span) => {
+                chart.add(graph, span);
+                let is_foreign = |&next: &u32| owner_of(next).is_some_and(|other| other != owner);
+                rims[usize::from(owner)].extend(graph.next[span as usize].iter().any(is_foreign).then_some(span));
+            }
+            _ => misfits.push(span),
+        }
     }
     for (Laid { chart, copies }, rim) in sheets.iter_mut().zip(rims) {
         let mut ring = rim.clone();
         for depth in 1..=apron {
             for next in std::mem::take(&mut ring).into_iter().flat_map(|span| graph.around(span)) {
-                if owners[next as usize] != NO_SHEET && !chart.has(graph, next) && chart.admits(graph, next) {
+                if owner_of(next).is_some() && !chart.has(graph, next) && chart.admits(graph, next) {
                     chart.add(graph, next);
                     copies.push((next, depth));
                     ring.push(next);
                 }
             }
         }
-        let is_owned = |&next: &u32| owners.get(next as usize).is_some_and(|&owner| owner != NO_SHEET);
-        let mut beside = rim.iter().flat_map(|&span| graph.next[span as usize]).filter(is_owned);
-        beside.all(|next| chart.has(graph, next)).then_some(())?;
+        let is_missing = |&next: &u32| owner_of(next).is_some() && !chart.has(graph, next);
+        misfits.extend(rim.into_iter().filter(|&span| graph.next[span as usize].iter().any(is_missing)));
     }
-    Some(sheets)
+    if misfits.is_empty() { Ok(sheets) } else { Err(misfits) }
+}
+
+/// Takes their sheets from `spans`, and from all within `range` steps of them.
+pub(super) fn disown(graph: &Graph, owners: &mut [u8], mut spans: Vec<u32>, range: u8) {
+    for _ in 0..=range {
+        spans.retain(|&span| std::mem::replace(&mut owners[span as usize], NO_SHEET) != NO_SHEET);
+        spans = spans.into_iter().flat_map(|span| graph.around(span)).collect();
+    }
 }

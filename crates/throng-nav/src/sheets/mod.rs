@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use glam::Vec2;
 
-use self::cut::{Cutter, lay};
+use self::cut::{Cutter, Laid, disown, lay};
 use self::graph::Graph;
 use crate::cell::{AXES, MAX_CELLS, MAX_SIDE};
 use crate::hash::StableHash;
@@ -57,19 +57,14 @@ pub(crate) struct Sheets {
 impl Sheets {
     pub(crate) fn cut(field: Heightfield) -> Result<Self, NavError> {
         let datum = field.spans().iter().map(|span| span.floor + 0.0).reduce(f32::min).unwrap_or(0.0);
-        Self::cut_round(&Arc::new(field), None, 1, datum)?.ok_or(NavError::BadHeightfield("it cannot be laid flat"))
+        Self::cut_rest(vec![NO_SHEET; field.spans().len()], field, 0, datum)
     }
 
     /// For a changed heightfield. Ground that is still there keeps its sheet, unless it no longer fits on that.
     pub(crate) fn recut(&self, field: Heightfield) -> Result<Self, NavError> {
         let kept = |cell, span| self.index_like(cell, span).map_or(NO_SHEET, |index| self.owners[index]);
         let owners = field.rect().cells().flat_map(|cell| field.column(cell).iter().map(move |span| kept(cell, span)));
-        let (owners, field) = (owners.collect(), Arc::new(field));
-        match Self::cut_round(&field, Some(owners), self.count, self.datum)? {
-            Some(sheets) => Ok(sheets),
-            None => Self::cut_round(&field, None, self.count, self.datum)?
-                .ok_or(NavError::BadHeightfield("it cannot be laid flat")),
-        }
+        Self::cut_rest(owners.collect(), field, self.count, self.datum)
     }
 
     /// The span of a column that stands for `span` of another heightfield, by its index among all.
@@ -79,41 +74,45 @@ impl Sheets {
         self.field.range(column).find(|&index| (self.field.spans()[index].floor - span.floor).abs() <= ALIKE)
     }
 
-    /// Cuts the spans that have no owner yet. `None` if those that have one do not fit on their sheets.
-    fn cut_round(
-        field: &Arc<Heightfield>,
-        kept: Option<Vec<u8>>,
-        least: u8,
-        datum: f32,
-    ) -> Result<Option<Self>, NavError> {
-        let (most, mut graph) = (most_sheets(field)?, Graph::new(field));
-        let (mut owners, mut charts) = (vec![NO_SHEET; field.spans().len()], Vec::new());
-        if let Some(kept) = kept {
-            owners = kept
-                .iter()
-                .zip(&graph.reach)
-                .map(|(&owner, &reach)| if reach > 0 { owner } else { NO_SHEET })
-                .collect();
-            let Some(laid) = lay(&graph, &owners, least.into(), apron(field)) else { return Ok(None) };
-            charts.extend(laid.into_iter().map(|laid| laid.chart));
+    /// Cuts the spans that have no owner yet, and those that do not fit on the `count` sheets that there are.
+    fn cut_rest(mut owners: Vec<u8>, field: Heightfield, mut count: u8, datum: f32) -> Result<Self, NavError> {
+        /// Rounds of mending, after which all is cut anew.
+        const PATIENCE: u32 = 4;
+        let (field, is_new) = (Arc::new(field), count == 0);
+        let (most, apron, mut graph) = (most_sheets(&field)?, apron(&field), Graph::new(&field));
+        owners.iter_mut().zip(&graph.reach).filter(|(_, reach)| **reach == 0).for_each(|(owner, _)| *owner = NO_SHEET);
+        for round in if is_new { PATIENCE } else { 0 }..=PATIENCE {
+            if round == PATIENCE {
+                owners.fill(NO_SHEET);
+            }
+            let laid = lay(&graph, &owners, count, apron).and_then(|laid| {
+                let charts = laid.into_iter().map(|laid| laid.chart).collect();
+                let is_cut = Cutter::new(&mut graph, &mut owners, charts).cut(apron, most);
+                count = owners.iter().map(|owner| owner.wrapping_add(1)).fold(count.max(1), u8::max);
+                if is_cut { lay(&graph, &owners, count, apron) } else { Err(Vec::new()) }
+            });
+            match laid {
+                Ok(laid) => return Ok(Self::of(&field, &graph, &laid, owners, datum)),
+                Err(misfits) => disown(&graph, &mut owners, misfits, 2),
+            }
         }
-        Cutter::new(&mut graph, &mut owners, charts).cut(apron(field), most)?;
-        let count = owners.iter().map(|owner| owner.wrapping_add(1)).fold(least, u8::max);
-        Ok(Self::of(field, graph, owners, count, datum))
+        Err(NavError::BadHeightfield("its floors do not fit side by side on a map: use larger cells"))
     }
 
     /// From stored owners. `None` if they make no sense.
     #[cfg(feature = "serde")]
     pub(crate) fn restore(field: Heightfield, owners: Vec<u8>, count: u8, datum: f32) -> Option<Self> {
-        let is_sound = owners.len() == field.spans().len() && datum.is_finite();
-        let field = Arc::new(field);
-        (is_sound && (1..=most_sheets(&field).ok()?).contains(&count.into()))
-            .then(|| Self::of(&field, Graph::new(&field), owners, count, datum))?
+        let (field, has_room) = (Arc::new(field), |most| (1..=most).contains(&count.into()));
+        if owners.len() != field.spans().len() || !datum.is_finite() || !most_sheets(&field).is_ok_and(has_room) {
+            return None;
+        }
+        let graph = Graph::new(&field);
+        let laid = lay(&graph, &owners, count, apron(&field)).ok()?;
+        Some(Self::of(&field, &graph, &laid, owners, datum))
     }
 
-    fn of(field: &Arc<Heightfield>, graph: Graph, owners: Vec<u8>, count: u8, datum: f32) -> Option<Self> {
-        let (rect, stride, apron) = (field.rect(), stride(field), apron(field));
-        let laid = lay(&graph, &owners, count.into(), apron)?;
+    fn of(field: &Arc<Heightfield>, graph: &Graph, laid: &[Laid], owners: Vec<u8>, datum: f32) -> Self {
+        let (rect, stride, apron, count) = (field.rect(), stride(field), apron(field), laid.len() as u8);
         let bounds = CellRect::new(rect.min, rect.max.offset((i32::from(count) - 1) * stride, 0));
         let mut cells = vec![(NO_SHEET, 0); bounds.area() as usize];
         let at = |column: Cell, sheet: u8| {
@@ -126,7 +125,7 @@ impl Sheets {
         }
         let (mut edges, pitch) = (Vec::new(), rect.width() + 2);
         for (sheet, &(span, depth)) in
-            (0..).zip(&laid).flat_map(|(sheet, laid)| laid.copies.iter().map(move |copy| (sheet, copy)))
+            (0..).zip(laid).flat_map(|(sheet, laid)| laid.copies.iter().map(move |copy| (sheet, copy)))
         {
             let (place, owner) = (graph.column[span as usize], owners[span as usize]);
             let column = Cell::new((place % pitch) as i32 - 1, (place / pitch) as i32 - 1);
@@ -151,7 +150,7 @@ impl Sheets {
         };
         let hash = graph.column.iter().fold(StableHash::new().word(count).float(datum), |hash, &at| hash.word(at));
         let hash = field.spans().iter().fold(hash.bytes(&owners), with_span).finish();
-        Some(Self { field: field.clone(), owners, count, datum, stride, indices, marks, edges, hash })
+        Self { field: field.clone(), owners, count, datum, stride, indices, marks, edges, hash }
     }
 
     pub(crate) fn bounds(&self) -> CellRect {

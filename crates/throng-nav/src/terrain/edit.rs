@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Terrain, clearance, movements};
+use super::{Terrain, clearance};
 use crate::sector::{AREA, Sector, local};
 use crate::sheets::Sheets;
 use crate::store::bytes::{Chunk, changed_cells};
@@ -124,15 +124,7 @@ impl Terrain {
         if chunks.is_empty() {
             return;
         }
-        let open = Vec::from_iter(self.views.iter().map(|view| self.open_to(&view.movement)));
-        for (movements::View { movement, terrain }, bounds) in self.views_mut().iter_mut().zip(open) {
-            let mapped = |(sector, chunk): &(Sector, Arc<Chunk>)| {
-                (*sector, Arc::new(movements::mapped(movement, *sector, chunk, bounds)))
-            };
-            let mapped = Vec::from_iter(chunks.iter().map(mapped));
-            mapped.iter().for_each(|(sector, chunk)| terrain.painted.set_chunk(*sector, chunk.clone()));
-            terrain.install(mapped);
-        }
+        self.map_views(&chunks);
         let changed = self.install(chunks);
         self.revise(changed);
     }

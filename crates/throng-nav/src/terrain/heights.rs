@@ -1,4 +1,4 @@
-//! A terrain's floors and heights, and positions in three dimensions. Nothing here changes a route.
+//! A terrain's floors and heights, and positions in three dimensions.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3};
 use super::Terrain;
 use crate::relief::Relief;
 use crate::sheets::NO_SHEET;
-use crate::{Floor, HeightMap, NavError, Plane};
+use crate::{CellRect, Floor, HeightMap, NavError, Plane};
 
 impl Terrain {
     /// Replaces the floors. Where two overlap on the grid, the later counts. Ground on none stays where it is.
@@ -17,7 +17,16 @@ impl Terrain {
     pub fn set_floors(&mut self, floors: impl IntoIterator<Item = Floor>) -> Result<(), NavError> {
         let floors = Vec::from_iter(floors);
         floors.iter().try_for_each(|floor| self.require_unbaked().and(floor.validate()))?;
-        self.set_relief(Relief { floors, heights: self.relief.heights.clone() });
+        let relief = self.relief.with_floors(floors, &self.layout, self.bounds());
+        let stacked = relief
+            .stacked
+            .iter()
+            .chain(&self.relief.stacked)
+            .flatten()
+            .filter(|_| relief.stacked != self.relief.stacked);
+        let changed = stacked.fold(CellRect::default(), |all, &cells| all.union(cells));
+        self.set_relief(relief);
+        self.map_for_flyers(changed.intersection(self.costs.bounds()));
         Ok(())
     }
 
@@ -34,7 +43,7 @@ impl Terrain {
         heights.iter().try_for_each(|_| self.require_sized("height maps").and(self.require_unbaked()))?;
         let size = (self.costs.bounds().max.center() - 0.5) * self.cell_size();
         let heights = heights.map(|heights| (Arc::new(heights), self.layout.origin(), size));
-        self.set_relief(Relief { floors: self.relief.floors.clone(), heights });
+        self.set_relief(Relief { heights, ..Relief::clone(&self.relief) });
         Ok(())
     }
 
@@ -47,8 +56,12 @@ impl Terrain {
     /// [for a movement](Self::for_movement) adds its altitude.
     #[inline]
     pub fn position_3d(&self, position: Vec2, plane: Plane) -> Vec3 {
-        let Some(sheets) = self.baked() else { return self.relief.lift(position, self.altitude, plane) };
-        let ground = if self.flies { sheets.datum } else { sheets.height_at(self.layout.to_grid(position)) };
+        let ground = match (self.baked(), self.flies) {
+            (None, false) => return self.relief.lift(position, self.altitude, plane),
+            (None, true) => return self.relief.lift_flyer(position, self.altitude, plane),
+            (Some(sheets), false) => sheets.height_at(self.layout.to_grid(position)),
+            (Some(sheets), true) => sheets.datum,
+        };
         plane.lift(self.plan_position(position), ground + self.altitude)
     }
 
@@ -59,6 +72,18 @@ impl Terrain {
             Some(sheets) => self.moved_to(sheets, 0, position),
             None => self.relief.floor_at(position).map_or(position, |floor| position + floor.offset),
         }
+    }
+
+    /// The positions that lie over or under `position` on each sheet or floor, itself first, whether or not they have ground.
+    pub fn stack(&self, position: Vec2) -> impl Iterator<Item = Vec2> {
+        let sheets = self
+            .several()
+            .into_iter()
+            .flat_map(move |sheets| (0..sheets.count).map(move |sheet| self.moved_to(sheets, sheet, position)));
+        let (floors, place) = (&self.relief.floors, self.plan_position(position));
+        let offsets = floors.iter().map(|floor| floor.offset).chain(floors.first().map(|_| Vec2::ZERO));
+        std::iter::once(position)
+            .chain(sheets.chain(offsets.map(move |offset| place - offset)).filter(move |&at| at != position))
     }
 
     /// The position on the map that lies straight above or below a point of the world, on the floor that is nearest to

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::Terrain;
-use crate::sector::Sector;
+use crate::sector::{Sector, local};
 use crate::store::bytes::{ByteGrid, Chunk, Pattern};
 use crate::{CellRect, Cost, Movement, MovementId, NavError};
 
@@ -14,13 +14,6 @@ use crate::{CellRect, Cost, Movement, MovementId, NavError};
 pub(crate) struct View {
     pub movement: Movement,
     pub terrain: Terrain,
-}
-
-/// A sector's costs for `movement`. What overhangs the map stays a wall.
-pub(super) fn mapped(movement: &Movement, sector: Sector, chunk: &Chunk, bounds: CellRect) -> Chunk {
-    let cost =
-        |index| if bounds.contains(sector.cell(index)) { movement.cost(Cost(chunk[index])) } else { Cost::BLOCKED };
-    std::array::from_fn(|index| cost(index).0)
 }
 
 impl Terrain {
@@ -34,8 +27,8 @@ impl Terrain {
     pub fn add_movement(&mut self, movement: Movement) -> Result<MovementId, NavError> {
         movement.validate()?;
         let id = MovementId(u8::try_from(self.views.len() + 1).map_err(|_| NavError::TooMany { what: "movements" })?);
-        let (bounds, costs, open) = (self.costs.bounds(), &self.costs, self.open_to(&movement));
-        let chunk = |sector| mapped(&movement, sector, &costs.chunk(sector), open);
+        let (bounds, costs) = (self.costs.bounds(), &self.costs);
+        let chunk = |sector| self.mapped(&movement, sector, &costs.chunk(sector));
         let mut terrain = match costs.pattern() {
             None => Self::from_costs(ByteGrid::sized(bounds, Cost::BLOCKED.0, chunk), self.layout),
             Some(&Pattern { width, height, ref bytes }) => {
@@ -74,9 +67,42 @@ impl Terrain {
         self.views.get(index).map(|view| &view.terrain).ok_or(NavError::NoSuchMovement)
     }
 
-    /// The cells beyond which all is a wall for a movement. Flyers keep to the first sheet, so that they all meet.
-    pub(super) fn open_to(&self, movement: &Movement) -> CellRect {
-        self.baked().filter(|_| movement.flies()).map_or(self.costs.bounds(), |sheets| sheets.rect(0))
+    /// A sector's costs for `movement`. What overhangs the map stays a wall. Flyers keep off all that the grid only holds for
+    /// want of a third dimension, so that they meet each other and never jump.
+    pub(super) fn mapped(&self, movement: &Movement, sector: Sector, chunk: &Chunk) -> Chunk {
+        let open = self.baked().filter(|_| movement.flies()).map_or(self.costs.bounds(), |sheets| sheets.rect(0));
+        let cost =
+            |index| if open.contains(sector.cell(index)) { movement.cost(Cost(chunk[index])) } else { Cost::BLOCKED };
+        let mut mapped: Chunk = std::array::from_fn(|index| cost(index).0);
+        for floor in self.relief.stacked.iter().flatten().filter(|_| movement.flies()) {
+            floor.intersection(sector.rect()).cells().for_each(|cell| mapped[local(cell)] = Cost::BLOCKED.0);
+        }
+        mapped
+    }
+
+    /// Has each movement's view follow new costs of whole sectors. Returns the box round what has changed for any.
+    pub(super) fn map_views(&mut self, chunks: &[(Sector, Arc<Chunk>)]) -> CellRect {
+        let mut changed = CellRect::default();
+        for index in 0..self.views.len() {
+            let mapped = |(sector, chunk): &(Sector, Arc<Chunk>)| {
+                (*sector, Arc::new(self.mapped(&self.views[index].movement, *sector, chunk)))
+            };
+            let (mapped, terrain) = (Vec::from_iter(chunks.iter().map(mapped)), &mut self.views_mut()[index].terrain);
+            mapped.iter().for_each(|(sector, chunk)| terrain.painted.set_chunk(*sector, chunk.clone()));
+            changed = changed.union(terrain.install(mapped));
+        }
+        changed
+    }
+
+    /// Brings flyers up to date with the floors in `rect`.
+    pub(super) fn map_for_flyers(&mut self, rect: CellRect) {
+        if self.views.iter().any(|view| view.terrain.flies) {
+            let chunks = Sector::covering(rect).map(|sector| (sector, Arc::new(self.costs.chunk(sector))));
+            let changed = self.map_views(&Vec::from_iter(chunks));
+            if !changed.is_empty() {
+                self.revise(changed);
+            }
+        }
     }
 
     /// Whether this cost stops anybody.

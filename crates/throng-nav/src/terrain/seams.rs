@@ -1,6 +1,6 @@
 //! Positions on the sheets of a heightfield: which of them are the same ground, and how they lie to each other.
 //!
-//! On other terrain each of these gives back what it is given.
+//! On other terrain each of these gives back what it is given, unless that is for a flyer and lies on a floor.
 
 use std::borrow::Cow;
 
@@ -8,7 +8,7 @@ use glam::Vec2;
 
 use super::Terrain;
 use crate::sheets::Sheets;
-use crate::{Goal, Location};
+use crate::{Goal, Location, Shape};
 
 impl Terrain {
     /// Whether it has more than one [sheet](Self::sheets).
@@ -30,10 +30,11 @@ impl Terrain {
 
     /// The position at which one who has stepped to `position` goes on. A sheet repeats some metres of the ground that
     /// adjoins it, and this leads from such a copy to the same place on the sheet that it belongs to. Movement code of your
-    /// own calls it after each step. For a movement that passes walls, all ground belongs to the first sheet.
+    /// own calls it after each step. For a movement that passes walls, all ground belongs to the first sheet, and a
+    /// [floor](crate::Floor) to the ground that it lies over.
     #[inline]
     pub fn home(&self, position: Vec2) -> Vec2 {
-        let Some(sheets) = self.several() else { return position };
+        let Some(sheets) = self.several() else { return self.overflown(position) };
         let cell = self.cell_at(position);
         match sheets.is_copy(cell).then(|| sheets.index_at(cell)).flatten() {
             _ if self.flies => self.moved_to(sheets, 0, position),
@@ -45,13 +46,14 @@ impl Terrain {
     /// The position on the sheet of `from` that lies over or under `to`. It tells the way and the distance as seen from above.
     #[inline]
     pub fn beside(&self, from: Vec2, to: Vec2) -> Vec2 {
-        self.several().map_or(to, |sheets| self.moved_to(sheets, sheets.sheet_of(self.cell_at(from)), to))
+        self.several()
+            .map_or_else(|| self.overflown(to), |sheets| self.moved_to(sheets, sheets.sheet_of(self.cell_at(from)), to))
     }
 
     /// The same if that is the very ground of `to`, so that a line to it can be tested against the walls.
     #[inline]
     pub fn on_sheet_of(&self, from: Vec2, to: Vec2) -> Option<Vec2> {
-        let Some(sheets) = self.several() else { return Some(to) };
+        let Some(sheets) = self.several() else { return Some(self.overflown(to)) };
         let (sheet, cell) = (sheets.sheet_of(self.cell_at(from)), self.cell_at(to));
         (self.flies || sheets.sheet_of(cell) == sheet || sheets.is_also_on(sheet, cell))
             .then(|| self.moved_to(sheets, sheet, to))
@@ -74,6 +76,11 @@ impl Terrain {
         })
     }
 
+    #[inline]
+    fn overflown(&self, position: Vec2) -> Vec2 {
+        if self.flies { self.relief.overflown(position) } else { position }
+    }
+
     /// Rounding never takes it into another cell.
     #[inline]
     pub(super) fn moved_to(&self, sheets: &Sheets, sheet: u8, position: Vec2) -> Vec2 {
@@ -88,17 +95,25 @@ impl Terrain {
         within.unwrap_or(moved)
     }
 
-    /// The goals with each point at its home, and for a flyer each area too.
-    pub(crate) fn goals_at_home<'a>(&self, goals: &'a [Goal]) -> Cow<'a, [Goal]> {
-        let Some(sheets) = self.several() else { return Cow::Borrowed(goals) };
+    /// The same shape where this terrain's movement meets it. Only for one that passes walls can that be elsewhere.
+    pub fn shape_at_home<'a>(&self, shape: &'a Shape) -> Cow<'a, Shape> {
+        let middle =
+            (self.flies && self.has_floors()).then(|| shape.bounds(&self.layout)).map(|(min, max)| min.midpoint(max));
+        match middle.map(|middle| self.home(middle) - middle).filter(|&offset| offset != Vec2::ZERO) {
+            Some(offset) => Cow::Owned(shape.moved(&self.layout, offset)),
+            None => Cow::Borrowed(shape),
+        }
+    }
+
+    /// The goals with each point and each shape at its home.
+    pub fn goals_at_home<'a>(&self, goals: &'a [Goal]) -> Cow<'a, [Goal]> {
         let place = |goal: &Goal| match &goal.place {
             Location::Point(point) => Location::Point(self.home(*point)),
-            Location::Area(shape) if self.flies => {
-                let sheet = sheets.sheet_of(self.cell_at(goal.center(&self.layout)));
-                Location::Area(shape.moved(&self.layout, sheets.shift(sheet, 0)))
-            }
-            area => area.clone(),
+            Location::Area(shape) => Location::Area(self.shape_at_home(shape).into_owned()),
         };
-        goals.iter().map(|goal| Goal { place: place(goal), ..*goal }).collect()
+        match self.has_sheets() || self.flies && self.has_floors() {
+            true => goals.iter().map(|goal| Goal { place: place(goal), ..*goal }).collect(),
+            false => Cow::Borrowed(goals),
+        }
     }
 }

@@ -37,7 +37,9 @@ impl Terrain {
     pub fn sight_ends(&self, from: Vec2, to: Vec2) -> Option<f32> {
         match self.baked() {
             Some(sheets) if !self.flies => self.sight_through_spans(sheets, from, to),
-            None if self.relief.floor_at(from) != self.relief.floor_at(to) => self.sight_past_floors(from, to),
+            None if !self.flies && self.relief.floor_at(from) != self.relief.floor_at(to) => {
+                self.sight_past_floors(from, to)
+            }
             _ => {
                 let to = self.beside(from, to);
                 self.cast(from, to, 0.0).map(|hit| hit.distance / from.distance(to).max(f32::MIN_POSITIVE))

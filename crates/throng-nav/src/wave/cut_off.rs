@@ -78,14 +78,26 @@ impl CutOff<'_> {
         self.regions.of_cell(self.ground, cell).expect("seeds and edges lie on passable cells").index()
     }
 
-    /// In cells.
+    /// In cells, as seen from above.
     fn distance(&self, goal: usize, place: Vec2) -> f32 {
-        let layout = &self.spec.layout;
+        let (layout, mut place) = (&self.spec.layout, place);
+        if let Some(sheets) = &self.ground.costs().sheets {
+            let (sheet, cell) = (sheets.sheet_of(layout.cell_at(self.spec.targets[goal].center)), Cell::at(place));
+            place.x += (sheets.on(sheet, cell).x - cell.x) as f32;
+        }
         let nearest = match &self.spec.goals[goal].place {
             Location::Point(point) => *point,
             Location::Area(shape) => shape.nearest_point(layout, layout.to_world(place)),
         };
         layout.to_grid(nearest).distance(place)
+    }
+
+    /// The same from a cell, and in the world. Nobody stands on a copy.
+    fn distance_from(&self, goal: usize, cell: Cell) -> Option<f32> {
+        let (flat, layout) = (self.distance(goal, cell.center()), &self.spec.layout);
+        let Some(sheets) = &self.ground.costs().sheets else { return Some(flat) };
+        let rise = sheets.height_at(layout.to_grid(self.spec.targets[goal].center)) - sheets.height_at(cell.center());
+        (!sheets.is_copy(cell)).then(|| Vec2::new(flat, rise / layout.cell_size()).length())
     }
 
     /// For each region that has no seed, its cells that are about nearest to a goal, the nearest first: each with its
@@ -123,7 +135,7 @@ impl CutOff<'_> {
                 let ways = near
                     .iter()
                     .filter(|_| !has_seed[region])
-                    .map(|&goal| (self.distance(goal, cell.center()), cell, goal));
+                    .filter_map(|&goal| Some((self.distance_from(goal, cell)?, cell, goal)));
                 if let Some(way) =
                     ways.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|way| way.0 <= least[region] + AS_NEAR)
                 {

@@ -106,10 +106,14 @@ fn random_span(rng: &mut Rng, terrain: &Terrain) -> ((Cell, u8), Vec2) {
 /// Follows the line between each two points, and returns the greatest change of height from one step to the next.
 fn steepest_step(terrain: &Terrain, points: &[Vec2]) -> f32 {
     let (mut here, mut steepest) = (terrain.home(points[0]), 0.0f32);
+    let mut ground = here;
     for &corner in points {
         while here.distance(terrain.beside(here, corner)) > 1e-3 {
             let next = terrain.home(here.move_towards(terrain.beside(here, corner), 0.05));
-            steepest = steepest.max(terrain.offset(here, next).z.abs());
+            // A line may clip the corner of a wall, which has no height.
+            if terrain.is_free(next) {
+                steepest = steepest.max(terrain.offset(std::mem::replace(&mut ground, next), next).z.abs());
+            }
             here = next;
         }
         assert!(terrain.offset(here, corner).length() < 0.3, "the line to a corner ends on another floor");
@@ -121,24 +125,22 @@ fn steepest_step(terrain: &Terrain, points: &[Vec2]) -> f32 {
 fn every_kind_of_routing_finds_the_shortest_way_over_floors() {
     let mut rng = Rng::with_seed(1);
     for (level, field) in levels().into_iter().enumerate() {
-        let mut navigator = Navigator::new(Terrain::from_heightfield(field.clone()).unwrap());
+        let navigator = Navigator::new(Terrain::from_heightfield(field.clone()).unwrap());
+        assert_eq!(navigator.terrain().regions(0.0).unwrap().count(), 1, "{level}");
         assert!(
-            (2..=12).contains(&navigator.terrain().sheets().len()),
+            (2..=20).contains(&navigator.terrain().sheets().len()),
             "{level}: {}",
             navigator.terrain().sheets().len()
         );
         for _ in 0..2 {
             let (span, goal) = random_span(&mut rng, navigator.terrain());
             let (truth, request) = (distances(&field, span), FieldRequest::to(goal));
-            let fields = [FieldKind::Dense, FieldKind::Tiled]
-                .map(|kind| navigator.request(&request.clone().with_kind(kind)).unwrap());
             for _ in 0..12 {
                 let (span, from) = random_span(&mut rng, navigator.terrain());
                 let path = navigator.find_path(&request, from).unwrap().expect("all is connected");
                 let mut ways = vec![(path.points, path.length)];
-                for field in fields {
-                    navigator.sample_now(field, from);
-                    let route = navigator.route(field, from);
+                for kind in [FieldKind::Dense, FieldKind::Tiled] {
+                    let route = navigator.find_route(&request.clone().with_kind(kind), from).unwrap();
                     assert_eq!(
                         (route.status, route.crossings.len()),
                         (Status::AtGoal, 0),
@@ -242,6 +244,51 @@ fn a_flyer_goes_straight_at_its_altitude() {
     assert!(route.status == Status::AtGoal && (route.length - 26.0).abs() < 0.2);
     let view = navigator.terrain().for_movement(air).unwrap();
     assert!(route.points.iter().all(|&point| view.position_3d(point, Plane::XY).z == 9.0));
+}
+
+#[test]
+fn a_flyer_keeps_off_floors_that_were_laid_by_hand() {
+    let mut navigator = open(42, 20);
+    let air = navigator.add_movement(Movement::uniform(Cost::OPEN).with_altitude(9.0)).unwrap();
+    navigator.set_floors([Floor::new(Vec2::new(22.0, 0.0), Vec2::new(42.0, 20.0), 3.0).placed_at(Vec2::ZERO)]).unwrap();
+    let route = navigator.find_route(&FieldRequest::to(at(26, 4)).with_movement(air), at(15, 4)).unwrap();
+    let view = navigator.terrain().for_movement(air).unwrap();
+    let places = Vec::from_iter(route.points.iter().map(|&point| view.position_3d(point, Plane::XY)));
+    assert_eq!(places, [at(15, 4).extend(9.0), at(4, 4).extend(9.0)]);
+    assert!(!view.is_free(at(26, 4)));
+    navigator.set_floors([]).unwrap();
+    assert!(navigator.terrain().for_movement(air).unwrap().is_free(at(26, 4)));
+}
+
+#[test]
+fn any_replacement_leaves_all_ground_within_reach_that_the_heightfield_joins() {
+    let (mut rng, all) = (Rng::with_seed(3), [spiral([3.0, 7.0]), spiral([1.0, 4.0]), spiral([5.0, 9.0])]);
+    let mut terrain = Terrain::from_heightfield(all[0].clone()).unwrap();
+    for round in 0..12 {
+        let (from, old) = (rng.choice(&all).unwrap(), terrain.heightfield().unwrap());
+        let corner = random_cell(&mut rng, old.rect());
+        let rect = CellRect::of(corner).grown(rng.i32(4..30)).intersection(old.rect());
+        let column = |cell| if rect.contains(cell) { from } else { old }.column(cell).to_vec();
+        let alone = |cell| column(cell).into_iter().map(|span| Span::new(span.floor, span.ceiling, span.cost));
+        let mut new = Heightfield::from_fn(*old.layout(), old.rect(), alone).unwrap();
+        new.connect(0.4);
+        terrain.replace_part(&part_of(&new, rect)).unwrap();
+        assert_eq!(terrain.heightfield(), Some(&new));
+        let regions = terrain.regions(0.0).unwrap();
+        for cell in terrain.bounds().unwrap().cells().filter(|&cell| !terrain.is_copy(cell)) {
+            let Some(span) = terrain.span_at(cell) else { continue };
+            for (&(dx, dy), next) in Span::STEPS.iter().zip(span.neighbours) {
+                let place = terrain.plan_position(terrain.center(cell.offset(dx, dy)));
+                let next = next.map(|next| &new.column(terrain.cell_at(place))[usize::from(next)]);
+                let is_laid = |next: &&Span| {
+                    terrain.grounds_at(place).any(|at| terrain.span_at(terrain.cell_at(at)) == Some(next))
+                };
+                assert_eq!(terrain.span_at(cell.offset(dx, dy)), next.filter(is_laid), "round {round} at {cell}");
+                let home = terrain.cell_at(terrain.home(terrain.center(cell.offset(dx, dy))));
+                assert!(terrain.span_at(home).is_none() || regions.of(home) == regions.of(cell));
+            }
+        }
+    }
 }
 
 /// The columns of `field` within `rect`.
