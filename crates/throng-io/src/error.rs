@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use throng_bake::BakeError;
 use throng_crowd::CrowdError;
 use throng_nav::{NavError, Vec2};
 
@@ -147,6 +148,12 @@ impl From<NavError> for IoError {
             _ => None,
         };
         Self::invalid(error).naming(position)
+    }
+}
+
+impl From<BakeError> for IoError {
+    fn from(error: BakeError) -> Self {
+        Self::invalid(error)
     }
 }
 

@@ -34,13 +34,13 @@ pub(crate) fn extension(path: &Path) -> String {
 }
 
 /// The file that `file` refers to by a path from its own folder, written on any system.
-#[cfg(any(feature = "ldtk", feature = "ros"))]
+#[cfg(any(feature = "ldtk", feature = "mesh", feature = "ros"))]
 pub(crate) fn beside(file: &Path, relative: &str) -> std::path::PathBuf {
     file.parent().unwrap_or(Path::new("")).join(relative.replace('\\', "/"))
 }
 
 /// `complaint` leads the message if the text is not JSON of this type.
-#[cfg(any(feature = "ldtk", feature = "tiled"))]
+#[cfg(any(feature = "ldtk", feature = "mesh", feature = "tiled"))]
 pub(crate) fn json<T: serde::de::DeserializeOwned>(text: &str, complaint: &str) -> Result<T> {
     serde_json::from_str(text).map_err(|error| {
         let cause = error.to_string();

@@ -24,6 +24,7 @@
 //! | `ron` | the RON files of `bevy_flowfield_tiles_plugin` |
 //! | `tiled` | Tiled maps |
 //! | `ldtk` | LDtk projects |
+//! | `mesh` | OBJ, glTF and GLB levels |
 //! | `ros` | ROS occupancy maps |
 //! | `wkt` | walkable areas as well-known text |
 //! | `snapshot` | snapshot files |
@@ -49,7 +50,7 @@ mod trajectory;
 
 pub use coordinates::Coordinates;
 pub use error::{ErrorKind, IoError};
-pub use map::{Map, MapFile, MapFormat, MapOptions};
+pub use map::{BakedMesh, Map, MapFile, MapFormat, MapOptions, MeshOptions};
 pub use output::OutputFile;
 #[cfg(feature = "image")]
 pub use picture::{HeatMap, Picture, Trails};

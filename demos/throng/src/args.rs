@@ -138,12 +138,12 @@ pub(crate) struct RouteArgs {
     /// A Moving AI scenario file, with a route a row
     #[arg(long, value_name = "FILE", required_unless_present_any = ["from", "to"], conflicts_with_all = ["from", "to"])]
     pub(crate) scen: Option<PathBuf>,
-    /// The start cell of a single route
-    #[arg(long, value_name = "X,Y", requires = "to", allow_hyphen_values = true, value_parser = point)]
-    pub(crate) from: Option<[f64; 2]>,
+    /// The start cell of a single route. On a mesh it is in metres, and Z is the height
+    #[arg(long, value_name = "X,Y[,Z]", requires = "to", allow_hyphen_values = true, value_parser = point)]
+    pub(crate) from: Option<Point>,
     /// Its goal cell
-    #[arg(long, value_name = "X,Y", requires = "from", allow_hyphen_values = true, value_parser = point)]
-    pub(crate) to: Option<[f64; 2]>,
+    #[arg(long, value_name = "X,Y[,Z]", requires = "from", allow_hyphen_values = true, value_parser = point)]
+    pub(crate) to: Option<Point>,
     /// Its ends are points in the map file's own coordinates, and its length is in metres
     #[arg(long, requires = "from")]
     pub(crate) metres: bool,
@@ -175,7 +175,7 @@ pub(crate) struct MapArgs {
 
 #[derive(Debug, Args)]
 pub(crate) struct MapSource {
-    /// A .map, .csv, .png, .jpg, .bmp, .pgm, .ron, .tmx, .tmj, .json, .ldtk, .yaml or .wkt file, or a folder of CSV sectors
+    /// A .map, .csv, .png, .jpg, .bmp, .pgm, .ron, .tmx, .tmj, .json, .ldtk, .yaml, .wkt, .obj, .gltf or .glb file, or a folder of CSV sectors
     #[arg(value_name = "MAP")]
     pub(crate) path: PathBuf,
     #[command(flatten)]
@@ -184,8 +184,8 @@ pub(crate) struct MapSource {
 
 impl MapSource {
     /// Loads the map, and passes on what its reader has to say.
-    pub(crate) fn load(&self) -> Result<MapFile> {
-        let file = MapFile::load(&self.path, self.reading.options())?;
+    pub(crate) fn load(&self, workers: &Workers) -> Result<MapFile> {
+        let file = workers.install(|| MapFile::load(&self.path, self.reading.options()))?;
         paths::note_map(&file.path, &file.map);
         console::remarks(&file.path, &file.map);
         Ok(file)
@@ -193,7 +193,7 @@ impl MapSource {
 
     /// Refuses a cell size for `command`, which counts in cells, unless it decides the grid.
     pub(crate) fn check_cell_size(&self, file: &MapFile, command: &str) -> Result<()> {
-        if file.options.cell_size.is_some() && file.map.format != MapFormat::Wkt {
+        if file.options.cell_size.is_some() && file.map.format != MapFormat::Wkt && !file.map.format.is_mesh() {
             bail!(
                 "{}: --cell-size would change nothing: `{command}` counts in cells, and this map has its own",
                 self.path.display()
@@ -214,19 +214,57 @@ pub(crate) struct MapReading {
     /// Read an image as a floor plan: pixels darker than N are walls, and the rest are open. 0 reads it as costs
     #[arg(long, value_name = "N")]
     wall_below: Option<u8>,
-    /// The side of a map file's cells in metres [default: 1; a ROS map's resolution; 0.05 to 0.25 for WKT]
+    /// The side of a map file's cells in metres [default: 1; a ROS map's resolution; 0.05 to 0.25 for WKT and meshes]
     #[arg(long, value_name = "M")]
     cell_size: Option<f32>,
-    /// What a value, a tile or a layer of a CSV, LDtk or Tiled map costs; 255 is a wall. Repeat it for each
+    /// What a value, a tile or a layer of a map costs, or a mesh's material or node; 255 is a wall. Repeat it for each
     #[arg(long = "cost", value_name = "KEY=COST", allow_hyphen_values = true, value_parser = cost)]
     costs: Vec<(String, Cost)>,
+    #[command(flatten)]
+    baking: Baking,
+}
+
+#[derive(Clone, Debug, Args)]
+struct Baking {
+    /// The headroom that ground needs [default: 1.8]
+    #[arg(long, value_name = "M", help_heading = "Meshes")]
+    agent_height: Option<f32>,
+    /// The highest step that is walked [default: 0.4]
+    #[arg(long, value_name = "M", help_heading = "Meshes")]
+    step_height: Option<f32>,
+    /// The steepest ground [default: 45]
+    #[arg(long, value_name = "DEGREES", help_heading = "Meshes")]
+    max_slope: Option<f32>,
+    /// The mesh is a navigation mesh, which was baked for agents of this radius
+    #[arg(long, value_name = "M", help_heading = "Meshes")]
+    navmesh_radius: Option<f32>,
+    /// Make links of drops up to this deep
+    #[arg(long, value_name = "M", help_heading = "Meshes")]
+    drop_height: Option<f32>,
+    /// Make links of jumps up to this wide
+    #[arg(long, value_name = "M", help_heading = "Meshes")]
+    jump_distance: Option<f32>,
+    /// The metres in one of the file's units [default: 1]
+    #[arg(long, value_name = "M", help_heading = "Meshes")]
+    scale: Option<f32>,
+    /// The file's z is the height, not its y
+    #[arg(long, help_heading = "Meshes")]
+    z_up: bool,
+    /// A material, node, object or group that is neither ground nor in the way. Repeat it for each
+    #[arg(long, value_name = "NAME", help_heading = "Meshes")]
+    leave_out: Vec<String>,
 }
 
 impl MapReading {
     pub(crate) fn options(&self) -> MapOptions {
-        let (mut options, Self { layer, level, wall_below, cell_size, costs }) = (MapOptions::default(), self.clone());
+        let (mut options, Self { layer, level, wall_below, cell_size, costs, baking }) = (MapOptions::default(), self.clone());
         (options.layer, options.level, options.wall_below, options.cell_size) = (layer, level, wall_below, cell_size);
         options.costs.extend(costs);
+        let mesh = &mut options.mesh;
+        (mesh.agent_height, mesh.step_height) = (baking.agent_height, baking.step_height);
+        (mesh.max_slope, mesh.navmesh_radius) = (baking.max_slope, baking.navmesh_radius);
+        (mesh.drop_height, mesh.jump_distance) = (baking.drop_height, baking.jump_distance);
+        (mesh.scale, mesh.z_up, mesh.leave_out) = (baking.scale, baking.z_up, baking.leave_out);
         options
     }
 }
@@ -310,9 +348,20 @@ pub(crate) fn seconds(text: &str) -> Result<f64, &'static str> {
         .ok_or("it must be a number, 0 or more")
 }
 
-fn point(text: &str) -> Result<[f64; 2], &'static str> {
+/// An end of a route.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Point {
+    pub(crate) place: [f64; 2],
+    pub(crate) height: Option<f64>,
+}
+
+fn point(text: &str) -> Result<Point, &'static str> {
     let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
-    text.split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?])).ok_or("it must be two numbers, as in 12,7")
+    match text.split(',').map(number).collect::<Option<Vec<_>>>().as_deref() {
+        Some(&[x, y]) => Ok(Point { place: [x, y], height: None }),
+        Some(&[x, y, height]) => Ok(Point { place: [x, y], height: Some(height) }),
+        _ => Err("it must be two numbers, as in 12,7, or on a mesh three"),
+    }
 }
 
 fn cost(text: &str) -> Result<(String, Cost), &'static str> {

@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use anyhow::Result;
 use throng_io::{Map, MapFile};
 
-use crate::args::MapArgs;
+use crate::args::{MapArgs, workers};
 use crate::{console, paths};
 
 pub(crate) fn describe(args: &MapArgs) -> Result<()> {
-    let file = args.map.load()?;
+    let file = args.map.load(&workers(None)?)?;
     if args.csv {
         args.map.check_cell_size(&file, "map --csv")?;
     }

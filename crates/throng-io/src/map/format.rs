@@ -29,19 +29,33 @@ pub enum MapFormat {
     Ros,
     /// A walkable area as well-known text. Needs the feature `wkt`.
     Wkt,
+    /// A level as a Wavefront OBJ mesh. Needs the feature `mesh`.
+    Obj,
+    /// A level as glTF 2 or GLB. Needs the feature `mesh`.
+    Gltf,
 }
 
 impl MapFormat {
     pub(crate) const IMAGE_EXTENSIONS: [&str; 8] = ["png", "jpg", "jpeg", "bmp", "pgm", "pbm", "ppm", "pnm"];
 
-    /// An image is known by its first bytes; other files by their extension, or failing that by their first text.
+    /// Whether it holds triangles, which are baked.
+    pub fn is_mesh(self) -> bool {
+        matches!(self, Self::Obj | Self::Gltf)
+    }
+
+    /// An image or a GLB is known by its first bytes; other files by their extension, or failing that by their first text.
     pub(crate) fn detect(path: &Path, bytes: &[u8]) -> Option<Self> {
         if bytes.starts_with(b"\x89PNG") || bytes.starts_with(&[0xFF, 0xD8, 0xFF]) {
             return Some(Self::Image);
         }
+        if bytes.starts_with(b"glTF") {
+            return Some(Self::Gltf);
+        }
         let opening = input::opening(bytes).to_ascii_lowercase();
         let has_any = |parts: &[&str]| parts.iter().any(|part| opening.contains(part));
         let is_ldtk = opening.starts_with('{') && has_any(&["\"__header__\"", "\"jsonversion\"", "\"layerinstances\""]);
+        let is_gltf = opening.starts_with('{') && has_any(&["\"asset\"", "\"accessors\""]);
+        let is_vertex = |line: &str| line.starts_with("v ") && !line.contains('=');
         let first_word = opening.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
         match input::extension(path).as_str() {
             "map" => Some(Self::MovingAi),
@@ -53,7 +67,11 @@ impl MapFormat {
             "tmx" | "tmj" | "json" => Some(Self::Tiled),
             "yaml" | "yml" => Some(Self::Ros),
             "wkt" => Some(Self::Wkt),
+            "obj" => Some(Self::Obj),
+            "gltf" | "glb" => Some(Self::Gltf),
             "toml" | "scen" => None,
+            _ if is_gltf => Some(Self::Gltf),
+            _ if opening.lines().any(is_vertex) => Some(Self::Obj),
             _ if is_ldtk => Some(Self::Ldtk),
             _ if ["p2", "p5"].contains(&first_word)
                 && opening.lines().next().is_some_and(|line| line.trim().len() == 2) =>
@@ -91,6 +109,8 @@ impl fmt::Display for MapFormat {
             Self::Ldtk => "LDtk",
             Self::Ros => "ROS",
             Self::Wkt => "WKT",
+            Self::Obj => "OBJ",
+            Self::Gltf => "glTF",
         })
     }
 }

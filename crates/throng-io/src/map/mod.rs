@@ -1,5 +1,6 @@
 //! Map files of every format, as cost grids.
 
+mod baked;
 mod cost_table;
 mod csv;
 mod format;
@@ -7,6 +8,8 @@ mod format;
 mod image;
 #[cfg(feature = "ldtk")]
 mod ldtk;
+#[cfg(feature = "mesh")]
+mod mesh;
 mod moving_ai;
 #[cfg(any(feature = "ldtk", feature = "tiled"))]
 mod names;
@@ -24,9 +27,11 @@ mod tiled;
 mod wkt;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use throng_nav::{Cost, CostGrid, Layout};
+use throng_nav::{Cost, CostGrid, Layout, Terrain};
 
+pub use baked::{BakedMesh, MeshOptions};
 pub use format::MapFormat;
 pub use options::MapOptions;
 
@@ -50,8 +55,10 @@ pub(crate) const COARSE_WKT_CELL: f32 = 0.25;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Map {
-    /// The costs.
+    /// The costs. For a mesh, those of its lowest ground.
     pub grid: CostGrid,
+    /// For a mesh, its triangles and all its floors.
+    pub baked: Option<Arc<BakedMesh>>,
     /// The format that it was read as.
     pub format: MapFormat,
     /// How the costs were worked out, where the format leaves a choice.
@@ -105,7 +112,7 @@ impl Map {
     }
 
     pub(crate) fn from_file(path: &Path, bytes: &[u8], options: &MapOptions) -> Result<Self> {
-        let unknown = "it is not in a known map format: use .map, .csv, .png, .jpg, .bmp, .pgm, .ron, .tmx, .tmj, .json, .ldtk, .yaml or .wkt";
+        let unknown = "it is not in a known map format: use .map, .csv, .png, .jpg, .bmp, .pgm, .ron, .tmx, .tmj, .json, .ldtk, .yaml, .wkt, .obj, .gltf or .glb";
         let format = MapFormat::detect(path, bytes).ok_or_else(|| IoError::unsupported(unknown));
         let read = |format| {
             #[cfg(feature = "ros")]
@@ -136,6 +143,8 @@ impl Map {
             MapFormat::Image => image::parse(bytes, options),
             #[cfg(feature = "ldtk")]
             MapFormat::Ldtk => ldtk::parse(bytes, path, options),
+            #[cfg(feature = "mesh")]
+            MapFormat::Obj | MapFormat::Gltf => mesh::parse(bytes, format, path, options),
             #[cfg(feature = "ros")]
             MapFormat::Ros => ros::parse(bytes, path, options),
             #[cfg(feature = "wkt")]
@@ -146,7 +155,7 @@ impl Map {
             MapFormat::Tiled => tiled::parse(bytes, path, options),
             #[allow(unreachable_patterns, reason = "with every feature on, no format is left")]
             _ => {
-                let feature = format.to_string().to_lowercase();
+                let feature = if format.is_mesh() { "mesh".to_owned() } else { format.to_string().to_lowercase() };
                 Err(IoError::unsupported(format_args!("reading it needs throng-io's feature `{feature}`"))
                     .in_file(path))
             }
@@ -155,7 +164,7 @@ impl Map {
 
     fn new(grid: CostGrid, format: MapFormat) -> Self {
         let (notes, warnings, other_files, coordinates, format_1_coordinates) = Default::default();
-        Self { grid, format, notes, warnings, layout: None, coordinates, format_1_coordinates, other_files }
+        Self { grid, baked: None, format, notes, warnings, layout: None, coordinates, format_1_coordinates, other_files }
     }
 }
 
@@ -190,6 +199,17 @@ impl MapFile {
     /// Where its cells lie in the crowd's [coordinates](Map::coordinates): as the file says, or else by the options' cell size.
     pub fn layout(&self) -> Layout {
         self.map.layout.or(self.options.layout().ok()).unwrap_or_default()
+    }
+
+    /// Its terrain, which for a mesh has all its floors.
+    ///
+    /// # Errors
+    /// If those together are more than a terrain can hold.
+    pub fn terrain(&self) -> Result<Terrain> {
+        match &self.map.baked {
+            Some(baked) => baked.terrain().map_err(|error| error.in_file(&self.path)),
+            None => Ok(Terrain::new(&self.map.grid, self.layout())),
+        }
     }
 }
 

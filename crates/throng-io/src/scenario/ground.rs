@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use throng_nav::{Cell, CellRect, Cost, CostGrid, Floor, HeightMap, Layout, Shape, Terrain, Vec2};
 
 use crate::error::{Result, refuse};
-use crate::{Coordinates, MapFile};
+use crate::{BakedMesh, Coordinates, MapFile};
 
 /// A shape to fill with a cost.
 #[derive(Clone, Debug, PartialEq)]
@@ -138,6 +139,11 @@ impl ScenarioMap {
         let (coordinates, layout) = self.coordinates.with_corner(corner, self.cell_size)?;
         (self.coordinates, self.origin) = (coordinates, layout.origin());
         Ok(())
+    }
+
+    /// The triangles and the floors, if its ground is a mesh file.
+    pub fn baked(&self) -> Option<&Arc<BakedMesh>> {
+        if let Ground::File(file) = &self.ground { file.map.baked.as_ref() } else { None }
     }
 
     /// The terrain that it describes.

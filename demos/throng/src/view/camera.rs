@@ -24,6 +24,10 @@ pub(super) struct Camera {
     framed: Option<Vec2>,
     /// The place in the middle of it.
     pub(super) center: Vec2,
+    /// The height of that place.
+    pub(super) height: f32,
+    /// Nothing above this height is shown.
+    pub(super) cut: f32,
     pub(super) is_perspective: bool,
     /// Whether the ground's y points up the screen, as on a surveyed area.
     pub(super) is_y_up: bool,
@@ -41,6 +45,8 @@ impl Camera {
             screen,
             framed: None,
             center: Vec2::ZERO,
+            height: 0.0,
+            cut: f32::INFINITY,
             is_perspective,
             is_y_up: false,
             scale: 1.0,
@@ -110,6 +116,21 @@ impl Camera {
         self.center + self.offset_at(point)
     }
 
+    /// The place at this height that is seen at `point`.
+    pub(super) fn place_at(&self, point: Vec2, height: f32) -> Vec2 {
+        self.center + self.offset_above(point, height - self.height)
+    }
+
+    /// Where a place is seen on the screen, if it is in front of the eye. Its z is its height.
+    pub(super) fn point_of(&self, place: Vec3) -> Option<Vec2> {
+        let clip = self.matrix() * Plane::XZ.lift(place.truncate() - self.center, place.z).extend(1.0);
+        (clip.w > 0.0).then(|| self.middle() + Vec2::new(clip.x, -clip.y) / clip.w * self.size() / 2.0)
+    }
+
+    pub(super) fn eye_height(&self) -> f32 {
+        if self.is_perspective { self.height + self.pitch.sin() * self.distance() } else { f32::INFINITY }
+    }
+
     /// The places under the corners of a rectangle on the screen.
     pub(super) fn ground_under(&self, a: Vec2, b: Vec2) -> [Vec2; 4] {
         [a, Vec2::new(b.x, a.y), b, Vec2::new(a.x, b.y)].map(|corner| self.ground_at(corner))
@@ -124,7 +145,7 @@ impl Camera {
     /// From metres relative to the centre, with y up, to clip space. At the centre w is 1, so a point is `w × scale`
     /// metres long anywhere.
     pub(super) fn matrix(&self) -> Mat4 {
-        self.projection() * Mat4::from_scale(Plane::XZ.lift(self.mirror(), 1.0))
+        self.projection() * Mat4::from_scale(Plane::XZ.lift(self.mirror(), 1.0)) * Mat4::from_translation(Vec3::NEG_Y * self.height)
     }
 
     fn mirror(&self) -> Vec2 {
@@ -134,7 +155,9 @@ impl Camera {
     fn projection(&self) -> Mat4 {
         let half = self.size() * self.scale / 2.0;
         if !self.is_perspective {
-            return Mat4::from_cols(Vec4::X / half.x, Vec4::NEG_Z / half.y, Vec4::ZERO, Vec4::W).transpose();
+            // Higher is nearer, for as far up and down as the view can be zoomed out.
+            let depth = Vec4::NEG_Y / (self.scales.1 * self.size().max_element());
+            return Mat4::from_cols(Vec4::X / half.x, Vec4::NEG_Z / half.y, depth, Vec4::W).transpose();
         }
         let ([right, up, ahead], (near, far)) = (self.axes(), DEPTHS);
         let depth = (ahead / self.distance()).extend(1.0);
@@ -143,6 +166,11 @@ impl Camera {
     }
 
     fn offset_at(&self, point: Vec2) -> Vec2 {
+        self.offset_above(point, 0.0)
+    }
+
+    /// From the centre to the place at `point` that is so much higher than it.
+    fn offset_above(&self, point: Vec2, rise: f32) -> Vec2 {
         let flat = (point.min(self.screen.max).max(self.screen.min) - self.middle()) * self.scale;
         if !self.is_perspective {
             return flat * self.mirror();
@@ -150,7 +178,7 @@ impl Camera {
         let [right, up, ahead] = self.axes();
         let eye = -ahead * self.distance();
         let ray = right * flat.x - up * flat.y - eye;
-        Plane::XZ.project(eye - ray * (eye.y / ray.y)) * self.mirror()
+        Plane::XZ.project(eye - ray * ((eye.y - rise) / ray.y)) * self.mirror()
     }
 
     fn distance(&self) -> f32 {

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{IVec2, UVec2, Vec2};
+use glam::{IVec2, UVec2, Vec2, Vec3, Vec3Swizzles};
 use throng_nav::{Cell, CellRect, Layout, Shape, Terrain};
 use throng_spatial::Bounds;
 
@@ -15,6 +15,7 @@ use super::palette::Color;
 pub(super) struct Segment {
     from: Vec2,
     to: Vec2,
+    heights: [f32; 2],
     pen: Pen,
 }
 
@@ -28,7 +29,30 @@ pub(super) struct Lines(pub(super) Vec<Segment>);
 
 impl Lines {
     pub(super) fn line(&mut self, from: Vec2, to: Vec2, pen: Pen) {
-        self.0.push(Segment { from, to, pen });
+        self.0.push(Segment { from, to, heights: [0.0; 2], pen });
+    }
+
+    /// A line through the world, whose ends have their heights as z.
+    pub(super) fn span(&mut self, from: Vec3, to: Vec3, pen: Pen) {
+        self.0.push(Segment { from: from.xy(), to: to.xy(), heights: [from.z, to.z], pen });
+    }
+
+    /// These lines of the grid, laid on a level's floors in short pieces. What lies on no floor is left out.
+    pub(super) fn on_floors(&self, terrain: &Terrain) -> Self {
+        const MOST_PIECES: f32 = 256.0;
+        let (mut lines, cell_size) = (Self::default(), terrain.cell_size());
+        for &Segment { from, to, pen, .. } in &self.0 {
+            let pieces = (from.distance(to) / (4.0 * cell_size)).clamp(1.0, MOST_PIECES).ceil();
+            let place = |piece: u16| super::level::place_of(terrain, from.lerp(to, f32::from(piece) / pieces));
+            let longest = 2.0 * from.distance(to) / pieces + 4.0 * cell_size;
+            (0..=pieces as u16).map(place).reduce(|last, next| {
+                if let Some((from, to)) = last.zip(next).filter(|(from, to)| from.distance(*to) <= longest) {
+                    lines.span(from, to, pen);
+                }
+                next
+            });
+        }
+        lines
     }
 
     pub(super) fn path(&mut self, corners: impl IntoIterator<Item = Vec2>, pen: Pen) {

@@ -13,7 +13,7 @@ use crate::paths;
 /// Kinds of file by their extensions. One of an earlier kind can use those of later kinds, and never the other way.
 const KINDS: [&[&str]; 4] = [
     &["toml"],
-    &["tmx", "tmj", "json", "ldtk", "yaml", "yml"],
+    &["tmx", "tmj", "json", "ldtk", "yaml", "yml", "obj", "gltf", "glb"],
     &["map", "csv", "tsv", "ron", "wkt", "ldtkl"],
     &["png", "jpg", "jpeg", "bmp", "pgm", "pbm", "ppm", "pnm"],
 ];

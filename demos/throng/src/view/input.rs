@@ -6,6 +6,8 @@
 use egui_macroquad::egui::{Context, Event, Key, Order, PointerButton, Pos2};
 use glam::Vec2;
 use macroquad::input::{self, KeyCode, MouseButton};
+use throng_nav::Plane;
+use throng_spatial::Bounds;
 
 use super::engine::{Command, Stroke};
 use super::options;
@@ -131,15 +133,24 @@ fn release(state: &mut State) {
     let Some((button, start)) = state.pointer.held.take() else { return };
     if state.pointer.is_undecided {
         use_tool(state, start, start);
+    } else if state.pointer.is_selecting && state.frame.scene.level.is_some() {
+        let (min, max) = (start.min(state.pointer.at), start.max(state.pointer.at));
+        state.send(Command::SelectSeen(state.camera, Bounds { min, max }));
     } else if state.pointer.is_selecting {
         state.send(Command::SelectArea(state.camera.ground_under(start, state.pointer.at)));
     } else if button == PointerButton::Primary && state.tool == Tool::Select && state.frame.selected > 0 {
-        state.send(Command::Target(state.camera.ground_at(start)));
+        state.position_at(start).into_iter().for_each(|place| state.send(Command::Target(place)));
     }
 }
 
 fn use_tool(state: &State, from: Vec2, to: Vec2) {
-    let (from, to) = (state.camera.ground_at(from), state.camera.ground_at(to));
+    let Some(to) = state.position_at(to) else { return };
+    // Two floors that meet on the screen may lie far apart on the grid, with others between them.
+    let offset = |position: Vec2| state.frame.terrain.position_3d(position, Plane::XY).truncate() - position;
+    let is_on_one_floor = |from: &Vec2| {
+        state.frame.scene.level.is_none() || offset(*from).distance(offset(to)) < state.frame.terrain.cell_size()
+    };
+    let from = state.position_at(from).filter(is_on_one_floor).unwrap_or(to);
     state.send(match state.tool.cost() {
         Some(cost) => Command::Paint(Stroke { from, to, radius: brush_radius(state), cost }),
         None => Command::Target(to),
@@ -154,6 +165,11 @@ fn pan(state: &mut State, from: Vec2, to: Vec2) {
 fn press_key(state: &mut State, key: Key, is_repeat: bool) {
     match key {
         Key::N => state.step(),
+        Key::PageDown | Key::PageUp => {
+            if let Some(level) = &state.frame.scene.level {
+                state.camera.cut = level.moved_cut(state.camera.cut, if key == Key::PageUp { 1.0 } else { -1.0 });
+            }
+        }
         _ if is_repeat => {}
         Key::Space => state.pace.is_paused ^= true,
         Key::R => state.send(Command::Reset),

@@ -1,7 +1,7 @@
 //! What is drawn on the world besides the overlay: goals, links, the brush and the selection's rectangle.
 
 use glam::Vec2;
-use throng_nav::{Goal, Layout, Location, Shape};
+use throng_nav::{Goal, Layout, Location, Plane, Shape};
 
 use super::drawing::{Lines, Pen};
 use super::palette::{self, Color, faded};
@@ -25,18 +25,27 @@ pub(super) fn of(state: &State) -> Lines {
             .filter(is_in_place)
             .for_each(|goal| mark_goal(&mut lines, goal, terrain.layout(), scale, color));
     }
-    for (_, link) in terrain.links().filter(|_| !is_raised) {
-        let color = if link.is_open { palette::GOLD } else { palette::RED };
-        [link.from, link.to].into_iter().for_each(|[a, b]| lines.line(a, b, Pen(4.0, faded(color, 0.8))));
-        lines.line(link.from[0].midpoint(link.from[1]), link.to[0].midpoint(link.to[1]), Pen(1.0, faded(color, 0.35)));
-    }
-
     let pen = Pen(1.4, faded(palette::WHITE, 0.8));
-    if let Some((from, to)) = state.pointer.selecting() {
-        lines.polygon(&state.camera.ground_under(from, to), pen);
+    let brush = state.pointer.over_world().filter(|_| state.tool.cost().is_some());
+    if let Some(position) = brush.and_then(|point| state.position_at(point)) {
+        lines.circle(position, super::input::brush_radius(state), pen);
     }
-    if let Some(point) = state.pointer.over_world().filter(|_| state.tool.cost().is_some()) {
-        lines.circle(state.camera.ground_at(point), super::input::brush_radius(state), pen);
+    let is_level = state.frame.scene.level.is_some();
+    if is_level {
+        lines = lines.on_floors(terrain);
+    }
+    let place = |position| if is_level { terrain.position_3d(position, Plane::XY) } else { position.extend(0.0) };
+    for (_, link) in terrain.links().filter(|_| is_level || !is_raised) {
+        let color = if link.is_open { palette::GOLD } else { palette::RED };
+        [link.from, link.to].into_iter().for_each(|[a, b]| lines.span(place(a), place(b), Pen(4.0, faded(color, 0.8))));
+        let [from, to] = [link.from, link.to].map(|[a, b]| place(a.midpoint(b)));
+        lines.span(from, to, Pen(1.0, faded(color, 0.35)));
+    }
+    if let Some((from, to)) = state.pointer.selecting() {
+        let height = state.camera.height.min(state.camera.cut);
+        let corners = [from, Vec2::new(to.x, from.y), to, Vec2::new(from.x, to.y), from];
+        let corners = corners.map(|corner| state.camera.place_at(corner, height).extend(height));
+        corners.windows(2).for_each(|side| lines.span(side[0], side[1], pen));
     }
     lines
 }

@@ -9,6 +9,7 @@ mod drawing;
 mod dropped;
 mod engine;
 mod input;
+mod level;
 mod marks;
 mod options;
 mod overlay;
@@ -122,6 +123,7 @@ async fn show(mut state: State, args: ViewArgs, screenshot: Option<OutputFile>) 
     }
     settle_layout(&mut state);
     state.show_whole_scene();
+    state.camera.cut = args.window.cut.unwrap_or(f32::INFINITY);
     state.camera.zoom(args.window.zoom, state.camera.middle());
     state.await_first_look()?;
 

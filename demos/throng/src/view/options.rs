@@ -25,6 +25,9 @@ pub(crate) struct WindowOptions {
     /// Start in the perspective view
     #[arg(long)]
     pub(super) perspective: bool,
+    /// Show nothing of a level with floors above this height
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = height)]
+    pub(super) cut: Option<f32>,
     /// Start this many times closer than the view of the whole scene
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = zoom)]
     pub(super) zoom: f32,
@@ -66,6 +69,10 @@ fn size(text: &str) -> Result<[u16; 2], &'static str> {
     text.split_once(['x', 'X'])
         .and_then(|(width, height)| Some([side(width)?, side(height)?]))
         .ok_or("it must be a width and a height from 200 to 16384, as in 1280x720")
+}
+
+fn height(text: &str) -> Result<f32, &'static str> {
+    text.parse().ok().filter(|height: &f32| height.is_finite()).ok_or("it must be a number")
 }
 
 fn zoom(text: &str) -> Result<f32, &'static str> {

@@ -83,7 +83,7 @@ impl State {
             notice: None,
             times: Times::default(),
             submitted: Submitted::default(),
-            camera: Camera::new(options.perspective),
+            camera: Camera::new(options.perspective || has_mesh(&frame)),
             follows: false,
             pointer: Pointer::default(),
             fingers: Fingers::default(),
@@ -144,6 +144,8 @@ impl State {
             self.has_file |= self.frame.scene.is_from_scenario_file;
             let is_another = scene.name != self.frame.scene.name;
             if is_another {
+                self.camera.cut = f32::INFINITY;
+                self.camera.is_perspective |= has_mesh(&self.frame);
                 (self.coloring, self.save_path) = (usual_coloring(&self.frame), save_path(&self.frame.scene));
             }
             let is_elsewhere = scene.coordinates != self.frame.scene.coordinates;
@@ -175,7 +177,10 @@ impl State {
     pub(super) fn show_whole_scene(&mut self) {
         let (terrain, crowd) = (&self.frame.terrain, self.frame.extent);
         let least = 30.0 * terrain.cell_size();
+        let level = self.frame.scene.level.as_ref();
+        self.camera.height = level.map_or(0.0, |level| level.usual_height);
         let area = match terrain.bounds() {
+            _ if let Some(level) = level => level.area,
             Some(cells) => area_of(terrain.layout(), cells),
             None if crowd.is_empty() => Bounds::around(Vec2::ZERO, least),
             None => crowd.grown(least.max((crowd.max - crowd.min).max_element() * 0.7)),
@@ -185,10 +190,22 @@ impl State {
         self.follows = terrain.bounds().is_none();
     }
 
+    /// The position on the grid that is seen at a point of the screen. On a level there may be none.
+    pub(super) fn position_at(&self, point: Vec2) -> Option<Vec2> {
+        match &self.frame.scene.level {
+            Some(level) => level.pick(&self.frame.terrain, &self.camera, point),
+            None => Some(self.camera.ground_at(point)),
+        }
+    }
+
     /// Tells the simulation's thread what the user has changed.
     pub(super) fn send_changes(&mut self) {
         let visible = self.camera.visible();
-        let area = visible.grown(CULLING_MARGIN * (visible.max - visible.min).max_element());
+        let area = match &self.frame.scene.level {
+            // A floor in view may lie anywhere on the grid.
+            Some(level) => level.area.union(super::level::grid_area(&self.frame.terrain)),
+            None => visible.grown(CULLING_MARGIN * (visible.max - visible.min).max_element()),
+        };
         let look = Look {
             area,
             scale: self.camera.scale(),
@@ -204,6 +221,10 @@ impl State {
         ];
         changes.into_iter().flatten().for_each(|change| self.send(change));
     }
+}
+
+fn has_mesh(frame: &Frame) -> bool {
+    frame.scene.level.as_ref().is_some_and(|level| level.baked.is_some())
 }
 
 /// With one squad, its colour would tell nothing.

@@ -9,11 +9,14 @@ use super::{grid, levels, names, shapes};
 use crate::error::Result;
 use crate::input::Files;
 use crate::map::COARSE_WKT_CELL;
-use crate::{Coordinates, Ground, IoError, MapFile, MapFormat, MapOptions, ScenarioMap};
+use crate::{Coordinates, Ground, IoError, MapFile, MapFormat, MapOptions, MeshOptions, ScenarioMap};
 
 const KEYS: &[&str] = &["size", "file", "rows", "cell_size", "unbounded", "pattern", "paint", "heights"];
 const PLACE_KEYS: &[&str] = &["origin", "axes", "yaw"];
 const FILE_KEYS: &[&str] = &["layer", "level", "wall_below", "costs"];
+const MESH_KEYS: &[&str] = &[
+    "agent_height", "step_height", "max_slope", "navmesh_radius", "drop_height", "jump_distance", "scale", "z_up", "leave_out",
+];
 
 /// Where a scenario's map file is.
 #[derive(Clone, Copy)]
@@ -34,7 +37,7 @@ impl Folder<'_> {
 }
 
 fn table(value: Value<'_>) -> Result<Table<'_>> {
-    value.table(&[KEYS, PLACE_KEYS, FILE_KEYS])
+    value.table(&[KEYS, PLACE_KEYS, FILE_KEYS, MESH_KEYS])
 }
 
 fn cell_size(table: &Table<'_>) -> Result<Option<f32>> {
@@ -45,7 +48,7 @@ fn cell_size(table: &Table<'_>) -> Result<Option<f32>> {
 /// `root` is the whole file.
 pub(super) fn ground(value: Value<'_>, root: Value<'_>, folder: Folder<'_>) -> Result<Ground> {
     let table = table(value)?;
-    if let (Some(option), None) = (FILE_KEYS.iter().find_map(|key| table.get(key)), table.get("file")) {
+    if let (Some(option), None) = (FILE_KEYS.iter().chain(MESH_KEYS).find_map(|key| table.get(key)), table.get("file")) {
         return option.refuse("it needs a map as `file`");
     }
     let is_endless_plain = table.read("unbounded", Value::flag)? == Some(true) && table.get("pattern").is_none();
@@ -72,8 +75,12 @@ fn map_file(file: Value<'_>, table: &Table<'_>, names_cells: bool, folder: Folde
     let entries = table.read("costs", |costs| costs.entries("a table such as { grass = 5 }"))?.unwrap_or_default();
     let costs =
         entries.into_iter().map(|(key, cost)| Ok((key.to_owned(), shapes::cost(cost)?))).collect::<Result<_>>()?;
-    let mut file = folder
-        .load(&path, MapOptions { layer: name("layer")?, level: name("level")?, wall_below, cell_size, costs })?;
+    let (layer, level, mesh) = (name("layer")?, name("level")?, mesh_options(table)?);
+    let mut file = folder.load(&path, MapOptions { layer, level, wall_below, cell_size, costs, mesh })?;
+    let of_grids = PLACE_KEYS.iter().chain(&["unbounded", "heights"]).find_map(|key| table.get(key));
+    if let Some(key) = of_grids.filter(|_| file.map.format.is_mesh()) {
+        return key.refuse("a mesh has its own place, edges and heights");
+    }
     // Where the reader had no use for it, it is the scenario's setting alone.
     file.options.cell_size = cell_size.filter(|_| file.map.layout.is_some());
     if names_cells && cell_size.is_none() && file.map.format == MapFormat::Wkt {
@@ -81,6 +88,21 @@ fn map_file(file: Value<'_>, table: &Table<'_>, names_cells: bool, folder: Folde
         return folder.load(&path, MapOptions { cell_size: Some(COARSE_WKT_CELL), ..file.options });
     }
     Ok(file)
+}
+
+fn mesh_options(table: &Table<'_>) -> Result<MeshOptions> {
+    let float = |key| table.read(key, Value::float);
+    Ok(MeshOptions {
+        agent_height: float("agent_height")?,
+        step_height: float("step_height")?,
+        max_slope: float("max_slope")?,
+        navmesh_radius: float("navmesh_radius")?,
+        drop_height: float("drop_height")?,
+        jump_distance: float("jump_distance")?,
+        scale: float("scale")?,
+        z_up: table.read("z_up", Value::flag)?.unwrap_or(false),
+        leave_out: table.read("leave_out", |names| names.list(|name| Ok(name.text()?.to_owned())))?.unwrap_or_default(),
+    })
 }
 
 /// The map of `ground`, in `coordinates` unless the table has its own.

@@ -231,6 +231,15 @@ fn map_file(MapFile { path, options, .. }: &MapFile, folder: &Path) -> Result<Ke
         .optional("layer", options.layer.as_ref())
         .optional("level", options.level.as_ref())
         .optional("wall_below", options.wall_below.map(i64::from))
+        .optional("agent_height", options.mesh.agent_height.map(float))
+        .optional("step_height", options.mesh.step_height.map(float))
+        .optional("max_slope", options.mesh.max_slope.map(float))
+        .optional("navmesh_radius", options.mesh.navmesh_radius.map(float))
+        .optional("drop_height", options.mesh.drop_height.map(float))
+        .optional("jump_distance", options.mesh.jump_distance.map(float))
+        .optional("scale", options.mesh.scale.map(float))
+        .optional("z_up", options.mesh.z_up.then_some(true))
+        .optional("leave_out", Some(Array::from_iter(&options.mesh.leave_out)).filter(|names| !names.is_empty()))
         .optional("costs", filled(options.costs.iter().map(|(key, &value)| (key, cost(value))).collect())))
 }
 

@@ -174,6 +174,7 @@ impl Engine {
             Command::Target(place) => self.stage.send_to(place)?,
             Command::Halt => self.stage.halt()?,
             Command::SelectArea(corners) => self.stage.select_area(corners),
+            Command::SelectSeen(camera, rectangle) => self.stage.select_seen(&camera, rectangle),
             Command::SelectSquad(squad) => self.stage.select_squad(squad),
             Command::Formation(shape) => self.stage.set_formation(shape)?,
             Command::Paint(stroke) => self.stage.paint(stroke)?,

@@ -3,10 +3,12 @@
 use anyhow::Result;
 use glam::Vec2;
 use throng_crowd::{AgentStatus, Entity, Formation, FormationShape, OnArrival, Orders, SquadId};
-use throng_nav::{Goal, Location, Shape};
+use throng_nav::{Goal, Location, Plane, Shape};
+use throng_spatial::Bounds;
 
 use super::Stage;
 use super::selection::Selection;
+use crate::view::camera::Camera;
 use crate::view::drawing::area_of;
 
 impl Stage {
@@ -22,14 +24,17 @@ impl Stage {
     pub(super) fn select_area(&mut self, corners: [Vec2; 4]) {
         let (area, layout) = (Shape::Polygon(corners.to_vec()), self.crowd().terrain().layout());
         let (min, max) = area.bounds(layout);
-        let mut agents = Vec::new();
-        for agent in self.crowd().agents_in_rect(min, max) {
-            if self.crowd().agent(agent).is_ok_and(|agent| area.contains(layout, agent.position)) {
-                agents.resize(agents.len().max(agent.index() as usize + 1), None);
-                agents[agent.index() as usize] = Some(agent);
-            }
-        }
-        self.selection = if agents.is_empty() { Selection::None } else { Selection::Agents(agents) };
+        let is_inside = |&agent: &Entity| self.crowd().agent(agent).is_ok_and(|agent| area.contains(layout, agent.position));
+        self.selection = Selection::of(self.crowd().agents_in_rect(min, max).into_iter().filter(is_inside));
+    }
+
+    pub(super) fn select_seen(&mut self, camera: &Camera, rectangle: Bounds) {
+        let is_seen = |&agent: &Entity| {
+            let place = self.crowd().position_3d(agent, Plane::XY).ok().filter(|place| place.z <= camera.cut);
+            place.and_then(|place| camera.point_of(place)).is_some_and(|point| rectangle.contains(point))
+        };
+        let agents = self.crowd().world().query::<(Entity, &AgentStatus), ()>().into_iter().map(|(agent, _)| agent);
+        self.selection = Selection::of(agents.filter(is_seen));
     }
 
     pub(super) fn selected_count(&self) -> usize {

@@ -13,6 +13,8 @@ use throng_nav::{Cost, FieldKind, Goal, MovementId, NavStats, Terrain};
 use throng_simd::Simd;
 use throng_spatial::Bounds;
 
+use crate::view::camera::Camera;
+use crate::view::level::Level;
 use crate::view::options::Coloring;
 use crate::view::overlay::{Drawing, Overlay};
 use crate::view::palette::Color;
@@ -42,6 +44,8 @@ pub(in crate::view) enum Command {
     Halt,
     /// Selects the agents between these corners.
     SelectArea([Vec2; 4]),
+    /// Selects the agents that this camera sees in a rectangle of the screen.
+    SelectSeen(Camera, Bounds),
     SelectSquad(Option<SquadId>),
     /// How the selection marches.
     Formation(Option<FormationShape>),
@@ -154,6 +158,8 @@ pub(in crate::view) struct SceneInfo {
     pub(in crate::view) built_in: Option<Scene>,
     pub(in crate::view) is_from_scenario_file: bool,
     pub(in crate::view) coordinates: Coordinates,
+    /// If its floors overlap.
+    pub(in crate::view) level: Option<Level>,
     pub(in crate::view) tick_seconds: f64,
     pub(in crate::view) first_tuning: Tuning,
 }

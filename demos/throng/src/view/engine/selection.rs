@@ -11,6 +11,15 @@ pub(super) enum Selection {
 }
 
 impl Selection {
+    pub(super) fn of(selected: impl Iterator<Item = Entity>) -> Self {
+        let mut agents = Vec::new();
+        for agent in selected {
+            agents.resize(agents.len().max(agent.index() as usize + 1), None);
+            agents[agent.index() as usize] = Some(agent);
+        }
+        if agents.is_empty() { Self::None } else { Self::Agents(agents) }
+    }
+
     #[inline]
     pub(super) fn contains(&self, agent: Entity, squad_index: usize) -> bool {
         match self {

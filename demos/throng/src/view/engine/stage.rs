@@ -16,6 +16,7 @@ use super::reserves::Reserves;
 use super::selection::Selection;
 use super::{SceneInfo, Stroke, Tuning};
 use crate::host::IS_WEB;
+use crate::view::level::Level;
 use crate::view::palette;
 
 pub(in crate::view) struct Stage {
@@ -48,7 +49,9 @@ impl Stage {
             weights: scenario.groups.first().map(|group| group.body.weights()).unwrap_or_default(),
             cells_per_tick: scenario.navigation.cells_per_tick,
         };
+        let baked = scenario.map.baked().cloned();
         let info = SceneInfo {
+            level: Level::of(simulation.crowd().terrain(), baked),
             name: scenario.name.clone(),
             built_in,
             is_from_scenario_file: built_in.is_none(),

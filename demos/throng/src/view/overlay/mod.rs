@@ -78,7 +78,7 @@ impl Overlay {
 pub(super) fn draw(crowd: &Crowd, squad: Option<SquadId>, look: &Look) -> Drawing {
     let view = squad.and_then(|squad| crowd.navigator().view(crowd.field(squad)?).ok());
     let terrain = crowd.terrain();
-    let drawing = match (look.overlay, view) {
+    let mut drawing = match (look.overlay, view) {
         (Overlay::None, _) => Drawing::default(),
         (Overlay::Cost, _) => field::cost(crowd.navigator(), look),
         (Overlay::Hash, _) => occupancy::spatial_hash(crowd, look),
@@ -94,6 +94,9 @@ pub(super) fn draw(crowd: &Crowd, squad: Option<SquadId>, look: &Look) -> Drawin
         (Overlay::Sectors, Some(view)) => structure::sectors(terrain, view, look),
         (Overlay::Lazy, Some(view)) => structure::lazy(terrain, view, look),
     };
+    if is_layered(terrain) {
+        drawing.lines = drawing.lines.on_floors(terrain);
+    }
     // Unbounded terrain has lazy fields only.
     Drawing { overlay: look.overlay, wants: drawing.wants.filter(|_| terrain.bounds().is_some()), ..drawing }
 }

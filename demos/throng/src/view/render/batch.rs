@@ -21,6 +21,7 @@ pub(super) struct Uniforms {
     pub(super) center: [f32; 2],
     pub(super) scale: [f32; 2],
     pub(super) style: [f32; 4],
+    pub(super) cut: f32,
 }
 
 /// Shaders, and what they take for each instance.
@@ -38,6 +39,10 @@ pub(super) enum Surface {
     Flat,
     /// The same, with a texture.
     Textured,
+    /// Blended, and hidden by what is nearer.
+    Lying,
+    /// The same, with a texture.
+    Draped,
     /// Opaque, and hidden by what is nearer.
     Solid,
 }
@@ -83,10 +88,11 @@ impl Batch {
             ("u_center", UniformType::Float2),
             ("u_scale", UniformType::Float2),
             ("u_style", UniformType::Float4),
+            ("u_cut", UniformType::Float1),
         ];
         let meta = ShaderMeta {
             uniforms: UniformBlockLayout { uniforms: uniforms.map(|(name, kind)| UniformDesc::new(name, kind)).into() },
-            images: (program.surface == Surface::Textured).then(|| "u_texture".to_owned()).into_iter().collect(),
+            images: matches!(program.surface, Surface::Textured | Surface::Draped).then(|| "u_texture".to_owned()).into_iter().collect(),
         };
         let (vertex, fragment) = (COMMON.to_owned() + &program.vertex.concat(), COMMON.to_owned() + program.fragment);
         let shader = gl.new_shader(ShaderSource::Glsl { vertex: &vertex, fragment: &fragment }, meta);
@@ -100,6 +106,13 @@ impl Batch {
             BlendState::new(Equation::Add, BlendFactor::One, BlendFactor::OneMinusValue(BlendValue::SourceAlpha));
         let params = match program.surface {
             Surface::Solid => PipelineParams { depth_test: Comparison::Less, depth_write: true, ..Default::default() },
+            // The window library tests depth only where it also writes it.
+            Surface::Lying | Surface::Draped => PipelineParams {
+                color_blend: Some(over),
+                depth_test: Comparison::LessOrEqual,
+                depth_write: true,
+                ..Default::default()
+            },
             _ => PipelineParams { color_blend: Some(over), ..Default::default() },
         };
         Ok(Self {

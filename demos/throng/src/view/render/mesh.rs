@@ -31,6 +31,11 @@ pub(super) fn square() -> Mesh<[f32; 2]> {
     flat(&[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]], &[0, 1, 2, 0, 2, 3])
 }
 
+/// From (0, 0) to (1, 0) and (0, 1).
+pub(super) fn half_square() -> Mesh<[f32; 2]> {
+    flat(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]], &[0, 1, 2])
+}
+
 /// Round the unit circle, pointing along x.
 pub(super) fn triangle() -> Mesh<[f32; 2]> {
     flat(&[[2.0, 0.0], [-1.0, 1.733], [-1.0, -1.733]], &[0, 1, 2])

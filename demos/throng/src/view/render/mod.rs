@@ -4,6 +4,7 @@ mod batch;
 mod boxes;
 mod context;
 mod ground;
+mod level;
 mod mesh;
 mod relief;
 mod sheet;
@@ -12,12 +13,13 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use glam::Vec2;
-use macroquad::miniquad::VertexFormat::{Byte4, Float1, Float2, Float4, Short4};
+use macroquad::miniquad::VertexFormat::{Byte4, Float1, Float2, Float3, Float4, Short4};
 use macroquad::miniquad::{PassAction, window};
 
 use batch::{Batch, Instances, Pass, Program, Surface, Uniforms};
 use context::{Gl, with_gl};
 use ground::Ground;
+use level::LevelParts;
 use mesh::Attributes;
 use sheet::Sheet;
 
@@ -49,7 +51,7 @@ const WALL: Program = Program {
 const LINE: Program = Program {
     vertex: &[include_str!("shaders/line.vert")],
     fragment: include_str!("shaders/line.frag"),
-    instance: &[("i_ends", Float4), ("i_width", Float1), ("i_color", Byte4)],
+    instance: &[("i_ends", Float4), ("i_heights", Float2), ("i_width", Float1), ("i_color", Byte4)],
     surface: Surface::Flat,
 };
 const SHEET: Program = Program {
@@ -58,6 +60,19 @@ const SHEET: Program = Program {
     instance: &[("i_rect", Float4), ("i_texels", Float2)],
     surface: Surface::Textured,
 };
+const FACE: Program = Program {
+    vertex: &[include_str!("shaders/triangle.vert")],
+    fragment: include_str!("shaders/level.frag"),
+    instance: &[("i_first", Float3), ("i_second", Float3), ("i_third", Float3), ("i_color", Byte4)],
+    surface: Surface::Solid,
+};
+const TILE: Program = Program {
+    vertex: &[include_str!("shaders/tile.vert")],
+    instance: &[("i_rect", Float4), ("i_heights", Float4), ("i_offset", Float2), ("i_color", Byte4)],
+    ..FACE
+};
+const DRAPE: Program = Program { fragment: include_str!("shaders/drape.frag"), surface: Surface::Draped, ..TILE };
+const FLOOR_LINE: Program = Program { surface: Surface::Lying, ..LINE };
 
 /// With more agents in view than this, each is too small for a head and shoulders.
 const MOST_DETAILED: usize = 30_000;
@@ -89,7 +104,12 @@ pub(super) struct Renderer {
     walls: Batch,
     lines: Batch,
     sheets: Batch,
+    faces: Batch,
+    tiles: Batch,
+    drapes: Batch,
+    floor_lines: Batch,
     ground: Ground,
+    level: LevelParts,
     agents: Instances,
     marks: Instances,
     overlay_sheet: Sheet,
@@ -110,7 +130,12 @@ impl Renderer {
                 walls: Batch::new(gl, &WALL, &mesh::block())?,
                 lines: Batch::new(gl, &LINE, &mesh::square())?,
                 sheets: Batch::new(gl, &SHEET, &mesh::square())?,
+                faces: Batch::new(gl, &FACE, &mesh::half_square())?,
+                tiles: Batch::new(gl, &TILE, &mesh::square())?,
+                drapes: Batch::new(gl, &DRAPE, &mesh::square())?,
+                floor_lines: Batch::new(gl, &FLOOR_LINE, &mesh::square())?,
                 ground: Ground::default(),
+                level: LevelParts::default(),
                 agents: Instances::default(),
                 marks: Instances::default(),
                 overlay_sheet: Sheet::default(),
@@ -125,37 +150,62 @@ impl Renderer {
         with_gl(|gl| {
             self.upload(gl, shot);
             let mut pass = begin(gl, shot.camera);
-            if shot.frame.is_raised() {
-                pass.draw(&self.walls, &self.ground.walls, &[], [0.0; 4]);
-            } else {
-                self.ground.sheet.draw(&mut pass, &self.sheets);
-            }
-            self.overlay_sheet.draw(&mut pass, &self.sheets);
-            pass.draw(&self.lines, &self.overlay_lines, &[], [0.0; 4]);
-            let agent_calls = if shot.camera.is_perspective {
-                pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
-                if !shot.frame.is_raised() {
-                    pass.draw(&self.walls, &self.ground.walls, &[], [0.0; 4]);
-                }
-                self.draw_agents(&mut pass, shot)
-            } else {
-                let calls = self.draw_agents(&mut pass, shot);
-                pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
-                calls
+            let agent_calls = match shot.frame.scene.level {
+                Some(_) => self.draw_level(&mut pass, shot),
+                None => self.draw_grid(&mut pass, shot),
             };
             pass.gl.end_render_pass();
             Submitted { calls: pass.calls, agent_calls, agents: self.agents.len() }
         })
     }
 
+    /// Gives the number of draw calls that the agents took.
+    fn draw_grid(&self, pass: &mut Pass<'_>, shot: &Shot<'_>) -> u32 {
+            if shot.frame.is_raised() {
+                pass.draw(&self.walls, &self.ground.walls, &[], [0.0; 4]);
+            } else {
+                self.ground.sheet.draw(pass, &self.sheets);
+            }
+            self.overlay_sheet.draw(pass, &self.sheets);
+            pass.draw(&self.lines, &self.overlay_lines, &[], [0.0; 4]);
+            if shot.camera.is_perspective {
+                pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
+                if !shot.frame.is_raised() {
+                    pass.draw(&self.walls, &self.ground.walls, &[], [0.0; 4]);
+                }
+                self.draw_agents(pass, shot)
+            } else {
+                let calls = self.draw_agents(pass, shot);
+                pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
+                calls
+            }
+    }
+
+    /// The same for terrain whose floors overlap.
+    fn draw_level(&self, pass: &mut Pass<'_>, shot: &Shot<'_>) -> u32 {
+        let (cell_size, point) = (shot.frame.terrain.cell_size(), shot.camera.scale());
+        pass.draw(&self.faces, &self.level.faces, &[], [cell_size / 2.0, 0.0, 0.0, 0.0]);
+        pass.draw(&self.tiles, &self.level.tiles, &[], [0.0; 4]);
+        self.overlay_sheet.drape(pass, &self.drapes, &self.level.tiles);
+        pass.draw(&self.floor_lines, &self.overlay_lines, &[], [cell_size / 2.0 + point, 0.0, 0.0, 0.0]);
+        let calls = self.draw_agents(pass, shot);
+        pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
+        calls
+    }
+
     fn upload(&mut self, gl: Gl<'_>, Shot { frame, is_new, camera, marks, .. }: &Shot<'_>) {
         if !self.scene.replace(Arc::clone(&frame.scene)).is_some_and(|before| Arc::ptr_eq(&before, &frame.scene)) {
             self.ground.forget();
+            self.level.forget();
         }
         let grounds = || palette::Grounds::new(&frame.terrain, frame.squads.iter().map(|squad| squad.movement));
-        self.ground.update_sheet(gl, &frame.terrain, camera.visible(), grounds);
-        if camera.is_perspective {
-            self.ground.update_walls(gl, &frame.terrain, camera.visible(), frame.is_raised(), grounds);
+        if let Some(level) = &frame.scene.level {
+            self.level.update(gl, level, &frame.terrain, grounds);
+        } else {
+            self.ground.update_sheet(gl, &frame.terrain, camera.visible(), grounds);
+            if camera.is_perspective {
+                self.ground.update_walls(gl, &frame.terrain, camera.visible(), frame.is_raised(), grounds);
+            }
         }
         if !Arc::ptr_eq(&self.drawing, &frame.drawing) {
             self.drawing = Arc::clone(&frame.drawing);
@@ -198,7 +248,7 @@ fn begin<'a>(gl: Gl<'a>, camera: &Camera) -> Pass<'a> {
     gl.apply_viewport(corner.x, corner.y, size.x, size.y);
     gl.apply_scissor_rect(corner.x, corner.y, size.x, size.y);
     let (view, scale) = (camera.matrix().to_cols_array(), [camera.scale(), camera.scale() / dpi]);
-    Pass { gl, uniforms: Uniforms { view, center: camera.center.into(), scale, style: [0.0; 4] }, calls: 0 }
+    Pass { gl, uniforms: Uniforms { view, center: camera.center.into(), scale, style: [0.0; 4], cut: camera.cut.min(f32::MAX) }, calls: 0 }
 }
 
 fn unit_color(color: palette::Color) -> [f32; 4] {

@@ -13,6 +13,8 @@ pub(super) struct Sheet {
     texture: Option<TextureId>,
     rectangle: Instances,
     style: [f32; 4],
+    /// Its first corner, and one over its size.
+    place: [f32; 4],
 }
 
 impl Sheet {
@@ -21,6 +23,7 @@ impl Sheet {
             return self.rectangle.upload::<f32>(gl, &[]);
         };
         self.rectangle.upload(gl, &[[area.min, area.max, size.as_vec2()]]);
+        self.place = bytemuck::cast([area.min, 1.0 / (area.max - area.min)]);
         let bytes = bytemuck::cast_slice(texels);
         match self.texture {
             Some(texture) => gl.texture_resize(texture, size.x, size.y, Some(bytes)),
@@ -43,6 +46,13 @@ impl Sheet {
         if let Some(texture) = self.texture.filter(|_| !texels.is_empty()) {
             let (first, size) = (first.as_ivec2(), size.as_ivec2());
             gl.texture_update_part(texture, first.x, first.y, size.x, size.y, bytemuck::cast_slice(texels));
+        }
+    }
+
+    /// Lays it on the tiles of a level's floors.
+    pub(super) fn drape(&self, pass: &mut Pass<'_>, batch: &Batch, tiles: &Instances) {
+        if self.rectangle.len() > 0 {
+            pass.draw(batch, tiles, self.texture.as_slice(), self.place);
         }
     }
 

@@ -37,6 +37,7 @@ const HELP: [(&str, &str); 18] = [
     ("R", "reset"),
     ("O  C", "the next overlay, the next colouring"),
     ("V", "3D or flat"),
+    ("PgDn PgUp", "cut a level's upper floors away"),
     ("F", "show the whole scene"),
     ("P", "hide the panels"),
     ("H", "this help"),

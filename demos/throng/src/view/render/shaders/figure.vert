@@ -5,8 +5,8 @@ attribute float a_tone;
 varying vec3 v_color;
 
 void main() {
-    vec3 place = a_place * shown_radius(project(i_position, vec2(0.0), 0.0).w);
-    gl_Position = project(i_position, lag() + turned(place.xz, heading()), i_height + place.y);
+    vec3 place = a_place * shown_radius(project(i_position, vec2(0.0), i_height).w);
+    gl_Position = unless_cut(project(i_position, lag() + turned(place.xz, heading()), i_height + place.y), i_height);
     vec2 facing = turned(a_normal.xz, heading());
     vec3 color = mix(i_color.rgb / 255.0, vec3(1.0), max(a_tone - 1.0, 0.0));
     v_color = mix(vec3(0.07, 0.09, 0.12), color * lit(vec3(facing.x, a_normal.y, facing.y)), min(a_tone, 1.0));

@@ -1,0 +1,75 @@
+//! A map that was a mesh, and the choices for baking one.
+
+use throng_bake::{BakeSettings, Baker, Jump, JumpSettings, Mesh};
+use throng_nav::{Heightfield, Terrain};
+
+use crate::error::Result;
+
+/// Choices for an OBJ or glTF file. Lengths are in metres, after `scale`. [`BakeSettings`] has the defaults and ranges.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MeshOptions {
+    /// The headroom that ground needs.
+    pub agent_height: Option<f32>,
+    /// The highest step that is walked.
+    pub step_height: Option<f32>,
+    /// The steepest ground, in degrees.
+    pub max_slope: Option<f32>,
+    /// Says that the file is a navigation mesh, which was baked for agents of this radius.
+    pub navmesh_radius: Option<f32>,
+    /// Drops from ledges up to this deep become links. Default: none do.
+    pub drop_height: Option<f32>,
+    /// Jumps over gaps up to this wide become links. Default: none do.
+    pub jump_distance: Option<f32>,
+    /// The metres in one of the file's units; 0.000001 to 1,000,000. Default 1.
+    pub scale: Option<f32>,
+    /// Whether the file's z is the height, and its x and y are the ground's. Default: y is the height.
+    pub z_up: bool,
+    /// The names of materials, nodes, objects and groups that are neither ground nor in the way.
+    pub leave_out: Vec<String>,
+}
+
+impl MeshOptions {
+    /// The settings with which the mesh is baked on cells of this size.
+    pub fn bake_settings(&self, cell_size: f32) -> BakeSettings {
+        let mut settings = BakeSettings::default().with_cell_size(cell_size);
+        settings.agent_height = self.agent_height.unwrap_or(settings.agent_height);
+        settings.step_height = self.step_height.unwrap_or(settings.step_height);
+        settings.max_slope = self.max_slope.unwrap_or(settings.max_slope);
+        settings.navmesh_radius = self.navmesh_radius;
+        settings
+    }
+
+    /// The drops and jumps that are looked for.
+    pub fn jump_settings(&self) -> JumpSettings {
+        JumpSettings::new(self.drop_height.unwrap_or(0.0), self.jump_distance.unwrap_or(0.0))
+    }
+}
+
+/// A mesh file's triangles and what was baked from them, in the crowd's [coordinates](crate::Map::coordinates).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BakedMesh {
+    /// The triangles that were not left out, with their costs.
+    pub mesh: Mesh,
+    /// Its grid and settings, with which a part can be baked again.
+    pub baker: Baker,
+    /// The ground.
+    pub heightfield: Heightfield,
+    /// The drops and jumps, if any were asked for.
+    pub jumps: Vec<Jump>,
+}
+
+impl BakedMesh {
+    /// The terrain with all its floors, and a link for each drop and jump.
+    ///
+    /// # Errors
+    /// If its floors together are more than a terrain can hold.
+    pub fn terrain(&self) -> Result<Terrain> {
+        let mut terrain = Terrain::from_heightfield(self.heightfield.clone())?;
+        for jump in &self.jumps {
+            jump.link(&terrain).map(|link| terrain.add_link(link)).transpose()?;
+        }
+        Ok(terrain)
+    }
+}
