@@ -2,15 +2,18 @@
 
 use std::ops::Range;
 
-use throng_nav::Cell;
+use glam::Vec2;
+use throng_nav::{Cell, Cost};
 
 use crate::solids::{Axis, Solids, Surface};
 
-/// The ground on one solid.
+/// The top of one solid.
 #[derive(Clone, Copy)]
 pub(crate) struct Ground {
     pub(crate) surface: Surface,
     pub(crate) ceiling: f32,
+    /// Then it is blocked and joins nothing. It is kept, as sight passes over it.
+    is_steep: bool,
     /// For each axis, which ground of the column before and of that after it leads to, counted from the lowest.
     joins: [[Option<u8>; 2]; 2],
 }
@@ -36,9 +39,10 @@ impl Band {
         let mut grounds = Vec::with_capacity(window.area() as usize);
         for cell in window.cells() {
             starts.push(grounds.len() as u32);
-            let column = solids.column(cell).filter_map(|solid| {
-                let surface = solid.ground(&solids.rules)?;
-                Some(Ground { surface, ceiling: solids.ceiling(solid), joins: [[None; 2]; 2] })
+            let column = solids.column(cell).map(|solid| {
+                let (ground, ceiling) = (solid.ground(&solids.rules), solids.ceiling(solid));
+                let surface = ground.unwrap_or(Surface { height: solid.top, rise: Vec2::ZERO, cost: Cost::BLOCKED });
+                Ground { surface, ceiling, is_steep: ground.is_none(), joins: [[None; 2]; 2] }
             });
             grounds.extend(column.take(u8::MAX.into()));
         }
@@ -89,7 +93,7 @@ impl Band {
         let climb = b.surface.height - a.surface.height;
         // What the slopes explain is no step, so a ramp holds on cells of any size.
         let step = climb - (a.surface.rise[axis as usize] + b.surface.rise[axis as usize]) / 2.0;
-        climb.abs().min(step.abs()) <= rules.step
+        !(a.is_steep || b.is_steep) && climb.abs().min(step.abs()) <= rules.step
             && a.ceiling.min(b.ceiling) - feet >= rules.height
             && !self.solids.is_fenced(cell, axis, feet)
     }

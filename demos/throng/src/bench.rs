@@ -99,7 +99,7 @@ pub(crate) fn bench(args: &BenchArgs) -> Result<()> {
     for agents in counts.into_iter().take_while(|_| !interrupt::is_requested()) {
         let scene = SceneArgs { scene: Some(args.scene.clone()), agents, changes: args.changes.clone() };
         let start = Instant::now();
-        let mut simulation = progress.around(|| Start::of(&scene))?.on(&args.machine)?;
+        let mut simulation = progress.around(|| Start::of(&scene, &args.machine))?.on(&args.machine)?;
         if runs.is_empty() {
             paths::claim_stdout()?;
         }

@@ -56,7 +56,7 @@ fn dispatch(command: Option<Command>) -> Result<()> {
         Some(Command::Route(args)) => route::route(&args),
         Some(Command::Map(args)) => map::describe(&args),
         Some(Command::View(args)) => {
-            let start = Start::of(&args.scene)?;
+            let start = Start::of(&args.scene, &args.machine)?;
             args.screenshot.iter().try_for_each(|path| paths::claim("--screenshot", path))?;
             if args.window.json {
                 paths::claim_stdout()?;

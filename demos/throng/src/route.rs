@@ -1,11 +1,12 @@
 //! `throng route`.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
+use throng_crowd::Body;
 use throng_io::{Coordinates, Map, OutputFile, Picture, RouteQuery};
 use throng_jobs::{Workers, par};
 use throng_nav::{Cell, FieldRequest, Layout, Metric, NavError, Navigator, Status, Terrain};
 
-use crate::args::{FieldArg, MetricArg, RouteArgs, workers};
+use crate::args::{FieldArg, MetricArg, Point, RouteArgs, workers};
 use crate::console::{self, Failures};
 use crate::host::Progress;
 use crate::{interrupt, paths};
@@ -24,17 +25,22 @@ pub(crate) fn route(args: &RouteArgs) -> Result<()> {
     if args.field == FieldArg::Lazy && args.metric.is_some_and(|metric| metric != MetricArg::Manhattan) {
         bail!("a lazy field is always manhattan: leave --metric out, or choose another --field");
     }
-    let (workers, file) = (workers(args.threads)?, args.map.load()?);
-    let layout = args.metres.then(|| file.layout());
+    let workers = workers(args.threads)?;
+    let file = args.map.load(&workers)?;
+    let (map, is_mesh) = (&file.map, file.map.format.is_mesh());
+    let layout = (args.metres || is_mesh).then(|| file.layout());
     if layout.is_none() {
         args.map.check_cell_size(&file, "route")?;
     }
-    let (map, queries) = (&file.map, queries(args, &file.map, layout)?);
+    let terrain = workers.install(|| if is_mesh { file.terrain() } else { Ok(Terrain::new(&map.grid, layout.unwrap_or_default())) })?;
+    let queries = if is_mesh { vec![query_on_mesh(args, map, &terrain)?] } else { queries(args, map, layout)? };
     args.png.iter().try_for_each(|png| paths::claim("--png", png))?;
     paths::claim_stdout()?;
-    let navigator = Navigator::new(workers.install(|| Terrain::new(&map.grid, layout.unwrap_or_default())));
+    let navigator = Navigator::new(terrain);
     let request = |query: Query| {
         let request = FieldRequest::to(navigator.terrain().center(query.goal)).with_kind(args.field.into());
+        // A mesh has cracks that no person fits through.
+        let request = if is_mesh { request.with_radius(Body::default().radius()) } else { request };
         request.with_metric(args.metric.map_or(Metric::default(), Metric::from))
     };
     let mut failures = Failures::default();
@@ -79,12 +85,23 @@ fn print_routes(
     Ok(())
 }
 
+/// Each end is on the ground that is nearest to its height, or with none on the lowest.
+fn query_on_mesh(args: &RouteArgs, map: &Map, terrain: &Terrain) -> Result<Query> {
+    let cell = |option: &str, point: Option<Point>| {
+        let Point { place: [x, y], height } = point.context("a mesh takes --from and --to in metres, and no --scen")?;
+        let position = terrain.ground_at(map.coordinates.to_crowd([x, y]), height.map(|height| height as f32));
+        position.map(|position| terrain.cell_at(position)).with_context(|| format!("{option} {x},{y} has no ground under it"))
+    };
+    Ok(Query { row: 0, start: cell("--from", args.from)?, goal: cell("--to", args.to)? })
+}
+
 /// With a `layout`, the ends are in metres.
 fn queries(args: &RouteArgs, map: &Map, layout: Option<Layout>) -> Result<Vec<Query>> {
     let grid = &map.grid;
     let Some(scen) = &args.scen else {
-        let cell = |option: &str, place: Option<[f64; 2]>| {
-            let [x, y] = place.with_context(|| format!("{option} is missing"))?;
+        let cell = |option: &str, point: Option<Point>| {
+            let Point { place: [x, y], height } = point.with_context(|| format!("{option} is missing"))?;
+            ensure!(height.is_none(), "{option} has a height, but only a mesh takes one");
             let in_cells = Cell::new(x.floor() as i32, y.floor() as i32);
             // A point on a border is in the cell on the side of the file's greater x and y, whichever way the rows run.
             let inside = |layout: Layout| [x, y].map(|at| at + f64::from(layout.cell_size()) / 1000.0);

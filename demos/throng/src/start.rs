@@ -18,10 +18,13 @@ pub(crate) enum Start {
 
 impl Start {
     /// Whatever SCENE names.
-    pub(crate) fn of(args: &SceneArgs) -> Result<Self> {
+    pub(crate) fn of(args: &SceneArgs, machine: &MachineArgs) -> Result<Self> {
         match args.scene.as_deref() {
             Some(path) if !crate::host::IS_WEB && is_snapshot(path) => Ok(Self::Snapshot(resumed(path, args)?.into())),
-            scene => Ok(Self::Scenario(scenario(scene.unwrap_or(Scene::default().name().as_ref()), args)?.into())),
+            // The threads are for baking a mesh.
+            scene => workers(machine.threads)?
+                .install(|| scenario(scene.unwrap_or(Scene::default().name().as_ref()), args))
+                .map(|scenario| Self::Scenario(scenario.into())),
         }
     }
 

@@ -137,7 +137,7 @@ fn no_ray_finds_anything_in_the_way_of_an_agent_on_the_ground() {
         mesh.triangles().iter().all(|it| hit(from, along, it.corners).is_none_or(|share| !(0.0..1.0).contains(&share)))
     };
     for cell in field.rect().cells().step_by(7) {
-        for span in field.column(cell) {
+        for span in field.column(cell).iter().filter(|span| !span.cost.is_blocked()) {
             let feet = field.layout().center(cell).extend(span.floor);
             assert!(is_free(feet + Vec3::Z * 0.6, Vec3::Z * 1.15), "{feet} has no headroom");
             for ((x, y), next) in Span::STEPS.into_iter().zip(span.neighbours) {

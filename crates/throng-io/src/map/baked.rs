@@ -67,9 +67,14 @@ impl BakedMesh {
     /// If its floors together are more than a terrain can hold.
     pub fn terrain(&self) -> Result<Terrain> {
         let mut terrain = Terrain::from_heightfield(self.heightfield.clone())?;
-        for jump in &self.jumps {
-            jump.link(&terrain).map(|link| terrain.add_link(link)).transpose()?;
-        }
+        self.add_jumps(&mut terrain)?;
         Ok(terrain)
+    }
+
+    pub(crate) fn add_jumps(&self, terrain: &mut Terrain) -> Result<()> {
+        for jump in &self.jumps {
+            jump.link(terrain).map(|link| terrain.add_link(link)).transpose()?;
+        }
+        Ok(())
     }
 }

@@ -20,7 +20,7 @@ impl Scenario {
     /// # Errors
     /// If every cell is blocked.
     pub fn from_map(file: MapFile) -> Result<Self> {
-        let terrain = Terrain::new(&file.map.grid, file.layout());
+        let terrain = file.terrain()?;
         let (goal, cells) = meeting_place(&terrain).map_err(|error| error.in_file(&file.path))?;
         let area = cells as f64 * f64::from(terrain.cell_size() * terrain.cell_size());
         let count = ((area / AREA_AN_AGENT) as usize).clamp(1, USUAL_AGENTS);
@@ -38,13 +38,15 @@ fn meeting_place(terrain: &Terrain) -> Result<(Vec2, u64)> {
     let Some((region, bounds)) = regions.largest().zip(terrain.bounds()) else {
         refuse!("every cell of the map is blocked, or too near a wall for a person")
     };
-    let cells = bounds.cells().filter(|&cell| regions.of(cell) == Some(region));
-    let (x, y) = cells.clone().fold((0, 0), |(x, y), cell| (x + cell.x as u64, y + cell.y as u64));
-    let size = regions.size(region);
+    let cells = bounds.cells().filter(|&cell| regions.of(cell) == Some(region) && !terrain.is_copy(cell));
+    // Floors that lie side by side on the grid have their middle in the world.
+    let seen = cells.clone().map(|cell| terrain.cell_at(terrain.plan_position(terrain.center(cell))));
+    let (x, y, size) = seen.fold((0, 0, 0), |(x, y, size), cell| (x + cell.x as u64, y + cell.y as u64, size + 1));
     let middle = terrain.center(Cell::new((x / size) as i32, (y / size) as i32));
     let merit = |cell: Cell| {
         let place = terrain.center(cell);
-        (WORTH_OF_ROOM * terrain.clearance(cell) - place.distance(middle) - f32::from(terrain.cost(cell).get()), place)
+        let away = terrain.plan_position(place).distance(middle);
+        (WORTH_OF_ROOM * terrain.clearance(cell) - away - f32::from(terrain.cost(cell).get()), place)
     };
     let best = cells.map(merit).max_by(|a, b| a.0.total_cmp(&b.0));
     Ok((best.map_or(middle, |(_, place)| place), size))

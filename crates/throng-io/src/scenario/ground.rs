@@ -151,12 +151,22 @@ impl ScenarioMap {
     /// # Errors
     /// If its size, cell size or origin is out of range, or a shape or a floor is not valid.
     pub fn terrain(&self) -> Result<Terrain> {
-        self.terrain_for(Cost::is_blocked)
+        let mut terrain = self.terrain_for(Cost::is_blocked)?;
+        self.baked().map_or(Ok(()), |baked| baked.add_jumps(&mut terrain))?;
+        Ok(terrain)
     }
 
-    /// `is_wall` tells which costs stop anybody.
+    /// `is_wall` tells which costs stop anybody. A mesh's drops and jumps are not yet links in it.
     pub(super) fn terrain_for(&self, is_wall: impl Fn(Cost) -> bool) -> Result<Terrain> {
         let layout = Layout::new(self.origin, self.cell_size)?;
+        if let Some(baked) = self.baked() {
+            if layout != baked.baker.layout() || self.unbounded || self.heights.is_some() || !self.floors.is_empty() {
+                refuse!("a mesh has its own place, cells, edges, heights and floors");
+            }
+            let mut terrain = Terrain::from_heightfield(baked.heightfield.clone())?;
+            self.pattern.iter().chain(&self.paint).try_for_each(|paint| terrain.paint(&paint.shape, paint.cost))?;
+            return Ok(terrain);
+        }
         let mut grid = match &self.ground {
             Ground::Open { width, height } => Cow::Owned(CostGrid::new(*width, *height, Cost::OPEN)?),
             Ground::Grid(grid) => Cow::Borrowed(grid),

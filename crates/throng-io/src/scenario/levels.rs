@@ -92,6 +92,8 @@ impl Scenario {
             };
             add().map_err(|error| self.blame(Part::Link(index), error))?;
         }
+        // Last, so that the scenario's own links have their numbers.
+        self.map.baked().map_or(Ok(()), |baked| baked.add_jumps(&mut terrain))?;
         Ok(terrain)
     }
 

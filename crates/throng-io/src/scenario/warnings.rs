@@ -29,7 +29,7 @@ impl Scenario {
         check("the map's `paint`", &map.paint, bounds);
         self.events.iter().for_each(|event| check(&format!("the event at {} s", event.time), &event.paint, bounds));
         if let Some(Ok(terrain)) = (!self.links.is_empty()).then(|| self.terrain()) {
-            for (id, link) in terrain.links() {
+            for (id, link) in terrain.links().take(self.links.len()) {
                 let (number, end) = (id.index() + 1, walled_end(link, &terrain).map(|end| map.coordinates.text(end)));
                 warnings
                     .extend(end.map(|end| format!("link {number} leads nowhere, as its end at {end} lies in a wall")));

@@ -8,6 +8,7 @@ mod images;
 mod individually;
 mod ldtk;
 mod levels;
+mod meshes;
 mod mutation;
 mod output;
 mod public_data;

@@ -1,10 +1,10 @@
 //! Mutated files must give a result or an error of one line, and never a panic.
 
 use image::ImageFormat;
-use throng_io::{IoError, Map, MapFormat, RouteQuery, Scenario, Simulation};
+use throng_io::{IoError, Map, MapFile, MapFormat, MapOptions, RouteQuery, Scenario, Simulation};
 use throng_nav::{Cost, CostGrid};
 
-use crate::{images, ldtk, ros, scenarios, text_maps, thin_walls, tiled_maps, wkt};
+use crate::{images, ldtk, meshes, ros, scenarios, text_maps, thin_walls, tiled_maps, wkt};
 
 const SPLICES: [&str; 20] = [
     "0",
@@ -76,6 +76,16 @@ fn maps() {
         (wkt::ROOM.into(), MapFormat::Wkt),
     ] {
         mutate(&sample, |bytes| Map::from_bytes(bytes, format).map(drop));
+    }
+}
+
+#[test]
+fn meshes() {
+    // Large cells, as a mutation may stretch the level.
+    let mut options = MapOptions::default();
+    options.cell_size = Some(1.0);
+    for (name, sample) in [("a.obj", meshes::OBJ.into()), ("a.gltf", meshes::embedded_gltf().into()), ("a.glb", meshes::glb())] {
+        mutate(&sample, |bytes| MapFile::from_bytes(name, bytes, options.clone())?.terrain().map(drop));
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) fn run(args: &RunArgs) -> Result<()> {
     let started = Instant::now();
     let start = match &args.resume {
         Some(snapshot) => Start::resume(snapshot, &args.scene)?,
-        None => Start::of(&args.scene)?,
+        None => Start::of(&args.scene, &args.machine)?,
     };
     let is_stdout_taken = outputs::claim(args)?;
     let mut simulation = start.on(&args.machine)?;

@@ -28,9 +28,7 @@ pub(super) struct Level {
 impl Level {
     /// `None` for terrain that is one flat grid, or whose floors were laid out by hand.
     pub(super) fn of(terrain: &Terrain, baked: Option<Arc<BakedMesh>>) -> Option<Self> {
-        if !is_layered(terrain) {
-            return None;
-        }
+        terrain.heightfield()?;
         let mut places = Vec::from_iter(tiles_of(terrain).samples().filter_map(|cell| place_of(terrain, terrain.center(cell))));
         places.sort_unstable_by(|a, b| a.z.total_cmp(&b.z));
         let area = places.iter().fold(Bounds::EMPTY, |all, place| all.union(Bounds::around(place.xy(), terrain.cell_size())));
@@ -61,6 +59,12 @@ impl Level {
         let cut = (cut.min(highest + step / 2.0) + steps * step).max(lowest + step / 2.0);
         if cut > highest && steps > 0.0 { f32::INFINITY } else { cut }
     }
+}
+
+/// Where a position on the grid lies in the world, if it is on a floor. The top of a wall is none.
+pub(super) fn place_of(terrain: &Terrain, position: Vec2) -> Option<Vec3> {
+    terrain.span_at(terrain.cell_at(position)).filter(|span| !span.cost.is_blocked())?;
+    Some(terrain.position_3d(position, Plane::XY))
 }
 
 /// All the grid, in the blocks that it is drawn in.

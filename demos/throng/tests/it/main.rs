@@ -4,6 +4,7 @@ mod commands;
 #[cfg(unix)]
 mod limits;
 mod map_files;
+mod meshes;
 mod overwriting;
 mod published_routes;
 mod run;

@@ -7,7 +7,7 @@ use crate::{Folder, json, output};
 /// The routes taken from each file, spread evenly from its shortest to its longest.
 const ROUTES_A_FILE: usize = 20;
 
-fn data(path: &str) -> String {
+pub(crate) fn data(path: &str) -> String {
     let folder = std::path::absolute(std::env::var_os("THRONG_DATA").expect("THRONG_DATA is set")).unwrap();
     folder.join(path).to_str().unwrap().to_owned()
 }

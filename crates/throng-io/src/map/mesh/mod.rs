@@ -97,6 +97,9 @@ fn explained(error: BakeError) -> IoError {
 /// The level as a flat map.
 fn lowest_ground(heightfield: &Heightfield, baker: &Baker) -> Result<CostGrid> {
     let cells = baker.cells();
-    let costs = cells.cells().map(|cell| heightfield.column(cell).first().map_or(Cost::BLOCKED, |span| span.cost));
+    let costs = cells.cells().map(|cell| {
+ let mut costs = heightfield.column(cell).iter().map(|span| span.cost);
+ costs.find(|cost| !cost.is_blocked()).unwrap_or(Cost::BLOCKED)
+});
     Ok(CostGrid::from_costs(cells.width(), cells.height(), costs.collect())?)
 }

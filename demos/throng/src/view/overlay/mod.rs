@@ -94,7 +94,7 @@ pub(super) fn draw(crowd: &Crowd, squad: Option<SquadId>, look: &Look) -> Drawin
         (Overlay::Sectors, Some(view)) => structure::sectors(terrain, view, look),
         (Overlay::Lazy, Some(view)) => structure::lazy(terrain, view, look),
     };
-    if is_layered(terrain) {
+    if terrain.heightfield().is_some() {
         drawing.lines = drawing.lines.on_floors(terrain);
     }
     // Unbounded terrain has lazy fields only.

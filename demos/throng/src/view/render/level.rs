@@ -71,7 +71,7 @@ fn tiles(level: &Level, terrain: &Terrain, grounds: &Grounds) -> Vec<Tile> {
     let places = Vec::from_iter(patch.samples().map(|cell| level::place_of(terrain, terrain.center(cell))));
     let place = |cell: Cell| places[patch.index_of(cell)?];
     let kind_of = |cell: Cell| {
-        let here = place(cell)?;
+        let here = place(cell).filter(|_| !terrain.is_copy(cell))?;
         let offset = ((here.xy() - terrain.center(cell)) / terrain.cell_size()).round() * terrain.cell_size();
         // The lesser of the rises to either side follows a ramp, and leaves a stair's treads level.
         let rise = |x: i32, y: i32| {
