@@ -136,7 +136,8 @@ impl Baker {
                 counts.push(column.len() as u8);
                 spans.extend(column.iter().map(|ground| {
                     let mut span = Span::new(ground.surface.height, ground.ceiling, ground.surface.cost);
-                    span.neighbours = Span::STEPS.map(|(x, y)| ground.join(if x == 0 { Axis::Y } else { Axis::X }, x + y));
+                    span.neighbours =
+                        Span::STEPS.map(|(x, y)| ground.join(if x == 0 { Axis::Y } else { Axis::X }, x + y));
                     span
                 }));
             }
@@ -157,7 +158,8 @@ impl Baker {
         let rules = Rules::new(&self.settings);
         let margin = reach + widen::margin(rules.widening.unwrap_or(0));
         let rows = BAND_ROWS.max(4 * margin);
-        let mut bands = Vec::from_iter((part.min.y..part.max.y).step_by(rows as usize).map(|_| (Vec::new(), T::default())));
+        let mut bands =
+            Vec::from_iter((part.min.y..part.max.y).step_by(rows as usize).map(|_| (Vec::new(), T::default())));
 
         let (all, mut cover) = (part.grown(margin).intersection(self.cells), 0);
         for triangle in mesh.triangles() {

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use glam::Vec2;
-use throng_nav::{Cell, Cost};
+use throng_nav::Cell;
 
 use crate::solids::{Axis, Solids, Surface};
 
@@ -41,7 +40,7 @@ impl Band {
             starts.push(grounds.len() as u32);
             let column = solids.column(cell).map(|solid| {
                 let (ground, ceiling) = (solid.ground(&solids.rules), solids.ceiling(solid));
-                let surface = ground.unwrap_or(Surface { height: solid.top, rise: Vec2::ZERO, cost: Cost::BLOCKED });
+                let surface = ground.unwrap_or(Surface::blocked(solid.top));
                 Ground { surface, ceiling, is_steep: ground.is_none(), joins: [[None; 2]; 2] }
             });
             grounds.extend(column.take(u8::MAX.into()));
@@ -93,7 +92,8 @@ impl Band {
         let climb = b.surface.height - a.surface.height;
         // What the slopes explain is no step, so a ramp holds on cells of any size.
         let step = climb - (a.surface.rise[axis as usize] + b.surface.rise[axis as usize]) / 2.0;
-        !(a.is_steep || b.is_steep) && climb.abs().min(step.abs()) <= rules.step
+        !(a.is_steep || b.is_steep)
+            && climb.abs().min(step.abs()) <= rules.step
             && a.ceiling.min(b.ceiling) - feet >= rules.height
             && !self.solids.is_fenced(cell, axis, feet)
     }

@@ -113,7 +113,8 @@ impl Search {
             {
                 return None;
             }
-            let is_under = |landing: &&Ground| landing.surface.height - feet <= solids.rules.step && landing.ceiling > feet;
+            let is_under =
+                |landing: &&Ground| landing.surface.height - feet <= solids.rules.step && landing.ceiling > feet;
             let Some(landing) = band.column(cell).iter().rfind(is_under) else { continue };
             let depth = feet - landing.surface.height;
             if depth <= solids.rules.step {

@@ -79,7 +79,8 @@ impl Mesh {
     /// # Errors
     /// As for [`add_triangles`](Self::add_triangles).
     pub fn add_box(&mut self, from: Vec3, to: Vec3, plane: Plane, cost: Cost) -> Result<(), BakeError> {
-        const FACES: [[u8; 4]; 6] = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]];
+        const FACES: [[u8; 4]; 6] =
+            [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]];
         let corner = |bits: u8| Vec3::select([1, 2, 4].map(|bit| bits & bit != 0).into(), to, from);
         let halves = FACES.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
         self.add_triangles(halves.map(|triangle| triangle.map(corner)), plane, cost)

@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use glam::{DVec2, DVec3, Vec2};
+use glam::{DVec2, DVec3};
 use throng_nav::{Cell, CellRect, Cost, Layout};
 
 use crate::Triangle;
@@ -172,6 +172,8 @@ pub(crate) fn rasterise(triangle: &Placed, cell_size: f32, solids: &mut Solids, 
             continue;
         }
         outline.heights(&all, &shown, heights);
+        let middle = f64::from(y) + 0.5;
+        let [first, last] = triangle.strip(middle, middle).extent(0);
         for (x, &[bottom, top]) in shown.zip(heights.iter()) {
             let cell = Cell::new(x, y);
             if is_on_border {
@@ -181,7 +183,8 @@ pub(crate) fn rasterise(triangle: &Placed, cell_size: f32, solids: &mut Solids, 
             let surface = rise.map(|rise| {
                 let (corner, centre) = (triangle.corners[0], DVec2::new(x.into(), y.into()) + 0.5);
                 let height = (corner.z + rise.dot(centre - corner.truncate())).clamp(triangle.min.z, triangle.max.z);
-                Surface { height: height as f32 + 0.0, rise: rise.as_vec2() + Vec2::ZERO, cost: triangle.cost }
+                let is_central = (first..=last).contains(&centre.x) || triangle.cost.is_blocked();
+                Surface { height: height as f32 + 0.0, rise: rise.as_vec2(), cost: triangle.cost, is_central }
             });
             solids.add(cell, [bottom as f32 + 0.0, top as f32 + 0.0], surface, 0);
         }

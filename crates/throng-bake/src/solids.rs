@@ -19,14 +19,25 @@ pub(crate) struct Surface {
     /// By how much that grows from one cell to the next.
     pub(crate) rise: Vec2,
     pub(crate) cost: Cost,
+    /// Whether the centre of its cell lies on it. One that is blocked counts so wherever it lies.
+    pub(crate) is_central: bool,
+}
+
+impl Surface {
+    /// For the top of what is too steep to stand on.
+    pub(crate) fn blocked(height: f32) -> Self {
+        Self { height, rise: Vec2::ZERO, cost: Cost::BLOCKED, is_central: false }
+    }
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Solid {
     pub(crate) bottom: f32,
     pub(crate) top: f32,
-    /// The highest of its flat pieces, and the highest point of any.
+    /// The flat piece that is stood on, with its lowest and its highest point.
     surface: Surface,
+    extent: [f32; 2],
+    /// The highest point of any flat piece.
     flat_top: f32,
     /// How many cells it lies outside a navigation mesh.
     pub(crate) ring: u8,
@@ -45,8 +56,15 @@ impl Solid {
         let above = other.surface.height - self.surface.height;
         // Of two in one plane, such as a puddle on a road, the dearer one counts.
         let is_level = above.abs() <= rules.slack && other.surface.cost != self.surface.cost;
-        if if is_level { other.surface.cost > self.surface.cost } else { above > 0.0 } {
-            self.surface = other.surface;
+        // The piece at the centre gives the true height, unless the other stands on it like a wall.
+        let is_other_better = match (self.surface.is_central, other.surface.is_central) {
+            (true, false) => other.extent[0] - self.extent[1] > rules.step,
+            (false, true) => self.extent[0] - other.extent[1] <= rules.step,
+            _ if is_level => other.surface.cost > self.surface.cost,
+            _ => above > 0.0,
+        };
+        if is_other_better {
+            (self.surface, self.extent) = (other.surface, other.extent);
         }
     }
 }
@@ -102,14 +120,14 @@ impl Solids {
 
     /// Adds a piece between two heights to a column of the window.
     pub(crate) fn add(&mut self, cell: Cell, [bottom, top]: [f32; 2], surface: Option<Surface>, ring: u8) {
-        let none = Surface { height: f32::MIN, rise: Vec2::ZERO, cost: Cost::BLOCKED };
-        let (surface, flat_top) = surface.map_or((none, f32::MIN), |surface| (surface, top));
+        let none = (Surface::blocked(f32::MIN), [f32::MIN; 2]);
+        let (surface, extent @ [_, flat_top]) = surface.map_or(none, |surface| (surface, [bottom, top]));
         let column = self.index(cell);
         let (mut below, mut at) = (END, self.lowest[column]);
         while let Some(solid) = self.solids.get(at as usize).filter(|solid| bottom - solid.top >= self.rules.height) {
             (below, at) = (at, solid.above);
         }
-        let new = Solid { bottom, top, surface, flat_top, ring, above: at };
+        let new = Solid { bottom, top, surface, extent, flat_top, ring, above: at };
         match self.solids.get(at as usize).filter(|solid| solid.bottom - top < self.rules.height) {
             Some(&(mut joined)) => {
                 joined.absorb(&new, &self.rules);

@@ -4,8 +4,8 @@
 //! rings of cells. A cell is added only where the ground round it is one unbroken arc. Then it joins nothing that was
 //! apart and closes no hole, so the thinnest wall between two rooms stays.
 //!
-//! A ring is laid in four passes, each over cells that do not touch. So the result does not depend on the order within a
-//! pass, and a cell depends on nothing more than four cells a ring away.
+//! A ring is laid in passes over every fourth cell, which do not touch. So the result does not depend on the order within
+//! a pass, and each pass carries a change one cell further at most.
 
 use glam::Vec2;
 use throng_nav::Cell;
@@ -14,16 +14,18 @@ use crate::solids::{Solids, Surface};
 
 /// Once round a cell, with the sides at even places.
 const AROUND: [(i32, i32); 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
+/// Twice over all cells, as one may have to wait for its neighbour.
+const PASSES: i32 = 8;
 
 /// How far from the edge of a window the result differs from that of the whole level.
 pub(crate) fn margin(rings: u8) -> i32 {
-    4 * i32::from(rings)
+    PASSES * i32::from(rings)
 }
 
 pub(crate) fn widen(solids: &mut Solids, rings: u8) {
     let mut sources = Vec::new();
-    for (ring, pass) in (1..=rings).flat_map(|ring| (0..4).map(move |pass| (ring, pass))) {
-        for cell in solids.window.cells().filter(|cell| (cell.x & 1) + 2 * (cell.y & 1) == pass) {
+    for (ring, pass) in (1..=rings).flat_map(|ring| (0..PASSES).map(move |pass| (ring, pass))) {
+        for cell in solids.window.cells().filter(|cell| (cell.x & 1) + 2 * (cell.y & 1) == pass % 4) {
             // Every second ring goes round corners too, which makes them nearly round.
             let neighbours = AROUND.iter().step_by(1 + usize::from(ring % 2)).map(|&(x, y)| cell.offset(x, y));
             let older = neighbours.flat_map(|at| solids.column(at)).filter(|solid| solid.ring < ring);

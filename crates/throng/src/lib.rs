@@ -21,8 +21,8 @@ pub use {
 };
 #[doc(inline)]
 pub use {
-    throng_bake as bake, throng_crowd as crowd, throng_ecs as ecs, throng_io as io, throng_jobs as jobs, throng_nav as nav,
-    throng_simd as simd, throng_spatial as spatial,
+    throng_bake as bake, throng_crowd as crowd, throng_ecs as ecs, throng_io as io, throng_jobs as jobs,
+    throng_nav as nav, throng_simd as simd, throng_spatial as spatial,
 };
 
 /// The names that most programs with a crowd need.

@@ -257,7 +257,8 @@ struct Baking {
 
 impl MapReading {
     pub(crate) fn options(&self) -> MapOptions {
-        let (mut options, Self { layer, level, wall_below, cell_size, costs, baking }) = (MapOptions::default(), self.clone());
+        let (mut options, Self { layer, level, wall_below, cell_size, costs, baking }) =
+            (MapOptions::default(), self.clone());
         (options.layer, options.level, options.wall_below, options.cell_size) = (layer, level, wall_below, cell_size);
         options.costs.extend(costs);
         let mesh = &mut options.mesh;

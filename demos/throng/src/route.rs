@@ -32,7 +32,8 @@ pub(crate) fn route(args: &RouteArgs) -> Result<()> {
     if layout.is_none() {
         args.map.check_cell_size(&file, "route")?;
     }
-    let terrain = workers.install(|| if is_mesh { file.terrain() } else { Ok(Terrain::new(&map.grid, layout.unwrap_or_default())) })?;
+    let terrain = workers
+        .install(|| if is_mesh { file.terrain() } else { Ok(Terrain::new(&map.grid, layout.unwrap_or_default())) })?;
     let queries = if is_mesh { vec![query_on_mesh(args, map, &terrain)?] } else { queries(args, map, layout)? };
     args.png.iter().try_for_each(|png| paths::claim("--png", png))?;
     paths::claim_stdout()?;
@@ -90,7 +91,9 @@ fn query_on_mesh(args: &RouteArgs, map: &Map, terrain: &Terrain) -> Result<Query
     let cell = |option: &str, point: Option<Point>| {
         let Point { place: [x, y], height } = point.context("a mesh takes --from and --to in metres, and no --scen")?;
         let position = terrain.ground_at(map.coordinates.to_crowd([x, y]), height.map(|height| height as f32));
-        position.map(|position| terrain.cell_at(position)).with_context(|| format!("{option} {x},{y} has no ground under it"))
+        position
+            .map(|position| terrain.cell_at(position))
+            .with_context(|| format!("{option} {x},{y} has no ground under it"))
     };
     Ok(Query { row: 0, start: cell("--from", args.from)?, goal: cell("--to", args.to)? })
 }

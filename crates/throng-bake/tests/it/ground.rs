@@ -74,7 +74,11 @@ fn a_wall_of_no_thickness_holds_wherever_it_lies() {
             let wall = [vec3(near, 0.0, bottom), vec3(far, 10.0, bottom), vec3(far, 10.0, top), vec3(near, 0.0, top)];
             add_quad(&mut mesh, wall, Cost::OPEN);
             let [from, to] = [vec3(0.1, 5.0, 0.0), vec3(9.9, 5.0, 0.0)].map(|end| turn(degrees, end));
-            assert_eq!(connects(&baked(&turned(&mesh, degrees), usual()), from, to), !holds, "{near} to {far}, {top} m");
+            assert_eq!(
+                connects(&baked(&turned(&mesh, degrees), usual()), from, to),
+                !holds,
+                "{near} to {far}, {top} m"
+            );
         }
     }
 }
@@ -96,7 +100,8 @@ fn what_is_built_along_the_grid_keeps_its_exact_width() {
 fn the_highest_ground_gives_the_cost_and_in_one_plane_the_dearest() {
     let (mud, road) = (Cost::new(9).unwrap(), Cost::new(2).unwrap());
     let patch = |x: f32, z: f32| [vec3(x, 0.0, z), vec3(x + 2.0, 0.0, z), vec3(x + 2.0, 4.0, z), vec3(x, 4.0, z)];
-    let mut patches = [(0.0, 0.0, mud), (1.0, 0.0, road), (4.0, 0.0, mud), (4.0, 0.02, road), (7.0, 0.1, Cost::BLOCKED)];
+    let mut patches =
+        [(0.0, 0.0, mud), (1.0, 0.0, road), (4.0, 0.0, mud), (4.0, 0.02, road), (7.0, 0.1, Cost::BLOCKED)];
     for _ in 0..2 {
         let mut mesh = yard(10.0, 4.0);
         patches.iter().for_each(|&(x, z, cost)| add_quad(&mut mesh, patch(x, z), cost));
@@ -164,7 +169,7 @@ fn hills_have_the_height_that_a_ray_finds() {
         let centre = field.layout().center(cell).extend(0.0);
         let Some(height) = mesh.triangles().iter().find_map(|it| hit(centre, Vec3::Z, it.corners)) else { continue };
         let [span] = field.column(cell) else { panic!("{centre} has {:?}", field.column(cell)) };
-        assert!((span.floor - height).abs() < 0.03, "{centre}: {} for {height}", span.floor);
+        assert!((span.floor - height).abs() < 1e-4, "{centre}: {} for {height}", span.floor);
         found += 1;
     }
     assert!(found > 6300, "{found}");

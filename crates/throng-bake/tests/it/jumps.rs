@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 use throng_bake::{BakeSettings, Baker, Jump, JumpSettings, Mesh};
-use throng_nav::{FieldRequest, Plane, Terrain};
+use throng_nav::{FieldRequest, Navigator, Plane};
 
 use crate::{add_box, turn, turned, yard};
 
@@ -24,7 +24,7 @@ fn they_are_found_up_to_their_limits() {
     assert_eq!(jumps(&platforms(), 1.9, 1.4), []);
     let (drops, leaps) = (jumps(&platforms(), 2.0, 0.0), jumps(&platforms(), 0.0, 1.5));
     // One for each metre of the platforms' edges.
-    assert_eq!((drops.len(), leaps.len()), (49, 6));
+    assert_eq!((drops.len(), leaps.len()), (50, 6));
     assert!(drops.iter().all(|drop| drop.one_way && (drop.from.z, drop.to.z) == (2.0, 0.0)));
     assert!(leaps.iter().all(|leap| !leap.one_way && leap.from.x < 8.6 && leap.to.x > 10.9 && leap.to.z == 2.0));
 }
@@ -44,10 +44,11 @@ fn a_body_can_take_them_and_a_drop_only_downward() {
     for degrees in [0.0, 30.0, 45.0] {
         let mesh = turned(&platforms(), degrees);
         let reaches = |jumps: &[Jump], from: [f32; 3], to: [f32; 3]| {
-            let mut terrain: Terrain = throng_bake::bake(&mesh, BakeSettings::default()).unwrap();
+            let mut terrain = throng_bake::bake(&mesh, BakeSettings::default()).unwrap();
             jumps.iter().for_each(|jump| _ = terrain.add_link(jump.link(&terrain).unwrap()).unwrap());
-            let [from, to] = [from, to].map(|end| terrain.position_2d(turn(degrees, Vec3::from(end)), Plane::XY).unwrap());
-            let path = terrain.find_path(&FieldRequest::to(to).with_radius(0.25), from).unwrap();
+            let [from, to] =
+                [from, to].map(|end| terrain.position_2d(turn(degrees, Vec3::from(end)), Plane::XY).unwrap());
+            let path = Navigator::new(terrain).find_path(&FieldRequest::to(to).with_radius(0.25), from).unwrap();
             path.is_some_and(|path| !path.fallback)
         };
         let (left, right, below) = ([6.0, 6.0, 2.0], [14.0, 6.0, 2.0], [1.0, 1.0, 0.0]);

@@ -1,5 +1,7 @@
 //! Tests through the public API. In them z is the height.
 
+#![allow(clippy::disallowed_methods, reason = "scenes are made with trigonometry")]
+
 mod changes;
 mod ground;
 mod jumps;
@@ -55,7 +57,8 @@ fn column(field: &Heightfield, x: f32, y: f32) -> &[Span] {
 /// The span that lies within half a metre of a point, by its cell and its place in the column.
 fn span_at(field: &Heightfield, point: Vec3) -> Option<(i32, i32, u8)> {
     let cell = field.layout().cell_at(point.truncate());
-    let index = field.column(cell).iter().position(|span| !span.cost.is_blocked() && (span.floor - point.z).abs() < 0.5)?;
+    let index =
+        field.column(cell).iter().position(|span| !span.cost.is_blocked() && (span.floor - point.z).abs() < 0.5)?;
     Some((cell.x, cell.y, index as u8))
 }
 

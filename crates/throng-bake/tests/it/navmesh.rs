@@ -19,13 +19,15 @@ fn rooms(has_door: bool) -> Mesh {
 #[test]
 fn a_door_gets_its_width_back() {
     let field = baked(&rooms(true), BakeSettings::default().with_navmesh_radius(0.5));
-    let across = |x: f32| (0..40).filter(|&row| !column(&field, x, row as f32 * 0.25 + 0.1).is_empty()).count();
-    assert_eq!((across(2.0), across(5.1)), (40, 5));
+    let is_ground = |x: f32, row: u8| !column(&field, x, f32::from(row) * 0.25 + 0.1).is_empty();
+    let across = |x: f32| (0..40).filter(|&row| is_ground(x - 0.1, row) && is_ground(x + 0.1, row)).count();
+    assert_eq!((across(2.0), across(5.0)), (40, 5));
 }
 
 #[test]
 fn a_thin_wall_stays_at_any_angle() {
-    for (degrees, has_door) in (0..90).step_by(5).flat_map(|degrees| [(degrees as f32, false), (degrees as f32, true)]) {
+    for (degrees, has_door) in (0..90).step_by(5).flat_map(|degrees| [(degrees as f32, false), (degrees as f32, true)])
+    {
         let field = baked(&turned(&rooms(has_door), degrees), BakeSettings::default().with_navmesh_radius(0.5));
         let [from, to] = [vec3(2.0, 2.0, 0.0), vec3(8.0, 2.0, 0.0)].map(|end| turn(degrees, end));
         assert_eq!(connects(&field, from, to), has_door, "{degrees}°");

@@ -164,7 +164,17 @@ impl Map {
 
     fn new(grid: CostGrid, format: MapFormat) -> Self {
         let (notes, warnings, other_files, coordinates, format_1_coordinates) = Default::default();
-        Self { grid, baked: None, format, notes, warnings, layout: None, coordinates, format_1_coordinates, other_files }
+        Self {
+            grid,
+            baked: None,
+            format,
+            notes,
+            warnings,
+            layout: None,
+            coordinates,
+            format_1_coordinates,
+            other_files,
+        }
     }
 }
 

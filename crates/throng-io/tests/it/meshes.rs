@@ -82,7 +82,11 @@ fn a_concave_face_keeps_its_hollow_from_any_corner_and_either_way_round() {
     let corners = "v 0 0 0\nv 6 0 0\nv 6 0 6\nv 4 0 6\nv 4 0 2\nv 2 0 2\nv 2 0 6\nv 0 0 6\nv 0 0 3\n";
     let mut order = Vec::from_iter((1..=9).map(|corner| corner.to_string()));
     for round in 0..18 {
-        if round == 9 { order.reverse() } else { order.rotate_left(1) }
+        if round == 9 {
+            order.reverse()
+        } else {
+            order.rotate_left(1)
+        }
         let map = obj(&format!("{corners}f {}", order.join(" ")), |options| options.cell_size = Some(1.0)).unwrap();
         assert_eq!(crate::walls(&map), [["......"; 2].as_slice(), &["..##.."; 4]].concat(), "{order:?}");
     }

@@ -84,7 +84,9 @@ fn meshes() {
     // Large cells, as a mutation may stretch the level.
     let mut options = MapOptions::default();
     options.cell_size = Some(1.0);
-    for (name, sample) in [("a.obj", meshes::OBJ.into()), ("a.gltf", meshes::embedded_gltf().into()), ("a.glb", meshes::glb())] {
+    for (name, sample) in
+        [("a.obj", meshes::OBJ.into()), ("a.gltf", meshes::embedded_gltf().into()), ("a.glb", meshes::glb())]
+    {
         mutate(&sample, |bytes| MapFile::from_bytes(name, bytes, options.clone())?.terrain().map(drop));
     }
 }

@@ -145,7 +145,9 @@ impl Camera {
     /// From metres relative to the centre, with y up, to clip space. At the centre w is 1, so a point is `w × scale`
     /// metres long anywhere.
     pub(super) fn matrix(&self) -> Mat4 {
-        self.projection() * Mat4::from_scale(Plane::XZ.lift(self.mirror(), 1.0)) * Mat4::from_translation(Vec3::NEG_Y * self.height)
+        self.projection()
+            * Mat4::from_scale(Plane::XZ.lift(self.mirror(), 1.0))
+            * Mat4::from_translation(Vec3::NEG_Y * self.height)
     }
 
     fn mirror(&self) -> Vec2 {

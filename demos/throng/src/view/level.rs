@@ -29,9 +29,11 @@ impl Level {
     /// `None` for terrain that is one flat grid, or whose floors were laid out by hand.
     pub(super) fn of(terrain: &Terrain, baked: Option<Arc<BakedMesh>>) -> Option<Self> {
         terrain.heightfield()?;
-        let mut places = Vec::from_iter(tiles_of(terrain).samples().filter_map(|cell| place_of(terrain, terrain.center(cell))));
+        let mut places =
+            Vec::from_iter(tiles_of(terrain).samples().filter_map(|cell| place_of(terrain, terrain.center(cell))));
         places.sort_unstable_by(|a, b| a.z.total_cmp(&b.z));
-        let area = places.iter().fold(Bounds::EMPTY, |all, place| all.union(Bounds::around(place.xy(), terrain.cell_size())));
+        let area =
+            places.iter().fold(Bounds::EMPTY, |all, place| all.union(Bounds::around(place.xy(), terrain.cell_size())));
         let (heights, usual_height) = ([places.first()?.z, places.last()?.z], places[places.len() / 2].z);
         Some(Self { baked, area, heights, usual_height })
     }
@@ -40,8 +42,9 @@ impl Level {
     pub(super) fn pick(&self, terrain: &Terrain, camera: &Camera, point: Vec2) -> Option<Vec2> {
         const MOST_STEPS: f32 = 20_000.0;
         let margin = terrain.cell_size();
-        let [bottom, top] = [self.heights[0] - margin, (self.heights[1] + margin).min(camera.cut).min(camera.eye_height())]
-            .map(|height| camera.place_at(point, height).extend(height));
+        let [bottom, top] =
+            [self.heights[0] - margin, (self.heights[1] + margin).min(camera.cut).min(camera.eye_height())]
+                .map(|height| camera.place_at(point, height).extend(height));
         let steps = (2.0 * top.distance(bottom) / margin).clamp(1.0, MOST_STEPS).ceil();
         // A stair's riser is no ground, so one who looks at it is a little under the next tread.
         let depth = 2.0 * margin.max(top.distance(bottom) / steps);

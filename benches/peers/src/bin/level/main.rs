@@ -114,7 +114,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (baked, walkers) = (Map::load(path)?.baked.ok_or("that is no mesh")?, walkers.parse()?);
     println!("| Cells (m) | Heightfield (ms) | Recast's | Ready to walk on (ms) | Recast's |\n|--:|--:|--:|--:|--:|");
     for cell_size in [0.25, 0.125] {
-        let (ours, (_, theirs)) = (bake_times(&baked.mesh, cell_size)?, Recast::start(program, &baked.mesh, cell_size, &[])?);
+        let (ours, (_, theirs)) =
+            (bake_times(&baked.mesh, cell_size)?, Recast::start(program, &baked.mesh, cell_size, &[])?);
         let times = [ours[0], theirs[0], ours[1], theirs[1]].map(|seconds| format!("{:.1}", 1e3 * seconds));
         println!("| {cell_size} | {} |", times.join(" | "));
     }

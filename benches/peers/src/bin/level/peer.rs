@@ -31,7 +31,8 @@ impl Recast {
     pub fn sample(&mut self) -> Result<Sample> {
         self.send(&[0])?;
         let numbers = self.receive(1 + 3 * self.walkers)?;
-        let places = numbers[1..].chunks(3).map(|place| Some(Vec3::from_slice(place).xzy()).filter(|at| at.is_finite()));
+        let places =
+            numbers[1..].chunks(3).map(|place| Some(Vec3::from_slice(place).xzy()).filter(|at| at.is_finite()));
         Ok(Sample { seconds: numbers[0].into(), places: places.collect() })
     }
 

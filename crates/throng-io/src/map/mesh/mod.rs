@@ -60,9 +60,10 @@ pub(super) fn parse(bytes: &[u8], format: MapFormat, path: &Path, options: &MapO
     map.notes.extend((!jumps.is_empty()).then(|| format!("{} drops and jumps are links", jumps.len())));
     map.notes.extend(parts.notes);
     let height = max.z - min.z;
-    map.warnings.extend((height > 2.0 * size.min_element()).then(|| {
-        format!("it is {height:.1} m high on ground of only {:.1} × {:.1} m: {up}", size.x, size.y)
-    }));
+    map.warnings.extend(
+        (height > 2.0 * size.min_element())
+            .then(|| format!("it is {height:.1} m high on ground of only {:.1} × {:.1} m: {up}", size.x, size.y)),
+    );
     let (layout, baked) = (Some(baker.layout()), Some(Arc::new(BakedMesh { mesh, baker, heightfield, jumps })));
     Ok(Map { layout, baked, coordinates, format_1_coordinates: coordinates, other_files: parts.other_files, ..map })
 }
@@ -98,8 +99,8 @@ fn explained(error: BakeError) -> IoError {
 fn lowest_ground(heightfield: &Heightfield, baker: &Baker) -> Result<CostGrid> {
     let cells = baker.cells();
     let costs = cells.cells().map(|cell| {
- let mut costs = heightfield.column(cell).iter().map(|span| span.cost);
- costs.find(|cost| !cost.is_blocked()).unwrap_or(Cost::BLOCKED)
-});
+        let mut costs = heightfield.column(cell).iter().map(|span| span.cost);
+        costs.find(|cost| !cost.is_blocked()).unwrap_or(Cost::BLOCKED)
+    });
     Ok(CostGrid::from_costs(cells.width(), cells.height(), costs.collect())?)
 }

@@ -13,8 +13,23 @@ use crate::input;
 
 /// Statements that say nothing of where the faces are.
 const IGNORED: &[&str] = &[
-    "vt", "vn", "vp", "vc", "l", "p", "s", "mg", "mtllib", "maplib", "usemap", "lod", "bevel", "c_interp", "d_interp",
-    "shadow_obj", "trace_obj",
+    "vt",
+    "vn",
+    "vp",
+    "vc",
+    "l",
+    "p",
+    "s",
+    "mg",
+    "mtllib",
+    "maplib",
+    "usemap",
+    "lod",
+    "bevel",
+    "c_interp",
+    "d_interp",
+    "shadow_obj",
+    "trace_obj",
 ];
 /// Those of curves and curved surfaces.
 const FREE_FORM: &[&str] =

@@ -15,7 +15,15 @@ const KEYS: &[&str] = &["size", "file", "rows", "cell_size", "unbounded", "patte
 const PLACE_KEYS: &[&str] = &["origin", "axes", "yaw"];
 const FILE_KEYS: &[&str] = &["layer", "level", "wall_below", "costs"];
 const MESH_KEYS: &[&str] = &[
-    "agent_height", "step_height", "max_slope", "navmesh_radius", "drop_height", "jump_distance", "scale", "z_up", "leave_out",
+    "agent_height",
+    "step_height",
+    "max_slope",
+    "navmesh_radius",
+    "drop_height",
+    "jump_distance",
+    "scale",
+    "z_up",
+    "leave_out",
 ];
 
 /// Where a scenario's map file is.
@@ -48,7 +56,8 @@ fn cell_size(table: &Table<'_>) -> Result<Option<f32>> {
 /// `root` is the whole file.
 pub(super) fn ground(value: Value<'_>, root: Value<'_>, folder: Folder<'_>) -> Result<Ground> {
     let table = table(value)?;
-    if let (Some(option), None) = (FILE_KEYS.iter().chain(MESH_KEYS).find_map(|key| table.get(key)), table.get("file")) {
+    if let (Some(option), None) = (FILE_KEYS.iter().chain(MESH_KEYS).find_map(|key| table.get(key)), table.get("file"))
+    {
         return option.refuse("it needs a map as `file`");
     }
     let is_endless_plain = table.read("unbounded", Value::flag)? == Some(true) && table.get("pattern").is_none();

@@ -31,7 +31,8 @@ pub(super) fn gather(
     let painter = Painter::new(crowd, look, squads);
     let agents = crowd.world().query::<(&Position, &Velocity, &Heading, &Body, &AgentStatus), ()>();
     let chunks: Vec<_> = agents.chunks(Chunking::rows(Chunking::MAX_ROWS)).collect();
-    let is_lifted = crowd.terrain().heightfield().is_some() || look.shows_heights() && (has_relief(crowd.terrain()) || crowd.terrain().movements().len() > 0);
+    let is_lifted = crowd.terrain().heightfield().is_some()
+        || look.shows_heights() && (has_relief(crowd.terrain()) || crowd.terrain().movements().len() > 0);
     let place_of = |agent: Entity, Position(position): Position| {
         is_lifted.then(|| crowd.position_3d(agent, Plane::XY).ok()).flatten().unwrap_or(position.extend(0.0))
     };

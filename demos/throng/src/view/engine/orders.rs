@@ -24,7 +24,8 @@ impl Stage {
     pub(super) fn select_area(&mut self, corners: [Vec2; 4]) {
         let (area, layout) = (Shape::Polygon(corners.to_vec()), self.crowd().terrain().layout());
         let (min, max) = area.bounds(layout);
-        let is_inside = |&agent: &Entity| self.crowd().agent(agent).is_ok_and(|agent| area.contains(layout, agent.position));
+        let is_inside =
+            |&agent: &Entity| self.crowd().agent(agent).is_ok_and(|agent| area.contains(layout, agent.position));
         self.selection = Selection::of(self.crowd().agents_in_rect(min, max).into_iter().filter(is_inside));
     }
 

@@ -39,7 +39,9 @@ impl Stage {
         let (mut scenario, now) = (self.original.clone(), self.simulation.seconds());
         let painted = self.painted_so_far();
         match self.crowd().terrain().bounds() {
-            Some(_) if !painted.is_empty() && scenario.map.baked().is_none() => scenario.map.capture(self.crowd().terrain())?,
+            Some(_) if !painted.is_empty() && scenario.map.baked().is_none() => {
+                scenario.map.capture(self.crowd().terrain())?
+            }
             _ => scenario.map.paint.extend(painted),
         }
         scenario.events = self.simulation.pending_events().cloned().collect();

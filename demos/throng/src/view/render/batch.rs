@@ -92,7 +92,10 @@ impl Batch {
         ];
         let meta = ShaderMeta {
             uniforms: UniformBlockLayout { uniforms: uniforms.map(|(name, kind)| UniformDesc::new(name, kind)).into() },
-            images: matches!(program.surface, Surface::Textured | Surface::Draped).then(|| "u_texture".to_owned()).into_iter().collect(),
+            images: matches!(program.surface, Surface::Textured | Surface::Draped)
+                .then(|| "u_texture".to_owned())
+                .into_iter()
+                .collect(),
         };
         let (vertex, fragment) = (COMMON.to_owned() + &program.vertex.concat(), COMMON.to_owned() + program.fragment);
         let shader = gl.new_shader(ShaderSource::Glsl { vertex: &vertex, fragment: &fragment }, meta);

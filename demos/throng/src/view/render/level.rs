@@ -90,7 +90,8 @@ fn tiles(level: &Level, terrain: &Terrain, grounds: &Grounds) -> Vec<Tile> {
     let [lowest, highest] = level.heights;
     let tile = |(blocks, (height, rise, offset, cost)): (_, (f32, Vec2, Vec2, _))| {
         let area = area_of(terrain.layout(), Patch { blocks, ..patch }.cells());
-        let heights = [(-0.5, -0.5), (0.5, -0.5), (-0.5, 0.5), (0.5, 0.5)].map(|corner| height + rise.dot(corner.into()));
+        let heights =
+            [(-0.5, -0.5), (0.5, -0.5), (-0.5, 0.5), (0.5, 0.5)].map(|corner| height + rise.dot(corner.into()));
         // Higher floors are lighter, which tells them apart from above.
         let share = (height - lowest) / (highest - lowest).max(4.0);
         let color = palette::blend(grounds.color(cost), palette::BLUE, 0.04 + 0.22 * share);

@@ -161,24 +161,24 @@ impl Renderer {
 
     /// Gives the number of draw calls that the agents took.
     fn draw_grid(&self, pass: &mut Pass<'_>, shot: &Shot<'_>) -> u32 {
-            if shot.frame.is_raised() {
+        if shot.frame.is_raised() {
+            pass.draw(&self.walls, &self.ground.walls, &[], [0.0; 4]);
+        } else {
+            self.ground.sheet.draw(pass, &self.sheets);
+        }
+        self.overlay_sheet.draw(pass, &self.sheets);
+        pass.draw(&self.lines, &self.overlay_lines, &[], [0.0; 4]);
+        if shot.camera.is_perspective {
+            pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
+            if !shot.frame.is_raised() {
                 pass.draw(&self.walls, &self.ground.walls, &[], [0.0; 4]);
-            } else {
-                self.ground.sheet.draw(pass, &self.sheets);
             }
-            self.overlay_sheet.draw(pass, &self.sheets);
-            pass.draw(&self.lines, &self.overlay_lines, &[], [0.0; 4]);
-            if shot.camera.is_perspective {
-                pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
-                if !shot.frame.is_raised() {
-                    pass.draw(&self.walls, &self.ground.walls, &[], [0.0; 4]);
-                }
-                self.draw_agents(pass, shot)
-            } else {
-                let calls = self.draw_agents(pass, shot);
-                pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
-                calls
-            }
+            self.draw_agents(pass, shot)
+        } else {
+            let calls = self.draw_agents(pass, shot);
+            pass.draw(&self.lines, &self.marks, &[], [0.0; 4]);
+            calls
+        }
     }
 
     /// The same for terrain whose floors overlap.
@@ -248,7 +248,17 @@ fn begin<'a>(gl: Gl<'a>, camera: &Camera) -> Pass<'a> {
     gl.apply_viewport(corner.x, corner.y, size.x, size.y);
     gl.apply_scissor_rect(corner.x, corner.y, size.x, size.y);
     let (view, scale) = (camera.matrix().to_cols_array(), [camera.scale(), camera.scale() / dpi]);
-    Pass { gl, uniforms: Uniforms { view, center: camera.center.into(), scale, style: [0.0; 4], cut: camera.cut.min(f32::MAX) }, calls: 0 }
+    Pass {
+        gl,
+        uniforms: Uniforms {
+            view,
+            center: camera.center.into(),
+            scale,
+            style: [0.0; 4],
+            cut: camera.cut.min(f32::MAX),
+        },
+        calls: 0,
+    }
 }
 
 fn unit_color(color: palette::Color) -> [f32; 4] {

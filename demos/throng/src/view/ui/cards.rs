@@ -21,7 +21,7 @@ const LEAST_WIDTH: f32 = 240.0;
 /// From the edge of the world, in points.
 const GAP: f32 = 10.0;
 
-const HELP: [(&str, &str); 18] = [
+const HELP: [(&str, &str); 19] = [
     ("Left button", "use the tool"),
     ("Right button", "pan; in 3D, turn"),
     ("Middle button, W A S D, arrows", "pan"),

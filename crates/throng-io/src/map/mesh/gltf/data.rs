@@ -11,6 +11,9 @@ use super::document::{Accessor, Document, item};
 use crate::error::{Result, quoted, refuse};
 use crate::{IoError, input};
 
+/// Gives the number that some bytes start with.
+type Decoder = fn(&[u8]) -> f64;
+
 /// The JSON of a file, and the binary chunk if it is a GLB.
 pub(super) fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     if !bytes.starts_with(b"glTF") {
@@ -21,7 +24,8 @@ pub(super) fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
         let word = bytes.get(at..).and_then(<[u8]>::first_chunk).ok_or_else(cut_short)?;
         Ok::<_, IoError>(u32::from_le_bytes(*word) as usize)
     };
-    let chunk = |at: usize, length: usize| bytes.get(at + 8..).and_then(|rest| rest.get(..length)).ok_or_else(cut_short);
+    let chunk =
+        |at: usize, length: usize| bytes.get(at + 8..).and_then(|rest| rest.get(..length)).ok_or_else(cut_short);
     if word(4)? != 2 {
         return Err(IoError::unsupported(format_args!("it is GLB {}, and only version 2 is read", word(4)?)));
     }
@@ -93,7 +97,7 @@ impl<'a> Data<'a> {
         kind: u32,
         is_normalized: bool,
     ) -> Result<Vec<[f64; N]>> {
-        let (size, most, number): (usize, f64, fn(&[u8]) -> f64) = match kind {
+        let (size, most, number): (usize, f64, Decoder) = match kind {
             5120 => (1, 127.0, |b| (b[0] as i8).into()),
             5121 => (1, 255.0, |b| b[0].into()),
             5122 => (2, 32_767.0, |b| i16::from_le_bytes([b[0], b[1]]).into()),
@@ -110,7 +114,10 @@ impl<'a> Data<'a> {
             refuse!("it reaches past the end of its buffer")
         };
         let scaled = |value: f64| if is_normalized && most > 1.0 { (value / most).max(-1.0) } else { value };
-        Ok(bytes.chunks(stride).map(|element| std::array::from_fn(|at| scaled(number(&element[at * size..])))).collect())
+        Ok(bytes
+            .chunks(stride)
+            .map(|element| std::array::from_fn(|at| scaled(number(&element[at * size..]))))
+            .collect())
     }
 
     fn buffer(&self, index: usize) -> Result<&[u8]> {

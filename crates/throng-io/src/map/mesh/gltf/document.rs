@@ -69,7 +69,11 @@ impl Node {
     }
 }
 
-pub(super) fn transform(translation: Option<[f64; 3]>, rotation: Option<[f64; 4]>, scale: Option<[f64; 3]>) -> DAffine3 {
+pub(super) fn transform(
+    translation: Option<[f64; 3]>,
+    rotation: Option<[f64; 4]>,
+    scale: Option<[f64; 3]>,
+) -> DAffine3 {
     let rotation = rotation.and_then(|rotation| glam::DVec4::from(rotation).try_normalize());
     DAffine3::from_scale_rotation_translation(
         scale.map_or(DVec3::ONE, DVec3::from),

@@ -112,7 +112,10 @@ fn walk<'a>(document: &'a Document, names: &Names, mut visit: impl FnMut(usize, 
 
 fn copies(document: &Document, node: &Node) -> Result<u64> {
     let accessors = node.extensions.instances.iter().flat_map(|instances| instances.attributes.values());
-    accessors.copied().try_fold(1, |most, index| Ok(item(&document.accessors, index, "accessor")?.count.max(most))).map(u64::from)
+    accessors
+        .copied()
+        .try_fold(1, |most, index| Ok(item(&document.accessors, index, "accessor")?.count.max(most)))
+        .map(u64::from)
 }
 
 /// Where each copy of a node's mesh lies within the node.
@@ -143,7 +146,9 @@ fn read_triangles(data: &Data<'_>, primitive: &Primitive) -> Result<Vec<[DVec3; 
     if let Some(indices) = primitive.indices {
         let vertex = |[index]: [f64; 1]| match corners.get(index as usize).filter(|_| index >= 0.0) {
             Some(&vertex) => Ok(vertex),
-            None => refuse!("accessor {indices}: a triangle has the vertex {index}, but there are only {}", corners.len()),
+            None => {
+                refuse!("accessor {indices}: a triangle has the vertex {index}, but there are only {}", corners.len())
+            }
         };
         corners = data.elements(indices)?.into_iter().map(vertex).collect::<Result<_>>()?;
     }
