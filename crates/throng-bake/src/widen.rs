@@ -49,5 +49,7 @@ fn can_add(solids: &Solids, cell: Cell, height: f32) -> bool {
         grounds.any(|ground| (ground.height - height).abs() <= rules.step)
     });
     let arcs = (0..8).filter(|&place| is_ground[place] && !is_ground[(place + 1) % 8]).count();
-    arcs == 1 && is_ground.iter().step_by(2).any(|&is_ground| is_ground)
+    // The end of a wall stays, or the wall would be eaten away along its length.
+    let is_end = is_ground.iter().filter(|&&is_ground| !is_ground).count() == 1;
+    arcs == 1 && !is_end && is_ground.iter().step_by(2).any(|&is_ground| is_ground)
 }
