@@ -21,7 +21,7 @@ const LEAST_WIDTH: f32 = 240.0;
 /// From the edge of the world, in points.
 const GAP: f32 = 10.0;
 
-const HELP: [(&str, &str); 18] = [
+const HELP: [(&str, &str); 19] = [
     ("Left button", "use the tool"),
     ("Right button", "pan; in 3D, turn"),
     ("Middle button, W A S D, arrows", "pan"),
@@ -37,6 +37,7 @@ const HELP: [(&str, &str); 18] = [
     ("R", "reset"),
     ("O  C", "the next overlay, the next colouring"),
     ("V", "3D or flat"),
+    ("PgDn PgUp", "cut a level's upper floors away"),
     ("F", "show the whole scene"),
     ("P", "hide the panels"),
     ("H", "this help"),
