@@ -1,7 +1,7 @@
 //! The components of an agent.
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 use throng_ecs::{Entity, With};
 
 use super::progress::Progress;
@@ -81,8 +81,10 @@ pub(crate) fn new_agent(status: AgentStatus, body: Body, at: Vec2, home: Vec2) -
 pub struct Agent {
     /// Its handle.
     pub entity: Entity,
-    /// Its centre, in metres.
+    /// Its centre on the terrain's grid, in metres.
     pub position: Vec2,
+    /// Where it is in the world, with z as its height: see [`Crowd::position_3d`](crate::Crowd::position_3d).
+    pub position_3d: Vec3,
     /// Its velocity, in metres a second.
     pub velocity: Vec2,
     /// The way that it faces, of length one.
@@ -116,11 +118,13 @@ impl Agent {
     pub(crate) fn from_terms(
         terms: (Entity, &Position, &Velocity, &Heading, &Body, &AgentStatus),
         squad_at: impl Fn(usize) -> SquadId,
+        lift: impl Fn(Entity, Vec2, AgentStatus) -> Vec3,
     ) -> Self {
         let (entity, &Position(position), &Velocity(velocity), &Heading(heading), &body, status) = terms;
         Self {
             entity,
             position,
+            position_3d: lift(entity, position, *status),
             velocity,
             heading,
             body,

@@ -34,14 +34,9 @@ impl Crowd {
     /// # Errors
     /// If the position is in a wall or off the map, or there is no such squad.
     pub fn spawn(&mut self, squad: SquadId, body: Body, position: Vec2) -> Result<Entity, CrowdError> {
-        if !self
-            .resource::<Squads>()
-            .get(squad)?
-            .ground(self.terrain())
-            .is_free(check_vector("a coordinate", position)?)
-        {
-            return Err(CrowdError::NotOnFreeGround(position));
-        }
+        let ground = self.resource::<Squads>().get(squad)?.ground(self.terrain());
+        let home = ground.home(check_vector("a coordinate", position)?);
+        let position = Some(home).filter(|&home| ground.is_free(home)).ok_or(CrowdError::NotOnFreeGround(position))?;
         check_count(self.pooled() + 1)?;
         let status = self.enlist(squad, body, 1)?;
         let pool = *self.resource::<AgentPool>();
@@ -61,7 +56,8 @@ impl Crowd {
         let (min, max) = scatter.bounds(terrain)?;
         let facing = scatter.facing.map(heading_along).transpose()?;
         let near = self.index_of(|other| {
-            Bounds { min, max }.grown(body.radius() + other.radius).contains(other.position)
+            let bounds = Bounds { min, max }.grown(body.radius() + other.radius);
+            terrain.twins(other.position).chain([other.position]).any(|at| bounds.contains(at))
                 && squads.get(other.squad).is_ok_and(|theirs| layers.meet(theirs.layers))
         });
         let finder = self.search(&near);
@@ -133,7 +129,8 @@ impl Crowd {
     /// tick moves it to the nearest free ground. One that is in a link leaves it.
     pub fn teleport(&mut self, agent: Entity, position: Vec2) -> Result<(), CrowdError> {
         let before = self.agent(agent)?;
-        *self.component_mut(agent)? = Position(check_vector("a coordinate", position)?);
+        let (ground, _) = self.resource::<Squads>().ground_and_layers(before.squad.index(), self.terrain());
+        *self.component_mut(agent)? = Position(ground.home(check_vector("a coordinate", position)?));
         self.restart(Agent { state: AgentState::Moving, ..before }, before.squad, before.body)
     }
 

@@ -1,6 +1,6 @@
 //! How squads get about and whom they avoid; passages through links; and positions in three dimensions.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use throng_ecs::{Entity, IncludeDisabled};
 use throng_nav::{MovementId, Plane};
 
@@ -111,19 +111,28 @@ impl Crowd {
         self.resource::<Traffic>().rides.get(&agent).copied().filter(|_| is_inside).ok_or(CrowdError::NotInLink(agent))
     }
 
-    /// Where an agent is in the world, by its floor, the height map and its movement's altitude. In a link it goes
+    /// Where an agent is in the world, by the terrain's floors and heights and its movement's altitude. In a link it goes
     /// straight from one end to the other, unless the game has taken that over.
     ///
     /// # Errors
     /// If there is no such agent.
     pub fn position_3d(&self, agent: Entity, plane: Plane) -> Result<Vec3, CrowdError> {
-        let found = self.agent(agent)?;
-        let (ground, _) = self.resource::<Squads>().ground_and_layers(found.squad.index(), self.terrain());
-        let here = ground.position_3d(found.position, plane);
-        let passage = (found.state == AgentState::Linking).then(|| self.passage(agent)).flatten();
-        Ok(match passage.filter(|passage| !passage.is_taken_over) {
-            Some(passage) => here + (ground.position_3d(passage.crossing.exit, plane) - here) * passage.progress,
-            None => here,
-        })
+        self.agent(agent).map(|agent| plane.lift(agent.position_3d.truncate(), agent.position_3d.z))
+    }
+
+    /// The same with z as the height, from an agent's components.
+    pub(crate) fn lift(&self) -> impl Fn(Entity, Vec2, AgentStatus) -> Vec3 {
+        let (squads, terrain) = (self.resource::<Squads>(), self.terrain());
+        move |agent, position, status| {
+            let (ground, _) = squads.ground_and_layers(status.squad_index(), terrain);
+            let here = ground.position_3d(position, Plane::XY);
+            let ride = (status.state() == AgentState::Linking).then(|| self.resource::<Traffic>().rides.get(&agent));
+            match ride.flatten().map(|ride| ride.passage(self.clock())).filter(|passage| !passage.is_taken_over) {
+                Some(passage) => {
+                    here + (ground.position_3d(passage.crossing.exit, Plane::XY) - here) * passage.progress
+                }
+                None => here,
+            }
+        }
     }
 }

@@ -6,6 +6,7 @@ use throng_spatial::Bounds;
 
 use crate::agent::components::{AgentTerms, IsAgent};
 use crate::orders::squads::Squads;
+use crate::world::finder::on_each_sheet;
 use crate::world::index::FinderCell;
 use crate::world::respawn::Respawns;
 use crate::{Agent, AgentIndex, AgentState, AgentStatus, Crowd, CrowdError, Finder, Found, Tick};
@@ -45,11 +46,11 @@ impl Crowd {
 
     /// Every agent, in an order that changes from tick to tick. For a million, query [`world`](Self::world) by chunk.
     pub fn agents(&self) -> impl Iterator<Item = Agent> {
-        let squads: &Squads = self.resource();
+        let (squads, lift): (&Squads, _) = (self.resource(), self.lift());
         self.world()
             .query::<AgentTerms, IsAgent>()
             .into_iter()
-            .map(|terms| Agent::from_terms(terms, |index| squads.id_at(index)))
+            .map(move |terms| Agent::from_terms(terms, |index| squads.id_at(index), &lift))
     }
 
     /// One agent, even if its entity is switched off.
@@ -59,7 +60,7 @@ impl Crowd {
     pub fn agent(&self, agent: Entity) -> Result<Agent, CrowdError> {
         let terms = self.world().query::<AgentTerms, (IsAgent, IncludeDisabled)>().into_item(agent);
         terms
-            .map(|terms| Agent::from_terms(terms, |index| self.resource::<Squads>().id_at(index)))
+            .map(|terms| Agent::from_terms(terms, |index| self.resource::<Squads>().id_at(index), self.lift()))
             .ok_or(CrowdError::NoSuchAgent(agent))
     }
 
@@ -79,15 +80,18 @@ impl Crowd {
         counts
     }
 
-    /// The agents whose centres are within `radius` metres of `center`, sorted by handle.
+    /// The agents whose centres are within `radius` metres of `center` in the world, sorted by handle.
     pub fn agents_in_circle(&self, center: Vec2, radius: f32) -> Vec<Entity> {
-        let is_inside = |at: Vec2| at.distance_squared(center) <= radius * radius;
-        self.finder().centers_in(Bounds::around(center, radius * 1.001), is_inside)
+        let terrain = self.terrain();
+        let areas = terrain.stack(center).map(|center| Bounds::around(center, radius * 1.001));
+        self.finder().centers_in(areas, |at| terrain.offset(center, at).length_squared() <= radius * radius)
     }
 
     /// The agents whose centres are in the rectangle between two opposite corners, sorted by handle.
     pub fn agents_in_rect(&self, a: Vec2, b: Vec2) -> Vec<Entity> {
-        self.finder().centers_in(Bounds { min: a.min(b), max: a.max(b) }, |_| true)
+        let (area, terrain) = (Bounds { min: a.min(b), max: a.max(b) }, self.terrain());
+        let is_inside = |at: Vec2| terrain.twins(at).chain([at]).any(|at| area.contains(at));
+        self.finder().centers_in(on_each_sheet(terrain, area), is_inside)
     }
 
     /// The agent whose centre is nearest; of equally near ones, the lowest handle.

@@ -4,11 +4,15 @@
 //! cell size for all. So radii are sorted into classes that double, each class has a grid of its own, and a search
 //! asks each class that is near. Grids only decide how fast a search is, never what it finds, so they are planned from
 //! the last step's population and are no part of the simulation's state.
+//!
+//! Floors that overlap lie apart on the grid, so steering needs no heights. A body near a seam is indexed on the other
+//! sheet too, as a *ghost*.
 
 use std::ops::Range;
 
 use glam::Vec2;
-use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher, Simd, gather_fields, load_fields};
+use throng_nav::Terrain;
+use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher, Scalar, Simd, gather_fields, load_fields};
 use throng_spatial::{Bounds, BroadPhase, Candidates, CellKey, Grid, Nearby, Point, SearchScratch, SpatialHash};
 
 use super::haste::Hastes;
@@ -53,6 +57,8 @@ pub(crate) struct Population {
     pub(crate) hastes: Hastes,
     /// The longest sight, in metres.
     pub(crate) sight: f32,
+    /// Each with its class, in which it counts.
+    pub(crate) ghosts: Vec<(usize, Point)>,
 }
 
 impl ClassPopulation {
@@ -67,6 +73,7 @@ impl ClassPopulation {
 impl Population {
     pub(crate) fn reset(&mut self, classes: usize) {
         self.classes.clear();
+        self.ghosts.clear();
         self.classes.resize(classes, ClassPopulation::default());
         (self.asleep, self.hastes, self.sight) = (0, Hastes::default(), 0.0);
     }
@@ -74,8 +81,18 @@ impl Population {
     pub(crate) fn merge(&mut self, other: &Self) {
         self.classes.iter_mut().zip(&other.classes).for_each(|(class, &other)| class.merge(other));
         self.asleep += other.asleep;
+        self.ghosts.extend(&other.ghosts);
         self.hastes.merge(&other.hastes);
         self.sight = self.sight.max(other.sight);
+    }
+
+    /// Adds the ghosts of a body of this class and radius.
+    pub(crate) fn haunt(&mut self, terrain: &Terrain, point: Point, class: usize, radius: f32) {
+        for position in terrain.copies(point.position) {
+            let bounds = Bounds { min: position, max: position };
+            self.classes[class].merge(ClassPopulation { count: 1, bounds, radius, has_smaller: false });
+            self.ghosts.push((class, Point { position, ..point }));
+        }
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -150,18 +167,21 @@ impl<L: Lanes> LayerLanes<L> {
     }
 }
 
-/// Each agent's cell key and point, by flat row: the output of the cell index job.
+/// Each agent's cell key and point, by flat row, and then those of the ghosts: the output of the cell index job.
 #[derive(Debug, Default)]
 pub(crate) struct CellIndex {
     pub(crate) plans: Vec<Option<Plan>>,
     pub(crate) layers: SquadLayers,
     pub(crate) population: Population,
+    pub(crate) rows: usize,
     pub(crate) keys: Vec<CellKey>,
     pub(crate) points: Vec<Point>,
 }
 
 impl CellIndex {
     pub(crate) fn fit(&mut self, rows: usize) {
+        self.drop_ghosts();
+        self.rows = rows;
         if rows > self.keys.capacity() {
             let spare = rows / 16;
             self.keys.reserve_exact(rows + spare - self.keys.len());
@@ -169,6 +189,19 @@ impl CellIndex {
         }
         self.keys.resize(rows, CellKey::SKIP);
         self.points.resize(rows, Point::default());
+    }
+
+    pub(crate) fn drop_ghosts(&mut self) {
+        self.keys.truncate(self.rows);
+        self.points.truncate(self.rows);
+    }
+
+    pub(crate) fn add_ghosts(&mut self) {
+        for &(class, point) in &self.population.ghosts {
+            let key = |plan: Plan| plan.grid.keys(F32x2::<Scalar>::new(point.position.x, point.position.y)).reduce_max();
+            self.keys.push(CellKey(self.plans[class].map_or(0, key) as u32));
+            self.points.push(point);
+        }
     }
 
     /// Plans grids for the agents of the last population. `reach` is the search radius in contacts.

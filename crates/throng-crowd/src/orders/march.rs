@@ -70,14 +70,17 @@ impl March {
     /// Where a leader for these members starts: in their middle, unless a wall is in the way. There must be some.
     pub(crate) fn start(members: &mut [Member], terrain: &Terrain, radius: f32) -> Vec2 {
         par::sort_unstable_by_key(members, |member| member.entity.to_bits());
+        let (first, members) = (members[0].position, &*members);
         let positions = |block: Range<usize>| members[block].iter().map(|member| member.position);
-        let sum = |block| positions(block).map(|position| position.as_dvec2()).sum::<DVec2>();
+        let beside = |position: Vec2| terrain.beside(first, position);
+        let sum = |block| positions(block).map(|position| beside(position).as_dvec2()).sum::<DVec2>();
         let sum = par::reduce(members.len(), BLOCK, sum, |a, b| a + b).unwrap_or_default();
         let middle = (sum / members.len() as f64).as_vec2();
-        let nearer = |a: Vec2, b: Vec2| if b.distance(middle) < a.distance(middle) { b } else { a };
+        let nearer = |a: Vec2, b: Vec2| if beside(b).distance(middle) < beside(a).distance(middle) { b } else { a };
         let nearest = |block| positions(block).reduce(nearer).unwrap_or(middle);
         let nearest = par::reduce(members.len(), BLOCK, nearest, nearer).unwrap_or(middle);
-        if terrain.is_walkable(nearest, middle, radius) { middle } else { nearest }
+        let middle = terrain.beside(nearest, middle);
+        terrain.home(if terrain.is_walkable(nearest, middle, radius) { middle } else { nearest })
     }
 
     /// Deals out places front to back and side to side, so that paths seldom cross.
@@ -131,7 +134,7 @@ impl March {
         self.halted |= direction == Vec2::ZERO || remaining <= radius.max(self.speed * dt);
         if !self.halted {
             let stride = self.speed * dt;
-            self.leader = terrain.slide(self.leader, direction * stride, radius);
+            self.leader = terrain.home(terrain.slide(self.leader, direction * stride, radius));
             self.velocity = direction * self.speed;
             // A wide formation wheels slowly, or its wings would have to run.
             let wheel = (stride / self.extent).min(0.5);
@@ -159,10 +162,12 @@ impl March {
         // One that turns slowly closes a gap over a longer way, or it would overshoot from side to side.
         let (radius, closing) = (body.radius(), 3.0 * (body.radius() + 2.0 * body.turning_radius()));
         let place = self.place(self.offset_of(member.entity)?);
+        let ground = terrain.walk(self.leader, place, radius)?;
+        let place = terrain.beside(member.position, ground);
         let distance = place.distance(member.position);
+        let is_its_ground = |end: Vec2| terrain.on_sheet_of(end, ground).is_some();
         let open = distance < self.extent + SIGHT * self.spacing
-            && terrain.is_walkable(member.position, place, radius)
-            && terrain.is_walkable(self.leader, place, radius);
+            && terrain.walk(member.position, place, radius).is_some_and(is_its_ground);
         open.then(|| {
             let aim = self.velocity / member.speed.max(f32::MIN_POSITIVE) + (place - member.position) / closing;
             (aim.clamp_length_max(1.0), distance)

@@ -85,7 +85,9 @@ impl<'a> Thought<'a, '_> {
         let remaining = 1.1 * SAFETY * self.agent.diameter() - nearest.shortfall();
         let (refuge, threats) =
             (from + direction * remaining, Finder::new(self.around.targets, wayside.terrain).of(threats));
-        let is_safe = |other: Found| other.position.distance(refuge) >= nearest.reach + radius + other.radius;
+        let is_safe = |other: Found| {
+            wayside.terrain.offset(refuge, other.position).length() >= nearest.reach + radius + other.radius
+        };
         let is_plain =
             threats.nearest(refuge, f32::INFINITY, |other| other.agent != *self.agent.entity).is_none_or(is_safe);
         if is_plain && wayside.starts_open(from, refuge, f32::INFINITY) {
@@ -107,7 +109,9 @@ impl<'a> Thought<'a, '_> {
         self.go_on(true);
         let (from, sign) =
             (self.agent.position, if matches!(to.orders.target, Some(Target::Flee(_))) { -1.0 } else { 1.0 });
-        let is_open = |aim: &&Aim<'_>| self.wayside().starts_open(from, from + (aim.point - from) * sign, HEAD_START);
+        let is_open = |aim: &&Aim<'_>| {
+            !aim.is_apart && self.wayside().starts_open(from, from + (aim.point - from) * sign, HEAD_START)
+        };
         let coasting = self.agent.intent.desired.get() * if self.agent.on_turn { COASTING } else { 1.0 };
         Desire::new(aim.filter(is_open).map_or(coasting, |aim| aim.direction * sign), f32::MAX)
     }
@@ -116,9 +120,10 @@ impl<'a> Thought<'a, '_> {
     pub(crate) fn direction_at(&self, to: &Purpose<'_>, place: Vec2, direction: Vec2) -> Option<Vec2> {
         match to.field {
             Some(field) => field.direction_at(place),
-            None => {
-                Some(self.journey_if_any().map_or(direction, |journey| journey.route.direction_at(place, direction)))
-            }
+            None => Some(
+                self.journey_if_any()
+                    .map_or(direction, |journey| journey.route.direction_at(place, direction, self.around.terrain)),
+            ),
         }
     }
 

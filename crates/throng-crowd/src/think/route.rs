@@ -76,7 +76,7 @@ impl Wayside<'_> {
     pub(crate) fn is_open_to(&self, from: Vec2, aim: &Aim<'_>, cells: f32) -> bool {
         let (stand, cell) = (aim.stand(from), self.terrain.cell_size());
         let clear = (from.distance(stand) - self.request.radius) / cell - 2.0;
-        !aim.is_walled
+        !(aim.is_walled || aim.is_apart)
             && (clear <= 0.0 || self.starts_open(from, stand, clear.min(cells)))
             && (clear > cells
                 || self.terrain.is_walkable(from + aim.direction * (clear.max(0.0) * cell), stand, self.request.radius))
@@ -105,7 +105,10 @@ impl Route {
         wayside: &Wayside<'_>,
     ) -> Lead {
         let (cell, beat, now) = (wayside.terrain.cell_size(), wayside.beat, wayside.hashes());
-        let has_moved = || self.end.distance(aim.point) > (MOVED.0 * cell).max(MOVED.1 * from.distance(aim.point));
+        let has_moved = || {
+            wayside.terrain.beside(from, self.end).distance(aim.point)
+                > (MOVED.0 * cell).max(MOVED.1 * from.distance(aim.point))
+        };
         let is_outdated = if aim.is_only_point { has_moved() } else { self.signature != signature };
         let is_closed = self.course == Course::Straight
             && (now[1] != self.found_on[1] || !wayside.is_open_to(from, aim, CHECKED.0));
@@ -140,22 +143,29 @@ impl Route {
         let (cell, beat) = (wayside.terrain.cell_size(), wayside.beat);
         let ends_here = leg.crossing.is_none() && leg.beyond == 0.0;
         let is_last_stretch = ends_here && leg.corners.len() == 1 && !leg.fallback && leg.goal == aim.goal;
-        if aim.point == from || is_last_stretch && wayside.is_open_to(from, aim, CHECKED.0) {
+        if aim.point == from && !aim.is_apart || is_last_stretch && wayside.is_open_to(from, aim, CHECKED.0) {
             return Lead::Toward(aim.straight(from));
         }
         let reach = wayside.request.radius.max(0.3 * cell);
-        let mut is_in_sight = false;
+        let (mut is_in_sight, terrain) = (false, wayside.terrain);
         if let [.., after, next] = leg.corners[..] {
-            is_in_sight = leg.corners.len() - 1 > leg.rough && wayside.starts_open(from, after, f32::INFINITY);
+            is_in_sight = leg.corners.len() - 1 > leg.rough
+                && terrain
+                    .on_sheet_of(from, after)
+                    .is_some_and(|after| wayside.starts_open(from, after, f32::INFINITY));
+            let next = terrain.beside(from, next);
             leg.corners.truncate(leg.corners.len() - usize::from(is_in_sight || from.distance(next) < reach));
             leg.rough = leg.rough.min(leg.corners.len());
         }
-        let Some(&next) = leg.corners.last() else { return Lead::Waiting };
+        let Some(next) = leg.corners.last().map(|&next| terrain.beside(from, next)) else { return Lead::Waiting };
         let (distance, fine) = (from.distance(next), leg.corners.len() - leg.rough);
         let is_open = is_in_sight || distance < reach || wayside.starts_open(from, next, CHECKED.1);
         let runs_out = distance < CHECKED.1 * cell && fine == 1;
-        let length =
-            leg.corners.windows(2).map(|pair| pair[0].distance(pair[1])).fold(distance, |sum, part| sum + part);
+        let length = leg
+            .corners
+            .windows(2)
+            .map(|pair| pair[0].distance(terrain.beside(pair[0], pair[1])))
+            .fold(distance, |sum, part| sum + part);
         // As in a field, the cell of an area or of a stand-in is reached anywhere.
         let is_there =
             ends_here && leg.corners.len() == 1 && (leg.fallback || aim.shape.is_some()) && distance < cell / 2.0;
@@ -179,13 +189,15 @@ impl Route {
     }
 
     /// The direction of the way at a place on it or beside it, for one who now goes along `direction`.
-    pub(crate) fn direction_at(&self, place: Vec2, mut direction: Vec2) -> Vec2 {
+    pub(crate) fn direction_at(&self, place: Vec2, mut direction: Vec2, terrain: &Terrain) -> Vec2 {
         let corners = self.leg().map_or(&[][..], |leg| &leg.corners);
-        for (index, &corner) in corners.iter().enumerate().rev() {
+        let corner_at = |index: usize| terrain.beside(place, corners[index]);
+        for (index, corner) in (0..corners.len()).rev().map(|index| (index, corner_at(index))) {
             if (corner - place).dot(direction) > 0.0 {
                 return (corner - place).normalize();
             }
-            direction = index.checked_sub(1).map_or(direction, |next| (corners[next] - corner).normalize_or(direction));
+            direction =
+                index.checked_sub(1).map_or(direction, |next| (corner_at(next) - corner).normalize_or(direction));
         }
         direction
     }

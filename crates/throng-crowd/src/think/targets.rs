@@ -77,7 +77,7 @@ fn refuges(threats: Finder<'_>, range: f32, radius: f32, terrain: &Terrain) -> V
     let (safe, side) = (range + (1.0 + 2.0 * SAFETY) * radius + terrain.cell_size(), (range / 4.0).max(radius));
     let shortfall = |place: Vec2| {
         let nearest = threats.nearest(place, f32::INFINITY, |_| true);
-        nearest.map_or(0.0, |one| safe + one.radius - one.position.distance(place)).max(0.0)
+        nearest.map_or(0.0, |one| safe + one.radius - terrain.offset(place, one.position).length()).max(0.0)
     };
     let mut cells = Vec::new();
     for threat in thinned(threats, side) {

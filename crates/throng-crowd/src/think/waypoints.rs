@@ -7,6 +7,7 @@ use super::progress::{self, PATIENCE};
 use super::thought::{Purpose, Thought, Verdict};
 use crate::agent::walking::Notes;
 use crate::base::clock::THOUGHTS_A_SECOND;
+use crate::world::floors::Floors;
 use crate::{AgentState, AgentStatus};
 
 /// One who gets no further passes its waypoint from within this many diameters.
@@ -15,7 +16,8 @@ const KEPT_OFF: f32 = 8.0;
 impl Thought<'_, '_> {
     pub(crate) fn round_waypoint(&mut self, to: &Purpose<'_>, way: Way) -> Verdict {
         let (agent, terrain) = (&mut *self.agent, self.around.terrain);
-        let (point, diameter) = (to.orders.goals[0].center(terrain.layout()), agent.diameter());
+        let (point, diameter) =
+            (terrain.near(agent.position, to.orders.goals[0].center(terrain.layout())), agent.diameter());
         let (distance, mut reach) = (point.distance(agent.position), diameter.max(agent.body.turning_radius()));
         // A crowd cannot file through one point. It passes by, but only where no wall could lie between.
         if agent.notes.has(Notes::HELD_UP) || agent.notes.has(Notes::IN_CROWD) {

@@ -3,6 +3,7 @@
 use glam::Vec2;
 use throng_ecs::{Chunk, Chunking, Query};
 use throng_jobs::{Local, PerWorker, Res, ResMut};
+use throng_nav::Terrain;
 use throng_simd::{F32, F32x2, I32, Kernel, Lanes, Mask, Simd, load_fields, prefetch, store_fields};
 use throng_spatial::{Bounds, CellKey, Point};
 
@@ -35,7 +36,7 @@ type Terms = (
 pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
     (settings, simd, squads): (Res<CrowdSettings>, Res<Simd>, Res<Squads>),
-    (respawns, traffic, clock): (Res<Respawns>, Res<Traffic>, Res<Clock>),
+    (respawns, traffic, clock, terrain): (Res<Respawns>, Res<Traffic>, Res<Clock>, Res<Terrain>),
     mut index: ResMut<CellIndex>,
     (mut wake_map, mut tallies): (Local<WakeMap>, Local<PerWorker<Population>>),
 ) {
@@ -60,18 +61,21 @@ pub(super) fn run(
     }
     let chunking = streaming(agents.flat_len()).include_empty();
     let mut pass = |index: &mut CellIndex, sleepers: Option<&WakeMap>| {
+        index.drop_ghosts();
+        let seams = Some(&*terrain).filter(|terrain| terrain.has_sheets());
         let (plans, scratch) = (&index.plans, (&mut index.keys[..], &mut index.points[..]));
         let (steering, layers) = (settings.steering, &index.layers);
         agents.par_chunks(chunking, scratch, |chunk, columns, (keys, points)| {
             tallies.with(|population| {
                 population.classes.resize(classes, ClassPopulation::default());
-                simd.run(Index { chunk, columns, keys, points, plans, layers, sleepers, steering, population });
+                simd.run(Index { chunk, columns, keys, points, plans, layers, sleepers, steering, seams, population });
             });
         });
         for tally in tallies.iter_mut() {
             index.population.merge(tally);
             tally.reset(classes);
         }
+        index.add_ghosts();
     };
     // The second round is planned from this step's own population, so its grids hold.
     for _ in 0..2 {
@@ -101,6 +105,8 @@ struct Index<'a> {
     /// `None` in the pass over those who are awake; then comes one over the sleepers that they stir.
     sleepers: Option<&'a WakeMap>,
     steering: Steering,
+    /// The terrain, if it has any.
+    seams: Option<&'a Terrain>,
     population: &'a mut Population,
 }
 
@@ -180,6 +186,12 @@ impl Kernel for Index<'_> {
                         members = left & classes.equals(class);
                     }
                     tally.count(members, position, body.radius);
+                    if let Some(terrain) = self.seams {
+                        let radii = body.radius.to_array();
+                        for lane in members.set_lanes() {
+                            self.population.haunt(terrain, points[row + lane], tally.class, radii[lane]);
+                        }
+                    }
                     // With no plan the key is a placeholder: it shows who is awake, and the pass will be repeated.
                     let own = match &self.plans[tally.class] {
                         Some(plan) => plan.grid.keys(position),

@@ -144,24 +144,31 @@ impl Census {
         let mut wanted =
             congestion.obstructions.values().map(|each| each.bounds(ruler)).fold(Bounds::EMPTY, Bounds::union);
         for (place, Destination { orders, who, areas, .. }) in destinations.all.iter().enumerate() {
+            let goals = who.ground(terrain).goals_at_home(if areas.is_empty() { &[] } else { &orders.goals });
             for (number, area) in areas.iter().enumerate() {
-                let brief = tallies.brief([place, number], (orders, *who, area), terrain, arrival_distance);
+                let brief = tallies.brief([place, number], (&goals, *who, area), terrain, arrival_distance);
                 wanted = brief.map_or(wanted, |brief| wanted.union(bounds_of(area, brief).grown(4.0 * who.radius)));
             }
         }
         if wanted.is_empty() {
             return;
         }
-        let is_wanted = |at, body: Body, status| is_at_rest(status, body) && wanted.grown(body.radius()).contains(at);
+        let is_wanted = |at, body: Body, status| {
+            is_at_rest(status, body) && terrain.twins(at).chain([at]).any(|at| wanted.grown(body.radius()).contains(at))
+        };
         gather(bodies, squads, is_wanted, &self.found);
-        self.resting.rebuild(simd, self.found.iter_mut().flat_map(|found| found.drain(..)));
+        let with_twins = |body: RestingBody| {
+            terrain.twins(body.position).map(move |position| RestingBody { position, ..body }).chain([body])
+        };
+        self.resting.rebuild(simd, self.found.iter_mut().flat_map(|found| found.drain(..)).flat_map(with_twins));
         for (&mask, obstructions) in &mut congestion.obstructions {
             congestion.is_outdated |= obstructions.review(ruler, Layers::default().with_mask(mask), &self.resting);
         }
         par::for_each_task(&mut destinations.all, |place, destination| {
             let (Destination { orders, who, areas, .. }, mut has_room) = (&mut *destination, false);
+            let goals = who.ground(terrain).goals_at_home(if areas.is_empty() { &[] } else { &orders.goals });
             for (number, area) in areas.iter_mut().enumerate() {
-                if let Some(brief) = tallies.brief([place, number], (orders, *who, area), terrain, arrival_distance) {
+                if let Some(brief) = tallies.brief([place, number], (&goals, *who, area), terrain, arrival_distance) {
                     let bounds = bounds_of(area, brief);
                     has_room |= self.mappers.with(|mapper| review(area, bounds, brief, &self.resting, mapper));
                 }

@@ -4,7 +4,7 @@ use glam::Vec2;
 use throng_ecs::{Entity, Query};
 use throng_jobs::PerWorker;
 use throng_jobs::par::Batch;
-use throng_nav::{FieldId, Navigator};
+use throng_nav::{FieldId, Navigator, Terrain};
 
 use crate::base::clock::THINK_PERIOD;
 use crate::base::vectors::CHUNKING;
@@ -122,8 +122,10 @@ fn form(squad: &mut Squad, members: &mut [Member], agents: &Marchers, reader: Re
     let radius = reader.destination.who.radius.max(Body::MIN_RADIUS);
     let leader = March::start(members, squad.ground(reader.nav.terrain()), radius);
     if let Some(way) = reader.read(leader).way() {
+        let terrain = squad.ground(reader.nav.terrain());
+        members.iter_mut().for_each(|member| member.position = terrain.beside(leader, member.position));
         let mut march = March::form(formation, members, leader, way.direction.normalize_or(Vec2::X), radius);
-        review(&mut march, agents);
+        review(&mut march, agents, terrain);
         (squad.march, squad.reforms) = (Some(march), false);
     }
 }
@@ -133,7 +135,7 @@ fn lead(squad: &mut Squad, is_turn: bool, agents: &Marchers, reader: Reader, dt:
         (squad.ground(reader.nav.terrain()), reader.destination.who.radius, squad.marches_to_waypoint());
     let Some(march) = &mut squad.march else { return };
     if is_turn && (goes_on || !march.halted) {
-        review(march, agents);
+        review(march, agents, terrain);
     }
     if march.halted {
         // One that has halted short of its goal goes on when a way opens.
@@ -157,10 +159,11 @@ fn lead(squad: &mut Squad, is_turn: bool, agents: &Marchers, reader: Reader, dt:
     }
 }
 
-fn review(march: &mut March, agents: &Marchers) {
+fn review(march: &mut March, agents: &Marchers, terrain: &Terrain) {
+    let leader = march.leader;
     let marching =
         |member| agents.bodies.get(member).filter(|found| !found.2.is_fixed() && follows_squad(&agents.own, member));
-    march.review(|member| marching(member).map(|(_, position, ..)| position.0));
+    march.review(|member| marching(member).map(|(_, position, ..)| terrain.beside(leader, position.0)));
 }
 
 /// Reads a field from any thread, and notes where it is wanted.

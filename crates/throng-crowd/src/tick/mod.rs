@@ -11,6 +11,7 @@ pub(crate) mod orders;
 pub(crate) mod queues;
 pub(crate) mod reorder;
 pub(crate) mod routes;
+pub(crate) mod seams;
 pub(crate) mod squads;
 pub(crate) mod tally;
 pub(crate) mod targets;
@@ -49,6 +50,8 @@ pub mod job_names {
     pub const KNOCKBACK: &str = "knockback";
     /// Moves and turns agents, sliding along walls.
     pub const INTEGRATE: &str = "integrate";
+    /// Takes agents that have stepped over a seam to the sheet of the terrain that they are on.
+    pub const SEAMS: &str = "seams";
     /// Lets agents into links and out of them.
     pub const LINKS: &str = "links";
     /// Lists events, and despawns and respawns agents.
@@ -74,6 +77,7 @@ pub(crate) fn graph() -> Result<Graph, GraphError> {
     graph.add(Job::new(VELOCITY, velocity::run))?;
     graph.add(Job::new(KNOCKBACK, knockback::run))?;
     graph.add(Job::new(INTEGRATE, integrate::run))?;
+    graph.add(Job::new(SEAMS, seams::run))?;
     graph.add(Job::new(LINKS, links::run))?;
     graph.add(Job::new(EVENTS, events::run))?;
     graph.add(Job::new(CONGESTION, congestion::run))?;

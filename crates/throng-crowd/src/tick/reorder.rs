@@ -44,7 +44,7 @@ pub(super) struct Reorder {
 }
 
 pub(super) fn run(mut world: ResMut<World>, (index, pool): (Res<CellIndex>, Res<AgentPool>), state: Local<Reorder>) {
-    let (keys, state) = (&index.keys[..], state.into_inner());
+    let (keys, state) = (&index.keys[..index.rows], state.into_inner());
     let window = (keys.len() / WINDOWS / 128 * 128).max(LEAST_WINDOW);
     let key = |row: usize| keys.get(row).unwrap_or(&CellKey::SKIP).0;
     if (index.population.count() + index.population.asleep) * 2 < keys.len() {

@@ -159,7 +159,10 @@ fn collect(
     requests.clear();
     agents.iter().for_each(|(agent, journey, status, &Position(from), body, _)| {
         if let Some(need) = journey.route.need.filter(|need| need.1 <= beat && from.length() <= MAX_COORDINATE) {
-            let (radius, distance) = (body.steering().radius(), from.distance(journey.route.end) / terrain.cell_size());
+            let (radius, distance) = (
+                body.steering().radius(),
+                from.distance(terrain.beside(from, journey.route.end)) / terrain.cell_size(),
+            );
             let home = || destinations.home(status.squad_index(), size_class(radius, terrain)).map(|home| home.key);
             let key = journey.shared.map(DestinationKey::Shared).or_else(home);
             requests.extend(key.map(|key| Request { need, key, agent, from, radius, distance }));

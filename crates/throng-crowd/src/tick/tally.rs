@@ -3,7 +3,7 @@
 use glam::Vec2;
 use throng_ecs::Query;
 use throng_jobs::PerWorker;
-use throng_nav::Terrain;
+use throng_nav::{Goal, Terrain};
 use throng_spatial::Bounds;
 
 use crate::agent::components::IsAgent;
@@ -14,8 +14,9 @@ use crate::think::arrival::mapper::Brief;
 use crate::think::destination::{DestinationKey, Travellers, size_class};
 use crate::think::destinations::Destinations;
 use crate::think::journey::Journey;
+use crate::world::floors::Floors;
 use crate::world::resting::RestingBody;
-use crate::{AgentState, AgentStatus, Body, Layers, Orders, OwnOrders, Position};
+use crate::{AgentState, AgentStatus, Body, Layers, OwnOrders, Position};
 
 pub(super) type Counted<'w> = Query<
     'w,
@@ -120,7 +121,7 @@ impl Tallies {
                         tally.users[place].add(body, status);
                         let areas =
                             destinations.all[place].areas.iter().zip(&mut tally.visitors[self.first_areas[place]..]);
-                        areas.for_each(|(area, visitors)| visitors.add(area, position, body, status));
+                        areas.for_each(|(area, visitors)| visitors.add(area, (terrain, position), body, status));
                     }
                 }
             });
@@ -138,13 +139,12 @@ impl Tallies {
     pub(super) fn brief<'a>(
         &self,
         [place, number]: [usize; 2],
-        (orders, who, area): (&'a Orders, Travellers, &ArrivalArea),
+        (goals, who, area): (&'a [Goal], Travellers, &ArrivalArea),
         terrain: &'a Terrain,
         arrival_distance: f32,
     ) -> Option<Brief<'a>> {
         let Visitors { walkers, arrived } = self.total.visitors[self.first_areas[place] + number];
-        let (goal, Users { count: members, priority, .. }) =
-            (orders.goals.get(area.goal as usize)?, self.total.users[place]);
+        let (goal, Users { count: members, priority, .. }) = (goals.get(area.goal as usize)?, self.total.users[place]);
         let (terrain, layers, radius) = (who.ground(terrain), who.layers, who.radius.max(Body::MIN_RADIUS));
         Some(Brief { terrain, layers, goal, radius, priority, arrival_distance, members, walkers, arrived })
     }
@@ -176,8 +176,10 @@ impl Users {
 
 impl Visitors {
     #[inline]
-    fn add(&mut self, area: &ArrivalArea, position: Vec2, body: Body, status: AgentStatus) {
-        if area.bounds.is_some_and(|bounds| bounds.contains(position)) {
+    fn add(&mut self, area: &ArrivalArea, (terrain, position): (&Terrain, Vec2), body: Body, status: AgentStatus) {
+        let Some(bounds) = area.bounds else { return };
+        let position = terrain.near(bounds.min.midpoint(bounds.max), position);
+        if bounds.contains(position) {
             self.walkers += u32::from(matches!(status.state(), AgentState::Moving | AgentState::Stuck));
             if status.state() == AgentState::Arrived {
                 self.arrived = self.arrived.union(Bounds::around(position, body.radius()));

@@ -6,15 +6,21 @@ use throng_jobs::Workers;
 use throng_nav::{Shape, Terrain};
 use throng_spatial::Bounds;
 
+use super::floors::Floors;
 use super::index::Subset;
 use crate::agent::components::IsAgent;
 use crate::{AgentIndex, Body, Found, SquadId};
 
 /// A cast looks for bodies a stretch at a time, so that a near hit ends the search. It takes at most this many.
 const MOST_STRETCHES: f32 = 64.0;
+/// The metres by which the ground under a body may lie above or below the line of a cast that hits it.
+const LEVEL: f32 = 1.0;
 
 /// Finds agents and walls by place. [`Crowd::finder`](crate::Crowd::finder) gives one, and in a job so does
 /// [`AgentIndex::finder`]. It can be copied and shared among threads.
+///
+/// Positions are on the terrain's grid, and distances, casts and sight are in the world: they reach from floor to floor,
+/// but not through one.
 ///
 /// Ties go to the lowest handle, so results are the same on every machine. The first query after a change sorts the
 /// agents; no other allocates. A query with a number that is not finite finds nothing.
@@ -90,21 +96,27 @@ impl<'a> Finder<'a> {
     pub fn nearest(self, position: Vec2, distance: f32, accept: impl Fn(&Found) -> bool) -> Option<Found> {
         let subset = self.subset().filter(|_| position.is_finite() && distance >= 0.0)?;
         let Bounds { min, max } = subset.bounds;
-        let to_all = (position - min).abs().max((position - max).abs()).length();
-        let mut ring = position.distance(position.clamp(min, max)) + subset.reach / 2.0;
+        let (has_floors, centers) = (self.terrain.has_floors(), || self.terrain.stack(position));
+        let to_all = centers().map(|at| (at - min).abs().max((at - max).abs()).length()).fold(0.0, f32::max);
+        let mut ring =
+            centers().map(|at| at.distance(at.clamp(min, max))).fold(f32::MAX, f32::min) + subset.reach / 2.0;
         let (mut widening, mut best) = (subset.reach, None::<((u32, Entity), Found)>);
         loop {
-            subset.hash.within(position, ring.min(distance)).for_each(|point| {
+            centers().flat_map(|center| subset.hash.within(center, ring.min(distance))).for_each(|point| {
+                let squared = self.terrain.offset(position, point.position).length_squared();
                 // Squares sort as their bits do.
-                let squared = point.position.distance_squared(position).to_bits();
-                if best.is_none_or(|((least, _), _)| squared <= least) {
+                let (is_within, squared) = (!has_floors || squared <= distance * distance, squared.to_bits());
+                if is_within && best.is_none_or(|((least, _), _)| squared <= least) {
                     let body = &subset.members[point.index()];
                     if best.is_none_or(|(rank, _)| (squared, body.agent) < rank) && self.has(body) && accept(body) {
                         best = Some(((squared, body.agent), *body));
                     }
                 }
             });
-            if best.is_some() || ring >= distance.min(1.001 * to_all) {
+            // One who is near as seen from above may be far below.
+            if best.is_some_and(|((least, _), _)| !has_floors || f32::from_bits(least) <= ring * ring)
+                || ring >= distance.min(1.001 * to_all)
+            {
                 return best.map(|(_, body)| body);
             }
             (ring, widening) = (ring + widening, 2.0 * widening);
@@ -116,26 +128,46 @@ impl<'a> Finder<'a> {
         found.clear();
         let Some(subset) = self.subset().filter(|_| shape.validate().is_ok()) else { return };
         let (layout, (min, max)) = (self.terrain.layout(), shape.bounds(self.terrain.layout()));
-        let touches = |body: &&Found| shape.nearest_point(layout, body.position).distance(body.position) <= body.radius;
-        found.extend(subset.around(Bounds { min, max }).filter(touches).filter(|body| self.has(body)));
+        let touches = |body: &&Found| {
+            let mut places = self.terrain.twins(body.position).chain([body.position]);
+            places.any(|at| shape.nearest_point(layout, at).distance(at) <= body.radius)
+        };
+        let near = on_each_sheet(self.terrain, Bounds { min, max }).flat_map(|area| subset.around(area));
+        found.extend(near.filter(touches).filter(|body| self.has(body)));
         found.sort_unstable_by_key(|body| body.agent);
+        found.dedup();
     }
 
     /// The first wall, or agent that `accept`s, which a disc touches on its way from one point to another. With a
     /// `radius` of zero it is a ray, and one over 100 m, larger than any body, finds nothing. Accept nobody to cast against
     /// walls alone.
+    ///
+    /// Where there are floors, a ray is a line of [sight](Self::sees), and so is any cast from one floor to another. It
+    /// passes over and under bodies whose ground is more than a metre from its own line.
     pub fn cast(self, from: Vec2, to: Vec2, radius: f32, accept: impl Fn(&Found) -> bool) -> Option<Hit> {
-        let (length, direction) = (from.distance(to), (to - from).normalize_or_zero());
+        let line = self.terrain.offset(from, to);
+        let (length, direction) = (line.truncate().length(), line.truncate().normalize_or_zero());
         if !(length.is_finite() && (0.0..=Body::MAX_RADIUS).contains(&radius)) {
             return None;
         }
-        let wall = self.terrain.cast(from, to, radius).map(|wall| (wall.distance, wall.normal));
+        let (is_apart, shift) = self.terrain.approach(from, to);
+        let wall = match is_apart || radius == 0.0 && self.terrain.heightfield().is_some() {
+            true => self.terrain.sight_ends(from, to).map(|share| (share * length, -direction)),
+            false => self.terrain.cast(from, to + shift, radius).map(|wall| (wall.distance, wall.normal)),
+        };
+        let rise = if length > 0.0 { line.z / length } else { 0.0 };
         let (length, at) = (wall.map_or(length, |wall| wall.0), |distance: f32| from + direction * distance);
         let (mut first, mut searched) = (None::<(f32, Found)>, 0.0);
         while let Some(subset) = self.subset() {
             let end = length.min(searched + (2.0 * subset.reach).max(length / MOST_STRETCHES));
-            for body in subset.around(Bounds::around(at(searched), radius).union(Bounds::around(at(end), radius))) {
-                if let Some(distance) = throng_nav::into_disc(body.position - from, direction, radius + body.radius)
+            let stretch = |start: Vec2| {
+                Bounds::around(start + direction * searched, radius)
+                    .union(Bounds::around(start + direction * end, radius))
+            };
+            for body in self.terrain.stack(from).flat_map(|start| subset.around(stretch(start))) {
+                let offset = self.terrain.offset(from, body.position);
+                if let Some(distance) = throng_nav::into_disc(offset.truncate(), direction, radius + body.radius)
+                    && (offset.z - rise * offset.truncate().dot(direction).clamp(0.0, length)).abs() <= LEVEL
                     && distance <= length
                     && first.is_none_or(|(least, other)| (distance, body.agent) < (least, other.agent))
                     && self.has(body)
@@ -151,16 +183,18 @@ impl<'a> Finder<'a> {
         }
         let hit = |body, distance, normal| Hit { body, distance, position: at(distance), normal };
         match first {
-            Some((distance, body)) => {
-                Some(hit(Some(body), distance, (at(distance) - body.position).normalize_or_zero()))
-            }
+            Some((distance, body)) => Some(hit(
+                Some(body),
+                distance,
+                (at(distance) - (body.position + self.terrain.approach(from, body.position).1)).normalize_or_zero(),
+            )),
             None => wall.map(|(distance, normal)| hit(None, distance, normal)),
         }
     }
 
-    /// Whether no wall lies on the line between two points.
+    /// Whether no wall, floor or ceiling lies between those who stand at two points: see [`Terrain::is_in_sight`].
     pub fn sees(self, from: Vec2, to: Vec2) -> bool {
-        self.terrain.sees(from, to)
+        self.terrain.is_in_sight(from, to)
     }
 
     /// Every agent, in no fixed order.
@@ -168,20 +202,23 @@ impl<'a> Finder<'a> {
         self.subset().map_or(&[], |subset| &subset.members)
     }
 
-    /// The agents whose centres lie in `area` and pass `test`, sorted.
-    pub(crate) fn centers_in(self, area: Bounds, test: impl Fn(Vec2) -> bool) -> Vec<Entity> {
+    /// The agents whose centres lie in one of `areas` and pass `test`, sorted.
+    pub(crate) fn centers_in(self, areas: impl Iterator<Item = Bounds>, test: impl Fn(Vec2) -> bool) -> Vec<Entity> {
         let Some(subset) = self.subset() else { return Vec::new() };
-        let inside = subset.hash.inside(area).filter(|point| test(point.position));
+        let inside = areas.flat_map(|area| subset.hash.inside(area)).filter(|point| test(point.position));
         let inside = inside.map(|point| &subset.members[point.index()]).filter(|body| self.has(body));
         let mut found = Vec::from_iter(inside.map(|body| body.agent));
         found.sort_unstable();
+        found.dedup();
         found
     }
 
     /// Whether a body here would touch no agent.
     pub(crate) fn is_vacant(self, position: Vec2, radius: f32) -> bool {
-        let is_apart = |body: &Found| body.position.distance(position) >= radius + body.radius;
-        self.subset().is_none_or(|subset| subset.around(Bounds::around(position, radius)).all(is_apart))
+        self.terrain.twins(position).chain([position]).all(|position| {
+            let is_apart = |body: &Found| body.position.distance(position) >= radius + body.radius;
+            self.subset().is_none_or(|subset| subset.around(Bounds::around(position, radius)).all(is_apart))
+        })
     }
 
     fn subset(self) -> Option<&'a Subset> {
@@ -191,4 +228,11 @@ impl<'a> Finder<'a> {
     fn has(self, body: &Found) -> bool {
         self.crowd.is_none_or(|(world, _)| world.query::<(), IsAgent>().contains(body.agent))
     }
+}
+
+/// An area, and what lies over and under it on the terrain's other sheets.
+pub(crate) fn on_each_sheet(terrain: &Terrain, area: Bounds) -> impl Iterator<Item = Bounds> {
+    let middle = area.min.midpoint(area.max);
+    let others = terrain.stack(middle).skip(1).take_while(|_| terrain.has_sheets());
+    others.map(move |at| Bounds { min: area.min + (at - middle), max: area.max + (at - middle) }).chain([area])
 }

@@ -5,6 +5,7 @@ pub(crate) mod congestion;
 pub(crate) mod displace;
 pub(crate) mod edits;
 pub(crate) mod finder;
+pub(crate) mod floors;
 pub(crate) mod index;
 pub(crate) mod respawn;
 pub(crate) mod resting;

@@ -119,9 +119,19 @@ impl Scatter {
             return Ok(Vec::new());
         }
         let regions =
-            self.connected_to.map(|to| terrain.regions(radius).map(|all| (all, terrain.cell_at(to)))).transpose()?;
+            self.connected_to.map(|to| terrain.regions(radius).map(|all| (all, terrain.cell_at(terrain.home(to)))));
+        let (regions, area) = (regions.transpose()?, self.area.as_ref().map(|area| terrain.shape_at_home(area)));
+        let covers = |position| area.as_ref().is_none_or(|area| area.contains(terrain.layout(), position));
+        // Where it covers the same ground on two sheets, only one counts.
+        let is_twice = |position| terrain.is_copy(terrain.cell_at(position)) && covers(terrain.home(position));
+        // Two sheets have lattices that know nothing of each other, so each keeps a radius from their seam.
+        let is_at_seam = |position: Vec2| {
+            let around = [-1.0, 0.0, 1.0].into_iter().flat_map(|x| [-1.0, 0.0, 1.0].map(|y| Vec2::new(x, y) * radius));
+            terrain.twins(position).next().is_some() && around.into_iter().any(|offset| is_twice(position + offset))
+        };
         let is_usable = |position: Vec2| {
-            self.area.as_ref().is_none_or(|area| area.contains(terrain.layout(), position))
+            covers(position)
+                && !is_at_seam(position)
                 && terrain.fits(position, radius)
                 && regions.as_ref().is_none_or(|(regions, to)| regions.are_connected(terrain.cell_at(position), *to))
                 && is_vacant(position)
@@ -138,7 +148,7 @@ impl Scatter {
             let rows = Lattice { min, size, spacing, radius, seed: self.seed }.sites(&is_usable);
             let found: usize = rows.iter().map(Vec::len).sum();
             if found >= self.count {
-                return Ok(self.choose(rows, found));
+                return Ok(self.choose(rows, found).into_iter().map(|place| terrain.home(place)).collect());
             }
             if spacing <= tightest {
                 return Err(CrowdError::NoRoom { wanted: self.count, room: found });
@@ -155,7 +165,7 @@ impl Scatter {
             .bounds()
             .map(|cells| (terrain.center(cells.min) + inset, terrain.center(cells.max) - terrain.cell_size() - inset));
         self.area.as_ref().map_or(Ok(()), Shape::validate)?;
-        match (self.area.as_ref().map(|area| area.bounds(terrain.layout())), map) {
+        match (self.area.as_ref().map(|area| terrain.shape_at_home(area).bounds(terrain.layout())), map) {
             (Some(area), Some(map)) => Ok((area.0.max(map.0), area.1.min(map.1))),
             (area, map) => area.or(map).ok_or(CrowdError::NoSpawnArea),
         }

@@ -1,5 +1,7 @@
 //! A map that was a mesh, and the choices for baking one.
 
+use std::sync::OnceLock;
+
 use throng_bake::{BakeSettings, Baker, Jump, JumpSettings, Mesh};
 use throng_nav::{Heightfield, Terrain};
 
@@ -58,6 +60,17 @@ pub struct BakedMesh {
     pub heightfield: Heightfield,
     /// The drops and jumps, if any were asked for.
     pub jumps: Vec<Jump>,
+    pub(crate) ground: LaidOut,
+}
+
+/// The terrain of a heightfield, which is made once. It follows from that, and so plays no part in comparing.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LaidOut(OnceLock<Terrain>);
+
+impl PartialEq for LaidOut {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl BakedMesh {
@@ -66,8 +79,18 @@ impl BakedMesh {
     /// # Errors
     /// If its floors together are more than a terrain can hold.
     pub fn terrain(&self) -> Result<Terrain> {
-        let mut terrain = Terrain::from_heightfield(self.heightfield.clone())?;
+        let mut terrain = self.ground()?;
         self.add_jumps(&mut terrain)?;
+        Ok(terrain)
+    }
+
+    /// The terrain with no links.
+    pub(crate) fn ground(&self) -> Result<Terrain> {
+        if let Some(known) = self.ground.0.get().filter(|known| known.heightfield() == Some(&self.heightfield)) {
+            return Ok(known.clone());
+        }
+        let terrain = Terrain::from_heightfield(self.heightfield.clone())?;
+        self.ground.0.get_or_init(|| terrain.clone());
         Ok(terrain)
     }
 

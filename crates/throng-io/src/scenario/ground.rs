@@ -163,7 +163,7 @@ impl ScenarioMap {
             if layout != baked.baker.layout() || self.unbounded || self.heights.is_some() || !self.floors.is_empty() {
                 refuse!("a mesh has its own place, cells, edges, heights and floors");
             }
-            let mut terrain = Terrain::from_heightfield(baked.heightfield.clone())?;
+            let mut terrain = baked.ground()?;
             self.pattern.iter().chain(&self.paint).try_for_each(|paint| terrain.paint(&paint.shape, paint.cost))?;
             return Ok(terrain);
         }

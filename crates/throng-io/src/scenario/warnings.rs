@@ -24,7 +24,8 @@ impl Scenario {
                 warnings.extend(flaw(paint, &layout, bounds).map(|flaw| format!("shape {number} of {list} {flaw}")));
             }
         };
-        let bounds = (!map.unbounded).then_some(ground);
+        let sheets = map.baked().and_then(|baked| baked.ground().ok()?.bounds());
+        let bounds = sheets.or((!map.unbounded).then_some(ground));
         check("the map's `pattern`", &map.pattern, Some(ground));
         check("the map's `paint`", &map.paint, bounds);
         self.events.iter().for_each(|event| check(&format!("the event at {} s", event.time), &event.paint, bounds));

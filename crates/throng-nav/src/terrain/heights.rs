@@ -35,6 +35,12 @@ impl Terrain {
         &self.relief.floors
     }
 
+    /// The floor that a position lies on.
+    #[inline]
+    pub fn floor_at(&self, position: Vec2) -> Option<&Floor> {
+        self.relief.floor_at(position)
+    }
+
     /// Replaces the height map, or with `None` makes the ground level.
     ///
     /// # Errors

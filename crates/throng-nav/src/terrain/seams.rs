@@ -59,6 +59,24 @@ impl Terrain {
             .then(|| self.moved_to(sheets, sheet, to))
     }
 
+    /// Where a body ends up that [walks](Self::is_walkable) straight to a place on the sheet of `from`, over any seams on
+    /// the way. `None` if a wall stops it.
+    #[inline]
+    pub fn walk(&self, from: Vec2, to: Vec2, radius: f32) -> Option<Vec2> {
+        /// A stretch is this many cells long, which no apron is narrower than.
+        const STRETCH: f32 = 2.0;
+        if self.is_walkable(from, to, radius) {
+            return Some(to);
+        }
+        let line = Some(to - from).filter(|line| self.has_sheets() && line.is_finite())?;
+        let stretches = (line.length() / (STRETCH * self.cell_size())).ceil();
+        (0..stretches as u32)
+            .try_fold(from, |here, _| {
+                self.is_walkable(here, here + line / stretches, radius).then(|| self.home(here + line / stretches))
+            })
+            .filter(|_| stretches > 0.0)
+    }
+
     /// The positions on other sheets at which a body at `position` is in the way of those who walk there.
     #[inline]
     pub fn copies(&self, position: Vec2) -> impl Iterator<Item = Vec2> {

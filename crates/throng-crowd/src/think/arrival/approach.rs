@@ -16,8 +16,9 @@ use crate::think::desire::Desire;
 use crate::think::field_guide::Way;
 use crate::think::progress::{self, PATIENCE};
 use crate::think::thought::{Purpose, Thought, Verdict};
-use crate::think::walker::Walker;
-use crate::{AgentState, AgentStatus, CrowdSettings, OnArrival};
+use crate::think::walker::{Surroundings, Walker};
+use crate::world::floors::Floors;
+use crate::{AgentState, AgentStatus, OnArrival};
 
 // Lengths are in the body's diameters.
 /// A walker this near its goal asks for an arrival area.
@@ -76,7 +77,8 @@ impl<'a> Thought<'a, '_> {
         let position = self.agent.position;
         match to.orders.goals.get(way.goal as usize).map(|goal| &goal.place) {
             Some(&Location::Point(point))
-                if position.distance_squared(point) < near * near
+                if let point = self.around.terrain.near(position, point)
+                    && position.distance_squared(point) < near * near
                     && !way.fallback
                     && self.around.terrain.sees(position, point) =>
             {
@@ -89,6 +91,7 @@ impl<'a> Thought<'a, '_> {
     /// The point that it has to itself, if it has one.
     pub(crate) fn post(&self, to: &Purpose<'_>) -> Option<Vec2> {
         let [Goal { place: Location::Point(point), .. }] = to.orders.goals[..] else { return None };
+        let point = self.around.terrain.on_sheet_of(self.agent.position, point)?;
         let (agent, is_taken) = (&*self.agent, to.areas().iter().any(|area| !area.map.nodes.is_empty()));
         let is_its = point.distance(agent.mark.0) <= agent.diameter() || agent.progress.settling == Settling::Joining;
         let is_alone = to.users() <= 1 && self.march(to).is_none() && agent.body.is_holonomic();
@@ -122,7 +125,14 @@ impl<'a> Thought<'a, '_> {
     #[inline(never)]
     fn find_spot(&mut self, to: &Purpose<'_>, way: Way, is_there: bool) -> Option<Verdict> {
         let (goal, around) = (to.orders.goals.get(way.goal as usize)?, self.around);
+        // An area is mapped on the sheet of its goal.
+        let center = goal.center(around.terrain.layout());
+        let center = match goal.place {
+            Location::Area(_) if around.terrain.is_copy(around.terrain.cell_at(center)) => center,
+            _ => around.terrain.home(center),
+        };
         let (position, diameter) = (self.agent.position, self.agent.diameter());
+        let over = if way.fallback { position } else { around.terrain.beside(center, position) };
         let is_area = !way.fallback && matches!(goal.place, Location::Area(_));
         let area = to.areas().iter().find(|area| area.serves(way.goal, way.fallback, position, around.terrain));
         let is_near = way.remaining < NEAR_GOAL * diameter + around.settings.arrival_distance;
@@ -130,20 +140,29 @@ impl<'a> Thought<'a, '_> {
         let is_news = match area {
             _ if way.fallback => area.is_none() && (is_there || is_near && self.agent.meets_resting()),
             Some(area) if is_area => {
-                let is_new_entrance = !area.entrances.grown(NEAR_GOAL * diameter).contains(position);
+                let is_new_entrance = !area.entrances.grown(NEAR_GOAL * diameter).contains(over);
                 is_near && !is_there && (is_new_entrance || sides.0 & !area.sides.0 != 0)
             }
             Some(_) => false,
             None => (is_near || self.agent.meets_resting() && self.agent.status.stall() > 0) && !is_inside,
         };
         if is_news {
-            let (request, center) = (
-                AreaRequest { agent: *self.agent.entity, goal: way.goal, position, sides, is_fallback: way.fallback },
-                goal.center(around.terrain.layout()),
-            );
+            let request = AreaRequest {
+                agent: *self.agent.entity,
+                goal: way.goal,
+                position: over,
+                sides,
+                is_fallback: way.fallback,
+            };
             // A point that is clear needs nothing shared, and a game may give thousands of those anew in every tick.
             let is_clear = || {
-                !self.agent.meets_resting() && around.neighbours.is_vacant(center, diameter / 2.0, 1.0, Some(position))
+                !self.agent.meets_resting()
+                    && around.neighbours.is_vacant(
+                        around.terrain.near(position, center),
+                        diameter / 2.0,
+                        1.0,
+                        Some(position),
+                    )
             };
             if to.destination.is_some() || is_area || way.fallback || !is_clear() {
                 self.ask_for_destination(to);
@@ -158,15 +177,15 @@ impl<'a> Thought<'a, '_> {
         let is_in_file = agent.meets_resting()
             && agent.status.stall() >= MOST_PATIENCE
             && to.users() > 1
-            && position.distance(goal.center(around.terrain.layout())) <= 1.5 * diameter * to.users() as f32;
+            && around.terrain.offset(position, center).length() <= 1.5 * diameter * to.users() as f32;
         match (area, node) {
             _ if is_there && !is_area => None,
-            (Some(area), Some(node)) => Some(by_map(agent, &area.map, node, way, is_there, is_inside, around.settings)),
+            (Some(area), Some(node)) => Some(by_map(agent, &area.map, node, way, is_there, is_inside, around)),
             // The first map is only moments away.
             (Some(ArrivalArea { bounds: None, .. }), _) if is_inside => {
                 Some(Verdict::Walk(Desire::new(agent.intent.desired.get(), diameter)))
             }
-            (Some(area), _) if is_in_file && area.bounds.is_some_and(|bounds| bounds.contains(position)) => {
+            (Some(area), _) if is_in_file && area.bounds.is_some_and(|bounds| bounds.contains(over)) => {
                 Some(Verdict::Arrive { reached: is_inside })
             }
             _ if is_area && is_near && !is_inside && way.direction != Vec2::ZERO => {
@@ -184,7 +203,7 @@ fn by_map(
     way: Way,
     is_there: bool,
     is_inside: bool,
-    settings: &CrowdSettings,
+    around: &Surroundings<'_>,
 ) -> Verdict {
     let (gain, stall, route) = (node.gain / agent.diameter(), agent.status.stall(), node.route.get());
     // Less than a diameter is not worth walking on for. Closing up to the group takes it over other nodes, which must not
@@ -193,7 +212,7 @@ fn by_map(
         gain < if agent.progress.settling == Settling::Joining { NEAR_GOAL } else { 1.0 } || route == Vec2::ZERO;
     agent.progress.settling = if is_best { Settling::Joining } else { Settling::Free };
     let patience = (2 + (gain / LAST_STRETCH) as u32).min(MOST_PATIENCE);
-    let has_no_hope = progress::walking_state(agent, settings) == AgentState::Stuck && stall >= MOST_PATIENCE;
+    let has_no_hope = progress::walking_state(agent, around.settings) == AgentState::Stuck && stall >= MOST_PATIENCE;
     let is_done = (is_best || stall >= patience) && (is_inside || agent.meets_resting()) || has_no_hope;
     if is_done && (is_inside || node.is_in_group()) {
         return Verdict::Arrive { reached: is_there && !way.fallback };
@@ -202,7 +221,7 @@ fn by_map(
     match is_best {
         // The field may know of obstructions, and lead away from the group.
         true => {
-            let direction = map.downhill(agent.position).unwrap_or(way.direction);
+            let direction = map.downhill(around.terrain, agent.position).unwrap_or(way.direction);
             Verdict::Walk(
                 Desire::to_stop(agent.body, direction, way.remaining.clamp(agent.diameter(), stretch)).reaching(0.0),
             )

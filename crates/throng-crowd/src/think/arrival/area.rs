@@ -7,6 +7,7 @@ use throng_spatial::Bounds;
 
 use crate::agent::packed::Packed;
 use crate::base::digest::Digest;
+use crate::world::floors::Floors;
 
 /// The sides by which members enter an area, as the directions in which they cross its edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -121,6 +122,12 @@ pub(crate) struct ArrivalMap {
 }
 
 impl ArrivalMap {
+    /// The same ground on its own sheet.
+    #[inline]
+    fn locate(&self, terrain: &Terrain, position: Vec2) -> Vec2 {
+        terrain.near(self.origin + self.size.as_vec2() * (self.pitch / 2.0), position)
+    }
+
     /// The nodes round `position` that lead to the goal, each with its place and its weight there.
     #[inline]
     fn around(&self, position: Vec2) -> impl Iterator<Item = (Node, Vec2, f32)> {
@@ -138,7 +145,7 @@ impl ArrivalMap {
     /// The nearest node with no wall between.
     #[inline]
     pub(crate) fn read(&self, terrain: &Terrain, position: Vec2) -> Option<Node> {
-        let far_corner = self.origin + self.size.as_vec2() * self.pitch;
+        let (position, far_corner) = (self.locate(terrain, position), self.origin + self.size.as_vec2() * self.pitch);
         if self.nodes.is_empty() || !(Bounds { min: self.origin - self.pitch, max: far_corner }).contains(position) {
             return None;
         }
@@ -148,19 +155,19 @@ impl ArrivalMap {
     }
 
     /// The direction in which the rank falls, unless it is level.
-    pub(crate) fn downhill(&self, position: Vec2) -> Option<Vec2> {
-        let here = self.rank(position)?;
-        let rank = |offset: Vec2| self.rank(position + offset * (self.pitch / 2.0)).unwrap_or(here);
+    pub(crate) fn downhill(&self, terrain: &Terrain, position: Vec2) -> Option<Vec2> {
+        let here = self.rank(terrain, position)?;
+        let rank = |offset: Vec2| self.rank(terrain, position + offset * (self.pitch / 2.0)).unwrap_or(here);
         let fall = Vec2::new(rank(-Vec2::X) - rank(Vec2::X), rank(-Vec2::Y) - rank(Vec2::Y));
         (fall.length() > self.pitch / 2.0).then(|| fall.normalize())
     }
 
     /// The rank between nodes. It is one function of the position, so going down it cannot go round in circles.
     #[inline]
-    pub(crate) fn rank(&self, position: Vec2) -> Option<f32> {
+    pub(crate) fn rank(&self, terrain: &Terrain, position: Vec2) -> Option<f32> {
         let add =
             |(sum, total): (f32, f32), (node, _, weight): (Node, Vec2, f32)| (sum + node.rank * weight, total + weight);
-        let (sum, total) = self.around(position).fold((0.0, 0.0), add);
+        let (sum, total) = self.around(self.locate(terrain, position)).fold((0.0, 0.0), add);
         (total > 0.0).then(|| sum / total)
     }
 }

@@ -36,8 +36,10 @@ impl Thought<'_, '_> {
         // New orders do not set it off if they leave it in range, or behind the same pack.
         let has_held = self.rests() || self.agent.progress.settling == Settling::Holding;
         let is_near = aim.shortfall() < NEAR_RING * diameter;
-        let is_in_heap =
-            stays && orders.target.is_none() && aim.shortfall() < NEAR_RING.max(to.group_radius()) * diameter;
+        let is_in_heap = stays
+            && !aim.is_apart
+            && orders.target.is_none()
+            && aim.shortfall() < NEAR_RING.max(to.group_radius()) * diameter;
         let patience = if surrounds { MOST_PATIENCE } else { PATIENCE_FOR_SPOT };
         let is_blocked = |thought: &Self| {
             thought.agent.meets_resting() || !ring::has_room(thought.agent, aim.direction, thought.around)
@@ -54,7 +56,7 @@ impl Thought<'_, '_> {
         if is_in_range && !presses && (has_held || !surrounds) {
             return Some(self.hold(!aim.is_substitute));
         }
-        let seeks_spot = is_near && aim.reach >= 0.0 && (surrounds || orders.range.is_some());
+        let seeks_spot = is_near && !aim.is_apart && aim.reach >= 0.0 && (surrounds || orders.range.is_some());
         let is_held_up = self.agent.notes.has(Notes::HELD_UP);
         // A pack round a place can be no deeper than all who go there would make it.
         let may_be_in_pack =
@@ -143,8 +145,9 @@ impl Thought<'_, '_> {
     /// would otherwise drift off side by side.
     fn pace_of(&self, aim: &Aim<'_>) -> f32 {
         let is_body = aim.contact > self.agent.body.radius() && self.agent.body.speed() > 0.0;
-        let velocity =
-            is_body.then(|| self.around.everybody.velocity_at(aim.point, self.around.settings.steering)).flatten();
+        let velocity = is_body
+            .then(|| self.around.everybody.velocity_at(aim.point + aim.shift, self.around.settings.steering))
+            .flatten();
         velocity.map_or(0.0, |velocity| velocity.dot(aim.direction).max(0.0) / self.agent.body.speed())
     }
 

@@ -2,6 +2,7 @@
 //! it comes free.
 
 use glam::Vec2;
+use throng_nav::Terrain;
 
 use super::area::{ArrivalArea, ArrivalMap};
 use crate::agent::progress::Settling;
@@ -107,7 +108,8 @@ pub(crate) fn rest(
         && post.is_none()
         && (agent.on_turn || !returns)
         && agent.mark.0.distance(agent.position) < 0.5 * diameter
-        && let Some(place) = best_map(areas, agent.mark.0).and_then(|map| better_place(agent, map, around))
+        && let Some(place) =
+            best_map(areas, around.terrain, agent.mark.0).and_then(|map| better_place(agent, map, around))
     {
         (agent.mark.0, returns) = (place, true);
         agent.status.set_stall(0);
@@ -145,8 +147,8 @@ impl Bystanders {
 }
 
 /// Where areas overlap, only one counts, or each would call a place better that the other calls worse.
-fn best_map(areas: &[ArrivalArea], place: Vec2) -> Option<&ArrivalMap> {
-    let ranked = areas.iter().filter_map(|area| Some((area.map.rank(place)?, &area.map)));
+fn best_map<'a>(areas: &'a [ArrivalArea], terrain: &Terrain, place: Vec2) -> Option<&'a ArrivalMap> {
+    let ranked = areas.iter().filter_map(|area| Some((area.map.rank(terrain, place)?, &area.map)));
     ranked.reduce(|best, next| if next.0 < best.0 { next } else { best }).map(|(_, map)| map)
 }
 
@@ -155,11 +157,11 @@ fn better_place(agent: &Walker<'_>, map: &ArrivalMap, around: &Surroundings<'_>)
     /// A turn of 30°.
     const NEXT: Vec2 = Vec2::new(0.866_025_4, 0.5);
     let (radius, hop) = (agent.body.radius(), HOP * agent.diameter());
-    let mut best = (map.rank(agent.mark.0)? - LEAST_RISE * agent.diameter(), None);
+    let mut best = (map.rank(around.terrain, agent.mark.0)? - LEAST_RISE * agent.diameter(), None);
     for direction in std::iter::successors(Some(Vec2::X), |&last| Some(last.rotate(NEXT))).take(12) {
         let place = agent.position + direction * hop;
         let is_vacant = |at: Vec2, spacing| around.neighbours.is_vacant(at, radius, spacing, Some(agent.position));
-        if let Some(rank) = map.rank(place).filter(|&rank| rank < best.0)
+        if let Some(rank) = map.rank(around.terrain, place).filter(|&rank| rank < best.0)
             && agent.body.speed() > 0.0
             && is_vacant(place, SPACING)
             && is_vacant(agent.position + direction * (hop / 2.0), 1.01)

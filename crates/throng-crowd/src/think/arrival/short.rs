@@ -49,7 +49,8 @@ impl Thought<'_, '_> {
     /// Its goal, if that lies in a wall and the place beside it will do. For leaving, that takes orders which say so.
     pub(crate) fn walled_goal(&self, to: &Purpose<'_>, way: Way) -> Option<Vec2> {
         let leaves = matches!(to.orders.on_arrival, OnArrival::Leave | OnArrival::Respawn);
-        let goal = to.orders.goals.get(way.goal as usize)?.center(self.around.terrain.layout());
+        let goal =
+            self.around.terrain.home(to.orders.goals.get(way.goal as usize)?.center(self.around.terrain.layout()));
         (!self.around.terrain.is_free(goal) && (!leaves || to.orders.fallback == Fallback::IfBlocked)).then_some(goal)
     }
 
@@ -60,6 +61,7 @@ impl Thought<'_, '_> {
         let Some(goal) = self.walled_goal(to, way) else { return false };
         let area = to.areas().iter().find(|area| area.serves(way.goal, true, position, terrain));
         let from = area.and_then(|area| area.substitute).unwrap_or(position);
+        let goal = terrain.beside(from, goal);
         let is_free = |&step: &u8| terrain.is_free(from + (goal - from) * (f32::from(step) / f32::from(SAMPLES)));
         let free = (0..SAMPLES).filter(is_free).count() as f32 / f32::from(SAMPLES);
         (2.0 * free - 1.0) * from.distance(goal) <= 2.0 * terrain.cell_size() + NEAR_GOAL * self.agent.diameter()

@@ -68,8 +68,8 @@ pub(super) fn floor(value: Value<'_>) -> Result<Floor> {
     let height = table.read("height", Value::float)?.unwrap_or(0.0);
     let mut floor = Floor::new(first.min(opposite), first.max(opposite), height);
     match table.at_most_one(&["at", "offset"])? {
-        Some(("at", corner)) => floor.offset = corner.point()? - first,
-        Some((_, offset)) => floor.offset = offset.in_coordinates(value.coordinates.for_vectors()).point()?,
+        Some(("at", corner)) => floor.offset = corner.place()? - first,
+        Some((_, offset)) => floor.offset = offset.in_coordinates(value.coordinates.for_vectors()).place()?,
         None => {}
     }
     Ok(floor)

@@ -114,7 +114,7 @@ fn mesh_options(table: &Table<'_>) -> Result<MeshOptions> {
     })
 }
 
-/// The map of `ground`, in `coordinates` unless the table has its own.
+/// The map of `ground`, in `coordinates` unless the table has its own. It is not yet painted.
 pub(super) fn map(value: Value<'_>, ground: Ground, coordinates: Coordinates) -> Result<ScenarioMap> {
     let (mut map, keys) = (ScenarioMap { coordinates, ..ScenarioMap::new(ground) }, table(value)?);
     map.unbounded = keys.read("unbounded", Value::flag)?.unwrap_or(false);
@@ -125,9 +125,14 @@ pub(super) fn map(value: Value<'_>, ground: Ground, coordinates: Coordinates) ->
         map.coordinates = Coordinates::new(axes, keys.read("yaw", Value::number)?.unwrap_or(coordinates.yaw));
         map.set_origin(corner.unwrap_or(coordinates.to_file(map.origin)))?;
     }
-    let (keys, layout) = (table(value.in_coordinates(map.coordinates))?, Layout::new(map.origin, map.cell_size)?);
-    map.pattern = shapes::paints(&keys, "pattern", &layout)?;
-    map.paint = shapes::paints(&keys, "paint", &layout)?;
     map.heights = keys.read("heights", levels::heights)?;
     Ok(map)
+}
+
+/// Its paint, which can be read only once its floors are known.
+pub(super) fn paint(value: Value<'_>, map: &mut ScenarioMap) -> Result<()> {
+    let (keys, layout) = (table(value)?, Layout::new(map.origin, map.cell_size)?);
+    map.pattern = shapes::paints(&keys, "pattern", &layout)?;
+    map.paint = shapes::paints(&keys, "paint", &layout)?;
+    Ok(())
 }

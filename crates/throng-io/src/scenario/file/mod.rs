@@ -4,6 +4,7 @@
 //! message can name its line, and the lines of the parts are kept for faults that show only at set-up. The tables of
 //! settings are the exception. Their keys come from serde, so that a new setting reaches files without a word here.
 
+mod floors;
 mod format_1;
 mod grid;
 mod levels;

@@ -7,6 +7,7 @@ use throng_nav::{Goal, Layout, NavSettings, Shape};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::floors::Floors;
 use super::map::{self, Folder};
 use super::shapes::{self, SHAPE_KEYS, paints, shape};
 use super::value::{Table, Value};
@@ -72,6 +73,10 @@ fn on_ground(root: Value<'_>, ground: Ground, coordinates: Coordinates) -> Resul
     let map_table = root.table(&[TOP_KEYS])?.require("map")?;
     let mut scenario = Scenario::new(map::map(map_table, ground, coordinates)?);
     let top = root.in_coordinates(scenario.map.coordinates).table(&[TOP_KEYS])?;
+    scenario.map.floors = top.read("floor", |list| list.tables(levels::floor))?.unwrap_or_default();
+    let floors = Floors::of(&scenario.map).map_err(|error| error.at_line(map_table.line()))?;
+    let top = top.whole.on_floors(floors.as_ref()).table(&[TOP_KEYS])?;
+    map::paint(top.require("map")?, &mut scenario.map)?;
     let mut lines = Lines::from([(Part::Map, map_table.line())]);
     let tick_rate = |rate: Value<'_>| check_tick_rate(rate.number()?).map_err(|error| error.at_line(rate.line()));
     scenario.seed = top.read("seed", seed)?.unwrap_or(scenario.seed);
@@ -81,7 +86,6 @@ fn on_ground(root: Value<'_>, ground: Ground, coordinates: Coordinates) -> Resul
     scenario.navigation =
         top.read("navigation", |table| settings::read(table, NavSettings::validate))?.unwrap_or_default();
     scenario.detail = top.read("detail", detail)?;
-    scenario.map.floors = top.read("floor", |list| list.tables(levels::floor))?.unwrap_or_default();
     for (index, table) in top.read("movement", |list| list.tables(Ok))?.into_iter().flatten().enumerate() {
         lines.insert(Part::Movement(index), table.line());
         scenario.movements.push(levels::movement(table)?);
@@ -147,7 +151,7 @@ fn placement(table: &Table<'_>) -> Result<Placement> {
     match table.exactly_one(&["count", "positions"])? {
         ("count", count) => {
             let area = |area: Value<'_>| {
-                if area.is_table() { shapes::braced(area) } else { shape("rect", area) }
+                if area.is_table() { shapes::braced(area) } else { shape("rect", area, area) }
             };
             check_agents(count.whole()?).map_err(|error| count.error(error))?;
             let connected_to = table.read("connected_to", Value::point)?;
@@ -211,10 +215,13 @@ fn order_change(table: &Table<'_>, group: &str) -> Result<OrderChange> {
 
 fn goal(value: Value<'_>) -> Result<Goal> {
     let places = [&["at"], SHAPE_KEYS].concat();
-    let table = value.table(&[&places, &["offset", "scale"]])?;
+    let table = value.table(&[&places, &["offset", "scale", "height"]])?;
     let mut goal = match table.exactly_one(&places)? {
+        ("at", _) if let Some(height) = table.get("height") => {
+            return height.refuse("a point has its height as its third number");
+        }
         ("at", point) => Goal::point(point.point()?),
-        (key, area) => Goal::area(shape(key, area)?),
+        (key, area) => Goal::area(shape(key, area, value)?),
     };
     goal.offset = table.read("offset", Value::float)?.unwrap_or(goal.offset);
     goal.scale = table.read("scale", Value::float)?.unwrap_or(goal.scale);

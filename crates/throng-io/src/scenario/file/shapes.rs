@@ -19,26 +19,37 @@ pub(super) fn paints(table: &Table<'_>, key: &str, layout: &Layout) -> Result<Ve
 
 fn paint(value: Value<'_>, layout: &Layout) -> Result<Paint> {
     let shapes = [SHAPE_KEYS, &["polyline"]].concat();
-    let table = value.table(&[&shapes, &["cost", "width", "touch"]])?;
+    let table = value.table(&[&shapes, &["cost", "width", "touch", "height"]])?;
     let (cost, (key, outline)) = (cost(table.require("cost")?)?, table.exactly_one(&shapes)?);
     let mut shape = match (key, table.get("width")) {
-        ("polyline", width) => Shape::polyline(&outline.list(Value::point)?, width.map_or(Ok(0.0), Value::float)?)
+        ("polyline", width) => Shape::polyline(&outline.list(Value::place)?, width.map_or(Ok(0.0), Value::float)?)
             .map_err(|error| outline.error(error))?,
         (_, Some(width)) => return width.refuse("only a `polyline` has one"),
-        _ => shape(key, outline)?,
+        _ => outline_of(key, outline)?,
     };
     if table.read("touch", Value::flag)?.unwrap_or(key == "polyline") {
         shape = shape.touched_cells(layout).map_err(|error| outline.error(error))?;
     }
-    Ok(Paint::new(shape, cost))
+    Ok(Paint::new(at_height(shape, table.whole)?, cost))
 }
 
 /// A table with nothing but a shape.
 pub(super) fn braced(value: Value<'_>) -> Result<Shape> {
-    value.table(&[SHAPE_KEYS])?.exactly_one(SHAPE_KEYS).and_then(|(key, value)| shape(key, value))
+    let (key, outline) = value.table(&[SHAPE_KEYS, &["height"]])?.exactly_one(SHAPE_KEYS)?;
+    shape(key, outline, value)
 }
 
-pub(super) fn shape(key: &str, value: Value<'_>) -> Result<Shape> {
+/// The shape under `key` of `table`, which may give it a height.
+pub(super) fn shape(key: &str, value: Value<'_>, table: Value<'_>) -> Result<Shape> {
+    at_height(outline_of(key, value)?, table)
+}
+
+fn at_height(shape: Shape, table: Value<'_>) -> Result<Shape> {
+    let height = table.peek("height").map(Value::float).transpose()?;
+    Ok(table.floors.map(|floors| floors.shape(&shape, height)).unwrap_or(shape))
+}
+
+fn outline_of(key: &str, value: Value<'_>) -> Result<Shape> {
     let shape = match key {
         "rect" => match corners(value)? {
             [first, _, opposite, _] if value.coordinates.is_aligned() => Shape::rect(first, opposite),
@@ -48,9 +59,9 @@ pub(super) fn shape(key: &str, value: Value<'_>) -> Result<Shape> {
             let [x, y, radius] = value.tuple("[x, y, radius]", Value::number)?;
             Shape::circle(value.coordinates.to_crowd([x, y]), radius as f32)
         }
-        "polygon" => Shape::Polygon(value.list(Value::point)?),
+        "polygon" => Shape::Polygon(value.list(Value::place)?),
         "triangles" => {
-            let corners: Vec<[Vec2; 3]> = value.list(|triangle| triangle.tuple("three corners", Value::point))?;
+            let corners: Vec<[Vec2; 3]> = value.list(|triangle| triangle.tuple("three corners", Value::place))?;
             let triangles = (0..corners.len() as u32).map(|index| [0, 1, 2].map(|corner| 3 * index + corner)).collect();
             Shape::Mesh { vertices: corners.into_flattened(), triangles }
         }

@@ -4,6 +4,7 @@ use throng_nav::Vec2;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::floors::Floors;
 use crate::error::{Result, quoted};
 use crate::input::LineIndex;
 use crate::{Coordinates, IoError};
@@ -16,6 +17,8 @@ pub(super) struct Value<'a> {
     lines: &'a LineIndex,
     /// Those of the points in it.
     pub(super) coordinates: Coordinates,
+    /// The floors that they lie on, if ground overlaps.
+    pub(super) floors: Option<&'a Floors>,
 }
 
 /// A table whose keys are all known.
@@ -26,11 +29,15 @@ pub(super) struct Table<'a> {
 
 impl<'a> Value<'a> {
     pub(super) fn root(value: &'a Spanned<DeValue<'a>>, lines: &'a LineIndex) -> Self {
-        Self { key: "", value, lines, coordinates: Coordinates::default() }
+        Self { key: "", value, lines, coordinates: Coordinates::default(), floors: None }
     }
 
     pub(super) fn in_coordinates(self, coordinates: Coordinates) -> Self {
         Self { coordinates, ..self }
+    }
+
+    pub(super) fn on_floors(self, floors: Option<&'a Floors>) -> Self {
+        Self { floors, ..self }
     }
 
     pub(super) fn line(self) -> usize {
@@ -131,8 +138,18 @@ impl<'a> Value<'a> {
         self.list(read)?.try_into().or_else(|_| self.expected(pattern))
     }
 
-    /// In the crowd's coordinates.
+    /// A position on the ground, which may have a height, in the crowd's coordinates.
     pub(super) fn point(self) -> Result<Vec2> {
+        let (place, height) = match self.value.get_ref().as_array().map(|items| items.len()) {
+            Some(3) => self.tuple("[x, y, height]", Self::number).map(|[x, y, height]| ([x, y], Some(height as f32)))?,
+            _ => (self.tuple("[x, y]", Self::number)?, None),
+        };
+        let place = self.coordinates.to_crowd(place);
+        Ok(self.floors.map_or(place, |floors| floors.point(place, height)))
+    }
+
+    /// A place as seen from above, such as a corner of a shape.
+    pub(super) fn place(self) -> Result<Vec2> {
         self.tuple("[x, y]", Self::number).map(|point| self.coordinates.to_crowd(point))
     }
 

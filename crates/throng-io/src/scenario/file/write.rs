@@ -7,6 +7,7 @@ use throng_crowd::{Body, Focus, Formation, Layers, LevelOfDetail, Orders, Variet
 use throng_nav::{Cost, Floor, Goal, Location, Movement, Shape, Vec2};
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value};
 
+use super::floors::Floors;
 use super::{FORMAT, grid, names, settings};
 use crate::error::{Result, refuse};
 use crate::{
@@ -16,7 +17,8 @@ use crate::{
 
 /// `folder` is where the file will be.
 pub(super) fn scenario(scenario: &Scenario, folder: &Path) -> Result<String> {
-    let (places, mut crowd) = (Places(scenario.map.coordinates), scenario.crowd);
+    let floors = scenario.map.baked().map(|_| Floors::of(&scenario.map)).transpose()?.flatten();
+    let (places, mut crowd) = (Places(scenario.map.coordinates, floors), scenario.crowd);
     crowd.keep_to = scenario.map.coordinates.side(crowd.keep_to);
     let seed = i64::try_from(scenario.seed).map_or_else(|_| scenario.seed.to_string().into(), Value::from);
     let mut top = Keys::default()
@@ -68,8 +70,8 @@ impl Keys {
     }
 }
 
-/// Writes the parts that hold positions, in these coordinates.
-struct Places(Coordinates);
+/// Writes the parts that hold positions, in these coordinates and on the floors of a mesh.
+struct Places(Coordinates, Option<Floors>);
 
 impl Places {
     fn map(&self, map: &ScenarioMap, folder: &Path) -> Result<Keys> {
@@ -78,7 +80,7 @@ impl Places {
         let is_moved = (map.coordinates, map.origin) != (own, layout.origin());
         let keys = Keys::default()
             .optional("cell_size", (was_chosen || map.cell_size != layout.cell_size()).then(|| float(map.cell_size)))
-            .optional("origin", is_moved.then(|| self.point(map.origin)))
+            .optional("origin", is_moved.then(|| self.place(map.origin)))
             .optional("axes", named(names::AXES, unless(map.coordinates.axes, own.axes))?)
             .optional("yaw", unless(map.coordinates.yaw, own.yaw).map(number))
             .optional("unbounded", unless(map.unbounded, false));
@@ -102,7 +104,7 @@ impl Places {
 
     fn floor(&self, floor: &Floor) -> Result<Keys> {
         let Some(rect) = self.rect(floor.min, floor.max) else { return unsayable(floor) };
-        let offset = unless(floor.offset, Vec2::ZERO).map(|offset| Self(self.0.for_vectors()).point(offset));
+        let offset = unless(floor.offset, Vec2::ZERO).map(|offset| Self(self.0.for_vectors(), None).place(offset));
         Ok(Keys::default().key("rect", rect).optional("offset", offset).key("height", float(floor.height)))
     }
 
@@ -136,7 +138,7 @@ impl Places {
             Placement::At(positions) => keys.key("positions", column(positions.iter().map(|&at| self.point(at)))),
             Placement::Scattered { count, area, connected_to } => {
                 let spawn = |area: &Shape| match *area {
-                    Shape::Rect { min, max } if let Some(rect) = self.rect(min, max) => Ok(rect.into()),
+                    Shape::Rect { min, max } if self.1.is_none() && let Some(rect) = self.rect(min, max) => Ok(rect.into()),
                     _ => self.shape(area).map(Keys::inline),
                 };
                 keys.key("count", i64::try_from(*count).or_else(|_| unsayable(count))?)
@@ -191,18 +193,25 @@ impl Places {
 
     fn shape(&self, shape: &Shape) -> Result<Keys> {
         shape.validate()?;
+        let Some(floors) = &self.1 else { return self.outline(shape) };
+        let Some((outline, height)) = floors.written_shape(shape) else { return unsayable(shape) };
+        Ok(self.outline(&outline)?.optional("height", height.map(float)))
+    }
+
+    fn outline(&self, shape: &Shape) -> Result<Keys> {
+        let corners = |corners: &[Vec2]| Array::from_iter(corners.iter().map(|&corner| self.place(corner)));
         let (key, value) = match *shape {
             Shape::Cell(cell) => ("cell", Array::from_iter([cell.x, cell.y].map(i64::from))),
             Shape::Rect { min, max } => match self.rect(min, max) {
                 Some(rect) => ("rect", rect),
-                None => ("polygon", self.points(&[min, Vec2::new(max.x, min.y), max, Vec2::new(min.x, max.y)])),
+                None => ("polygon", corners(&[min, Vec2::new(max.x, min.y), max, Vec2::new(min.x, max.y)])),
             },
             Shape::Circle { center, radius } => {
-                ("circle", self.point(center).into_iter().chain([float(radius)]).collect())
+                ("circle", self.place(center).into_iter().chain([float(radius)]).collect())
             }
-            Shape::Polygon(ref corners) => ("polygon", self.points(corners)),
+            Shape::Polygon(ref all) => ("polygon", corners(all)),
             Shape::Mesh { ref vertices, ref triangles } => {
-                let triangle = |indices: &[u32; 3]| self.points(&indices.map(|index| vertices[index as usize]));
+                let triangle = |indices: &[u32; 3]| corners(&indices.map(|index| vertices[index as usize]));
                 ("triangles", triangles.iter().map(triangle).collect())
             }
             _ => return unsayable(shape),
@@ -217,6 +226,11 @@ impl Places {
     }
 
     fn point(&self, position: Vec2) -> Array {
+        let (place, height) = self.1.as_ref().map_or((position, None), |floors| floors.written_point(position));
+        self.place(place).into_iter().chain(height.map(float)).collect()
+    }
+
+    fn place(&self, position: Vec2) -> Array {
         self.0.to_file_rounded(position).map(number).into_iter().collect()
     }
 
