@@ -128,7 +128,9 @@ impl Patch {
     /// The part of `terrain` in `area`, with about `most` blocks a side at most.
     pub(super) fn covering(terrain: &Terrain, area: Bounds, most: u32) -> Self {
         let cells = cells_in(terrain, area);
-        let stride = cells.width().max(cells.height()).div_ceil(most).next_power_of_two() as i32;
+        // The sheets of a level lie side by side, and each gets as many as a texture has room for.
+        let across = (most * terrain.sheets().len() as u32).min(4000).max(most);
+        let stride = cells.width().div_ceil(across).max(cells.height().div_ceil(most)).next_power_of_two() as i32;
         Self::with_stride(cells, stride)
     }
 

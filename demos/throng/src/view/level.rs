@@ -11,7 +11,7 @@ use super::camera::Camera;
 use super::drawing::{Patch, area_of};
 
 /// A level with more cells along a side is drawn with larger tiles.
-const MOST_TILES: u32 = 2048;
+const MOST_TILES: u32 = 768;
 
 #[derive(Debug)]
 pub(super) struct Level {
@@ -72,9 +72,43 @@ pub(super) fn place_of(terrain: &Terrain, position: Vec2) -> Option<Vec3> {
 
 /// All the grid, in the blocks that it is drawn in.
 pub(super) fn tiles_of(terrain: &Terrain) -> Patch {
-    Patch::covering(terrain, grid_area(terrain), MOST_TILES)
+    let side = terrain.sheets().next().map_or(1, |sheet| sheet.width().max(sheet.height()));
+    Patch::with_stride(terrain.bounds().unwrap_or_default(), side.div_ceil(MOST_TILES) as i32)
 }
 
 pub(super) fn grid_area(terrain: &Terrain) -> Bounds {
     terrain.bounds().map_or(Bounds::EMPTY, |cells| area_of(terrain.layout(), cells))
+}
+
+#[cfg(test)]
+mod tests {
+    use throng_io::{MapFile, MapOptions};
+
+    use super::*;
+
+    #[test]
+    fn a_click_picks_the_floor_that_is_drawn_there_unless_it_is_cut_away() {
+        let quad = |[x0, x1]: [u8; 2], y: u8| {
+            format!("v {x0} {y} 0\nv {x1} {y} 0\nv {x1} {y} 20\nv {x0} {y} 20\nf -1 -2 -3 -4\n")
+        };
+        let obj = quad([0, 30], 100) + &quad([10, 20], 104);
+        let terrain = MapFile::from_bytes("a.obj", obj.as_bytes(), MapOptions::default()).unwrap().terrain().unwrap();
+        let level = Level::of(&terrain, None).unwrap();
+        for is_perspective in [false, true] {
+            let mut camera = Camera::new(is_perspective);
+            camera.set_screen(Bounds { min: Vec2::ZERO, max: Vec2::new(800.0, 600.0) });
+            camera.frame(level.area, terrain.cell_size());
+            camera.height = level.usual_height;
+            let picked = |camera: &Camera, place: Vec3| {
+                Some(terrain.position_3d(level.pick(&terrain, camera, camera.point_of(place)?)?, Plane::XY))
+            };
+            let (deck, yard, under) =
+                (Vec3::new(15.0, 8.0, 104.0), Vec3::new(3.0, 8.0, 100.0), Vec3::new(15.0, 8.0, 100.0));
+            assert!([deck, yard].iter().all(|&place| picked(&camera, place).unwrap().distance(place) < 0.1));
+            assert_eq!((picked(&camera, under).unwrap().z, picked(&camera, yard.with_y(-0.3))), (104.0, None));
+            camera.cut = level.moved_cut(camera.cut, -1.0);
+            assert!(picked(&camera, under).unwrap().distance(under) < 0.1);
+            assert_eq!(level.moved_cut(camera.cut, 1.0), f32::INFINITY);
+        }
+    }
 }

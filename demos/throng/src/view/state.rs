@@ -180,7 +180,7 @@ impl State {
         let level = self.frame.scene.level.as_ref();
         self.camera.height = level.map_or(0.0, |level| level.usual_height);
         let area = match terrain.bounds() {
-            _ if let Some(level) = level => level.area,
+            _ if let Some(level) = level => level.area.grown((level.area.max - level.area.min).max_element() / 12.0),
             Some(cells) => area_of(terrain.layout(), cells),
             None if crowd.is_empty() => Bounds::around(Vec2::ZERO, least),
             None => crowd.grown(least.max((crowd.max - crowd.min).max_element() * 0.7)),
