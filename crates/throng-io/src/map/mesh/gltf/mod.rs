@@ -57,8 +57,15 @@ pub(super) fn read(bytes: &[u8], path: &Path, names: &Names) -> Result<Parts> {
     }
 
     let (data, mut parts) = (Data::new(&document, path, binary), Parts::default());
+    // Thousands of primitives may share their vertices, which are then read once.
+    jobs.sort_by_key(|(primitive, ..)| primitive.attributes["POSITION"]);
+    let (mut vertices, mut vertices_from) = (Vec::new(), None);
     for (primitive, material, of_mesh, nodes) in jobs {
-        let triangles = read_triangles(&data, primitive)?;
+        let accessor = primitive.attributes["POSITION"];
+        if vertices_from.replace(accessor) != Some(accessor) {
+            vertices = data.elements(accessor)?;
+        }
+        let triangles = read_triangles(&data, primitive, &vertices)?;
         for placed in nodes {
             let treatment = material.within(placed.treatment).within(of_mesh);
             for instance in instances(&data, placed.node.extensions.instances.as_ref())? {
@@ -141,17 +148,15 @@ fn triangle_count(document: &Document, primitive: &Primitive) -> Result<u64> {
     })
 }
 
-fn read_triangles(data: &Data<'_>, primitive: &Primitive) -> Result<Vec<[DVec3; 3]>> {
-    let mut corners = data.elements::<3>(primitive.attributes["POSITION"])?;
-    if let Some(indices) = primitive.indices {
-        let vertex = |[index]: [f64; 1]| match corners.get(index as usize).filter(|_| index >= 0.0) {
-            Some(&vertex) => Ok(vertex),
-            None => {
-                refuse!("accessor {indices}: a triangle has the vertex {index}, but there are only {}", corners.len())
-            }
-        };
-        corners = data.elements(indices)?.into_iter().map(vertex).collect::<Result<_>>()?;
-    }
+fn read_triangles(data: &Data<'_>, primitive: &Primitive, vertices: &[[f64; 3]]) -> Result<Vec<[DVec3; 3]>> {
+    let vertex = |[index]: [f64; 1]| match vertices.get(index as usize).filter(|_| index >= 0.0) {
+        Some(&vertex) => Ok(vertex),
+        None => refuse!("a triangle has the vertex {index}, but there are only {}", vertices.len()),
+    };
+    let corners = match primitive.indices {
+        Some(indices) => data.elements(indices)?.into_iter().map(vertex).collect::<Result<_>>()?,
+        None => vertices.to_vec(),
+    };
     let triangle = |three: &[[f64; 3]]| [0, 1, 2].map(|at| DVec3::from(three[at]));
     Ok(match primitive.mode {
         Some(STRIP) => corners.windows(3).map(triangle).collect(),
