@@ -2,6 +2,7 @@
 //! with the engine.
 #![forbid(unsafe_code)]
 
+pub mod floors;
 #[cfg(doctest)]
 mod manual;
 mod orientation;

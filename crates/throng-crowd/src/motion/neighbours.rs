@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use glam::Vec2;
 use throng_nav::Terrain;
-use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher, Scalar, Simd, gather_fields, load_fields};
+use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher, Simd, gather_fields, load_fields};
 use throng_spatial::{Bounds, BroadPhase, Candidates, CellKey, Grid, Nearby, Point, SearchScratch, SpatialHash};
 
 use super::haste::Hastes;
@@ -57,8 +57,8 @@ pub(crate) struct Population {
     pub(crate) hastes: Hastes,
     /// The longest sight, in metres.
     pub(crate) sight: f32,
-    /// Each with its class, in which it counts.
-    pub(crate) ghosts: Vec<(usize, Point)>,
+    /// They count in their classes too.
+    pub(crate) ghosts: Vec<(CellKey, Point)>,
 }
 
 impl ClassPopulation {
@@ -87,11 +87,22 @@ impl Population {
     }
 
     /// Adds the ghosts of a body of this class and radius.
-    pub(crate) fn haunt(&mut self, terrain: &Terrain, point: Point, class: usize, radius: f32) {
+    #[inline(always)]
+    pub(crate) fn haunt<L: Lanes>(
+        &mut self,
+        terrain: &Terrain,
+        point: Point,
+        (class, plan): (usize, Option<Plan>),
+        radius: f32,
+    ) {
         for position in terrain.copies(point.position) {
             let bounds = Bounds { min: position, max: position };
             self.classes[class].merge(ClassPopulation { count: 1, bounds, radius, has_smaller: false });
-            self.ghosts.push((class, Point { position, ..point }));
+            let key = match plan {
+                Some(plan) => plan.grid.keys(F32x2::<L>::new(position.x, position.y)).reduce_max(),
+                None => 0,
+            };
+            self.ghosts.push((CellKey(key as u32), Point { position, ..point }));
         }
     }
 
@@ -197,11 +208,8 @@ impl CellIndex {
     }
 
     pub(crate) fn add_ghosts(&mut self) {
-        for &(class, point) in &self.population.ghosts {
-            let key = |plan: Plan| plan.grid.keys(F32x2::<Scalar>::new(point.position.x, point.position.y)).reduce_max();
-            self.keys.push(CellKey(self.plans[class].map_or(0, key) as u32));
-            self.points.push(point);
-        }
+        self.keys.extend(self.population.ghosts.iter().map(|ghost| ghost.0));
+        self.points.extend(self.population.ghosts.iter().map(|ghost| ghost.1));
     }
 
     /// Plans grids for the agents of the last population. `reach` is the search radius in contacts.

@@ -187,9 +187,9 @@ impl Kernel for Index<'_> {
                     }
                     tally.count(members, position, body.radius);
                     if let Some(terrain) = self.seams {
-                        let radii = body.radius.to_array();
+                        let (radii, class) = (body.radius.to_array(), (tally.class, self.plans[tally.class]));
                         for lane in members.set_lanes() {
-                            self.population.haunt(terrain, points[row + lane], tally.class, radii[lane]);
+                            self.population.haunt::<L>(terrain, points[row + lane], class, radii[lane]);
                         }
                     }
                     // With no plan the key is a placeholder: it shows who is awake, and the pass will be repeated.

@@ -3,6 +3,7 @@
 //! The tests play each scene in a few ways. `THRONG_MOTION_SEEDS=N` plays them in all eight orientations on each of N
 //! seeds, and `THRONG_SWEEP=FROM..TO` names the random scenes: see `scripts/motion.sh` and `scripts/sweep.sh`.
 
+mod floors;
 mod orders;
 mod outcomes;
 mod people;

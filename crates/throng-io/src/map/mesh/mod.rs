@@ -64,7 +64,10 @@ pub(super) fn parse(bytes: &[u8], format: MapFormat, path: &Path, options: &MapO
         (height > 2.0 * size.min_element())
             .then(|| format!("it is {height:.1} m high on ground of only {:.1} × {:.1} m: {up}", size.x, size.y)),
     );
-    let (layout, baked) = (Some(baker.layout()), Some(Arc::new(BakedMesh { mesh, baker, heightfield, jumps })));
+    let (layout, baked) = (
+        Some(baker.layout()),
+        Some(Arc::new(BakedMesh { mesh, baker, heightfield, jumps, ground: Default::default() })),
+    );
     Ok(Map { layout, baked, coordinates, format_1_coordinates: coordinates, other_files: parts.other_files, ..map })
 }
 

@@ -64,9 +64,8 @@ impl Floors {
         let shift = if self.0.has_sheets() { self.shift(middle) } else { Vec2::ZERO };
         let flat = shape.moved(self.0.layout(), -shift);
         let heights = self.samples(shape).filter(|&at| self.0.is_free(at)).map(|at| Some(rounded(self.height(at))));
-        let reads_back = |&height: &Option<f32>| {
-            self.0.sheet_at(middle_of(&self.shape(&flat, height))) == self.0.sheet_at(middle)
-        };
+        let reads_back =
+            |&height: &Option<f32>| self.0.sheet_at(middle_of(&self.shape(&flat, height))) == self.0.sheet_at(middle);
         [None].into_iter().chain(heights).find(reads_back).map(|height| (flat.clone(), height))
     }
 

@@ -141,7 +141,9 @@ impl<'a> Value<'a> {
     /// A position on the ground, which may have a height, in the crowd's coordinates.
     pub(super) fn point(self) -> Result<Vec2> {
         let (place, height) = match self.value.get_ref().as_array().map(|items| items.len()) {
-            Some(3) => self.tuple("[x, y, height]", Self::number).map(|[x, y, height]| ([x, y], Some(height as f32)))?,
+            Some(3) => {
+                self.tuple("[x, y, height]", Self::number).map(|[x, y, height]| ([x, y], Some(height as f32)))?
+            }
             _ => (self.tuple("[x, y]", Self::number)?, None),
         };
         let place = self.coordinates.to_crowd(place);

@@ -138,7 +138,12 @@ impl Places {
             Placement::At(positions) => keys.key("positions", column(positions.iter().map(|&at| self.point(at)))),
             Placement::Scattered { count, area, connected_to } => {
                 let spawn = |area: &Shape| match *area {
-                    Shape::Rect { min, max } if self.1.is_none() && let Some(rect) = self.rect(min, max) => Ok(rect.into()),
+                    Shape::Rect { min, max }
+                        if self.1.is_none()
+                            && let Some(rect) = self.rect(min, max) =>
+                    {
+                        Ok(rect.into())
+                    }
                     _ => self.shape(area).map(Keys::inline),
                 };
                 keys.key("count", i64::try_from(*count).or_else(|_| unsayable(count))?)
