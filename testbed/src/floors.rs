@@ -31,13 +31,13 @@ pub fn bridge(width: f32) -> Mesh {
 }
 
 /// Ground of 24 × 24 m, and round its middle a ramp between these radii that rises by 3 m in each of four turns. It ends in
-/// a landing of half a turn, toward +y.
+/// a landing of a third of a turn, toward +y.
 pub fn spiral(radii: [f32; 2]) -> Mesh {
     /// A turn of 10°.
     const STEP: Vec2 = Vec2::new(0.984_807_7, 0.173_648_18);
     let mut mesh = Mesh::new();
     add_strip(&mut mesh, [0.0, 24.0], &[[0.0, 0.0], [24.0, 0.0]]);
-    let spokes = std::iter::successors(Some(Vec2::X), |spoke| Some(spoke.rotate(STEP))).zip(0..=162u8);
+    let spokes = std::iter::successors(Some(Vec2::X), |spoke| Some(spoke.rotate(STEP))).zip(0..=156u8);
     let edges = Vec::from_iter(
         spokes.map(|(spoke, step)| radii.map(|radius| (spoke * radius + 12.0).extend(f32::from(step.min(144)) / 12.0))),
     );

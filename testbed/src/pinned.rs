@@ -1,9 +1,12 @@
 //! One run with everything in it, whose hash is the same on every host.
 
+use throng::bake::{BakeSettings, Mesh, bake};
 use throng::crowd::{Focus, LevelOfDetail, Weights};
 use throng::jobs::Workers;
 use throng::nav::NavSettings;
 use throng::prelude::*;
+
+use crate::floors::add_strip;
 
 /// Its length.
 pub const TICKS: u64 = 420;
@@ -12,14 +15,17 @@ pub const PINNED: u64 = 0x427d_5023_896c_ae38;
 /// The kinds of field in it.
 pub const KINDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 
-/// All three kinds of field, built in thin slices, two more movements and layers, a link and a few sprinters, with
+/// All three kinds of field, built in thin slices, two more movements and layers, a link, a bridge and a few sprinters, with
 /// enough agents for every parallel loop to split.
 pub fn start() -> Crowd {
-    let mut grid = CostGrid::new(128, 96, Cost::OPEN).unwrap();
+    let mut mesh = Mesh::new();
+    add_strip(&mut mesh, [0.0, 96.0], &[[0.0, 0.0], [128.0, 0.0]]);
+    add_strip(&mut mesh, [56.0, 64.0], &[[4.0, 0.0], [14.0, 3.0], [26.0, 3.0], [36.0, 0.0]]);
+    let mut terrain = bake(&mesh, BakeSettings::default().with_cell_size(1.0)).unwrap();
     for wall in [[60.0, 0.0, 61.0, 40.0], [60.0, 43.0, 61.0, 90.0]] {
-        grid.paint(&rect(wall), 1.0, Cost::BLOCKED).unwrap();
+        terrain.paint(&rect(wall), Cost::BLOCKED).unwrap();
     }
-    let mut crowd = Crowd::new(Terrain::new(&grid, Layout::default()));
+    let mut crowd = Crowd::new(terrain);
     crowd.set_workers(Workers::single());
     let mut settings = NavSettings::default();
     (settings.cells_per_tick, settings.first_cells_per_tick) = (1500, 2500);
@@ -53,6 +59,12 @@ pub fn start() -> Crowd {
     let sprinters = Scatter::new(6).with_body(Body::new(0.15, 15.0).unwrap()).with_area(rect([2.0, 30.0, 8.0, 50.0]));
     let squad = crowd.add_squad(Orders::to(at(50.0, 40.0)).with_on_arrival(OnArrival::Leave)).unwrap();
     crowd.scatter(squad, &sprinters).unwrap();
+    let [west, deck] =
+        [(2.0, 0.0), (20.0, 3.0)].map(|(x, height)| crowd.terrain().ground_at(at(x, 60.0), Some(height)).unwrap());
+    for (from, to) in [(west, deck), (deck - at(6.0, 0.0), west)] {
+        let squad = crowd.add_squad(Orders::to(to)).unwrap();
+        crowd.scatter(squad, &Scatter::new(12).with_area(Shape::circle(from, 4.0))).unwrap();
+    }
     let stairs = Link::new(at(57.0, 20.0), at(63.0, 24.0)).with_width(3.0).with_seconds(0.5).with_per_second(8.0);
     crowd.navigator_mut().add_link(stairs).unwrap();
     crowd

@@ -134,11 +134,11 @@ impl Route {
             Course::Unknown => Lead::Waiting,
             Course::Straight => Lead::Toward(aim.straight(from)),
             Course::NoWay => Lead::Unreachable,
-            Course::Path(_) => self.follow(from, aim, wayside),
+            Course::Path(_) => self.follow(from, aim, is_held_up, wayside),
         }
     }
 
-    fn follow(&mut self, from: Vec2, aim: &Aim<'_>, wayside: &Wayside<'_>) -> Lead {
+    fn follow(&mut self, from: Vec2, aim: &Aim<'_>, is_held_up: bool, wayside: &Wayside<'_>) -> Lead {
         let Course::Path(leg) = &mut self.course else { return Lead::Waiting };
         let (cell, beat) = (wayside.terrain.cell_size(), wayside.beat);
         let ends_here = leg.crossing.is_none() && leg.beyond == 0.0;
@@ -146,14 +146,20 @@ impl Route {
         if aim.point == from && !aim.is_apart || is_last_stretch && wayside.is_open_to(from, aim, CHECKED.0) {
             return Lead::Toward(aim.straight(from));
         }
-        let reach = wayside.request.radius.max(0.3 * cell);
+        let (radius, close) = (wayside.request.radius, 0.3 * cell);
+        let mut reach = radius.max(close);
         let (mut is_in_sight, terrain) = (false, wayside.terrain);
-        if let [.., after, next] = leg.corners[..] {
+        if let [.., after, ref mut next] = leg.corners[..] {
+            // A wall with steps can catch a body that is wider than a cell, if that cuts the corner that leads round one.
+            if let Some(place) = (is_held_up && reach > close).then(|| terrain.standing_place(*next, radius)).flatten()
+            {
+                (*next, reach) = (place, close);
+            }
+            let next = terrain.beside(from, *next);
             is_in_sight = leg.corners.len() - 1 > leg.rough
                 && terrain
                     .on_sheet_of(from, after)
                     .is_some_and(|after| wayside.starts_open(from, after, f32::INFINITY));
-            let next = terrain.beside(from, next);
             leg.corners.truncate(leg.corners.len() - usize::from(is_in_sight || from.distance(next) < reach));
             leg.rough = leg.rough.min(leg.corners.len());
         }

@@ -17,8 +17,9 @@ impl Floors for Terrain {
         if self.floors().is_empty() {
             return (self.on_sheet_of(from, to).is_none(), self.beside(from, to) - to);
         }
-        let (home, shift) = (self.home(to), |at: Vec2| self.floor_at(at).map_or(Vec2::ZERO, |floor| floor.offset));
-        (shift(home) != shift(from), (home - to) + (shift(home) - shift(from)))
+        let home = self.home(to);
+        let between = self.shift_at(from) - self.shift_at(home);
+        (between != Vec2::ZERO, (home - to) + between)
     }
 
     #[inline]

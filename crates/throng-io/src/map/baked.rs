@@ -48,7 +48,7 @@ impl MeshOptions {
     }
 }
 
-/// A mesh file's triangles and what was baked from them, in the crowd's [coordinates](crate::Map::coordinates).
+/// A level's triangles and what was baked from them, in the crowd's [coordinates](crate::Map::coordinates).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct BakedMesh {
@@ -74,6 +74,15 @@ impl PartialEq for LaidOut {
 }
 
 impl BakedMesh {
+    /// Bakes triangles that come from no file.
+    ///
+    /// # Errors
+    /// If the mesh is empty or too large, or a setting is out of range.
+    pub fn new(mesh: Mesh, settings: BakeSettings) -> Result<Self> {
+        let baker = Baker::around(&mesh, settings)?;
+        Ok(Self { heightfield: baker.bake(&mesh)?, mesh, baker, jumps: Vec::new(), ground: LaidOut::default() })
+    }
+
     /// The terrain with all its floors, and a link for each drop and jump.
     ///
     /// # Errors

@@ -43,12 +43,18 @@ pub enum Ground {
     Grid(CostGrid),
     /// A map file. A scenario file holds its path.
     File(MapFile),
+    /// A level of triangles. A scenario file holds them itself.
+    Mesh(Arc<BakedMesh>),
 }
 
 impl Ground {
     /// Where its cells lie unless the scenario says otherwise.
     pub(super) fn layout(&self) -> Layout {
-        if let Self::File(file) = self { file.layout() } else { Layout::default() }
+        match self {
+            Self::File(file) => file.layout(),
+            Self::Mesh(baked) => baked.baker.layout(),
+            Self::Open { .. } | Self::Grid(_) => Layout::default(),
+        }
     }
 
     pub(super) fn coordinates(&self) -> Coordinates {
@@ -60,6 +66,7 @@ impl Ground {
             Self::Open { width, height } => CellRect::new(Cell::default(), Cell::new(*width as i32, *height as i32)),
             Self::Grid(grid) => grid.bounds(),
             Self::File(file) => file.map.grid.bounds(),
+            Self::Mesh(baked) => baked.baker.cells(),
         }
     }
 }
@@ -141,9 +148,13 @@ impl ScenarioMap {
         Ok(())
     }
 
-    /// The triangles and the floors, if its ground is a mesh file.
+    /// The triangles and the floors, if its ground is a mesh.
     pub fn baked(&self) -> Option<&Arc<BakedMesh>> {
-        if let Ground::File(file) = &self.ground { file.map.baked.as_ref() } else { None }
+        match &self.ground {
+            Ground::File(file) => file.map.baked.as_ref(),
+            Ground::Mesh(baked) => Some(baked),
+            Ground::Open { .. } | Ground::Grid(_) => None,
+        }
     }
 
     /// The terrain that it describes.
@@ -171,6 +182,7 @@ impl ScenarioMap {
             Ground::Open { width, height } => Cow::Owned(CostGrid::new(*width, *height, Cost::OPEN)?),
             Ground::Grid(grid) => Cow::Borrowed(grid),
             Ground::File(file) => Cow::Borrowed(&file.map.grid),
+            Ground::Mesh(_) => unreachable!("it is baked"),
         };
         // Painting a plain grid is far cheaper than editing terrain, which keeps its clearance up to date.
         let (on_grid, on_terrain) = self.paint.split_at(if self.unbounded { 0 } else { self.paint.len() });

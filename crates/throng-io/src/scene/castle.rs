@@ -1,86 +1,127 @@
-//! A scene of levels: two floors, a bridge over a road, a river with boats, and birds.
-//!
-//! The land takes the upper part of the grid. Below it, past a strip that nobody can cross, lie the castle's upper floor
-//! and the deck of the bridge, which floors put in their places.
+//! A scene of levels: two floors, a bridge over a road, a river with boats, and birds. It is baked from triangles.
 
+use std::sync::Arc;
+
+use throng_bake::{BakeSettings, Mesh};
 use throng_crowd::{Body, Layers, OnArrival, Orders, Variety};
-use throng_nav::{Cost, Floor, HeightMap, Link, Movement, Shape, Vec2};
+use throng_nav::{Cost, Movement, Plane, Shape, Vec2};
 
-use super::{ground, growth, open_ground};
+use super::growth;
 use crate::error::Result;
 use crate::scenario::shares;
-use crate::{Group, Scenario, ScenarioLink, ScenarioMovement};
+use crate::{BakedMesh, Ground, Group, Scenario, ScenarioMap, ScenarioMovement};
 
 const GRASS: u8 = 2;
 const ROAD: u8 = 1;
 const WATER: u8 = 200;
-const WALL: u8 = 255;
-/// Between the floors on the grid. Unlike a wall, it stops birds too.
-const VOID: u8 = 254;
-/// The heights of the upper floor and of the bridge, in metres.
-const STOREY: f32 = 5.0;
+/// The heights of the upper floor and the bridge, and of the river, in metres.
+const STOREY: f32 = 4.0;
+const RIVER: f32 = -1.5;
+const STEPS: u8 = 16;
+
+/// A mesh in the making. Lengths on the ground are multiplied by `scale`, and heights are not.
+struct Mason {
+    mesh: Mesh,
+    scale: f32,
+}
+
+impl Mason {
+    /// A face between two lines of equal length: each its start and its height.
+    fn face(&mut self, [(a, low), (b, high)]: [(Vec2, f32); 2], along: Vec2, cost: u8) -> Result<()> {
+        let corners = [(a, low), (a + along, low), (b + along, high), (b, high)];
+        let [p, q, r, s] = corners.map(|(place, height)| (place * self.scale).extend(height));
+        Ok(self.mesh.add_triangles([[p, q, r], [p, r, s]], Plane::XY, Cost::try_from(cost)?)?)
+    }
+
+    fn floor(&mut self, [x0, y0, x1, y1]: [f32; 4], height: f32, cost: u8) -> Result<()> {
+        self.face([(Vec2::new(x0, y0), height), (Vec2::new(x0, y1), height)], Vec2::X * (x1 - x0), cost)
+    }
+
+    fn wall(&mut self, [x0, y0, x1, y1]: [f32; 4], height: f32) -> Result<()> {
+        let [from, to] = [(x0, y0, 0.0), (x1, y1, height)].map(|(x, y, z)| (Vec2::new(x, y) * self.scale).extend(z));
+        Ok(self.mesh.add_box(from, to, Plane::XY, Cost::BLOCKED)?)
+    }
+
+    /// A flight up to the next storey, whose lowest edge goes from `foot` along `width`.
+    fn stairs(&mut self, foot: Vec2, width: Vec2, run: Vec2) -> Result<()> {
+        let edge = |step: u8| foot + run * (f32::from(step) / f32::from(STEPS));
+        let height = |step: u8| STOREY * f32::from(step) / f32::from(STEPS);
+        (0..STEPS).try_for_each(|step| {
+            self.face([(edge(step), height(step)), (edge(step), height(step + 1))], width, ROAD)?;
+            self.face([(edge(step), height(step + 1)), (edge(step + 1), height(step + 1))], width, ROAD)
+        })
+    }
+}
+
+fn level(scale: f32) -> Result<Mesh> {
+    let mut mason = Mason { mesh: Mesh::new(), scale };
+    let floors = [
+        ([0.0, 0.0, 62.0, 18.0], 0.0, GRASS),
+        ([0.0, 18.0, 10.0, 54.0], 0.0, GRASS),
+        ([0.0, 54.0, 62.0, 72.0], 0.0, GRASS),
+        ([50.0, 18.0, 62.0, 32.0], 0.0, GRASS),
+        ([50.0, 40.0, 62.0, 54.0], 0.0, GRASS),
+        ([76.0, 0.0, 96.0, 72.0], 0.0, GRASS),
+        ([96.0, 0.0, 112.0, 72.0], RIVER, WATER),
+        ([112.0, 0.0, 120.0, 72.0], 2.0, GRASS),
+        // The road and its bridge.
+        ([64.0, 0.0, 74.0, 72.0], 0.0, ROAD),
+        ([61.0, 32.0, 77.0, 40.0], STOREY, ROAD),
+        // The keep: its gate, its yard, its door and its upper floor.
+        ([48.0, 32.0, 62.0, 40.0], 0.0, ROAD),
+        ([12.0, 20.0, 48.0, 52.0], 0.0, ROAD),
+        ([26.0, 52.0, 34.0, 54.0], 0.0, ROAD),
+        ([12.0, 20.0, 48.0, 38.0], STOREY, ROAD),
+    ];
+    floors.into_iter().try_for_each(|(corners, height, cost)| mason.floor(corners, height, cost))?;
+    [[62.0, 0.0, 64.0, 72.0], [74.0, 0.0, 76.0, 72.0]].into_iter().try_for_each(|corners| mason.wall(corners, 2.0))?;
+    let keep = [
+        [10.0, 18.0, 50.0, 20.0],
+        [10.0, 20.0, 12.0, 52.0],
+        [48.0, 20.0, 50.0, 32.0],
+        [48.0, 40.0, 50.0, 52.0],
+        [10.0, 52.0, 26.0, 54.0],
+        [34.0, 52.0, 50.0, 54.0],
+    ];
+    keep.into_iter().try_for_each(|corners| mason.wall(corners, STOREY + 1.0))?;
+    for (x, run) in [(53.0, 8.0), (85.0, -8.0)] {
+        mason.stairs(Vec2::new(x, 32.0), Vec2::Y * 8.0, Vec2::X * run)?;
+    }
+    for x in [16.0, 36.0] {
+        mason.stairs(Vec2::new(x, 46.0), Vec2::X * 8.0, Vec2::Y * -8.0)?;
+    }
+    Ok(mason.mesh)
+}
 
 pub(super) fn castle(agents: usize) -> Result<Scenario> {
     // Whole steps keep every edge on a border of cells.
     let scale = growth(agents, 900).ceil();
-    let at = |x: f32, y: f32| Vec2::new(x, y) * scale;
-    let area = |[x0, y0, x1, y1]: [f32; 4]| Shape::rect(at(x0, y0), at(x1, y1));
-    let mut scenario = open_ground(at(120.0, 100.0), (scale / 2.0).ceil().min(4.0));
+    let baked = BakedMesh::new(level(scale)?, BakeSettings::default().with_cell_size((scale / 2.0).min(4.0)))?;
+    let terrain = baked.ground()?;
+    let area = |([x0, y0, x1, y1], height): ([f32; 4], Option<f32>)| {
+        terrain.shape_at(&Shape::rect(Vec2::new(x0, y0) * scale, Vec2::new(x1, y1) * scale), height)
+    };
+    let mut scenario = Scenario::new(ScenarioMap::new(Ground::Mesh(Arc::new(baked))));
 
-    let land = [([0.0, 0.0, 120.0, 100.0], VOID), ([0.0, 0.0, 120.0, 72.0], GRASS), ([96.0, 0.0, 112.0, 72.0], WATER)];
-    let road = [([62.0, 0.0, 76.0, 72.0], WALL), ([64.0, 0.0, 74.0, 72.0], ROAD)];
-    let keep = [
-        ([10.0, 18.0, 50.0, 54.0], WALL),
-        ([12.0, 20.0, 48.0, 52.0], ROAD),
-        ([48.0, 32.0, 62.0, 40.0], ROAD),
-        ([26.0, 52.0, 34.0, 54.0], ROAD),
-    ];
-    let upstairs = [([2.0, 76.0, 42.0, 96.0], WALL), ([3.0, 77.0, 41.0, 95.0], ROAD), ([20.0, 84.0, 24.0, 88.0], WALL)];
-    let deck = [([50.0, 80.0, 66.0, 92.0], WALL), ([50.0, 81.0, 66.0, 91.0], ROAD)];
-    let parts = [&land[..], &road, &keep, &upstairs, &deck].concat();
-    scenario.map.paint.extend(parts.into_iter().map(|(corners, cost)| ground(area(corners), cost)));
-    scenario.map.floors = vec![
-        Floor::new(at(2.0, 76.0), at(42.0, 96.0), STOREY).placed_at(at(10.0, 18.0)),
-        Floor::new(at(50.0, 80.0), at(66.0, 92.0), STOREY).placed_at(at(61.0, 30.0)),
-    ];
-    // The river lies lower than the land, and the bank beyond it higher.
-    let across = (0..=30).map(|column| match column {
-        25..=27 => -1.5,
-        29.. => 2.0,
-        _ => 0.0,
-    });
-    scenario.map.heights = Some(HeightMap::new(31, 1, across.collect())?);
-
-    let [water, void] = [Cost::try_from(WATER)?, Cost::try_from(VOID)?];
+    let water = Cost::try_from(WATER)?;
     scenario.movements = vec![
-        ScenarioMovement::new(
-            "foot",
-            Movement::default().with_cost(water, Cost::BLOCKED).with_cost(void, Cost::BLOCKED),
-        ),
+        ScenarioMovement::new("foot", Movement::default().with_cost(water, Cost::BLOCKED)),
         ScenarioMovement::new("boat", Movement::uniform(Cost::BLOCKED).with_cost(water, Cost::OPEN)),
-        ScenarioMovement::new("air", Movement::uniform(Cost::OPEN).with_cost(void, Cost::BLOCKED).with_altitude(12.0))
+        ScenarioMovement::new("air", Movement::uniform(Cost::OPEN).with_altitude(12.0 - RIVER))
             .with_layers(Layers::on(1)?),
     ];
-    let line = |[x0, y0, x1, y1]: [f32; 4]| [at(x0, y0), at(x1, y1)];
-    let stairs = |foot, head| Link::along(line(foot), line(head)).with_seconds(4.0);
-    let links = [
-        stairs([55.0, 32.0, 55.0, 40.0], [50.5, 82.0, 50.5, 90.0]),
-        stairs([83.0, 32.0, 83.0, 40.0], [65.5, 82.0, 65.5, 90.0]),
-        stairs([38.0, 43.0, 44.0, 43.0], [30.0, 94.5, 36.0, 94.5]).with_one_way(true),
-        stairs([8.0, 94.5, 14.0, 94.5], [16.0, 43.0, 22.0, 43.0]).with_one_way(true),
-    ];
-    scenario.links.extend(links.map(|link| ScenarioLink::new(link).with_movements(["foot"])));
 
     let people = Variety::default().with_radius(0.22..=0.28).with_speed(1.15..=1.65);
     let (walker, cart, boat, bird) =
         (Body::default(), Body::new(0.6, 2.5)?, Body::new(1.0, 2.5)?.with_turn_rate(40.0)?, Body::new(0.3, 6.0)?);
+    let (below, above) = (|corners| (corners, None), |corners| (corners, Some(STOREY)));
     let journeys = [
-        ("guests", 44, walker, "foot", [78.0, 2.0, 94.0, 70.0], [4.0, 78.0, 10.0, 84.0]),
-        ("leavers", 14, walker, "foot", [12.0, 78.0, 40.0, 92.0], [0.0, 68.0, 40.0, 72.0]),
-        ("travellers", 26, walker, "foot", [64.0, 14.0, 74.0, 66.0], [64.0, 70.0, 74.0, 72.0]),
-        ("carts", 2, cart, "foot", [64.0, 0.0, 74.0, 13.0], [64.0, 70.0, 74.0, 72.0]),
-        ("boats", 2, boat, "boat", [96.0, 20.0, 112.0, 72.0], [96.0, 0.0, 112.0, 3.0]),
-        ("birds", 12, bird, "air", [0.0, 0.0, 80.0, 72.0], [116.0, 0.0, 120.0, 72.0]),
+        ("guests", 44, walker, "foot", below([86.0, 2.0, 95.0, 70.0]), above([13.0, 21.0, 19.0, 27.0])),
+        ("leavers", 14, walker, "foot", above([20.0, 21.0, 47.0, 37.0]), below([0.0, 68.0, 40.0, 72.0])),
+        ("travellers", 26, walker, "foot", below([64.0, 14.0, 74.0, 66.0]), below([64.0, 70.0, 74.0, 72.0])),
+        ("carts", 2, cart, "foot", below([64.0, 0.0, 74.0, 13.0]), below([64.0, 70.0, 74.0, 72.0])),
+        ("boats", 2, boat, "boat", below([96.0, 20.0, 112.0, 72.0]), below([96.0, 0.0, 112.0, 3.0])),
+        ("birds", 12, bird, "air", below([0.0, 0.0, 80.0, 72.0]), below([116.0, 0.0, 120.0, 72.0])),
     ];
     for ((name, _, body, movement, home, goal), count) in
         journeys.into_iter().zip(shares(agents, &journeys.map(|journey| journey.1)))

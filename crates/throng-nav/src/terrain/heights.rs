@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3};
 use super::Terrain;
 use crate::relief::Relief;
 use crate::sheets::NO_SHEET;
-use crate::{CellRect, Floor, HeightMap, NavError, Plane};
+use crate::{CellRect, Floor, HeightMap, NavError, Plane, Shape};
 
 impl Terrain {
     /// Replaces the floors. Where two overlap on the grid, the later counts. Ground on none stays where it is.
@@ -33,12 +33,6 @@ impl Terrain {
     /// The floors.
     pub fn floors(&self) -> &[Floor] {
         &self.relief.floors
-    }
-
-    /// The floor that a position lies on.
-    #[inline]
-    pub fn floor_at(&self, position: Vec2) -> Option<&Floor> {
-        self.relief.floor_at(position)
     }
 
     /// Replaces the height map, or with `None` makes the ground level.
@@ -107,6 +101,42 @@ impl Terrain {
             height.map_or(own, |height| (own - height).abs())
         };
         self.grounds_at(place).min_by(|a, b| rank(a).total_cmp(&rank(b)))
+    }
+
+    /// The same for a shape. It goes to the one sheet or floor that has most of the ground that is meant, and covers
+    /// whatever ground that has within it.
+    pub fn shape_at(&self, shape: &Shape, height: Option<f32>) -> Shape {
+        /// Its ground is looked at in this many places each way.
+        const SAMPLES: u8 = 24;
+        /// Of that, all counts which is within this many metres of being the nearest to `height`.
+        const ABOUT: f32 = 1.0;
+        let ((min, max), share) =
+            (shape.bounds(&self.layout), |index: u8| (f32::from(index) + 0.5) / f32::from(SAMPLES));
+        let shares = (0..SAMPLES).flat_map(|y| (0..SAMPLES).map(move |x| Vec2::new(share(x), share(y))));
+        let places = shares.map(|share| shape.nearest_point(&self.layout, min + (max - min) * share));
+        let miss = |at: Vec2| height.map_or(0.0, |height| (self.position_3d(at, Plane::XY).z - height).abs());
+        let meant = Vec::from_iter(places.filter_map(|place| self.ground_at(place, height)).map(|at| (at, miss(at))));
+        let least = meant.iter().map(|&(_, miss)| miss).fold(f32::INFINITY, f32::min);
+        let mut votes = Vec::<(Vec2, u32)>::new();
+        for &(position, _) in meant.iter().filter(|&&(_, miss)| miss <= least + ABOUT) {
+            for shift in self.twins(position).chain([position]).map(|position| self.shift_at(position)) {
+                match votes.iter_mut().find(|vote| vote.0 == shift) {
+                    Some(vote) => vote.1 += 1,
+                    None => votes.push((shift, 1)),
+                }
+            }
+        }
+        votes.sort_by(|a, b| b.1.cmp(&a.1).then(a.0.x.total_cmp(&b.0.x)));
+        shape.moved(&self.layout, votes.first().map_or(Vec2::ZERO, |vote| vote.0))
+    }
+
+    /// What takes a place of the world, as seen from above, to the sheet or the floor that `position` lies on.
+    #[inline]
+    pub fn shift_at(&self, position: Vec2) -> Vec2 {
+        match self.several() {
+            Some(sheets) => sheets.shift(0, sheets.sheet_of(self.cell_at(position))),
+            None => self.relief.floor_at(position).map_or(Vec2::ZERO, |floor| Vec2::ZERO - floor.offset),
+        }
     }
 
     /// The positions of all the ground at a place of the world as seen from above.

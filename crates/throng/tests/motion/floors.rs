@@ -193,7 +193,8 @@ fn one_who_walks_alone_keeps_its_speed_and_its_line_over_seams() {
             let here = place_of(crowd, agent);
             let speed = (here - std::mem::replace(&mut last, here)).truncate().length() * 10.0;
             assert!(!(5.0..38.0).contains(&here.x) || speed > 0.95 * Body::default().speed(), "{speed} at {here}");
-            assert!((here.y - (14.0 + (here.x - 2.0) / 19.0)).abs() < 0.6, "{here}");
+            // A path leads by portals, on any ground.
+            assert!(is_own || (here.y - (14.0 + (here.x - 2.0) / 19.0)).abs() < 0.1, "{here}");
             all_done(crowd)
         });
     }
@@ -373,6 +374,45 @@ fn two_thousand_with_goals_of_their_own_arrive_on_recasts_level() {
     }
     let mut watch = WorldWatch::default();
     let time = watch.run(&mut crowd, 600.0, Crowd::is_empty);
+    for a in crowd.agents() {
+        println!(
+            "DBG {:?} {} {} {:?}",
+            a.state,
+            a.position,
+            a.position_3d,
+            crowd.own_orders(a.entity).map(|o| o.map(|o| (
+                o.goals[0].center(terrain.layout()),
+                terrain.position_3d(o.goals[0].center(terrain.layout()), Plane::XY)
+            )))
+        );
+    }
+    for a in crowd.agents().take(3) {
+        let g = crowd.own_orders(a.entity).unwrap().unwrap().goals[0].clone();
+        println!(
+            "DBG {:?}",
+            crowd.navigator().find_path(&FieldRequest::to(g).with_radius(0.25), a.position).unwrap().unwrap().points
+        );
+    }
+    if let Some(a) = crowd.agents().next() {
+        let c = terrain.cell_at(a.position);
+        for y in -14..14 {
+            println!(
+                "DBG {}",
+                String::from_iter((-30..30).map(|x| {
+                    let k = c.offset(x, y);
+                    if crowd.agents().any(|a| terrain.cell_at(a.position) == k) {
+                        '@'
+                    } else if terrain.cost(k).is_blocked() {
+                        '#'
+                    } else if terrain.is_copy(k) {
+                        'c'
+                    } else {
+                        '.'
+                    }
+                }))
+            );
+        }
+    }
     println!(
         "{} sheets, {time:?} s, moves of {} m, overlap {}",
         terrain.sheets().len(),

@@ -208,6 +208,7 @@ const LEVELS: &[Call] = &[
     |p| call!(p, crowd, agent = p.rider()? => crowd.finish_passage(agent)),
     |p| call!(p, crowd, agent = p.rider()?, to = p.dice.place() => crowd.teleport(agent, to)),
     |p| call!(p, crowd, agent = p.rider()? => crowd.position_3d(agent, Plane::XZ)).map(drop),
+    |p| call!(p, crowd, part = p.dice.part() => crowd.navigator_mut().replace_part(&part)),
     |p| call!(p, crowd, floor = Floor::new(p.dice.place(), p.dice.place(), 3.0) => crowd.navigator_mut().set_floors([floor])),
 ];
 

@@ -1,7 +1,7 @@
 //! Random arguments: mostly sensible, sometimes on an edge, and sometimes wrong.
 
 use throng::crowd::{Focus, LevelOfDetail, Weights};
-use throng::nav::{Fallback, Metric, NavSettings};
+use throng::nav::{CellRect, Fallback, Heightfield, Metric, NavSettings, Span};
 use throng::prelude::*;
 
 const ODD_NUMBERS: [f32; 8] = [0.0, -0.0, -1.0, 1e-30, 3e9, f32::MAX, f32::INFINITY, f32::NAN];
@@ -12,6 +12,8 @@ pub(crate) struct Dice {
     /// The columns and rows in which things happen.
     size: Vec2,
     is_unbounded: bool,
+    /// The cells from one sheet to the next, if its ground overlaps.
+    stride: Option<f32>,
 }
 
 impl Dice {
@@ -21,6 +23,7 @@ impl Dice {
             layout: Layout::default(),
             size: Vec2::ONE,
             is_unbounded: false,
+            stride: None,
         };
         let origin = dice.one_of(&[Vec2::ZERO, Vec2::ZERO, Vec2::new(-17.0, -8.5), Vec2::new(1000.0, 250.0)]);
         dice.layout = Layout::new(origin, dice.one_of(&[0.5, 1.0, 1.0, 2.0])).unwrap();
@@ -65,7 +68,8 @@ impl Dice {
         let cells = Vec2::new(self.number(-0.5, self.size.x + 0.5), self.number(-0.5, self.size.y + 0.5));
         // Corners and centres of cells, where ties happen.
         let cells = if self.one_in(3) { (cells * 2.0).round() / 2.0 } else { cells };
-        self.layout.to_world(cells)
+        let shift = self.stride.filter(|_| self.one_in(3)).unwrap_or(0.0);
+        self.layout.to_world(cells + Vec2::X * shift)
     }
 
     pub(crate) fn cell(&mut self) -> Cell {
@@ -89,7 +93,40 @@ impl Dice {
         }
     }
 
+    /// Level ground, and some bridges along x with a ramp at each end.
+    fn heightfield(&mut self) -> Heightfield {
+        let [width, height] = self.size.as_ivec2().to_array();
+        let bridges = self.several(3, |dice| (dice.rng.i32(0..height), dice.rng.i32(1..12), dice.one_of(&[3.0, 6.0])));
+        let column = |cell: Cell| {
+            let over = bridges.iter().filter(|&&(y, rows, _)| (y..y + rows).contains(&cell.y));
+            let mut floors =
+                Vec::from_iter(over.map(|bridge| f32::min(bridge.2, cell.x.min(width - 1 - cell.x) as f32 * 0.375)));
+            floors.push(0.0);
+            floors.sort_by(f32::total_cmp);
+            let ceilings = floors.iter().skip(1).copied().chain([f32::INFINITY]);
+            let spans = floors.iter().zip(ceilings).map(|(&floor, ceiling)| Span::new(floor, ceiling, Cost::OPEN));
+            Vec::from_iter(spans.filter(|span| span.ceiling - span.floor > 1.8))
+        };
+        let mut field =
+            Heightfield::from_fn(self.layout, CellRect::new(Cell::new(0, 0), Cell::new(width, height)), column)
+                .unwrap();
+        field.connect(0.4);
+        field
+    }
+
+    /// Some of another heightfield. Unless that is all of it, it may name neighbours that are not there.
+    pub(crate) fn part(&mut self) -> Heightfield {
+        let (whole, corner) = (self.heightfield(), Cell::new(self.rng.i32(0..8), self.rng.i32(0..8)));
+        let rect = CellRect::of(corner).grown(self.one_of(&[3, 20, 100])).intersection(whole.rect());
+        Heightfield::from_fn(self.layout, rect, |cell| whole.column(cell).to_vec()).unwrap()
+    }
+
     pub(crate) fn terrain(&mut self) -> Terrain {
+        if !self.is_unbounded && self.one_in(3) {
+            let terrain = Terrain::from_heightfield(self.heightfield()).unwrap();
+            self.stride = terrain.sheets().nth(1).map(|sheet| sheet.min.x as f32);
+            return terrain;
+        }
         let mut grid = CostGrid::new(self.size.x as u32, self.size.y as u32, Cost::OPEN).unwrap();
         let rarity = self.one_of(&[6, 30, 1000]);
         for cost in grid.costs_mut() {

@@ -6,9 +6,7 @@ use crate::ScenarioMap;
 use crate::error::Result;
 
 /// A shape's ground is looked at in this many places each way.
-const SAMPLES: u8 = 24;
-/// Of that, all counts which is within this many metres of being the nearest to the height asked for.
-const ABOUT: f32 = 1.0;
+const SAMPLES: u8 = 6;
 
 /// The floors of a map, before it is painted.
 pub(super) struct Floors(Terrain);
@@ -29,27 +27,13 @@ impl Floors {
         self.0.ground_at(place, height).filter(|_| is_in_world).unwrap_or(place)
     }
 
-    /// It goes to the one sheet or floor that has most of the ground that is meant.
     pub(super) fn shape(&self, shape: &Shape, height: Option<f32>) -> Shape {
-        let meant = Vec::from_iter(self.samples(shape).map(|place| (place, self.point(place, height))));
-        let miss = |position: Vec2| height.map_or(0.0, |height| (self.height(position) - height).abs());
-        let least = meant.iter().map(|&(_, position)| miss(position)).fold(f32::INFINITY, f32::min);
-        let mut votes = Vec::<(Vec2, u32)>::new();
-        for &(_, position) in meant.iter().filter(|&&(_, at)| self.0.is_free(at) && miss(at) <= least + ABOUT) {
-            for shift in self.0.twins(position).chain([position]).map(|position| self.shift(position)) {
-                match votes.iter_mut().find(|vote| vote.0 == shift) {
-                    Some(vote) => vote.1 += 1,
-                    None => votes.push((shift, 1)),
-                }
-            }
-        }
-        votes.sort_by(|a, b| b.1.cmp(&a.1).then(a.0.x.total_cmp(&b.0.x)));
-        shape.moved(self.0.layout(), votes.first().map_or(Vec2::ZERO, |vote| vote.0))
+        if height.is_some() || self.0.has_sheets() { self.0.shape_at(shape, height) } else { shape.clone() }
     }
 
-    /// The place and the height that read back as `position`.
+    /// The place and the height that read back as `position` of a mesh.
     pub(super) fn written_point(&self, position: Vec2) -> (Vec2, Option<f32>) {
-        let place = if self.0.has_sheets() { self.0.plan_position(position) } else { position };
+        let place = self.0.plan_position(position);
         let is_plain = self.0.cell_at(self.point(place, None)) == self.0.cell_at(self.0.home(position));
         (place, (!is_plain).then(|| rounded(self.height(position))))
     }
@@ -61,8 +45,7 @@ impl Floors {
             min.midpoint(max)
         };
         let middle = middle_of(shape);
-        let shift = if self.0.has_sheets() { self.shift(middle) } else { Vec2::ZERO };
-        let flat = shape.moved(self.0.layout(), -shift);
+        let flat = shape.moved(self.0.layout(), -self.0.shift_at(middle));
         let heights = self.samples(shape).filter(|&at| self.0.is_free(at)).map(|at| Some(rounded(self.height(at))));
         let reads_back =
             |&height: &Option<f32>| self.0.sheet_at(middle_of(&self.shape(&flat, height))) == self.0.sheet_at(middle);
@@ -75,14 +58,6 @@ impl Floors {
         let (min, max) = shape.bounds(layout);
         let all = (0..SAMPLES).flat_map(move |y| (0..SAMPLES).map(move |x| Vec2::new(share(x), share(y))));
         [Vec2::splat(0.5)].into_iter().chain(all).map(move |at| shape.nearest_point(layout, min + (max - min) * at))
-    }
-
-    /// From the world as seen from above to the sheet or floor of a position.
-    fn shift(&self, position: Vec2) -> Vec2 {
-        match self.0.sheets().nth(self.0.sheet_at(position)) {
-            Some(sheet) => Vec2::X * (sheet.min.x as f32 * self.0.cell_size()),
-            None => self.0.floor_at(position).map_or(Vec2::ZERO, |floor| -floor.offset),
-        }
     }
 
     fn height(&self, position: Vec2) -> f32 {

@@ -1,19 +1,22 @@
 //! From TOML to a scenario's map.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use throng_nav::{CostGrid, Layout, Vec2};
+use throng_bake::{BakeSettings, Mesh};
+use throng_nav::{Cost, CostGrid, Layout, Plane, Vec2, Vec3};
 
 use super::value::{Table, Value};
 use super::{grid, levels, names, shapes};
 use crate::error::Result;
 use crate::input::Files;
 use crate::map::COARSE_WKT_CELL;
-use crate::{Coordinates, Ground, IoError, MapFile, MapFormat, MapOptions, MeshOptions, ScenarioMap};
+use crate::{BakedMesh, Coordinates, Ground, IoError, MapFile, MapFormat, MapOptions, MeshOptions, ScenarioMap};
 
-const KEYS: &[&str] = &["size", "file", "rows", "cell_size", "unbounded", "pattern", "paint", "heights"];
+const KEYS: &[&str] = &["size", "file", "rows", "surfaces", "cell_size", "unbounded", "pattern", "paint", "heights"];
 const PLACE_KEYS: &[&str] = &["origin", "axes", "yaw"];
 const FILE_KEYS: &[&str] = &["layer", "level", "wall_below", "costs"];
+/// The first three are for `surfaces` too.
 const MESH_KEYS: &[&str] = &[
     "agent_height",
     "step_height",
@@ -56,6 +59,9 @@ fn cell_size(table: &Table<'_>) -> Result<Option<f32>> {
 /// `root` is the whole file.
 pub(super) fn ground(value: Value<'_>, root: Value<'_>, folder: Folder<'_>) -> Result<Ground> {
     let table = table(value)?;
+    if let Some(("surfaces", list)) = table.at_most_one(&["size", "file", "rows", "surfaces"])? {
+        return surfaces(list, &table).map(|baked| Ground::Mesh(Arc::new(baked)));
+    }
     if let (Some(option), None) = (FILE_KEYS.iter().chain(MESH_KEYS).find_map(|key| table.get(key)), table.get("file"))
     {
         return option.refuse("it needs a map as `file`");
@@ -70,7 +76,7 @@ pub(super) fn ground(value: Value<'_>, root: Value<'_>, folder: Folder<'_>) -> R
         Some(("file", file)) => map_file(file, &table, root.mentions("cell"), folder).map(Ground::File),
         Some((_, rows)) => grid::read(rows).map(Ground::Grid),
         None if is_endless_plain => Ok(Ground::Open { width: 1, height: 1 }),
-        None => value.refuse("one of `size`, `file`, `rows` is needed"),
+        None => value.refuse("one of `size`, `file`, `rows`, `surfaces` is needed"),
     }
 }
 
@@ -86,9 +92,8 @@ fn map_file(file: Value<'_>, table: &Table<'_>, names_cells: bool, folder: Folde
         entries.into_iter().map(|(key, cost)| Ok((key.to_owned(), shapes::cost(cost)?))).collect::<Result<_>>()?;
     let (layer, level, mesh) = (name("layer")?, name("level")?, mesh_options(table)?);
     let mut file = folder.load(&path, MapOptions { layer, level, wall_below, cell_size, costs, mesh })?;
-    let of_grids = PLACE_KEYS.iter().chain(&["unbounded", "heights"]).find_map(|key| table.get(key));
-    if let Some(key) = of_grids.filter(|_| file.map.format.is_mesh()) {
-        return key.refuse("a mesh has its own place, edges and heights");
+    if file.map.format.is_mesh() {
+        refuse_keys_of_grids(table)?;
     }
     // Where the reader had no use for it, it is the scenario's setting alone.
     file.options.cell_size = cell_size.filter(|_| file.map.layout.is_some());
@@ -97,6 +102,32 @@ fn map_file(file: Value<'_>, table: &Table<'_>, names_cells: bool, folder: Folde
         return folder.load(&path, MapOptions { cell_size: Some(COARSE_WKT_CELL), ..file.options });
     }
     Ok(file)
+}
+
+fn refuse_keys_of_grids(table: &Table<'_>) -> Result<()> {
+    let key = PLACE_KEYS.iter().chain(&["unbounded", "heights"]).find_map(|key| table.get(key));
+    key.map_or(Ok(()), |key| key.refuse("a mesh has its own place, edges and heights"))
+}
+
+/// A level that is written out as convex polygons.
+fn surfaces(list: Value<'_>, table: &Table<'_>) -> Result<BakedMesh> {
+    refuse_keys_of_grids(table)?;
+    if let Some(option) = FILE_KEYS.iter().chain(&MESH_KEYS[3..]).find_map(|key| table.get(key)) {
+        return option.refuse("it needs a map as `file`");
+    }
+    let mut mesh = Mesh::new();
+    list.tables(|value| {
+        let surface = value.table(&[&["corners", "cost"]])?;
+        let corners =
+            surface.require("corners")?.list(|at| at.tuple("[x, y, height]", Value::float).map(Vec3::from))?;
+        let Some((first, rest @ [_, _, ..])) = corners.split_first() else {
+            return value.refuse("a surface needs three corners at least");
+        };
+        let (fan, cost) = (rest.windows(2).map(|pair| [*first, pair[0], pair[1]]), surface.read("cost", shapes::cost)?);
+        mesh.add_triangles(fan, Plane::XY, cost.unwrap_or(Cost::OPEN)).map_err(|error| value.error(error))
+    })?;
+    let settings = mesh_options(table)?.bake_settings(cell_size(table)?.unwrap_or(BakeSettings::default().cell_size));
+    BakedMesh::new(mesh, settings).map_err(|error| list.error(error))
 }
 
 fn mesh_options(table: &Table<'_>) -> Result<MeshOptions> {

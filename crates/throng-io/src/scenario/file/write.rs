@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 use std::path::{Component, Path, PathBuf};
 
+use throng_bake::{BakeSettings, Triangle};
 use throng_crowd::{Body, Focus, Formation, Layers, LevelOfDetail, Orders, Variety};
 use throng_nav::{Cost, Floor, Goal, Location, Movement, Shape, Vec2};
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value};
@@ -11,8 +12,8 @@ use super::floors::Floors;
 use super::{FORMAT, grid, names, settings};
 use crate::error::{Result, refuse};
 use crate::{
-    Coordinates, Ground, Group, IoError, MapFile, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioLink,
-    ScenarioMap, ScenarioMovement, TimedEvent,
+    BakedMesh, Coordinates, Ground, Group, IoError, MapFile, OrderChange, Paint, Placement, Quarry, Scenario,
+    ScenarioLink, ScenarioMap, ScenarioMovement, TimedEvent,
 };
 
 /// `folder` is where the file will be.
@@ -91,6 +92,7 @@ impl Places {
                 refuse!("the map file was read for cells of {} m: load it again for another size", layout.cell_size())
             }
             Ground::File(file) => keys.and(map_file(file, folder)?),
+            Ground::Mesh(baked) => keys.and(surfaces(baked)?),
         };
         let heights = map.heights.as_ref().map(|heights| column(heights.rows().map(floats)));
         let (pattern, paint) = (self.paints(&map.pattern)?, self.paints(&map.paint)?);
@@ -242,6 +244,23 @@ impl Places {
     fn points(&self, positions: &[Vec2]) -> Array {
         positions.iter().map(|&position| self.point(position)).collect()
     }
+}
+
+fn surfaces(BakedMesh { mesh, baker, jumps, .. }: &BakedMesh) -> Result<Keys> {
+    let (own, usual) = (baker.settings(), BakeSettings::default());
+    if own.navmesh_radius.is_some() || !jumps.is_empty() {
+        refuse!("a scenario file can hold a navigation mesh, or drops and jumps, only with a mesh as its `file`");
+    }
+    let surface = |triangle: &Triangle| {
+        let corners = Array::from_iter(triangle.corners.map(|corner| floats(&corner.to_array())));
+        Keys::default().key("corners", corners).optional("cost", unless(triangle.cost, Cost::OPEN).map(cost)).inline()
+    };
+    Ok(Keys::default()
+        .key("cell_size", float(own.cell_size))
+        .optional("agent_height", unless(own.agent_height, usual.agent_height).map(float))
+        .optional("step_height", unless(own.step_height, usual.step_height).map(float))
+        .optional("max_slope", unless(own.max_slope, usual.max_slope).map(float))
+        .key("surfaces", column(mesh.triangles().iter().map(surface))))
 }
 
 fn map_file(MapFile { path, options, .. }: &MapFile, folder: &Path) -> Result<Keys> {

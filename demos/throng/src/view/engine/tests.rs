@@ -188,7 +188,7 @@ fn a_lower_count_thins_every_part_of_the_map_and_every_squad_alike() {
         let side = frame(&stage, Bounds::EMPTY, Coloring::Squad, Overlay::None).extent.max / 3.99;
         let parts = |stage: &Stage| {
             let mut counts = [0_usize; 16];
-            let places = stage.crowd().agents().map(|agent| (agent.position / side).as_uvec2());
+            let places = stage.crowd().agents().map(|agent| (agent.position_3d.truncate() / side).as_uvec2());
             places.for_each(|part| counts[(4 * part.y + part.x) as usize] += 1);
             counts
         };
@@ -406,8 +406,8 @@ fn in_perspective_the_castle_has_agents_at_every_height_and_none_where_its_floor
         is_perspective: true,
     };
     let frame = Publisher::new(look).frame(&scene(Scene::Castle, 900), None, Vec::new());
-    assert!(frame.is_raised() && frame.instances.iter().all(|agent| agent.position.y < 72.0));
-    for height in [-1.5, 0.0, 5.0, 12.0] {
+    assert!(frame.is_raised() && frame.instances.iter().all(|agent| agent.position.x < 120.0));
+    for height in [-1.5, 0.0, 4.0, 12.0] {
         assert!(frame.instances.iter().any(|agent| agent.height == height), "{height}");
     }
 }
