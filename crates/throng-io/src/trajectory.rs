@@ -14,10 +14,10 @@ const ROWS_A_TASK: usize = 4096;
 /// The tasks between two writes, which bounds the text in memory.
 const TASKS_A_WRITE: usize = 16;
 
-/// Streams `tick,id,group,x,y,vx,vy,state`, a row for each active agent, by rising id.
+/// Streams `tick,id,group,x,y,vx,vy,state,z`, a row for each active agent, by rising id.
 ///
 /// The agents of the start have the ids from 0. One that takes the place of another has an id of its own, 2³² higher.
-/// Positions and velocities are in the [coordinates](Simulation::coordinates) of the scenario's file. Numbers have the
+/// Positions are in the world, and `z` is the height. They and velocities are in the [coordinates](Simulation::coordinates) of the scenario's file. Numbers have the
 /// digits that it takes to read back the very same `f32`; positions that are shifted or turned, six decimals.
 ///
 /// ```
@@ -41,7 +41,7 @@ pub struct TrajectoryWriter<W> {
 impl<W: Write> TrajectoryWriter<W> {
     /// Writes the header.
     pub fn new(mut output: W) -> io::Result<Self> {
-        output.write_all(b"tick,id,group,x,y,vx,vy,state\n")?;
+        output.write_all(b"tick,id,group,x,y,vx,vy,state,z\n")?;
         Ok(Self { output, frame_ticks: None, agents: Vec::new(), texts: Default::default() })
     }
 
@@ -98,18 +98,18 @@ fn id_of(agent: &Agent) -> u64 {
 fn push_row(text: &mut String, tick: u64, agent: &Agent, group: &str, coordinates: &Coordinates) {
     let ([x, y], [vx, vy]) =
         (place_of(agent, coordinates), coordinates.vector_to_file(agent.velocity).map(|v| v as f32));
-    writeln!(text, "{tick},{},{group},{x},{y},{vx},{vy},{}", id_of(agent), agent.state)
+    writeln!(text, "{tick},{},{group},{x},{y},{vx},{vy},{},{}", id_of(agent), agent.state, agent.position_3d.z)
         .expect("a string takes all text");
 }
 
 fn push_pedpy_row(text: &mut String, frame: u64, agent: &Agent, coordinates: &Coordinates) {
     let [x, y] = place_of(agent, coordinates);
-    writeln!(text, "{} {frame} {x} {y} 0", id_of(agent)).expect("a string takes all text");
+    writeln!(text, "{} {frame} {x} {y} {}", id_of(agent), agent.position_3d.z).expect("a string takes all text");
 }
 
 fn place_of(agent: &Agent, coordinates: &Coordinates) -> [impl fmt::Display + use<>; 2] {
     let is_exact = coordinates.is_exact();
-    coordinates.to_file(agent.position).map(|at| {
+    coordinates.to_file(agent.position_3d.truncate()).map(|at| {
         fmt::from_fn(move |f| {
             if is_exact { write!(f, "{}", at as f32) } else { write!(f, "{}", (at * 1e6).round() / 1e6 + 0.0) }
         })

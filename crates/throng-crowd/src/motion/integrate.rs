@@ -191,7 +191,8 @@ impl Integrate<'_> {
             *position = self.clearances[row].anchor;
         }
         if !terrain.is_free(*position) {
-            let free = terrain.nearest_free(*position, radius).or_else(|| terrain.nearest_free(*position, 0.0));
+            let home = terrain.home(*position);
+            let free = terrain.nearest_free(home, radius).or_else(|| terrain.nearest_free(home, 0.0));
             (*position, *velocity) = (free.unwrap_or(*position), Vec2::ZERO);
             return;
         }

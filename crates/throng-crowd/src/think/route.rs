@@ -81,6 +81,17 @@ impl Wayside<'_> {
             && (clear > cells
                 || self.terrain.is_walkable(from + aim.direction * (clear.max(0.0) * cell), stand, self.request.radius))
     }
+
+    /// A path may run through cells whose middles a body that is wider than a cell cannot get to, and a step in the wall
+    /// beside those catches it. This is where it fits a little further on.
+    fn out_of_notch(&self, from: Vec2, to: Vec2) -> Option<Vec2> {
+        let (terrain, radius) = (self.terrain, self.request.radius);
+        let here = Some(terrain.center(terrain.cell_at(from))).filter(|_| 2.0 * radius > terrain.cell_size())?;
+        terrain.standing_place(
+            terrain.center(terrain.cell_at(here.move_towards(to, radius + terrain.cell_size()))),
+            radius,
+        )
+    }
 }
 
 impl Route {
@@ -146,16 +157,10 @@ impl Route {
         if aim.point == from && !aim.is_apart || is_last_stretch && wayside.is_open_to(from, aim, CHECKED.0) {
             return Lead::Toward(aim.straight(from));
         }
-        let (radius, close) = (wayside.request.radius, 0.3 * cell);
-        let mut reach = radius.max(close);
+        let reach = wayside.request.radius.max(0.3 * cell);
         let (mut is_in_sight, terrain) = (false, wayside.terrain);
-        if let [.., after, ref mut next] = leg.corners[..] {
-            // A wall with steps can catch a body that is wider than a cell, if that cuts the corner that leads round one.
-            if let Some(place) = (is_held_up && reach > close).then(|| terrain.standing_place(*next, radius)).flatten()
-            {
-                (*next, reach) = (place, close);
-            }
-            let next = terrain.beside(from, *next);
+        if let [.., after, next] = leg.corners[..] {
+            let next = terrain.beside(from, next);
             is_in_sight = leg.corners.len() - 1 > leg.rough
                 && terrain
                     .on_sheet_of(from, after)
@@ -175,6 +180,7 @@ impl Route {
         // As in a field, the cell of an area or of a stand-in is reached anywhere.
         let is_there =
             ends_here && leg.corners.len() == 1 && (leg.fallback || aim.shape.is_some()) && distance < cell / 2.0;
+        let next = (is_held_up && !is_open).then(|| wayside.out_of_notch(from, next)).flatten().unwrap_or(next);
         let (direction, remaining) =
             if is_there { (Vec2::ZERO, 0.0) } else { ((next - from).normalize_or_zero(), length + leg.beyond) };
         let way = Way { direction, remaining, goal: leg.goal, fallback: leg.fallback };

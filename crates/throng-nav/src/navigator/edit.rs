@@ -1,6 +1,6 @@
 //! The terrain's edits, made through its navigator.
 
-use super::Navigator;
+use super::{FieldId, Navigator};
 use crate::{
     Cell, Cost, DirectedArea, DirectedAreaId, Floor, HeightMap, Heightfield, Link, LinkId, Movement, MovementId,
     NavError, ObstacleId, Shape, Terrain,
@@ -78,17 +78,29 @@ impl Navigator {
                 source.users > 0
             });
         }
+        self.take_goals_home();
         Ok(())
     }
 
     /// [`Terrain::set_floors`].
     pub fn set_floors(&mut self, floors: impl IntoIterator<Item = Floor>) -> Result<(), NavError> {
-        self.edit().set_floors(floors)
+        self.edit().set_floors(floors).map(|()| self.take_goals_home())
     }
 
     /// [`Terrain::set_height_map`].
     pub fn set_height_map(&mut self, heights: Option<HeightMap>) -> Result<(), NavError> {
         self.edit().set_height_map(heights)
+    }
+
+    /// For when ground has got another [home](Terrain::home).
+    pub(super) fn take_goals_home(&mut self) {
+        for index in 0..self.handles.len() {
+            let (slot, index) = (&self.handles[index], index as u32);
+            if let Some(goals) = slot.handle.as_ref().map(|handle| handle.goals.clone()) {
+                // A goal whose home is off the map stays where it is.
+                _ = self.set_goals(FieldId { index, generation: slot.generation }, &goals);
+            }
+        }
     }
 
     fn edit(&mut self) -> &mut Terrain {

@@ -355,6 +355,23 @@ fn walkers_turn_round_at_an_obstacle_on_a_seam_and_at_a_gap_that_is_baked_in() {
 }
 
 #[test]
+fn a_step_in_a_wall_does_not_catch_a_file_that_follows_paths_along_it() {
+    let mut grid = CostGrid::new(40, 120, Cost::OPEN).unwrap();
+    let wall = Shape::Polygon([[0.0, 0.0], [2.0, 0.0], [3.0, 22.0], [0.0, 22.0]].map(Vec2::from).into());
+    grid.paint(&wall, 0.25, Cost::BLOCKED).unwrap();
+    let mut crowd = Crowd::new(Terrain::new(&grid, Layout::new(Vec2::ZERO, 0.25).unwrap()));
+    let squad = crowd.add_squad(Orders::default()).unwrap();
+    for number in 0..20 {
+        let along = number as f32 / 2.0;
+        let start = crowd.terrain().nearest_free(Vec2::new(2.0 + along / 22.0, 0.5 + along), 0.25).unwrap();
+        let agent = crowd.spawn(squad, Body::default(), start).unwrap();
+        crowd.order(agent, Orders::to(Vec2::new(0.5, 24.0 + along / 2.0)).with_on_arrival(OnArrival::Leave)).unwrap();
+    }
+    (0..60).for_each(|_| crowd.step(1.0).unwrap());
+    assert!(crowd.is_empty(), "{:?}", crowd.counts());
+}
+
+#[test]
 #[ignore = "needs THRONG_DATA"]
 fn two_thousand_with_goals_of_their_own_arrive_on_recasts_level() {
     let path = Path::new(&std::env::var("THRONG_DATA").unwrap()).join("meshes/nav_test.obj");
@@ -374,45 +391,6 @@ fn two_thousand_with_goals_of_their_own_arrive_on_recasts_level() {
     }
     let mut watch = WorldWatch::default();
     let time = watch.run(&mut crowd, 600.0, Crowd::is_empty);
-    for a in crowd.agents() {
-        println!(
-            "DBG {:?} {} {} {:?}",
-            a.state,
-            a.position,
-            a.position_3d,
-            crowd.own_orders(a.entity).map(|o| o.map(|o| (
-                o.goals[0].center(terrain.layout()),
-                terrain.position_3d(o.goals[0].center(terrain.layout()), Plane::XY)
-            )))
-        );
-    }
-    for a in crowd.agents().take(3) {
-        let g = crowd.own_orders(a.entity).unwrap().unwrap().goals[0].clone();
-        println!(
-            "DBG {:?}",
-            crowd.navigator().find_path(&FieldRequest::to(g).with_radius(0.25), a.position).unwrap().unwrap().points
-        );
-    }
-    if let Some(a) = crowd.agents().next() {
-        let c = terrain.cell_at(a.position);
-        for y in -14..14 {
-            println!(
-                "DBG {}",
-                String::from_iter((-30..30).map(|x| {
-                    let k = c.offset(x, y);
-                    if crowd.agents().any(|a| terrain.cell_at(a.position) == k) {
-                        '@'
-                    } else if terrain.cost(k).is_blocked() {
-                        '#'
-                    } else if terrain.is_copy(k) {
-                        'c'
-                    } else {
-                        '.'
-                    }
-                }))
-            );
-        }
-    }
     println!(
         "{} sheets, {time:?} s, moves of {} m, overlap {}",
         terrain.sheets().len(),

@@ -98,6 +98,8 @@ pub(super) fn navigator(state: &v1::State, levels: &v2::Levels, crowding: &v3::C
     }
     let is_sound = |source: &Source| source.users > 0 || (source.field.is_some() && source.build.is_none());
     require(navigator.sources.all().all(is_sound), "a field without a handle is unfinished")?;
+    // An earlier release led flyers onto floors.
+    navigator.take_goals_home();
     Ok(navigator)
 }
 
