@@ -147,6 +147,8 @@ async function desktop() {
   const hall = "1,1,1,1,1,1,1,1,255,1,1,1\n1,1,1,1,1,1,1,1,1,1,1,1\n".repeat(4);
   await drop(page, { "salle à manger.csv": hall });
   await tab.until("a dropped map opens", (it) => it.scene === "salle à manger.csv");
+  await drop(page, { "yard.obj": "v 0 0 0\nv 20 0 0\nv 20 1 20\nv 0 1 20\nf 1 2 3 4\n" });
+  await tab.until("a dropped mesh opens", (it) => it.scene === "yard.obj" && it.agents > 50);
   const scenario = "[map]\nfile = 'maps/hall.csv'\n[[group]]\nname = 'all'\ncount = 17\n";
   await drop(page, { "hall.csv": hall, "drill.toml": scenario });
   await tab.until("so does a scenario with its map", (it) => it.scene === "drill.toml" && it.agents === 17);

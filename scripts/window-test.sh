@@ -210,6 +210,19 @@ expect "the window resizes" '.window.world | .[2] == 900 and .[3] < 600'
 press view.figures
 expect "a button opens the figures where they have no room" '.window.panels | has("figures")'
 
+# A yard of 30 × 20 m, and a deck 4 m above its middle.
+printf 'v %s\n' '0 0 0' '30 0 0' '30 0 20' '0 0 20' '10 4 0' '20 4 0' '20 4 20' '10 4 20' >deck.obj
+printf 'f %s\n' '1 2 3 4' '5 6 7 8' >>deck.obj
+open_window deck.obj --paused
+expect "a mesh opens in perspective, with a crowd on it" '.window.perspective and .window.drawn == .agents and .agents > 50'
+xdotool key v
+expect "a level has a flat view too" '.window.perspective | not'
+click_at 14 5
+expect "a click picks the upper floor" '.target_height == 4 and (.target[0] - 14 | fabs) < 0.2'
+xdotool key Next
+click_at 16 5
+expect "with that cut away, it picks the one below" '.target_height == 0 and (.target[0] - 16 | fabs) < 0.2'
+
 # A group without a spawn area is spawned last, so the orange giant is the last instance.
 cat >many.toml <<'TOML'
 tick_rate = 100000

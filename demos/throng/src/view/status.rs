@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use serde_json::json;
+use throng_nav::Plane;
 use throng_profiling::Instant;
 
 use super::engine::Frame;
@@ -28,6 +29,7 @@ impl Status {
         let shown = frame.squads.iter().find(|squad| Some(squad.id) == frame.shown_squad);
         let milliseconds = |time: Duration| time.as_micros() as f64 / 1e3;
         let in_file = |place| frame.scene.coordinates.to_file(place);
+        let target = shown.and_then(|squad| squad.goals.first()).map(|goal| goal.center(terrain.layout()));
         let mut line = json!({
             "scene": frame.scene.name,
             "tick": frame.tick,
@@ -38,7 +40,8 @@ impl Status {
             "unreachable": figures.counts.unreachable,
             "selected": frame.selected,
             "squads": frame.squads.len(),
-            "target": shown.and_then(|squad| squad.goals.first()).map(|goal| in_file(goal.center(terrain.layout()))),
+            "target": target.map(|at| in_file(if frame.scene.level.is_some() { terrain.plan_position(at) } else { at })),
+            "target_height": target.map(|at| terrain.position_3d(at, Plane::XY).z),
             "field": shown.map(|squad| field_name(squad.field)),
             "edits": terrain.revision(),
             "threads": figures.threads,
