@@ -3,8 +3,9 @@
 use glam::{Vec2, vec3};
 use throng_bake::{BakeSettings, Baker};
 use throng_jobs::Workers;
+use throng_nav::{Fallback, FieldRequest, Navigator, Status, Terrain};
 
-use crate::{add_box, baked, clutter};
+use crate::{add_box, add_slope, baked, clutter, yard};
 
 #[test]
 fn any_number_of_threads_gives_the_pinned_bits() {
@@ -38,4 +39,23 @@ fn baking_a_part_again_gives_what_baking_the_whole_does() {
             assert!(field != before && field == baker.bake(&mesh).unwrap(), "round {round}");
         }
     }
+}
+
+#[test]
+fn a_field_is_repaired_when_a_ramp_is_built() {
+    let mut mesh = yard(30.0, 10.0);
+    add_box(&mut mesh, [20.0, 0.0, 2.8], [30.0, 10.0, 3.0]);
+    let baker = Baker::around(&mesh, BakeSettings::default()).unwrap();
+    let mut navigator = Navigator::new(Terrain::from_heightfield(baker.bake(&mesh).unwrap()).unwrap());
+    let goal = navigator.terrain().ground_at(Vec2::new(25.0, 5.0), Some(3.0)).unwrap();
+    let field = navigator.request(&FieldRequest::to(goal).with_radius(0.25).with_fallback(Fallback::Never)).unwrap();
+    let under = navigator.terrain().ground_at(Vec2::new(25.0, 5.0), None).unwrap();
+    navigator.finish_builds();
+    assert_eq!(navigator.sample(field, under).status, Status::Unreachable);
+
+    add_slope(&mut mesh, [10.0, 3.0, 0.0], [20.0, 7.0, 3.0]);
+    navigator.replace_part(&baker.bake_part(&mesh, Vec2::new(10.0, 3.0), Vec2::new(20.0, 7.0)).unwrap()).unwrap();
+    navigator.finish_builds();
+    let sample = navigator.sample(field, under);
+    assert!(sample.status == Status::Direction && sample.direction.x < -0.8, "{sample:?}");
 }

@@ -20,7 +20,9 @@ impl Scenario {
     /// # Errors
     /// If every cell is blocked.
     pub fn from_map(file: MapFile) -> Result<Self> {
-        let terrain = file.terrain()?;
+        // Without a mesh's drops, which would join the ground to places that cannot be reached from it.
+        let terrain = file.map.baked.as_ref().map_or_else(|| file.terrain(), |baked| baked.ground());
+        let terrain = terrain.map_err(|error| error.in_file(&file.path))?;
         let (goal, cells) = meeting_place(&terrain).map_err(|error| error.in_file(&file.path))?;
         let area = cells as f64 * f64::from(terrain.cell_size() * terrain.cell_size());
         let count = ((area / AREA_AN_AGENT) as usize).clamp(1, USUAL_AGENTS);
