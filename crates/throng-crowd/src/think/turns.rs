@@ -60,6 +60,7 @@ impl Thought<'_, '_> {
         // It backs away from whoever comes out, and so has those behind it do the same.
         let direction = approach.back.or(is_pressed.then_some(-way.direction)).unwrap_or_else(|| {
             let Mouth { place, inward } = passage.mouths[approach.side];
+            let place = around.terrain.beside(position, place);
             let (before, beside) = (inward.dot(place - position), inward.perp_dot(position - place));
             let side = if beside.abs() < 0.1 * diameter { around.settings.keep_to.sign() } else { beside.signum() };
             let aside = inward.perp() * side;

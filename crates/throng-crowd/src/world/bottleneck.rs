@@ -9,6 +9,7 @@ use throng_ecs::Entity;
 use throng_nav::{Cell, CellRect, Terrain};
 use throng_spatial::Bounds;
 
+use super::floors::Floors;
 use crate::base::clock::BEATS_A_SECOND;
 use crate::base::digest::Digest;
 
@@ -60,8 +61,17 @@ pub(crate) struct Bottleneck {
     pub(crate) seen: [[bool; 2]; 2],
 }
 
-fn beside(cell: Cell) -> [Cell; 4] {
-    [cell.offset(1, 0), cell.offset(-1, 0), cell.offset(0, 1), cell.offset(0, -1)]
+/// A passage goes on over seams.
+fn beside(terrain: &Terrain, cell: Cell) -> [Cell; 4] {
+    [cell.offset(1, 0), cell.offset(-1, 0), cell.offset(0, 1), cell.offset(0, -1)].map(|next| home(terrain, next))
+}
+
+fn home(terrain: &Terrain, cell: Cell) -> Cell {
+    if terrain.is_copy(cell) { terrain.cell_at(terrain.home(terrain.center(cell))) } else { cell }
+}
+
+fn step(terrain: &Terrain, from: Cell, to: Cell) -> Vec2 {
+    terrain.beside(terrain.center(from), terrain.center(to)) - terrain.center(from)
 }
 
 impl Bottleneck {
@@ -81,11 +91,11 @@ impl Bottleneck {
             .cells()
             .take(MOST_CELLS)
             .filter(|cell| is_narrow(cell) && terrain.sees(position, terrain.center(*cell)));
-        let start = near.min_by_key(|&cell| terrain.center(cell).distance_squared(position).to_bits())?;
+        let start = home(terrain, near.min_by_key(|&cell| terrain.center(cell).distance_squared(position).to_bits())?);
 
         let (mut cells, mut open, mut rim) = (BTreeMap::from([(start, [u16::MAX; 2])]), vec![start], BTreeSet::new());
         while let Some(cell) = open.pop() {
-            for next in beside(cell).into_iter().filter(is_free) {
+            for next in beside(terrain, cell).into_iter().filter(is_free) {
                 if !(cells.contains_key(&next) || rim.contains(&next)) {
                     if is_narrow(&next) {
                         cells.insert(next, [u16::MAX; 2]);
@@ -110,7 +120,8 @@ impl Bottleneck {
             .map(|&cell| Bounds::around(terrain.center(cell), terrain.cell_size()))
             .fold(Bounds::EMPTY, Bounds::union);
         // Those who have come the longer way go on.
-        let owner = usize::from(mouths[1].place.distance(position) > mouths[0].place.distance(position));
+        let away = mouths.map(|mouth| terrain.beside(position, mouth.place).distance(position));
+        let owner = usize::from(away[1] > away[0]);
         let found = Self {
             layer,
             cells,
@@ -128,19 +139,16 @@ impl Bottleneck {
 
     /// `None` unless one who goes along `direction` is inside, or within `range` and headed in.
     pub(crate) fn approach(&self, terrain: &Terrain, position: Vec2, direction: Vec2, range: f32) -> Option<Approach> {
-        if !self.bounds.grown(range).contains(position) {
+        if !terrain.twins(position).chain([position]).any(|at| self.bounds.grown(range).contains(at)) {
             return None;
         }
         let here = terrain.cell_at(position);
         if let Some(steps) = self.cells.get(&here) {
             let toward = [0, 1].map(|side| {
-                let nearer = beside(here)
+                let nearer = beside(terrain, here)
                     .into_iter()
                     .filter(|next| self.cells.get(next).is_some_and(|theirs| theirs[side] < steps[side]));
-                nearer
-                    .map(|next| terrain.center(next) - terrain.center(here))
-                    .sum::<Vec2>()
-                    .normalize_or(-self.mouths[side].inward)
+                nearer.map(|next| step(terrain, here, next)).sum::<Vec2>().normalize_or(-self.mouths[side].inward)
             });
             // One who only steps aside tells nothing by that.
             let along = direction.dot((toward[1] - toward[0]).normalize_or_zero());
@@ -148,6 +156,7 @@ impl Bottleneck {
             return (along.abs() > 0.5).then_some(Approach { side, back: Some(toward[side]) });
         }
         let leads_in = |&Mouth { place, inward }: &Mouth| {
+            let place = terrain.near(position, place);
             let offset = place + inward * (terrain.cell_size() / 2.0) - position;
             offset.length() < range
                 && offset.dot(inward) > 0.0
@@ -204,10 +213,10 @@ fn take_opening(rim: &mut BTreeSet<Cell>, is_open: impl Fn(Cell) -> bool) -> Opt
 fn count_steps(cells: &mut BTreeMap<Cell, [u16; 2]>, side: usize, opening: &[Cell], terrain: &Terrain) -> Mouth {
     let (mut open, mut inward) = (VecDeque::from_iter(opening.iter().map(|&cell| (cell, 0))), Vec2::ZERO);
     while let Some((cell, steps)) = open.pop_front() {
-        for next in beside(cell) {
+        for next in beside(terrain, cell) {
             let Some(known) = cells.get_mut(&next) else { continue };
             if steps == 0 {
-                inward += terrain.center(next) - terrain.center(cell);
+                inward += step(terrain, cell, next);
             }
             if known[side] == u16::MAX {
                 known[side] = steps + 1;

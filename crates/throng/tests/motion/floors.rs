@@ -146,6 +146,21 @@ fn a_ramp_passes_as_many_as_a_level_passage() {
 }
 
 #[test]
+fn two_streams_take_turns_on_a_long_ramp_that_is_one_body_wide() {
+    let mut mesh = Mesh::new();
+    add_strip(&mut mesh, [0.0, 12.0], &[[0.0, 0.0], [50.0, 0.0]]);
+    add_strip(&mut mesh, [5.0, 5.75], &[[12.0, 0.0], [20.0, 3.0], [32.0, 3.0]]);
+    add_strip(&mut mesh, [0.0, 12.0], &[[32.0, 3.0], [50.0, 3.0]]);
+    let mut crowd = crowd_on(&mesh);
+    let [low, high] = [([1.0, 1.0, 8.0, 11.0], 0.0), ([37.0, 1.0, 45.0, 11.0], 3.0)]
+        .map(|(corners, height)| crowd.terrain().shape_at(&rect(corners), Some(height)));
+    for (from, to) in [(&low, &high), (&high, &low)] {
+        add_group(&mut crowd, Orders::to(to.clone()).with_on_arrival(OnArrival::Leave), 25, from.clone());
+    }
+    println!("{} s", finish(&mut crowd, 240.0, Crowd::is_empty));
+}
+
+#[test]
 fn a_spiral_of_four_storeys_is_walked_up_and_down_by_every_kind_of_routing() {
     for (radii, kind) in [
         ([3.0, 7.0], Some(FieldKind::Dense)),
