@@ -161,7 +161,9 @@ impl Crowd {
         }
         *self.component_mut(agent.entity)? = status;
         *self.component_mut(agent.entity)? = body;
-        *self.component_mut(agent.entity)? = Mark(self.agent(agent.entity)?.position);
+        let (position, anchor) =
+            (self.agent(agent.entity)?.position, self.component_mut::<Clearance>(agent.entity)?.anchor);
+        *self.component_mut(agent.entity)? = Mark(if position.is_finite() { position } else { anchor });
         *self.component_mut(agent.entity)? = Progress::default();
         if let Ok(journey) = self.component_mut::<Journey>(agent.entity) {
             journey.restart();

@@ -29,6 +29,10 @@ impl Dice {
         dice.layout = Layout::new(origin, dice.one_of(&[0.5, 1.0, 1.0, 2.0])).unwrap();
         dice.size = Vec2::new(dice.rng.u32(8..80) as f32, dice.rng.u32(8..80) as f32);
         dice.is_unbounded = dice.one_in(6);
+        if !dice.is_unbounded && seed.is_multiple_of(2) {
+            let terrain = Terrain::from_heightfield(dice.heightfield()).unwrap();
+            dice.stride = terrain.sheets().nth(1).map(|sheet| sheet.min.x as f32);
+        }
         dice
     }
 
@@ -122,10 +126,8 @@ impl Dice {
     }
 
     pub(crate) fn terrain(&mut self) -> Terrain {
-        if !self.is_unbounded && self.one_in(3) {
-            let terrain = Terrain::from_heightfield(self.heightfield()).unwrap();
-            self.stride = terrain.sheets().nth(1).map(|sheet| sheet.min.x as f32);
-            return terrain;
+        if self.stride.is_some() && !self.one_in(5) {
+            return Terrain::from_heightfield(self.heightfield()).unwrap();
         }
         let mut grid = CostGrid::new(self.size.x as u32, self.size.y as u32, Cost::OPEN).unwrap();
         let rarity = self.one_of(&[6, 30, 1000]);
