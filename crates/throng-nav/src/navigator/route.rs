@@ -67,8 +67,7 @@ impl Navigator {
                 walk.cross([std::mem::replace(&mut spot, home).place, home.place]);
             }
             sample = sampler.sample_at(spot);
-            let is_nearer = sample.remaining < nearest.remaining
-                || (sample.goal != nearest.goal && self.score(id, &sample) < self.score(id, &nearest));
+            let is_nearer = (sample.fallback, self.score(id, &sample)) < (nearest.fallback, self.score(id, &nearest));
             (nearest, idle_steps) = if is_nearer { (sample, 0) } else { (nearest, idle_steps + 1) };
         }
         let end = layout.to_grid(sample.destination);

@@ -164,6 +164,36 @@ fn every_kind_of_routing_finds_the_shortest_way_over_floors() {
 }
 
 #[test]
+fn no_walk_goes_to_and_fro_over_a_seam_between_two_goals() {
+    let mut rng = Rng::with_seed(4);
+    for field in levels() {
+        let mut navigator = Navigator::new(Terrain::from_heightfield(field).unwrap());
+        let terrain = navigator.terrain().clone();
+        let is_at_seam = |&cell: &Cell| {
+            let beside = Span::STEPS.map(|(dx, dy)| cell.offset(dx, dy));
+            terrain.span_at(cell).is_some()
+                && !terrain.is_copy(cell)
+                && beside.into_iter().any(|next| terrain.is_copy(next))
+        };
+        let starts = Vec::from_iter(terrain.bounds().unwrap().cells().filter(is_at_seam));
+        for round in 0..30 {
+            // Both are equally far from some place on a seam.
+            let tie = terrain.center(rng.choice(&starts).copied().unwrap());
+            let goals = [(); 2].map(|()| {
+                let goal = random_span(&mut rng, &terrain).1;
+                Goal::point(goal)
+                    .with_offset(-navigator.find_route(&FieldRequest::to(goal), tie).unwrap().length as f32)
+            });
+            let field = built(&mut navigator, &FieldRequest::new(goals).with_metric(METRICS[round % 3]), tie);
+            for &start in &starts {
+                assert_eq!(navigator.route(field, terrain.center(start)).status, Status::AtGoal, "{round}: {start}");
+            }
+            navigator.release(field).unwrap();
+        }
+    }
+}
+
+#[test]
 fn one_floor_is_plain_terrain_with_heights() {
     let terrain =
         Terrain::from_heightfield(field_of([20, 10], |at| vec![if at.y < 5.0 { at.x / 2.0 } else { at.x / 4.0 }]))
