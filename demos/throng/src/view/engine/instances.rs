@@ -10,7 +10,7 @@ use throng_jobs::par;
 use throng_nav::Plane;
 use throng_spatial::Bounds;
 
-use super::protocol::{SquadInfo, has_relief};
+use super::protocol::{Form, SquadInfo, has_relief};
 use super::selection::Selection;
 use super::{Instance, Look};
 use crate::view::options::Coloring;
@@ -29,6 +29,8 @@ pub(super) fn gather(
     instances: &mut Vec<Instance>,
 ) -> Bounds {
     let painter = Painter::new(crowd, look, squads);
+    let mut forms = vec![Form::Person; squads.last().map_or(0, |squad| squad.id.index() + 1)];
+    squads.iter().for_each(|squad| forms[squad.id.index()] = squad.form);
     let agents = crowd.world().query::<(&Position, &Velocity, &Heading, &Body, &AgentStatus), ()>();
     let chunks: Vec<_> = agents.chunks(Chunking::rows(Chunking::MAX_ROWS)).collect();
     let is_lifted = crowd.terrain().heightfield().is_some()
@@ -61,6 +63,7 @@ pub(super) fn gather(
                 let mut color = painter.color(position, velocity, heading, body, status);
                 let agent = chunk.entities()[row];
                 color = if selection.contains(agent, status.squad_index()) { lit(color) } else { varied(color, agent) };
+                color[3] = forms[status.squad_index()] as u8;
                 let haste = velocity / (body.radius() * TOP_HASTE);
                 let motion = [haste.x, haste.y, heading.x, heading.y].map(|unit| (unit * 32767.0 + 32768.5) as u16);
                 let place = place_of(agent, positions[row]);

@@ -27,7 +27,7 @@ use throng_profiling::Instant;
 
 use pacer::Pacer;
 use protocol::Report;
-pub(super) use protocol::{Command, Figures, Frame, Instance, Look, Notice, Pace, SceneInfo, Stroke, Tuning};
+pub(super) use protocol::{Command, Figures, Form, Frame, Instance, Look, Notice, Pace, SceneInfo, Stroke, Tuning};
 use publisher::Publisher;
 pub(super) use save::map_files;
 pub(super) use stage::Stage;

@@ -172,8 +172,28 @@ pub(in crate::view) struct SquadInfo {
     pub(in crate::view) goals: Vec<Goal>,
     pub(in crate::view) field: FieldKind,
     pub(in crate::view) movement: MovementId,
+    pub(in crate::view) form: Form,
     pub(in crate::view) formation: Option<FormationShape>,
     pub(in crate::view) is_selected: bool,
+}
+
+/// What an agent looks like in perspective.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::view) enum Form {
+    Person,
+    Boat,
+    Bird,
+}
+
+impl Form {
+    /// Those who cannot go on open ground are taken for boats.
+    pub(super) fn of(terrain: &Terrain, movement: MovementId) -> Self {
+        match terrain.movements().find(|&(id, _)| id == movement) {
+            Some((_, movement)) if movement.altitude() > 0.0 => Self::Bird,
+            Some((_, movement)) if movement.cost(Cost::OPEN).is_blocked() => Self::Boat,
+            _ => Self::Person,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -204,5 +224,6 @@ pub(in crate::view) struct Instance {
     pub(super) radius: f32,
     /// The velocity as a share of `TOP_HASTE`, then the heading, each mapped from ±1.
     pub(super) motion: [u16; 4],
+    /// With its [`Form`] in place of opacity.
     pub(super) color: Color,
 }

@@ -11,7 +11,7 @@ use throng_io::{Paint, Scenario, ScenarioMap, Scene, Simulation};
 use throng_nav::{FieldKind, Shape};
 use throng_profiling::Instant;
 
-use super::protocol::SquadInfo;
+use super::protocol::{Form, SquadInfo};
 use super::reserves::Reserves;
 use super::selection::Selection;
 use super::{SceneInfo, Stroke, Tuning};
@@ -174,6 +174,7 @@ impl Stage {
                 name,
                 goals: orders.goals.clone(),
                 field: orders.field,
+                form: Form::of(self.crowd().terrain(), self.crowd().movement(id).ok()?),
                 movement: self.crowd().movement(id).ok()?,
                 formation: orders.formation.map(|formation| formation.shape),
                 is_selected: self.selection == Selection::Squad(id),

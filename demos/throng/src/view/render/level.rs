@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use throng_nav::{Cell, Terrain};
+use throng_nav::{Cell, Cost, Terrain};
 
 use super::batch::Instances;
 use super::boxes::boxes_of;
@@ -46,7 +46,8 @@ impl LevelParts {
         let before = self.revision.replace(terrain.revision());
         if before.is_none() {
             let triangles = level.baked.iter().flat_map(|baked| baked.mesh.triangles());
-            self.faces.upload(gl, &Vec::from_iter(triangles.map(|triangle| face(level, triangle.corners))));
+            self.faces
+                .upload(gl, &Vec::from_iter(triangles.map(|triangle| face(level, triangle.corners, triangle.cost))));
         }
         if before != self.revision {
             self.tiles.upload(gl, &tiles(level, terrain, &grounds()));
@@ -55,9 +56,9 @@ impl LevelParts {
 }
 
 /// Either side of a triangle is lit alike, as its winding says nothing. A flat one shows between the tiles on it.
-fn face(level: &Level, corners @ [a, b, c]: [Vec3; 3]) -> Face {
+fn face(level: &Level, corners @ [a, b, c]: [Vec3; 3], cost: Cost) -> Face {
     let normal = (b - a).cross(c - a).normalize_or_zero();
-    let color = match normal.z.abs() > 0.7 {
+    let color = match normal.z.abs() > 0.7 && !cost.is_blocked() {
         true => floor_color(level, palette::GROUND, (a.z + b.z + c.z) / 3.0, normal.xy() / -normal.z),
         false => {
             shaded(palette::WALL, 0.6 + 0.35 * normal.xy().dot(Vec2::new(-0.5, 0.86)).abs() + 0.4 * normal.z.abs())

@@ -25,7 +25,7 @@ use sheet::Sheet;
 
 use super::camera::Camera;
 use super::drawing::Lines;
-use super::engine::{Frame, SceneInfo};
+use super::engine::{Form, Frame, SceneInfo};
 use super::overlay::Drawing;
 use super::palette;
 
@@ -100,6 +100,7 @@ pub(super) struct Submitted {
 pub(super) struct Renderer {
     darts: Batch,
     people: Batch,
+    all_forms: Batch,
     distant_people: Batch,
     walls: Batch,
     lines: Batch,
@@ -126,6 +127,7 @@ impl Renderer {
             Ok(Self {
                 darts: Batch::new(gl, &DART, &mesh::triangle())?,
                 people: Batch::new(gl, &FIGURE, &mesh::person())?,
+                all_forms: Batch::new(gl, &FIGURE, &mesh::all_forms())?,
                 distant_people: Batch::new(gl, &FIGURE, &mesh::distant_person())?,
                 walls: Batch::new(gl, &WALL, &mesh::block())?,
                 lines: Batch::new(gl, &LINE, &mesh::square())?,
@@ -223,8 +225,11 @@ impl Renderer {
         // The more agents there are in view, the less they may be enlarged before they cover the ground.
         let elbow_room = (shot.camera.size().element_product() / self.agents.len() as f32).sqrt();
         let least_radius = (0.2 * elbow_room).clamp(0.6, 2.0);
+        let is_mixed =
+            self.agents.len() <= MOST_DETAILED && shot.frame.squads.iter().any(|squad| squad.form != Form::Person);
         let (batch, least_radius) = match (shot.camera.is_perspective, self.agents.len()) {
             (false, _) => (&self.darts, least_radius),
+            (true, _) if is_mixed => (&self.all_forms, 0.7 * least_radius),
             (true, ..=MOST_DETAILED) => (&self.people, 0.7 * least_radius),
             (true, _) => (&self.distant_people, 0.7 * least_radius),
         };
@@ -233,7 +238,7 @@ impl Renderer {
             false => (least_radius, 1.0),
         };
         let before = pass.calls;
-        pass.draw(batch, &self.agents, &[], [shot.lag, least_radius, opacity, 0.0]);
+        pass.draw(batch, &self.agents, &[], [shot.lag, least_radius, opacity, is_mixed.into()]);
         pass.calls - before
     }
 }
