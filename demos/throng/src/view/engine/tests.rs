@@ -406,7 +406,7 @@ fn in_perspective_the_castle_has_agents_at_every_height_and_none_where_its_floor
         is_perspective: true,
     };
     let frame = Publisher::new(look).frame(&scene(Scene::Castle, 900), None, Vec::new());
-    assert!(frame.is_raised() && frame.instances.iter().all(|agent| agent.position.x < 120.0));
+    assert!(frame.scene.level.is_some() && frame.instances.iter().all(|agent| agent.position.x < 120.0));
     for height in [-1.5, 0.0, 4.0, 12.0] {
         assert!(frame.instances.iter().any(|agent| agent.height == height), "{height}");
     }
