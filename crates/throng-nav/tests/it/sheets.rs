@@ -41,7 +41,8 @@ fn bridge() -> Heightfield {
 fn spiral(radii: [f32; 2]) -> Heightfield {
     field_of([20, 20], |at| {
         let off = at - 10.0;
-        let turn = (off.y.atan2(off.x) / std::f32::consts::TAU).rem_euclid(1.0);
+        let half_turn = (1.0 - off.x / off.abs().element_sum()) / 4.0;
+        let turn = if off.y > 0.0 { half_turn } else { 1.0 - half_turn };
         let turns = if (radii[0]..radii[1]).contains(&off.length()) { 4 } else { 0 };
         [0.0].into_iter().chain((0..turns).map(|storey| 3.0 * (storey as f32 + turn))).collect()
     })

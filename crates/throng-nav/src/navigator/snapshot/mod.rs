@@ -36,14 +36,16 @@ enum Versioned {
     /// Written only for a terrain that needs it.
     V2(v1::State, Box<v2::Levels>),
     /// Written only for a navigator that needs it.
-    V3(v1::State, Box<v2::Levels>, v3::Crowding),
+    V3(v1::State, Box<v2::Levels>, Box<v3::Crowding>),
 }
 
 impl Navigator {
     /// The navigator as plain data. For rollback within one run, a clone is far cheaper.
     pub fn snapshot(&self) -> NavSnapshot {
         NavSnapshot(match write::state(self) {
-            (state, levels, Some(crowding)) => Versioned::V3(state, Box::new(levels.unwrap_or_default()), crowding),
+            (state, levels, Some(crowding)) => {
+                Versioned::V3(state, Box::new(levels.unwrap_or_default()), Box::new(crowding))
+            }
             (state, None, None) => Versioned::V1(state),
             (state, Some(levels), None) => Versioned::V2(state, Box::new(levels)),
         })

@@ -71,7 +71,7 @@ pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>, Op
         ..levels::write_more(&navigator.terrain)
     };
     let is_needed = !(crowding.maps.is_empty() && crowding.links.is_empty() && crowding.directed_areas_issued == 0)
-        || !crowding.heightfields.is_empty()
+        || navigator.terrain.baked().is_some()
         || crowding.through_shut_links.iter().any(|indices| !indices.is_empty())
         || crowding.edges.iter().flatten().any(|&kind| kind != EdgeKind::Open)
         || crowding.tolls.iter().any(|tolls| !tolls.is_empty())
