@@ -85,12 +85,8 @@ impl Wayside<'_> {
     /// A path may run through cells whose middles a body that is wider than a cell cannot get to, and a step in the wall
     /// beside those catches it. This is where it fits a little further on.
     fn out_of_notch(&self, from: Vec2, to: Vec2) -> Option<Vec2> {
-        let (terrain, radius) = (self.terrain, self.request.radius);
-        let here = Some(terrain.center(terrain.cell_at(from))).filter(|_| 2.0 * radius > terrain.cell_size())?;
-        terrain.standing_place(
-            terrain.center(terrain.cell_at(here.move_towards(to, radius + terrain.cell_size()))),
-            radius,
-        )
+        let (cell, radius) = (self.terrain.cell_size(), self.request.radius);
+        (2.0 * radius > cell).then(|| self.terrain.nearest_free(from.move_towards(to, radius + cell), radius))?
     }
 }
 

@@ -370,20 +370,22 @@ fn walkers_turn_round_at_an_obstacle_on_a_seam_and_at_a_gap_that_is_baked_in() {
 }
 
 #[test]
-fn a_step_in_a_wall_does_not_catch_a_file_that_follows_paths_along_it() {
-    let mut grid = CostGrid::new(40, 120, Cost::OPEN).unwrap();
-    let wall = Shape::Polygon([[0.0, 0.0], [2.0, 0.0], [3.0, 22.0], [0.0, 22.0]].map(Vec2::from).into());
-    grid.paint(&wall, 0.25, Cost::BLOCKED).unwrap();
-    let mut crowd = Crowd::new(Terrain::new(&grid, Layout::new(Vec2::ZERO, 0.25).unwrap()));
-    let squad = crowd.add_squad(Orders::default()).unwrap();
-    for number in 0..20 {
-        let along = number as f32 / 2.0;
-        let start = crowd.terrain().nearest_free(Vec2::new(2.0 + along / 22.0, 0.5 + along), 0.25).unwrap();
-        let agent = crowd.spawn(squad, Body::default(), start).unwrap();
-        crowd.order(agent, Orders::to(Vec2::new(0.5, 24.0 + along / 2.0)).with_on_arrival(OnArrival::Leave)).unwrap();
+fn a_step_in_a_wall_does_not_catch_a_stream_that_follows_paths_along_it() {
+    for (lean, seed) in [1.0, 2.0].into_iter().flat_map(|lean| (0..4).map(move |seed| (lean, seed))) {
+        let mut grid = CostGrid::new(80, 160, Cost::OPEN).unwrap();
+        let wall = Shape::Polygon([[0.0, 0.0], [6.0, 0.0], [6.0 + lean, 28.0], [0.0, 28.0]].map(Vec2::from).into());
+        grid.paint(&wall, 0.25, Cost::BLOCKED).unwrap();
+        let mut crowd = Crowd::new(Terrain::new(&grid, Layout::new(Vec2::ZERO, 0.25).unwrap()));
+        crowd.set_workers(Workers::single());
+        let (squad, mut rng) = (crowd.add_squad(Orders::default()).unwrap(), fastrand::Rng::with_seed(seed));
+        let stream = Scatter::new(120).with_area(rect([6.0, 0.0, 10.0, 16.0])).with_seed(seed);
+        for agent in crowd.scatter(squad, &stream).unwrap() {
+            let goal = Vec2::new(1.0 + 8.0 * rng.f32(), 30.0 + 9.0 * rng.f32());
+            crowd.order(agent, Orders::to(goal).with_on_arrival(OnArrival::Leave)).unwrap();
+        }
+        (0..90).for_each(|_| crowd.step(1.0).unwrap());
+        assert!(crowd.is_empty(), "{lean}, {seed}: {:?}", crowd.counts());
     }
-    (0..60).for_each(|_| crowd.step(1.0).unwrap());
-    assert!(crowd.is_empty(), "{:?}", crowd.counts());
 }
 
 #[test]
