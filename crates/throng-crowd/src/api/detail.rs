@@ -1,6 +1,9 @@
 //! Level of detail: steering less often where nobody looks.
 
+use std::borrow::Cow;
+
 use glam::Vec2;
+use throng_nav::Terrain;
 use throng_simd::{F32x2, Lanes, Mask};
 
 use crate::CrowdError;
@@ -91,6 +94,24 @@ impl LevelOfDetail {
             };
         }
         inside
+    }
+
+    /// A focus takes in the floors above and below it.
+    pub(crate) fn on_each_sheet(&self, terrain: &Terrain) -> Cow<'_, Self> {
+        if !terrain.has_sheets() {
+            return Cow::Borrowed(self);
+        }
+        let all = self.focus.iter().flat_map(|&focus| {
+            let middle = match focus {
+                Focus::Circle { center, .. } => center,
+                Focus::Rect { min, max } => min.midpoint(max),
+            };
+            terrain.stack(middle).map(move |at| match focus {
+                Focus::Circle { radius, .. } => Focus::Circle { center: at, radius },
+                Focus::Rect { min, max } => Focus::Rect { min: min + (at - middle), max: max + (at - middle) },
+            })
+        });
+        Cow::Owned(Self { focus: all.collect(), interval: self.interval })
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {

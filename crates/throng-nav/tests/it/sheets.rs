@@ -247,6 +247,21 @@ fn an_area_that_reaches_over_a_seam_is_arrived_at_on_both_sides() {
 }
 
 #[test]
+fn one_way_ground_and_links_on_a_copy_hold_at_its_home() {
+    let mut navigator = Navigator::new(Terrain::from_heightfield(bridge()).unwrap());
+    let terrain = navigator.terrain().clone();
+    let mut along = (0..120).map(|x| terrain.center(Cell::new(x, 60)));
+    let copy = along.find(|&at| terrain.is_copy(terrain.cell_at(at))).unwrap() + Vec2::X;
+    let [west, deck] = [ground(&terrain, 1.0, 15.0, 0.0), ground(&terrain, 25.0, 15.0, 3.0)];
+    let gate = Shape::rect(copy - Vec2::new(0.2, 2.3), copy + Vec2::new(0.2, 2.3));
+    navigator.add_directed_area(DirectedArea::one_way(gate, Vec2::X)).unwrap();
+    let length = |navigator: &Navigator, from, to| navigator.find_route(&FieldRequest::to(to), from).unwrap().length;
+    assert!(length(&navigator, west, deck) < 25.0 && length(&navigator, deck, west) > 70.0);
+    navigator.add_link(Link::new(copy + Vec2::X, west)).unwrap();
+    assert!(length(&navigator, deck, west) < 25.0);
+}
+
+#[test]
 fn sight_passes_over_an_edge_and_never_through_a_floor() {
     let mut by_hand = Terrain::new(&CostGrid::new(60, 40, Cost::OPEN).unwrap(), Layout::default());
     by_hand

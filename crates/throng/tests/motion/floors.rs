@@ -324,6 +324,20 @@ fn a_shot_from_a_bridge_hits_the_road_and_nobody_below_the_deck() {
 }
 
 #[test]
+fn a_focus_takes_in_the_floor_above_it() {
+    let everywhere = throng::crowd::Focus::Rect { min: Vec2::ZERO, max: Vec2::new(60.0, 30.0) };
+    let [focused, plain] = [Some(throng::crowd::LevelOfDetail::new([everywhere])), None].map(|detail| {
+        let mut crowd = crowd_on(&bridge(4.0));
+        crowd.set_level_of_detail(detail).unwrap();
+        let [from, to] = [24.0, 36.0].map(|x| ground(&crowd, [x, 15.0, 3.0]));
+        let agents = add_group(&mut crowd, Orders::to(to), 20, Shape::circle(from, 2.0));
+        crowd.step(5.0).unwrap();
+        Vec::from_iter(agents.into_iter().map(|agent| place_of(&crowd, agent)))
+    });
+    assert_eq!(focused, plain);
+}
+
+#[test]
 fn flyers_keep_their_altitude_over_floors() {
     let mut crowd = crowd_on(&bridge(4.0));
     let air = crowd.navigator_mut().add_movement(Movement::uniform(Cost::OPEN).with_altitude(8.0)).unwrap();

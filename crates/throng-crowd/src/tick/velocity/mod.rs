@@ -88,7 +88,8 @@ pub(super) fn run(
         beat: clock.beat,
         seed: clock.seed(),
     };
-    let (all, detail, walks) = (agents.flat_len(), detail.as_ref(), settings.steering == Steering::Walk);
+    let detail = detail.as_ref().map(|detail| detail.on_each_sheet(nav.terrain()));
+    let (all, detail, walks) = (agents.flat_len(), detail.as_deref(), settings.steering == Steering::Walk);
     let (leash, scratch) = (LEASH_CELLS * nav.terrain().cell_size(), &*scratch);
     agents.par_chunks(rows::chunking(all), (), |chunk, (read, write, layers, (own, journeys)), ()| {
         let ((positions, headings, bodies), (velocities, statuses, clearances)) = (read, write);
