@@ -11,6 +11,7 @@ use super::aim::Aim;
 use super::field_guide::{Lead, Way};
 use crate::base::clock::BEATS_A_SECOND;
 use crate::base::digest::Digest;
+use crate::world::floors::Floors;
 
 /// How many cells ahead each thought checks that a straight way is still open, and a path.
 const CHECKED: (f32, f32) = (32.0, 8.0);
@@ -189,11 +190,11 @@ impl Route {
     }
 
     /// The link that it takes within `distance`, if it takes one.
-    pub(crate) fn crossing(&self, from: Vec2, distance: f32) -> Option<Crossing> {
+    pub(crate) fn crossing(&self, from: Vec2, distance: f32, terrain: &Terrain) -> Option<Crossing> {
         self.leg()
             .filter(|leg| leg.corners.len() <= 2)?
             .crossing
-            .filter(|crossing| crossing.entry.distance(from) <= distance)
+            .filter(|crossing| terrain.between(from, crossing.entry) <= distance)
     }
 
     /// The direction of the way at a place on it or beside it, for one who now goes along `direction`.

@@ -7,19 +7,19 @@ use throng_nav::Terrain;
 use crate::agent::components::IsAgent;
 use crate::agent::walking::{Clearance, Mark};
 use crate::base::vectors::CHUNKING;
-use crate::motion::ground::Movements;
-use crate::{AgentStatus, Position};
+use crate::{AgentKind, AgentStatus, Position};
 
-type Terms = (&'static AgentStatus, &'static mut Position, &'static mut Clearance, &'static mut Mark);
+type Terms =
+    (&'static AgentStatus, &'static AgentKind, &'static mut Position, &'static mut Clearance, &'static mut Mark);
 
-pub(super) fn run(mut agents: Query<Terms, IsAgent>, terrain: Res<Terrain>, movements: Res<Movements>) {
+pub(super) fn run(mut agents: Query<Terms, IsAgent>, terrain: Res<Terrain>) {
     // A flyer that is put on a floor has a home too.
     if !terrain.has_sheets() && (terrain.floors().is_empty() || terrain.movements().len() == 0) {
         return;
     }
-    agents.par_chunks(CHUNKING, (), |chunk, (statuses, positions, clearances, marks), ()| {
+    agents.par_chunks(CHUNKING, (), |chunk, (statuses, kinds, positions, clearances, marks), ()| {
         for row in chunk.enabled_rows().filter(|&row| statuses[row].has(AgentStatus::ACTIVE)) {
-            let (Position(before), ground) = (positions[row], movements.ground(statuses[row], &terrain));
+            let (Position(before), ground) = (positions[row], kinds[row].ground(&terrain));
             let home = ground.home(before);
             if home != before && home.is_finite() {
                 positions[row] = Position(home);

@@ -109,8 +109,9 @@ impl Edges {
         cells
     }
 
-    pub(crate) fn has_entry_in(&self, rect: CellRect) -> bool {
-        Sector::covering(rect).flat_map(|sector| self.leaving_sector(sector)).any(|edge| rect.contains(edge.entry))
+    pub(crate) fn has_link_in(&self, rect: CellRect) -> bool {
+        let mut near = Sector::covering(rect).flat_map(|sector| self.leaving_sector(sector));
+        near.any(|edge| edge.kind != EdgeKind::Seam && rect.contains(edge.entry))
     }
 
     /// The same as flags.

@@ -30,6 +30,16 @@ impl Spot {
         Self { cell: Cell::at(place), place }
     }
 
+    /// On the sheet that its ground belongs to.
+    #[inline]
+    pub(super) fn at_home(self, terrain: &Terrain) -> Self {
+        if !terrain.is_copy(self.cell) {
+            return self;
+        }
+        let cell = terrain.cell_at(terrain.home(terrain.center(self.cell)));
+        Self { cell, place: self.place + (cell.center() - self.cell.center()) }
+    }
+
     pub(super) fn center_of(cell: Cell) -> Self {
         Self { cell, place: cell.center() }
     }

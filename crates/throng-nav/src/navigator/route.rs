@@ -61,9 +61,8 @@ impl Navigator {
                 _ => break,
             };
             walk.go_to(spot.place);
-            if ground.is_copy(spot.cell) && ground.home(layout.center(spot.cell)) != layout.center(spot.cell) {
-                let cell = layout.cell_at(ground.home(layout.center(spot.cell)));
-                let home = Spot { cell, place: spot.place + (cell.center() - spot.cell.center()) };
+            let home = spot.at_home(ground);
+            if home.cell != spot.cell {
                 walk.cross([std::mem::replace(&mut spot, home).place, home.place]);
             }
             sample = sampler.sample_at(spot);

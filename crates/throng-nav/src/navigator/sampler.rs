@@ -203,16 +203,22 @@ impl Sampler<'_> {
                 .iter()
                 .filter_map(|part| Some((part, self.navigator.sources[part.source].field.as_ref()?.solved()?)))
         };
-        let near = crate::CellRect::of(spot.cell)
-            .grown((cells as i32).max(0).saturating_add(1))
-            .intersection(self.navigator.terrain.costs.bounds());
-        if !fields().any(|(_, field)| field.problem.edges().has_entry_in(near)) {
+        let terrain = self.navigator.terrain.view(handle.style.movement);
+        let around = |cell| {
+            crate::CellRect::of(cell)
+                .grown((cells as i32).max(0).saturating_add(1))
+                .intersection(terrain.costs.bounds())
+        };
+        let (near, sheets) = (around(spot.cell), terrain.several());
+        let elsewhere =
+            sheets.into_iter().flat_map(|sheets| (0..sheets.count).map(|sheet| around(sheets.on(sheet, spot.cell))));
+        if !elsewhere.chain([near]).any(|near| fields().any(|(_, field)| field.problem.edges().has_link_in(near))) {
             return None;
         }
         for _ in 0..=(cells.min(near.area() as f32) / STEP) as u32 {
             let sample = self.sample_at(spot);
             match sample.status {
-                Status::Direction => spot = Spot::at(spot.place + sample.direction * STEP),
+                Status::Direction => spot = Spot::at(spot.place + sample.direction * STEP).at_home(terrain),
                 Status::AtLink => {
                     let edges = fields().filter_map(|(part, field)| {
                         let edge = field.edge_from(spot.cell).filter(|edge| edge.kind != EdgeKind::Seam)?;

@@ -16,6 +16,9 @@ pub struct WallHit {
 }
 
 impl Terrain {
+    /// The share of its radius that a body keeps from walls on a line that [is walkable](Self::is_walkable).
+    pub const BRUSHING: f32 = 0.8;
+
     /// The first wall that a disc of `radius` metres touches on its way between two points. With a radius of zero it
     /// is a ray, which does not pass between two walls that meet at a corner.
     pub fn cast(&self, from: Vec2, to: Vec2, radius: f32) -> Option<WallHit> {
@@ -34,8 +37,7 @@ impl Terrain {
 
     /// Whether a body can walk the line. It may brush a wall, so that one which touches a wall is free to walk along it.
     pub fn is_walkable(&self, from: Vec2, to: Vec2, radius: f32) -> bool {
-        const BRUSHING: f32 = 0.8;
-        self.first_wall(from, to, radius * BRUSHING).is_none()
+        self.first_wall(from, to, radius * Self::BRUSHING).is_none()
     }
 
     /// The distance and the cell of the first touch. It has neither if it starts in a wall, or has no finite length.

@@ -59,22 +59,23 @@ impl Terrain {
             .then(|| self.moved_to(sheets, sheet, to))
     }
 
-    /// Where a body ends up that [walks](Self::is_walkable) straight to a place on the sheet of `from`, over any seams on
-    /// the way. `None` if a wall stops it.
+    /// Where a disc ends up that goes straight to a place on the sheet of `from`, over any seams on the way.
+    ///
+    /// # Errors
+    /// If it touches a wall, as in [`cast`](Self::cast). It gives the metres that it got.
     #[inline]
-    pub fn walk(&self, from: Vec2, to: Vec2, radius: f32) -> Option<Vec2> {
-        /// A stretch is this many cells long, which no apron is narrower than.
-        const STRETCH: f32 = 2.0;
-        if self.is_walkable(from, to, radius) {
-            return Some(to);
+    pub fn walk(&self, mut from: Vec2, mut to: Vec2, radius: f32) -> Result<Vec2, f32> {
+        let mut gone = 0.0;
+        while let Some(wall) = self.cast(from, to, radius) {
+            // What it has touched may be only the end of what this sheet repeats.
+            let short = wall.distance - self.cell_size() / 2.0;
+            let here = from.move_towards(to, short);
+            if short < self.cell_size() / 2.0 || !self.is_copy(self.cell_at(here)) {
+                return Err(gone + wall.distance);
+            }
+            (from, to, gone) = (self.home(here), self.home(here) + (to - here), gone + short);
         }
-        let line = Some(to - from).filter(|line| self.has_sheets() && line.is_finite())?;
-        let stretches = (line.length() / (STRETCH * self.cell_size())).ceil();
-        (0..stretches as u32)
-            .try_fold(from, |here, _| {
-                self.is_walkable(here, here + line / stretches, radius).then(|| self.home(here + line / stretches))
-            })
-            .filter(|_| stretches > 0.0)
+        Ok(to)
     }
 
     /// The positions on other sheets at which a body at `position` is in the way of those who walk there.

@@ -246,6 +246,68 @@ fn a_formation_keeps_its_shape_over_a_seam() {
     });
 }
 
+/// A hall, and a ramp 3 m wide up to a gallery over its far half.
+fn on_gallery(more: &str) -> Simulation {
+    let map = "map.surfaces = [
+      { corners = [[0, 0, 0], [50, 0, 0], [50, 20, 0], [0, 20, 0]] },
+      { corners = [[14, 8, 0], [30, 8, 3], [30, 11, 3], [14, 11, 0]] },
+      { corners = [[30, 0, 3], [50, 0, 3], [50, 20, 3], [30, 20, 3]] },
+    ]\n";
+    Simulation::with_workers(&Scenario::from_toml(&[map, more].concat()).unwrap(), Workers::single()).unwrap()
+}
+
+#[test]
+fn parties_stay_together_over_a_seam() {
+    let mut simulation = on_gallery(
+        "[[group]]\ncount = 18\nparty = [3, 3]\nspawn = [1, 1, 10, 19]\ngoals = [{ circle = [45, 10, 4], height = 3 }]",
+    );
+    let mut widest = 0.0f32;
+    finish(simulation.crowd_mut(), 70.0, |crowd| {
+        for (one, other) in crowd.agents().flat_map(|one| crowd.agents().map(move |other| (one, other))) {
+            if crowd.party_of(one.entity) == crowd.party_of(other.entity) {
+                widest = widest.max(one.position_3d.distance(other.position_3d));
+            }
+        }
+        all_done(crowd)
+    });
+    assert!(widest < 4.0, "{widest}");
+}
+
+#[test]
+fn a_queue_stands_down_a_ramp_and_is_served_in_order() {
+    let line = "queue = [[33, 9.5, 3], [31, 9.5, 3]]";
+    let till = format!("[[place]]\nname = 'till'\nat = [[34, 9.5, 3]]\nseconds = 2\n{line}");
+    let lift = format!("[[link]]\nfrom = [34, 9.5, 3]\nto = [47, 17, 3]\ncost = 0\nper_second = 0.4\n{line}");
+    let wall = "map.paint = [{ rect = [40, 0, 41, 20], height = 3, cost = 255 }]";
+    for (venue, orders) in [
+        (till, "visits = ['till']\ngoals = [{ at = [38, 17, 3] }]"),
+        (format!("{wall}\n{lift}"), "goals = [{ at = [47, 3, 3] }]"),
+    ] {
+        let mut simulation = on_gallery(&format!(
+            "{venue}\n[[group]]\ncount = 36\nspawn = [1, 1, 10, 19]\non_arrival = 'leave'\n{orders}"
+        ));
+        let (crowd, mut joined, mut served, mut lowest) = (simulation.crowd_mut(), Vec::new(), Vec::new(), f32::MAX);
+        while !crowd.is_empty() {
+            crowd.step(0.1).unwrap();
+            for event in crowd.events() {
+                joined.extend((event.kind == EventKind::JoinedQueue).then_some(event.agent));
+                served.extend(
+                    matches!(event.kind, EventKind::StartedUsing | EventKind::EnteredLink).then_some(event.agent),
+                );
+            }
+            for agent in
+                crowd.agents().filter(|agent| agent.state == AgentState::Queueing && agent.velocity.length() < 0.05)
+            {
+                assert!((agent.position_3d.y - 9.5).abs() < 0.6, "{agent:?}");
+                lowest = lowest.min(agent.position_3d.z);
+            }
+            assert!(crowd.clock().seconds() < 200.0, "{:?}", crowd.counts());
+        }
+        assert!(lowest < 0.5 && served.len() == 36, "{lowest}, {}", served.len());
+        assert_eq!(joined, served);
+    }
+}
+
 #[test]
 fn ranges_and_sight_reach_over_an_edge_and_not_through_a_floor() {
     // The target's place, the range, whether that takes sight, and whether the archer has to come down.

@@ -7,6 +7,7 @@ mod floors;
 mod orders;
 mod outcomes;
 mod people;
+mod places;
 mod random_scene;
 mod sweep;
 mod units;

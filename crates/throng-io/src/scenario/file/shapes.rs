@@ -22,7 +22,7 @@ fn paint(value: Value<'_>, layout: &Layout) -> Result<Paint> {
     let table = value.table(&[&shapes, &["cost", "width", "touch", "height"]])?;
     let (cost, (key, outline)) = (cost(table.require("cost")?)?, table.exactly_one(&shapes)?);
     let mut shape = match (key, table.get("width")) {
-        ("polyline", width) => Shape::polyline(&outline.list(Value::place)?, width.map_or(Ok(0.0), Value::float)?)
+        ("polyline", width) => Shape::polyline(&outline.list(Value::flat)?, width.map_or(Ok(0.0), Value::float)?)
             .map_err(|error| outline.error(error))?,
         (_, Some(width)) => return width.refuse("only a `polyline` has one"),
         _ => outline_of(key, outline)?,
@@ -59,9 +59,9 @@ fn outline_of(key: &str, value: Value<'_>) -> Result<Shape> {
             let [x, y, radius] = value.tuple("[x, y, radius]", Value::number)?;
             Shape::circle(value.coordinates.to_crowd([x, y]), radius as f32)
         }
-        "polygon" => Shape::Polygon(value.list(Value::place)?),
+        "polygon" => Shape::Polygon(value.list(Value::flat)?),
         "triangles" => {
-            let corners: Vec<[Vec2; 3]> = value.list(|triangle| triangle.tuple("three corners", Value::place))?;
+            let corners: Vec<[Vec2; 3]> = value.list(|triangle| triangle.tuple("three corners", Value::flat))?;
             let triangles = (0..corners.len() as u32).map(|index| [0, 1, 2].map(|corner| 3 * index + corner)).collect();
             Shape::Mesh { vertices: corners.into_flattened(), triangles }
         }

@@ -1,7 +1,9 @@
 //! From a scenario to TOML, laid out as a person would write it.
 
+use crate::{ScenarioDirectedArea, Switched};
 use std::fmt::Debug;
 use std::path::{Component, Path, PathBuf};
+use throng_crowd::{Place, Teams, Visit};
 
 use throng_bake::{BakeSettings, Triangle};
 use throng_crowd::{Body, Focus, Formation, Layers, LevelOfDetail, Orders, Variety};
@@ -19,7 +21,7 @@ use crate::{
 /// `folder` is where the file will be.
 pub(super) fn scenario(scenario: &Scenario, folder: &Path) -> Result<String> {
     let floors = scenario.map.baked().map(|_| Floors::of(&scenario.map)).transpose()?.flatten();
-    let (places, mut crowd) = (Places(scenario.map.coordinates, floors), scenario.crowd);
+    let (writer, mut crowd) = (Writer(scenario.map.coordinates, floors), scenario.crowd);
     crowd.keep_to = scenario.map.coordinates.side(crowd.keep_to);
     let seed = i64::try_from(scenario.seed).map_or_else(|_| scenario.seed.to_string().into(), Value::from);
     let mut top = Keys::default()
@@ -27,19 +29,21 @@ pub(super) fn scenario(scenario: &Scenario, folder: &Path) -> Result<String> {
         .key("seed", seed)
         .optional("tick_rate", unless(scenario.tick_rate, Scenario::DEFAULT_TICK_RATE).map(number))
         .0;
-    let detail = scenario.detail.as_ref().map(|detail| places.detail(detail)).transpose()?;
+    let detail = scenario.detail.as_ref().map(|detail| writer.detail(detail)).transpose()?;
     let tables = [
-        ("map", places.map(&scenario.map, folder)?.0),
+        ("map", writer.map(&scenario.map, folder)?.0),
         ("crowd", settings::changes(&crowd)?.into_table()),
         ("navigation", settings::changes(&scenario.navigation)?.into_table()),
         ("detail", detail.unwrap_or_default().0),
     ];
     top.extend(tables.into_iter().filter(|(_, table)| !table.is_empty()).map(|(key, table)| (key, Item::Table(table))));
-    top["floor"] = all(&scenario.map.floors, |floor| places.floor(floor))?;
+    top["floor"] = all(&scenario.map.floors, |floor| writer.floor(floor))?;
     top["movement"] = all(&scenario.movements, |named| Ok(movement(named)))?;
-    top["link"] = all(&scenario.links, |link| Ok(places.link(link)))?;
-    top["group"] = all(&scenario.groups, |group| places.group(group))?;
-    top["event"] = all(&scenario.events, |event| places.event(event))?;
+    top["link"] = all(&scenario.links, |link| Ok(writer.link(link)))?;
+    top["directed"] = all(&scenario.directed_areas, |area| writer.directed_area(area))?;
+    top["place"] = all(&scenario.places, |place| writer.place(place))?;
+    top["group"] = all(&scenario.groups, |group| writer.group(group))?;
+    top["event"] = all(&scenario.events, |event| writer.event(event))?;
     Ok(DocumentMut::from(top).to_string())
 }
 
@@ -72,16 +76,16 @@ impl Keys {
 }
 
 /// Writes the parts that hold positions, in these coordinates and on the floors of a mesh.
-struct Places(Coordinates, Option<Floors>);
+struct Writer(Coordinates, Option<Floors>);
 
-impl Places {
+impl Writer {
     fn map(&self, map: &ScenarioMap, folder: &Path) -> Result<Keys> {
         let (layout, own) = (map.ground.layout(), map.ground.coordinates());
         let was_chosen = matches!(&map.ground, Ground::File(file) if file.options.cell_size.is_some());
         let is_moved = (map.coordinates, map.origin) != (own, layout.origin());
         let keys = Keys::default()
             .optional("cell_size", (was_chosen || map.cell_size != layout.cell_size()).then(|| float(map.cell_size)))
-            .optional("origin", is_moved.then(|| self.place(map.origin)))
+            .optional("origin", is_moved.then(|| self.flat(map.origin)))
             .optional("axes", named(names::AXES, unless(map.coordinates.axes, own.axes))?)
             .optional("yaw", unless(map.coordinates.yaw, own.yaw).map(number))
             .optional("unbounded", unless(map.unbounded, false));
@@ -106,13 +110,14 @@ impl Places {
 
     fn floor(&self, floor: &Floor) -> Result<Keys> {
         let Some(rect) = self.rect(floor.min, floor.max) else { return unsayable(floor) };
-        let offset = unless(floor.offset, Vec2::ZERO).map(|offset| Self(self.0.for_vectors(), None).place(offset));
+        let offset = unless(floor.offset, Vec2::ZERO).map(|offset| Self(self.0.for_vectors(), None).flat(offset));
         Ok(Keys::default().key("rect", rect).optional("offset", offset).key("height", float(floor.height)))
     }
 
-    fn link(&self, ScenarioLink { link, movements }: &ScenarioLink) -> Keys {
+    fn link(&self, ScenarioLink { name, link, movements }: &ScenarioLink) -> Keys {
         let end = |[a, b]: [Vec2; 2]| if a == b { self.point(a) } else { self.points(&[a, b]) };
         Keys::default()
+            .optional("name", name.as_ref())
             .key("from", end(link.from))
             .key("to", end(link.to))
             .optional("one_way", unless(link.one_way, false))
@@ -120,7 +125,50 @@ impl Places {
             .optional("per_second", link.per_second.map(float))
             .optional("cost", link.cost.map(float))
             .optional("movements", movements.as_ref().map(Array::from_iter))
+            .optional("capacity", link.capacity.map(i64::from))
+            .optional("queue", self.line(&link.queue))
+            .optional("queue_back", self.line(&link.queue_back))
             .optional("open", unless(link.is_open, true))
+    }
+
+    fn line(&self, corners: &[Vec2]) -> Option<Array> {
+        (!corners.is_empty()).then(|| self.points(corners))
+    }
+
+    fn direction(&self, direction: Vec2) -> Value {
+        number(self.0.direction_to_file(direction))
+    }
+
+    fn directed_area(&self, ScenarioDirectedArea { area, movements }: &ScenarioDirectedArea) -> Result<Keys> {
+        let keys = self.shape(&area.shape)?.key("direction", self.direction(area.direction));
+        let keys = keys.optional("along", unless(area.along, 1.0).map(float)).key("against", float(area.against));
+        Ok(keys.optional("movements", movements.as_ref().map(Array::from_iter)))
+    }
+
+    fn place(&self, place: &Place) -> Result<Keys> {
+        let Some(seconds) = &place.seconds else {
+            refuse!("a scenario file cannot hold a place that only a game releases")
+        };
+        Ok(Keys::default()
+            .key("name", &place.name)
+            .key("at", self.points(&place.spots))
+            .optional("facing", place.facing.map(|facing| self.direction(facing)))
+            .optional("queue", self.line(&place.queue))
+            .key("seconds", span(seconds, float))
+            .optional("open", unless(place.is_open, true)))
+    }
+
+    fn formation(&self, formation: Option<Formation>) -> Result<Value> {
+        let shape = name(names::FORMATIONS, formation.map(|formation| formation.shape))?;
+        let Some(formation) = formation.filter(|formation| *formation != formation.shape.into()) else {
+            return Ok(shape);
+        };
+        Ok(Keys::default()
+            .key("shape", shape)
+            .optional("spacing", unless(formation.spacing, Formation::default().spacing).map(float))
+            .optional("ranks", formation.ranks.map(i64::from))
+            .optional("facing", formation.facing.map(|facing| self.direction(facing)))
+            .inline())
     }
 
     fn detail(&self, detail: &LevelOfDetail) -> Result<Keys> {
@@ -157,6 +205,10 @@ impl Places {
         let usual = Orders::default();
         let change = OrderChange { quarry: group.quarry.clone(), ..OrderChange::between(&usual, &group.orders) };
         let keys = keys.optional("movement", group.movement.as_ref()).and(body(group.body, &group.variety)?);
+        let keys = keys
+            .optional("party", unless(&group.parties, &(1..=1)).map(|sizes| span(sizes, |size| i64::from(size).into())))
+            .optional("team", unless(group.team.number(), 0).map(i64::from))
+            .optional("per_second", group.per_second.map(float));
         Ok(keys.optional("individually", unless(group.individually, false)).and(self.orders(&change)?))
     }
 
@@ -166,9 +218,13 @@ impl Places {
         let keys = match &change.quarry {
             Some(Quarry::Chase(name)) => keys.key("chase", name),
             Some(Quarry::Flee(name)) => keys.key("flee", name),
+            Some(Quarry::ChaseTeam(all)) => keys.key("chase", teams(*all)),
+            Some(Quarry::FleeTeam(all)) => keys.key("flee", teams(*all)),
             None => keys,
         };
         Ok(keys
+            .optional("visits", change.visits.as_ref().map(|visits| Array::from_iter(visits.iter().map(visit))))
+            .optional("delay", change.delay.as_ref().map(|delay| span(delay, float)))
             .optional("waypoints", change.waypoints.as_deref().map(|waypoints| self.points(waypoints)))
             .optional("patrol", change.patrol)
             .optional("range", change.range.map(|range| range.map_or("none".into(), float)))
@@ -177,11 +233,15 @@ impl Places {
             .optional("metric", named(names::METRICS, change.metric)?)
             .optional("fallback", named(names::FALLBACKS, change.fallback)?)
             .optional("on_arrival", named(names::ARRIVALS, change.on_arrival)?)
-            .optional("formation", change.formation.map(formation).transpose()?))
+            .optional("formation", change.formation.map(|formation| self.formation(formation)).transpose()?))
     }
 
     fn event(&self, event: &TimedEvent) -> Result<Keys> {
         let keys = Keys::default().key("time", number(event.time)).optional("paint", self.paints(&event.paint)?);
+        let keys = event.switch.iter().fold(keys.optional("every", event.every.map(number)), |keys, switch| {
+            let keys = keys.key(if switch.what == Switched::Link { "link" } else { "place" }, &switch.name);
+            keys.optional("number", switch.number.map(i64::from)).key("open", switch.open)
+        });
         match event.orders.as_ref().filter(|&change| *change != OrderChange::new(&change.group)) {
             Some(change) => Ok(keys.key("group", &change.group).and(self.orders(change)?)),
             None => Ok(keys),
@@ -206,7 +266,7 @@ impl Places {
     }
 
     fn outline(&self, shape: &Shape) -> Result<Keys> {
-        let corners = |corners: &[Vec2]| Array::from_iter(corners.iter().map(|&corner| self.place(corner)));
+        let corners = |corners: &[Vec2]| Array::from_iter(corners.iter().map(|&corner| self.flat(corner)));
         let (key, value) = match *shape {
             Shape::Cell(cell) => ("cell", Array::from_iter([cell.x, cell.y].map(i64::from))),
             Shape::Rect { min, max } => match self.rect(min, max) {
@@ -214,7 +274,7 @@ impl Places {
                 None => ("polygon", corners(&[min, Vec2::new(max.x, min.y), max, Vec2::new(min.x, max.y)])),
             },
             Shape::Circle { center, radius } => {
-                ("circle", self.place(center).into_iter().chain([float(radius)]).collect())
+                ("circle", self.flat(center).into_iter().chain([float(radius)]).collect())
             }
             Shape::Polygon(ref all) => ("polygon", corners(all)),
             Shape::Mesh { ref vertices, ref triangles } => {
@@ -234,10 +294,10 @@ impl Places {
 
     fn point(&self, position: Vec2) -> Array {
         let (place, height) = self.1.as_ref().map_or((position, None), |floors| floors.written_point(position));
-        self.place(place).into_iter().chain(height.map(float)).collect()
+        self.flat(place).into_iter().chain(height.map(float)).collect()
     }
 
-    fn place(&self, position: Vec2) -> Array {
+    fn flat(&self, position: Vec2) -> Array {
         self.0.to_file_rounded(position).map(number).into_iter().collect()
     }
 
@@ -309,10 +369,16 @@ fn body(body: Body, variety: &Variety) -> Result<Keys> {
     let sized = |range: &Option<std::ops::RangeInclusive<f32>>, own: f32, usual: f32| {
         range.as_ref().map(|range| floats(&[*range.start(), *range.end()]).into()).or(unless(own, usual).map(float))
     };
+    let normal = variety.normal_speed.map(|[mean, deviation]| {
+        let range =
+            unless(&variety.speed, &Variety::default().with_normal_speed(mean, deviation).speed).cloned().flatten();
+        let keys = Keys::default().key("mean", float(mean)).key("deviation", float(deviation));
+        keys.optional("range", range.map(|range| span(&range, float))).inline()
+    });
     let usual_acceleration = plain.with_turn_rate(body.turn_rate())?.acceleration();
     Ok(Keys::default()
         .optional("radius", sized(&variety.radius, body.radius(), person.radius()))
-        .optional("speed", sized(&variety.speed, body.speed(), person.speed()))
+        .optional("speed", normal.or(sized(&variety.speed, body.speed(), person.speed())))
         .optional("acceleration", unless(body.acceleration(), usual_acceleration).map(float))
         .optional("turn_rate", body.turn_rate().map(float))
         .optional("priority", unless(body.priority(), plain.priority()).map(i64::from))
@@ -320,12 +386,20 @@ fn body(body: Body, variety: &Variety) -> Result<Keys> {
         .optional("weights", filled(settings::changes(&body.weights())?)))
 }
 
-fn formation(formation: Option<Formation>) -> Result<Value> {
-    let shape = name(names::FORMATIONS, formation.map(|formation| formation.shape))?;
-    Ok(match formation.and_then(|formation| unless(formation.spacing, Formation::default().spacing)) {
-        Some(spacing) => Keys::default().key("shape", shape).key("spacing", float(spacing)).inline(),
-        None => shape,
-    })
+/// One number if both ends are the same.
+fn span<T: Copy + PartialEq>(range: &std::ops::RangeInclusive<T>, write: fn(T) -> Value) -> Value {
+    let (least, most) = (*range.start(), *range.end());
+    if least == most { write(least) } else { Array::from_iter([least, most].map(write)).into() }
+}
+
+fn teams(teams: Teams) -> Value {
+    let (Teams::Only(team) | Teams::AllBut(team)) = teams;
+    Keys::default().key(if teams.contains(team) { "team" } else { "enemies_of" }, i64::from(team.number())).inline()
+}
+
+fn visit(visit: &Visit) -> Value {
+    let with_patience = |seconds| Keys::default().key("place", visit.name()).key("patience", float(seconds)).inline();
+    visit.patience().map_or(visit.name().into(), with_patience)
 }
 
 fn unless<T: PartialEq>(value: T, default: T) -> Option<T> {
