@@ -38,9 +38,9 @@ impl Crowd {
     /// If the position is in a wall or off the map, or there is no such squad.
     pub fn spawn(&mut self, squad: SquadId, body: Body, position: Vec2) -> Result<Entity, CrowdError> {
         let kind = self.resource::<Squads>().get(squad)?.kind;
-        if !kind.ground(self.terrain()).is_free(check_vector("a coordinate", position)?) {
-            return Err(CrowdError::NotOnFreeGround(position));
-        }
+        let ground = kind.ground(self.terrain());
+        let home = ground.home(check_vector("a coordinate", position)?);
+        let position = Some(home).filter(|&home| ground.is_free(home)).ok_or(CrowdError::NotOnFreeGround(position))?;
         check_count(self.pooled() + 1)?;
         let status = self.enlist(squad, (body, kind), 1)?;
         let pool = *self.resource::<AgentPool>();
@@ -59,7 +59,8 @@ impl Crowd {
         let (min, max) = scatter.bounds(terrain)?;
         let facing = scatter.facing.map(heading_along).transpose()?;
         let near = self.index_of(|other| {
-            Bounds { min, max }.grown(body.radius() + other.radius).contains(other.position)
+            let bounds = Bounds { min, max }.grown(body.radius() + other.radius);
+            terrain.twins(other.position).chain([other.position]).any(|at| bounds.contains(at))
                 && self.world().get::<AgentKind>(other.agent).is_ok_and(|theirs| kind.layers().meet(theirs.layers()))
         });
         let finder = self.search(&near);
@@ -157,7 +158,8 @@ impl Crowd {
     /// tick moves it to the nearest free ground. One that is in a link leaves it.
     pub fn teleport(&mut self, agent: Entity, position: Vec2) -> Result<(), CrowdError> {
         let before = self.agent(agent)?;
-        *self.component_mut(agent)? = Position(check_vector("a coordinate", position)?);
+        let home = before.kind.ground(self.terrain()).home(check_vector("a coordinate", position)?);
+        *self.component_mut(agent)? = Position(home);
         if let Ok(journey) = self.component_mut::<Journey>(agent) {
             journey.turn = None;
         }
@@ -192,7 +194,9 @@ impl Crowd {
         *self.component_mut(agent.entity)? = status;
         *self.component_mut(agent.entity)? = body;
         *self.component_mut(agent.entity)? = agent.kind;
-        *self.component_mut(agent.entity)? = Mark(self.agent(agent.entity)?.position);
+        let (position, anchor) =
+            (self.agent(agent.entity)?.position, self.component_mut::<Clearance>(agent.entity)?.anchor);
+        *self.component_mut(agent.entity)? = Mark(if position.is_finite() { position } else { anchor });
         *self.component_mut(agent.entity)? = Progress::default();
         if let Ok(journey) = self.component_mut::<Journey>(agent.entity) {
             journey.restart();

@@ -16,6 +16,7 @@ use throng_nav::Terrain;
 
 use crate::base::clock::THOUGHTS_A_SECOND;
 use crate::base::digest::Digest;
+use crate::world::floors::Floors;
 use crate::{Body, Formation};
 
 /// The leader's share of the slowest member's speed.
@@ -85,14 +86,17 @@ impl March {
     /// Where a leader for these members starts: in their middle, unless a wall is in the way. There must be some.
     pub(crate) fn start(members: &mut [Member], terrain: &Terrain, radius: f32) -> Vec2 {
         par::sort_unstable_by_key(members, |member| member.entity.to_bits());
+        let (first, members) = (members[0].position, &*members);
         let positions = |block: Range<usize>| members[block].iter().map(|member| member.position);
-        let sum = |block| positions(block).map(|position| position.as_dvec2()).sum::<DVec2>();
+        let beside = |position: Vec2| terrain.beside(first, position);
+        let sum = |block| positions(block).map(|position| beside(position).as_dvec2()).sum::<DVec2>();
         let sum = par::reduce(members.len(), BLOCK, sum, |a, b| a + b).unwrap_or_default();
         let middle = (sum / members.len() as f64).as_vec2();
-        let nearer = |a: Vec2, b: Vec2| if b.distance(middle) < a.distance(middle) { b } else { a };
+        let nearer = |a: Vec2, b: Vec2| if beside(b).distance(middle) < beside(a).distance(middle) { b } else { a };
         let nearest = |block| positions(block).reduce(nearer).unwrap_or(middle);
         let nearest = par::reduce(members.len(), BLOCK, nearest, nearer).unwrap_or(middle);
-        if terrain.is_walkable(nearest, middle, radius) { middle } else { nearest }
+        let middle = terrain.beside(nearest, middle);
+        terrain.home(if terrain.is_walkable(nearest, middle, radius) { middle } else { nearest })
     }
 
     /// It has no places yet.
@@ -128,13 +132,12 @@ impl March {
         let (full, loose) = (formation.ranks(count, count).max().unwrap_or(1), formation.spacing * 2.0 * radius);
         let (side, width) = (self.facing.perp(), (full - 1) as f32 * loose);
         let room_at = |place: Vec2| {
-            [-side, side]
-                .map(|side| terrain.cast(place, place + side * width, radius).map_or(width, |wall| wall.distance))
+            [-side, side].map(|side| terrain.walk(place, place + side * width, radius).err().unwrap_or(width))
         };
         // The widest of a stretch counts, so that a tree or a gate folds nothing.
         let stride = (width + (count / full) as f32 * loose) / 16.0;
         let ahead = std::iter::successors(Some(self.leader), |&place| {
-            Some(terrain.slide(place, way_at(place)? * stride, radius))
+            Some(terrain.home(terrain.slide(place, way_at(place)? * stride, radius)))
         });
         let rooms = ahead.take(if self.halted { 1 } else { 17 }).step_by(4).map(room_at);
         let room = rooms.map(|[left, right]| left + right).fold(0.0, f32::max);
@@ -186,9 +189,10 @@ impl March {
         // Its wings need about as far as they are out to close in, or they run into the wall.
         let ahead = self.way * self.extent.min(self.remaining);
         let is_cut = |&&(_, offset): &&(u64, Vec2)| {
-            let place = self.place(offset);
-            !(terrain.is_walkable(self.leader, place, radius)
-                && terrain.is_walkable(place - behind, place + ahead, radius))
+            let is_open = |&place: &Vec2| {
+                [-behind, ahead].into_iter().all(|way| terrain.walked(place, place + way, radius).is_some())
+            };
+            terrain.walked(self.leader, self.place(offset), radius).filter(is_open).is_none()
         };
         self.is_squeezed = !self.halted && some.clone().filter(is_cut).count() * SQUEEZED.1 > some.count();
     }
@@ -222,7 +226,7 @@ impl March {
         self.halted |= direction == Vec2::ZERO || remaining <= radius.max(self.speed * dt);
         if !self.halted {
             let stride = self.speed * dt;
-            self.leader = terrain.slide(self.leader, direction * stride, radius);
+            self.leader = terrain.home(terrain.slide(self.leader, direction * stride, radius));
             (self.velocity, self.way) = (direction * self.speed, direction);
             // A wide formation wheels slowly, or its wings would have to run.
             let wheel = if self.keeps_facing { 0.0 } else { (stride / self.extent).min(0.5) };
@@ -249,12 +253,13 @@ impl March {
     pub(crate) fn aim(&self, member: Member, body: Body, terrain: &Terrain) -> Option<(Vec2, f32)> {
         // One that turns slowly closes a gap over a longer way, or it would overshoot from side to side.
         let (radius, closing) = (body.radius(), 3.0 * (body.radius() + 2.0 * body.turning_radius()));
-        let place = self.place(self.offset_of(member.entity)?);
+        let place = self.place(self.offset_of(member.entity).filter(|_| !self.is_squeezed)?);
+        let ground = terrain.walked(self.leader, place, radius)?;
+        let place = terrain.beside(member.position, ground);
         let distance = place.distance(member.position);
-        let open = !self.is_squeezed
-            && distance < self.extent + SIGHT * self.spacing
-            && terrain.is_walkable(member.position, place, radius)
-            && terrain.is_walkable(self.leader, place, radius);
+        let is_its_ground = |end: Vec2| terrain.on_sheet_of(end, ground).is_some();
+        let open = distance < self.extent + SIGHT * self.spacing
+            && terrain.walked(member.position, place, radius).is_some_and(is_its_ground);
         open.then(|| {
             let aim = self.velocity / member.speed.max(f32::MIN_POSITIVE) + (place - member.position) / closing;
             (aim.clamp_length_max(1.0), distance)

@@ -106,11 +106,11 @@ impl Party {
     }
 
     /// Sets the leader's speed. `seen` has all members.
-    pub(crate) fn set_pace(&mut self, seen: &[Seen]) {
+    pub(crate) fn set_pace(&mut self, seen: &[Seen], terrain: &Terrain) {
         let diameter = largest(seen);
         let followers = || self.members.iter().zip(seen).skip(1).filter(|(_, seen)| seen.is_waited_for);
         let lag = |(fellow, seen): (&Fellow, &Seen)| {
-            let off = fellow.place - seen.position;
+            let off = terrain.beside(seen.position, fellow.place) - seen.position;
             // One who is a little ahead or aside is there in a moment.
             off.dot(self.lead.facing).max(off.length() - LAG.1 * diameter) / diameter
         };

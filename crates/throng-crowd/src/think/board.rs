@@ -13,6 +13,7 @@ use super::progress;
 use super::thought::{Purpose, Thought};
 use crate::agent::walking::Notes;
 use crate::base::clock::THOUGHTS_A_SECOND;
+use crate::world::floors::Floors;
 use crate::world::queue::{Step, Turn, Venue};
 use crate::world::traffic::has_queue;
 use crate::world::traffic::{Boarding, QueueChange, queue_of};
@@ -82,7 +83,7 @@ impl Thought<'_, '_> {
                     .field
                     .and_then(|field| field.read(kept.exit).0.way())
                     .map_or(way.remaining, |onward| onward.remaining);
-                let detour = (way.remaining - onward - kept.entry.distance(position)) / self.agent.body.speed();
+                let detour = (way.remaining - onward - terrain.between(position, kept.entry)) / self.agent.body.speed();
                 self.outbox.changes.push(QueueChange { agent: *self.agent.entity, to: ahead, detour });
                 Some(Ticket { crossing: kept, is_against_guide: true })
             }
@@ -101,9 +102,10 @@ impl Thought<'_, '_> {
         let (range, turn) = (self.boarding_range(), self.journey_if_any().and_then(|journey| journey.turn));
         let waiting = self.around.traffic.waiting.get(&queue_of(crossing)).filter(|all| !all.queue.waiting.is_empty());
         let is_next = is_following || waiting.is_none() || turn.is_some_and(|turn| turn.step == Step::Called);
-        let (offset, agent) = (crossing.entry - self.agent.position, &mut *self.agent);
+        let entry = self.around.terrain.near(self.agent.position, crossing.entry);
+        let (offset, agent) = (entry - self.agent.position, &mut *self.agent);
         // The entry may lie on a wall's very face.
-        if !self.around.terrain.sees(agent.position, crossing.entry - offset * 0.01) {
+        if !self.around.terrain.sees(agent.position, entry - offset * 0.01) {
             return None;
         }
         let (distance, is_held_up) = (offset.length(), agent.notes.has(Notes::HELD_UP));

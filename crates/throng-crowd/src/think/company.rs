@@ -10,6 +10,7 @@ use crate::think::arrival::rest::OFF_PLACE;
 use crate::think::desire::Desire;
 use crate::think::progress;
 use crate::think::thought::Thought;
+use crate::world::floors::Floors;
 use crate::{AgentState, AgentStatus};
 
 /// In diameters: the way over which a member closes the gap to its place.
@@ -28,13 +29,15 @@ impl Thought<'_, '_> {
         if let Some(crossing) = fellow.crossing {
             return self.board(crossing, f32::MAX, true).or_else(|| self.make_detour(crossing.entry));
         }
-        let place = fellow.place + velocity * (around.seconds - at) as f32;
+        let place = around.terrain.near(from, fellow.place) + velocity * (around.seconds - at) as f32;
         let (distance, wayside) = (place.distance(from), self.wayside());
         let is_open = |to: Vec2| match distance < NEAR_GOAL * diameter {
             true => around.terrain.is_walkable(from, to, body.radius()),
             false => wayside.starts_open(from, to, f32::INFINITY),
         };
-        let Some(place) = [place, leader].into_iter().find(|&to| is_open(to)) else { return self.make_detour(leader) };
+        let Some(place) = [place, around.terrain.near(from, leader)].into_iter().find(|&to| is_open(to)) else {
+            return self.make_detour(leader);
+        };
         self.head_for(None);
         let has_settled = rests == Some(self.agent.status.state()) && distance < NEAR_GOAL * diameter;
         let is_kept_out = self.agent.notes.has(Notes::HELD_UP) && distance < NEAR_RING * diameter;

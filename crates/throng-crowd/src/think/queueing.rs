@@ -12,6 +12,7 @@ use crate::think::field_guide::Way;
 use crate::think::journey::{Journey, Stage};
 use crate::think::progress;
 use crate::think::thought::{Purpose, Thought, Verdict};
+use crate::world::floors::Floors;
 use crate::world::queue::{Step, Turn, Venue};
 use crate::{AgentState, AgentStatus, Event, EventKind, PlaceId};
 
@@ -84,6 +85,7 @@ impl Thought<'_, '_> {
     /// What its turn has it do, unless that is to walk on or to make a detour. One who `may_give_up` does not sleep.
     pub(crate) fn take_turn(&mut self, may_give_up: bool) -> Option<Desire> {
         let (position, diameter, status) = (self.agent.position, self.agent.diameter(), *self.agent.status);
+        let terrain = self.around.terrain;
         let journey = self.journey();
         if matches!(status.state(), AgentState::Stuck | AgentState::Unreachable) {
             journey
@@ -91,7 +93,7 @@ impl Thought<'_, '_> {
                 .take_if(|turn| matches!((turn.at, turn.step), (Venue::Place(..), Step::Coming | Step::Called)));
         }
         let turn = journey.turn.as_mut()?;
-        let off = turn.place.distance(position) / diameter;
+        let off = terrain.between(position, turn.place) / diameter;
         let is_on_spot = off <= OFF_PLACE.0 || off <= HOP && status.stall() > PATIENCE_FOR_SPOT;
         if matches!(turn.at, Venue::Place(..)) && turn.step == Step::Called && is_on_spot {
             turn.step = Step::Using;
@@ -129,7 +131,8 @@ impl Thought<'_, '_> {
     ) -> Desire {
         self.enter(state, false);
         let (agent, around) = (&mut *self.agent, self.around);
-        let (offset, was_walking) = (place - agent.position, agent.notes.has(Notes::RETURNING));
+        let (offset, was_walking) =
+            (around.terrain.beside(agent.position, place) - agent.position, agent.notes.has(Notes::RETURNING));
         let off = offset.length() - reach;
         let is_off = off > agent.diameter() * if was_walking { OFF_PLACE.1 } else { OFF_PLACE.0 };
         let is_in_sight = || reach == 0.0 || around.terrain.sees(agent.position, agent.position + offset * 0.99);

@@ -4,7 +4,7 @@ use glam::Vec2;
 use throng_ecs::{Entity, Query};
 use throng_jobs::PerWorker;
 use throng_jobs::par::Batch;
-use throng_nav::{FieldId, Navigator};
+use throng_nav::{FieldId, Navigator, Terrain};
 
 use crate::base::clock::THINK_PERIOD;
 use crate::base::vectors::CHUNKING;
@@ -126,10 +126,11 @@ fn form(squad: &mut Squad, members: &mut [Member], agents: &Marchers, reader: Re
     let terrain = reader.destination.who.ground(reader.nav.terrain());
     let leader = March::start(members, terrain, radius);
     if let Some(way) = reader.read(leader).way() {
+        members.iter_mut().for_each(|member| member.position = terrain.beside(leader, member.position));
         let mut march = March::new(formation, members, leader, way.direction.normalize_or(Vec2::X));
         march.fit((formation, members.len()), (terrain, radius), |place| reader.direction_at(place));
         march.deal(formation, members);
-        review(&mut march, agents);
+        review(&mut march, agents, terrain);
         (squad.march, squad.reforms) = (Some(march), false);
     }
 }
@@ -145,7 +146,7 @@ fn lead(squad: &mut Squad, is_turn: bool, agents: &Marchers, reader: Reader, dt:
         refit(march, formation, agents, reader);
     }
     if is_turn && (goes_on || !march.halted) {
-        review(march, agents);
+        review(march, agents, terrain);
     }
     if march.halted {
         // One that has halted short of its goal goes on when a way opens.
@@ -181,7 +182,11 @@ fn refit(march: &mut March, formation: Formation, agents: &Marchers, reader: Rea
     {
         let member = |&(bits, _): &(u64, Vec2)| {
             let (entity, &Position(position), body, ..) = agents.bodies.get(Entity::from_bits(bits)?)?;
-            position.is_finite().then_some(Member { entity, position, speed: body.speed() })
+            position.is_finite().then_some(Member {
+                entity,
+                position: terrain.beside(march.leader, position),
+                speed: body.speed(),
+            })
         };
         let mut members = Vec::from_iter(march.places.iter().filter_map(member));
         if !members.is_empty() {
@@ -191,10 +196,11 @@ fn refit(march: &mut March, formation: Formation, agents: &Marchers, reader: Rea
     march.feel_walls(terrain, radius);
 }
 
-fn review(march: &mut March, agents: &Marchers) {
+fn review(march: &mut March, agents: &Marchers, terrain: &Terrain) {
+    let leader = march.leader;
     let marching =
         |member| agents.bodies.get(member).filter(|found| !found.2.is_fixed() && follows_squad(&agents.own, member));
-    march.review(|member| marching(member).map(|(_, position, ..)| position.0));
+    march.review(|member| marching(member).map(|(_, position, ..)| terrain.beside(leader, position.0)));
 }
 
 /// Reads a field from any thread, and notes where it is wanted.

@@ -14,6 +14,7 @@ pub(crate) mod queuers;
 pub(crate) mod queues;
 pub(crate) mod reorder;
 pub(crate) mod routes;
+pub(crate) mod seams;
 pub(crate) mod squads;
 pub(crate) mod tally;
 pub(crate) mod targets;
@@ -52,6 +53,8 @@ pub mod job_names {
     pub const KNOCKBACK: &str = "knockback";
     /// Moves and turns agents, sliding along walls.
     pub const INTEGRATE: &str = "integrate";
+    /// Takes agents that have stepped over a seam to the sheet of the terrain that they are on.
+    pub const SEAMS: &str = "seams";
     /// Lets agents into links and out of them.
     pub const LINKS: &str = "links";
     /// Sends visitors to places, keeps their queues, and gives out spots.
@@ -81,6 +84,7 @@ pub(crate) fn graph() -> Result<Graph, GraphError> {
     graph.add(Job::new(VELOCITY, velocity::run))?;
     graph.add(Job::new(KNOCKBACK, knockback::run))?;
     graph.add(Job::new(INTEGRATE, integrate::run))?;
+    graph.add(Job::new(SEAMS, seams::run))?;
     graph.add(Job::new(LINKS, links::run))?;
     graph.add(Job::new(PLACES, places::run))?;
     graph.add(Job::new(EVENTS, events::run))?;

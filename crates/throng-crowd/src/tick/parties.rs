@@ -116,7 +116,8 @@ fn review(
         let is_lost = matches!(status.state(), AgentState::Stuck | AgentState::Unreachable) || !at.0.is_finite();
         let is_waited_for = !(is_lost || body.steering().speed() == 0.0 || own.is_some_and(|own| own.orders.is_some()));
         fellow.crossing.take_if(|crossing| is_lost || !terrain.link(crossing.link).is_ok_and(|link| link.is_open));
-        *seen = Seen { position: traffic.whereabouts(fellow.agent, at.0), body, is_waited_for };
+        *seen =
+            Seen { position: terrain.beside(position, traffic.whereabouts(fellow.agent, at.0)), body, is_waited_for };
         if !status.has(AgentStatus::AWAKE)
             && status.state() != AgentState::Linking
             && (rests, position) != (before.rests, before.position)
@@ -129,5 +130,5 @@ fn review(
         let is_crowded = notes.has(Notes::HELD_UP) || notes.has(Notes::IN_CROWD);
         party.deal_places(seen, if is_crowded { 3 } else { 4 }, kind.ground(terrain));
     }
-    party.set_pace(seen);
+    party.set_pace(seen, terrain);
 }

@@ -16,6 +16,7 @@ use crate::think::destinations::Destinations;
 use crate::think::queueing::{APPLYING, Application};
 use crate::think::reports::Reports;
 use crate::tick::queuers::{REVIEW_PERIOD, Riders, Usher};
+use crate::world::floors::Floors;
 use crate::world::places::{Change, Places, Site, Use, line_for, standing_near};
 use crate::world::queue::{Entry, Queue, Queuers, Step, Turn, Venue};
 use crate::{Clock, EventKind, OwnOrders, PlaceId, Position};
@@ -95,7 +96,7 @@ impl Visits<'_, '_, '_> {
         };
         let mut options = Vec::from_iter(places.named(name).map(|(id, site)| {
             let entrance = site.entrance(site.queue.length(), radius, terrain);
-            (done_at(site, entrance.distance(from)), id, site, entrance)
+            (done_at(site, terrain.between(from, entrance)), id, site, entrance)
         }));
         options.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut best = None;
@@ -104,9 +105,9 @@ impl Visits<'_, '_, '_> {
                 break;
             }
             let way = if self.nav.is_open(&request, from, entrance) {
-                Some(entrance.distance(from))
+                Some(terrain.between(from, entrance))
             } else if by_guide == Some(id) {
-                Some(entry.back.max(entrance.distance(from)))
+                Some(entry.back.max(terrain.between(from, entrance)))
             } else {
                 self.searches.checked_sub(1).and_then(|left| {
                     self.searches = left;
@@ -114,7 +115,7 @@ impl Visits<'_, '_, '_> {
                     request.goals = vec![entrance.into()];
                     let leg = PathFinder::default().first_legs(self.nav, &request, &[from]).ok()?.remove(0)?;
                     let corners = leg.corners.iter().zip(leg.corners.iter().skip(1).chain([&from]));
-                    Some(corners.map(|(a, b)| a.distance(*b)).sum::<f32>() + leg.beyond)
+                    Some(corners.map(|(a, b)| a.distance(terrain.beside(*a, *b))).sum::<f32>() + leg.beyond)
                 })
             };
             if let Some((way, done)) = way.map(|way| (way, done_at(site, way))).filter(|&(_, done)| done < seconds) {
@@ -149,7 +150,9 @@ impl Visits<'_, '_, '_> {
         site.uses.iter().filter_map(|each| each.spot).for_each(|spot| is_taken[spot as usize] = true);
         for agent in users {
             let free = site.place.spots.iter().enumerate().filter(|&(spot, _)| !is_taken[spot]);
-            let Some((spot, &place)) = free.min_by_key(|(_, place)| place.distance_squared(near).to_bits()) else {
+            let Some((spot, &place)) =
+                free.min_by_key(|(_, place)| self.nav.terrain().between(near, **place).to_bits())
+            else {
                 break;
             };
             let Some(((.., body, kind), ..)) = self.usher.agents.get(agent) else { continue };

@@ -11,6 +11,7 @@ use throng_nav::{Crossing, LinkId, Terrain};
 use crate::base::clock::THINK_PERIOD;
 use crate::think::journey::Ticket;
 use crate::tick::queuers::{REVIEW_PERIOD, Riders, Usher};
+use crate::world::floors::Floors;
 use crate::world::places::line_for;
 use crate::world::queue::{Entry, Queuers, Step, Turn, Venue};
 use crate::world::traffic::{LinkQueue, QueueChange, QueueKey, Ride, Traffic, line_of, queue_of};
@@ -44,14 +45,14 @@ impl Tickets {
                 if let Some(ticket) = journeys.and_then(|journeys| journeys[row].ticket)
                     && statuses[row].has(AgentStatus::ACTIVE)
                 {
-                    let distance = ticket.crossing.entry.distance(positions[row].0);
+                    let distance = terrain.between(positions[row].0, ticket.crossing.entry);
                     self.holders.push((queue_of(ticket.crossing), distance.to_bits(), chunk.entities()[row]));
                 }
             }
         }
         self.holders.sort_unstable();
         self.changes.sort_by_cached_key(|change| {
-            (Reverse(held_by(agents, change.agent).map(|held| held.1.to_bits())), change.agent)
+            (Reverse(held_by(agents, change.agent, terrain).map(|held| held.1.to_bits())), change.agent)
         });
         for change in self.changes.drain(..) {
             consider(change, &mut self.holders, agents, terrain);
@@ -71,9 +72,9 @@ impl Tickets {
 }
 
 /// An agent's link, and its distance from the entry.
-fn held_by(agents: &Riders<'_>, agent: Entity) -> Option<(Crossing, f32)> {
+fn held_by(agents: &Riders<'_>, agent: Entity, terrain: &Terrain) -> Option<(Crossing, f32)> {
     let ((position, ..), _, (_, journey)) = agents.get(agent)?;
-    journey?.ticket.map(|ticket| (ticket.crossing, ticket.crossing.entry.distance(position.0)))
+    journey?.ticket.map(|ticket| (ticket.crossing, terrain.between(position.0, ticket.crossing.entry)))
 }
 
 fn consider(
@@ -82,25 +83,25 @@ fn consider(
     agents: &mut Riders<'_>,
     terrain: &Terrain,
 ) -> Option<()> {
-    let (held, distance) = held_by(agents, change.agent)?;
+    let (held, distance) = held_by(agents, change.agent, terrain)?;
     let ((position, _, _, body, _), _, (_, journey)) = agents.get_mut(change.agent)?;
     let place = holders.binary_search(&(queue_of(held), distance.to_bits(), change.agent)).ok()?;
     let rate_of = |crossing: Crossing| terrain.link(crossing.link).ok()?.throughput();
     // The seconds until it would be in the link, if it got behind those who are within `ahead` of the entry.
     let wait = |crossing: Crossing, ahead: f32| {
         let count = |bits: u32| holders.partition_point(|holder| (holder.0, holder.1) < (queue_of(crossing), bits));
-        let walk = crossing.entry.distance(position.0) / body.speed();
+        let walk = terrain.between(position.0, crossing.entry) / body.speed();
         Some(walk.max((count(ahead.to_bits()) - count(0)) as f32 / rate_of(crossing)?))
     };
     let to = change.to.filter(|&to| rate_of(to).is_some());
-    let other = match to.map(|to| (to, to.entry.distance(position.0))) {
+    let other = match to.map(|to| (to, terrain.between(position.0, to.entry))) {
         Some((to, way)) => wait(to, if way < distance { way } else { f32::MAX })?,
         None => change.detour + distance / body.speed(),
     };
     if other + MARGIN / rate_of(held)? < wait(held, distance)? {
         holders.remove(place);
         if let Some(to) = to {
-            let holder = (queue_of(to), to.entry.distance(position.0).to_bits(), change.agent);
+            let holder = (queue_of(to), terrain.between(position.0, to.entry).to_bits(), change.agent);
             holders.insert(holders.partition_point(|other| *other < holder), holder);
         }
         let journey = journey?;

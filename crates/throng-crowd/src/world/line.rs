@@ -8,21 +8,23 @@ pub(crate) struct Line<'a> {
     corners: &'a [Vec2],
     /// Where a wall ends it.
     end: f32,
+    pub(crate) terrain: &'a Terrain,
 }
 
 impl<'a> Line<'a> {
     /// It goes on straight past its last corner, if need be for `wanted` metres in all. `None` if it has no length.
-    pub(crate) fn new(corners: &'a [Vec2], wanted: f32, radius: f32, terrain: &Terrain) -> Option<Self> {
-        let endless = Self { corners, end: f32::MAX };
-        let (start, from, direction, length) = endless.stretches().last()?;
-        let (last, beyond) = (from + direction * length, (wanted - start - length).max(0.0));
-        let wall = terrain.cast(last, last + direction * beyond, radius);
-        Some(Self { corners, end: wall.map_or(f32::MAX, |wall| start + length + wall.distance) })
+    pub(crate) fn new(corners: &'a [Vec2], wanted: f32, radius: f32, terrain: &'a Terrain) -> Option<Self> {
+        let endless = Self { corners, end: f32::MAX, terrain };
+        let (start, _, direction, length) = endless.stretches().last()?;
+        let (last, beyond) = (corners[corners.len() - 1], (wanted - start - length).max(0.0));
+        let wall = terrain.walk(last, last + direction * beyond, radius).err();
+        Some(Self { end: wall.map_or(f32::MAX, |wall| start + length + wall), ..endless })
     }
 
     /// Where each starts, on the line and on the ground, with its direction and its length.
     fn stretches(self) -> impl Iterator<Item = (f32, Vec2, Vec2, f32)> + Clone {
-        self.corners.windows(2).filter(|pair| pair[0] != pair[1]).scan(0.0, |start, pair| {
+        let pairs = self.corners.windows(2).map(move |pair| [pair[0], self.terrain.beside(pair[0], pair[1])]);
+        pairs.filter(|pair| pair[0] != pair[1]).scan(0.0, |start, pair| {
             let length = pair[0].distance(pair[1]);
             Some((std::mem::replace(start, *start + length), pair[0], (pair[1] - pair[0]) / length, length))
         })
@@ -33,7 +35,9 @@ impl<'a> Line<'a> {
         let back = back.clamp(0.0, self.end);
         let (start, from, direction, _) =
             self.stretches().take_while(|stretch| stretch.0 <= back).last().expect("a line has some length");
-        (from + direction * (back - start), -direction)
+        let place = from + direction * (back - start);
+        let ground = self.terrain.has_sheets().then(|| self.terrain.walk(from, place, 0.0).ok()).flatten();
+        (self.terrain.home(ground.unwrap_or(place)), -direction)
     }
 
     /// How far a place lies beyond the wall that ends the line.
@@ -52,6 +56,7 @@ impl<'a> Line<'a> {
             (self.stretches().count(), self.stretches().filter(|stretch| stretch.0 < last).count().max(1));
         let near = (1..).zip(self.stretches()).skip(own.saturating_sub(2)).take(own.min(2));
         let places = near.map(|(number, (start, from, direction, length))| {
+            let position = self.terrain.beside(from, position);
             let along = (position - from).dot(direction).clamp(0.0, if number == count { f32::MAX } else { length });
             ((from + direction * along).distance(position), start + along)
         });

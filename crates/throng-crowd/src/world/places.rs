@@ -88,7 +88,7 @@ impl Site {
     }
 
     /// With room for all who wait or come.
-    pub(crate) fn line(&self, terrain: &Terrain) -> Option<Line<'_>> {
+    pub(crate) fn line<'a>(&'a self, terrain: &'a Terrain) -> Option<Line<'a>> {
         line_for(&self.place.queue, &self.queue, terrain)
     }
 
@@ -134,7 +134,7 @@ impl Site {
 }
 
 /// A line with room for all who wait or come.
-pub(crate) fn line_for<'a>(corners: &'a [Vec2], queue: &Queue, terrain: &Terrain) -> Option<Line<'a>> {
+pub(crate) fn line_for<'a>(corners: &'a [Vec2], queue: &Queue, terrain: &'a Terrain) -> Option<Line<'a>> {
     let all = || queue.waiting.iter().chain(&queue.coming).take(if corners.is_empty() { 0 } else { usize::MAX });
     let wanted = all().map(|entry| (entry.size + 1) as f32 * PITCH * entry.diameter).sum();
     Line::new(corners, wanted, all().map(|entry| entry.diameter / 2.0).fold(0.0, f32::max), terrain)

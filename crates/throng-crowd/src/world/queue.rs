@@ -10,6 +10,7 @@ use throng_nav::Terrain;
 use crate::PlaceId;
 use crate::base::digest::Digest;
 use crate::think::arrival::approach::NEAR_GOAL;
+use crate::world::floors::Floors;
 use crate::world::line::Line;
 use crate::world::traffic::QueueKey;
 
@@ -159,12 +160,12 @@ impl Queue {
             true
         });
         let end = line.at(tail).0;
-        self.sort_coming(at, agents, |found| found.position.distance(end));
+        self.sort_coming(at, agents, |found| line.terrain.between(found.position, end));
         let Self { coming, waiting } = self;
         coming.retain(|entry| {
             let found = agents.find(at, &mut { *entry }).expect("it has just been found");
             let turn = turn_at(Step::Coming, tail, 0.0, entry);
-            let off = found.position.distance(turn.place) - turn.reach;
+            let off = line.terrain.between(found.position, turn.place) - turn.reach;
             let joins = off <= entry.diameter * if found.is_kept_back { loose_reach(0) } else { JOINING };
             agents.direct(entry.agent, Turn { step: if joins { Step::Waiting } else { Step::Coming }, ..turn }, None);
             if joins {
@@ -190,20 +191,20 @@ impl Queue {
             let Some(found) = agents.find(at, entry).filter(|found| found.turn.step == Step::Waiting) else {
                 return false;
             };
-            entry.back = found.position.distance(found.turn.place);
+            entry.back = terrain.between(found.position, found.turn.place);
             agents.direct(entry.agent, Turn { reach: loose_reach(ahead) * entry.diameter, ..found.turn }, None);
             ahead += entry.size;
             true
         });
-        self.sort_coming(at, agents, |found| found.position.distance(found.turn.place));
+        self.sort_coming(at, agents, |found| terrain.between(found.position, found.turn.place));
         let Self { coming, waiting } = self;
         coming.retain(|&entry| {
             let Standing { position, turn, is_kept_back } =
                 agents.find(at, &mut { entry }).expect("it has just been found");
             let reach = loose_reach(ahead) * entry.diameter;
             // It needs a moment to stop.
-            let is_there =
-                entry.back <= reach + 2.0 * entry.diameter && terrain.sees(position, position.lerp(turn.place, 0.99));
+            let is_there = entry.back <= reach + 2.0 * entry.diameter
+                && terrain.sees(position, position.lerp(terrain.near(position, turn.place), 0.99));
             if !(is_there || is_kept_back && !waiting.is_empty() && entry.back <= 3.0 * reach) {
                 return true;
             }

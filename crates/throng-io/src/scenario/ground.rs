@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use throng_nav::{Cell, CellRect, Cost, CostGrid, Floor, HeightMap, Layout, Shape, Terrain, Vec2};
 
 use crate::error::{Result, refuse};
-use crate::{Coordinates, MapFile};
+use crate::{BakedMesh, Coordinates, MapFile};
 
 /// A shape to fill with a cost.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,12 +43,18 @@ pub enum Ground {
     Grid(CostGrid),
     /// A map file. A scenario file holds its path.
     File(MapFile),
+    /// A level of triangles. A scenario file holds them itself.
+    Mesh(Arc<BakedMesh>),
 }
 
 impl Ground {
     /// Where its cells lie unless the scenario says otherwise.
     pub(super) fn layout(&self) -> Layout {
-        if let Self::File(file) = self { file.layout() } else { Layout::default() }
+        match self {
+            Self::File(file) => file.layout(),
+            Self::Mesh(baked) => baked.baker.layout(),
+            Self::Open { .. } | Self::Grid(_) => Layout::default(),
+        }
     }
 
     pub(super) fn coordinates(&self) -> Coordinates {
@@ -59,6 +66,7 @@ impl Ground {
             Self::Open { width, height } => CellRect::new(Cell::default(), Cell::new(*width as i32, *height as i32)),
             Self::Grid(grid) => grid.bounds(),
             Self::File(file) => file.map.grid.bounds(),
+            Self::Mesh(baked) => baked.baker.cells(),
         }
     }
 }
@@ -140,21 +148,41 @@ impl ScenarioMap {
         Ok(())
     }
 
+    /// The triangles and the floors, if its ground is a mesh.
+    pub fn baked(&self) -> Option<&Arc<BakedMesh>> {
+        match &self.ground {
+            Ground::File(file) => file.map.baked.as_ref(),
+            Ground::Mesh(baked) => Some(baked),
+            Ground::Open { .. } | Ground::Grid(_) => None,
+        }
+    }
+
     /// The terrain that it describes.
     ///
     /// # Errors
     /// If its size, cell size or origin is out of range, or a shape or a floor is not valid.
     pub fn terrain(&self) -> Result<Terrain> {
-        self.terrain_for(Cost::is_blocked)
+        let mut terrain = self.terrain_for(Cost::is_blocked)?;
+        self.baked().map_or(Ok(()), |baked| baked.add_jumps(&mut terrain))?;
+        Ok(terrain)
     }
 
-    /// `is_wall` tells which costs stop anybody.
+    /// `is_wall` tells which costs stop anybody. A mesh's drops and jumps are not yet links in it.
     pub(super) fn terrain_for(&self, is_wall: impl Fn(Cost) -> bool) -> Result<Terrain> {
         let layout = Layout::new(self.origin, self.cell_size)?;
+        if let Some(baked) = self.baked() {
+            if layout != baked.baker.layout() || self.unbounded || self.heights.is_some() || !self.floors.is_empty() {
+                refuse!("a mesh has its own place, cells, edges, heights and floors");
+            }
+            let mut terrain = baked.ground()?;
+            self.pattern.iter().chain(&self.paint).try_for_each(|paint| terrain.paint(&paint.shape, paint.cost))?;
+            return Ok(terrain);
+        }
         let mut grid = match &self.ground {
             Ground::Open { width, height } => Cow::Owned(CostGrid::new(*width, *height, Cost::OPEN)?),
             Ground::Grid(grid) => Cow::Borrowed(grid),
             Ground::File(file) => Cow::Borrowed(&file.map.grid),
+            Ground::Mesh(_) => unreachable!("it is baked"),
         };
         // Painting a plain grid is far cheaper than editing terrain, which keeps its clearance up to date.
         let (on_grid, on_terrain) = self.paint.split_at(if self.unbounded { 0 } else { self.paint.len() });

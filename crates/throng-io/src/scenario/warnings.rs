@@ -24,12 +24,13 @@ impl Scenario {
                 warnings.extend(flaw(paint, &layout, bounds).map(|flaw| format!("shape {number} of {list} {flaw}")));
             }
         };
-        let bounds = (!map.unbounded).then_some(ground);
+        let sheets = map.baked().and_then(|baked| baked.ground().ok()?.bounds());
+        let bounds = sheets.or((!map.unbounded).then_some(ground));
         check("the map's `pattern`", &map.pattern, Some(ground));
         check("the map's `paint`", &map.paint, bounds);
         self.events.iter().for_each(|event| check(&format!("the event at {} s", event.time), &event.paint, bounds));
         if let Some(Ok(terrain)) = (!self.links.is_empty()).then(|| self.terrain()) {
-            for (id, link) in terrain.links() {
+            for (id, link) in terrain.links().take(self.links.len()) {
                 let (number, end) = (id.index() + 1, walled_end(link, &terrain).map(|end| map.coordinates.text(end)));
                 warnings
                     .extend(end.map(|end| format!("link {number} leads nowhere, as its end at {end} lies in a wall")));

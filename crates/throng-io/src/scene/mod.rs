@@ -5,6 +5,7 @@
 mod benchmark;
 mod castle;
 mod games;
+mod mason;
 mod people;
 mod station;
 

@@ -1,22 +1,25 @@
 //! A railway station: a street and a concourse above, and platforms with trains below.
 //!
-//! It is made of like bays, each with its own ticket office, shop, benches, gates, escalators, lift and platform. Bays
+//! It is made of like bays, each with its own ticket office, shop, benches, gates, stairs, escalators, lift and platform. Bays
 //! that lie side by side share the concourse, and some people cross it to the next one's train.
 
-use throng_crowd::{OnArrival, Orders, Place, Variety, Visit};
-use throng_nav::{DirectedArea, FieldKind, Floor, Link, Shape, Vec2};
+use std::sync::Arc;
 
-use super::{ground, open_ground, wall};
+use throng_bake::{BakeSettings, Mesh};
+use throng_crowd::{OnArrival, Orders, Place, Variety, Visit};
+use throng_nav::{Cost, DirectedArea, FieldKind, Link, Shape, Vec2};
+
+use super::mason::{Mason, ROAD, STOREY};
+use super::{ground, wall};
 use crate::error::Result;
 use crate::scenario::shares;
-use crate::{Group, Scenario, ScenarioLink, Switch, Switched, TimedEvent};
+use crate::{BakedMesh, Ground, Group, Scenario, ScenarioLink, ScenarioMap, Switch, Switched, TimedEvent};
 
 const AGENTS_A_BAY: usize = 400;
-/// A bay's share of the grid, in metres. Its upper floor ends at `UPPER_END`, and its platform starts at `LOWER_START`.
+/// A bay's size in metres. Its stairs lead down from `HEAD` to `FOOT`.
 const BAY: Vec2 = Vec2::new(36.0, 128.0);
-const UPPER_END: f32 = 58.0;
-const LOWER_START: f32 = 62.0;
-const STOREY: f32 = 6.0;
+const HEAD: f32 = 58.0;
+const FOOT: f32 = 70.0;
 /// Seconds from one train to the next, and for which its doors are open.
 const INTERVAL: f64 = 75.0;
 const STOP: f64 = 25.0;
@@ -38,9 +41,11 @@ pub(super) fn station(agents: usize) -> Result<Scenario> {
     let in_row = count.min((4 * count).isqrt());
     let bay =
         |number: usize| Bay { number, corner: Vec2::new((number % in_row) as f32, (number / in_row) as f32) * BAY };
-    let size = Vec2::new(in_row as f32, count.div_ceil(in_row) as f32) * BAY;
-    let mut scenario = open_ground(size, 1.0);
-    scenario.map.paint.push(wall(Shape::rect(Vec2::ZERO, size)));
+    let mut mason = Mason { mesh: Mesh::new(), scale: 1.0 };
+    (0..count).try_for_each(|number| bay(number).lay_floors(&mut mason))?;
+    // A cell may span two steps.
+    let baked = BakedMesh::new(mason.mesh, BakeSettings::default().with_cell_size(1.0).with_step_height(0.55))?;
+    let mut scenario = Scenario::new(ScenarioMap::new(Ground::Mesh(Arc::new(baked))));
     // A dense field for each of hundreds of destinations would mostly cover bays that nobody comes from.
     let field = if count > 4 { FieldKind::Tiled } else { FieldKind::Dense };
     for (number, people) in shares(agents, &vec![1; count]).into_iter().enumerate() {
@@ -56,10 +61,6 @@ pub(super) fn station(agents: usize) -> Result<Scenario> {
             bay(if next < number { number.max(first + 1) - 1 } else { next }),
             field,
         );
-    }
-    for row in (0..count).step_by(in_row).map(bay) {
-        let floor = Floor::new(row.corner, row.at(size.x, UPPER_END + 1.0), STOREY);
-        scenario.map.floors.push(floor.placed_at(row.at(0.0, 10.0)));
     }
     Ok(scenario)
 }
@@ -77,12 +78,30 @@ impl Bay {
         format!("{what} {}", self.number + 1)
     }
 
+    fn lay_floors(self, mason: &mut Mason) -> Result<()> {
+        let Vec2 { x, y } = self.corner;
+        let floors = [
+            ([0.0, 0.0, BAY.x, HEAD], STOREY, ROAD),
+            ([8.0, FOOT, 28.0, 126.0], 0.0, ROAD),
+            ([26.0, HEAD + 1.0, 28.0, FOOT], 0.0, ROAD),
+            (DEPARTING, 0.0, TRACK),
+            (ARRIVING, 0.0, ROAD),
+        ];
+        for ([x0, y0, x1, y1], height, cost) in floors {
+            mason.floor([x + x0, y + y0, x + x1, y + y1], height, cost)?;
+        }
+        // Escalators are ridden as links, and so are no ground.
+        for x in [9.0, 21.0] {
+            mason.face([(self.at(x, FOOT), 0.0), (self.at(x, HEAD), STOREY)], Vec2::X * 4.0, Cost::BLOCKED.get())?;
+        }
+        mason.stairs(self.at(14.0, FOOT), Vec2::X * 6.0, Vec2::Y * (HEAD - FOOT))
+    }
+
     fn build_concourse(self, scenario: &mut Scenario) {
         let front = [[0.0, 14.0, 11.0, 15.0], [17.0, 14.0, 19.0, 15.0], [25.0, 14.0, 36.0, 15.0]];
         let counters = [[0.0, 15.0, 2.0, 29.0], [34.0, 15.0, 36.0, 29.0]];
         let barrier = [[0.0, 39.0, 36.0, 41.0]];
         let paint = &mut scenario.map.paint;
-        paint.push(ground(self.area([0.0, 0.0, 36.0, UPPER_END]), 1));
         paint.extend([&front[..], &counters, &barrier].concat().into_iter().map(|corners| wall(self.area(corners))));
 
         let counter = |what, x: f32, y: f32, facing: Vec2| {
@@ -108,9 +127,6 @@ impl Bay {
     }
 
     fn build_platform(self, scenario: &mut Scenario) {
-        let paint = &mut scenario.map.paint;
-        paint.push(ground(self.area([8.0, LOWER_START, 28.0, 126.0]), 1));
-        paint.extend([ground(self.area(DEPARTING), TRACK), ground(self.area(ARRIVING), 1)]);
         for y in [80.0, 94.0, 108.0] {
             scenario.map.paint.push(wall(self.area([17.0, y, 18.0, y + 6.0])));
             let seats = (0..8).map(|seat| self.at(16.6, y + 0.5 + 0.7 * seat as f32));
@@ -118,12 +134,13 @@ impl Bay {
             scenario.places.push(bench);
         }
 
-        let (top, bottom) = (UPPER_END - 0.5, LOWER_START + 0.5);
+        let (top, bottom) = (HEAD - 0.5, FOOT + 0.5);
         let escalator = |from, to| Link::new(from, to).with_seconds(12.0).with_per_second(1.2).with_one_way(true);
-        let down = [10.5, 13.5].map(|x| escalator(self.at(x, top), self.at(x, bottom)));
-        let up = [22.5, 25.5].map(|x| escalator(self.at(x, bottom), self.at(x, top)));
-        let lift =
-            Link::new(self.at(18.0, top), self.at(18.0, bottom)).with_width(2.0).with_seconds(13.0).with_capacity(6);
+        let down = [9.5, 12.5].map(|x| escalator(self.at(x, top), self.at(x, bottom)));
+        let up = [21.5, 24.5].map(|x| escalator(self.at(x, bottom), self.at(x, top)));
+        let lift = Link::new(self.at(27.0, top), self.at(27.0, HEAD + 1.5)).with_seconds(6.0).with_capacity(6);
+        let stairs = DirectedArea::new(self.area([14.0, HEAD, 20.0, FOOT]), Vec2::Y, 0.65, 0.5);
+        scenario.directed_areas.push(stairs.into());
         scenario.links.extend(down.into_iter().chain(up).chain([lift]).map(ScenarioLink::new));
     }
 

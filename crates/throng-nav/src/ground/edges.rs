@@ -48,6 +48,7 @@ impl Edges {
             EdgeKind::Open | EdgeKind::Shut => {
                 Some(Edge { entry: footing(edge.entry)?, exit: footing(edge.exit)?, ..*edge })
             }
+            EdgeKind::Seam => (ground.is_passable(edge.entry) && ground.is_passable(edge.exit)).then_some(*edge),
             EdgeKind::Walked => {
                 let (middle, ends) = (edge.middle(), [edge.entry, edge.exit]);
                 let fits = is_set(&ground.body().passable(ground.costs(), Sector::of(middle)), local(middle));
@@ -107,8 +108,9 @@ impl Edges {
         cells
     }
 
-    pub(crate) fn has_entry_in(&self, rect: CellRect) -> bool {
-        Sector::covering(rect).flat_map(|sector| self.leaving_sector(sector)).any(|edge| rect.contains(edge.entry))
+    pub(crate) fn has_link_in(&self, rect: CellRect) -> bool {
+        let mut near = Sector::covering(rect).flat_map(|sector| self.leaving_sector(sector));
+        near.any(|edge| edge.kind != EdgeKind::Seam && rect.contains(edge.entry))
     }
 
     /// The same as flags.

@@ -30,6 +30,16 @@ impl Spot {
         Self { cell: Cell::at(place), place }
     }
 
+    /// On the sheet that its ground belongs to.
+    #[inline]
+    pub(super) fn at_home(self, terrain: &Terrain) -> Self {
+        if !terrain.is_copy(self.cell) {
+            return self;
+        }
+        let cell = terrain.cell_at(terrain.home(terrain.center(self.cell)));
+        Self { cell, place: self.place + (cell.center() - self.cell.center()) }
+    }
+
     pub(super) fn center_of(cell: Cell) -> Self {
         Self { cell, place: cell.center() }
     }
@@ -154,6 +164,12 @@ impl Source {
             if edge.kind == EdgeKind::Walked {
                 let direction = (edge.exit.center() - edge.entry.center()).normalize();
                 return Some(self.spec.lead(direction, cost, (spot.cell.center() - spot.place).dot(direction), label));
+            }
+            if edge.kind == EdgeKind::Seam {
+                return self.lead_of_cell(
+                    field,
+                    Spot { cell: edge.exit, place: spot.place + (edge.exit.center() - edge.entry.center()) },
+                );
             }
             let to_entry = self.spec.layout.to_grid(edge.crossing_on(&self.spec.layout).entry) - spot.place;
             return Some(Lead {

@@ -14,6 +14,7 @@ use super::probe::{ARRIVAL_RANGE, Context, Spot};
 use super::source::{Source, SourceId};
 use super::{FieldId, Navigator, Sample, Status};
 use crate::lazy::Growth;
+use crate::link::EdgeKind;
 use crate::wave::surface::Way;
 use crate::{Cell, Crossing, FieldKind, Layout, Location, Terrain};
 
@@ -202,19 +203,26 @@ impl Sampler<'_> {
                 .iter()
                 .filter_map(|part| Some((part, self.navigator.sources[part.source].field.as_ref()?.solved()?)))
         };
-        let near = crate::CellRect::of(spot.cell)
-            .grown((cells as i32).max(0).saturating_add(1))
-            .intersection(self.navigator.terrain.costs.bounds());
-        if !fields().any(|(_, field)| field.problem.edges().has_entry_in(near)) {
+        let terrain = self.navigator.terrain.view(handle.style.movement);
+        let around = |cell| {
+            crate::CellRect::of(cell)
+                .grown((cells as i32).max(0).saturating_add(1))
+                .intersection(terrain.costs.bounds())
+        };
+        let (near, sheets) = (around(spot.cell), terrain.several());
+        let elsewhere =
+            sheets.into_iter().flat_map(|sheets| (0..sheets.count).map(|sheet| around(sheets.on(sheet, spot.cell))));
+        if !elsewhere.chain([near]).any(|near| fields().any(|(_, field)| field.problem.edges().has_link_in(near))) {
             return None;
         }
         for _ in 0..=(cells.min(near.area() as f32) / STEP) as u32 {
             let sample = self.sample_at(spot);
             match sample.status {
-                Status::Direction => spot = Spot::at(spot.place + sample.direction * STEP),
+                Status::Direction => spot = Spot::at(spot.place + sample.direction * STEP).at_home(terrain),
                 Status::AtLink => {
                     let edges = fields().filter_map(|(part, field)| {
-                        Some((part.goals.contains(&sample.goal), field.edge_from(spot.cell)?))
+                        let edge = field.edge_from(spot.cell).filter(|edge| edge.kind != EdgeKind::Seam)?;
+                        Some((part.goals.contains(&sample.goal), edge))
                     });
                     return edges
                         .max_by_key(|&(is_chosen, _)| is_chosen)
@@ -275,10 +283,11 @@ impl Sampler<'_> {
         if has_stayed || !sample.has_way() {
             return sample;
         }
-        let center = goal.center(&self.layout);
+        let (center, terrain) = (goal.center(&self.layout), &self.navigator.terrain);
         if matches!(goal.place, Location::Point(_))
-            && self.layout.to_grid(center).distance_squared(place) <= RANGE * RANGE
-            && let Some((status, direction, remaining)) = self.walk_straight(handle, place, center)
+            && let Some(near) = terrain.on_sheet_of(self.layout.to_world(place), center)
+            && self.layout.to_grid(near).distance_squared(place) <= RANGE * RANGE
+            && let Some((status, direction, remaining)) = self.walk_straight(handle, place, near)
         {
             return Sample { status, direction, remaining, destination: center, fallback: false, ..sample };
         }
@@ -291,7 +300,8 @@ impl Sampler<'_> {
         if sample.status == Status::AtGoal {
             return Sample { wanted: sample.wanted, stale: true, ..Sample::without_way(Status::Building) };
         }
-        Sample { remaining: sample.remaining + center.distance(sample.destination), destination: center, ..sample }
+        let moved = center.distance(terrain.beside(center, sample.destination));
+        Sample { remaining: sample.remaining + moved, destination: center, ..sample }
     }
 
     /// The status, direction and remaining cost of a straight walk to `point`, if nothing dearer lies in the way.

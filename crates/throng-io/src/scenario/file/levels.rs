@@ -67,9 +67,9 @@ fn names(list: Value<'_>) -> Result<Vec<String>> {
 }
 
 pub(super) fn directed_area(value: Value<'_>) -> Result<ScenarioDirectedArea> {
-    let table = value.table(&[shapes::SHAPE_KEYS, &["direction", "along", "against", "movements"]])?;
+    let table = value.table(&[shapes::SHAPE_KEYS, &["height", "direction", "along", "against", "movements"]])?;
     let (key, outline) = table.exactly_one(shapes::SHAPE_KEYS)?;
-    let mut area = DirectedArea::one_way(shapes::shape(key, outline)?, table.require("direction")?.direction()?);
+    let mut area = DirectedArea::one_way(shapes::shape(key, outline, value)?, table.require("direction")?.direction()?);
     area.along = table.read("along", Value::float)?.unwrap_or(area.along);
     area.against = table.require("against")?.float()?;
     Ok(ScenarioDirectedArea { area, movements: table.read("movements", names)? })
@@ -88,8 +88,8 @@ pub(super) fn floor(value: Value<'_>) -> Result<Floor> {
     let height = table.read("height", Value::float)?.unwrap_or(0.0);
     let mut floor = Floor::new(first.min(opposite), first.max(opposite), height);
     match table.at_most_one(&["at", "offset"])? {
-        Some(("at", corner)) => floor.offset = corner.point()? - first,
-        Some((_, offset)) => floor.offset = offset.in_coordinates(value.coordinates.for_vectors()).point()?,
+        Some(("at", corner)) => floor.offset = corner.flat()? - first,
+        Some((_, offset)) => floor.offset = offset.in_coordinates(value.coordinates.for_vectors()).flat()?,
         None => {}
     }
     Ok(floor)

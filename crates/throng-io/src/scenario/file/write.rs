@@ -5,20 +5,23 @@ use std::fmt::Debug;
 use std::path::{Component, Path, PathBuf};
 use throng_crowd::{Place, Teams, Visit};
 
+use throng_bake::{BakeSettings, Triangle};
 use throng_crowd::{Body, Focus, Formation, Layers, LevelOfDetail, Orders, Variety};
 use throng_nav::{Cost, Floor, Goal, Location, Movement, Shape, Vec2};
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value};
 
+use super::floors::Floors;
 use super::{FORMAT, grid, names, settings};
 use crate::error::{Result, refuse};
 use crate::{
-    Coordinates, Ground, Group, IoError, MapFile, OrderChange, Paint, Placement, Quarry, Scenario, ScenarioLink,
-    ScenarioMap, ScenarioMovement, TimedEvent,
+    BakedMesh, Coordinates, Ground, Group, IoError, MapFile, OrderChange, Paint, Placement, Quarry, Scenario,
+    ScenarioLink, ScenarioMap, ScenarioMovement, TimedEvent,
 };
 
 /// `folder` is where the file will be.
 pub(super) fn scenario(scenario: &Scenario, folder: &Path) -> Result<String> {
-    let (writer, mut crowd) = (Writer(scenario.map.coordinates), scenario.crowd);
+    let floors = scenario.map.baked().map(|_| Floors::of(&scenario.map)).transpose()?.flatten();
+    let (writer, mut crowd) = (Writer(scenario.map.coordinates, floors), scenario.crowd);
     crowd.keep_to = scenario.map.coordinates.side(crowd.keep_to);
     let seed = i64::try_from(scenario.seed).map_or_else(|_| scenario.seed.to_string().into(), Value::from);
     let mut top = Keys::default()
@@ -72,8 +75,8 @@ impl Keys {
     }
 }
 
-/// Writes the parts that hold positions, in these coordinates.
-struct Writer(Coordinates);
+/// Writes the parts that hold positions, in these coordinates and on the floors of a mesh.
+struct Writer(Coordinates, Option<Floors>);
 
 impl Writer {
     fn map(&self, map: &ScenarioMap, folder: &Path) -> Result<Keys> {
@@ -82,7 +85,7 @@ impl Writer {
         let is_moved = (map.coordinates, map.origin) != (own, layout.origin());
         let keys = Keys::default()
             .optional("cell_size", (was_chosen || map.cell_size != layout.cell_size()).then(|| float(map.cell_size)))
-            .optional("origin", is_moved.then(|| self.point(map.origin)))
+            .optional("origin", is_moved.then(|| self.flat(map.origin)))
             .optional("axes", named(names::AXES, unless(map.coordinates.axes, own.axes))?)
             .optional("yaw", unless(map.coordinates.yaw, own.yaw).map(number))
             .optional("unbounded", unless(map.unbounded, false));
@@ -93,6 +96,7 @@ impl Writer {
                 refuse!("the map file was read for cells of {} m: load it again for another size", layout.cell_size())
             }
             Ground::File(file) => keys.and(map_file(file, folder)?),
+            Ground::Mesh(baked) => keys.and(surfaces(baked)?),
         };
         let heights = map.heights.as_ref().map(|heights| column(heights.rows().map(floats)));
         let (pattern, paint) = (self.paints(&map.pattern)?, self.paints(&map.paint)?);
@@ -106,7 +110,7 @@ impl Writer {
 
     fn floor(&self, floor: &Floor) -> Result<Keys> {
         let Some(rect) = self.rect(floor.min, floor.max) else { return unsayable(floor) };
-        let offset = unless(floor.offset, Vec2::ZERO).map(|offset| Self(self.0.for_vectors()).point(offset));
+        let offset = unless(floor.offset, Vec2::ZERO).map(|offset| Self(self.0.for_vectors(), None).flat(offset));
         Ok(Keys::default().key("rect", rect).optional("offset", offset).key("height", float(floor.height)))
     }
 
@@ -184,7 +188,12 @@ impl Writer {
             Placement::At(positions) => keys.key("positions", column(positions.iter().map(|&at| self.point(at)))),
             Placement::Scattered { count, area, connected_to } => {
                 let spawn = |area: &Shape| match *area {
-                    Shape::Rect { min, max } if let Some(rect) = self.rect(min, max) => Ok(rect.into()),
+                    Shape::Rect { min, max }
+                        if self.1.is_none()
+                            && let Some(rect) = self.rect(min, max) =>
+                    {
+                        Ok(rect.into())
+                    }
                     _ => self.shape(area).map(Keys::inline),
                 };
                 keys.key("count", i64::try_from(*count).or_else(|_| unsayable(count))?)
@@ -251,18 +260,25 @@ impl Writer {
 
     fn shape(&self, shape: &Shape) -> Result<Keys> {
         shape.validate()?;
+        let Some(floors) = &self.1 else { return self.outline(shape) };
+        let Some((outline, height)) = floors.written_shape(shape) else { return unsayable(shape) };
+        Ok(self.outline(&outline)?.optional("height", height.map(float)))
+    }
+
+    fn outline(&self, shape: &Shape) -> Result<Keys> {
+        let corners = |corners: &[Vec2]| Array::from_iter(corners.iter().map(|&corner| self.flat(corner)));
         let (key, value) = match *shape {
             Shape::Cell(cell) => ("cell", Array::from_iter([cell.x, cell.y].map(i64::from))),
             Shape::Rect { min, max } => match self.rect(min, max) {
                 Some(rect) => ("rect", rect),
-                None => ("polygon", self.points(&[min, Vec2::new(max.x, min.y), max, Vec2::new(min.x, max.y)])),
+                None => ("polygon", corners(&[min, Vec2::new(max.x, min.y), max, Vec2::new(min.x, max.y)])),
             },
             Shape::Circle { center, radius } => {
-                ("circle", self.point(center).into_iter().chain([float(radius)]).collect())
+                ("circle", self.flat(center).into_iter().chain([float(radius)]).collect())
             }
-            Shape::Polygon(ref corners) => ("polygon", self.points(corners)),
+            Shape::Polygon(ref all) => ("polygon", corners(all)),
             Shape::Mesh { ref vertices, ref triangles } => {
-                let triangle = |indices: &[u32; 3]| self.points(&indices.map(|index| vertices[index as usize]));
+                let triangle = |indices: &[u32; 3]| corners(&indices.map(|index| vertices[index as usize]));
                 ("triangles", triangles.iter().map(triangle).collect())
             }
             _ => return unsayable(shape),
@@ -277,6 +293,11 @@ impl Writer {
     }
 
     fn point(&self, position: Vec2) -> Array {
+        let (place, height) = self.1.as_ref().map_or((position, None), |floors| floors.written_point(position));
+        self.flat(place).into_iter().chain(height.map(float)).collect()
+    }
+
+    fn flat(&self, position: Vec2) -> Array {
         self.0.to_file_rounded(position).map(number).into_iter().collect()
     }
 
@@ -285,12 +306,38 @@ impl Writer {
     }
 }
 
+fn surfaces(BakedMesh { mesh, baker, jumps, .. }: &BakedMesh) -> Result<Keys> {
+    let (own, usual) = (baker.settings(), BakeSettings::default());
+    if own.navmesh_radius.is_some() || !jumps.is_empty() {
+        refuse!("a scenario file can hold a navigation mesh, or drops and jumps, only with a mesh as its `file`");
+    }
+    let surface = |triangle: &Triangle| {
+        let corners = Array::from_iter(triangle.corners.map(|corner| floats(&corner.to_array())));
+        Keys::default().key("corners", corners).optional("cost", unless(triangle.cost, Cost::OPEN).map(cost)).inline()
+    };
+    Ok(Keys::default()
+        .key("cell_size", float(own.cell_size))
+        .optional("agent_height", unless(own.agent_height, usual.agent_height).map(float))
+        .optional("step_height", unless(own.step_height, usual.step_height).map(float))
+        .optional("max_slope", unless(own.max_slope, usual.max_slope).map(float))
+        .key("surfaces", column(mesh.triangles().iter().map(surface))))
+}
+
 fn map_file(MapFile { path, options, .. }: &MapFile, folder: &Path) -> Result<Keys> {
     Ok(Keys::default()
         .key("file", path_from(folder, path)?)
         .optional("layer", options.layer.as_ref())
         .optional("level", options.level.as_ref())
         .optional("wall_below", options.wall_below.map(i64::from))
+        .optional("agent_height", options.mesh.agent_height.map(float))
+        .optional("step_height", options.mesh.step_height.map(float))
+        .optional("max_slope", options.mesh.max_slope.map(float))
+        .optional("navmesh_radius", options.mesh.navmesh_radius.map(float))
+        .optional("drop_height", options.mesh.drop_height.map(float))
+        .optional("jump_distance", options.mesh.jump_distance.map(float))
+        .optional("scale", options.mesh.scale.map(float))
+        .optional("z_up", options.mesh.z_up.then_some(true))
+        .optional("leave_out", Some(Array::from_iter(&options.mesh.leave_out)).filter(|names| !names.is_empty()))
         .optional("costs", filled(options.costs.iter().map(|(key, &value)| (key, cost(value))).collect())))
 }
 

@@ -13,6 +13,8 @@ use throng_nav::{Cost, FieldKind, Goal, MovementId, NavStats, Terrain};
 use throng_simd::Simd;
 use throng_spatial::Bounds;
 
+use crate::view::camera::Camera;
+use crate::view::level::Level;
 use crate::view::options::Coloring;
 use crate::view::overlay::{Drawing, Overlay};
 use crate::view::palette::Color;
@@ -42,6 +44,8 @@ pub(in crate::view) enum Command {
     Halt,
     /// Selects the agents between these corners.
     SelectArea([Vec2; 4]),
+    /// Selects the agents that this camera sees in a rectangle of the screen.
+    SelectSeen(Camera, Bounds),
     SelectSquad(Option<SquadId>),
     /// How the selection marches.
     Formation(Option<FormationShape>),
@@ -155,6 +159,8 @@ pub(in crate::view) struct SceneInfo {
     pub(in crate::view) built_in: Option<Scene>,
     pub(in crate::view) is_from_scenario_file: bool,
     pub(in crate::view) coordinates: Coordinates,
+    /// If its floors overlap.
+    pub(in crate::view) level: Option<Level>,
     pub(in crate::view) tick_seconds: f64,
     pub(in crate::view) first_tuning: Tuning,
 }
@@ -167,8 +173,28 @@ pub(in crate::view) struct SquadInfo {
     pub(in crate::view) goals: Vec<Goal>,
     pub(in crate::view) field: FieldKind,
     pub(in crate::view) movement: MovementId,
+    pub(in crate::view) form: Form,
     pub(in crate::view) formation: Option<FormationShape>,
     pub(in crate::view) is_selected: bool,
+}
+
+/// What an agent looks like in perspective.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::view) enum Form {
+    Person,
+    Boat,
+    Bird,
+}
+
+impl Form {
+    /// Those who cannot go on open ground are taken for boats.
+    pub(super) fn of(terrain: &Terrain, movement: MovementId) -> Self {
+        match terrain.movements().find(|&(id, _)| id == movement) {
+            Some((_, movement)) if movement.altitude() > 0.0 => Self::Bird,
+            Some((_, movement)) if movement.cost(Cost::OPEN).is_blocked() => Self::Boat,
+            _ => Self::Person,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -199,5 +225,6 @@ pub(in crate::view) struct Instance {
     pub(super) radius: f32,
     /// The velocity as a share of `TOP_HASTE`, then the heading, each mapped from ±1.
     pub(super) motion: [u16; 4],
+    /// With its [`Form`] in place of opacity.
     pub(super) color: Color,
 }

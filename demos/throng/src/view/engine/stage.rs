@@ -11,11 +11,12 @@ use throng_io::{Paint, Scenario, ScenarioMap, Scene, Simulation};
 use throng_nav::{FieldKind, Shape};
 use throng_profiling::Instant;
 
-use super::protocol::SquadInfo;
+use super::protocol::{Form, SquadInfo};
 use super::reserves::Reserves;
 use super::selection::Selection;
 use super::{SceneInfo, Stroke, Tuning};
 use crate::host::IS_WEB;
+use crate::view::level::Level;
 use crate::view::palette;
 
 pub(in crate::view) struct Stage {
@@ -48,7 +49,9 @@ impl Stage {
             weights: scenario.groups.first().map(|group| group.body.weights()).unwrap_or_default(),
             cells_per_tick: scenario.navigation.cells_per_tick,
         };
+        let baked = scenario.map.baked().cloned();
         let info = SceneInfo {
+            level: Level::of(simulation.crowd().terrain(), baked),
             name: scenario.name.clone(),
             built_in,
             is_from_scenario_file: built_in.is_none(),
@@ -171,6 +174,7 @@ impl Stage {
                 name,
                 goals: orders.goals.clone(),
                 field: orders.field,
+                form: Form::of(self.crowd().terrain(), self.crowd().movement(id).ok()?),
                 movement: self.crowd().movement(id).ok()?,
                 formation: orders.formation.map(|formation| formation.shape),
                 is_selected: self.selection == Selection::Squad(id),
