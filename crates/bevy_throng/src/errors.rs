@@ -27,6 +27,8 @@ pub(crate) enum Fault {
     Nav(#[from] NavError),
     #[error(transparent)]
     Io(#[from] IoError),
+    #[error(transparent)]
+    Bake(#[from] throng::bake::BakeError),
     #[error("there are several crowds, so it needs `InCrowd`")]
     WhichCrowd,
     #[error("its `InCrowd` names {0}, which is no crowd")]

@@ -30,6 +30,8 @@ mod showing;
 mod space;
 mod step;
 
+#[cfg(feature = "mesh")]
+pub use assets::meshes::{CrowdLevel, NavSurface};
 #[cfg(feature = "assets")]
 pub use assets::{CrowdMap, CrowdScenario, MapAsset, MapSettings, ScenarioAsset, ThrongAssetsPlugin};
 pub use components::{
@@ -59,6 +61,8 @@ pub mod prelude {
         DesiredVelocity, FlowField, InCrowd, InSquad, NavDirection, NavLink, NavObstacle, NavPlace, OnTeam, Space,
         Squad, ThrongPlugin, ThrongSystems, WalksWith,
     };
+    #[cfg(feature = "mesh")]
+    pub use crate::{CrowdLevel, NavSurface};
     #[cfg(feature = "assets")]
     pub use crate::{CrowdMap, CrowdScenario, ThrongAssetsPlugin};
     #[cfg(feature = "gizmos")]

@@ -23,7 +23,8 @@ pub(crate) fn write_motions(
 ) {
     let is_level = |crowd: &Crowd| {
         let terrain = crowd.engine().terrain();
-        terrain.floors().is_empty() && terrain.height_map().is_none() && terrain.movements().len() == 0
+        let has_relief = terrain.heightfield().is_some() || terrain.height_map().is_some();
+        !has_relief && terrain.floors().is_empty() && terrain.movements().len() == 0
     };
     let crowds = Vec::from_iter(crowds.iter().map(|(entity, crowd)| (entity, crowd, is_level(crowd))));
     let Ok(tables) = agents.contiguous_iter_mut() else {

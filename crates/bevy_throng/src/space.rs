@@ -16,6 +16,7 @@ pub struct Space {
     /// The world's units in a metre.
     pub scale: f32,
     /// Whether the middle of a sized map is at the crowd's translation, and not the ground's origin. Default: true.
+    /// A baked level keeps its own origin.
     pub is_centered: bool,
 }
 
@@ -40,7 +41,8 @@ impl Space {
     }
 
     pub(crate) fn upright_frame(self, terrain: &Terrain, translation: Vec3, is_y_up: bool) -> Frame {
-        let middle = terrain.bounds().filter(|_| self.is_centered).map_or(throng::Vec2::ZERO, |cells| {
+        let is_centered = self.is_centered && terrain.heightfield().is_none();
+        let middle = terrain.bounds().filter(|_| is_centered).map_or(throng::Vec2::ZERO, |cells| {
             terrain.layout().to_world(throng::Vec2::new(cells.width() as f32, cells.height() as f32) / 2.0)
         });
         let frame = Frame { space: self, origin: Vec3::ZERO, is_y_up };
@@ -105,6 +107,11 @@ impl Frame {
         self.to_world(place.truncate()) + Vec3::Y * if self.space.is_2d { 0.0 } else { place.z * self.space.scale }
     }
 
+    /// The inverse of [`lift`](Self::lift).
+    pub(crate) fn lower(&self, point: Vec3) -> throng::Vec3 {
+        self.to_ground(point).extend(if self.space.is_2d { 0.0 } else { self.metres(point.y - self.origin.y) })
+    }
+
     /// Where a place lies in the world, by its floor and the height map.
     pub(crate) fn on_terrain(&self, terrain: &Terrain, place: throng::Vec2) -> Vec3 {
         self.lift(terrain.position_3d(place, Plane::XY))
@@ -112,11 +119,11 @@ impl Frame {
 
     /// The place under a point, on the floor that is nearest to it.
     pub(crate) fn locate(&self, terrain: &Terrain, point: Vec3) -> throng::Vec2 {
-        let (place, height) = (self.to_ground(point), self.metres(point.y - self.origin.y));
-        if terrain.floors().is_empty() {
+        let place = self.to_ground(point);
+        if terrain.floors().is_empty() && terrain.heightfield().is_none() {
             return place;
         }
-        terrain.position_2d(place.extend(if self.space.is_2d { 0.0 } else { height }), Plane::XY).unwrap_or(place)
+        terrain.position_2d(self.lower(point), Plane::XY).unwrap_or(place)
     }
 
     /// An offset in an entity's own ground plane.

@@ -2,6 +2,8 @@
 
 mod files;
 mod loaders;
+#[cfg(feature = "mesh")]
+pub(crate) mod meshes;
 
 use std::collections::BTreeMap;
 
@@ -35,6 +37,9 @@ impl Plugin for ThrongAssetsPlugin {
             .register_asset_loader(ScenarioLoader)
             .register_type::<(CrowdMap, CrowdScenario)>()
             .add_systems(PreUpdate, (follow_maps, follow_scenarios));
+        #[cfg(feature = "mesh")]
+        app.register_type::<(meshes::CrowdLevel, meshes::NavSurface)>()
+            .add_systems(PreUpdate, meshes::follow.run_if(resource_exists::<Assets<bevy_mesh::Mesh>>));
     }
 }
 

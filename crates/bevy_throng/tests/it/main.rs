@@ -10,6 +10,8 @@ mod formats;
 #[cfg(feature = "gizmos")]
 mod gizmos;
 mod ground;
+#[cfg(feature = "mesh")]
+mod meshes;
 mod moving;
 mod people;
 mod rollback;
