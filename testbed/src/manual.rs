@@ -12,6 +12,9 @@ struct Crowds;
 #[doc = include_str!("../../docs/commanding.md")]
 struct Commanding;
 
+#[doc = include_str!("../../docs/people.md")]
+struct People;
+
 #[doc = include_str!("../../docs/recipes.md")]
 struct Recipes;
 
