@@ -249,7 +249,7 @@ fn a_formation_keeps_its_shape_over_a_seam() {
 /// A hall, and a ramp 3 m wide up to a gallery over its far half.
 fn on_gallery(more: &str) -> Simulation {
     let map = "map.surfaces = [
-      { corners = [[0, 0, 0], [50, 0, 0], [50, 20, 0], [0, 20, 0]] },
+      { corners = [[-20, 0, 0], [50, 0, 0], [50, 20, 0], [-20, 20, 0]] },
       { corners = [[14, 8, 0], [30, 8, 3], [30, 11, 3], [14, 11, 0]] },
       { corners = [[30, 0, 3], [50, 0, 3], [50, 20, 3], [30, 20, 3]] },
     ]\n";
@@ -295,10 +295,10 @@ fn a_queue_stands_down_a_ramp_and_is_served_in_order() {
                     matches!(event.kind, EventKind::StartedUsing | EventKind::EnteredLink).then_some(event.agent),
                 );
             }
-            for agent in
-                crowd.agents().filter(|agent| agent.state == AgentState::Queueing && agent.velocity.length() < 0.05)
-            {
-                assert!((agent.position_3d.y - 9.5).abs() < 0.6, "{agent:?}");
+            // By then, those who came at once have sorted themselves into the line.
+            let is_formed = crowd.clock().seconds() > 35.0;
+            for agent in crowd.agents().filter(|agent| is_formed && agent.state == AgentState::Queueing) {
+                assert!(agent.position_3d.x < 14.0 || (agent.position_3d.y - 9.5).abs() < 0.6, "{agent:?}");
                 lowest = lowest.min(agent.position_3d.z);
             }
             assert!(crowd.clock().seconds() < 200.0, "{:?}", crowd.counts());
