@@ -186,11 +186,11 @@ impl March {
     pub(crate) fn feel_walls(&mut self, terrain: &Terrain, radius: f32) {
         let some = self.places.iter().step_by(self.places.len().div_ceil(SQUEEZED.0).max(1));
         let behind = self.way * if self.is_squeezed { self.extent / 2.0 } else { 0.0 };
+        // Its wings need about as far as they are out to close in, or they run into the wall.
+        let ahead = self.way * self.extent.min(self.remaining);
         let is_cut = |&&(_, offset): &&(u64, Vec2)| {
             let is_open = |&place: &Vec2| {
-                [-behind, self.way * self.spacing]
-                    .into_iter()
-                    .all(|way| terrain.walked(place, place + way, radius).is_some())
+                [-behind, ahead].into_iter().all(|way| terrain.walked(place, place + way, radius).is_some())
             };
             terrain.walked(self.leader, self.place(offset), radius).filter(is_open).is_none()
         };
