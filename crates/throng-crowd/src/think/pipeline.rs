@@ -5,6 +5,7 @@ use glam::Vec2;
 use super::arrival::approach::NEAR_GOAL;
 use super::desire::{self, Desire};
 use super::field_guide::{Lead, Reading, Way};
+use super::route::Route;
 use super::thought::{Purpose, Thought, Verdict};
 use super::{bends, progress};
 use crate::agent::walking::Notes;
@@ -42,6 +43,12 @@ impl Thought<'_, '_> {
         }
 
         // Which way? A field tells at once. A path and a ring both start from the straight line.
+        if let Some(journey) =
+            self.journey.as_mut().filter(|journey| to.field.is_some() && journey.route.leg().is_some())
+        {
+            // If it came back to that path later, its next corner would lie far behind.
+            journey.route = Route::default();
+        }
         let by_field = to.field.filter(|_| to.orders.target.is_none()).map(|field| self.read(field, reading));
         let (lead, aim) = match by_field {
             Some(lead) if !is_for_ring => (lead, None),

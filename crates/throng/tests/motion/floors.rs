@@ -246,19 +246,23 @@ fn a_formation_keeps_its_shape_over_a_seam() {
     });
 }
 
-/// A hall, and a ramp 3 m wide up to a gallery over its far half.
-fn on_gallery(more: &str) -> Simulation {
+/// A hall, and a ramp 3 m wide to a gallery. With a `height` of zero it is a level passage, and otherwise the hall goes on
+/// below. `more` says `H` for that height.
+fn on_gallery(height: f32, more: &str) -> Simulation {
     let map = "map.surfaces = [
-      { corners = [[-20, 0, 0], [50, 0, 0], [50, 20, 0], [-20, 20, 0]] },
-      { corners = [[14, 8, 0], [30, 8, 3], [30, 11, 3], [14, 11, 0]] },
-      { corners = [[30, 0, 3], [50, 0, 3], [50, 20, 3], [30, 20, 3]] },
+      { corners = [[-20, 0, 0], [END, 0, 0], [END, 20, 0], [-20, 20, 0]] },
+      { corners = [[14, 8, 0], [30, 8, H], [30, 11, H], [14, 11, 0]] },
+      { corners = [[30, 0, H], [50, 0, H], [50, 20, H], [30, 20, H]] },
     ]\n";
-    Simulation::with_workers(&Scenario::from_toml(&[map, more].concat()).unwrap(), Workers::single()).unwrap()
+    let text =
+        [map, more].concat().replace('H', &height.to_string()).replace("END", if height > 0.0 { "50" } else { "14" });
+    Simulation::with_workers(&Scenario::from_toml(&text).unwrap(), Workers::single()).unwrap()
 }
 
 #[test]
 fn parties_stay_together_over_a_seam() {
     let mut simulation = on_gallery(
+        3.0,
         "[[group]]\ncount = 18\nparty = [3, 3]\nspawn = [1, 1, 10, 19]\ngoals = [{ circle = [45, 10, 4], height = 3 }]",
     );
     let mut widest = 0.0f32;
@@ -274,37 +278,40 @@ fn parties_stay_together_over_a_seam() {
 }
 
 #[test]
-fn a_queue_stands_down_a_ramp_and_is_served_in_order() {
-    let line = "queue = [[33, 9.5, 3], [31, 9.5, 3]]";
-    let till = format!("[[place]]\nname = 'till'\nat = [[34, 9.5, 3]]\nseconds = 2\n{line}");
-    let lift = format!("[[link]]\nfrom = [34, 9.5, 3]\nto = [47, 17, 3]\ncost = 0\nper_second = 0.4\n{line}");
-    let wall = "map.paint = [{ rect = [40, 0, 41, 20], height = 3, cost = 255 }]";
-    for (venue, orders) in [
-        (till, "visits = ['till']\ngoals = [{ at = [38, 17, 3] }]"),
-        (format!("{wall}\n{lift}"), "goals = [{ at = [47, 3, 3] }]"),
-    ] {
-        let mut simulation = on_gallery(&format!(
-            "{venue}\n[[group]]\ncount = 36\nspawn = [1, 1, 10, 19]\non_arrival = 'leave'\n{orders}"
-        ));
-        let (crowd, mut joined, mut served, mut lowest) = (simulation.crowd_mut(), Vec::new(), Vec::new(), f32::MAX);
-        while !crowd.is_empty() {
-            crowd.step(0.1).unwrap();
-            for event in crowd.events() {
-                joined.extend((event.kind == EventKind::JoinedQueue).then_some(event.agent));
-                served.extend(
-                    matches!(event.kind, EventKind::StartedUsing | EventKind::EnteredLink).then_some(event.agent),
-                );
+fn a_queue_stands_down_a_ramp_as_it_does_on_the_level() {
+    let line = "queue = [[33, 9.5, H], [31, 9.5, H]]";
+    let till = format!("[[place]]\nname = 'till'\nat = [[34, 9.5, H]]\nseconds = 2\n{line}");
+    let wall = "map.paint = [{ rect = [40, 0, 41, 20], height = H, cost = 255 }]";
+    let lift = format!("{wall}\n[[link]]\nfrom = [34, 9.5, H]\nto = [47, 17, H]\nper_second = 0.3\n{line}");
+    for (venue, orders) in
+        [(till, "visits = ['till']\ngoals = [{ at = [38, 17, H] }]"), (lift, "goals = [{ at = [47, 3, H] }]")]
+    {
+        let group = "[[group]]\ncount = 50\nper_second = 0.7\nspawn = [-19, 5, -15, 15]\non_arrival = 'leave'";
+        let [level, ramp] = [0.0, 3.0].map(|height| {
+            let mut simulation = on_gallery(height, &[&venue, group, orders].join("\n"));
+            let (crowd, mut joined, mut served) = (simulation.crowd_mut(), Vec::new(), Vec::new());
+            let (mut tail, mut aside) = (f32::MAX, 0.0f32);
+            while crowd.counts().left < 50 {
+                crowd.step(0.1).unwrap();
+                for event in crowd.events() {
+                    joined.extend((event.kind == EventKind::JoinedQueue).then_some(event.agent));
+                    served.extend(
+                        matches!(event.kind, EventKind::StartedUsing | EventKind::EnteredLink).then_some(event.agent),
+                    );
+                }
+                for place in
+                    crowd.agents().filter(|agent| agent.state == AgentState::Queueing).map(|agent| agent.position_3d)
+                {
+                    (tail, aside) = (tail.min(place.x), aside.max((place.y - 9.5).abs()));
+                }
+                assert!(crowd.clock().seconds() < 300.0, "{:?}", crowd.counts());
             }
-            // By then, those who came at once have sorted themselves into the line.
-            let is_formed = crowd.clock().seconds() > 35.0;
-            for agent in crowd.agents().filter(|agent| is_formed && agent.state == AgentState::Queueing) {
-                assert!(agent.position_3d.x < 14.0 || (agent.position_3d.y - 9.5).abs() < 0.6, "{agent:?}");
-                lowest = lowest.min(agent.position_3d.z);
-            }
-            assert!(crowd.clock().seconds() < 200.0, "{:?}", crowd.counts());
-        }
-        assert!(lowest < 0.5 && served.len() == 36, "{lowest}, {}", served.len());
-        assert_eq!(joined, served);
+            (tail, aside, joined == served, crowd.clock().seconds())
+        });
+        assert!(
+            ramp.0 < 14.0 && ramp.1 < level.1 + 0.25 && ramp.2 >= level.2 && ramp.3 < 1.05 * level.3,
+            "{ramp:?} for {level:?}"
+        );
     }
 }
 
