@@ -289,12 +289,13 @@ fn a_queue_stands_down_a_ramp_as_it_does_on_the_level() {
         let group = "[[group]]\ncount = 50\nper_second = 0.7\nspawn = [-19, 5, -15, 15]\non_arrival = 'leave'";
         let [level, ramp] = [0.0, 3.0].map(|height| {
             let mut simulation = on_gallery(height, &[&venue, group, orders].join("\n"));
-            let (crowd, mut joined, mut served) = (simulation.crowd_mut(), Vec::new(), Vec::new());
+            let (crowd, mut joined, mut served) = (simulation.crowd_mut(), HashMap::new(), Vec::new());
             let (mut tail, mut aside) = (f32::MAX, 0.0f32);
             while crowd.counts().left < 50 {
                 crowd.step(0.1).unwrap();
                 for event in crowd.events() {
-                    joined.extend((event.kind == EventKind::JoinedQueue).then_some(event.agent));
+                    joined
+                        .extend((event.kind == EventKind::JoinedQueue).then_some((event.agent, crowd.clock().ticks())));
                     served.extend(
                         matches!(event.kind, EventKind::StartedUsing | EventKind::EnteredLink).then_some(event.agent),
                     );
@@ -306,12 +307,10 @@ fn a_queue_stands_down_a_ramp_as_it_does_on_the_level() {
                 }
                 assert!(crowd.clock().seconds() < 300.0, "{:?}", crowd.counts());
             }
-            (tail, aside, joined == served, crowd.clock().seconds())
+            assert!(served.len() == 50 && served.is_sorted_by_key(|agent| joined[agent]), "at {height} m");
+            (tail, aside, crowd.clock().seconds())
         });
-        assert!(
-            ramp.0 < 14.0 && ramp.1 < level.1 + 0.25 && ramp.2 >= level.2 && ramp.3 < 1.05 * level.3,
-            "{ramp:?} for {level:?}"
-        );
+        assert!(ramp.0 < 14.0 && ramp.1 < level.1 + 0.25 && ramp.2 < 1.05 * level.2, "{ramp:?} for {level:?}");
     }
 }
 
