@@ -39,12 +39,18 @@ pub fn speed_at(density: f32, width: u32, seed: u64) -> f32 {
 
 /// Persons a metre and second through a door in a wall 1 m thick, between the 20th and the 130th of 150.
 pub fn flow_at(width: f32, seed: u64) -> f32 {
+    flow_with(CrowdSettings::default(), width, seed)
+}
+
+/// The same with other settings.
+pub fn flow_with(settings: CrowdSettings, width: f32, seed: u64) -> f32 {
     let layout = Layout::new(Vec2::ZERO, 0.1).unwrap();
     let mut terrain = Terrain::new(&CostGrid::new(200, 140, Cost::OPEN).unwrap(), layout);
     terrain.paint(&rect(12.0, 0.0, 13.0, 14.0), Cost::BLOCKED).unwrap();
     terrain.paint(&rect(12.0, 6.5, 13.0, 6.5 + width), Cost::OPEN).unwrap();
     let people = Scatter::new(150).with_area(rect(3.0, 2.0, 11.0, 12.0)).with_seed(seed);
     let mut crowd = leaving(terrain, rect(16.0, 0.0, 20.0, 14.0), people);
+    crowd.set_settings(settings).unwrap();
     let [first, last] = [20, 130].map(|left| {
         while crowd.counts().left < left && crowd.clock().seconds() < 300.0 {
             advance(&mut crowd, 1);

@@ -13,7 +13,7 @@ use crate::{AgentStatus, Crowd, CrowdError, OwnOrders, PartyId, Scatter, SourceI
 
 impl Crowd {
     /// Makes a party of 2 to 16 agents, who leave any other. It goes by the orders of the first: abreast where there is
-    /// room, at the pace of the slowest, through the same links, and as one in a queue. When that one is gone, the next
+    /// room, at the pace of the slowest, through the same links, and as one in a queue. When that one is gone, the nearest
     /// takes over. Another member that has orders of its own goes by those while they last.
     ///
     /// # Errors

@@ -15,13 +15,14 @@ use crate::stored::v4;
 use crate::{Crowd, CrowdError};
 
 type Copied = Box<dyn Any + Send + Sync>;
+type PutBack = fn(&mut Resources, Option<&Copied>);
 
 #[derive(Clone, Copy)]
 struct Hooks {
     of: TypeId,
     write: fn(&Crowd) -> Result<Option<v4::Stored>, rmp_serde::encode::Error>,
     /// For a resource: copying it, and putting a copy back.
-    rollback: Option<(fn(&Resources) -> Option<Copied>, fn(&mut Resources, Option<&Copied>))>,
+    rollback: Option<(fn(&Resources) -> Option<Copied>, PutBack)>,
 }
 
 #[derive(Default)]

@@ -33,8 +33,11 @@ const GRACE: f32 = 10.0;
 
 /// The spacing, in diameters, that a formation closes up to before it folds.
 const CLOSED_UP: f32 = 2.0;
-/// So many places are tried against walls, and with one in so many cut off the formation is squeezed.
-const SQUEEZED: (usize, usize) = (32, 8);
+/// So many places are tried against walls.
+const FEELERS: usize = 32;
+/// A formation is squeezed if, within so many times its extent ahead, one place in so many is cut off. The more it has
+/// to narrow, the earlier it starts: one that comes up to a gate as a block jams at the posts.
+const SQUEEZED: [(f32, usize); 2] = [(1.0, 8), (3.0, 2)];
 /// Sums over members are taken in blocks of this many, so that they round alike on any number of threads.
 const BLOCK: usize = 16 * 1024;
 
@@ -184,17 +187,19 @@ impl March {
     /// Notes whether walls cut off its places, those that it is about to take, or, if it is squeezed already, the ground
     /// behind it that others need to come through.
     pub(crate) fn feel_walls(&mut self, terrain: &Terrain, radius: f32) {
-        let some = self.places.iter().step_by(self.places.len().div_ceil(SQUEEZED.0).max(1));
+        let some = self.places.iter().step_by(self.places.len().div_ceil(FEELERS).max(1));
         let behind = self.way * if self.is_squeezed { self.extent / 2.0 } else { 0.0 };
-        // Its wings need about as far as they are out to close in, or they run into the wall.
-        let ahead = self.way * self.extent.min(self.remaining);
-        let is_cut = |&&(_, offset): &&(u64, Vec2)| {
+        let is_cut = |offset: Vec2, extents: f32| {
+            let ahead = self.way * (extents * self.extent).min(self.remaining);
             let is_open = |&place: &Vec2| {
                 [-behind, ahead].into_iter().all(|way| terrain.walked(place, place + way, radius).is_some())
             };
             terrain.walked(self.leader, self.place(offset), radius).filter(is_open).is_none()
         };
-        self.is_squeezed = !self.halted && some.clone().filter(is_cut).count() * SQUEEZED.1 > some.count();
+        let is_squeezed_by = |(extents, one_in): (f32, usize)| {
+            some.clone().filter(|place| is_cut(place.1, extents)).count() * one_in > some.len()
+        };
+        self.is_squeezed = !self.halted && SQUEEZED.into_iter().any(is_squeezed_by);
     }
 
     /// Sets the leader's speed by how far members are from their places.

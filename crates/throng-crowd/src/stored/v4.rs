@@ -82,8 +82,7 @@ pub(crate) struct Site {
     pub place: Place,
     /// Those who come, and those who wait.
     pub queue: [Vec<Entry>; 2],
-    /// Each agent, its leader, its spot, when it was called and when it ends, as bits.
-    pub uses: Vec<(Entity, Entity, Option<u32>, f64, Option<u64>)>,
+    pub uses: Vec<Use>,
     pub turnover: f32,
     pub change: Change,
 }
@@ -250,8 +249,7 @@ pub(crate) struct Traffic {
     pub queues: Vec<((LinkId, bool), u32)>,
     /// They have no agent.
     pub full: Vec<(v3::Ride, Kind)>,
-    /// Those who come, those who wait and those who are called.
-    pub waiting: Vec<((LinkId, bool), [Vec<Entry>; 3])>,
+    pub waiting: Vec<((LinkId, bool), LinkQueue)>,
     pub bottlenecks: Vec<Bottleneck>,
 }
 
@@ -296,3 +294,9 @@ pub(crate) struct Obstructions {
     pub squares: Vec<((i32, i32), f32, bool)>,
     pub costs: Vec<(Cell, f32)>,
 }
+
+/// An agent, its leader, its spot, when it was called and, as bits, when it ends.
+pub(crate) type Use = (Entity, Entity, Option<u32>, f64, Option<u64>);
+
+/// Those who come, those who wait and those who are called.
+pub(crate) type LinkQueue = [Vec<Entry>; 3];

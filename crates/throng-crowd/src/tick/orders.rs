@@ -26,11 +26,14 @@ fn needs_watching(orders: &Orders) -> bool {
     orders.is_for_ring() && !matches!(orders.target, Some(Target::Velocity(_)))
 }
 
+type Agents<'w> = Query<
+    'w,
+    (Entity, &'static mut AgentStatus, Option<&'static mut OwnOrders>, Option<&'static mut Journey>),
+    IsAgent,
+>;
+
 pub(super) fn run(
-    mut agents: Query<
-        (Entity, &'static mut AgentStatus, Option<&'static mut OwnOrders>, Option<&'static mut Journey>),
-        IsAgent,
-    >,
+    mut agents: Agents<'_>,
     (alive, mut nav, mut squads, mut destinations): (
         Alive<'_>,
         ResMut<Navigator>,

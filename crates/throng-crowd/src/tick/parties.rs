@@ -52,6 +52,15 @@ pub(super) fn run(
             .for_each(|(_, (status, ..))| status.set(AgentStatus::AWAKE | AgentStatus::DUE, true));
     }
     parties.all.retain_mut(|party| {
+        if party.led_by.is_some_and(|last| party.members.first().is_some_and(|first| first.agent != last)) {
+            // The nearest is on the same side of any link that the last leader took.
+            let away =
+                |agent| Some(terrain.offset(party.lead.position, traffic.whereabouts(agent, agents.get(agent)?.0.0.0)));
+            let distance =
+                |&number: &usize| away(party.members[number].agent).map_or(u32::MAX, |way| way.length().to_bits());
+            let nearest = (0..party.members.len()).min_by_key(distance).unwrap_or(0);
+            party.members.swap(0, nearest);
+        }
         match party.members.first().map(|fellow| fellow.agent) {
             Some(leader) if party.led_by != Some(leader) => succeed(party, leader, &mut agents),
             None if party.expected == 0 => {

@@ -15,6 +15,7 @@ use crate::think::destinations::Destinations;
 use crate::think::journey::Journey;
 use crate::think::route::{Course, Need, Route, Wayside};
 use crate::think::targets::Targets;
+use crate::world::traffic::Traffic;
 use crate::{AgentKind, AgentState, AgentStatus, Body, Clock, OwnOrders, Position};
 
 /// The most agents that share one search, so that threads get even shares.
@@ -65,7 +66,7 @@ pub(super) struct Scratch {
 pub(super) fn run(
     (mut agents, places): (Agents<'_>, Query<&'static Position, IsAgent>),
     (mut nav, mut destinations): (ResMut<Navigator>, ResMut<Destinations>),
-    (squads, targets, clock): (Res<Squads>, Res<Targets>, Res<Clock>),
+    (squads, targets, clock, traffic): (Res<Squads>, Res<Targets>, Res<Clock>, Res<Traffic>),
     scratch: Local<Scratch>,
 ) {
     let Scratch { finders, requests } = scratch.into_inner();
@@ -111,7 +112,8 @@ pub(super) fn run(
             group.iter().for_each(|request| answer(&mut agents, request.agent, |route| *route = Route::default()));
             continue;
         };
-        let goals = targets.goals(&destination, nav.terrain(), |agent| Some(places.get(agent)?.0));
+        let goals =
+            targets.goals(&destination, nav.terrain(), |agent| Some(traffic.whereabouts(agent, places.get(agent)?.0)));
         let (radius, distance) =
             group.iter().fold((0f32, 0f32), |(radius, far), one| (radius.max(one.radius), far.max(one.distance)));
         let leg = agents

@@ -24,11 +24,13 @@ use crate::world::respawn::Respawns;
 use crate::world::sources::Sources;
 use crate::{AgentStatus, Clock, CrowdSettings, OwnOrders, SquadId};
 
+type Statuses<'w> = Query<'w, (Entity, &'static AgentStatus), IncludeDisabled>;
+
 pub(super) fn run(
     (mut bodies, mut travellers, own): (Bodies, Counted, Query<&'static OwnOrders>),
     (mut squads, mut destinations, mut nav): (ResMut<Squads>, ResMut<Destinations>, ResMut<Navigator>),
     (mut congestion, settings, clock, simd): (ResMut<Congestion>, Res<CrowdSettings>, Res<Clock>, Res<Simd>),
-    (statuses, present): (Query<(Entity, &'static AgentStatus), IncludeDisabled>, Query<(), IsAgent>),
+    (statuses, present): (Statuses, Query<(), IsAgent>),
     (respawns, sources, parties): (Res<Respawns>, Res<Sources>, Res<Parties>),
     (mut census, mut formations): (Local<Census>, Local<Formations>),
 ) {

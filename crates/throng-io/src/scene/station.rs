@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use throng_bake::{BakeSettings, Mesh};
 use throng_crowd::{OnArrival, Orders, Place, Variety, Visit};
-use throng_nav::{Cost, DirectedArea, FieldKind, Link, Shape, Vec2};
+use throng_nav::{Cost, DirectedArea, Fallback, FieldKind, Link, Shape, Vec2};
 
 use super::mason::{Mason, ROAD, STOREY};
 use super::{ground, wall};
@@ -179,6 +179,8 @@ impl Bay {
         let variety = Variety::default().with_radius(0.21..=0.26).with_speed(0.9..=1.8).with_normal_speed(1.34, 0.2);
         for ((name, _, parties, home, visits, goal), count) in journeys.into_iter().zip(counts) {
             let orders = Orders::to(goal).with_visits(visits).with_field(field).with_on_arrival(OnArrival::Respawn);
+            // Nobody is cut off from their goal, so no field need lead out of all the other rows and trains.
+            let orders = orders.with_fallback(Fallback::IfBlocked);
             // Or all would reach the gates in one wave.
             let orders = if home == STREET { orders.with_delay(0.0..=40.0) } else { orders };
             let group = Group::scattered_in(self.name(name), count, self.area(home));

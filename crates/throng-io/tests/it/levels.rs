@@ -17,7 +17,7 @@ fn assert_plays_out(mut simulation: Simulation) {
     for (group, state, heights) in [
         ("people", AgentState::Arrived, 4.8..5.3),
         ("bird", AgentState::Arrived, 9.0..9.1),
-        ("cart", AgentState::Unreachable, 0.0..0.1),
+        ("cart", AgentState::Queueing, 0.0..0.1),
     ] {
         for agent in crowd.agents().filter(|agent| Some(agent.squad) == simulation.squad(group)) {
             let place = crowd.position_3d(agent.entity, Plane::XY).unwrap();

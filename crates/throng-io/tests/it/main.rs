@@ -11,6 +11,7 @@ mod levels;
 mod meshes;
 mod mutation;
 mod output;
+mod people;
 mod public_data;
 mod ros;
 mod scenarios;

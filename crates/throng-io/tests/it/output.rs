@@ -69,7 +69,7 @@ fn a_group_name_stays_one_field_of_text() {
     ] {
         let text =
             trajectory_of(&format!("map.size = [9, 9]\n[[group]]\nname = '{name}'\npositions = [[2.5, 3.1]]"), 1);
-        assert_eq!(text, format!("tick,id,group,x,y,vx,vy,state,z\n1,0,{field},2.5,3.1,0,0,idle,0\n"));
+        assert_eq!(text, format!("tick,id,group,x,y,vx,vy,state,z,party\n1,0,{field},2.5,3.1,0,0,idle,0,\n"));
     }
 }
 

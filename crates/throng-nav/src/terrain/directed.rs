@@ -134,7 +134,7 @@ impl DirectedAreas {
     }
 
     pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
-        self.all.iter().fold(hash.words(Some(self.issued).filter(|&issued| issued > 0)), |hash, (id, placed)| {
+        self.all.iter().fold(if self.issued > 0 { hash.word(self.issued) } else { hash }, |hash, (id, placed)| {
             let DirectedArea { shape, direction, along, against, movements } = &placed.area;
             let hash = shape.add_to(hash.word(id.0)).point(*direction).float(*along).float(*against);
             hash.word(movements.is_some()).words(movements.iter().flatten().map(|movement| movement.0.into()))

@@ -92,11 +92,16 @@ impl CutOff<'_> {
         layout.to_grid(nearest).distance(place)
     }
 
-    /// The same from a cell, and in the world. Nobody stands on a copy.
-    fn distance_from(&self, goal: usize, cell: Cell) -> Option<f32> {
+    fn height_of(&self, goal: usize) -> f32 {
+        let center = self.spec.layout.to_grid(self.spec.targets[goal].center);
+        self.ground.costs().sheets.as_ref().map_or(0.0, |sheets| sheets.height_at(center))
+    }
+
+    /// The distance from a cell in the world, to a goal of this height. Nobody stands on a copy.
+    fn distance_from(&self, (goal, height): (usize, f32), cell: Cell) -> Option<f32> {
         let (flat, layout) = (self.distance(goal, cell.center()), &self.spec.layout);
         let Some(sheets) = &self.ground.costs().sheets else { return Some(flat) };
-        let rise = sheets.height_at(layout.to_grid(self.spec.targets[goal].center)) - sheets.height_at(cell.center());
+        let rise = height - sheets.height_at(cell.center());
         (!sheets.is_copy(cell)).then(|| Vec2::new(flat, rise / layout.cell_size()).length())
     }
 
@@ -129,13 +134,13 @@ impl CutOff<'_> {
             }
             let (passable, patches) = (ground.passable(sector), ground.patches(sector));
             let is_near = |goal: &usize| self.distance(*goal, middle(sector)) <= nearest + 2.0 * SECTOR_RADIUS;
-            let near = Vec::from_iter(goals.iter().copied().filter(is_near));
+            let near = Vec::from_iter(goals.iter().copied().filter(is_near).map(|goal| (goal, self.height_of(goal))));
             for index in (0..AREA).filter(|&index| is_set(&passable, index)) {
                 let (region, cell) = (regions.of_patch(sector, patches.of(index)).index(), sector.cell(index));
                 let ways = near
                     .iter()
                     .filter(|_| !has_seed[region])
-                    .filter_map(|&goal| Some((self.distance_from(goal, cell)?, cell, goal)));
+                    .filter_map(|&goal| Some((self.distance_from(goal, cell)?, cell, goal.0)));
                 if let Some(way) =
                     ways.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|way| way.0 <= least[region] + AS_NEAR)
                 {

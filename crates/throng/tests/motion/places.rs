@@ -94,7 +94,10 @@ fn payment(track: &Track) -> (f32, [f32; 3]) {
     let till = [7.0, 12.0, 17.0].into_iter().max_by_key(|&y| near(y).count()).unwrap();
     let (first, last) = (near(till).next(), near(till).last());
     let [first, last] = [first, last].map(|sample| sample.map_or(0.0, |(second, _)| second));
-    let joined = track.timed().zip(&track.states).find(|(_, state)| **state == AgentState::Queueing);
+    let joined = track.timed().zip(&track.states).find(|((_, at), state)| {
+        // One who finds the line empty walks straight through its head.
+        **state == AgentState::Queueing || at.distance(Vec2::new(31.0, till)) < 0.6
+    });
     (till, [joined.map_or(first, |((second, _), _)| second), first, last])
 }
 

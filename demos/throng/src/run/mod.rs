@@ -58,10 +58,8 @@ fn describe(summary: &Summary, out: &mut dyn Write) -> io::Result<()> {
     let ending = if summary.interrupted { ", interrupted" } else { "" };
     writeln!(out, "scene   {scene}, {agents} agents, {} steering", summary.steering)?;
     writeln!(out, "ran     {ticks} ticks, {seconds:.2} s{ending}")?;
-    writeln!(
-        out,
-        "agents  {arrived} arrived, {moving} moving, {stuck} stuck, {unreachable} unreachable, {idle} idle, {linking} linking"
-    )?;
+    write!(out, "agents  {arrived} arrived, {moving} moving, {stuck} stuck, {unreachable} unreachable, {idle} idle, ")?;
+    writeln!(out, "{linking} linking, {} queueing, {} using", summary.queueing, summary.using)?;
     writeln!(out, "tick    p50 {:.3} ms, p99 {:.3} ms, max {:.3} ms", tick_ms.p50, tick_ms.p99, tick_ms.max)?;
     writeln!(out, "set-up  {:.1} ms; threads: {}; SIMD: {}", summary.setup_ms, summary.threads, summary.simd)?;
     writeln!(out, "hash    {}", summary.hash)

@@ -80,6 +80,8 @@ pub(super) fn of_state(state: AgentState) -> Color {
         AgentState::Unreachable => VIOLET,
         AgentState::Arrived => GOLD,
         AgentState::Linking => BLUE,
+        AgentState::Queueing => PINK,
+        AgentState::Using => GREEN,
         _ => FAINT_TEXT,
     }
 }

@@ -54,7 +54,7 @@ fn outputs_start_at_tick_0_and_change_no_hash() {
     let text = fs::read_to_string(csv).unwrap();
     assert!(
         text.starts_with(
-            "tick,id,group,x,y,vx,vy,state,z\n0,0,east,5.5,5.5,0,0,moving,0\n0,1,west,24.5,5.5,0,0,moving,0\n10,0,"
+            "tick,id,group,x,y,vx,vy,state,z,party\n0,0,east,5.5,5.5,0,0,moving,0,\n0,1,west,24.5,5.5,0,0,moving,0,\n10,0,"
         ),
         "{text}"
     );

@@ -67,9 +67,5 @@ fn a_follower_takes_a_link_while_its_leader_is_still_on_it() {
     let leader = add_one(&mut crowd, Orders::to(at(38.0, 5.0)), Body::default(), at(6.0, 5.0));
     add_one(&mut crowd, Orders::toward(Target::Agent(leader)).with_range(0.5), Body::default(), at(4.0, 5.0));
     let entries = of_kind(&play(&mut crowd, 18.0), EventKind::EnteredLink);
-    assert!(
-        entries.len() == 2 && entries[1].0 - entries[0].0 < 3.5,
-        "{entries:?} {:?}",
-        Vec::from_iter(crowd.agents())
-    );
+    assert!(entries.len() == 2 && entries[1].0 - entries[0].0 < 3.5, "{entries:?}");
 }

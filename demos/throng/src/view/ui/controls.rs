@@ -133,7 +133,7 @@ fn steering(ui: &mut Ui, state: &mut State) {
     let Tuning { crowd, weights, .. } = &mut state.tuning;
     crowd.steering = chosen.unwrap_or(current);
     if crowd.steering == Steering::Walk {
-        slider(ui, "headway", &mut crowd.headway, 0.2..=1.3, "The gap ahead below which an agent slows down.");
+        slider(ui, "headway", &mut crowd.headway, 0.2..=3.0, "The gap ahead below which an agent slows down.");
         slider(ui, "repulsion", &mut crowd.repulsion, 0.0..=4.0, "How strongly close neighbours bend its heading.");
         slider(ui, "sidestep", &mut crowd.sidestep, 0.0..=4.0, "How strongly it steps aside for oncoming agents.");
     } else {

@@ -70,7 +70,11 @@ fn counts(ui: &mut Ui, Figures { counts, .. }: &Figures, with_keys: bool, has_li
     ]
     .into_iter()
     .chain(has_links.then_some((AgentState::Linking, counts.linking)))
-    {
+    .chain(
+        [(AgentState::Queueing, counts.queueing), (AgentState::Using, counts.using)]
+            .into_iter()
+            .filter(|row| row.1 > 0),
+    ) {
         figure(ui, with_keys.then(|| palette::of_state(state)), state.name(), thousands(count));
     }
     figure(ui, with_keys.then_some(palette::CLEAR), "left or respawned", thousands(counts.left as usize));
