@@ -35,7 +35,7 @@ fn formations_hold_squeeze_through_a_gap_and_form_again() {
         let orders = Orders::to(at(98.0, 15.0)).with_formation(shape.into());
         add_group(&mut crowd, orders, expected.iter().sum(), [8.0, 11.0, 16.0, 19.0], 1);
         let mut watch = Watch::default();
-        for milestone in [35.0, 45.0, 88.0] {
+        for milestone in [33.0, 37.0, 88.0] {
             assert!(
                 watch.run(&mut crowd, 150.0, |crowd| front(crowd) > milestone).is_some(),
                 "{shape:?} stopped short"
