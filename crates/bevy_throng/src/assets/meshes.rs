@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use bevy_asset::prelude::*;
 use bevy_ecs::prelude::*;
-use bevy_math::Affine3A;
-use bevy_mesh::{Mesh, Mesh3d};
+use bevy_math::{Affine3A, Vec3};
+use bevy_mesh::{Mesh, Mesh3d, PrimitiveTopology};
 use bevy_reflect::prelude::*;
 use bevy_transform::prelude::Transform;
 use throng::bake::{self, BakeSettings, Baker};
@@ -162,6 +162,15 @@ pub(super) fn follow(
     }
 }
 
+fn triangles_of(mesh: &Mesh) -> Option<Vec<[Vec3; 3]>> {
+    if let Ok(indexed) = mesh.triangles() {
+        return Some(indexed.map(|triangle| triangle.vertices).collect());
+    }
+    let corners = mesh.try_attribute(Mesh::ATTRIBUTE_POSITION).ok()?.as_float3()?;
+    let is_list = mesh.primitive_topology() == PrimitiveTopology::TriangleList;
+    is_list.then(|| corners.as_chunks().0.iter().map(|triangle: &[_; 3]| triangle.map(Vec3::from)).collect())
+}
+
 /// Changes the crowd's terrain where the pieces have changed, or else gives a new one.
 fn bake_level(
     pieces: &Pieces,
@@ -171,10 +180,10 @@ fn bake_level(
 ) -> Result<(Ground, Option<Terrain>), Fault> {
     let (mut whole, mut footprints) = (bake::Mesh::new(), BTreeMap::new());
     for (&key, piece) in pieces {
-        let triangles = meshes.get(piece.mesh).and_then(|mesh| mesh.triangles().ok());
+        let triangles = meshes.get(piece.mesh).and_then(triangles_of);
         let triangles = triangles.ok_or(Fault::Other("a `NavSurface` needs triangles that stay in the main world"))?;
         let lower = |corner| frame.lower(piece.place.transform_point3(corner));
-        let triangles = Vec::from_iter(triangles.map(|triangle| triangle.vertices.map(lower)));
+        let triangles = Vec::from_iter(triangles.into_iter().map(|triangle| triangle.map(lower)));
         let corners = triangles.iter().flatten().map(|corner| [corner.truncate(); 2]);
         footprints.extend(corners.reduce(union).map(|footprint| (key, footprint)));
         let cost = Cost::new(piece.cost).ok_or(Fault::Other("a `NavSurface` must cost from 1 to 255, but costs 0"))?;

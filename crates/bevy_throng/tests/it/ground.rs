@@ -35,7 +35,7 @@ fn a_link_is_taken_while_it_is_open() {
     let squad = game.spawn((Squad::default(), AgentTarget::Point(at(4.0, 0.5))));
     let agent = game.spawn((walker(-4.0, 0.5), InSquad(squad)));
     game.run(2);
-    assert_eq!(game.events_of(agent), [EventKind::Unreachable]);
+    assert_eq!(game.events_of(agent), [EventKind::JoinedQueue]);
 
     game.change(link, |link: &mut NavLink| link.is_open = true);
     let trail = game.trail(agent, 6 * 32);

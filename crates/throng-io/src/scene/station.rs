@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use throng_bake::{BakeSettings, Mesh};
-use throng_crowd::{OnArrival, Orders, Place, Variety, Visit};
+use throng_crowd::{Body, OnArrival, Orders, Place, Variety, Visit};
 use throng_nav::{Cost, DirectedArea, Fallback, FieldKind, Link, Shape, Vec2};
 
 use super::mason::{Mason, ROAD, STOREY};
@@ -16,6 +16,7 @@ use crate::scenario::shares;
 use crate::{BakedMesh, Ground, Group, Scenario, ScenarioLink, ScenarioMap, Switch, Switched, TimedEvent};
 
 const AGENTS_A_BAY: usize = 400;
+const MEAN_SPEED: f32 = 1.34;
 /// A bay's size in metres. Its stairs lead down from `HEAD` to `FOOT`.
 const BAY: Vec2 = Vec2::new(36.0, 128.0);
 const HEAD: f32 = 58.0;
@@ -46,21 +47,15 @@ pub(super) fn station(agents: usize) -> Result<Scenario> {
     // A cell may span two steps.
     let baked = BakedMesh::new(mason.mesh, BakeSettings::default().with_cell_size(1.0).with_step_height(0.55))?;
     let mut scenario = Scenario::new(ScenarioMap::new(Ground::Mesh(Arc::new(baked))));
-    // A dense field for each of hundreds of destinations would mostly cover bays that nobody comes from.
-    let field = if count > 4 { FieldKind::Tiled } else { FieldKind::Dense };
+    let body = Body::new(0.25, MEAN_SPEED)?;
     for (number, people) in shares(agents, &vec![1; count]).into_iter().enumerate() {
-        let first = number - number % in_row;
-        let next = first + (number + 1 - first) % in_row.min(count - first);
+        let is_in_row = |other: &usize| *other < count && other / in_row == number / in_row;
+        let neighbour = [number + 1, number.saturating_sub(1)].into_iter().find(is_in_row).unwrap_or(number);
         let here = bay(number);
         here.build_concourse(&mut scenario);
         here.build_platform(&mut scenario);
         here.run_trains(&mut scenario);
-        here.add_people(
-            &mut scenario,
-            people,
-            bay(if next < number { number.max(first + 1) - 1 } else { next }),
-            field,
-        );
+        here.add_people(&mut scenario, people, bay(neighbour), body);
     }
     Ok(scenario)
 }
@@ -163,7 +158,7 @@ impl Bay {
         }
     }
 
-    fn add_people(self, scenario: &mut Scenario, people: usize, neighbour: Bay, field: FieldKind) {
+    fn add_people(self, scenario: &mut Scenario, people: usize, neighbour: Bay, body: Body) {
         let visit = |what, patience| Visit::new(&self.name(what)).with_patience(patience);
         let (tickets, shop, bench) = (visit("tickets", None), visit("shop", Some(45.0)), visit("bench", Some(2.0)));
         let (train, way_out) = (self.area(DEPARTING), self.area([0.0, 0.0, 36.0, 1.0]));
@@ -176,14 +171,17 @@ impl Bay {
             ("arrivals", 28, 1..=1, ARRIVING, vec![], way_out),
         ];
         let counts = shares(people, &journeys.each_ref().map(|journey| journey.1));
-        let variety = Variety::default().with_radius(0.21..=0.26).with_speed(0.9..=1.8).with_normal_speed(1.34, 0.2);
+        let variety =
+            Variety::default().with_radius(0.22..=0.28).with_speed(0.9..=1.8).with_normal_speed(MEAN_SPEED, 0.2);
         for ((name, _, parties, home, visits, goal), count) in journeys.into_iter().zip(counts) {
-            let orders = Orders::to(goal).with_visits(visits).with_field(field).with_on_arrival(OnArrival::Respawn);
+            // A dense field would mostly cover bays that nobody comes from.
+            let orders =
+                Orders::to(goal).with_visits(visits).with_field(FieldKind::Tiled).with_on_arrival(OnArrival::Respawn);
             // Nobody is cut off from their goal, so no field need lead out of all the other rows and trains.
             let orders = orders.with_fallback(Fallback::IfBlocked);
             // Or all would reach the gates in one wave.
             let orders = if home == STREET { orders.with_delay(0.0..=40.0) } else { orders };
-            let group = Group::scattered_in(self.name(name), count, self.area(home));
+            let group = Group::scattered_in(self.name(name), count, self.area(home)).with_body(body);
             scenario.groups.push(group.with_parties(parties).with_variety(variety.clone()).with_orders(orders));
         }
     }

@@ -10,15 +10,14 @@ const SCENARIO: &str = include_str!("../fixtures/format_1_levels.toml");
 /// That scenario after five seconds.
 const SNAPSHOT: &[u8] = include_bytes!("../fixtures/version_3.snapshot");
 
-fn assert_plays_out(mut simulation: Simulation) {
+/// The cart's only way is a shut link.
+fn assert_plays_out(mut simulation: Simulation, cart: AgentState) {
     advance(&mut simulation, 30 * 60);
     let crowd = simulation.crowd();
     assert_eq!(crowd.layers(simulation.squad("bird").unwrap()).unwrap().mask(), 0b110);
-    for (group, state, heights) in [
-        ("people", AgentState::Arrived, 4.8..5.3),
-        ("bird", AgentState::Arrived, 9.0..9.1),
-        ("cart", AgentState::Queueing, 0.0..0.1),
-    ] {
+    for (group, state, heights) in
+        [("people", AgentState::Arrived, 4.8..5.3), ("bird", AgentState::Arrived, 9.0..9.1), ("cart", cart, 0.0..0.1)]
+    {
         for agent in crowd.agents().filter(|agent| Some(agent.squad) == simulation.squad(group)) {
             let place = crowd.position_3d(agent.entity, Plane::XY).unwrap();
             assert!(
@@ -34,7 +33,7 @@ fn every_key_takes_effect_also_after_saving() {
     let scenario = Scenario::from_toml(SCENARIO).unwrap();
     let saved = scenario.to_toml().unwrap();
     assert_eq!((Scenario::from_toml(&saved).unwrap(), scenario.warnings()), (scenario, vec![]));
-    assert_plays_out(start(&saved).unwrap());
+    assert_plays_out(start(&saved).unwrap(), AgentState::Queueing);
 }
 
 /// If this fails, a stored type has changed: that needs a new version, and a reader for the old one.
@@ -48,7 +47,8 @@ fn a_snapshot_of_version_3_still_resumes() {
     let before = bird(&simulation);
     advance(&mut simulation, 2);
     assert!(bird(&simulation).distance(before) < 0.25, "it was over the upper floor, and does not jump off it");
-    assert_plays_out(simulation);
+    // It had come to rest, and stays so until the terrain changes.
+    assert_plays_out(simulation, AgentState::Unreachable);
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn mistakes_are_refused_with_their_line() {
         ("team = 1", "team = 32", "team"),
         ("per_second = 1", "per_second = 0", "rate"),
         ("number = 2", "number = 3", "number 3"),
-        ("every = 20", "every = 0", "every"),
+        ("every = 20", "every = 0", "happens again"),
         ("link = \"lift\"", "link = \"lyft\"", "lyft"),
         ("ranks = 2", "ranks = 0", "ranks"),
     ] {

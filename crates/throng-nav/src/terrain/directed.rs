@@ -188,18 +188,20 @@ impl Terrain {
         let cell = self.cell_at(position);
         let near =
             self.directed.by_sector.get(&Sector::of(cell)).into_iter().flatten().map(|id| &self.directed.all[id]);
-        let covers = |Placed { area, span, edges }: &&Placed| {
+        let is_on_threshold = |placed: &Placed| placed.edges.binary_search_by_key(&cell, Edge::middle).is_ok();
+        let covers = |placed @ Placed { area, span, .. }: &&Placed| {
             span.contains(cell)
                 && area.holds_for(movement)
-                && (area.shape.contains(&self.layout, position)
-                    || edges.binary_search_by_key(&cell, Edge::middle).is_ok())
+                && (area.shape.contains(&self.layout, position) || is_on_threshold(placed))
         };
-        near.filter(covers).fold(velocity, |velocity, Placed { area, .. }| {
+        near.filter(covers).fold(velocity, |velocity, placed @ Placed { area, .. }| {
             let direction = area.direction.normalize();
             match velocity.dot(direction) {
                 0.0.. => velocity * area.along,
-                back if area.against == 0.0 => (velocity - direction * back) * area.along,
-                _ => velocity * area.against,
+                _ if area.against > 0.0 => velocity * area.against,
+                back if is_on_threshold(placed) => (velocity - direction * back) * area.along,
+                // A route round the end of a line may cut a corner of the area.
+                _ => velocity * area.along,
             }
         })
     }

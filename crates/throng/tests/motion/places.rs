@@ -88,17 +88,15 @@ fn line_wider_than_the_map() {
     });
 }
 
-/// A shopper's till by its y, and the seconds at which it began to queue, came to the till and left it.
+/// A shopper's till by its y, and the seconds at which it began to queue, came to the till and left it. One who finds
+/// the till free never queues.
 fn payment(track: &Track) -> (f32, [f32; 3]) {
     let near = |y: f32| track.timed().filter(move |(_, at)| at.distance(Vec2::new(32.0, y)) <= 0.3);
     let till = [7.0, 12.0, 17.0].into_iter().max_by_key(|&y| near(y).count()).unwrap();
     let (first, last) = (near(till).next(), near(till).last());
     let [first, last] = [first, last].map(|sample| sample.map_or(0.0, |(second, _)| second));
-    let joined = track.timed().zip(&track.states).find(|((_, at), state)| {
-        // One who finds the line empty walks straight through its head.
-        **state == AgentState::Queueing || at.distance(Vec2::new(31.0, till)) < 0.6
-    });
-    (till, [joined.map_or(first, |((second, _), _)| second), first, last])
+    let joined = track.timed().zip(&track.states).find(|(_, state)| **state == AgentState::Queueing);
+    (till, [joined.map_or(f32::INFINITY, |((second, _), _)| second), first, last])
 }
 
 fn off_line(run: &Recording) -> impl Iterator<Item = f32> + Clone {
@@ -114,9 +112,10 @@ fn tills() {
     check_every_way("places/tills", 160.0, |run| {
         let payments = Vec::from_iter(run.of("shoppers").map(payment));
         let served = [7.0, 12.0, 17.0].map(|till| count(payments.iter().map(|payment| payment.0 == till)));
-        // A state follows within a thought, so two who join within one are level.
-        let overtakes =
-            |a: &(f32, [f32; 3]), b: &(f32, [f32; 3])| a.0 == b.0 && a.1[0] > b.1[0] + 0.3 && a.1[1] < b.1[1];
+        let overtakes = |(a, [a_joined, a_served, _]): &(f32, [f32; 3]),
+                         (b, [b_joined, b_served, _]): &(f32, [f32; 3])| {
+            a == b && a_joined.is_finite() && a_joined > b_joined && a_served < b_served
+        };
         let overtakings = count(payments.iter().flat_map(|a| payments.iter().map(move |b| overtakes(a, b))));
         vec![
             ("shoppers", payments.len() as f32, 45.0..=45.0),

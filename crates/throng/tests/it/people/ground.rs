@@ -87,3 +87,16 @@ fn people_stand_in_a_links_line_and_enter_from_its_head() {
     let entries = of_kind(&play(&mut crowd, 24.0), EventKind::EnteredLink);
     assert_eq!(Vec::from_iter(entries.iter().map(|(_, event)| event.agent)), line);
 }
+
+#[test]
+fn one_way_ground_in_the_open_is_gone_round() {
+    let mut crowd = world(at(20.0, 20.0), 1.0, &[]);
+    crowd.navigator_mut().add_directed_area(DirectedArea::one_way(rect([8.0, 6.0, 12.0, 14.0]), Vec2::X)).unwrap();
+    let walker = add_one(&mut crowd, Orders::to(at(3.0, 10.0)), Body::default(), at(17.0, 10.0));
+    for _ in 0..80 {
+        play(&mut crowd, 0.2);
+        let place = position(&crowd, walker);
+        assert!((place.x - 10.0).abs() > 0.3 || (place.y - 10.0).abs() > 3.5, "{place}");
+    }
+    assert!(position(&crowd, walker).distance(at(3.0, 10.0)) < 0.5);
+}
