@@ -121,9 +121,11 @@ fn review(
 
     let mut seen = [Seen { position, body, is_waited_for: false }; Party::MOST];
     for (fellow, seen) in party.members.iter_mut().zip(&mut seen).skip(1) {
-        let Some(((at, _, &body, ..), (status, _, own))) = agents.get(fellow.agent) else { continue };
+        let Some(((at, _, &body, ..), (status, journey, own))) = agents.get(fellow.agent) else { continue };
         let is_lost = matches!(status.state(), AgentState::Stuck | AgentState::Unreachable) || !at.0.is_finite();
-        let is_waited_for = !(is_lost || body.steering().speed() == 0.0 || own.is_some_and(|own| own.orders.is_some()));
+        // One that has a seat would in turn wait for the leader to take its own.
+        let has_business = journey.turn.is_some() || own.is_some_and(|own| own.orders.is_some());
+        let is_waited_for = !(is_lost || has_business || body.steering().speed() == 0.0);
         fellow.crossing.take_if(|crossing| is_lost || !terrain.link(crossing.link).is_ok_and(|link| link.is_open));
         *seen =
             Seen { position: terrain.beside(position, traffic.whereabouts(fellow.agent, at.0)), body, is_waited_for };

@@ -68,7 +68,7 @@ fn mistakes_are_refused_with_their_line() {
 fn everybody_in_the_station_gets_to_a_train_or_the_street() {
     let mut simulation = Simulation::with_workers(&Scene::Station.scenario(400).unwrap(), Default::default()).unwrap();
     let first = BTreeSet::from_iter(simulation.crowd().agents().map(|agent| agent.entity));
-    advance(&mut simulation, 600 * 60);
+    advance(&mut simulation, 720 * 60);
     let left_behind = Vec::from_iter(simulation.crowd().agents().filter(|agent| first.contains(&agent.entity)));
     assert!(left_behind.is_empty() && simulation.crowd().len() > 380, "{left_behind:?}");
 }

@@ -69,3 +69,15 @@ fn a_follower_takes_a_link_while_its_leader_is_still_on_it() {
     let entries = of_kind(&play(&mut crowd, 18.0), EventKind::EnteredLink);
     assert!(entries.len() == 2 && entries[1].0 - entries[0].0 < 3.5, "{entries:?}");
 }
+
+#[test]
+fn a_leader_goes_to_its_seat_although_the_others_sit_already() {
+    let mut crowd = world(at(40.0, 20.0), 0.5, &[]);
+    let seats = [at(20.0, 10.0), at(14.0, 4.0), at(14.7, 4.0)];
+    crowd.add_place(Place::new("bench", seats).with_seconds(2.0..=2.0)).unwrap();
+    let squad = crowd.add_squad(leave_at(rect([0.0, 0.0, 2.0, 20.0])).with_visits(["bench"])).unwrap();
+    let members = [(30.0, 0.8), (31.0, 2.0), (32.0, 2.0)]
+        .map(|(x, speed)| crowd.spawn(squad, Body::new(0.25, speed).unwrap(), at(x, 10.0)).unwrap());
+    crowd.add_party(&members).unwrap();
+    assert_eq!((of_kind(&play(&mut crowd, 70.0), EventKind::FinishedUsing).len(), crowd.len()), (3, 0));
+}
