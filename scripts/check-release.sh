@@ -21,14 +21,15 @@ cd "$old"
 mv crates/throng/examples .
 
 # Each snippet becomes an example. Those of the Bevy page need the plugin's workspace, and are its own doctests.
+# Those of the profiling page are fragments.
 for page in README.md docs/*.md; do
-    [ "$page" != docs/bevy.md ] || continue
+    [[ $page != docs/bevy.md && $page != docs/profiling.md ]] || continue
     awk -v page="$(basename "$page" .md)" '
         /^```/ && file { if (!has_main) print "fn main() {}" >file; close(file); file = ""; next }
         /^```rust/ && !/ignore|compile_fail/ {
             file = "examples/" page "-" NR ".rs"; has_main = 0; print "#![allow(unused)]" >file; next
         }
-        file { has_main += /^fn main/; sub(/^# /, ""); print >file }' "$page"
+        file { has_main += /^(async )?fn main/; sub(/^# /, ""); print >file }' "$page"
 done
 
 cat >Cargo.toml <<END
@@ -42,9 +43,10 @@ edition = "2024"
 throng = { path = "$root/crates/throng", features = ["hecs", "serde", "snapshot", "toml"] }
 bytemuck = { version = "*", features = ["derive"] }
 fastrand = { version = "*", default-features = false, features = ["std"] }
+hecs = "*"
 macroquad = { version = "*", default-features = false }
 rayon = "*"
 END
 
-cargo check --examples --target-dir "$target"
+cargo check --examples --keep-going --target-dir "$target"
 echo "The $(find examples -maxdepth 1 -name '*.rs' | wc -l) programs of $release's user docs compile against today's crates."

@@ -15,7 +15,7 @@ detail() { picture "$@" && convert "$1" -crop 848x560+288+120 +repage -colors 12
 
 picture demo.png city --skip 40 --perspective --zoom 2.6
 picture castle.png castle --skip 100 --perspective --zoom 0.98
-picture station.png station --skip 400 --zoom 1
+detail station.png station --agents 800 --skip 330 --zoom 1.25
 detail flow.png city --agents 600 --skip 10 --overlay flow --zoom 4
 detail sectors.png city --agents 300 --field tiled --skip 10 --overlay sectors
 

@@ -35,9 +35,9 @@ pub struct Crowd {
 }
 
 enum Engine {
-    Bare(throng::crowd::Crowd),
+    Bare(Box<throng::crowd::Crowd>),
     /// With its events, soonest first.
-    Scripted(Simulation, Vec<TimedEvent>),
+    Scripted(Box<Simulation>, Vec<TimedEvent>),
 }
 
 /// Each entity's id in the engine, and what the engine was last told of it.
@@ -145,7 +145,7 @@ impl Crowd {
         let mut settings = *engine.settings();
         settings.keep_to = coordinates.side(settings.keep_to);
         engine.set_settings(settings).expect("either side is valid");
-        Self::with(Engine::Bare(engine), coordinates)
+        Self::with(Engine::Bare(Box::new(engine)), coordinates)
     }
 
     /// The crowd of a scenario. Its agents and groups get [`Adopted`](crate::Adopted) entities in the first tick. Its
@@ -156,7 +156,7 @@ impl Crowd {
     pub fn from_scenario(scenario: &Scenario) -> Result<Self, IoError> {
         let simulation = Simulation::with_workers(scenario, Workers::single())?;
         let events = simulation.pending_events().cloned().collect();
-        Ok(Self::with(Engine::Scripted(simulation, events), scenario.map.coordinates))
+        Ok(Self::with(Engine::Scripted(Box::new(simulation), events), scenario.map.coordinates))
     }
 
     fn with(engine: Engine, coordinates: Coordinates) -> Self {
@@ -256,6 +256,6 @@ impl Crowd {
 
 impl From<throng::crowd::Crowd> for Crowd {
     fn from(crowd: throng::crowd::Crowd) -> Self {
-        Self::with(Engine::Bare(crowd), Coordinates::default())
+        Self::with(Engine::Bare(Box::new(crowd)), Coordinates::default())
     }
 }

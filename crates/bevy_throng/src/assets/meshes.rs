@@ -197,7 +197,7 @@ fn bake_level(
         if let Some([min, max]) = changes.map(|(_, &footprint)| footprint).reduce(union) {
             crowd.engine_mut().navigator_mut().replace_part(&ground.baker.bake_part(&whole, min, max)?)?;
         }
-        return Ok((Ground { baker: ground.baker.clone(), bounds: ground.bounds, footprints }, None));
+        return Ok((Ground { footprints, ..*ground }, None));
     }
     let baker = Baker::around(&whole, level.settings())?;
     let terrain = Terrain::from_heightfield(baker.bake(&whole)?)?;

@@ -15,6 +15,7 @@ use crate::stored::v4;
 use crate::{Crowd, CrowdError};
 
 type Copied = Box<dyn Any + Send + Sync>;
+type TakeCopy = fn(&Resources) -> Option<Copied>;
 type PutBack = fn(&mut Resources, Option<&Copied>);
 
 #[derive(Clone, Copy)]
@@ -22,7 +23,7 @@ struct Hooks {
     of: TypeId,
     write: fn(&Crowd) -> Result<Option<v4::Stored>, rmp_serde::encode::Error>,
     /// For a resource: copying it, and putting a copy back.
-    rollback: Option<(fn(&Resources) -> Option<Copied>, PutBack)>,
+    rollback: Option<(TakeCopy, PutBack)>,
 }
 
 #[derive(Default)]

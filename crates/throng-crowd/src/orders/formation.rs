@@ -63,7 +63,7 @@ impl Formation {
         Self { shape, spacing: 2.5, ranks: None, facing: None }
     }
 
-    /// Sets [`ranks`](Self::ranks).
+    /// Sets [`ranks`](field@Self::ranks).
     #[must_use]
     pub fn with_ranks(self, ranks: u32) -> Self {
         Self { ranks: Some(ranks), ..self }
