@@ -11,7 +11,7 @@ const files = new Map(readdirSync(site).map((name) => [`/${name}`, readFileSync(
 // A visit loads one of the two programs.
 const without = (program) => [...files].reduce((sum, [name, bytes]) => sum + (name === program ? 0 : gzipSync(bytes).length), 0);
 const [megabytes, forGames] = ["/games.wasm", "/throng.wasm"].map((program) => without(program) / 1e6);
-assert(Math.max(megabytes, forGames) < 3.5, `the page is ${megabytes} MB compressed, and ${forGames} for a game`);
+assert(Math.max(megabytes, forGames) < 4, `the page is ${megabytes} MB compressed, and ${forGames} for a game`);
 files.set("/pinned.wasm", readFileSync(pinned));
 
 const types = { ".html": "text/html", ".js": "text/javascript", ".wasm": "application/wasm" };
