@@ -58,6 +58,7 @@ pub use orders::formation::{Formation, FormationShape};
 pub use orders::order::{OnArrival, Orders, Target};
 pub use orders::own::OwnOrders;
 pub use orders::visit::Visit;
+pub use throng_device::{Device, DeviceError};
 pub use throng_ecs::Entity;
 pub use tick::job_names;
 pub use world::finder::{Finder, Hit};

@@ -15,6 +15,7 @@ use std::num::NonZeroU32;
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[repr(C)]
 pub struct Entity {
     pub(crate) index: u32,
     pub(crate) generation: NonZeroU32,

@@ -67,8 +67,8 @@ pub use error::EcsError;
 pub use handles::HandleState;
 pub use hierarchy::Hierarchy;
 pub use query::{
-    Changes, Chunk, Chunking, Chunks, Filter, IncludeDisabled, Iter, Query, ReadOnlyTerms, Terms, Watched, With,
-    Without,
+    Changes, Chunk, Chunking, Chunks, Filter, GpuRows, GpuTerms, IncludeDisabled, Iter, Query, ReadOnlyTerms,
+    RowKernel, Rows, Terms, Watched, With, Without,
 };
 pub use storage::{Bundle, CloneBundle, Component, RowSorter};
 pub use switches::Switches;
@@ -81,6 +81,7 @@ pub use world::{Pool, WhenFull, World};
 mod sealed {
     pub trait Terms {}
     pub trait ReadOnlyTerms {}
+    pub trait GpuTerms {}
     pub trait Watched {}
     pub trait Filter {}
     pub trait Bundle {}

@@ -111,6 +111,12 @@ impl Section {
         Self { probe, stays_on_its_thread: PhantomData }
     }
 
+    /// Whether a section that started now would be shown anywhere.
+    #[inline]
+    pub fn is_watched() -> bool {
+        team::with_activity(|activity| activity.unwrap_or(Activity::outside_jobs(None)).is_watched())
+    }
+
     /// Says how much was done in it, and of what.
     #[inline]
     pub fn set_count(&mut self, count: u64, unit: &'static str) {

@@ -56,6 +56,11 @@ impl Layout {
         self.cell_size
     }
 
+    #[inline]
+    pub(crate) fn cells_per_metre(&self) -> f32 {
+        self.cells_per_metre
+    }
+
     /// A position in metres as one in cells: `(position - origin) * (1 / cell_size)`.
     #[inline]
     pub fn to_grid(&self, position: Vec2) -> Vec2 {

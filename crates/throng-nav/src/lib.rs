@@ -29,6 +29,7 @@ mod error;
 mod ground;
 mod hash;
 mod heightfield;
+pub mod lanes;
 mod layout;
 mod lazy;
 mod link;

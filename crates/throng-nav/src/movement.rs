@@ -6,6 +6,9 @@ use crate::{Cost, NavError};
 /// The handle of a [`Movement`] on one terrain. The default is the movement that takes costs as they are painted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[derive(throng_simd::Pod, throng_simd::Zeroable)]
+#[bytemuck(crate = "throng_simd::bytemuck")]
+#[repr(transparent)]
 pub struct MovementId(pub(crate) u8);
 
 impl MovementId {

@@ -51,6 +51,19 @@ impl<L: Lanes> F32<L> {
         Self::from_bits(self.to_bits() & i32::MAX)
     }
 
+    /// The value with the sign of `other`.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn copysign(self, other: Self) -> Self {
+        Self::from_bits(self.to_bits() & i32::MAX | other.to_bits() & i32::MIN)
+    }
+
+    /// Lanes where `self == other`.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn equals(self, other: impl Into<Self>) -> Mask<L> {
+        let other = other.into();
+        self.le(other) & self.ge(other)
+    }
+
     /// `if self < other { self } else { other }`, so `other` for a NaN and for zeros of either sign.
     #[cfg_attr(not(unoptimised), inline(always))]
     pub fn min(self, other: impl Into<Self>) -> Self {

@@ -31,6 +31,12 @@ impl<L: Lanes> I32<L> {
         bytemuck::cast(F32::from_bits(self).to_array())
     }
 
+    /// The number of each lane, from zero. A GPU thread is lane zero.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn lane_numbers() -> Self {
+        Self::splat(1).running_sum() - 1
+    }
+
     /// The nearest `f32`.
     #[cfg_attr(not(unoptimised), inline(always))]
     pub fn to_f32(self) -> F32<L> {

@@ -46,15 +46,18 @@ mod int;
 mod mask;
 mod memory;
 mod prefetcher;
+mod rounds;
+pub mod shader;
 mod types;
 mod vector;
 
-pub use backend::Lanes;
+pub use backend::{Lanes, Scalar};
 pub use bytemuck::{self, Pod, Zeroable};
 pub use dispatch::{Kernel, Simd, SimdError};
 pub use gather::{Aim, Gather, gather_fields};
 pub use memory::{load_fields, prefetch, prefetch_line, store_fields};
 pub use prefetcher::Prefetcher;
+pub use rounds::Rounds;
 pub use types::{F32, I32, Mask};
 pub use vector::F32x2;
 

@@ -18,16 +18,22 @@ impl<L: Lanes> Mask<L> {
         L::mask_to_bits(self.0)
     }
 
-    /// Whether a lane is set.
+    /// The same value in every lane.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn splat(value: bool) -> Self {
+        Self::from_bits(if value { !0 } else { 0 })
+    }
+
+    /// Whether a lane is set. For a GPU, whether one may be: see [`if_any`](Self::if_any).
     #[cfg_attr(not(unoptimised), inline(always))]
     pub fn any(self) -> bool {
-        self.to_bits() != 0
+        L::RECORDS || self.to_bits() != 0
     }
 
     /// Whether every lane is set.
     #[cfg_attr(not(unoptimised), inline(always))]
     pub fn all(self) -> bool {
-        self.to_bits() == (1 << L::WIDTH) - 1
+        !L::RECORDS && self.to_bits() == (1 << L::WIDTH) - 1
     }
 
     /// The numbers of the set lanes, in rising order.
@@ -57,6 +63,13 @@ impl<L: Lanes> Mask<L> {
     #[cfg_attr(not(unoptimised), inline(always))]
     pub fn select_x2(self, yes: F32x2<L>, no: F32x2<L>) -> F32x2<L> {
         F32x2::new(self.select(yes.x, no.x), self.select(yes.y, no.y))
+    }
+}
+
+impl<L: Lanes> From<bool> for Mask<L> {
+    #[cfg_attr(not(unoptimised), inline(always))]
+    fn from(value: bool) -> Self {
+        Self::splat(value)
     }
 }
 

@@ -4,6 +4,8 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut, pod_read_unaligned};
 
 use crate::{F32, Lanes, MAX_WIDTH};
 
+const ON_THE_CPU: &str = "a kernel that is being recorded cannot reach the CPU's memory";
+
 pub(crate) const fn check_layout<T, const N: usize>() {
     assert!(N == 1 || N == 2 || N == 4, "a struct in lanes has 1, 2 or 4 fields");
     assert!(size_of::<T>() == 4 * N && align_of::<T>() >= 4, "the struct must be exactly N fields of 4 bytes");
@@ -14,6 +16,7 @@ pub(crate) const fn check_layout<T, const N: usize>() {
 #[cfg_attr(not(unoptimised), inline(always))]
 pub fn load_fields<L: Lanes, T: Pod, const N: usize>(values: &[T]) -> [F32<L>; N] {
     const { check_layout::<T, N>() };
+    assert!(!L::RECORDS, "{ON_THE_CPU}");
     let padded;
     let words: &[f32] = cast_slice(match values.get(..L::WIDTH) {
         Some(whole) => whole,
@@ -33,6 +36,7 @@ pub fn load_fields<L: Lanes, T: Pod, const N: usize>(values: &[T]) -> [F32<L>; N
 #[cfg_attr(not(unoptimised), inline(always))]
 pub fn store_fields<L: Lanes, T: Pod, const N: usize>(fields: [F32<L>; N], values: &mut [T]) {
     const { check_layout::<T, N>() };
+    assert!(!L::RECORDS, "{ON_THE_CPU}");
     if let Some(whole) = values.get_mut(..L::WIDTH) {
         store_whole(&fields, cast_slice_mut(whole));
     } else {

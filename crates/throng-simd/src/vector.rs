@@ -4,7 +4,7 @@ use std::{fmt, ops};
 
 use bytemuck::Pod;
 
-use crate::{F32, Lanes, load_fields, store_fields};
+use crate::{F32, Lanes, Mask, Scalar, load_fields, store_fields};
 
 /// One two-dimensional vector a lane.
 #[derive(Clone, Copy)]
@@ -20,6 +20,20 @@ impl<L: Lanes> F32x2<L> {
     #[cfg_attr(not(unoptimised), inline(always))]
     pub fn new(x: impl Into<F32<L>>, y: impl Into<F32<L>>) -> Self {
         Self { x: x.into(), y: y.into() }
+    }
+
+    /// Vectors with the same value in both coordinates.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn both(value: impl Into<F32<L>>) -> Self {
+        let value = value.into();
+        Self { x: value, y: value }
+    }
+
+    /// The same vector in every lane, from an array or glam's `Vec2`.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn splat(vector: impl Into<[f32; 2]>) -> Self {
+        let [x, y] = vector.into();
+        Self::new(x, y)
     }
 
     /// The first `L::WIDTH` values of a type that is two `f32`, such as glam's `Vec2`. Missing lanes are zero.
@@ -72,6 +86,44 @@ impl<L: Lanes> F32x2<L> {
         length.gt(1e-6).select_x2(self * (F32::splat(1.0) / length), fallback)
     }
 
+    /// The vector at length one, however short it is, or `fallback` where it has no direction. The bits are those of
+    /// glam's `normalize_or`.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn direction_or(self, fallback: Self) -> Self {
+        let per_length = F32::splat(1.0) / self.length();
+        (per_length.gt(0.0) & per_length.lt(f32::INFINITY)).select_x2(self * per_length, fallback)
+    }
+
+    /// `other` turned by the angle of this vector, and scaled by its length.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn rotate(self, other: Self) -> Self {
+        Self { x: self.x * other.x - self.y * other.y, y: self.y * other.x + self.x * other.y }
+    }
+
+    /// Each coordinate without its sign.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn abs(self) -> Self {
+        Self { x: self.x.abs(), y: self.y.abs() }
+    }
+
+    /// The smaller of each coordinate, as by [`F32::min`].
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn min(self, other: Self) -> Self {
+        Self { x: self.x.min(other.x), y: self.y.min(other.y) }
+    }
+
+    /// The larger of each coordinate, as by [`F32::max`].
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn max(self, other: Self) -> Self {
+        Self { x: self.x.max(other.x), y: self.y.max(other.y) }
+    }
+
+    /// Lanes where the two are equal.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub fn equals(self, other: Self) -> Mask<L> {
+        self.x.equals(other.x) & self.y.equals(other.y)
+    }
+
     /// The vector, shortened where it is longer than `limit`.
     #[cfg_attr(not(unoptimised), inline(always))]
     pub fn clamp_length_max(self, limit: impl Into<F32<L>>) -> Self {
@@ -103,6 +155,23 @@ impl<L: Lanes, R: Into<F32<L>>> ops::Mul<R> for F32x2<L> {
     fn mul(self, factor: R) -> Self {
         let factor = factor.into();
         Self { x: self.x * factor, y: self.y * factor }
+    }
+}
+
+impl<L: Lanes, R: Into<F32<L>>> ops::Div<R> for F32x2<L> {
+    type Output = Self;
+    #[cfg_attr(not(unoptimised), inline(always))]
+    fn div(self, divisor: R) -> Self {
+        let divisor = divisor.into();
+        Self { x: self.x / divisor, y: self.y / divisor }
+    }
+}
+
+impl F32x2<Scalar> {
+    /// The vector of the one lane, as an array or glam's `Vec2`.
+    #[inline(always)]
+    pub fn get<V: From<[f32; 2]>>(self) -> V {
+        [self.x.get(), self.y.get()].into()
     }
 }
 

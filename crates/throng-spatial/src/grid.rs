@@ -13,7 +13,8 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{IVec2, Vec2};
-use throng_simd::{F32x2, I32, Lanes, Mask};
+use throng_device::Shader;
+use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 
 use crate::{Bounds, SpatialError};
 
@@ -278,6 +279,86 @@ impl Grid {
         let start = (footprint.first + run / 2 * self.stride as u32) & self.wrap as u32;
         let end = start + footprint.width;
         if run.is_multiple_of(2) { start..end.min(self.cells) } else { 0..end.saturating_sub(self.cells) }
+    }
+}
+
+/// A [`Grid`] for each thread of a GPU.
+#[derive(Clone, Copy)]
+pub(crate) struct GridLanes {
+    cells_a_unit: F32x2<Shader>,
+    clamp: [F32x2<Shader>; 2],
+    stride: I32<Shader>,
+    origin: I32<Shader>,
+    wrap: I32<Shader>,
+    cells: I32<Shader>,
+    first_key: I32<Shader>,
+    /// So many rows cover every key.
+    most_rows: I32<Shader>,
+}
+
+/// A [`Footprint`] for each.
+#[derive(Clone, Copy)]
+pub(crate) struct FootprintLanes {
+    first: I32<Shader>,
+    width: I32<Shader>,
+    pub(crate) runs: I32<Shader>,
+}
+
+impl Grid {
+    pub(crate) fn to_words(&self) -> [[u32; 4]; 3] {
+        let Self { cells_a_unit, clamp: Bounds { min, max }, stride, origin, wrap, cells, first_key } = *self;
+        [
+            [min.x, min.y, max.x, max.y].map(f32::to_bits),
+            [cells_a_unit.x.to_bits(), cells_a_unit.y.to_bits(), stride as u32, origin as u32],
+            [wrap as u32, cells, first_key, cells / stride as u32 + 1],
+        ]
+    }
+}
+
+impl GridLanes {
+    pub(crate) fn from_words(
+        [[left, top, right, bottom], [x, y, stride, origin], rest]: [[F32<Shader>; 4]; 3],
+    ) -> Self {
+        let ([stride, origin], [wrap, cells, first_key, most_rows]) =
+            ([stride, origin].map(F32::to_bits), rest.map(F32::to_bits));
+        let clamp = [F32x2::new(left, top), F32x2::new(right, bottom)];
+        Self { cells_a_unit: F32x2 { x, y }, clamp, stride, origin, wrap, cells, first_key, most_rows }
+    }
+
+    fn cell(self, position: F32x2<Shader>) -> [I32<Shader>; 2] {
+        let scaled = F32x2::new(position.x * self.cells_a_unit.x, position.y * self.cells_a_unit.y);
+        let clamped = scaled.max(self.clamp[0]).min(self.clamp[1]);
+        [clamped.x.floor().truncate(), clamped.y.floor().truncate()]
+    }
+
+    fn table_index(self, [x, y]: [I32<Shader>; 2]) -> I32<Shader> {
+        (y * self.stride + x - self.origin) & self.wrap
+    }
+
+    pub(crate) fn key(self, position: F32x2<Shader>) -> I32<Shader> {
+        self.table_index(self.cell(position)) + self.first_key
+    }
+
+    /// As [`Grid::footprint`]. Outside `lanes` it has no runs.
+    pub(crate) fn footprint(self, min: F32x2<Shader>, max: F32x2<Shader>, lanes: Mask<Shader>) -> FootprintLanes {
+        let (min, max) = (self.cell(min), self.cell(max));
+        let (width, last_row) = ((max[0] - min[0] + 1).min(self.cells), (max[1] - min[1]).min(self.most_rows));
+        let span = last_row * self.stride + width;
+        let (is_part, are_apart) = (span.lt(self.cells), width.lt(self.stride));
+        FootprintLanes {
+            first: is_part.select_i32(self.table_index(min), 0),
+            width: is_part.select_i32(are_apart.select_i32(width, span), self.cells),
+            runs: lanes.select_i32((is_part & are_apart).select_i32(last_row + 1, 1) << 1, 0),
+        }
+    }
+
+    /// The first key of a run and the key after its last, as by [`Grid::run`]; and the next run that may have any.
+    pub(crate) fn run(self, footprint: FootprintLanes, run: I32<Shader>) -> ([I32<Shader>; 2], I32<Shader>) {
+        let (start, is_first_part) = ((footprint.first + (run >> 1) * self.stride) & self.wrap, (run & 1).equals(0));
+        let end = start + footprint.width;
+        let keys =
+            [is_first_part.select_i32(start, 0), is_first_part.select_i32(end.min(self.cells), end - self.cells)];
+        (keys.map(|key| key + self.first_key), run + end.gt(self.cells).select_i32(1, 2))
     }
 }
 

@@ -49,6 +49,12 @@ impl SpatialHash {
         Self { marks: vec![0; PIECE + 1], ..Self::new() }
     }
 
+    /// An index of points that were sorted elsewhere.
+    pub(crate) fn of_sorted(grid: Grid, starts: impl Iterator<Item = u32>, points: &[Point]) -> Self {
+        let starts = starts.chain(std::iter::repeat_n(0, grid.table_margin())).collect();
+        Self { grid, starts, points: [points, &[Point::NOWHERE]].concat(), ..Self::new() }
+    }
+
     /// Replaces the points. `reach` is the usual search radius; searches with any other radius stay exact.
     ///
     /// # Errors

@@ -21,16 +21,33 @@ pub use {
 };
 #[doc(inline)]
 pub use {
-    throng_bake as bake, throng_crowd as crowd, throng_ecs as ecs, throng_io as io, throng_jobs as jobs,
-    throng_nav as nav, throng_simd as simd, throng_spatial as spatial,
+    throng_bake as bake, throng_crowd as crowd, throng_device as device, throng_ecs as ecs, throng_io as io,
+    throng_jobs as jobs, throng_nav as nav, throng_simd as simd, throng_spatial as spatial,
 };
+
+#[cfg(feature = "gpu")]
+#[doc(inline)]
+pub use throng_gpu as gpu;
+
+/// The machine's fastest GPU, for [`Crowd::set_device`](crowd::Crowd::set_device). If there is only a software device, it
+/// is that, and its name says so.
+///
+/// # Errors
+/// Without the feature `gpu`, if there is none, or if it would not give the CPU's bits.
+pub fn open_gpu() -> Result<device::Device, device::DeviceError> {
+    #[cfg(feature = "gpu")]
+    return gpu::open().map(Into::into);
+    #[cfg(not(feature = "gpu"))]
+    Err(device::DeviceError::NotBuilt)
+}
 
 /// The names that most programs with a crowd need.
 pub mod prelude {
     pub use glam::{Vec2, Vec3};
     pub use throng_crowd::{
-        Agent, AgentState, Body, Crowd, CrowdError, CrowdSettings, Entity, EventKind, Formation, FormationShape,
-        Layers, OnArrival, Orders, Place, Scatter, Side, SquadId, Steering, Target, Team, Variety, Visit,
+        Agent, AgentState, Body, Crowd, CrowdError, CrowdSettings, Device, Entity, EventKind, Formation,
+        FormationShape, Layers, OnArrival, Orders, Place, Scatter, Side, SquadId, Steering, Target, Team, Variety,
+        Visit,
     };
     pub use throng_nav::{
         Cell, Cost, CostGrid, FieldKind, FieldRequest, Goal, Layout, Link, Movement, Navigator, Shape, Terrain,

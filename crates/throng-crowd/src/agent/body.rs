@@ -322,10 +322,21 @@ pub(crate) struct BodyLanes<L: Lanes> {
 impl<L: Lanes> BodyLanes<L> {
     #[inline(always)]
     pub(crate) fn load(bodies: &[Body]) -> Self {
-        let [radius, speed, acceleration, traits] = load_fields(bodies);
+        Self::new(load_fields(bodies))
+    }
+
+    /// From the fields of a [`Body`].
+    #[inline(always)]
+    pub(crate) fn new([radius, speed, acceleration, traits]: [F32<L>; 4]) -> Self {
         let signs = [radius.to_bits(), speed.to_bits()];
         let speed = (signs[0] | signs[1]).lt(0).select(0.0, speed);
         Self { radius: radius.abs(), speed, signs, acceleration, traits: traits.to_bits() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn splat(body: Body) -> Self {
+        let [radius, speed, acceleration, traits]: [f32; 4] = bytemuck::cast(body);
+        Self::new([radius.into(), speed.into(), acceleration.into(), traits.into()])
     }
 
     #[inline(always)]

@@ -1,18 +1,24 @@
 //! How an agent gets about, whom it avoids and whose side it is on.
 
+use bytemuck::{Pod, Zeroable};
 use throng_nav::{MovementId, Terrain};
-use throng_simd::{I32, Lanes, MAX_WIDTH};
+use throng_simd::{I32, Lanes, Mask};
 
+use crate::base::at::{At, Storage};
 use crate::{Layers, Team};
 
 /// An agent's movement, layers and team, to read in your own jobs. It starts with those of its squad, and keeps them
 /// in a [selection](crate::Crowd::select). Change them through the [`Crowd`](crate::Crowd).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+///
+/// It is `Pod` for the crowd's own kernels; its bytes are no stable interface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
+#[repr(C)]
 pub struct AgentKind {
     mask: u32,
     layer: u8,
     pub(crate) movement: MovementId,
     pub(crate) team: Team,
+    padding: u8,
 }
 
 impl Default for AgentKind {
@@ -24,7 +30,7 @@ impl Default for AgentKind {
 impl AgentKind {
     #[inline]
     pub(crate) fn new(movement: MovementId, layers: Layers, team: Team) -> Self {
-        Self { mask: layers.mask, layer: layers.own, movement, team }
+        Self { mask: layers.mask, layer: layers.own, movement, team, padding: 0 }
     }
 
     /// How it gets about.
@@ -77,19 +83,20 @@ impl KindsInUse {
         self.highest_layer = self.highest_layer.max(kind.layer);
     }
 
-    /// One of `kinds` a lane.
     #[inline(always)]
-    pub(crate) fn lanes<L: Lanes>(self, kinds: impl Iterator<Item = AgentKind>) -> KindLanes<L> {
-        if !self.any {
+    pub(crate) fn lanes<L: Lanes, S: Storage>(self, at: impl At<L, S>, kinds: &S::Column<AgentKind>) -> KindLanes<L> {
+        if !self.any && !L::RECORDS {
             return KindLanes { layer: I32::splat(0), mask: I32::splat(1), team: I32::splat(0) };
         }
-        let [mut layers, mut masks, mut teams] = [[0u32; MAX_WIDTH]; 3];
-        for (lane, kind) in (0..L::WIDTH).zip(kinds) {
-            (layers[lane], masks[lane]) = (kind.layer.min(self.highest_layer).into(), kind.mask);
-            teams[lane] = kind.team.number().into();
-        }
-        KindLanes { layer: I32::load(&layers), mask: I32::load(&masks), team: I32::load(&teams) }
+        let [mask, bytes] = at.pair(kinds);
+        KindLanes { layer: byte(bytes, 0).min(i32::from(self.highest_layer)), mask, team: byte(bytes, 2) }
     }
+}
+
+/// The byte of each word that lies at this place in memory.
+#[inline(always)]
+fn byte<L: Lanes>(word: I32<L>, place: u32) -> I32<L> {
+    word >> (8 * if cfg!(target_endian = "little") { place } else { 3 - place }) & 255
 }
 
 /// What motion needs of one kind a lane.
@@ -98,4 +105,16 @@ pub(crate) struct KindLanes<L: Lanes> {
     pub(crate) layer: I32<L>,
     pub(crate) mask: I32<L>,
     pub(crate) team: I32<L>,
+}
+
+/// These take the two words of an [`AgentKind`].
+impl<L: Lanes> KindLanes<L> {
+    pub(crate) fn movement_in([_, bytes]: [I32<L>; 2]) -> I32<L> {
+        byte(bytes, 1)
+    }
+
+    /// Whether [`AgentKind::ways`] is the same for both.
+    pub(crate) fn share_ways(one: [I32<L>; 2], other: [I32<L>; 2]) -> Mask<L> {
+        one[0].equals(other[0]) & (byte(one[1] ^ other[1], 0) | byte(one[1] ^ other[1], 1)).equals(0)
+    }
 }

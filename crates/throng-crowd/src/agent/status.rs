@@ -189,7 +189,7 @@ impl fmt::Debug for AgentStatus {
 
 /// One status a lane.
 #[derive(Clone, Copy)]
-pub(crate) struct StatusLanes<L: Lanes>(I32<L>);
+pub(crate) struct StatusLanes<L: Lanes>(pub(crate) I32<L>);
 
 impl<L: Lanes> StatusLanes<L> {
     #[inline(always)]
@@ -203,8 +203,19 @@ impl<L: Lanes> StatusLanes<L> {
     }
 
     #[inline(always)]
-    pub(crate) fn store_all(self, statuses: &mut [AgentStatus]) {
-        self.0.store(statuses);
+    pub(crate) fn squad_index(self) -> I32<L> {
+        self.0 >> SQUAD_SHIFT & (u32::MAX >> SQUAD_SHIFT) as i32
+    }
+
+    #[inline(always)]
+    pub(crate) fn raise(&mut self, flags: u32, lanes: Mask<L>) {
+        self.0 = lanes.select_i32(self.0 | flags as i32, self.0);
+    }
+
+    /// `Moving`, and with a way.
+    #[inline(always)]
+    pub(crate) fn is_under_way(self) -> Mask<L> {
+        (self.0 & LOW_STATE as i32).equals(0)
     }
 
     #[inline(always)]
@@ -244,12 +255,6 @@ impl<L: Lanes> StatusLanes<L> {
         self.is(USING)
     }
 
-    /// Has `lanes` go back to an `earlier` status.
-    #[inline(always)]
-    pub(crate) fn take_back(&mut self, lanes: Mask<L>, earlier: Self) {
-        self.0 = lanes.select_i32(earlier.0, self.0);
-    }
-
     /// As [`AgentStatus::stall`].
     #[inline(always)]
     pub(crate) fn stall(self) -> I32<L> {
@@ -285,34 +290,14 @@ impl<L: Lanes> StatusLanes<L> {
         self.is(AgentState::Stuck as u32)
     }
 
-    /// In `lanes`, records what the step met. Like [`update`](Self::update), it writes only a change.
-    #[inline(always)]
-    pub(crate) fn record(self, lanes: Mask<L>, meets_resting: Mask<L>, crowded: Mask<L>, statuses: &mut [AgentStatus]) {
-        let (resting_flag, crowded_flag) = (AgentStatus::MEETS_RESTING as i32, AgentStatus::CROWDED as i32);
-        let met = meets_resting.select_i32(resting_flag, 0) | crowded.select_i32(crowded_flag, 0);
-        self.store(lanes, self.0 & !(resting_flag | crowded_flag) | met, statuses);
-    }
-
-    /// In `lanes`, puts to sleep those who `sleep`, and keeps the others awake. One who has `moved` has to think again
-    /// before it is content.
-    #[inline(always)]
-    pub(crate) fn rest(self, lanes: Mask<L>, sleep: Mask<L>, moved: Mask<L>, statuses: &mut [AgentStatus]) {
-        let (awake, content) = (AgentStatus::AWAKE as i32, AgentStatus::CONTENT as i32);
-        let kept = moved.select_i32(self.0 & !content, self.0);
-        self.store(lanes, sleep.select_i32(kept & !awake, kept | awake), statuses);
-    }
-
     /// In `lanes`, sets the flags where `on` and clears them elsewhere. It writes only if something changes, which
     /// keeps the column's cache lines clean.
     #[inline(always)]
     pub(crate) fn update(self, flags: u32, lanes: Mask<L>, on: Mask<L>, statuses: &mut [AgentStatus]) {
-        self.store(lanes, on.select_i32(self.0 | flags as i32, self.0 & !flags as i32), statuses);
-    }
-
-    #[inline(always)]
-    fn store(self, lanes: Mask<L>, changed: I32<L>, statuses: &mut [AgentStatus]) {
-        if (lanes & !changed.equals(self.0)).any() {
-            lanes.select_i32(changed, self.0).store(statuses);
+        let mut changed = self;
+        changed.set(flags, on);
+        if (lanes & !changed.0.equals(self.0)).any() {
+            lanes.select_i32(changed.0, self.0).store(statuses);
         }
     }
 }

@@ -16,6 +16,8 @@ use crate::{CrowdError, SquadId};
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(try_from = "u8", into = "u8"))]
+#[derive(bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub struct Team(u8);
 
 /// One team, or all the others.

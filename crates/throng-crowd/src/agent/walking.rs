@@ -121,11 +121,6 @@ impl Notes {
     pub(crate) fn end_conflict(&mut self) {
         self.put(Self::CONFLICT, 0);
     }
-
-    #[inline]
-    pub(crate) fn set_lot(&mut self, draw: u64) {
-        self.put(Self::LOT, draw as u32);
-    }
 }
 
 /// The notes of one agent a lane.
@@ -167,6 +162,16 @@ impl<L: Lanes> NotesLanes<L> {
     #[inline(always)]
     pub(crate) fn lot(self) -> I32<L> {
         self.0 & Notes::LOT as i32
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_lot(&mut self, draw: I32<L>, lanes: Mask<L>) {
+        self.put(Notes::LOT, lanes.select_i32(draw, self.0));
+    }
+
+    #[inline(always)]
+    pub(crate) fn conflict(self) -> I32<L> {
+        (self.0 & Notes::CONFLICT as i32) >> 3
     }
 
     /// The radius of the ground that the plan looks at, in the body's own diameters.

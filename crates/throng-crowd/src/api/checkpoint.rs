@@ -46,12 +46,13 @@ impl Crowd {
     ///
     /// # Errors
     /// If a component of yours is not registered with [`World::register_cloneable`], or a [`Command`] waits for the next
-    /// tick: that can be carried out only once.
+    /// tick: that can be carried out only once. Also if the [GPU](Self::set_device) has failed.
     pub fn checkpoint(&self) -> Result<Checkpoint, CrowdError> {
         if self.resources.get::<Events<Command>>().is_some_and(|sent| !sent.is_empty()) {
             return Err(CrowdError::CommandWaiting);
         }
         let (world, jobs) = (self.world().try_clone()?, self.graph.checkpoint(&self.resources));
+        self.check_device()?;
         Ok(Checkpoint {
             state: self.state(),
             world,
@@ -124,7 +125,7 @@ impl Crowd {
             haste,
             left,
         } = state;
-        self.haste = haste;
+        (self.haste, self.fault) = (haste, None);
         let resources = self.resources_mut();
         tick::insert_reports(resources);
         resources.insert(settings);

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 use std::time::Duration;
 
+use throng_device::{Device, DeviceError};
 use throng_ecs::{WhenFull, World};
 use throng_jobs::{Graph, Job, Resource, Resources, Workers};
 use throng_nav::{Navigator, Terrain};
@@ -56,6 +57,8 @@ pub struct Crowd {
     pub(crate) finder: FinderCell,
     /// A job of the user's takes the [`AgentIndex`].
     keeps_index: bool,
+    /// That of a GPU which it has left. The agents are then in no state of any tick.
+    pub(crate) fault: Option<DeviceError>,
     #[cfg(feature = "serde")]
     pub(crate) saved: crate::api::saved::Registry,
 }
@@ -80,6 +83,7 @@ impl Crowd {
         let mut resources = Resources::new();
         resources.insert(pool);
         resources.insert(Simd::detect());
+        resources.insert(Device::Cpu);
         tick::insert_scratch(&mut resources);
         let mut crowd = Self {
             resources,
@@ -90,6 +94,7 @@ impl Crowd {
             has_lent_navigator: false,
             finder: Default::default(),
             keeps_index: false,
+            fault: None,
             #[cfg(feature = "serde")]
             saved: Default::default(),
         };
@@ -105,9 +110,11 @@ impl Crowd {
     /// agents, is cut into sub-steps.
     ///
     /// # Errors
-    /// If `dt` is out of range, a job that you added panics or lacks a resource, or a [`Command`](crate::Command) is refused.
+    /// If `dt` is out of range, a job that you added panics or lacks a resource, a [`Command`](crate::Command) is refused,
+    /// or the [GPU](Self::set_device) has failed.
     pub fn step(&mut self, dt: f32) -> Result<(), CrowdError> {
         check_range("the time step in seconds", dt, 1e-6..=3600.0)?;
+        self.check_device()?;
         let mut refusal = self.obey();
         self.catch_up_with_navigator();
         let tick = self.resource_mut::<Tick>();
@@ -145,6 +152,7 @@ impl Crowd {
         self.resource_mut::<Clock>().advance(dt);
         let run = if is_first { Graph::run } else { Graph::run_again };
         let outcome = run(&mut self.graph, &mut self.resources, self.workers.get_or_init(default_workers));
+        let outcome = self.check_device().map_err(CrowdError::from).and(outcome.map_err(CrowdError::from));
         outcome.inspect_err(|_| *self.resource_mut() = before)?;
         let population = &self.resource::<CellIndex>().population;
         self.haste = population.hastes.for_substeps(population.count()).min(1e5);

@@ -72,7 +72,7 @@ impl Crowd {
                             .add(kinds[row].to_bits())
                             .add(notes[row].0)
                             .vector(marks[row].0)
-                            .add(progress[row].to_bits())
+                            .add(progress[row].0)
                             .finish()
                     };
                     chunk.enabled_rows().map(one).fold(0, u64::wrapping_add)

@@ -5,6 +5,7 @@ pub(crate) mod checkpoint;
 pub(crate) mod commands;
 pub(crate) mod crowd;
 pub(crate) mod detail;
+pub(crate) mod device;
 pub(crate) mod event;
 pub(crate) mod hash;
 pub(crate) mod levels;

@@ -56,15 +56,7 @@ impl Crowd {
     pub fn snapshot(&self) -> CrowdSnapshot {
         let all = self.world().query::<(AgentTerms, InnerTerms), (IsAgent, IncludeDisabled)>();
         let saved = all.iter().map(|((entity, position, velocity, heading, &body, status, &kind), layers)| {
-            let (
-                &Clearance { anchor, room, wall },
-                intent,
-                gait,
-                notes,
-                mark,
-                &Progress { lingering, settling, blocker },
-                home,
-            ) = layers;
+            let (&Clearance { anchor, room, wall }, intent, gait, notes, mark, progress, home) = layers;
             let vectors = [wall, intent.desired, intent.planned, gait.course, gait.target, gait.turn, gait.shove];
             let base = v2::Agent {
                 handle: entity.to_bits(),
@@ -81,7 +73,13 @@ impl Crowd {
                 mark: mark.0,
                 home: home.0,
             };
-            v4::Agent { base, kind: kind.into(), lingering, settling, blocker }
+            v4::Agent {
+                base,
+                kind: kind.into(),
+                lingering: progress.lingering(),
+                settling: progress.settling(),
+                blocker: progress.blocker(),
+            }
         });
         let mut agents = Vec::from_iter(saved);
         agents.sort_unstable_by_key(|agent| agent.base.handle);
@@ -199,7 +197,7 @@ fn components(
         Gait { course, target, turn, shove },
         Notes(saved.notes),
         Mark(mark),
-        Progress { lingering, settling, blocker },
+        Progress::new(lingering, settling, blocker),
         Home(home),
         kind.try_into()?,
     ))

@@ -31,8 +31,15 @@ impl Strips {
         }
     }
 
-    pub(crate) fn have_edge_between(self, from: Vec2, to: Vec2) -> bool {
-        (from * self.per_metre()).floor() != (to * self.per_metre()).floor()
+    /// The strip of each position, along each axis.
+    #[inline(always)]
+    fn at<L: Lanes>(self, position: F32x2<L>) -> F32x2<L> {
+        F32x2::new((position.x * self.per_metre().x).floor(), (position.y * self.per_metre().y).floor())
+    }
+
+    #[inline(always)]
+    pub(crate) fn have_edge_between<L: Lanes>(self, from: F32x2<L>, to: F32x2<L>) -> Mask<L> {
+        !self.at(from).equals(self.at(to))
     }
 }
 
@@ -83,9 +90,8 @@ impl Clock {
     /// does not depend on how rows are ordered.
     #[inline(always)]
     pub(crate) fn phase_at<L: Lanes>(&self, position: F32x2<L>, strips: Strips) -> I32<L> {
-        let per_metre = strips.per_metre();
-        let strip = (position.x * per_metre.x).floor() + (position.y * per_metre.y).floor();
-        strip.clamp(-1e9, 1e9).truncate() + self.beat as i32
+        let strip = strips.at(position);
+        (strip.x + strip.y).clamp(-1e9, 1e9).truncate() + self.beat as i32
     }
 
     /// The lanes whose turn it is, when each gets one every `period` beats (a power of two).

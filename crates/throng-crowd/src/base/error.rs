@@ -13,6 +13,9 @@ use crate::{PlaceId, SourceId, SquadId};
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum CrowdError {
+    /// The GPU cannot be used, or can be no longer.
+    #[error(transparent)]
+    Device(#[from] throng_device::DeviceError),
     /// A number is outside its range, or is not a number.
     #[error("{name} must be from {min} to {max}, but is {value}")]
     #[non_exhaustive]

@@ -1,5 +1,6 @@
 //! What all the rest uses: time, errors, hashes and rows of lanes.
 
+pub(crate) mod at;
 pub(crate) mod clock;
 pub(crate) mod digest;
 pub(crate) mod error;

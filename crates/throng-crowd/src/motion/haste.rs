@@ -3,7 +3,7 @@
 //! A walker must not move more than [`LONGEST_STRIDE`] between two steps. Sub-steps see to that for the bulk of a
 //! crowd. The few who are faster take several strides within one sub-step, so that the others do not pay for them.
 
-use throng_simd::{F32, F32x2, Lanes};
+use throng_simd::{F32, F32x2, I32, Lanes, Scalar};
 
 /// The most that a walking agent may move between two steps, in its own radii. More would let bodies sink into each
 /// other.
@@ -18,7 +18,13 @@ pub(crate) const BRISK: f32 = 12.0;
 /// Sub-steps suit all but at most one body in this many.
 const FEW: usize = 16;
 /// Enough for every speed and radius that a body allows.
-const OCTAVES: usize = 14;
+pub(crate) const OCTAVES: usize = 14;
+
+/// The doubling above [`BRISK`] that each haste is in.
+#[inline(always)]
+pub(crate) fn octave_of<L: Lanes>(haste: F32<L>) -> I32<L> {
+    (((haste / BRISK).to_bits() >> 23) - 127).max(0).min(OCTAVES as i32 - 1)
+}
 
 /// The [hastes](crate::Body::haste) of those who take part in a step.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,14 +36,14 @@ pub(crate) struct Hastes {
 }
 
 impl Hastes {
-    /// Notes one body. Of those that are not above [`BRISK`], the hastiest is enough.
+    /// Notes so many bodies of one octave, with the greatest haste among them. Of those that are not above [`BRISK`], the hastiest is enough.
     #[inline]
-    pub(crate) fn add(&mut self, haste: f32) {
+    pub(crate) fn add(&mut self, haste: f32, bodies: usize) {
         if haste <= BRISK {
             self.usual = self.usual.max(haste);
         } else {
-            let (count, most) = &mut self.octaves[(((haste / BRISK) as u32).max(1).ilog2() as usize).min(OCTAVES - 1)];
-            (*count, *most) = (*count + 1, most.max(haste));
+            let (count, most) = &mut self.octaves[octave_of::<Scalar>(haste.into()).get() as usize];
+            (*count, *most) = (*count + bodies, most.max(haste));
         }
     }
 

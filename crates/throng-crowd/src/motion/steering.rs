@@ -6,10 +6,10 @@
 use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher};
 
 use super::haste::Underway;
-use super::neighbours::Neighbours;
+use super::neighbours::Others;
 use crate::agent::appearance::Appearance;
 use crate::agent::body::BodyLanes;
-use crate::agent::kind::KindLanes;
+use crate::agent::kind::{KindLanes, KindsInUse};
 use crate::{Clock, CrowdSettings};
 
 /// The share of its acceleration that a body with a turn rate has for speed, and for turning, while it does both.
@@ -27,10 +27,11 @@ const STANDSTILL: f32 = 0.01;
 
 /// What all the vectors of a chunk share.
 #[derive(Clone, Copy)]
-pub(crate) struct Pass<'a> {
+pub(crate) struct Pass<'a, O> {
     pub(crate) settings: &'a CrowdSettings,
     pub(crate) clock: &'a Clock,
-    pub(crate) neighbours: &'a Neighbours,
+    pub(crate) others: O,
+    pub(crate) kinds: KindsInUse,
     /// To be advanced in each round of a loop that works on what is in the cache.
     pub(crate) ahead: &'a Prefetcher,
 }
@@ -90,7 +91,11 @@ pub(crate) trait Model {
     /// Working memory for its searches.
     type Scratch<L: Lanes>: Default;
 
-    fn decide<L: Lanes>(agents: &Agents<L>, pass: Pass<'_>, scratch: &mut Self::Scratch<L>) -> Decision<L>;
+    fn decide<L: Lanes>(
+        agents: &Agents<L>,
+        pass: Pass<'_, impl Others<L>>,
+        scratch: &mut Self::Scratch<L>,
+    ) -> Decision<L>;
 
     /// The share of the way to its target that the velocity goes in a sub-step.
     fn response<L: Lanes>(body: BodyLanes<L>, dt: F32<L>, settings: &CrowdSettings) -> F32<L>;
@@ -121,30 +126,25 @@ impl<L: Lanes> Sum<L> {
 
 /// Finds the lanes in which another agent is in the very same place. Each agent meets itself once.
 #[derive(Clone, Copy)]
-pub(crate) struct SamePlace {
-    once: u32,
-    twice: u32,
+pub(crate) struct SamePlace<L: Lanes> {
+    once: Mask<L>,
+    pub(crate) is_shared: Mask<L>,
 }
 
-impl SamePlace {
+impl<L: Lanes> SamePlace<L> {
     /// One who passes through its own layer counts as having met itself.
     #[inline(always)]
-    pub(crate) fn new<L: Lanes>(agents: &Agents<L>, neighbours: &Neighbours) -> Self {
-        Self { once: (!agents.layers.avoid_own(neighbours)).to_bits(), twice: 0 }
+    pub(crate) fn new(agents: &Agents<L>, others: impl Others<L>) -> Self {
+        Self { once: !agents.layers.avoid_own(others), is_shared: Mask::splat(false) }
     }
 
     /// Returns the lanes whose neighbour is in the same place.
     #[inline(always)]
-    pub(crate) fn note<L: Lanes>(&mut self, distance_squared: F32<L>) -> Mask<L> {
+    pub(crate) fn note(&mut self, distance_squared: F32<L>) -> Mask<L> {
         let lanes = distance_squared.lt(SAME_PLACE_SQUARED);
-        self.twice |= self.once & lanes.to_bits();
-        self.once |= lanes.to_bits();
+        self.is_shared |= self.once & lanes;
+        self.once |= lanes;
         lanes
-    }
-
-    #[inline(always)]
-    pub(crate) fn shared<L: Lanes>(self) -> Mask<L> {
-        Mask::from_bits(self.twice)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Flow plus separation, and with alignment and cohesion Reynolds' boids.
 
 use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher};
-use throng_spatial::{Candidates, SearchScratch};
+use throng_spatial::{Candidate, SearchScratch};
 
+use super::neighbours::{Class, Others};
 use super::steering::{Agents, Decision, Model, Pass, SamePlace, Sum, UNIT, direction_and_length};
 use crate::CrowdSettings;
 use crate::agent::appearance::Appearance;
@@ -26,7 +27,7 @@ struct Senses<L: Lanes> {
     headings: Sum<L>,
     offsets: Sum<L>,
     in_range: I32<L>,
-    same_place: SamePlace,
+    same_place: SamePlace<L>,
     meets_resting: Mask<L>,
     checks: u32,
 }
@@ -41,7 +42,11 @@ impl Model for Swarm {
     }
 
     #[cfg_attr(not(unoptimised), inline(always))]
-    fn decide<L: Lanes>(agents: &Agents<L>, pass: Pass<'_>, scratch: &mut SearchScratch<L>) -> Decision<L> {
+    fn decide<L: Lanes>(
+        agents: &Agents<L>,
+        pass: Pass<'_, impl Others<L>>,
+        scratch: &mut SearchScratch<L>,
+    ) -> Decision<L> {
         let (body, zero, settings) = (agents.body, F32x2::new(0.0, 0.0), pass.settings);
         let (alignment, cohesion) = (body.weight(Weight::Alignment), body.weight(Weight::Cohesion));
         let resting = agents.planned.length_squared().le(0.0);
@@ -73,9 +78,9 @@ impl Model for Swarm {
             turn: turn.normalize_or(zero),
             shove: zero,
             velocity: agents.velocity,
-            is_crowded: senses.same_place.shared(),
+            is_crowded: senses.same_place.is_shared,
             meets_resting: senses.meets_resting,
-            coincident: senses.same_place.shared(),
+            coincident: senses.same_place.is_shared,
             checks: senses.checks,
         }
     }
@@ -84,7 +89,7 @@ impl Model for Swarm {
 #[cfg_attr(not(unoptimised), inline(always))]
 fn sense<L: Lanes, const FLOCK: bool>(
     agents: &Agents<L>,
-    Pass { neighbours, ahead, .. }: Pass<'_>,
+    Pass { others, ahead, .. }: Pass<'_, impl Others<L>>,
     range: F32<L>,
     scratch: &mut SearchScratch<L>,
 ) -> Senses<L> {
@@ -93,19 +98,19 @@ fn sense<L: Lanes, const FLOCK: bool>(
         headings: Sum::new(),
         offsets: Sum::new(),
         in_range: I32::splat(0),
-        same_place: SamePlace::new(agents, neighbours),
+        same_place: SamePlace::new(agents, others),
         meets_resting: Mask::from_bits(0),
         checks: 0,
     };
-    for group in neighbours.groups() {
-        let search = group.search(
+    for class in others.classes() {
+        let search = class.search(
             agents.position,
-            range * (agents.body.radius + group.largest_radius()),
-            agents.active & agents.layers.avoid(group),
+            range * (agents.body.radius + class.largest_radius()),
+            agents.active & agents.layers.avoid(class),
             scratch,
         );
         // Two calls, so that each is compiled into a loop of its own.
-        match (search, group.common_radius()) {
+        match (search, class.common_radius()) {
             (Some(candidates), Some(radius)) => senses.meet::<FLOCK>(agents, range, (candidates, ahead), Some(radius)),
             (Some(candidates), None) => senses.meet::<FLOCK>(agents, range, (candidates, ahead), None),
             (None, _) => {}
@@ -120,7 +125,7 @@ impl<L: Lanes> Senses<L> {
         &mut self,
         agents: &Agents<L>,
         range: F32<L>,
-        (candidates, ahead): (Candidates<'_, L>, &Prefetcher),
+        (candidates, ahead): (impl Iterator<Item = Candidate<L>>, &Prefetcher),
         common_radius: Option<F32<L>>,
     ) {
         // Those who roam have no goal either, and must keep their distance from each other.

@@ -118,7 +118,7 @@ impl Thought<'_, '_> {
             progress::remedy(agent, self.around, self.outbox);
         }
         if may_enter && self.around.traffic.is_full(crossing) {
-            agent.progress.blocker = Blocker::Link;
+            agent.progress.set_blocker(Blocker::Link);
             agent.status.set_stall(agent.status.stall() + u32::from(agent.on_turn));
         } else if may_enter {
             self.outbox.boardings.extend(is_next.then_some(Boarding {

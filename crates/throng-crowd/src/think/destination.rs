@@ -1,6 +1,7 @@
 //! A destination: where agents of one kind go, and all that they share on the way and there.
 
 use throng_nav::{Fallback, FieldId, FieldKind, FieldRequest, Goal, Navigator, Terrain};
+use throng_simd::{F32, I32, Lanes, Scalar};
 use throng_spatial::Bounds;
 
 use super::arrival::area::{AreaRequest, ArrivalArea};
@@ -22,7 +23,12 @@ pub(crate) enum DestinationKey {
 /// The cells that a body needs abreast. Those of one size pass the same straight gaps, and so share their ways.
 #[inline]
 pub(crate) fn size_class(radius: f32, terrain: &Terrain) -> u16 {
-    ((radius / terrain.cell_size() * 1.999_998) as u16).saturating_add(1)
+    size_class_lanes::<Scalar>(radius.into(), terrain.cell_size()).get() as u16
+}
+
+#[inline(always)]
+pub(crate) fn size_class_lanes<L: Lanes>(radius: F32<L>, cell_size: f32) -> I32<L> {
+    (radius / cell_size * 1.999_998).clamp(0.0, f32::from(u16::MAX - 1)).truncate() + 1
 }
 
 /// All of an agent that decides which of its squad's destinations is its own.

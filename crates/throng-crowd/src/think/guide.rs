@@ -6,7 +6,7 @@ use throng_nav::Crossing;
 use super::aim::Aim;
 use super::desire::Desire;
 use super::destination::DestinationKey;
-use super::field_guide::{FieldGuide, Lead, Reading, Way};
+use super::field_guide::{FieldGuide, Lead, Way};
 use super::journey::Journey;
 use super::route::Wayside;
 use super::targets::SAFETY;
@@ -24,9 +24,9 @@ const COASTING: f32 = 0.6;
 
 impl<'a> Thought<'a, '_> {
     /// Reads a field, and asks for it to be built where it is not.
-    #[inline(always)]
-    pub(crate) fn read(&mut self, field: &FieldGuide<'_>, reading: Option<Reading>) -> Lead {
-        let (lead, wanted) = reading.unwrap_or_else(|| field.read(self.agent.position));
+    #[inline]
+    pub(crate) fn read(&mut self, field: &FieldGuide<'_>) -> Lead {
+        let (lead, wanted) = field.read_in_line(self.agent.position);
         // Either answers within a few ticks.
         if wanted.is_some() || field.has_stopgap() {
             self.agent.status.set(AgentStatus::DUE, matches!(lead, Lead::Waiting));
@@ -59,7 +59,7 @@ impl<'a> Thought<'a, '_> {
         let is_near = aim.shortfall() < STRAIGHT * wayside.terrain.cell_size();
         match to.field {
             Some(_) if is_near && wayside.is_open_to(from, aim, f32::INFINITY) => Lead::Toward(aim.straight(from)),
-            Some(field) => by_field.unwrap_or_else(|| self.read(field, None)),
+            Some(field) => by_field.unwrap_or_else(|| self.read(field)),
             None => self.by_path(to, aim, &wayside),
         }
     }
@@ -95,7 +95,7 @@ impl<'a> Thought<'a, '_> {
             return Lead::Toward(Way { direction, remaining, goal: 0, fallback: false });
         }
         let lead = match to.field {
-            Some(field) => self.read(field, None),
+            Some(field) => self.read(field),
             // Its path ends at no one point, but is outdated when the threat has moved.
             None => self.by_path(to, &Aim { is_walled: true, ..*nearest }, wayside),
         };

@@ -10,6 +10,7 @@ pub(crate) mod desire;
 pub(crate) mod destination;
 pub(crate) mod destinations;
 pub(crate) mod field_guide;
+pub(crate) mod follow;
 pub(crate) mod guide;
 pub(crate) mod journey;
 pub(crate) mod pipeline;

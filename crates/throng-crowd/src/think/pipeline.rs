@@ -1,25 +1,21 @@
 //! The one way from orders to a desired velocity. It reads top to bottom, and is the same for every agent.
 
 use glam::Vec2;
+use throng_nav::lanes::Terrains;
+use throng_simd::F32x2;
 
-use super::arrival::approach::NEAR_GOAL;
 use super::desire::{self, Desire};
-use super::field_guide::{Lead, Reading, Way};
+use super::field_guide::{FieldGuide, Lead, Way};
 use super::route::Route;
 use super::thought::{Purpose, Thought, Verdict};
 use super::{bends, progress};
-use crate::agent::walking::Notes;
-use crate::base::clock::THINK_PERIOD;
 use crate::think::journey::Stage;
 use crate::{AgentState, AgentStatus, Steering, Target};
-
-/// In beats. It is two regular thoughts long, so that nobody misses one.
-const BEND_SPELL: u64 = 2 * THINK_PERIOD as u64;
 
 impl Thought<'_, '_> {
     /// What it wants, unless that is to stand or it has passed its waypoint.
     #[inline(always)]
-    pub(crate) fn pursue(&mut self, to: &Purpose<'_>, reading: Option<Reading>) -> Option<Desire> {
+    pub(crate) fn pursue(&mut self, to: &Purpose<'_>) -> Option<Desire> {
         let (body, mut roams) = (self.agent.body, false);
         let desire = match to.orders.target {
             _ if body.is_kinematic() && !body.is_anchored() => self.be_driven(),
@@ -29,13 +25,13 @@ impl Thought<'_, '_> {
                 roams = self.around.settings.steering == Steering::Swarm && body.weights().alignment > 0.0;
                 if roams { self.roam() } else { self.rest(AgentState::Idle, &[], None) }
             }
-            _ => self.seek(to, reading),
+            _ => self.seek(to),
         };
         if self.has_passed { None } else { self.conclude(desire, to.field, roams) }
     }
 
     #[inline(always)]
-    fn seek(&mut self, to: &Purpose<'_>, reading: Option<Reading>) -> Desire {
+    fn seek(&mut self, to: &Purpose<'_>) -> Desire {
         let is_for_ring = to.orders.is_for_ring();
         if self.rests() && !is_for_ring && to.stage == Stage::End {
             self.facing = self.march(to).filter(|march| march.keeps_facing).map_or(Vec2::ZERO, |march| march.facing);
@@ -49,7 +45,7 @@ impl Thought<'_, '_> {
             // If it came back to that path later, its next corner would lie far behind.
             journey.route = Route::default();
         }
-        let by_field = to.field.filter(|_| to.orders.target.is_none()).map(|field| self.read(field, reading));
+        let by_field = to.field.filter(|_| to.orders.target.is_none()).map(|field| self.read(field));
         let (lead, aim) = match by_field {
             Some(lead) if !is_for_ring => (lead, None),
             _ => {
@@ -125,23 +121,16 @@ impl Thought<'_, '_> {
             desire.velocity =
                 desire.velocity.clamp_length_max(desire::pace_for_bends(agent, way_at, direction, remaining));
         }
-        let last = agent.intent.desired.get();
-        desire.is_lasting = follows_guide
-            && remaining > 2.0 * agent.body.speed() + NEAR_GOAL * agent.diameter()
-            && last.dot(direction) > 0.99 * last.length()
-            && self.march(to).is_none();
-        // On a straight way, the search for the next bend is made only in every third spell.
-        let is_due = (self.around.beat / BEND_SPELL).is_multiple_of(3) || agent.notes.way().perp_dot(last).abs() > 0.04;
-        if agent.plans && agent.notes.has(Notes::IN_CROWD) && follows_guide && is_due {
+        let (lanes, way) = (agent.lanes(), (F32x2::splat(direction), remaining.into()));
+        desire.is_lasting = follows_guide && desire::is_lasting(&lanes, way.0, way.1).any() && self.march(to).is_none();
+        let is_smooth = to.field.is_none_or(FieldGuide::is_smooth);
+        if agent.plans && follows_guide && is_smooth && bends::are_due(&lanes, self.around.beat).any() {
             let terrain = self.around.terrain;
-            let by_path = |place| self.direction_at(to, place, direction).filter(|_| terrain.is_free(place));
-            desire.bend = match to.field {
-                Some(field) if field.is_smooth() => {
-                    bends::side(agent, |place| field.rough_direction_at(place), terrain, direction, remaining)
-                }
-                Some(_) => 0.0,
-                None => bends::side(agent, by_path, terrain, direction, remaining),
+            let mut way_at = |place| match to.field {
+                Some(field) => field.rough_direction_at(place),
+                None => self.direction_at(to, place, direction).filter(|_| terrain.is_free(place)),
             };
+            desire.bend = bends::side(&lanes, (&mut way_at, Terrains(&[terrain])), way, true.into()).get();
         }
         desire
     }

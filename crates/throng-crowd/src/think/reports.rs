@@ -40,4 +40,6 @@ pub(crate) struct Outbox {
     /// The front edge, the way and the layers of each walker that bodies at rest keep from getting on.
     pub(crate) obstructions: Vec<(Vec2, Vec2, Layers)>,
     pub(crate) neighbour_checks: u64,
+    /// How many were had on lanes of a CPU, and how many one by one.
+    pub(crate) thoughts: [u64; 2],
 }

@@ -30,7 +30,7 @@ impl Thought<'_, '_> {
             let course = self.journey().course(own.as_ref().and_then(|own| own.get()), squad);
             let Some((orders, stage)) = course else {
                 self.head_for(None);
-                return self.pursue(to_home, None);
+                return self.pursue(to_home);
             };
             let key = DestinationKey::shared(orders.signature(), self.home, around.nav.terrain());
             self.head_for(if let DestinationKey::Shared(hash) = key { Some(hash) } else { None });
@@ -41,7 +41,7 @@ impl Thought<'_, '_> {
             let desire = if stage == Stage::Visit && orders.goals.is_empty() {
                 self.await_places(&to)
             } else {
-                self.pursue(&to, None)
+                self.pursue(&to)
             };
             if !std::mem::take(&mut self.has_passed) {
                 return desire;

@@ -5,15 +5,17 @@ use throng_simd::Lanes;
 
 use super::desire::Desire;
 use super::destination::{Destination, DestinationKey, size_class};
-use super::field_guide::{FieldGuide, Reading};
+use super::field_guide::FieldGuide;
+use super::follow::Course;
 use super::journey::Journey;
+use super::progress;
 use super::reports::Outbox;
 use super::thought::{Purpose, Thought};
 use super::walker::{Surroundings, Walker};
 use crate::orders::squad::Squad;
 use crate::think::destination::Who;
 use crate::think::journey::Stage;
-use crate::{AgentStatus, OwnOrders};
+use crate::{AgentKind, AgentStatus, OwnOrders};
 
 /// Squads whose fields are kept at hand. In a mixed crowd, hardly two agents in a row are of one squad.
 const HELD: usize = 8;
@@ -24,6 +26,8 @@ struct Home<'a> {
     squad: &'a Squad,
     destination: &'a Destination,
     field: Option<FieldGuide<'a>>,
+    /// Worked out when it is first asked for.
+    course: Option<Option<Course<'a>>>,
 }
 
 pub(crate) struct Thinker<'a> {
@@ -53,7 +57,13 @@ impl<'a> Thinker<'a> {
     #[inline(never)]
     fn fetch(&mut self, slot: usize, key: DestinationKey, who: Who) {
         let Surroundings { squads, destinations, nav, .. } = self.around;
-        let home = |(squad, destination)| Home { key, squad, destination, field: FieldGuide::of(destination, nav) };
+        let home = |(squad, destination)| Home {
+            key,
+            squad,
+            destination,
+            field: FieldGuide::of(destination, nav),
+            course: None,
+        };
         self.held[slot] = squads.at(who.squad).zip(destinations.home(who, nav.terrain())).map(home);
     }
 
@@ -71,23 +81,39 @@ impl<'a> Thinker<'a> {
         }
     }
 
-    /// What that field says at `position`, if there is one.
     #[inline(always)]
-    pub(crate) fn read(&mut self, who: Who, position: Vec2) -> Option<Reading> {
-        Some(self.field(who)?.read_in_line(position))
+    pub(crate) fn around(&self) -> &Surroundings<'a> {
+        &self.around
     }
 
-    /// Returns what the agent wants, as far as walls and the ground let it, unless that is to stand. `reading` saves
-    /// reading its squad's field.
+    /// That of an agent with nothing but its squad's orders, if it has one.
     #[inline(always)]
+    pub(crate) fn course(&mut self, who: Who) -> Option<Course<'a>> {
+        let slot = self.hold(who);
+        let Home { squad, destination, course, .. } = self.held[slot].as_mut()?;
+        *course.get_or_insert_with(|| Course::of(squad, destination, &self.around))
+    }
+
+    /// For one that has followed its course: its position, radius and kind.
+    #[inline]
+    pub(crate) fn report_jam(&mut self, body: (Vec2, f32, AgentKind), delay: f32, remaining: f32) {
+        progress::report_jam(body, [delay, remaining], &self.around, self.outbox);
+    }
+
+    #[inline(always)]
+    pub(crate) fn count_followed(&mut self, thoughts: u32) {
+        self.outbox.thoughts[0] += u64::from(thoughts);
+    }
+
+    /// Returns what the agent wants, as far as walls and the ground let it, unless that is to stand.
     pub(crate) fn think(
         &mut self,
         agent: &mut Walker<'_>,
         (own, journey): (Option<&mut OwnOrders>, Option<&mut Journey>),
-        reading: Option<Reading>,
     ) -> Option<Desire> {
         let slot = self.hold(Who { squad: agent.status.squad_index(), kind: agent.kind, radius: agent.body.radius() });
         agent.status.set(AgentStatus::DUE, false);
+        self.outbox.thoughts[1] += 1;
         let Home { squad, destination: home, ref field, .. } = *self.held[slot].as_ref()?;
         self.around.turn_to(agent.kind);
         let mut thought = Thought {
@@ -113,7 +139,7 @@ impl<'a> Thinker<'a> {
             |journey: &Journey| journey.party.is_none() && journey.turn.is_none() && journey.detour.is_none();
         let desire = if own.is_none() && !squad.has_stages() && thought.journey.as_deref().is_none_or(is_alone) {
             thought.head_for(None);
-            thought.pursue(&to_home, reading)
+            thought.pursue(&to_home)
         } else {
             thought.pursue_stages(own, &to_home)
         };

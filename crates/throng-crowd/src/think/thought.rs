@@ -1,6 +1,7 @@
 //! One agent's thought: what it has at hand, and how its state changes.
 
 use glam::Vec2;
+use throng_simd::F32x2;
 
 use super::arrival::area::ArrivalArea;
 use super::arrival::rest::{self, Rest};
@@ -150,8 +151,7 @@ impl Thought<'_, '_> {
             }
             return None;
         }
-        // One that sets off or turns round does not wait for its turn to step.
-        if desired.dot(agent.intent.desired.get()) <= 0.0 {
+        if desire::is_reversal(F32x2::splat(desired), agent.lanes().desired).any() {
             agent.status.set(AgentStatus::CROWDED, true);
         }
         Some(Desire { velocity: desired, is_lasting: desire.is_lasting && self.top_pace >= 1.0, ..desire })
@@ -182,7 +182,7 @@ impl Thought<'_, '_> {
         };
         let (squad, blocker) = (
             self.around.squads.id_at(agent.status.squad_index()),
-            (kind == EventKind::Stuck).then_some(agent.progress.blocker),
+            (kind == EventKind::Stuck).then_some(agent.progress.blocker()),
         );
         self.outbox.events.push(Event { reached_goal, blocker, ..Event::new(kind, *agent.entity, squad) });
         if let Some(journey) = self.journey.as_mut().filter(|_| state != AgentState::Stuck) {

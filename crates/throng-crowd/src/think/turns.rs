@@ -28,7 +28,7 @@ impl Thought<'_, '_> {
             .bottlenecks
             .iter()
             .any(|each| each.cells.contains_key(&around.terrain.cell_at(agent.position)));
-        if !is_inside || agent.progress.blocker != Blocker::Oncoming || !draw.is_multiple_of(4) {
+        if !is_inside || agent.progress.blocker() != Blocker::Oncoming || !draw.is_multiple_of(4) {
             return None;
         }
         Some(Desire::new(-way.direction / 2.0, agent.diameter()))

@@ -3,7 +3,7 @@
 use glam::Vec2;
 use throng_ecs::{EcsError, Entity, IncludeDisabled, Pool, Query, World};
 use throng_jobs::par::{self, Batch};
-use throng_jobs::{Local, Res, ResMut};
+use throng_jobs::{Local, Res, ResMut, Section};
 use throng_nav::Navigator;
 use throng_simd::Simd;
 
@@ -69,7 +69,7 @@ pub(super) fn run(
     }
     sources.emit(clock.seconds(), &squads, &mut parties, &mut respawns);
 
-    let (earlier, mut checks) = (log.events.len(), 0);
+    let (earlier, mut checks, mut thoughts) = (log.events.len(), 0, [0; 2]);
     for outbox in reports.0.iter_mut() {
         log.events.append(&mut outbox.events);
         outbox.events.reserve(USUAL_REPORTS);
@@ -80,7 +80,10 @@ pub(super) fn run(
         nav.demand_all(&outbox.demands);
         outbox.demands.clear();
         checks += std::mem::take(&mut outbox.neighbour_checks);
+        thoughts = [0, 1].map(|way| thoughts[way] + std::mem::take(&mut outbox.thoughts[way]));
     }
+    Section::enter("thoughts on lanes").set_count(thoughts[0], "thoughts");
+    Section::enter("scalar thoughts").set_count(thoughts[1], "thoughts");
     throng_profiling::plot!("neighbour checks", checks);
     log.events.append(respawned);
     let events = &mut log.events[earlier..];

@@ -5,6 +5,8 @@ pub(crate) mod census;
 pub(crate) mod congestion;
 pub(crate) mod events;
 pub(crate) mod formations;
+pub(crate) mod ground;
+pub(crate) mod integrate;
 pub(crate) mod knockback;
 pub(crate) mod links;
 pub(crate) mod orders;
@@ -26,7 +28,6 @@ use throng_nav::Navigator;
 use throng_simd::Simd;
 
 use crate::agent::kind::KindsInUse;
-use crate::motion::integrate;
 use crate::motion::neighbours::{CellIndex, Neighbours};
 use crate::think::reports::Reports;
 use crate::think::targets::{Hunted, Targets};
@@ -107,6 +108,14 @@ pub(crate) fn insert_scratch(resources: &mut Resources) {
     resources.insert(Neighbours::default());
     resources.insert(Targets::default());
     resources.insert(KindsInUse::default());
+    resources.insert(ground::GpuGround::default());
+}
+
+/// Frees what the jobs keep on a device.
+pub(crate) fn leave_device(resources: &mut Resources) {
+    resources.insert(CellIndex::default());
+    resources.insert(Neighbours::default());
+    resources.insert(ground::GpuGround::default());
 }
 
 fn spatial_hash(index: Res<CellIndex>, simd: Res<Simd>, mut neighbours: ResMut<Neighbours>) {

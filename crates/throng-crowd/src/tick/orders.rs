@@ -1,6 +1,6 @@
 //! The job that tells agents of their own new orders and of lost targets, and has sleepers check on theirs.
 
-use throng_ecs::{Chunking, Entity, Query};
+use throng_ecs::{Entity, Query, With};
 use throng_jobs::{PerWorker, Res, ResMut};
 use throng_nav::Navigator;
 
@@ -33,7 +33,7 @@ type Agents<'w> = Query<
 >;
 
 pub(super) fn run(
-    mut agents: Agents<'_>,
+    (mut agents, with_own): (Agents<'_>, Query<(), (IsAgent, With<OwnOrders>)>),
     (alive, mut nav, mut squads, mut destinations): (
         Alive<'_>,
         ResMut<Navigator>,
@@ -49,8 +49,7 @@ pub(super) fn run(
         bereft.push(id.index());
     }
     let (terrain, squads) = (nav.terrain(), &*squads);
-    let has_own = agents.chunks(Chunking::rows(Chunking::MAX_ROWS)).any(|(_, (_, _, own, _))| own.is_some());
-    if !has_own && bereft.is_empty() && !squads.iter().any(|(_, squad)| needs_watching(&squad.course)) {
+    if with_own.is_empty() && bereft.is_empty() && !squads.iter().any(|(_, squad)| needs_watching(&squad.course)) {
         return;
     }
     agents.par_chunks(CHUNKING, (), |chunk, (entities, statuses, mut all_own, mut journeys), ()| {

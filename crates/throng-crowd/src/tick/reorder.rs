@@ -11,7 +11,7 @@ use throng_spatial::CellKey;
 
 use super::events::AgentPool;
 use crate::agent::components::IsAgent;
-use crate::motion::neighbours::CellIndex;
+use crate::motion::neighbours::{CellIndex, Neighbours};
 
 /// This many rows stay in cache in any order.
 const LEAST_WINDOW: usize = 2048;
@@ -29,6 +29,8 @@ const SHUFFLED: usize = 8;
 const LAYERS_CHECK: usize = 32;
 /// Steps from one sort of all rows to the next, at least.
 const REST: usize = 200;
+/// A GPU minds the order far less, and a sort fetches every column. So there it is looked into once in this many steps.
+const GPU_CHECK: usize = 1024;
 
 #[derive(Default)]
 pub(super) struct Reorder {
@@ -39,17 +41,38 @@ pub(super) struct Reorder {
     credit: usize,
     resting: usize,
     steps: usize,
+    gpu_steps: usize,
     /// How many samples were out of place just after all rows were sorted, as each archetype is a layer for good.
     always_misplaced: usize,
 }
 
-pub(super) fn run(mut world: ResMut<World>, (index, pool): (Res<CellIndex>, Res<AgentPool>), state: Local<Reorder>) {
-    let (keys, state) = (&index.keys[..index.rows], state.into_inner());
+pub(super) fn run(
+    mut world: ResMut<World>,
+    (index, neighbours, pool): (Res<CellIndex>, Res<Neighbours>, Res<AgentPool>),
+    state: Local<Reorder>,
+) {
+    let state = state.into_inner();
+    let Some(on_gpu) = &neighbours.gpu else {
+        state.gpu_steps = 0;
+        return reorder(&mut world, (&index, &index.keys[..index.rows]), *pool, state);
+    };
+    if state.gpu_steps.is_multiple_of(GPU_CHECK) {
+        let keys = on_gpu.hash.keys().download(0..index.rows).to_vec();
+        // The rest is over, unless what the last sort left is still to be looked at.
+        (state.resting, state.steps, state.credit) = (if state.resting == REST { REST } else { 0 }, 0, 0);
+        if keys.len() == index.rows {
+            reorder(&mut world, (&index, &keys), *pool, state);
+        }
+    }
+    state.gpu_steps += 1;
+}
+
+fn reorder(world: &mut World, (index, keys): (&CellIndex, &[CellKey]), pool: AgentPool, state: &mut Reorder) {
     let window = (keys.len() / WINDOWS / 128 * 128).max(LEAST_WINDOW);
     let key = |row: usize| keys.get(row).unwrap_or(&CellKey::SKIP).0;
     if (index.population.count() + index.population.asleep) * 2 < keys.len() {
         // Filling gaps from the end is quicker, but takes one thread and shuffles the rows.
-        let agents = world.pool_len(*pool);
+        let agents = world.pool_len(pool);
         if agents >= MANY && agents * 2 < keys.len() {
             world.sort_rows::<(), IsAgent>(.., key, &mut RowSorter::default());
         }

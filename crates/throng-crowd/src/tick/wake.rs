@@ -167,8 +167,8 @@ impl News {
             recall = recall.max(self.shared[place].1);
         }
         let rests = matches!(status.state(), AgentState::Idle | AgentState::Arrived);
-        if rests && recall >= Recall::TryAgain && progress.settling == Settling::Resigned {
-            progress.settling = Settling::Free;
+        if rests && recall >= Recall::TryAgain && progress.settling() == Settling::Resigned {
+            progress.set_settling(Settling::Free);
         }
         if rests && recall == Recall::SetOff {
             *status = AgentStatus::new(status.squad_index());

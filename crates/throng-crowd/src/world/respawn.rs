@@ -10,9 +10,11 @@ use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Simd};
 use throng_spatial::BroadPhase;
 
 use super::spots::SpotSearch;
+use crate::agent::kind::KindsInUse;
+use crate::base::at::{Buffers, Run, Slices};
 use crate::base::digest::Digest;
 use crate::base::random;
-use crate::motion::neighbours::Neighbours;
+use crate::motion::neighbours::{GpuNeighbours, Neighbours, Others};
 use crate::motion::sleep::WakeMap;
 use crate::{AgentKind, Body, PartyId, SquadId};
 
@@ -85,7 +87,10 @@ impl Respawns {
             searches[attempt] = search;
             places.add(attempt, home, random::in_square(seed, attempt as u64), waiting.body.radius(), waiting.kind);
         }
-        simd.run(KeepVacant { places: &mut places, tries, others });
+        match &others.gpu {
+            Some(on_gpu) => places.keep_vacant_on_gpu(tries, on_gpu, others.kinds),
+            None => simd.run(KeepVacant { places: &mut places, tries, others }),
+        }
         for (attempt, search) in searches.into_iter().enumerate().take(tries) {
             let Some(waiting) = self.queue.pop_front() else { break };
             let is_open = |&place: &Vec2| {
@@ -128,6 +133,24 @@ impl Homes {
         (self.radii[attempt], self.kinds[attempt]) = (radius, kind);
     }
 
+    fn keep_vacant_on_gpu(&mut self, tries: usize, others: &GpuNeighbours, in_use: KindsInUse) {
+        let (spots, kinds) = &mut *others.spots();
+        let body = |attempt: usize| {
+            self.positions.each_ref().map(|all| [all[attempt].x, all[attempt].y, self.radii[attempt], 0.0])
+        };
+        spots.set(&Vec::from_iter((0..tries).flat_map(body)));
+        kinds.set(&self.kinds[..tries]);
+        spots.gpu().run("find room", spots.len(), |spot| {
+            let [x, y, radius, _] = spots.load(spot);
+            let body = (F32x2 { x, y }, radius, in_use.lanes::<_, Buffers>(spot >> 1, kinds));
+            let is_vacant = others.vacant(body, (WakeMap::ROOM, None), true.into(), &mut BroadPhase::default());
+            spots.store(spot, [x, y, radius, is_vacant.select(1.0, 0.0)], true.into());
+        });
+        for (spot, _) in spots.to_vec().into_iter().enumerate().filter(|(_, [.., is_vacant])| *is_vacant == 0.0) {
+            self.are_vacant[spot % 2][spot / 2 / 32] &= !(1 << (spot / 2 % 32));
+        }
+    }
+
     fn vacant(&self, attempt: usize) -> impl Iterator<Item = Vec2> {
         let is_vacant = move |&which: &usize| self.are_vacant[which][attempt / 32] >> (attempt % 32) & 1 == 1;
         (0..2).filter(is_vacant).map(move |which| self.positions[which][attempt])
@@ -149,12 +172,13 @@ impl Kernel for KeepVacant<'_> {
             (self.places, BroadPhase::<L>::default());
         for first in (0..self.tries).step_by(L::WIDTH) {
             let (radius, layers) =
-                (F32::load(&radii[first..]), self.others.kinds.lanes(kinds[first..].iter().copied()));
+                (F32::load(&radii[first..]), self.others.kinds.lanes::<L, Slices>(Run(first), kinds));
             for (positions, are_vacant) in positions.iter().zip(are_vacant.iter_mut()) {
                 let (word, shift) = (&mut are_vacant[first / 32], first % 32);
                 let (body, asked) =
                     ((F32x2::load(&positions[first..]), radius, layers), Mask::from_bits(*word >> shift));
-                *word ^= (asked & !self.others.vacant(body, WakeMap::ROOM, asked, &mut broad_phase)).to_bits() << shift;
+                *word ^= (asked & !self.others.vacant(body, (WakeMap::ROOM, None), asked, &mut broad_phase)).to_bits()
+                    << shift;
             }
         }
     }

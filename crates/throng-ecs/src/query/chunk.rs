@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::view::View;
+use super::view::{View, touch};
 use crate::storage::{Archetype, WORD_ROWS, set_bits};
 use crate::{Component, Entity, Filter, Terms};
 
@@ -103,6 +103,13 @@ impl<'a> Chunk<'a> {
         &self.archetype.entities[self.row..self.row + self.len]
     }
 
+    /// The same as plain words, for lanes: the index, and then the generation.
+    #[inline]
+    pub fn entity_words(&self) -> &'a [[u32; 2]] {
+        // SAFETY: a handle is those two numbers in that order, with no padding.
+        unsafe { std::slice::from_raw_parts(self.entities().as_ptr().cast(), self.len) }
+    }
+
     /// Bit `row % 64` of word `row / 64` is set if the query visits that row. Bits past the end are clear.
     #[inline]
     pub fn mask(&self) -> &[u64] {
@@ -171,6 +178,7 @@ impl<'a> Spans<'a> {
             let (view, base) = (self.archetypes.find_map(View::new)?, self.base);
             self.base += view.archetype.words();
             if self.base > self.flat_words.start {
+                touch::<Q>(view.archetype, None);
                 return Some((
                     view,
                     base,

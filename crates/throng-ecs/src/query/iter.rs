@@ -99,7 +99,7 @@ impl<'a, Q: Terms, F: Filter> Ahead<'a, Q, F> {
             if let Some(stretch) = self.view.and_then(|view| next_stretch(&view, &mut self.words)) {
                 return Iter { stretch, ahead: self };
             }
-            let Some(view) = self.archetypes.find_map(View::new) else {
+            let Some(view) = self.archetypes.find_map(View::touching) else {
                 return Iter { stretch: Stretch::default(), ahead: self };
             };
             (self.view, self.words) = (Some(view), 0..view.archetype.words());
@@ -146,7 +146,7 @@ impl<'a, Q: Terms, F: Filter> Iterator for Iter<'a, Q, F> {
             value = fold(value, item);
         }
         let Ahead { view, words, archetypes } = self.ahead;
-        let rest = archetypes.filter_map(View::new).map(|view| (view, 0..view.archetype.words()));
+        let rest = archetypes.filter_map(View::touching).map(|view| (view, 0..view.archetype.words()));
         for (view, words) in view.map(|view| (view, words)).into_iter().chain(rest) {
             // SAFETY: these words have not been visited, and `new` was promised the borrow.
             value = unsafe { fold_words(view, words, value, &mut fold) };

@@ -9,7 +9,9 @@
 mod changes;
 mod chunk;
 mod filter;
+mod gpu;
 mod iter;
+mod kernel;
 mod parallel;
 mod shadow;
 mod terms;
@@ -21,7 +23,9 @@ use std::marker::PhantomData;
 pub use changes::Changes;
 pub use chunk::{Chunk, Chunking, Chunks};
 pub use filter::{Filter, IncludeDisabled, With, Without};
+pub use gpu::{GpuRows, GpuTerms};
 pub use iter::Iter;
+pub use kernel::{RowKernel, Rows};
 pub use shadow::Watched;
 pub use terms::{ReadOnlyTerms, Terms};
 use terms::{assert_no_aliasing, for_each_written};
@@ -170,6 +174,7 @@ impl<'w, Q: Terms, F: Filter> Query<'w, Q, F> {
     pub fn into_item(self, entity: Entity) -> Option<Q::Item<'w>> {
         let (archetype, row) = self.world.locate(entity).ok()?;
         let view = View::<Q, F>::new(archetype).filter(|view| view.visits(row))?;
+        view::touch::<Q>(archetype, Some(row));
         // SAFETY: the row exists, and the item takes over our rights.
         Some(unsafe { Q::item(view.fetch, row) })
     }
@@ -177,7 +182,7 @@ impl<'w, Q: Terms, F: Filter> Query<'w, Q, F> {
     /// Whether the query visits the entity.
     #[inline]
     pub fn contains(&self, entity: Entity) -> bool {
-        self.get(entity).is_some()
+        self.membership()(entity)
     }
 
     /// [`contains`](Self::contains) for many entities. It is several times as quick while they are of one archetype.
@@ -202,7 +207,8 @@ impl<'w, Q: Terms, F: Filter> Query<'w, Q, F> {
 
     /// Whether the query visits no entity.
     pub fn is_empty(&self) -> bool {
-        self.iter().next().is_none()
+        let mut views = self.world.archetypes.iter().filter_map(View::<Q, F>::new);
+        views.all(|view| (0..view.archetype.words()).all(|word| view.mask(word) == 0))
     }
 
     /// How many flat rows there are; a multiple of 64.

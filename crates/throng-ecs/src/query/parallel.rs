@@ -75,7 +75,7 @@ impl<Q: Terms, F: Filter> Query<'_, Q, F> {
                         .for_each(|(place, link)| *place = world.handles.location(link.1));
                     for (&(row, _), &Location { archetype, row: parent_row }) in links[..count].iter().zip(&places) {
                         if seen.0 != archetype {
-                            seen = (archetype, View::<P::ReadOnly, G>::new(&world.archetypes[archetype as usize]));
+                            seen = (archetype, View::<P::ReadOnly, G>::touching(&world.archetypes[archetype as usize]));
                         }
                         if let Some(parent) = seen.1.filter(|parent| parent.visits(parent_row as usize)) {
                             // SAFETY: both rows are visited, ours once. We have `&mut self` beside `parents`, which

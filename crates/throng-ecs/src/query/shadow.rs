@@ -128,7 +128,7 @@ struct Pass<'a, Q, F> {
 
 impl<Q: Watched, F: Filter> Pass<'_, Q, F> {
     fn compare(&self, table: &mut Table<Q::Value>, archetype: Option<&Archetype>) {
-        let Some(view) = archetype.and_then(View::<Q, F>::new) else { return self.cut_off(table, 0) };
+        let Some(view) = archetype.and_then(View::<Q, F>::touching) else { return self.cut_off(table, 0) };
         let (archetype, len) = (view.archetype, view.archetype.len());
         // SAFETY: the rows exist, and the terms only read what the query may.
         let (entities, values) = (&archetype.entities[..], Q::values(unsafe { Q::slices(view.fetch, 0, len) }, len));

@@ -29,6 +29,12 @@ impl<'a, Q: Terms, F: Filter> View<'a, Q, F> {
         Some(Self { archetype, fetch: Q::fetch(archetype)?, required: F::Required::fetch(archetype)? })
     }
 
+    /// The same for one that is about to hand out rows.
+    #[inline]
+    pub(super) fn touching(archetype: &'a Archetype) -> Option<Self> {
+        Self::new(archetype).inspect(|_| touch::<Q>(archetype, None))
+    }
+
     /// The rows of this word that the query visits. None lies past the end.
     #[inline]
     pub(super) fn mask(&self, word: usize) -> u64 {
@@ -51,6 +57,20 @@ impl<'a, Q: Terms, F: Filter> View<'a, Q, F> {
     #[inline]
     pub(super) fn visits(&self, row: usize) -> bool {
         self.mask(row / WORD_ROWS) >> (row % WORD_ROWS) & 1 == 1
+    }
+}
+
+/// Makes what `Q` borrows of one row, or of all, right on the CPU.
+#[inline]
+pub(super) fn touch<Q: Terms>(archetype: &Archetype, row: Option<usize>) {
+    #[cold]
+    fn touch_used<Q: Terms>(archetype: &Archetype, row: Option<usize>) {
+        let mut places = Vec::new();
+        Q::uses(&mut |used| places.extend(archetype.place_of(used.key.id()).map(|place| (place, used.mode))));
+        archetype.touch(places.into_iter(), row);
+    }
+    if archetype.has_residence() {
+        touch_used::<Q>(archetype, row);
     }
 }
 

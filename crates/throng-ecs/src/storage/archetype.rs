@@ -11,12 +11,15 @@
 use std::any::TypeId;
 use std::ops::Range;
 use std::ptr;
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rustc_hash::FxHashMap;
+use throng_jobs::extend::Mode;
 
 use super::column::{Column, drop_rows};
+use super::residence::Residence;
 use super::{Bits, Component, ComponentInfo, WORD_ROWS};
 use crate::{EcsError, Entity};
 
@@ -40,6 +43,8 @@ pub struct Archetype {
     needs_drop: bool,
     /// Whether any column has its `disabled` bits.
     has_component_bits: AtomicBool,
+    /// Made when a column first goes to a GPU.
+    pub(super) residence: OnceLock<Box<Residence>>,
 }
 
 impl Archetype {
@@ -56,6 +61,15 @@ impl Archetype {
             first_hole_word: 0,
             needs_drop: infos.iter().any(|info| info.drop.is_some()),
             has_component_bits: AtomicBool::new(false),
+            residence: OnceLock::new(),
+        }
+    }
+
+    /// Makes all of one row right on the CPU.
+    #[inline]
+    pub(crate) fn touch_row(&self, row: usize, mode: Mode) {
+        if self.has_residence() {
+            self.touch(self.all_places(mode), Some(row));
         }
     }
 
@@ -132,6 +146,9 @@ impl Archetype {
         };
         self.occupied.set(row, true);
         self.enabled.set(row, true);
+        if self.has_residence() {
+            self.overwrite(row..row + 1);
+        }
         row
     }
 
@@ -157,6 +174,7 @@ impl Archetype {
         let rows = self.len()..self.len() + count;
         // SAFETY: by the contract above.
         unsafe { self.entities.set_len(rows.end) };
+        self.overwrite(rows.clone());
         self.occupied.fill(rows.clone(), true);
         self.enabled.fill(rows, true);
     }
@@ -195,6 +213,10 @@ impl Archetype {
         let last = self.len() - 1;
         self.entities.swap_remove(row);
         if row != last {
+            if self.has_residence() {
+                self.touch_row(last, Mode::Read);
+                self.overwrite(row..row + 1);
+            }
             for column in &self.columns {
                 let (from, to, size) = (column.at(last), column.at(row), column.info.layout.size());
                 // SAFETY: two different rows, as `swap_remove` above has checked, and we have the table to ourselves.
@@ -291,6 +313,7 @@ impl Archetype {
         if self.entities.is_empty() {
             return Ok(copy);
         }
+        self.touch(self.all_places(Mode::Read), None);
         let find = |column: &Column| clone_fns.get(&column.info.id).ok_or(EcsError::NotCloneable(column.info.name));
         let clones = self.columns.iter().map(find).collect::<Result<Vec<_>, _>>()?;
         for ((from, to), clone) in self.columns.iter().zip(&mut copy.columns).zip(clones) {

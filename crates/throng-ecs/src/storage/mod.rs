@@ -4,6 +4,7 @@ mod archetype;
 mod bits;
 mod bundle;
 mod column;
+mod residence;
 mod sort;
 
 pub(crate) use archetype::{Archetype, CloneFns};
@@ -11,4 +12,5 @@ pub(crate) use bits::{Bits, WORD_ROWS, set_bits};
 pub use bundle::{Bundle, CloneBundle};
 pub use column::Component;
 pub(crate) use column::ComponentInfo;
+pub(crate) use residence::Words;
 pub use sort::RowSorter;

@@ -69,6 +69,7 @@ impl RowSorter {
         key: impl Fn(usize) -> u32 + Sync,
     ) {
         assert!(rows.end <= archetype.len());
+        archetype.touch(archetype.all_places(throng_jobs::extend::Mode::Write), None);
         let (least, most) = self.make_entries(archetype, rows.clone(), key);
         let widest =
             archetype.columns.iter().map(|column| column.info.layout.size()).fold(size_of::<Entity>(), usize::max);

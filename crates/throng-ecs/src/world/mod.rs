@@ -17,6 +17,7 @@ use std::fmt;
 use pool::PoolState;
 pub use pool::{Pool, WhenFull};
 use routes::Routes;
+use throng_jobs::extend::Mode;
 use watch::Watch;
 pub use watch::WatchId;
 
@@ -84,7 +85,7 @@ impl World {
     /// Whether the entity is alive and has a `T`.
     #[inline]
     pub fn has<T: Component>(&self, entity: Entity) -> bool {
-        self.pointer::<T>(entity).is_ok()
+        self.locate(entity).is_ok_and(|(archetype, _)| archetype.column::<T>().is_some())
     }
 
     /// The entity's `T`.
@@ -94,7 +95,7 @@ impl World {
     #[inline]
     pub fn get<T: Component>(&self, entity: Entity) -> Result<&T, EcsError> {
         // SAFETY: writers need `&mut self`, or are jobs that conflict with any job that can reach `&self`.
-        self.pointer(entity).map(|value| unsafe { &*value })
+        self.pointer(entity, Mode::Read).map(|value| unsafe { &*value })
     }
 
     /// The entity's `T`, to change.
@@ -105,7 +106,7 @@ impl World {
     pub fn get_mut<T: Component>(&mut self, entity: Entity) -> Result<&mut T, EcsError> {
         self.watch.note_write(std::any::TypeId::of::<T>());
         // SAFETY: `&mut self` rules out every other use.
-        self.pointer(entity).map(|value| unsafe { &mut *value })
+        self.pointer(entity, Mode::Write).map(|value| unsafe { &mut *value })
     }
 
     /// Switches an entity on or off. New entities are on.
@@ -139,10 +140,13 @@ impl World {
     }
 
     #[inline]
-    fn pointer<T: Component>(&self, entity: Entity) -> Result<*mut T, EcsError> {
+    fn pointer<T: Component>(&self, entity: Entity, mode: Mode) -> Result<*mut T, EcsError> {
         let (archetype, row) = self.locate(entity)?;
         let column =
             archetype.column::<T>().ok_or(EcsError::MissingComponent { entity, component: type_name::<T>() })?;
+        if archetype.has_residence() {
+            archetype.touch(archetype.place_of(column.info.id).map(|place| (place, mode)).into_iter(), Some(row));
+        }
         Ok(column.base().cast::<T>().wrapping_add(row))
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Each does all its bookkeeping first and runs destructors last, so a panicking drop finds the world whole.
 
+use throng_jobs::extend::Mode;
+
 use super::World;
 use super::routes::{Change, Route};
 use crate::handles::{Handles, Location};
@@ -71,6 +73,7 @@ impl World {
     pub fn insert<B: Bundle>(&mut self, entity: Entity, bundle: B) -> Result<(), EcsError> {
         self.watch.note_added::<B>();
         let (from, row) = self.handles.locate(entity)?;
+        self.archetypes[from].touch_row(row, Mode::Write);
         let route = self.routes.adding::<B>(&mut self.archetypes, Change::Insert { from });
         // SAFETY: the target has all the source's columns, and the bundle fills the rest below.
         let row = unsafe { relocate(&mut self.archetypes, &mut self.handles, from, row, route.target) };
@@ -87,6 +90,7 @@ impl World {
     /// If the entity is dead or lacks one of them.
     pub fn remove<B: Bundle>(&mut self, entity: Entity) -> Result<B, EcsError> {
         let (from, row) = self.handles.locate(entity)?;
+        self.archetypes[from].touch_row(row, Mode::Write);
         let route = self.routes.find::<B>(&mut self.archetypes, Change::Remove { from });
         let route = route.map_err(|component| EcsError::MissingComponent { entity, component })?;
         if route.target != from {

@@ -3,12 +3,13 @@
 use crate::Cell;
 use crate::hash::StableHash;
 use crate::lazy::LazyField;
+use crate::sector::Sector;
 use crate::tiled::TiledField;
 use crate::wave::Solved;
 use crate::wave::surface::Reading;
 
 /// A published field. It never changes; a repair makes another that shares most of it.
-pub(super) enum Field {
+pub(crate) enum Field {
     Dense(Solved),
     Tiled(TiledField),
     Lazy(LazyField),
@@ -16,7 +17,7 @@ pub(super) enum Field {
 
 impl Field {
     #[inline]
-    pub(super) fn solved(&self) -> Option<&Solved> {
+    pub(crate) fn solved(&self) -> Option<&Solved> {
         match self {
             Self::Dense(solved) | Self::Tiled(TiledField { solved, .. }) => Some(solved),
             Self::Lazy(_) => None,
@@ -24,7 +25,7 @@ impl Field {
     }
 
     #[inline]
-    pub(super) fn tiled(&self) -> Option<&TiledField> {
+    pub(crate) fn tiled(&self) -> Option<&TiledField> {
         if let Self::Tiled(tiled) = self { Some(tiled) } else { None }
     }
 
@@ -39,6 +40,14 @@ impl Field {
             Self::Dense(solved) | Self::Tiled(TiledField { solved, .. }) => solved.surface.read(cell),
             Self::Lazy(lazy) => lazy.read(cell),
         }
+    }
+
+    /// Whether another version of it is known to lead the same way throughout a sector.
+    pub(crate) fn shares(&self, other: &Self, sector: Sector) -> bool {
+        let is_lit = |field: &Self| field.tiled().is_some_and(|tiled| tiled.sight.reaches(sector));
+        self.solved().zip(other.solved()).is_some_and(|(own, other)| own.surface.shares(&other.surface, sector))
+            && !is_lit(self)
+            && !is_lit(other)
     }
 
     pub(super) fn bytes(&self) -> u64 {

@@ -4,7 +4,7 @@ mod build;
 mod crowding;
 mod demands;
 mod edit;
-mod field;
+pub(crate) mod field;
 mod handle;
 mod probe;
 mod route;

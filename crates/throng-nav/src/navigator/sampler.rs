@@ -13,6 +13,7 @@ use super::handle::{Handle, Part};
 use super::probe::{ARRIVAL_RANGE, Context, Spot};
 use super::source::{Source, SourceId};
 use super::{FieldId, Navigator, Sample, Status};
+use crate::lanes::PlainField;
 use crate::lazy::Growth;
 use crate::link::EdgeKind;
 use crate::wave::surface::Way;
@@ -150,7 +151,15 @@ impl Navigator {
     }
 }
 
-impl Sampler<'_> {
+impl<'a> Sampler<'a> {
+    /// The field as [lanes](crate::lanes) read it, if it is dense or tiled, is one wavefront, and has not fallen behind its
+    /// goals. They get no answer within `margin` metres of a point goal.
+    #[inline]
+    pub fn plain(&self, margin: f32) -> Option<PlainField<'a>> {
+        let (source, _) = self.quick.filter(|_| self.handle.is_some_and(|handle| !handle.is_behind))?;
+        PlainField::new(source.field.as_ref()?, &source.spec, margin, self.is_stale)
+    }
+
     /// What the field says of `position`, in metres.
     #[inline(always)]
     pub fn sample(&self, position: Vec2) -> Sample {

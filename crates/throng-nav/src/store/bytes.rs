@@ -14,6 +14,7 @@ pub(crate) type Chunk = [u8; AREA];
 const ENDLESS: CellRect = CellRect::new(Cell::new(-Cell::LIMIT, -Cell::LIMIT), Cell::new(Cell::LIMIT, Cell::LIMIT));
 
 /// A rectangle of bytes that repeats in every direction.
+#[derive(Clone)]
 pub(crate) struct Pattern {
     pub width: u32,
     pub height: u32,
@@ -99,28 +100,32 @@ impl ByteGrid {
         }
     }
 
-    /// Visits the cells from `low` to `high` that hold 255, row by row.
+    /// Bit `4 × row + column` for each cell from `low` to `high` that holds 255. They are at most three apart each way.
     #[inline(always)]
-    pub(crate) fn for_each_full(&self, low: Cell, high: Cell, mut visit: impl FnMut(Cell)) {
-        const LOW_BITS: u128 = u128::MAX / 255;
-        let (right, down) = (high.x.wrapping_sub(low.x) as u32, high.y.wrapping_sub(low.y) as u32);
-        let is_small = (right | down) < 4 && Sector::of(low) == Sector::of(high);
-        let window = self.table.get(Sector::of(low)).and_then(|chunk| chunk[local(low)..].first_chunk());
-        let Some(window): Option<&[u8; 3 * SIDE + 4]> = window.filter(|_| is_small) else {
-            let cells = (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| Cell::new(x, y)));
-            return cells.filter(|&cell| self.get(cell) == u8::MAX).for_each(visit);
+    pub(crate) fn full_cells(&self, low: Cell, high: Cell) -> u16 {
+        const LOW_BITS: u64 = u64::MAX / 255;
+        let (right, down) = (high.x.wrapping_sub(low.x) as u32 % 4, high.y.wrapping_sub(low.y) as u32 % 4);
+        let Some(chunk) = self.table.get(Sector::of(low)).filter(|_| Sector::of(low) == Sector::of(high)) else {
+            return self.full_cells_over_borders(low, right as i32, down as i32);
         };
-        // Four rows of four are tested as one number, as a branch on each cell would be hard to foretell.
-        let row = |y: usize| u128::from(u32::from_le_bytes(std::array::from_fn(|x| window[y * SIDE + x]))) << (32 * y);
-        let bytes = row(0) | row(1) | row(2) | row(3);
-        let columns = u64::from(u32::MAX >> (24 - 8 * right)) * (1 << 32 | 1);
-        let wanted = (u128::from(columns) << 64 | u128::from(columns)) & u128::MAX >> (96 - 32 * down);
-        let mut full = ((bytes & (127 * LOW_BITS)) + LOW_BITS) & bytes & (128 * LOW_BITS) & wanted;
-        while full != 0 {
-            let byte = full.trailing_zeros() as i32 / 8;
-            visit(low.offset(byte % 4, byte / 4));
-            full &= full - 1;
-        }
+        // Two rows of four are tested as one number, as a branch on each cell would be hard to foretell.
+        let row = |y: usize| {
+            let start = (local(low) + y * SIDE) % AREA;
+            let bytes = chunk[start.min(AREA - 4)..].first_chunk().expect("four bytes are left");
+            u64::from(u32::from_le_bytes(*bytes) >> (8 * start.saturating_sub(AREA - 4)))
+        };
+        let flags = |bytes: u64| {
+            (((bytes & (127 * LOW_BITS)) + LOW_BITS) & bytes & (128 * LOW_BITS)).wrapping_mul(0x0002_0408_1020_4081)
+                >> 56
+        };
+        let full = flags(row(0) | row(1) << 32) | flags(row(2) | row(3) << 32) << 8;
+        full as u16 & ((15 >> (3 - right)) * 0x1111) & u16::MAX >> (12 - 4 * down)
+    }
+
+    #[inline(never)]
+    fn full_cells_over_borders(&self, low: Cell, right: i32, down: i32) -> u16 {
+        let cells = (0..=down).flat_map(|y| (0..=right).map(move |x| (x, y)));
+        cells.fold(0, |bits, (x, y)| bits | u16::from(self.get(low.offset(x, y)) == u8::MAX) << (4 * y + x))
     }
 
     fn get_off_table(&self, cell: Cell) -> u8 {

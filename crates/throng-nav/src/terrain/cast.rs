@@ -1,9 +1,11 @@
-//! The one test of a straight line against the walls: where a moving disc, or a ray, first touches one. It is exact.
+//! One straight line against the walls, and the wall's normal where it meets one.
 
 use glam::Vec2;
+use throng_simd::{F32x2, Scalar};
 
 use super::Terrain;
 use crate::Cell;
+use crate::lanes::{self, Terrains};
 
 /// Where a [cast](Terrain::cast) has met a wall.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,80 +44,17 @@ impl Terrain {
 
     /// The distance and the cell of the first touch. It has neither if it starts in a wall, or has no finite length.
     fn first_wall(&self, from: Vec2, to: Vec2, radius: f32) -> Option<Option<(f32, Cell)>> {
-        let (length, direction) = (from.distance(to), (to - from).normalize_or_zero());
-        if !(self.is_free(from) && length.is_finite()) {
-            return Some(None);
-        }
-        let (half, mut gone) = (self.cell_size() / 2.0, 0.0);
-        let near_map = self.costs.bounds().grown(1);
-        loop {
-            let here = from + direction * gone;
-            let spare = self.room_at(here) - radius;
-            let end = (gone + (spare - half / 8.0).max(2.0 * half).max(gone * 1e-6)).min(length);
-            if spare <= end - gone {
-                let (there, reach, mut first) = (from + direction * end, radius + half / 8.0, None::<(f32, Cell)>);
-                let [low, high] =
-                    [here.min(there) - reach, here.max(there) + reach].map(|at| near_map.nearest(self.cell_at(at)));
-                // Most walls that are near lie clear to one side of the line.
-                let widest = reach + half * direction.abs().element_sum();
-                self.for_each_wall(low, high, |cell| {
-                    let center = self.center(cell) - from;
-                    let touch = (center.perp_dot(direction).abs() <= widest)
-                        .then(|| into_cell(center, half, direction, radius));
-                    if let Some(distance) =
-                        touch.flatten().filter(|&distance| first.is_none_or(|(least, _)| distance < least))
-                    {
-                        first = Some((distance, cell));
-                    }
-                });
-                if first.is_some_and(|(distance, _)| distance <= end) {
-                    return Some(first);
-                }
-            }
-            if end >= length {
-                return None;
-            }
-            gone = end;
-        }
+        let (from, to) = (F32x2::splat(from), F32x2::splat(to));
+        let touch = lanes::first_wall::<Scalar>(Terrains(&[self]), from, to, radius.into(), true.into());
+        let cell = Cell::new(touch.cell.x.get(), touch.cell.y.get());
+        touch.lanes.any().then(|| (!touch.are_void.any()).then_some((touch.distance.get(), cell)))
     }
-}
-
-/// How far a disc goes from the origin along `direction` until it touches a square.
-fn into_cell(center: Vec2, half: f32, direction: Vec2, radius: f32) -> Option<f32> {
-    let into_bounds = into_box(center, direction, Vec2::splat(half + radius))?;
-    let offset = direction * into_bounds - center;
-    if radius == 0.0 || offset.abs().min_element() <= half {
-        return Some(into_bounds);
-    }
-    // It enters the square's bounds at a corner, which is round.
-    let faces = [Vec2::X, Vec2::Y].map(|axis| into_box(center, direction, half + axis * radius));
-    let corner = into_disc(center + Vec2::splat(half).copysign(offset), direction, radius);
-    faces.into_iter().chain([corner]).flatten().min_by(f32::total_cmp)
 }
 
 /// How far a point goes from the origin along `direction`, of length one or zero, until it is in a disc.
 pub fn into_disc(center: Vec2, direction: Vec2, radius: f32) -> Option<f32> {
-    if center.length_squared() <= radius * radius {
-        return Some(0.0);
-    }
-    let (along, aside) = (center.dot(direction), center.perp_dot(direction));
-    let half_chord_squared = radius * radius - aside * aside;
-    (along > 0.0 && half_chord_squared >= 0.0).then(|| along - half_chord_squared.sqrt().min(along))
-}
-
-/// The same for a box that reaches `half` from its centre.
-fn into_box(center: Vec2, direction: Vec2, half: Vec2) -> Option<f32> {
-    let (mut enters, mut leaves) = (0.0, f32::INFINITY);
-    for axis in 0..2 {
-        let (center, half, speed) = (center[axis] * direction[axis].signum(), half[axis], direction[axis].abs());
-        if speed == 0.0 && center.abs() > half {
-            return None;
-        } else if speed > 0.0 {
-            enters = if (center - half) / speed > enters { (center - half) / speed } else { enters };
-            leaves = leaves.min((center + half) / speed);
-        }
-    }
-    (enters <= leaves).then_some(enters)
+    let distance = lanes::into_disc::<Scalar>(F32x2::splat(center), F32x2::splat(direction), radius.into()).get();
+    Some(distance).filter(|distance| distance.is_finite())
 }
 
 /// The normal of a cell where a disc at `offset` from its centre touches it.

@@ -8,7 +8,7 @@ use crate::store::bytes::{ByteGrid, Chunk, Pattern};
 use crate::{Cell, CellRect, Cost};
 
 /// Clearance is stored in sixteenths of a cell, rounded down.
-pub(super) const STEPS_PER_CELL: f32 = 16.0;
+pub(crate) const STEPS_PER_CELL: f32 = 16.0;
 /// Walls more than this many cells away are not looked for.
 pub(super) const RANGE: usize = Terrain::MAX_CLEARANCE_CELLS as usize;
 const WINDOW: usize = SIDE + 2 * RANGE;
@@ -90,11 +90,17 @@ impl Terrain {
         self.clearance.touch(cell, &hint);
     }
 
-    /// Visits the blocked cells from `low` to `high`, row by row. It is quickest for up to four each way.
+    /// As [`TerrainLanes::cells`](crate::lanes::TerrainLanes::cells).
     #[inline(always)]
-    pub(super) fn for_each_wall(&self, low: Cell, high: Cell, visit: impl FnMut(Cell)) {
+    pub(crate) fn cell_word(&self, cell: Cell) -> i32 {
+        i32::from(self.clearance.get(cell)) << 8 | i32::from(self.costs.get(cell))
+    }
+
+    /// As [`TerrainLanes::window`](crate::lanes::TerrainLanes::window).
+    #[inline(always)]
+    pub(crate) fn wall_window(&self, first: Cell, last: Cell) -> i32 {
         const { assert!(Cost::BLOCKED.0 == u8::MAX) };
-        self.costs.for_each_full(low, high, visit);
+        self.costs.full_cells(first, last).into()
     }
 
     /// Whether a body of `radius` metres at `position` is clear of all walls. It may touch them.

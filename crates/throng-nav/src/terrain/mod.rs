@@ -2,7 +2,7 @@
 
 mod baked;
 pub(crate) mod cast;
-mod clearance;
+pub(crate) mod clearance;
 pub(crate) mod directed;
 mod edit;
 mod heights;

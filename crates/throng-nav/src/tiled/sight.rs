@@ -61,6 +61,10 @@ impl Sight {
         matches!(self.lit.get(Sector::of(cell)), Some(Some(flags)) if is_set(flags, local(cell)))
     }
 
+    pub(crate) fn reaches(&self, sector: Sector) -> bool {
+        matches!(self.lit.get(sector), Some(Some(_)))
+    }
+
     pub(super) fn bytes(&self) -> u64 {
         160 * self.sectors as u64
     }

@@ -9,10 +9,16 @@ use super::key::{self, Label, UNREACHED, exit};
 use crate::sector::{AREA, SIDE, Sector, SectorTable, local};
 use crate::{Cell, CellRect};
 
+/// Four headings are blended if they add up to this, and spread apart by no more than that.
+pub(crate) const AGREEMENT: f32 = 3.7 * Node::LENGTH;
+pub(crate) const MOST_SPREAD: f32 = 0.06 * Node::LENGTH;
+/// Adding this rounds to a whole number that can be read off the bits. What is out of range lands off the map.
+pub(crate) const ROUNDER: f32 = (3 << 22) as f32;
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[bytemuck(crate = "throng_simd::bytemuck")]
 #[repr(C)]
-pub(super) struct Node {
+pub(crate) struct Node {
     /// The low half of the path cost. Neighbours differ by far less than that spans, so it is enough to interpolate.
     pub low: u32,
     /// A vector of [`Self::LENGTH`], or one of the marks, which are next to zero.
@@ -20,7 +26,7 @@ pub(super) struct Node {
 }
 
 impl Node {
-    pub(super) const LENGTH: f32 = 16384.0;
+    pub(crate) const LENGTH: f32 = 16384.0;
     /// Each part of a diagonal heading.
     pub(super) const DIAGONAL: i16 = (Self::LENGTH * std::f32::consts::FRAC_1_SQRT_2) as i16;
     pub(super) const NOWHERE: Self = Self { low: 0, heading: [0, 0] };
@@ -215,19 +221,11 @@ impl Surface {
     /// the two sides go round.
     #[inline(always)]
     pub(crate) fn blend(&self, place: Vec2) -> Option<Blend> {
-        const AGREEMENT: f32 = 3.7 * Node::LENGTH;
-        const MOST_SPREAD: f32 = 0.06 * Node::LENGTH;
-        /// Adding this rounds to a whole number that can be read off the bits. What is out of range lands off the map.
-        const ROUNDER: f32 = (3 << 22) as f32;
         let rounded = (place - 1.0) + ROUNDER;
         let whole = |rounded: f32| rounded.to_bits().wrapping_sub(ROUNDER.to_bits()) as i32;
         let first = Cell::new(whole(rounded.x), whole(rounded.y));
         let (tile, index) = (self.tile(Sector::of(first))?, local(first));
-        let [a, b, c, d] = if index % SIDE < SIDE - 1 && index < AREA - SIDE - 1 {
-            [tile.nodes[index], tile.nodes[index + 1], tile.nodes[index + SIDE], tile.nodes[index + SIDE + 1]]
-        } else {
-            self.square_on_border(first)
-        };
+        let [a, b, c, d] = self.square(first);
         // Each holds the headings of a row, left then right.
         let (top, bottom) = (Node::vectors(a, b), Node::vectors(c, d));
         let (columns, downward) = (top + bottom, bottom - top);
@@ -244,9 +242,39 @@ impl Surface {
         Some(Blend { direction: direction / direction.length(), cost, slack, label })
     }
 
+    /// The nodes of the four cells from `first` on, row by row.
+    #[inline(always)]
+    pub(crate) fn square(&self, first: Cell) -> [Node; 4] {
+        let index = local(first);
+        match self.tile(Sector::of(first)).filter(|_| index % SIDE < SIDE - 1 && index < AREA - SIDE - 1) {
+            Some(Tile { nodes, .. }) => [nodes[index], nodes[index + 1], nodes[index + SIDE], nodes[index + SIDE + 1]],
+            None => self.square_on_border(first),
+        }
+    }
+
     #[inline(never)]
     fn square_on_border(&self, first: Cell) -> [Node; 4] {
-        let node = |cell: Cell| self.tile(Sector::of(cell)).map_or(Node::NOWHERE, |tile| tile.nodes[local(cell)]);
-        [node(first), node(first.offset(1, 0)), node(first.offset(0, 1)), node(first.offset(1, 1))]
+        [first, first.offset(1, 0), first.offset(0, 1), first.offset(1, 1)].map(|cell| self.node(cell))
+    }
+
+    #[inline(always)]
+    pub(crate) fn node(&self, cell: Cell) -> Node {
+        self.tile(Sector::of(cell)).map_or(Node::NOWHERE, |tile| tile.nodes[local(cell)])
+    }
+
+    /// Those of a sector, or none if it has not been reached.
+    pub(crate) fn nodes(&self, sector: Sector) -> &[Node] {
+        self.tile(sector).map_or(&[], |tile| &tile.nodes)
+    }
+
+    /// Whether the two have the very same tile for a sector.
+    pub(crate) fn shares(&self, other: &Self, sector: Sector) -> bool {
+        self.tile(sector).map(std::ptr::from_ref) == other.tile(sector).map(std::ptr::from_ref)
+    }
+
+    /// Whether all its ways lead to the first goal, and cost less than 2³² units.
+    #[inline]
+    pub(crate) fn is_usual(&self) -> bool {
+        self.unusual == 0
     }
 }

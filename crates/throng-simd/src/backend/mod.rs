@@ -1,6 +1,6 @@
 //! The operations that a back end supplies, and the four back ends.
 //!
-//! The back-end types are private. Code outside can name one only as the parameter of a running kernel, and
+//! The types of the vector back ends are private. Code outside can name one only as the parameter of a running kernel, and
 //! `Simd::run` starts a kernel only on a CPU that has the instructions. That is what makes these functions safe.
 
 #[cfg(target_arch = "x86_64")]
@@ -11,11 +11,12 @@ mod portable;
 mod scalar;
 mod staged;
 
+pub use scalar::Scalar;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use {avx2::Avx2, avx512::Avx512};
-pub(crate) use {portable::Portable, scalar::Scalar, staged::Staged};
+pub(crate) use {portable::Portable, staged::Staged};
 
-/// A SIMD back end, as the type parameter of a [`Kernel`](crate::Kernel). Sealed; only `WIDTH` is stable.
+/// A SIMD back end, as the type parameter of a [`Kernel`](crate::Kernel). Sealed; only its two constants are stable.
 ///
 /// ```compile_fail,E0277
 /// #[derive(Clone, Copy)]
@@ -34,6 +35,8 @@ pub(crate) use {portable::Portable, scalar::Scalar, staged::Staged};
 pub trait Lanes: Backend {
     /// Lanes in one vector: 1, 4, 8 or 16.
     const WIDTH: usize;
+    /// Whether this is [`Shader`](crate::shader::Shader), which records the kernel for a GPU.
+    const RECORDS: bool = false;
 }
 
 /// Raw lane operations. Slices hold exactly the words that one call moves; a shorter one panics.

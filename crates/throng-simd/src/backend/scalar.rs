@@ -1,9 +1,36 @@
 //! One lane of plain Rust: the reference that defines what every operation means.
 
 use super::{Backend, Lanes, Staged, clamped, operations, window};
+use crate::{F32, I32};
 
-#[derive(Clone, Copy)]
-pub(crate) struct Scalar;
+/// The back end with one lane. Code that is written on lanes serves a single value through it, with no dispatch.
+#[derive(Clone, Copy, Debug)]
+pub struct Scalar;
+
+impl F32<Scalar> {
+    /// The value of the one lane.
+    #[inline(always)]
+    pub fn get(self) -> f32 {
+        self.0
+    }
+}
+
+impl I32<Scalar> {
+    /// The value of the one lane.
+    #[inline(always)]
+    pub fn get(self) -> i32 {
+        self.0
+    }
+}
+
+/// Without CPU flags, `f32::floor` is a call into the maths library.
+#[inline(always)]
+fn floor(value: f32) -> f32 {
+    /// Adding this leaves no fraction.
+    const WHOLE: f32 = (1 << 23) as f32;
+    let nearest = ((value.abs() + WHOLE) - WHOLE).copysign(value);
+    if value.abs() < WHOLE { nearest - f32::from(nearest > value) } else { value }
+}
 
 impl Lanes for Scalar {
     const WIDTH: usize = 1;
@@ -21,7 +48,7 @@ impl Backend for Scalar {
         fn mul(a: f32, b: f32) -> f32 = a * b;
         fn div(a: f32, b: f32) -> f32 = a / b;
         fn sqrt(a: f32) -> f32 = a.sqrt();
-        fn floor(a: f32) -> f32 = a.floor();
+        fn floor(a: f32) -> f32 = floor(a);
         fn min(a: f32, b: f32) -> f32 = if a < b { a } else { b };
         fn max(a: f32, b: f32) -> f32 = if a > b { a } else { b };
         fn lt(a: f32, b: f32) -> bool = a < b;

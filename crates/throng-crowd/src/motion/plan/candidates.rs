@@ -1,24 +1,24 @@
-//! What each of one agent's candidates costs, by time to collision.
+//! What each of an agent's candidates costs, by time to collision.
 //!
 //! Each is charged for how far it is from the desired velocity and from the present one, and for how soon it would meet
 //! each neighbour if both kept their velocities. The soonest collision makes a pair pass each other, and the sum over
-//! all of them leads away from where most are.
+//! all of them leads away from where most are. A maximum and an integer sum give the same costs in any order, and the
+//! first of the cheapest is chosen.
 //!
-//! Here the lanes are the candidates, and neighbours are broadcast. Collisions and walls are dear to look for and only
-//! ever add to a cost, so they are looked for only while a candidate may still win. That, a maximum and an integer sum
-//! give the same choice at every width and in any order.
+//! The arithmetic does not mind what its lanes are. A CPU has the candidates of one agent in them, in
+//! [`stored`](super::stored), and a GPU one candidate of each agent, in [`searched`](super::searched).
 
-use glam::Vec2;
-use throng_simd::{F32, F32x2, I32, Lanes};
+use throng_nav::lanes::{TerrainLanes, first_wall};
+use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 
-use super::obstacles::{Obstacle, Obstacles};
+use super::obstacles::Obstacle;
 
-const COUNT: usize = 16;
+pub(super) const COUNT: usize = 16;
 /// The candidates as shares of the desired velocity: itself; turned by ±5, 12, 22 and 36°, and more slowly by ±55 and
 /// 80°; and three slower ones straight on.
-const AHEAD: [f32; COUNT] =
+pub(super) const AHEAD: [f32; COUNT] =
     [1.0, 0.9962, 0.9962, 0.9781, 0.9781, 0.9272, 0.9272, 0.809, 0.809, 0.516, 0.516, 0.122, 0.122, 0.8, 0.55, 0.3];
-const ASIDE: [f32; COUNT] = [
+pub(super) const ASIDE: [f32; COUNT] = [
     0.0, 0.0872, -0.0872, 0.2079, -0.2079, 0.3746, -0.3746, 0.588, -0.588, 0.737, -0.737, 0.689, -0.689, 0.0, 0.0, 0.0,
 ];
 
@@ -33,35 +33,37 @@ const EACH: f32 = 0.15;
 const GRAZING: f32 = 0.3;
 /// A heavy body minds collisions this many times as much, and changes this many times less.
 pub(super) const HEAVY: f32 = 2.0;
-const WALL: f32 = 2.0;
+pub(super) const WALL: f32 = 2.0;
 /// For going left, so that two who meet choose alike.
 pub(super) const LEFT: f32 = 0.02;
 /// Sums over neighbours are in these parts.
 const UNIT: f32 = 4096.0;
 
-/// What one agent's costs follow from. Velocities are in its frame.
+/// What an agent's costs follow from. Velocities are in its frame.
 #[derive(Clone, Copy)]
-pub(super) struct Terms {
-    pub(super) lane: usize,
-    pub(super) is_holonomic: bool,
-    pub(super) speed: f32,
-    pub(super) horizon: f32,
-    pub(super) velocity: Vec2,
+pub(crate) struct Terms<L: Lanes> {
+    pub(super) is_holonomic: Mask<L>,
+    pub(super) speed: F32<L>,
+    /// In seconds, and one divided by that.
+    pub(super) horizon: [F32<L>; 2],
+    pub(super) velocity: F32x2<L>,
     /// The share of the horizon that it takes to change its velocity by one metre a second.
-    pub(super) sluggishness: f32,
+    pub(super) sluggishness: F32<L>,
     /// The velocity that it would rather keep, and the charge for each metre a second away from that.
-    pub(super) last: Vec2,
-    pub(super) for_change: f32,
+    pub(super) last: F32x2<L>,
+    pub(super) for_change: F32<L>,
     /// Negative in a crowd that keeps left.
-    pub(super) for_left: f32,
+    pub(super) for_left: F32<L>,
 }
 
-/// The costs of one agent's candidates, as far as they are known.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Costs {
-    costs: [f32; COUNT],
+/// The collisions of a candidate, as far as they have been counted.
+#[derive(Clone, Copy)]
+pub(super) struct Threats<L: Lanes> {
+    /// Its velocity over the horizon, part of which goes on getting to it.
+    mean: F32x2<L>,
     /// From zero for no collision within the horizon, to one for now.
-    soonests: [f32; COUNT],
+    pub(super) soonest: F32<L>,
+    all: I32<L>,
 }
 
 /// Of one who closes in on a disc at `offset`: how fast it does, times the distance; and a number that is positive if its
@@ -72,114 +74,93 @@ pub(super) fn approach<L: Lanes>(offset: F32x2<L>, closing: F32x2<L>, outside: F
     [toward, toward * toward - closing.length_squared() * outside]
 }
 
-#[inline(always)]
-fn shares_from<L: Lanes>(first: usize) -> F32x2<L> {
-    F32x2::new(F32::load(&AHEAD[first..]), F32::load(&ASIDE[first..]))
+impl<L: Lanes> Terms<L> {
+    /// What a candidate is charged for what it is.
+    #[inline(always)]
+    pub(super) fn base_cost(&self, share: F32x2<L>) -> F32<L> {
+        let lost = (F32::splat(1.0) - share.x) * share.y.abs().gt(0.0).select(1.0, SLOWING);
+        lost + (share * self.speed - self.last).length() * self.for_change - share.y * self.for_left
+    }
+
+    #[inline(always)]
+    pub(super) fn threats(&self, share: F32x2<L>) -> Threats<L> {
+        let candidate = share * self.speed;
+        let change = candidate - self.velocity;
+        let mean = candidate - change * (change.length() * self.sluggishness).min(0.5);
+        Threats { mean, soonest: F32::splat(0.0), all: I32::splat(0) }
+    }
+
+    /// Two heavy bodies cannot try both ways round each other. The side on which they would pass as things stand is the
+    /// same for both, so candidates that pass on the other count as a collision.
+    #[inline(always)]
+    pub(super) fn sides(&self, other: &Obstacle<L>) -> Sides<L> {
+        let (offset, now) = (other.offset, self.velocity - other.velocity);
+        let (miss, toward) = (offset.perp_dot(now), offset.dot(now));
+        let is_on_course = toward.gt(0.0) & (miss * miss).lt(other.reach_squared * 4.0 * now.length_squared());
+        // One that goes the same way is being overtaken or followed, and does not choose a side.
+        let is_fellow = other.velocity.x.gt(other.velocity.y.abs() * 2.0);
+        let matters = !self.is_holonomic & is_on_course & !is_fellow & !other.velocity.equals(F32x2::both(0.0));
+        let side = F32::splat(1.0).copysign(miss + F32::splat(LEFT).copysign(self.for_left) * toward);
+        let soon = (F32::splat(1.0) - toward / (now.length_squared() * self.horizon[0])).max(GRAZING);
+        Sides { side, least: miss * side - toward * LEFT, threat: matters.select(soon * other.weight, 0.0) }
+    }
 }
 
-#[inline(always)]
-fn splat<L: Lanes>(vector: Vec2) -> F32x2<L> {
-    F32x2::new(vector.x, vector.y)
+/// See [`Terms::sides`].
+#[derive(Clone, Copy)]
+pub(super) struct Sides<L: Lanes> {
+    side: F32<L>,
+    /// A candidate that passes by less than this on that side is such a threat.
+    least: F32<L>,
+    threat: F32<L>,
 }
 
-impl Costs {
-    /// Charges all candidates for what they are, and the first vector of them for collisions.
-    #[cfg_attr(not(unoptimised), inline(always))]
-    pub(super) fn start<L: Lanes>(&mut self, terms: &Terms, obstacles: &Obstacles) {
-        for first in (0..COUNT).step_by(L::WIDTH) {
-            let share = shares_from::<L>(first);
-            let lost = (F32::splat(1.0) - share.x) * share.y.abs().gt(0.0).select(1.0, SLOWING);
-            let changed = (share * terms.speed - splat(terms.last)).length() * terms.for_change;
-            (lost + changed - share.y * terms.for_left).store(&mut self.costs[first..]);
+impl<L: Lanes> Threats<L> {
+    #[inline(always)]
+    pub(super) fn add(&mut self, terms: &Terms<L>, other: &Obstacle<L>, sides: Option<Sides<L>>) {
+        let closing = self.mean - other.velocity;
+        let [toward, root] = approach(other.offset, closing, other.outside);
+        // The time in its other form, so that one division serves both.
+        let per_closing = F32::splat(1.0) / closing.length_squared();
+        let soon = F32::splat(1.0) - (toward - root.sqrt()) * (per_closing * terms.horizon[1]);
+        let squarely = (root * other.per_reach * per_closing + GRAZING).min(1.0);
+        let mut threat = (toward.gt(0.0) & root.gt(0.0)).select((soon * squarely * other.weight).max(0.0), 0.0);
+        if let Some(Sides { side, least, threat: wrong }) = sides {
+            threat = (other.offset.perp_dot(closing) * side).lt(least).select(threat.max(wrong), threat);
         }
-        self.charge_collisions::<L>(0, terms, obstacles);
+        self.soonest = self.soonest.max(threat);
+        self.all += (threat * UNIT).truncate();
     }
 
-    /// For the vector of candidates from `first` on.
-    #[cfg_attr(not(unoptimised), inline(always))]
-    fn charge_collisions<L: Lanes>(&mut self, first: usize, terms: &Terms, obstacles: &Obstacles) {
-        let candidate = shares_from::<L>(first) * terms.speed;
-        // Part of the horizon goes on getting to the candidate.
-        let change = candidate - splat(terms.velocity);
-        let mean = candidate - change * (change.length() * terms.sluggishness).min(0.5);
-
-        let (mut soonest, mut all, per_horizon) = (F32::splat(0.0), I32::splat(0), 1.0 / terms.horizon);
-        for other in obstacles.threats(terms.lane) {
-            let (closing, outside) = (mean - splat(other.velocity), F32::splat(other.outside));
-            let [toward, root] = approach(splat(other.offset), closing, outside);
-            // The time in its other form, so that one division serves both.
-            let per_closing = F32::splat(1.0) / closing.length_squared();
-            let soon = F32::splat(1.0) - (toward - root.sqrt()) * (per_closing * per_horizon);
-            let squarely = (root * other.per_reach * per_closing + GRAZING).min(1.0);
-            let mut threat = (toward.gt(0.0) & root.gt(0.0)).select((soon * squarely * other.weight).max(0.0), 0.0);
-            if !terms.is_holonomic {
-                std::hint::cold_path();
-                threat = threat.max(wrong_side(terms, &other, closing) * other.weight);
-            }
-            soonest = soonest.max(threat);
-            all += (threat * UNIT).truncate();
-        }
-        let threats =
-            soonest * if terms.is_holonomic { SOONEST } else { SOONEST * HEAVY } + all.to_f32() * (EACH / UNIT);
-        (F32::load(&self.costs[first..]) + threats).store(&mut self.costs[first..]);
-        soonest.store(&mut self.soonests[first..]);
-    }
-
-    /// The cheapest candidate and its soonest collision. `walled` tells what share of a candidate's way a wall cuts off.
-    #[cfg_attr(not(unoptimised), inline(always))]
-    pub(super) fn cheapest<L: Lanes>(
-        &mut self,
-        terms: &Terms,
-        obstacles: &Obstacles,
-        walled: impl Fn(Vec2) -> f32,
-    ) -> (Vec2, f32) {
-        // A bit for each vector that has been charged for collisions, and for each candidate that has been for walls.
-        let (mut vectors, mut candidates) = (1u32, 0u32);
-        loop {
-            let best = first_least::<L>(&self.costs);
-            let (share, vector) = (Vec2::new(AHEAD[best], ASIDE[best]), best / L::WIDTH);
-            if vectors >> vector & 1 == 0 {
-                vectors |= 1 << vector;
-                self.charge_collisions::<L>(vector * L::WIDTH, terms, obstacles);
-                continue;
-            }
-            let cut_off = if candidates >> best & 1 == 0 { walled(share) } else { 0.0 };
-            if cut_off == 0.0 {
-                return (share, self.soonests[best]);
-            }
-            candidates |= 1 << best;
-            self.costs[best] += WALL * cut_off;
-        }
+    #[inline(always)]
+    pub(super) fn cost(self, terms: &Terms<L>) -> F32<L> {
+        self.soonest * terms.is_holonomic.select(SOONEST, SOONEST * HEAVY) + self.all.to_f32() * (EACH / UNIT)
     }
 }
 
-/// Two heavy bodies cannot try both ways round each other. The side on which they would pass as things stand is the
-/// same for both, so candidates that pass on the other count as a collision.
-#[inline(always)]
-fn wrong_side<L: Lanes>(terms: &Terms, other: &Obstacle, closing: F32x2<L>) -> F32<L> {
-    let (offset, now) = (other.offset, terms.velocity - other.velocity);
-    let (miss, toward) = (offset.perp_dot(now), offset.dot(now));
-    let is_on_course = toward > 0.0 && miss * miss < 4.0 * other.reach_squared * now.length_squared();
-    // One that goes the same way is being overtaken or followed, and does not choose a side.
-    let is_fellow = other.velocity.x > 2.0 * other.velocity.y.abs();
-    if !is_on_course || is_fellow || other.velocity == Vec2::ZERO {
-        return F32::splat(0.0);
-    }
-    let side = (miss + LEFT.copysign(terms.for_left) * toward).signum();
-    let soon = (1.0 - toward / (now.length_squared() * terms.horizon)).max(GRAZING);
-    (splat(offset).perp_dot(closing) * side).lt(miss * side - LEFT * toward).select(soon, 0.0)
+/// How an agent looks for walls along its candidates.
+#[derive(Clone, Copy)]
+pub(crate) struct Feeler<L: Lanes> {
+    /// The lanes that may have a wall within reach.
+    pub(super) lanes: Mask<L>,
+    pub(super) is_holonomic: Mask<L>,
+    pub(super) position: F32x2<L>,
+    pub(super) way: F32x2<L>,
+    pub(super) reach: F32<L>,
+    pub(super) radius: F32<L>,
 }
 
-/// The first of the least.
-#[inline(always)]
-fn first_least<L: Lanes>(costs: &[f32; COUNT]) -> usize {
-    let mut least = F32::<L>::splat(f32::INFINITY);
-    for first in (0..COUNT).step_by(L::WIDTH) {
-        least = F32::load(&costs[first..]).min(least);
+impl<L: Lanes> Feeler<L> {
+    /// The share of a candidate's way that a wall cuts off.
+    #[inline(always)]
+    pub(super) fn cut_off(&self, terrain: impl TerrainLanes<L>, share: F32x2<L>, lanes: Mask<L>) -> F32<L> {
+        // Thinking turns a holonomic body along a wall when it gets there.
+        let lanes = lanes & self.lanes & (!self.is_holonomic | share.y.abs().gt(0.0));
+        if !lanes.any() {
+            return F32::splat(0.0);
+        }
+        let to = self.position + self.way.rotate(share * (F32::splat(1.0) / share.length())) * self.reach;
+        let wall = first_wall(terrain, self.position, to, self.radius, lanes);
+        (wall.lanes & wall.distance.lt(self.reach)).select(F32::splat(1.0) - wall.distance / self.reach, 0.0)
     }
-    let (least, mut bits) = (least.reduce_min(), 0);
-    for first in (0..COUNT).step_by(L::WIDTH) {
-        bits |= F32::<L>::load(&costs[first..]).le(least).to_bits() << first;
-    }
-    bits.trailing_zeros() as usize % COUNT
 }

@@ -1,19 +1,18 @@
 //! Choosing a velocity: straight on for those whom nobody is in the way of, and the cheapest of the
 //! [`candidates`](super::candidates) for the others.
 
-use glam::Vec2;
-use throng_simd::{F32, F32x2, Lanes, MAX_WIDTH, Mask};
+use throng_simd::{F32, F32x2, Lanes, Mask};
 
-use super::candidates::{Costs, HEAVY, LEFT, Terms, approach};
-use super::obstacles::Obstacles;
+use super::candidates::{Feeler, HEAVY, LEFT, Terms, approach};
+use super::obstacles::{Obstacle, Obstacles};
 use super::planners::Planners;
+use super::view::Gaze;
 use crate::CrowdSettings;
 use crate::agent::body::BodyLanes;
 use crate::agent::packed::Packed;
 use crate::base::clock::THOUGHTS_A_SECOND;
-use crate::base::vectors::by_lane;
 use crate::motion::frame::to_local;
-use crate::motion::steering::{BRAKING, Pass};
+use crate::motion::steering::BRAKING;
 
 /// The charge for a change of velocity as large as its speed.
 const CHANGE: f32 = 0.42;
@@ -29,85 +28,43 @@ pub(super) struct Choice<L: Lanes> {
     pub(super) in_conflict: Mask<L>,
 }
 
-/// The [`Terms`] of each lane.
-struct EachTerms {
-    is_holonomic: u32,
-    velocities: [Vec2; MAX_WIDTH],
-    lasts: [Vec2; MAX_WIDTH],
-    numbers: [[f32; MAX_WIDTH]; 5],
-}
-
-impl EachTerms {
-    #[inline(always)]
-    fn of(&self, lane: usize) -> Terms {
-        let (is_holonomic, lane) = (self.is_holonomic >> lane & 1 == 1, lane % MAX_WIDTH);
-        let [speed, horizon, sluggishness, for_change, for_left] = &self.numbers;
-        Terms {
-            lane,
-            is_holonomic,
-            speed: speed[lane],
-            horizon: horizon[lane],
-            velocity: self.velocities[lane],
-            sluggishness: sluggishness[lane],
-            last: self.lasts[lane],
-            for_change: for_change[lane],
-            for_left: for_left[lane],
-        }
-    }
-}
-
 impl<L: Lanes> Choice<L> {
     /// The best velocity, as a share of the one that the agent would like, and how soon it meets anybody: from zero for
     /// not within the horizon, to one for now.
     #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn make(
         self,
-        agents: &Planners<'_, L>,
-        obstacles: &Obstacles,
-        Pass { settings, ahead, .. }: Pass<'_>,
+        agents: &Planners<L>,
+        (gaze, obstacles): (&Gaze<L>, &impl Obstacles<L>),
+        settings: &CrowdSettings,
     ) -> (F32x2<L>, F32<L>) {
         let (body, is_holonomic) = (agents.body, agents.body.is_holonomic());
-        let choosing = agents.active & (self.in_conflict | !is_holonomic | self.meets_any(obstacles));
-        let (each, mut costs) = (self.terms(agents, settings), [Costs::default(); MAX_WIDTH]);
-        // In a loop of its own, so that no agent waits for the outcome of the one before.
-        for lane in choosing.set_lanes() {
-            ahead.advance::<L>();
-            costs[lane % MAX_WIDTH].start::<L>(&each.of(lane), obstacles);
+        let must = self.in_conflict | !is_holonomic;
+        let choosing = agents.active & (must | self.meets_any(obstacles.each(gaze, agents.active & !must)));
+        if !choosing.any() {
+            return (F32x2::new(1.0, 0.0), F32::splat(0.0));
         }
 
-        // Thinking turns a holonomic body along a wall when it gets there. A heavy one needs a margin, and sooner.
+        // A heavy body needs a margin from walls, and sooner.
         let (radius, near) = (is_holonomic.select(0.8, 1.2) * body.radius, agents.diameter() * 2.0 / body.speed);
         let reach = self.speed * is_holonomic.select(near, near + body.seconds_to_stop() / 2.0).min(self.horizon);
-        let near_walls = (!agents.room.ge(reach + radius)).to_bits();
-        let (places, ways) = (by_lane(agents.position), by_lane(self.way));
-        let (radii, reaches) = (radius.to_array(), reach.to_array());
-        let (mut shares, mut threats) = ([Vec2::X; MAX_WIDTH], [0.0; MAX_WIDTH]);
-        for lane in choosing.set_lanes().map(|lane| lane % MAX_WIDTH) {
-            let terms = each.of(lane);
-            let walled = |share: Vec2| {
-                if near_walls >> lane & 1 == 0 || (terms.is_holonomic && share.y == 0.0) {
-                    return 0.0;
-                }
-                let (direction, reach) = (ways[lane].rotate(share.normalize()), reaches[lane]);
-                let wall = (agents.ground)(lane).cast(places[lane], places[lane] + direction * reach, radii[lane]);
-                wall.filter(|wall| wall.distance < reach).map_or(0.0, |wall| 1.0 - wall.distance / reach)
-            };
-            (shares[lane], threats[lane]) = costs[lane].cheapest::<L>(&terms, obstacles, walled);
-        }
+        let lanes = !agents.room.ge(reach + radius);
+        let feeler = Feeler { lanes, is_holonomic, position: agents.position, way: self.way, reach, radius };
+        let (mut share, threat) = obstacles.cheapest(gaze, &self.terms(agents, settings), &feeler, choosing);
 
-        let mut share = F32x2::load(&shares);
-        if (choosing & !is_holonomic).any() {
-            share = is_holonomic.select_x2(share, share * share_that_can_stop(obstacles, body, share * self.speed));
+        let is_heavy = choosing & !is_holonomic;
+        for () in is_heavy.if_any() {
+            let can_stop = share_that_can_stop(obstacles.each(gaze, is_heavy), body, share * self.speed);
+            share = is_heavy.select_x2(share * can_stop, share);
         }
-        (share, F32::load(&threats))
+        (share, threat)
     }
 
     /// Whether going straight on would come too close to anybody.
     #[inline(always)]
-    fn meets_any(self, obstacles: &Obstacles) -> Mask<L> {
-        let mut meets = Mask::from_bits(0);
-        for index in 0..obstacles.len() {
-            let other = obstacles.get::<L>(index);
+    fn meets_any(self, obstacles: impl Iterator<Item = Obstacle<L>>) -> Mask<L> {
+        let mut meets = Mask::splat(false);
+        for other in obstacles {
             let closing = F32x2::new(self.speed - other.velocity.x, -other.velocity.y);
             let [toward, root] = approach(other.offset, closing, other.outside);
             let is_soon = other.outside.lt((toward + root.sqrt()) * self.horizon);
@@ -117,34 +74,34 @@ impl<L: Lanes> Choice<L> {
     }
 
     #[inline(always)]
-    fn terms(self, agents: &Planners<'_, L>, settings: &CrowdSettings) -> EachTerms {
+    fn terms(self, agents: &Planners<L>, settings: &CrowdSettings) -> Terms<L> {
         let (body, is_holonomic, velocity) =
             (agents.body, agents.body.is_holonomic(), to_local(agents.velocity, self.way));
         // A heavy body's velocity shows its last plan only seconds later, so it keeps to the plan itself.
-        let last = is_holonomic
-            .select_x2(velocity, to_local(Packed::unpack_lanes(agents.intent.planned) * body.speed, self.way));
-        EachTerms {
-            is_holonomic: is_holonomic.to_bits(),
-            velocities: by_lane(velocity),
-            lasts: by_lane(last),
-            numbers: [
-                self.speed.to_array(),
-                self.horizon.to_array(),
-                (F32::splat(1.0) / (body.acceleration() * self.horizon)).to_array(),
-                (F32::splat(CHANGE) / (body.speed * is_holonomic.select(1.0, HEAVY))).to_array(),
-                (self.in_conflict.select(LEFT + LEFT_IN_CONFLICT * settings.sidestep, LEFT) * settings.keep_to.sign())
-                    .to_array(),
-            ],
+        let planned = to_local(Packed::unpack_lanes(agents.intent.planned) * body.speed, self.way);
+        Terms {
+            is_holonomic,
+            speed: self.speed,
+            horizon: [self.horizon, F32::splat(1.0) / self.horizon],
+            velocity,
+            sluggishness: F32::splat(1.0) / (body.acceleration() * self.horizon),
+            last: is_holonomic.select_x2(velocity, planned),
+            for_change: F32::splat(CHANGE) / (body.speed * is_holonomic.select(1.0, HEAVY)),
+            for_left: self.in_conflict.select(LEFT + LEFT_IN_CONFLICT * settings.sidestep, LEFT)
+                * settings.keep_to.sign(),
         }
     }
 }
 
 /// The share of `velocity` at which a heavy body can still brake for everybody in sight, those in a queue too.
 #[cfg_attr(not(unoptimised), inline(always))]
-fn share_that_can_stop<L: Lanes>(obstacles: &Obstacles, body: BodyLanes<L>, velocity: F32x2<L>) -> F32<L> {
+fn share_that_can_stop<L: Lanes>(
+    obstacles: impl Iterator<Item = Obstacle<L>>,
+    body: BodyLanes<L>,
+    velocity: F32x2<L>,
+) -> F32<L> {
     let (speed, braking, mut least) = (velocity.length(), body.acceleration() * BRAKING * 2.0, F32::splat(1.0));
-    for index in 0..obstacles.len() {
-        let other = obstacles.get::<L>(index);
+    for other in obstacles {
         let [toward, root] = approach(other.offset, velocity - other.velocity, other.outside);
         let is_ahead = other.reach_squared.gt(0.0) & toward.gt(0.0) & root.gt(0.0) & other.offset.dot(velocity).gt(0.0);
         let leads = (other.velocity.dot(velocity) / speed).clamp(0.0, speed);

@@ -11,24 +11,25 @@ pub(crate) mod choice;
 pub(crate) mod intent;
 pub(crate) mod obstacles;
 pub(crate) mod planners;
+pub(crate) mod searched;
+pub(crate) mod stored;
 pub(crate) mod view;
 
-use glam::Vec2;
-use throng_nav::Terrain;
+use throng_nav::lanes::TerrainLanes;
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 use throng_spatial::BroadPhase;
 
 use self::choice::Choice;
 use self::obstacles::Obstacles;
 use self::planners::Planners;
-use self::view::View;
+use self::view::{Gaze, View};
 use super::frame::to_world;
+use super::neighbours::Others;
 use super::steering::{Pass, are_equal, normalize_or_zero};
 use crate::agent::packed::Packed;
 use crate::agent::status::StatusLanes;
 use crate::agent::walking::Notes;
 use crate::base::clock::THOUGHTS_A_SECOND;
-use crate::base::vectors::by_lane;
 use crate::{AgentStatus, CrowdSettings};
 
 /// Below this threat, the chosen velocity is as good as free, and will do for one more plan.
@@ -57,21 +58,22 @@ const CONCEDING: (i32, i32) = (24, 3);
 /// In a queue, a stall counts only up to this share of the time after which an agent is stuck.
 pub(crate) const IN_A_QUEUE: f32 = 0.6;
 
-/// Sets the planned velocity of the active lanes.
+/// Sets the planned velocity of the active lanes. Only those that are still active afterwards are to be stored.
 #[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn plan<L: Lanes>(
-    agents: &mut Planners<'_, L>,
-    pass: Pass<'_>,
+    agents: &mut Planners<L>,
+    (terrain, obstacles): (impl TerrainLanes<L>, &mut impl Obstacles<L>),
+    pass: Pass<'_, impl Others<L>>,
     broad_phase: &mut BroadPhase<L>,
-    obstacles: &mut Obstacles,
 ) {
-    let (status, notes, settings) = (agents.status, agents.notes, pass.settings);
+    let settings = pass.settings;
     let (body, desired, last_way) = (agents.body, Packed::unpack_lanes(agents.intent.desired), agents.notes.way());
     agents.active &= !agents.intent.desired.equals(0) & body.speed.gt(0.0);
     let by_field = normalize_or_zero(desired);
     let is_swinging = (by_field.perp_dot(last_way) * agents.bend).lt(0.0);
     let way = is_swinging.select_x2(normalize_or_zero(last_way), by_field);
-    let view = View::take(agents, way, pass, broad_phase, obstacles);
+    let gaze = Gaze::new(agents, way, settings);
+    let view = View::take(agents, &gaze, pass, broad_phase, obstacles);
 
     let horizon = (agents.diameter() * HORIZON.1 / body.speed).min(HORIZON.0).max(body.seconds_to_stop() * 1.5);
     adjust_sight(agents, view.count, horizon);
@@ -79,10 +81,10 @@ pub(crate) fn plan<L: Lanes>(
     let next_way = bends::kept_wide(by_field, to_world(view.inside, way), agents.bend, view.cover);
     agents.notes.set_way(next_way);
 
-    let pace = desired.length().min(pace_in_crowd(view.cover / open_share(agents, way, view.cover), settings));
+    let pace = desired.length().min(pace_in_crowd(view.cover / open_share(agents, terrain, way, view.cover), settings));
     let speed = pace * body.speed;
     let choice = Choice { way, speed, horizon: horizon.min((agents.distance + body.radius) / speed), in_conflict };
-    let (share, threat) = choice.make(agents, obstacles, pass);
+    let (share, threat) = choice.make(agents, (&gaze, obstacles), settings);
 
     let keeps_to_field = are_equal(next_way, by_field);
     let goes_straight = are_equal(share, F32x2::new(1.0, 0.0)) & keeps_to_field;
@@ -97,16 +99,14 @@ pub(crate) fn plan<L: Lanes>(
     agents.status.set(AgentStatus::CALM, is_free | body.is_holonomic() & !in_conflict & is_calm);
     agents.status.steady(is_free & agents.is_lasting);
     let is_as_desired = goes_straight & pace.ge(desired.length());
-    let planned = is_as_desired.select_i32(agents.intent.desired, Packed::pack_lanes(to_world(share, next_way) * pace));
-    agents.intent.planned = agents.active.select_i32(planned, agents.intent.planned);
-    agents.notes.0 = agents.active.select_i32(agents.notes.0, notes.0);
-    agents.status.take_back(!agents.active, status);
+    agents.intent.planned =
+        is_as_desired.select_i32(agents.intent.desired, Packed::pack_lanes(to_world(share, next_way) * pace));
 }
 
 /// Moves the sight toward where it holds [`IN_SIGHT`] others. It always covers the way that the body needs to stop from
 /// a speed that it may soon have.
 #[inline(always)]
-fn adjust_sight<L: Lanes>(agents: &mut Planners<'_, L>, count: I32<L>, horizon: F32<L>) {
+fn adjust_sight<L: Lanes>(agents: &mut Planners<L>, count: I32<L>, horizon: F32<L>) {
     let (speed, acceleration) = (agents.body.speed, agents.body.acceleration());
     let soon = speed.min(agents.velocity.length() + acceleration * HORIZON.0);
     let least = (soon * 0.75 * soon / (acceleration * agents.diameter())).max(SIGHT.0);
@@ -119,7 +119,7 @@ fn adjust_sight<L: Lanes>(agents: &mut Planners<'_, L>, count: I32<L>, horizon: 
 /// Anybody in conflict keeps to one side. The warning runs back through those who are held up, and a little beyond, so
 /// a lane opens before a stream has packed tight.
 #[inline(always)]
-fn take_notes<L: Lanes>(agents: &mut Planners<'_, L>, view: &View<L>, settings: &CrowdSettings) -> Mask<L> {
+fn take_notes<L: Lanes>(agents: &mut Planners<L>, view: &View<L>, settings: &CrowdSettings) -> Mask<L> {
     let Planners { notes, status, .. } = agents;
     let warned =
         notes.has(Notes::HELD_UP).select_i32(view.warning.min(ONCOMING - 1), (view.warning.min(ONCOMING) - 1).max(0));
@@ -142,25 +142,21 @@ fn pace_in_crowd<L: Lanes>(cover: F32<L>, settings: &CrowdSettings) -> F32<L> {
     F32::splat(1.0) - packed.clamp(0.0, 1.0) * (1.0 - PACKED_PACE)
 }
 
-/// About how much of the ground in sight is left by walls to the sides.
+/// About how much of the ground in sight is left by walls to the sides. The posts of a door are too short to count.
 #[inline(always)]
-fn open_share<L: Lanes>(agents: &Planners<'_, L>, way: F32x2<L>, cover: F32<L>) -> F32<L> {
-    let (sight, mut shares) = (agents.sight(), F32::<L>::splat(1.0).to_array());
+fn open_share<L: Lanes>(agents: &Planners<L>, terrain: impl TerrainLanes<L>, way: F32x2<L>, cover: F32<L>) -> F32<L> {
+    let (sight, mut walled) = (agents.sight(), F32::splat(0.0));
     let matters = agents.active & agents.room.le(sight) & cover.ge(COVER.0 / 2.0);
-    if matters.any() {
-        let (places, ways, sights) = (by_lane(agents.position), by_lane(way), sight.to_array());
-        for lane in matters.set_lanes() {
-            shares[lane] = share_between_walls((agents.ground)(lane), places[lane], ways[lane], sights[lane]);
+    for () in matters.if_any() {
+        for aside in [-0.6, -0.25, 0.25, 0.6] {
+            let mut lanes = matters;
+            for ahead in [-0.7, 1.0] {
+                lanes &= !terrain.is_free(agents.position + way.rotate(F32x2::new(ahead, aside)) * sight, lanes);
+            }
+            walled += lanes.select(1.0, 0.0);
         }
     }
-    F32::load(&shares)
-}
-
-/// The posts of a door are too short to count.
-fn share_between_walls(terrain: &Terrain, position: Vec2, way: Vec2, sight: f32) -> f32 {
-    let is_wall = |ahead, aside| !terrain.is_free(position + way.rotate(Vec2::new(ahead, aside)) * sight);
-    let walled = [-0.6, -0.25, 0.25, 0.6].into_iter().filter(|&aside| is_wall(-0.7, aside) && is_wall(1.0, aside));
-    1.0 - 0.2 * walled.count() as f32
+    F32::splat(1.0) - walled * 0.2
 }
 
 /// Being stuck starts at the head of a queue, and runs back through those who have waited long.

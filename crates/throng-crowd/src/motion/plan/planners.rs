@@ -1,6 +1,5 @@
 //! The agents that plan, one a lane.
 
-use throng_nav::Terrain;
 use throng_simd::{F32, F32x2, Lanes, Mask};
 
 use crate::agent::body::BodyLanes;
@@ -9,14 +8,12 @@ use crate::agent::status::StatusLanes;
 use crate::agent::walking::{IntentLanes, NotesLanes};
 
 /// A plan changes the last three.
-pub(crate) struct Planners<'a, L: Lanes> {
+pub(crate) struct Planners<L: Lanes> {
     pub(crate) active: Mask<L>,
     pub(crate) position: F32x2<L>,
     pub(crate) velocity: F32x2<L>,
     pub(crate) body: BodyLanes<L>,
     pub(crate) layers: KindLanes<L>,
-    /// The terrain as the agent in a lane meets it.
-    pub(crate) ground: &'a dyn Fn(usize) -> &'a Terrain,
     /// No wall is nearer than this.
     pub(crate) room: F32<L>,
     /// These three are those of its [`Desire`](crate::think::desire::Desire).
@@ -28,7 +25,7 @@ pub(crate) struct Planners<'a, L: Lanes> {
     pub(crate) notes: NotesLanes<L>,
 }
 
-impl<L: Lanes> Planners<'_, L> {
+impl<L: Lanes> Planners<L> {
     #[inline(always)]
     pub(super) fn diameter(&self) -> F32<L> {
         self.body.radius * 2.0

@@ -3,15 +3,17 @@
 //! Counts and sums are integers, so they are the same in any order of neighbours.
 
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
-use throng_spatial::BroadPhase;
+use throng_spatial::{BroadPhase, Candidate};
 
-use super::obstacles::{ObstacleLanes, Obstacles};
+use super::obstacles::{Obstacle, Obstacles};
 use super::planners::Planners;
-use crate::AgentStatus;
 use crate::agent::appearance::{ALIKE, Appearance, velocity_in};
+use crate::agent::kind::KindLanes;
 use crate::agent::walking::{Notes, way_in};
 use crate::motion::frame::to_local;
+use crate::motion::neighbours::{Class, Others};
 use crate::motion::steering::Pass;
+use crate::{AgentStatus, CrowdSettings};
 
 /// How far ahead the middle of the ground in sight lies, in its radii.
 pub(crate) const SIGHT_LEAD: f32 = 0.55;
@@ -27,7 +29,105 @@ const THOUGHTS_OF_SKIRTING: i32 = 3;
 /// Sums are in these parts.
 const UNIT: f32 = 4096.0;
 
-/// What an agent sees besides obstacles. *Fellows* walk its way, and *opponents* against it.
+/// Where an agent looks, and what it makes of those whom it sees there.
+pub(crate) struct Gaze<L: Lanes> {
+    position: F32x2<L>,
+    way: F32x2<L>,
+    radius: F32<L>,
+    sight: F32<L>,
+    lead: F32<L>,
+    priority: I32<L>,
+    pub(super) layers: KindLanes<L>,
+    resting_weight: F32<L>,
+    oncoming_weight: f32,
+}
+
+/// One neighbour a lane, in the frame of that lane's agent. *Fellows* walk its way, and *opponents* against it.
+pub(super) struct Met<L: Lanes> {
+    motion: I32<L>,
+    other: Appearance<L>,
+    offset: F32x2<L>,
+    /// The squares of its distances from the agent and from the middle of the ground in sight.
+    squared: F32<L>,
+    from_middle: F32<L>,
+    contact: F32<L>,
+    its_way: F32x2<L>,
+    is_seen: Mask<L>,
+    walks: Mask<L>,
+    is_fellow: Mask<L>,
+    is_oncoming: Mask<L>,
+    is_outranked: Mask<L>,
+}
+
+impl<L: Lanes> Gaze<L> {
+    #[inline(always)]
+    pub(super) fn new(agents: &Planners<L>, way: F32x2<L>, settings: &CrowdSettings) -> Self {
+        let is_pressing = agents.notes.has(Notes::HELD_UP) & agents.status.has(AgentStatus::MEETS_RESTING);
+        Self {
+            position: agents.position,
+            way,
+            radius: agents.body.radius,
+            sight: agents.sight(),
+            lead: agents.sight() * SIGHT_LEAD,
+            priority: agents.body.priority(),
+            layers: agents.layers,
+            resting_weight: (is_pressing | agents.status.stall().gt(THOUGHTS_OF_SKIRTING - 1)).select(0.0, 1.0),
+            oncoming_weight: settings.sidestep.min(1.0),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn middle(&self) -> F32x2<L> {
+        self.position + self.way * self.lead
+    }
+
+    /// A larger body is seen from further away.
+    #[inline(always)]
+    pub(super) fn range_for(&self, other: F32<L>) -> F32<L> {
+        (other.max(self.radius) - self.radius) * 2.0 + self.sight
+    }
+
+    #[inline(always)]
+    pub(super) fn meet(&self, found: Candidate<L>) -> Met<L> {
+        let (motion, other) = (found.data[0], Appearance(found.data[1]));
+        let offset = to_local(found.position - self.position, self.way);
+        let (squared, from_middle) =
+            (offset.length_squared(), F32x2::new(offset.x - self.lead, offset.y).length_squared());
+        let range = self.range_for(other.radius());
+        let is_seen = from_middle.le(range * range) & squared.gt(0.0);
+        let (its_way, walks) = (to_local(way_in(motion), self.way), is_seen & !other.is_resting());
+        Met {
+            motion,
+            other,
+            offset,
+            squared,
+            from_middle,
+            contact: other.radius() + self.radius,
+            its_way,
+            is_seen,
+            walks,
+            is_fellow: walks & its_way.x.gt(ALIKE),
+            is_oncoming: walks & its_way.x.lt(-2.0 * ALIKE) & offset.x.gt(0.0),
+            is_outranked: other.priority().lt(self.priority),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn obstacle(&self, met: &Met<L>) -> Obstacle<L> {
+        let Met { offset, squared, contact, is_seen, .. } = *met;
+        // Those who queue are waited for, not gone round.
+        let weight = met.is_fellow.select(met.other.is_held_up().select(0.0, FELLOW), 1.0);
+        let weight = met.is_oncoming.select(self.oncoming_weight, weight);
+        let weight = met.is_outranked.select(weight * OUTRANKED, weight);
+        let weight = met.walks.select(weight, is_seen.select(self.resting_weight, 0.0));
+        // One that is too close already must only not come closer.
+        let reach_squared = is_seen.select((contact * contact * (PASSING * PASSING)).min(squared * 0.9), 0.0);
+        let (velocity, outside) = (to_local(velocity_in(met.motion), self.way), squared - reach_squared);
+        Obstacle { offset, velocity, reach_squared, per_reach: F32::splat(2.0) / reach_squared, outside, weight }
+    }
+}
+
+/// What an agent sees besides obstacles.
 pub(super) struct View<L: Lanes> {
     pub(super) count: I32<L>,
     pub(super) fellows: I32<L>,
@@ -46,51 +146,37 @@ pub(super) struct View<L: Lanes> {
 impl<L: Lanes> View<L> {
     #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn take(
-        agents: &Planners<'_, L>,
-        way: F32x2<L>,
-        Pass { neighbours, settings, ahead, .. }: Pass<'_>,
+        agents: &Planners<L>,
+        gaze: &Gaze<L>,
+        Pass { others, ahead, .. }: Pass<'_, impl Others<L>>,
         broad_phase: &mut BroadPhase<L>,
-        obstacles: &mut Obstacles,
+        obstacles: &mut impl Obstacles<L>,
     ) -> Self {
-        let (radius, sight, priority) = (agents.body.radius, agents.sight(), agents.body.priority());
-        let is_pressing = agents.notes.has(Notes::HELD_UP) & agents.status.has(AgentStatus::MEETS_RESTING);
-        let resting_weight = (is_pressing | agents.status.stall().gt(THOUGHTS_OF_SKIRTING - 1)).select(0.0, 1.0);
-        let (lead, per_sight_squared) = (sight * SIGHT_LEAD, F32::splat(1.0) / (sight * sight));
-        let (layers, any_bends) = (agents.layers, agents.bend.abs().gt(0.0).any());
-
-        let (zero, none) = (I32::<L>::splat(0), Mask::<L>::from_bits(0));
+        let (per_sight_squared, any_bends) =
+            (F32::splat(1.0) / (gaze.sight * gaze.sight), agents.bend.abs().gt(0.0).any());
+        let (zero, none) = (I32::<L>::splat(0), Mask::<L>::splat(false));
         let ([mut cover, mut warning, mut inside_x, mut inside_y], [mut queued, mut stuck]) = ([zero; 4], [none; 2]);
         let mut counts = [zero; 4];
         obstacles.clear();
-        for group in neighbours.groups() {
-            let range = range_for(group.largest_radius().into(), radius, sight);
-            for found in
-                group.nearby(agents.position + way * lead, range, agents.active & layers.avoid(group), broad_phase)
-            {
+        for class in others.classes() {
+            let (range, lanes) = (gaze.range_for(class.largest_radius()), agents.active & gaze.layers.avoid(class));
+            for found in class.nearby(gaze.middle(), range, lanes, broad_phase) {
                 ahead.advance::<L>();
-                let (motion, other) = (found.data[0], Appearance(found.data[1]));
-                let offset = to_local(found.position - agents.position, way);
-                let (squared, contact) = (offset.length_squared(), other.radius() + radius);
-                let from_middle = F32x2::new(offset.x - lead, offset.y).length_squared();
-                let range = range_for(other.radius(), radius, sight);
-                let is_seen = from_middle.le(range * range) & squared.gt(0.0);
-
-                let (its_way, walks) = (to_local(way_in(motion), way), is_seen & !other.is_resting());
-                let (is_fellow, is_close) =
-                    (walks & its_way.x.gt(ALIKE), walks & squared.lt(contact * contact * (CLOSE * CLOSE)));
+                let met = gaze.meet(found);
+                let Met { other, offset, squared, contact, its_way, walks, is_fellow, .. } = met;
+                let is_close = walks & squared.lt(contact * contact * (CLOSE * CLOSE));
                 let leads = is_fellow & offset.dot(F32x2::new(its_way.x + 1.0, its_way.y)).gt(0.0);
-                let (is_outranked, is_oncoming) =
-                    (other.priority().lt(priority), walks & its_way.x.lt(-2.0 * ALIKE) & offset.x.gt(0.0));
-                let opposes = is_close & its_way.x.lt(-ALIKE);
-                for (count, lanes) in counts.iter_mut().zip([is_seen, is_fellow, is_oncoming & !is_outranked, opposes])
-                {
+                let counted =
+                    [met.is_seen, is_fellow, met.is_oncoming & !met.is_outranked, is_close & its_way.x.lt(-ALIKE)];
+                for (count, lanes) in counts.iter_mut().zip(counted) {
                     *count = lanes.select_i32(*count + 1, *count);
                 }
                 queued |= is_close & (leads & !other.is_stuck() | !other.is_held_up());
                 stuck |= is_close & leads & other.is_stuck();
                 warning = (leads & offset.x.gt(contact * 0.5)).select_i32(warning.max(other.conflict()), warning);
 
-                let (central, size) = (F32::splat(1.0) - from_middle * per_sight_squared, other.radius().min(radius));
+                let (central, size) =
+                    (F32::splat(1.0) - met.from_middle * per_sight_squared, other.radius().min(gaze.radius));
                 cover +=
                     walks.select(central.max(0.0) * size * size * (per_sight_squared * (2.0 * UNIT)), 0.0).truncate();
                 if any_bends {
@@ -99,16 +185,7 @@ impl<L: Lanes> View<L> {
                     inside_x += (its_way.x * beside).truncate();
                     inside_y += (its_way.y * beside).truncate();
                 }
-
-                // Those who queue are waited for, not gone round.
-                let weight = is_fellow.select(other.is_held_up().select(0.0, FELLOW), 1.0);
-                let weight = is_oncoming.select(settings.sidestep.min(1.0), weight);
-                let weight = is_outranked.select(weight * OUTRANKED, weight);
-                let weight = walks.select(weight, is_seen.select(resting_weight, 0.0));
-                // One that is too close already must only not come closer.
-                let reach_squared = is_seen.select((contact * contact * (PASSING * PASSING)).min(squared * 0.9), 0.0);
-                let (velocity, outside) = (to_local(velocity_in(motion), way), squared - reach_squared);
-                obstacles.push(ObstacleLanes { offset, velocity, reach_squared, outside, weight });
+                obstacles.push(gaze.obstacle(&met));
             }
         }
         let [count, fellows, oncoming, close_opponents] = counts;
@@ -124,10 +201,4 @@ impl<L: Lanes> View<L> {
             is_behind_stuck: stuck,
         }
     }
-}
-
-/// A larger body is seen from further away.
-#[inline(always)]
-fn range_for<L: Lanes>(other: F32<L>, radius: F32<L>, sight: F32<L>) -> F32<L> {
-    (other.max(radius) - radius) * 2.0 + sight
 }

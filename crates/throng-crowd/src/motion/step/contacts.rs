@@ -132,14 +132,14 @@ impl<L: Lanes> Contacts<L> {
         let (has_way, gives_way) =
             (has_way & (are_friends | !theirs.is_resting()), gives_way & (are_friends | !own.is_resting()));
         let presses = lanes & gives_way & (theirs.is_held_up() | theirs.priority().gt(own.priority()));
-        if presses.any() {
+        for () in presses.if_any() {
             self.give_way(other, presses, agents, toward, depth, are_alike);
         }
 
         // Each may use half of the gap, as the other may be coming too.
         let allowed = (F32::splat(SLACK) - depth).max(0.0) * other.contact / (other.diameters * agents.dt * 2.0);
         let excess = agents.velocity.dot(toward) - allowed;
-        if (lanes & excess.gt(0.0)).any() {
+        for () in (lanes & excess.gt(0.0)).if_any() {
             let share = excess * UNIT / agents.velocity.length();
             self.excess.add((lanes & excess.gt(0.0)).select_x2(toward * share, F32x2::new(0.0, 0.0)));
         }
@@ -149,7 +149,7 @@ impl<L: Lanes> Contacts<L> {
         let waits = lanes & gives_way & other.offset.x.gt(AHEAD);
         gap = waits.select(gap.min((-depth - COURTESY) * COURTESY_GAINS.0 + other.receding * COURTESY_GAINS.1), gap);
         let touching = lanes & depth.gt(0.0);
-        if touching.any() {
+        for () in touching.if_any() {
             let push = toward * (Self::push(other, depth, own, has_way & !are_alike) * -UNIT);
             self.shove.add(touching.select_x2(push, F32x2::new(0.0, 0.0)));
             self.depth = touching.select(depth.max(self.depth), self.depth);

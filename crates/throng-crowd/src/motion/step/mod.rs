@@ -12,11 +12,12 @@ mod contacts;
 mod wall;
 
 use throng_simd::{F32, F32x2, Lanes, Mask};
-use throng_spatial::{BroadPhase, Nearby};
+use throng_spatial::{BroadPhase, Candidate};
 
 use self::contacts::{Contacts, NEAR, Other};
 use self::wall::off_wall;
 use super::frame::to_world;
+use super::neighbours::{Class, Others};
 use super::steering::{Agents, Decision, Model, Pass, SamePlace, Sum, UNIT, direction_and_length};
 use crate::CrowdSettings;
 use crate::agent::appearance::{Appearance, velocity_in};
@@ -54,7 +55,7 @@ struct Senses<L: Lanes> {
     gap: F32<L>,
     contacts: Contacts<L>,
     is_crowded: Mask<L>,
-    same_place: SamePlace,
+    same_place: SamePlace<L>,
     checks: u32,
 }
 
@@ -68,7 +69,11 @@ impl Model for Walk {
     }
 
     #[cfg_attr(not(unoptimised), inline(always))]
-    fn decide<L: Lanes>(agents: &Agents<L>, pass: Pass<'_>, broad_phase: &mut BroadPhase<L>) -> Decision<L> {
+    fn decide<L: Lanes>(
+        agents: &Agents<L>,
+        pass: Pass<'_, impl Others<L>>,
+        broad_phase: &mut BroadPhase<L>,
+    ) -> Decision<L> {
         let (Agents { heading, body, way, .. }, zero) = (*agents, F32x2::new(0.0, 0.0));
         let (planned, pace) = direction_and_length(agents.planned);
         let (stands, is_steered) = (pace.le(0.0), body.has_turn_rate());
@@ -101,8 +106,8 @@ impl Model for Walk {
             velocity: agents.velocity,
             shove: zero,
             meets_resting: senses.contacts.meets_resting,
-            is_crowded: senses.is_crowded | senses.same_place.shared(),
-            coincident: senses.same_place.shared(),
+            is_crowded: senses.is_crowded | senses.same_place.is_shared,
+            coincident: senses.same_place.is_shared,
             checks: senses.checks,
         };
         if senses.contacts.are_near.any() {
@@ -134,25 +139,30 @@ fn pace_in_turn<L: Lanes>(agents: &Agents<L>, wanted: F32x2<L>) -> F32<L> {
 
 impl<L: Lanes> Senses<L> {
     #[cfg_attr(not(unoptimised), inline(always))]
-    fn gather(agents: &Agents<L>, forward: F32x2<L>, pass: Pass<'_>, broad_phase: &mut BroadPhase<L>) -> Self {
-        let Pass { settings, neighbours, .. } = pass;
+    fn gather(
+        agents: &Agents<L>,
+        forward: F32x2<L>,
+        pass: Pass<'_, impl Others<L>>,
+        broad_phase: &mut BroadPhase<L>,
+    ) -> Self {
+        let Pass { settings, others, .. } = pass;
         let mut senses = Self {
             bend: Sum::new(),
             gap: F32::splat(settings.headway.min(LONGEST_GAP)),
             contacts: Contacts::new(),
             is_crowded: Mask::from_bits(0),
-            same_place: SamePlace::new(agents, neighbours),
+            same_place: SamePlace::new(agents, others),
             checks: 0,
         };
-        for group in neighbours.groups() {
-            let contact = agents.body.radius + group.largest_radius();
+        for class in others.classes() {
+            let contact = agents.body.radius + class.largest_radius();
             let (center, range) = match agents.underway {
                 None => (agents.position + forward * (contact * LEAD), contact * REACH),
                 Some(underway) => (agents.position, underway.range(contact * (REACH + LEAD))),
             };
-            let found = group.nearby(center, range, agents.active & agents.layers.avoid(group), broad_phase);
+            let found = class.nearby(center, range, agents.active & agents.layers.avoid(class), broad_phase);
             // Two calls, so that each is compiled into a loop of its own.
-            match group.common_radius() {
+            match class.common_radius() {
                 Some(radius) => senses.meet(agents, forward, pass, found, Some(radius)),
                 None => senses.meet(agents, forward, pass, found, None),
             }
@@ -167,8 +177,8 @@ impl<L: Lanes> Senses<L> {
         &mut self,
         agents: &Agents<L>,
         forward: F32x2<L>,
-        pass: Pass<'_>,
-        candidates: Nearby<'_, L>,
+        pass: Pass<'_, impl Others<L>>,
+        candidates: impl Iterator<Item = Candidate<L>>,
         common_radius: Option<F32<L>>,
     ) {
         let (own, repulsion) = (agents.body.radius, -REPULSION * UNIT * pass.settings.repulsion);
@@ -206,7 +216,7 @@ impl<L: Lanes> Senses<L> {
                 is_close & (contact * contact * (distance_squared - TOUCHING * TOUCHING)).lt(closing + closing);
 
             let is_near = is_other & distance_squared.lt((1.0 + NEAR) * (1.0 + NEAR));
-            if is_near.any() {
+            for () in is_near.if_any() {
                 let other = Other {
                     offset,
                     distance_squared,

@@ -4,6 +4,8 @@
 //! at rest until there is nothing more to gain, so a group grows round its point and fills an area from the far side.
 //! All of this is worked out from where bodies are, so it does not matter how they came or went.
 
+use std::ops::Add;
+
 use glam::Vec2;
 use throng_nav::{Goal, Location};
 
@@ -30,6 +32,12 @@ const LAST_STRETCH: f32 = 3.0;
 /// where it is. It waits this many at most.
 pub(crate) const MOST_PATIENCE: u32 = 6 * PATIENCE;
 
+/// The metres within which a walker looks at its goal itself, and thinks in every step.
+#[inline(always)]
+pub(crate) fn sight_of_goal<T: Copy + Add<Output = T> + Add<f32, Output = T>>(diameter: T, arrival_distance: f32) -> T {
+    diameter + diameter + arrival_distance
+}
+
 impl<'a> Thought<'a, '_> {
     #[inline]
     pub(crate) fn march(&self, to: &Purpose<'_>) -> Option<&'a March> {
@@ -39,7 +47,7 @@ impl<'a> Thought<'a, '_> {
     #[inline(always)]
     pub(crate) fn approach(&mut self, to: &Purpose<'_>, way: Way) -> Verdict {
         let (arrival_distance, march) = (self.around.settings.arrival_distance, self.march(to));
-        let near = 2.0 * self.agent.diameter() + arrival_distance;
+        let near = sight_of_goal(self.agent.diameter(), arrival_distance);
         let distance = self.distance_to_go(to, way, near);
         let (agent, stops) = (&mut *self.agent, to.orders.on_arrival == OnArrival::Stop);
         let is_there = distance <= agent.body.radius() + arrival_distance;
@@ -94,7 +102,7 @@ impl<'a> Thought<'a, '_> {
         let [Goal { place: Location::Point(point), .. }] = to.orders.goals[..] else { return None };
         let point = self.around.terrain.on_sheet_of(self.agent.position, point)?;
         let (agent, is_taken) = (&*self.agent, to.areas().iter().any(|area| !area.map.nodes.is_empty()));
-        let is_its = point.distance(agent.mark.0) <= agent.diameter() || agent.progress.settling == Settling::Joining;
+        let is_its = point.distance(agent.mark.0) <= agent.diameter() || agent.progress.settling() == Settling::Joining;
         let is_alone = to.users() <= 1 && self.march(to).is_none() && agent.body.is_holonomic();
         (is_alone && is_its && !is_taken && self.around.terrain.fits(point, agent.body.radius())).then_some(point)
     }
@@ -111,7 +119,7 @@ impl<'a> Thought<'a, '_> {
         } else {
             self.enter(AgentState::Arrived, reached);
             if to.users() <= 1 {
-                self.agent.progress.settling = Settling::Joining;
+                self.agent.progress.set_settling(Settling::Joining);
             }
             if let Some(post) = self.post(to) {
                 // Or it would count as placed by the user, and stay short.
@@ -210,8 +218,8 @@ fn by_map(
     // Less than a diameter is not worth walking on for. Closing up to the group takes it over other nodes, which must not
     // send it off again.
     let is_best =
-        gain < if agent.progress.settling == Settling::Joining { NEAR_GOAL } else { 1.0 } || route == Vec2::ZERO;
-    agent.progress.settling = if is_best { Settling::Joining } else { Settling::Free };
+        gain < if agent.progress.settling() == Settling::Joining { NEAR_GOAL } else { 1.0 } || route == Vec2::ZERO;
+    agent.progress.set_settling(if is_best { Settling::Joining } else { Settling::Free });
     let patience = (2 + (gain / LAST_STRETCH) as u32).min(MOST_PATIENCE);
     let has_no_hope = progress::walking_state(agent, around.settings) == AgentState::Stuck && stall >= MOST_PATIENCE;
     let is_done = (is_best || stall >= patience) && (is_inside || agent.meets_resting()) || has_no_hope;

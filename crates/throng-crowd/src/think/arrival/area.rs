@@ -145,13 +145,20 @@ impl ArrivalMap {
     /// The nearest node with no wall between.
     #[inline]
     pub(crate) fn read(&self, terrain: &Terrain, position: Vec2) -> Option<Node> {
-        let (position, far_corner) = (self.locate(terrain, position), self.origin + self.size.as_vec2() * self.pitch);
-        if self.nodes.is_empty() || !(Bounds { min: self.origin - self.pitch, max: far_corner }).contains(position) {
+        let position = self.locate(terrain, position);
+        if !self.bounds().contains(position) {
             return None;
         }
         let is_open = terrain.room_at(position) > 1.5 * self.pitch;
         let in_sight = self.around(position).filter(|&(_, at, _)| is_open || terrain.sees(position, at));
         in_sight.reduce(|best, next| if next.2 > best.2 { next } else { best }).map(|(node, ..)| node)
+    }
+
+    /// Outside this, it has nothing to say.
+    #[inline]
+    pub(crate) fn bounds(&self) -> Bounds {
+        let (min, max) = (self.origin - self.pitch, self.origin + self.size.as_vec2() * self.pitch);
+        if self.nodes.is_empty() { Bounds::EMPTY } else { Bounds { min, max } }
     }
 
     /// The direction in which the rank falls, unless it is level.

@@ -34,7 +34,7 @@ impl Thought<'_, '_> {
         let (stays, is_in_range) =
             (surrounds || orders.on_arrival == OnArrival::Stop, aim.is_in_range(from, self.around.terrain));
         // New orders do not set it off if they leave it in range, or behind the same pack.
-        let has_held = self.rests() || self.agent.progress.settling == Settling::Holding;
+        let has_held = self.rests() || self.agent.progress.settling() == Settling::Holding;
         let is_near = aim.shortfall() < NEAR_RING * diameter;
         let is_in_heap = stays
             && !aim.is_apart
@@ -44,11 +44,11 @@ impl Thought<'_, '_> {
         let is_blocked = |thought: &Self| {
             thought.agent.meets_resting() || !ring::has_room(thought.agent, aim.direction, thought.around)
         };
-        let has_resigned = self.rests() && self.agent.progress.settling == Settling::Resigned;
+        let has_resigned = self.rests() && self.agent.progress.settling() == Settling::Resigned;
         if is_in_heap && !is_in_range && (has_resigned || self.agent.status.stall() >= patience && is_blocked(self)) {
             return Some(self.resign());
         }
-        self.agent.progress.settling = Settling::Free;
+        self.agent.progress.set_settling(Settling::Free);
         let pace = if stays && has_held && aim.shortfall() < diameter { self.pace_of(aim) } else { 0.0 };
         if pace > STALLED && aim.is_seen_from(from, self.around.terrain) {
             return Some(self.keep_pace(aim, pace));
@@ -151,7 +151,8 @@ impl Thought<'_, '_> {
     fn keep_pace(&mut self, aim: &Aim<'_>, pace: f32) -> Desire {
         self.enter(AgentState::Arrived, !aim.is_substitute);
         let agent = &mut *self.agent;
-        (agent.mark.0, agent.progress.settling) = (agent.position, Settling::Holding);
+        agent.mark.0 = agent.position;
+        agent.progress.set_settling(Settling::Holding);
         agent.status.set(AgentStatus::CONTENT, false);
         // It would close the gap in half a second.
         let closing = 2.0 * (aim.shortfall() + aim.depth(agent.diameter())) / agent.body.speed();
@@ -173,14 +174,14 @@ impl Thought<'_, '_> {
     /// Gives up looking for a gap, until others have gone.
     fn resign(&mut self) -> Desire {
         let desire = self.hold(false);
-        self.agent.progress.settling = if self.rests() { Settling::Resigned } else { Settling::Free };
+        self.agent.progress.set_settling(if self.rests() { Settling::Resigned } else { Settling::Free });
         desire
     }
 
     pub(crate) fn hold(&mut self, reached: bool) -> Desire {
         self.enter(AgentState::Arrived, reached);
         let desire = self.rest(AgentState::Arrived, &[], None);
-        self.agent.progress.settling = if self.rests() { Settling::Holding } else { Settling::Free };
+        self.agent.progress.set_settling(if self.rests() { Settling::Holding } else { Settling::Free });
         desire
     }
 }

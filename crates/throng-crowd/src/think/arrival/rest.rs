@@ -77,8 +77,8 @@ pub(crate) fn rest(
         if post.is_some() && !was_placed && off > diameter && agent.status.stall() > PATIENCE_FOR_SPOT {
             return Rest::SetOff;
         }
-        if was_placed && agent.progress.settling == Settling::Joining {
-            agent.progress.settling = Settling::Free;
+        if was_placed && agent.progress.settling() == Settling::Joining {
+            agent.progress.set_settling(Settling::Free);
         }
         returns = !(was_placed || is_lost || agent.status.stall() > PATIENCE_FOR_SPOT);
         if !returns {
@@ -87,7 +87,7 @@ pub(crate) fn rest(
     }
     // One that was kept off its own point goes there once it is clear.
     if let Some(post) = post.filter(|post| !returns && post.distance(agent.position) > OFF_PLACE.0 * diameter)
-        && agent.progress.settling == Settling::Joining
+        && agent.progress.settling() == Settling::Joining
         && [post, post.midpoint(agent.position)]
             .into_iter()
             .all(|at| around.neighbours.is_vacant(at, agent.body.radius(), SPACING, Some(agent.position)))
@@ -99,12 +99,12 @@ pub(crate) fn rest(
     }
     // Trying again for a place that it gets no nearer to would never end. Two who made for the same place both got nearer.
     if agent.status.stall() > PATIENCE_FOR_SPOT && off > (HOP - LEAST_RISE) * diameter {
-        agent.progress.settling = Settling::Resigned;
+        agent.progress.set_settling(Settling::Resigned);
     }
     // A swarm would push one who moves up out of its new place, again and again.
     if has_arrived
         && around.settings.steering == Steering::Walk
-        && agent.progress.settling != Settling::Resigned
+        && agent.progress.settling() != Settling::Resigned
         && post.is_none()
         && (agent.on_turn || !returns)
         && agent.mark.0.distance(agent.position) < 0.5 * diameter

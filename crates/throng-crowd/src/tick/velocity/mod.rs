@@ -1,6 +1,9 @@
 //! The job that sets each agent's velocity: thoughts and plans for those who are due, then steps for those who need one.
 
+mod askers;
+mod courses;
 mod due;
+mod gpu;
 mod pace;
 mod plans;
 mod rows;
@@ -10,28 +13,30 @@ mod thoughts;
 
 use std::marker::PhantomData;
 
+use throng_device::Device;
 use throng_ecs::Query;
-use throng_jobs::{Local, PerWorker, Res};
+use throng_jobs::{Local, PerWorker, Res, ResMut};
 use throng_nav::Navigator;
 use throng_simd::{Prefetcher, Simd};
 
-use self::due::{Due, FindDue, LEASH_CELLS};
-use self::plans::Plans;
+use self::due::{Due, FindDue, LEASH_CELLS, Turns};
+pub(super) use self::gpu::GpuLists;
+use self::plans::{Desires, Plans};
 use self::rows::Rows;
 use self::steps::Steps;
 use self::thoughts::Thoughts;
+use super::ground::GpuGround;
 use crate::agent::components::IsAgent;
 use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::base::vectors::CACHED_ROWS;
 use crate::motion::neighbours::Neighbours;
-use crate::motion::plan::obstacles::Obstacles;
+use crate::motion::plan::stored::ObstacleLists;
 use crate::motion::steering::Pass;
 use crate::motion::step::Walk;
 use crate::motion::swarm::Swarm;
 use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
-use crate::think::desire::Desire;
 use crate::think::destinations::Destinations;
 use crate::think::journey::Journey;
 use crate::think::reports::Reports;
@@ -45,20 +50,20 @@ use crate::{
     Velocity,
 };
 
-type Terms = (
+type MotionTerms = (
     (&'static Position, &'static Heading, &'static Body, &'static AgentKind),
     (&'static mut Velocity, &'static mut AgentStatus, &'static mut Clearance),
     (&'static mut Intent, &'static mut Gait, &'static mut Notes, &'static mut Mark, &'static mut Progress),
-    (Option<&'static mut OwnOrders>, Option<&'static mut Journey>),
 );
+type Terms = (MotionTerms, Option<&'static mut OwnOrders>, Option<&'static mut Journey>);
 
 type Bodies<'w> = Query<'w, (&'static Position, &'static Body), IsAgent>;
 
 #[derive(Default)]
 pub(super) struct Scratch {
     list: Vec<u16>,
-    desires: Vec<(usize, Desire)>,
-    obstacles: Obstacles,
+    desires: Desires,
+    obstacles: ObstacleLists,
 }
 
 pub(super) fn run(
@@ -67,7 +72,7 @@ pub(super) fn run(
     (settings, detail, clock, simd): (Res<CrowdSettings>, Res<Option<LevelOfDetail>>, Res<Clock>, Res<Simd>),
     (bodies, targets, destinations): (Bodies, Res<Targets>, Res<Destinations>),
     (congestion, traffic, parties): (Res<Congestion>, Res<Traffic>, Res<Parties>),
-    scratch: Local<PerWorker<Scratch>>,
+    (device, mut ground, scratch): (Res<Device>, ResMut<GpuGround>, Local<PerWorker<Scratch>>),
 ) {
     let (nav, settings, neighbours, clock) = (&*nav, &*settings, &*neighbours, &*clock);
     let around = Surroundings {
@@ -97,13 +102,17 @@ pub(super) fn run(
         seed: clock.seed(),
     };
     let detail = detail.as_ref().map(|detail| detail.on_each_sheet(nav.terrain()));
-    let (all, detail, walks) = (agents.flat_len(), detail.as_deref(), settings.steering == Steering::Walk);
-    let (leash, scratch) = (LEASH_CELLS * nav.terrain().cell_size(), &*scratch);
-    agents.par_chunks(rows::chunking(all), (), |chunk, (read, write, layers, (own, journeys)), ()| {
+    let (leash, walks) = (LEASH_CELLS * nav.terrain().cell_size(), settings.steering == Steering::Walk);
+    let turns = Turns { clock, detail: detail.as_deref(), leash, walks };
+    if let Some((gpu, others)) = device.gpu().zip(neighbours.gpu.as_ref()) {
+        return gpu::run((gpu, ground.follow(gpu, nav.terrain())), &mut agents, (&around, &reports), (turns, others));
+    }
+    let (all, scratch) = (agents.flat_len(), &*scratch);
+    agents.par_chunks(rows::chunking(all), (), |chunk, ((read, write, layers), own, journeys), ()| {
         let ((positions, headings, bodies, kinds), (velocities, statuses, clearances)) = (read, write);
         let (intents, gaits, notes, marks, progress) = layers;
         let rows = &mut Rows {
-            chunk,
+            entities: chunk.entity_words(),
             positions,
             headings,
             bodies,
@@ -118,7 +127,7 @@ pub(super) fn run(
             progress,
         };
         let (due, is_cold) = (&mut Due::default(), all > CACHED_ROWS);
-        simd.run(FindDue { rows, clock, detail, leash, walks, due });
+        simd.run(FindDue { chunk, rows, turns, due });
         if !due.is_active {
             return;
         }
@@ -128,19 +137,18 @@ pub(super) fn run(
             neighbours.list_first_reached(chunk.range().end..chunk.range().end + chunk.len(), all, &mut ahead);
             rows.list_next_chunk(&mut ahead);
         }
-        let pass = Pass { settings, clock, neighbours, ahead: &ahead };
+        let pass = Pass { settings, clock, others: neighbours, kinds: neighbours.kinds, ahead: &ahead };
         reports.0.with(|outbox| {
             scratch.with(|Scratch { list, desires, obstacles }| {
                 list.reserve(rows::MOST_ROWS - list.len());
-                let thinker = Thinker::new(around, outbox);
-                let planners =
-                    simd.run(Thoughts { rows, own, journeys, due, thinker, is_cold, ahead: &ahead, list, desires });
+                let (thinker, entities) = (Thinker::new(around, outbox), chunk.entities());
+                simd.run(Thoughts { rows, entities, own, journeys, due, thinker, is_cold, pass, list, desires });
                 if !desires.is_empty() {
-                    simd.run(Plans { rows, desires, planners, around: &around, pass, obstacles });
+                    simd.run(Plans { rows, desires, terrain: nav.terrain(), pass, lists: obstacles });
                 }
                 outbox.neighbour_checks += match settings.steering {
-                    Steering::Walk => simd.run(Steps::<Walk> { rows, pass, due, list, model: PhantomData }),
-                    Steering::Swarm => simd.run(Steps::<Swarm> { rows, pass, due, list, model: PhantomData }),
+                    Steering::Walk => simd.run(Steps::<Walk> { chunk, rows, pass, due, list, model: PhantomData }),
+                    Steering::Swarm => simd.run(Steps::<Swarm> { chunk, rows, pass, due, list, model: PhantomData }),
                 };
             });
         });

@@ -1,13 +1,13 @@
-//! One chunk of agents, as the velocity job reads and writes it.
+//! The agents' columns, as the velocity job reads and writes them.
 
 use glam::Vec2;
-use throng_ecs::{Chunk, Chunking};
+use throng_ecs::{Chunking, Entity};
 use throng_jobs::par;
 use throng_simd::{Lanes, Prefetcher};
 
-use crate::agent::packed::Packed;
 use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
+use crate::base::at::{Slices, Storage};
 use crate::base::vectors::prefetch_one;
 use crate::think::walker::Walker;
 use crate::{AgentKind, AgentStatus, Body, Heading, Position, Velocity};
@@ -25,20 +25,21 @@ pub(super) fn chunking(rows: usize) -> Chunking {
     Chunking::rows(share.div_ceil((share / AMPLE_ROWS).clamp(1, AMPLE_CHUNKS)).clamp(LEAST_ROWS, MOST_ROWS))
 }
 
-pub(super) struct Rows<'a> {
-    pub(super) chunk: &'a Chunk<'a>,
-    pub(super) positions: &'a [Position],
-    pub(super) headings: &'a [Heading],
-    pub(super) bodies: &'a [Body],
-    pub(super) kinds: &'a [AgentKind],
-    pub(super) velocities: &'a mut [Velocity],
-    pub(super) statuses: &'a mut [AgentStatus],
-    pub(super) clearances: &'a mut [Clearance],
-    pub(super) intents: &'a mut [Intent],
-    pub(super) gaits: &'a mut [Gait],
-    pub(super) notes: &'a mut [Notes],
-    pub(super) marks: &'a mut [Mark],
-    pub(super) progress: &'a mut [Progress],
+pub(super) struct Rows<'a, S: Storage = Slices> {
+    /// The index and the generation.
+    pub(super) entities: &'a S::Column<[u32; 2]>,
+    pub(super) positions: &'a S::Column<Position>,
+    pub(super) headings: &'a S::Column<Heading>,
+    pub(super) bodies: &'a S::Column<Body>,
+    pub(super) kinds: &'a S::Column<AgentKind>,
+    pub(super) velocities: &'a mut S::Column<Velocity>,
+    pub(super) statuses: &'a mut S::Column<AgentStatus>,
+    pub(super) clearances: &'a mut S::Column<Clearance>,
+    pub(super) intents: &'a mut S::Column<Intent>,
+    pub(super) gaits: &'a mut S::Column<Gait>,
+    pub(super) notes: &'a mut S::Column<Notes>,
+    pub(super) marks: &'a mut S::Column<Mark>,
+    pub(super) progress: &'a mut S::Column<Progress>,
 }
 
 impl Rows<'_> {
@@ -47,7 +48,7 @@ impl Rows<'_> {
     pub(super) fn for_loop(&mut self) -> Rows<'_> {
         let len = self.positions.len();
         Rows {
-            chunk: self.chunk,
+            entities: &self.entities[..len],
             positions: self.positions,
             headings: &self.headings[..len],
             bodies: &self.bodies[..len],
@@ -66,7 +67,7 @@ impl Rows<'_> {
     /// Lists the next chunk's columns: first those that are read here and there, which the CPU cannot foresee.
     #[inline]
     pub(super) fn list_next_chunk(&self, ahead: &mut Prefetcher) {
-        let rows = || self.chunk.len()..2 * self.chunk.len();
+        let rows = || self.positions.len()..2 * self.positions.len();
         ahead.add(self.kinds, rows());
         ahead.add(self.notes, rows());
         ahead.add(self.intents, rows());
@@ -86,18 +87,11 @@ impl Rows<'_> {
         prefetch_one::<L, _>(&self.progress[row]);
     }
 
-    /// An anchored body has no velocity, and a kinematic one keeps that which it had and turns toward it.
-    pub(super) fn keep_fixed(&mut self, row: usize) {
-        let velocity = if self.bodies[row].is_anchored() { Vec2::ZERO } else { self.velocities[row].0 };
-        self.velocities[row] = Velocity(velocity);
-        self.gaits[row] = Gait { turn: Packed::new(velocity.normalize_or_zero()), ..Gait::default() };
-    }
-
     #[inline(always)]
-    pub(super) fn walker(&mut self, row: usize, on_turn: bool, plans: bool) -> Walker<'_> {
+    pub(super) fn walker<'w>(&'w mut self, row: usize, entity: &'w Entity, [on_turn, plans]: [bool; 2]) -> Walker<'w> {
         let Velocity(velocity) = self.velocities[row];
         Walker {
-            entity: &self.chunk.entities()[row],
+            entity,
             position: self.positions[row].0,
             velocity: if velocity.length_squared().is_finite() { velocity } else { Vec2::ZERO },
             heading: &self.headings[row],
@@ -112,6 +106,7 @@ impl Rows<'_> {
             progress: &mut self.progress[row],
             on_turn,
             plans,
+            room_ahead: None,
         }
     }
 }

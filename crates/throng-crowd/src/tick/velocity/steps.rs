@@ -1,113 +1,57 @@
 //! Stepping those whose step is due, and accelerating everybody.
 //!
-//! Those who are due lie scattered among those who are not. They are packed into whole vectors first, as a vector's
-//! step costs the same for one lane as for all. The crowded come first, as it also costs as much as its busiest lane.
+//! The crowded are packed into vectors first, as a vector's step costs as much as its busiest lane.
 
 use std::marker::PhantomData;
 
-use glam::Vec2;
-use throng_simd::{F32, F32x2, I32, Kernel, Lanes, MAX_WIDTH, Mask, load_fields, store_fields};
+use throng_ecs::Chunk;
+use throng_simd::{F32, F32x2, Kernel, Lanes, Mask, Scalar};
 
 use super::due::Due;
 use super::pace::{free_period, is_quick};
 use super::rows::Rows;
-use super::strides::Strides;
+use super::strides;
+use crate::AgentStatus;
 use crate::agent::appearance::Appearance;
 use crate::agent::body::BodyLanes;
 use crate::agent::packed::Packed;
 use crate::agent::status::StatusLanes;
-use crate::agent::walking::{Clearance, Gait, Notes, way_in};
+use crate::agent::walking::way_in;
+use crate::base::at::{At, Listed, Run, Storage};
 use crate::base::clock::BEATS_A_SECOND;
 use crate::base::random;
 use crate::base::vectors::{is_sane, vectors};
+use crate::motion::neighbours::{Neighbours, Others};
 use crate::motion::steering::{self, Agents, Model, Pass};
-use crate::{AgentStatus, Body, Velocity};
 
 /// The move, in radii, that parts two agents in the very same place.
 const PARTING: f32 = 0.1;
 
-pub(super) struct Steps<'a, 'r, M> {
-    pub(super) rows: &'a mut Rows<'r>,
-    pub(super) pass: Pass<'a>,
-    pub(super) due: &'a Due,
-    pub(super) list: &'a mut Vec<u16>,
-    pub(super) model: PhantomData<M>,
-}
-
-/// The columns of as many agents as a vector holds.
-#[derive(Default)]
-struct Batch {
-    positions: [Vec2; MAX_WIDTH],
-    velocities: [Vec2; MAX_WIDTH],
-    headings: [Vec2; MAX_WIDTH],
-    bodies: [[f32; 4]; MAX_WIDTH],
-    statuses: [u32; MAX_WIDTH],
-    clearances: [Clearance; MAX_WIDTH],
-    planned: [Packed; MAX_WIDTH],
-    gaits: [Gait; MAX_WIDTH],
-    notes: [Notes; MAX_WIDTH],
-}
-
-impl<M: Model> Kernel for Steps<'_, '_, M> {
-    /// How many pairs were tested.
-    type Output = u64;
-
-    #[inline(always)]
-    fn run<L: Lanes>(mut self) -> u64 {
-        self.due.crowded.list_before(&self.due.steps, self.list);
-        let (mut checks, mut batch, mut scratch) = (0, Batch::default(), M::Scratch::<L>::default());
-        for rows in self.list.chunks(L::WIDTH) {
-            batch.fill(&self.rows.for_loop(), rows);
-            checks += u64::from(self.step(&mut batch, rows, &mut scratch)) * rows.len() as u64;
-            batch.empty(&mut self.rows.for_loop(), rows);
-        }
-        self.accelerate::<L>();
-        checks
-    }
-}
-
-impl Batch {
-    #[inline(always)]
-    fn fill(&mut self, from: &Rows<'_>, rows: &[u16]) {
-        for (lane, row) in (0..MAX_WIDTH).zip(rows.iter().map(|&row| usize::from(row))) {
-            (self.positions[lane], self.velocities[lane]) = (from.positions[row].0, from.velocities[row].0);
-            (self.headings[lane], self.bodies[lane]) = (from.headings[row].0, bytemuck::cast(from.bodies[row]));
-            (self.statuses[lane], self.clearances[lane]) = (from.statuses[row].0, from.clearances[row]);
-            (self.planned[lane], self.gaits[lane]) = (from.intents[row].planned, from.gaits[row]);
-            self.notes[lane] = from.notes[row];
-        }
-    }
-
-    #[inline(always)]
-    fn empty(&self, into: &mut Rows<'_>, rows: &[u16]) {
-        for (lane, row) in (0..MAX_WIDTH).zip(rows.iter().map(|&row| usize::from(row))) {
-            (into.velocities[row], into.gaits[row]) = (Velocity(self.velocities[lane]), self.gaits[lane]);
-            into.statuses[row] = AgentStatus(self.statuses[lane]);
-        }
-    }
-}
-
-impl<M: Model> Steps<'_, '_, M> {
-    /// Returns how many candidates each lane was tested against.
+impl<S: Storage> Rows<'_, S> {
+    /// Steps `lanes`, and returns how many candidates each was tested against. Without `STRIDES` it leaves out those who
+    /// need [several](strides), and returns them too.
     #[cfg_attr(not(unoptimised), inline(always))]
-    fn step<L: Lanes>(&self, batch: &mut Batch, rows: &[u16], scratch: &mut M::Scratch<L>) -> u32 {
-        let Pass { clock, neighbours, .. } = self.pass;
-        let (statuses, active) =
-            (bytemuck::cast_slice_mut(&mut batch.statuses), Mask::from_bits((1 << rows.len()) - 1));
-        let (status, body) =
-            (StatusLanes::<L>::load(statuses), BodyLanes::load(bytemuck::cast_slice::<_, Body>(&batch.bodies)));
-        let (position, velocity) = (F32x2::load(&batch.positions), F32x2::load(&batch.velocities));
-        let ([course, _, _, shove], notes) = (load_fields(&batch.gaits), I32::load(&batch.notes));
-        let [x, y, room, wall] = load_fields(&batch.clearances);
+    pub(super) fn step<L: Lanes, M: Model, const STRIDES: bool>(
+        &mut self,
+        at: impl At<L, S>,
+        (pass, scratch): (Pass<'_, impl Others<L>>, &mut M::Scratch<L>),
+        lanes: Mask<L>,
+    ) -> (u32, Mask<L>) {
+        let (mut status, body) = (StatusLanes(at.word(self.statuses)), BodyLanes::new(at.fields(self.bodies)));
+        let (position, velocity) = (at.vector(self.positions), at.vector(self.velocities));
+        let ([course, _, _, shove], notes) = (at.fields(self.gaits), at.word(self.notes));
+        let [x, y, room, wall] = at.fields(self.clearances);
         let (wall, period) = (Packed::unpack_lanes(wall.to_bits()), free_period(body, status.is_steady()));
-        let kind = neighbours.kinds.lanes(rows.iter().map(|&row| self.rows.kinds[usize::from(row)]));
+        let (kind, dt) = (pass.kinds.lanes(at, self.kinds), F32::splat(pass.clock.dt()));
+        let needed = strides::needed(body, dt);
+        let hasty = lanes & (status.has(AgentStatus::CROWDED) | is_quick(body)) & needed.gt(1.0) & M::IS_PACED;
         let agents = Agents {
-            active,
+            active: if STRIDES { lanes } else { lanes & !hasty },
             position,
-            velocity: is_sane(velocity).select_x2(velocity, F32x2::new(0.0, 0.0)),
-            heading: F32x2::load(&batch.headings),
+            velocity: is_sane(velocity).select_x2(velocity, F32x2::both(0.0)),
+            heading: at.vector(self.headings),
             body,
-            planned: Packed::unpack_lanes(I32::load(&batch.planned)),
+            planned: Packed::unpack_lanes(at.pair(self.intents)[1]),
             way: way_in(notes),
             course: Packed::unpack_lanes(course.to_bits()),
             shove: Packed::unpack_lanes(shove.to_bits()),
@@ -115,59 +59,55 @@ impl<M: Model> Steps<'_, '_, M> {
             wall_gap: room - body.radius + (position - F32x2 { x, y }).dot(wall),
             appearance: Appearance::new(body, status, notes, kind.team),
             layers: kind,
-            side: self.pass.settings.keep_to.sign(),
-            dt: clock.dt().into(),
+            side: pass.settings.keep_to.sign(),
+            dt,
             until_next: (period + 1).to_f32() * (1.0 / BEATS_A_SECOND as f32),
             has_waited: !status.has(AgentStatus::CROWDED) & period.gt(1),
             underway: None,
         };
-        let hurries = status.has(AgentStatus::CROWDED) | is_quick(body);
-        let mut decision = match Strides::start(agents, hurries).filter(|_| M::IS_PACED) {
-            // Two calls, so that the usual one is compiled with nothing of strides in it.
-            None => M::decide(&agents, self.pass, scratch),
-            Some(mut strides) => loop {
-                if let Some(whole) = strides.take(M::decide(&strides.agents, self.pass, scratch)) {
-                    break whole;
-                }
-            },
+        let mut decision = match STRIDES && M::IS_PACED {
+            true => strides::take::<L, M>(agents, hasty.select(needed.floor() + 1.0, 1.0), pass, scratch),
+            false => M::decide(&agents, pass, scratch),
         };
-        if (active & decision.coincident).any() {
-            let mut parting = [Vec2::ZERO; MAX_WIDTH];
-            for lane in (active & decision.coincident).set_lanes() {
-                let agent = self.rows.chunk.entities()[usize::from(rows[lane])];
-                parting[lane] = random::in_square(agent.to_bits(), clock.seed()) * PARTING;
-            }
-            decision.shove = decision.shove + F32x2::load(&parting);
+        let coincident = agents.active & decision.coincident;
+        for () in coincident.if_any() {
+            let parting = random::in_square_lanes(at.pair(self.entities), pass.clock.seed()) * PARTING;
+            decision.shove = coincident.select_x2(decision.shove + parting, decision.shove);
         }
 
-        store_fields(
-            [pack(decision.course), pack(decision.target), pack(decision.turn), pack(decision.shove)],
-            &mut batch.gaits,
-        );
-        decision.velocity.store(&mut batch.velocities);
-        status.record(active, decision.meets_resting, decision.is_crowded, statuses);
-        decision.checks
+        let gait = [pack(decision.course), pack(decision.target), pack(decision.turn), pack(decision.shove)];
+        at.store_fields(self.gaits, gait, agents.active);
+        at.store_vector(self.velocities, decision.velocity, agents.active);
+        status.set(AgentStatus::MEETS_RESTING, decision.meets_resting);
+        status.set(AgentStatus::CROWDED, decision.is_crowded);
+        at.store_word(self.statuses, status.0, agents.active);
+        (decision.checks, hasty & !STRIDES)
     }
 
-    /// Moves each velocity toward its target.
+    /// Moves the velocities of `active` agents toward their targets.
     #[cfg_attr(not(unoptimised), inline(always))]
-    fn accelerate<L: Lanes>(&mut self) {
-        let (rows, dt, zero) = (&mut self.rows.for_loop(), F32::splat(self.pass.clock.dt()), F32x2::new(0.0, 0.0));
-        for (row, enabled) in vectors::<L>(rows.chunk) {
-            let active = enabled & StatusLanes::<L>::load(&rows.statuses[row..]).has(AgentStatus::ACTIVE);
-            if !active.any() {
-                continue;
-            }
-            let active = active & is_sane(F32x2::load(&rows.positions[row..]));
-            let (before, body) = (F32x2::load(&rows.velocities[row..]), BodyLanes::load(&rows.bodies[row..]));
-            let [_, target, _, _] = load_fields(&rows.gaits[row..]);
-            let heading = if body.has_turn_rate().any() { F32x2::load(&rows.headings[row..]) } else { zero };
-            let (wanted, response) =
-                (Packed::unpack_lanes(target.to_bits()) * body.speed, M::response(body, dt, self.pass.settings));
-            let velocity =
-                steering::accelerate(body, heading, [is_sane(before).select_x2(before, zero), wanted], response, dt);
-            (active & !body.is_fixed()).select_x2(velocity, before).store(&mut rows.velocities[row..]);
-            (active & body.is_fixed()).set_lanes().for_each(|lane| rows.keep_fixed(row + lane));
+    pub(super) fn accelerate<L: Lanes, M: Model>(
+        &mut self,
+        at: impl At<L, S>,
+        pass: Pass<'_, impl Others<L>>,
+        active: Mask<L>,
+    ) {
+        let (active, dt, zero) =
+            (active & is_sane(at.vector(self.positions)), F32::splat(pass.clock.dt()), F32x2::both(0.0));
+        let (before, body) = (at.vector(self.velocities), BodyLanes::new(at.fields(self.bodies)));
+        let ([_, target, _, _], mut heading) = (at.fields(self.gaits), zero);
+        for () in body.has_turn_rate().if_any() {
+            heading = body.has_turn_rate().select_x2(at.vector(self.headings), heading);
+        }
+        let (wanted, response) =
+            (Packed::unpack_lanes(target.to_bits()) * body.speed, M::response(body, dt, pass.settings));
+        let velocity =
+            steering::accelerate(body, heading, [is_sane(before).select_x2(before, zero), wanted], response, dt);
+        // An anchored body has no velocity, and a kinematic one keeps that which it had and turns toward it.
+        let (is_fixed, kept) = (active & body.is_fixed(), body.is_anchored().select_x2(zero, before));
+        at.store_vector(self.velocities, is_fixed.select_x2(kept, velocity), active);
+        for () in is_fixed.if_any() {
+            at.store_fields(self.gaits, [zero.x, zero.x, pack(kept.direction_or(zero)), zero.x], is_fixed);
         }
     }
 }
@@ -175,4 +115,46 @@ impl<M: Model> Steps<'_, '_, M> {
 #[inline(always)]
 fn pack<L: Lanes>(vector: F32x2<L>) -> F32<L> {
     F32::from_bits(Packed::pack_lanes(vector))
+}
+
+pub(super) struct Steps<'a, 'r, M> {
+    pub(super) chunk: &'a Chunk<'a>,
+    pub(super) rows: &'a mut Rows<'r>,
+    pub(super) pass: Pass<'a, &'a Neighbours>,
+    pub(super) due: &'a Due,
+    pub(super) list: &'a mut Vec<u16>,
+    pub(super) model: PhantomData<M>,
+}
+
+impl<M: Model> Kernel for Steps<'_, '_, M> {
+    /// How many pairs were tested.
+    type Output = u64;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> u64 {
+        let Self { chunk, rows, pass, due, list, .. } = self;
+        due.crowded.list_before(&due.steps, list);
+        let (mut checks, mut scratch) = (0, M::Scratch::<L>::default());
+        for some in list.chunks(L::WIDTH) {
+            let at = &Listed::new::<L>(some);
+            let (tested, hasty) = rows.for_loop().step::<L, M, false>(at, (pass, &mut scratch), at.lanes());
+            checks += u64::from(tested) * some.len() as u64;
+            checks += hasty.set_lanes().map(|lane| step_in_strides::<M>(rows, at.row(lane), pass)).sum::<u64>();
+        }
+        let mut rows = rows.for_loop();
+        for (row, enabled) in vectors::<L>(chunk) {
+            let active = enabled & StatusLanes::<L>::load(&rows.statuses[row..]).has(AgentStatus::ACTIVE);
+            if active.any() {
+                rows.accelerate::<L, M>(Run(row), pass, active);
+            }
+        }
+        checks
+    }
+}
+
+/// They are few, and each would hold up a whole vector.
+#[cold]
+#[inline(never)]
+fn step_in_strides<M: Model>(rows: &mut Rows<'_>, row: usize, pass: Pass<'_, &Neighbours>) -> u64 {
+    rows.step::<Scalar, M, true>(Run(row), (pass, &mut Default::default()), true.into()).0.into()
 }

@@ -1,70 +1,79 @@
-//! Several strides in one sub-step, for the few bodies that are too fast for it: see [`haste`](crate::haste).
+//! Several strides in one sub-step, for the few bodies that are too fast for it: see [`haste`](crate::motion::haste).
 
-use throng_simd::{F32, F32x2, Lanes, Mask};
+use throng_simd::{F32, F32x2, Lanes, Mask, Rounds};
 
+use crate::agent::body::BodyLanes;
 use crate::motion::haste::{LONGEST_STRIDE, SWERVE, Underway};
-use crate::motion::steering::{self, Agents, Decision};
+use crate::motion::neighbours::Others;
+use crate::motion::steering::{self, Agents, Decision, Model, Pass};
+
+/// How many strides `dt` is for each body.
+#[inline(always)]
+pub(super) fn needed<L: Lanes>(body: BodyLanes<L>, dt: F32<L>) -> F32<L> {
+    // Rounding must not cost a stride to the body that the sub-step was cut for.
+    body.speed * dt / (body.radius * (1.001 * LONGEST_STRIDE))
+}
+
+/// Cuts `agents.dt` into `counts` strides, takes them, and returns the one decision that has the same effect.
+#[cfg_attr(not(unoptimised), inline(always))]
+pub(super) fn take<L: Lanes, M: Model>(
+    mut agents: Agents<L>,
+    counts: F32<L>,
+    pass: Pass<'_, impl Others<L>>,
+    scratch: &mut M::Scratch<L>,
+) -> Decision<L> {
+    agents.dt /= counts;
+    let mut strides =
+        Strides { agents, counts, taken: F32::splat(0.0), origin: agents.position, moved: F32x2::both(0.0) };
+    let (mut outcome, mut rounds) = (M::decide(&agents, pass, scratch), Rounds::default());
+    strides.stride(outcome);
+    while let Some(lanes) = rounds.next(strides.agents.active) {
+        let decision = M::decide(&strides.agents, pass, scratch);
+        outcome = decision.after(outcome, lanes);
+        strides.stride(decision);
+    }
+
+    // The move layer adds the shove to what the final velocity covers, and a shove is one radius at most.
+    let (body, moved, is_cut, whole) = (agents.body, strides.moved, counts.gt(1.0), agents.dt * counts);
+    let shove = ((moved - strides.agents.velocity * whole) * (F32::splat(1.0) / body.radius)).clamp_length_max(1.0);
+    let velocity = (moved - shove * body.radius) * (F32::splat(1.0) / whole);
+    Decision {
+        velocity: is_cut.select_x2(velocity, outcome.velocity),
+        target: is_cut.select_x2((velocity * (F32::splat(1.0) / body.speed)).clamp_length_max(1.0), outcome.target),
+        shove: is_cut.select_x2(shove, outcome.shove),
+        ..outcome
+    }
+}
 
 /// A vector of agents on its way through a sub-step.
-pub(super) struct Strides<L: Lanes> {
-    pub(super) agents: Agents<L>,
+struct Strides<L: Lanes> {
+    agents: Agents<L>,
     counts: F32<L>,
-    taken: f32,
+    taken: F32<L>,
     origin: F32x2<L>,
     /// Kept apart from positions, which are too coarse far from the origin.
     moved: F32x2<L>,
-    /// Each lane's latest.
-    outcome: Option<Decision<L>>,
 }
 
 impl<L: Lanes> Strides<L> {
-    /// Cuts `agents.dt` into strides, if any of `lanes` needs more than one.
-    #[inline(always)]
-    pub(super) fn start(mut agents: Agents<L>, lanes: Mask<L>) -> Option<Self> {
-        // Rounding must not cost a stride to the body that the sub-step was cut for.
-        let needed = agents.body.speed * agents.dt / (agents.body.radius * (1.001 * LONGEST_STRIDE));
-        let lanes = lanes & agents.active & needed.gt(1.0);
-        if !lanes.any() {
-            return None;
-        }
-        let counts = lanes.select(needed.floor() + 1.0, 1.0);
-        agents.dt /= counts;
-        Some(Self { agents, counts, taken: 0.0, origin: agents.position, moved: F32x2::new(0.0, 0.0), outcome: None })
-    }
-
-    /// Moves the agents as they have decided. After the last stride, returns the one decision that has the same effect.
+    /// Moves the agents as they have decided.
     #[cfg_attr(not(unoptimised), inline(always))]
-    pub(super) fn take(&mut self, decision: Decision<L>) -> Option<Decision<L>> {
+    fn stride(&mut self, decision: Decision<L>) {
         let agents = &mut self.agents;
         let (body, active, dt) = (agents.body, agents.active, agents.dt);
-        let outcome = self.outcome.map_or(decision, |earlier| decision.after(earlier, active));
         let wanted = [decision.velocity, decision.target * body.speed];
         let velocity = steering::accelerate(body, agents.heading, wanted, body.response(dt), dt);
         let most = body.radius * SWERVE / (dt * self.counts * self.counts);
         let velocity = decision.velocity + (velocity - decision.velocity).clamp_length_max(most);
-        let stride = active.select_x2(velocity * dt + decision.shove * body.radius, F32x2::new(0.0, 0.0));
-        (self.outcome, self.moved, self.taken) = (Some(outcome), self.moved + stride, self.taken + 1.0);
+        let stride = active.select_x2(velocity * dt + decision.shove * body.radius, F32x2::both(0.0));
+        (self.moved, self.taken) = (self.moved + stride, self.taken + 1.0);
 
         agents.position = self.origin + self.moved;
         agents.velocity = active.select_x2(velocity, agents.velocity);
         agents.wall_gap += stride.dot(agents.wall);
-        (agents.course, agents.shove, agents.has_waited) = (decision.course, decision.shove, Mask::from_bits(0));
+        (agents.course, agents.shove, agents.has_waited) = (decision.course, decision.shove, Mask::splat(false));
         agents.active &= self.counts.gt(self.taken);
         agents.underway = Some(Underway { origin: self.origin, moved: self.moved, elapsed: dt * self.taken });
-        if agents.active.any() {
-            return None;
-        }
-
-        // The move layer adds the shove to what the final velocity covers, and a shove is one radius at most.
-        let (is_cut, whole) = (self.counts.gt(1.0), dt * self.counts);
-        let shove = ((self.moved - agents.velocity * whole) * (F32::splat(1.0) / body.radius)).clamp_length_max(1.0);
-        let velocity = (self.moved - shove * body.radius) * (F32::splat(1.0) / whole);
-        Some(Decision {
-            velocity: is_cut.select_x2(velocity, outcome.velocity),
-            target: is_cut.select_x2((velocity * (F32::splat(1.0) / body.speed)).clamp_length_max(1.0), outcome.target),
-            shove: is_cut.select_x2(shove, outcome.shove),
-            ..outcome
-        })
     }
 }
 

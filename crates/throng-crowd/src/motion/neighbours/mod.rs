@@ -8,16 +8,21 @@
 //! Floors that overlap lie apart on the grid, so steering needs no heights. A body near a seam is indexed on the other
 //! sheet too, as a *ghost*.
 
+mod gpu;
+mod lanes;
+
 use std::ops::Range;
 
 use glam::Vec2;
 use throng_nav::Terrain;
 use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher, Simd};
-use throng_spatial::{Bounds, BroadPhase, Candidates, CellKey, Grid, Nearby, Point, SearchScratch, SpatialHash};
+use throng_spatial::{Bounds, BroadPhase, Candidate, CellKey, Grid, Point, SearchScratch, SpatialHash};
 
+pub(crate) use self::gpu::{GpuCells, GpuNeighbours};
+pub(crate) use self::lanes::{Class, Others};
 use super::haste::Hastes;
 use crate::agent::appearance::{Appearance, Neighbour};
-use crate::agent::kind::{KindLanes, KindsInUse};
+use crate::agent::kind::KindsInUse;
 use crate::{Body, Layers, Steering};
 
 /// Enough for every radius that a [`Body`] allows.
@@ -124,23 +129,6 @@ pub(crate) struct Plan {
     planned_for: ClassPopulation,
 }
 
-impl<L: Lanes> KindLanes<L> {
-    #[inline(always)]
-    pub(crate) fn avoid(self, group: &Group) -> Mask<L> {
-        !(self.mask & 1 << group.layer).equals(0)
-    }
-
-    /// The lanes that meet themselves among their neighbours.
-    #[inline(always)]
-    pub(crate) fn avoid_own(self, neighbours: &Neighbours) -> Mask<L> {
-        let mut lanes = Mask::from_bits(0);
-        for group in neighbours.groups() {
-            lanes |= self.avoid(group) & self.layer.equals(i32::from(group.layer));
-        }
-        lanes
-    }
-}
-
 /// Each agent's cell key and point, by flat row, and then those of the ghosts: the output of the cell index job.
 #[derive(Debug, Default)]
 pub(crate) struct CellIndex {
@@ -150,12 +138,14 @@ pub(crate) struct CellIndex {
     pub(crate) rows: usize,
     pub(crate) keys: Vec<CellKey>,
     pub(crate) points: Vec<Point>,
+    /// On a GPU it stands for those two.
+    pub(crate) gpu: Option<GpuCells>,
 }
 
 impl CellIndex {
     pub(crate) fn fit(&mut self, rows: usize) {
         self.drop_ghosts();
-        self.rows = rows;
+        (self.rows, self.gpu) = (rows, None);
         if rows > self.keys.capacity() {
             let spare = rows / 16;
             self.keys.reserve_exact(rows + spare - self.keys.len());
@@ -163,6 +153,18 @@ impl CellIndex {
         }
         self.keys.resize(rows, CellKey::SKIP);
         self.points.resize(rows, Point::default());
+    }
+
+    pub(crate) fn leave_cpu(&mut self, rows: usize, classes: usize) {
+        (self.rows, self.keys, self.points) = (rows, Vec::new(), Vec::new());
+        self.population.reset(classes);
+    }
+
+    /// The classes that have somebody.
+    fn found(&self) -> impl Iterator<Item = (usize, Plan, ClassPopulation)> {
+        let classes =
+            self.plans.iter().zip(&self.population.classes).enumerate().filter(|(_, (_, class))| class.count > 0);
+        classes.map(|(number, (plan, &population))| (number, plan.expect("every class found has a plan"), population))
     }
 
     pub(crate) fn drop_ghosts(&mut self) {
@@ -228,17 +230,6 @@ impl Group {
     /// Searches reach this much too far, to cover rounding.
     const MARGIN: f32 = 1.003;
 
-    /// The [`Appearance::radius`] of every agent here, if they are all of one size. Steering then divides by a contact once
-    /// and not for each neighbour, with the same result.
-    #[inline(always)]
-    pub(crate) fn common_radius<L: Lanes>(&self) -> Option<F32<L>> {
-        if self.population.has_smaller {
-            None
-        } else {
-            Some(Appearance::sized(F32::splat(self.population.radius)).radius())
-        }
-    }
-
     /// The agents in `area`, among others.
     #[inline(always)]
     fn runs(&self, area: Bounds) -> impl Iterator<Item = &[Point]> {
@@ -248,11 +239,6 @@ impl Group {
         })
     }
 
-    #[inline(always)]
-    pub(crate) fn largest_radius(&self) -> f32 {
-        self.population.radius
-    }
-
     /// Those of the `active` lanes that have some of this group's ground within `range`, along each axis.
     #[inline(always)]
     fn near<L: Lanes>(&self, center: F32x2<L>, range: F32<L>, active: Mask<L>) -> Mask<L> {
@@ -260,32 +246,61 @@ impl Group {
         let (min, max) = (center - range, center + range);
         active & max.x.ge(low.x) & max.y.ge(low.y) & min.x.le(high.x) & min.y.le(high.y)
     }
+}
 
-    /// The agents of this group within `range` of `center`, among many others. It is for those who do little with each.
+impl<L: Lanes> Class<L> for &Group {
     #[inline(always)]
-    pub(crate) fn search<'a, L: Lanes>(
-        &'a self,
+    fn layer(self) -> [I32<L>; 2] {
+        [I32::splat(self.layer.into()), I32::splat(1 << self.layer)]
+    }
+
+    #[inline(always)]
+    fn largest_radius(self) -> F32<L> {
+        self.population.radius.into()
+    }
+
+    #[inline(always)]
+    fn common_radius(self) -> Option<F32<L>> {
+        if self.population.has_smaller {
+            None
+        } else {
+            Some(Appearance::sized(F32::splat(self.population.radius)).radius())
+        }
+    }
+
+    #[inline(always)]
+    fn search<'s>(
+        &'s self,
         center: F32x2<L>,
         range: F32<L>,
-        active: Mask<L>,
-        scratch: &'a mut SearchScratch<L>,
-    ) -> Option<Candidates<'a, L>> {
-        let range = range * Self::MARGIN;
-        let (near, range) = (self.near(center, range, active), F32x2::new(range, range));
+        lanes: Mask<L>,
+        scratch: &'s mut SearchScratch<L>,
+    ) -> Option<impl Iterator<Item = Candidate<L>>> {
+        let range = range * Group::MARGIN;
+        let (near, range) = (self.near(center, range, lanes), F32x2::both(range));
         if near.any() { Some(self.hash.candidates(center - range, center + range, near, scratch)) } else { None }
     }
 
-    /// The same among few others.
     #[inline(always)]
-    pub(crate) fn nearby<'a, L: Lanes>(
-        &'a self,
+    fn nearby<'s>(
+        &'s self,
         center: F32x2<L>,
         range: F32<L>,
-        active: Mask<L>,
-        broad_phase: &'a mut BroadPhase<L>,
-    ) -> Nearby<'a, L> {
-        let range = range * Self::MARGIN;
-        self.hash.nearby(center, range, self.near(center, range, active), broad_phase)
+        lanes: Mask<L>,
+        broad_phase: &'s mut BroadPhase<L>,
+    ) -> impl Iterator<Item = Candidate<L>> {
+        let range = range * Group::MARGIN;
+        self.hash.nearby(center, range, self.near(center, range, lanes), broad_phase)
+    }
+}
+
+impl<'a, L: Lanes> Others<L> for &'a Neighbours {
+    type Class = &'a Group;
+
+    #[inline(always)]
+    fn classes(self) -> impl Iterator<Item = &'a Group> {
+        debug_assert!(self.gpu.is_none(), "kernels run where the index is");
+        self.groups[..self.used].iter()
     }
 }
 
@@ -296,27 +311,33 @@ pub(crate) struct Neighbours {
     groups: Vec<Group>,
     used: usize,
     pub(crate) kinds: KindsInUse,
+    /// On a GPU it stands for the groups.
+    pub(crate) gpu: Option<GpuNeighbours>,
 }
 
 impl Neighbours {
     pub(crate) fn rebuild(&mut self, simd: Simd, index: &CellIndex) {
         self.used = 0;
         self.kinds = index.kinds;
-        let classes = index.plans.iter().zip(&index.population.classes).enumerate();
-        for (number, (plan, &population)) in classes.filter(|(_, (_, class))| class.count > 0) {
+        self.gpu.take_if(|own| index.gpu.as_ref().is_none_or(|cells| cells.points.gpu() != own.hash.gpu()));
+        if let Some(cells) = &index.gpu {
+            self.groups.clear();
+            return self.gpu.get_or_insert_with(|| GpuNeighbours::new(cells.points.gpu())).rebuild(index, cells);
+        }
+        for (number, plan, population) in index.found() {
             if self.groups.len() == self.used {
                 self.groups.push(Group { hash: SpatialHash::for_broad_phase(), population, layer: 0 });
             }
             let group = &mut self.groups[self.used];
             (group.population, group.layer) = (population, (number / CLASSES) as u8);
-            group.hash.sort(simd, plan.expect("every class found has a plan").grid, &index.keys, &index.points);
+            group.hash.sort(simd, plan.grid, &index.keys, &index.points);
             self.used += 1;
         }
     }
 
     #[inline(always)]
-    pub(crate) fn groups(&self) -> &[Group] {
-        &self.groups[..self.used]
+    fn groups(&self) -> &[Group] {
+        self.gpu.as_ref().map_or(&self.groups[..self.used], GpuNeighbours::on_cpu)
     }
 
     /// Rows come in about the order of the index. This lists the part of it that `rows`, of `all`, are the first to reach.
@@ -332,25 +353,6 @@ impl Neighbours {
         }
     }
 
-    /// Those of `lanes` in which a body would be `spacing` contacts or more from every indexed agent that it avoids.
-    #[cfg_attr(not(unoptimised), inline(always))]
-    pub(crate) fn vacant<L: Lanes>(
-        &self,
-        (position, radius, layers): (F32x2<L>, F32<L>, KindLanes<L>),
-        spacing: f32,
-        mut lanes: Mask<L>,
-        broad_phase: &mut BroadPhase<L>,
-    ) -> Mask<L> {
-        for group in self.groups() {
-            let (range, asking) = ((radius + group.population.radius) * spacing, lanes & layers.avoid(group));
-            for other in group.nearby(position, range, asking, broad_phase) {
-                let range = (radius + Appearance(other.data[1]).radius()) * spacing;
-                lanes &= (other.position - position).length_squared().gt(range * range);
-            }
-        }
-        lanes
-    }
-
     /// The velocity of the agent whose centre is exactly here, if it takes part in the step. A swarm shows none.
     pub(crate) fn velocity_at(&self, position: Vec2, steering: Steering) -> Option<Vec2> {
         let near =
@@ -362,21 +364,21 @@ impl Neighbours {
 
     #[inline]
     pub(crate) fn avoided_by(&self, layers: Layers) -> Avoided<'_> {
-        Avoided { groups: self.groups(), layers }
+        Avoided { all: self, layers }
     }
 }
 
 /// The neighbours that those of one kind avoid.
 #[derive(Clone, Copy)]
 pub(crate) struct Avoided<'a> {
-    groups: &'a [Group],
+    all: &'a Neighbours,
     layers: Layers,
 }
 
 impl Avoided<'_> {
     #[inline(always)]
     fn groups(&self) -> impl Iterator<Item = &Group> {
-        self.groups.iter().filter(|group| self.layers.avoids(group.layer))
+        self.all.groups().iter().filter(|group| self.layers.avoids(group.layer))
     }
 
     /// The indexed agents within `range` of `center`, among others and in no fixed order. The range grows with the radius.

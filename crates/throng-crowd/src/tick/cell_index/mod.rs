@@ -1,22 +1,26 @@
 //! The job that decides who takes part in a step, and gives each of them a cell key and a point for the sort.
 
+mod entries;
+mod gpu;
+
 use glam::Vec2;
+use throng_device::Device;
 use throng_ecs::{Chunk, Chunking, Query};
 use throng_jobs::{Local, PerWorker, Res, ResMut};
 use throng_nav::Terrain;
-use throng_simd::{F32, F32x2, I32, Kernel, Lanes, Mask, Simd, load_fields, prefetch, store_fields};
+use throng_simd::{F32, F32x2, I32, Kernel, Lanes, Mask, Simd, prefetch, store_fields};
 use throng_spatial::{Bounds, CellKey, Point};
 
-use crate::agent::appearance::{Appearance, motion_word};
-use crate::agent::body::BodyLanes;
+use self::entries::{Entry, Indexed};
+use self::gpu::GpuTally;
 use crate::agent::components::IsAgent;
 use crate::agent::kind::KindsInUse;
-use crate::agent::packed::Packed;
 use crate::agent::status::StatusLanes;
-use crate::agent::walking::{Clearance, Notes, NotesLanes};
-use crate::base::vectors::{AHEAD, is_sane, streaming, vectors};
+use crate::agent::walking::{Clearance, Notes};
+use crate::base::at::{Run, Slices};
+use crate::base::vectors::{AHEAD, streaming, vectors};
 use crate::motion::haste::BRISK;
-use crate::motion::neighbours::{CLASSES, CellIndex, ClassPopulation, Plan, Population, class_of};
+use crate::motion::neighbours::{CLASSES, CellIndex, ClassPopulation, Plan, Population};
 use crate::motion::sleep::WakeMap;
 use crate::motion::step;
 use crate::world::respawn::{self, Respawns};
@@ -38,14 +42,13 @@ pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
     (settings, simd, kinds): (Res<CrowdSettings>, Res<Simd>, Res<KindsInUse>),
     (respawns, traffic, clock, terrain): (Res<Respawns>, Res<Traffic>, Res<Clock>, Res<Terrain>),
-    mut index: ResMut<CellIndex>,
-    (mut wake_map, mut tallies): (Local<WakeMap>, Local<PerWorker<Population>>),
+    (device, mut index): (Res<Device>, ResMut<CellIndex>),
+    (mut wake_map, mut tallies, mut gpu_tally): (Local<WakeMap>, Local<PerWorker<Population>>, Local<Option<GpuTally>>),
 ) {
     let (reach, lead) = match settings.steering {
         Steering::Walk => (step::REACH, step::LEAD),
         Steering::Swarm => (settings.swarm_range, 0.0),
     };
-    index.fit(agents.flat_len());
     index.kinds = *kinds;
     let classes = CLASSES * (usize::from(kinds.highest_layer) + 1);
     let respawning =
@@ -54,6 +57,15 @@ pub(super) fn run(
     // An exit may have to move off a wall.
     let newcomers =
         respawning.chain(landing.map(|ride| (ride.crossing.exit, ride.radius, ride.roam(&clock) + ride.radius)));
+    let prepare =
+        |wake_map: &mut WakeMap, population: &Population| wake_map.prepare(population, newcomers.clone(), reach + lead);
+    if let Some(gpu) = device.gpu() {
+        let job = gpu::Job { gpu, terrain: &terrain, steering: settings.steering, classes };
+        job.run(&mut agents, (&mut index, &mut gpu_tally), (&mut wake_map, reach + lead), prepare);
+        return index.plan(reach, classes, settings.steering);
+    }
+    *gpu_tally = None;
+    index.fit(agents.flat_len());
     // No chunk covers the rows that pad an archetype to a multiple of 64.
     for (chunk, _) in agents.chunks(Chunking::rows(Chunking::MAX_ROWS).include_empty()) {
         index.keys[chunk.range().end..chunk.range().end.next_multiple_of(64)].fill(CellKey::SKIP);
@@ -81,7 +93,8 @@ pub(super) fn run(
         index.plan(reach, classes, settings.steering);
         index.population.reset(classes);
         pass(&mut index, None);
-        if wake_map.mark(&index, newcomers.clone(), reach + lead) {
+        if prepare(&mut wake_map, &index.population) {
+            wake_map.stamp_all(&index, reach + lead);
             pass(&mut index, Some(&wake_map));
         }
         if index.plans_hold() {
@@ -127,15 +140,15 @@ impl Kernel for Index<'_> {
         let len = statuses.len();
         let (positions, velocities, bodies, notes) =
             (&positions[..len], &velocities[..len], &bodies[..len], &notes[..len]);
+        let mut rows =
+            Indexed::<Slices> { positions, velocities, headings, bodies, clearances, notes, kinds, statuses };
         let (all_keys, points) = (&mut self.keys[..len], &mut self.points[..len]);
         let mut tally = Tally::<L>::new(0);
         let (mut haste, mut sight) = (F32::splat(0.0), F32::splat(0.0));
         for (row, enabled) in vectors::<L>(self.chunk) {
-            prefetch::<L, _>(statuses, row + AHEAD);
-            let status = StatusLanes::<L>::load(&statuses[row..]);
-            let (all, enabled) = (enabled, enabled & !status.is_linking());
-            let asleep = enabled & !status.has(AgentStatus::AWAKE);
-            if self.sleepers.is_some() && !asleep.any() {
+            prefetch::<L, _>(rows.statuses, row + AHEAD);
+            let status = StatusLanes::<L>::load(&rows.statuses[row..]);
+            if self.sleepers.is_some() && !(enabled & !status.has(AgentStatus::AWAKE)).any() {
                 continue;
             }
             let position = F32x2::load(&positions[row..]);
@@ -150,41 +163,32 @@ impl Kernel for Index<'_> {
             let mut keys = I32::splat(CellKey::SKIP.0 as i32);
             let chosen = match self.sleepers {
                 None => {
-                    let awake = enabled & !asleep | disturbed(asleep, position, &velocities[row..], &clearances[row..]);
-                    status.update(AgentStatus::AWAKE | AgentStatus::ACTIVE, all, awake, &mut statuses[row..]);
-                    self.population.asleep += (enabled & !awake).to_bits().count_ones() as usize;
-                    awake & is_sane(position)
+                    let (awake, asleep) = rows.wake(Run(row), (status, position), enabled);
+                    self.population.asleep += asleep.to_bits().count_ones() as usize;
+                    awake
                 }
                 Some(wake_map) => {
-                    let [seen, active] = wake_map.reaches(position, BodyLanes::load(&bodies[row..]).radius);
-                    if !(asleep & seen).any() {
+                    let seen = rows.stir(Run(row), status, (wake_map, wake_map.marks(position)), enabled);
+                    if !seen.any() {
                         continue;
                     }
-                    status.update(AgentStatus::ACTIVE, asleep, active, &mut statuses[row..]);
                     keys = I32::load(&all_keys[row..]);
-                    asleep & seen
+                    seen
                 }
             };
             if chosen.any() {
-                let (body, notes) = (BodyLanes::load(&bodies[row..]), I32::load(&notes[row..]));
-                let motion = match self.steering {
-                    Steering::Walk => motion_word(F32x2::load(&velocities[row..]), notes),
-                    Steering::Swarm => Packed::pack_lanes(F32x2::load(&headings[row..])),
-                };
-                let kind = self.in_use.lanes::<L>(kinds.iter().skip(row).copied());
-                let appearance = Appearance::new(body, status, notes, kind.team).0;
-                let point = [position.x, position.y, F32::from_bits(motion), F32::from_bits(appearance)];
+                let Entry { point, class: classes, radius, haste: own, sight: its_sight } =
+                    rows.entry(Run(row), (status, position), self.steering, self.in_use);
                 store_fields(point, &mut points[row..]);
-                let own = body.speed / body.radius;
                 let is_hasty = chosen & own.gt(BRISK);
                 haste = (chosen & !is_hasty).select(haste.max(own), haste);
                 if is_hasty.any() {
                     let own = own.to_array();
-                    is_hasty.set_lanes().for_each(|lane| self.population.hastes.add(own[lane]));
+                    is_hasty.set_lanes().for_each(|lane| self.population.hastes.add(own[lane], 1));
                 }
-                sight = chosen.select(sight.max(NotesLanes(notes).sight() * body.radius), sight);
+                sight = chosen.select(sight.max(its_sight), sight);
 
-                let (classes, mut left) = (class_of(body.radius) + (kind.layer << CLASSES.ilog2()), chosen);
+                let mut left = chosen;
                 while left.any() {
                     let mut members = left & classes.equals(tally.class as i32);
                     if !members.any() {
@@ -192,9 +196,9 @@ impl Kernel for Index<'_> {
                         std::mem::replace(&mut tally, Tally::new(class as usize)).add_to(self.population);
                         members = left & classes.equals(class);
                     }
-                    tally.count(members, position, body.radius);
+                    tally.count(members, position, radius);
                     if let Some(terrain) = self.seams {
-                        let (radii, class) = (body.radius.to_array(), (tally.class, self.plans[tally.class]));
+                        let (radii, class) = (radius.to_array(), (tally.class, self.plans[tally.class]));
                         for lane in members.set_lanes() {
                             self.population.haunt::<L>(terrain, points[row + lane], class, radii[lane]);
                         }
@@ -211,25 +215,9 @@ impl Kernel for Index<'_> {
             keys.store(&mut all_keys[row..]);
         }
         tally.add_to(self.population);
-        self.population.hastes.add(haste.reduce_max());
+        self.population.hastes.add(haste.reduce_max(), 1);
         self.population.sight = self.population.sight.max(2.0 * sight.reduce_max());
     }
-}
-
-/// The sleepers that somebody has moved or pushed.
-#[inline(always)]
-fn disturbed<L: Lanes>(
-    asleep: Mask<L>,
-    position: F32x2<L>,
-    velocities: &[Velocity],
-    clearances: &[Clearance],
-) -> Mask<L> {
-    if !asleep.any() {
-        return asleep;
-    }
-    let [x, y, _, _] = load_fields(clearances);
-    let change = (position - F32x2 { x, y }).length_squared() + F32x2::load(velocities).length_squared();
-    asleep & !change.le(0.0)
 }
 
 /// The population of one size class, kept in lanes while consecutive agents are of that class.

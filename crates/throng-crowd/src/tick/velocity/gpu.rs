@@ -1,0 +1,256 @@
+//! The velocity job on a GPU. Its kernels are the CPU's, with lists in place of chunks. Only those who
+//! [ask](super::askers) come back to think.
+
+use throng_device::{Buffer, Gpu, List, Shader};
+use throng_ecs::{Entity, GpuRows, GpuTerms, Query};
+use throng_nav::lanes::GpuTerrain;
+use throng_simd::shader::{self, Atomic};
+use throng_simd::{F32, F32x2, I32, Mask, Prefetcher};
+use throng_spatial::BroadPhase;
+
+use super::askers::{self, Askers};
+use super::courses::GpuCourses;
+use super::due::Turns;
+use super::rows::Rows;
+use super::{MotionTerms, Terms, strides};
+use crate::agent::body::BodyLanes;
+use crate::agent::components::IsAgent;
+use crate::agent::kind::KindLanes;
+use crate::agent::status::StatusLanes;
+use crate::base::at::{At, Buffers};
+use crate::motion::neighbours::GpuNeighbours;
+use crate::motion::plan::searched::Searched;
+use crate::motion::steering::{Model, Pass};
+use crate::motion::step::Walk;
+use crate::motion::swarm::Swarm;
+use crate::think::desire::DesireLanes;
+use crate::think::follow::Followed;
+use crate::think::journey::Journey;
+use crate::think::reports::Reports;
+use crate::think::walker::Surroundings;
+use crate::tick::ground::Kept;
+use crate::{AgentStatus, OwnOrders, Steering};
+
+/// What is known of a thinker besides its row.
+pub(super) mod flags {
+    pub(crate) const ON_TURN: i32 = 1;
+    pub(crate) const PLANS: i32 = 2;
+    /// It is among the steppers already, or was crowded before its thought and so is not added for that.
+    pub(crate) const IS_SETTLED: i32 = 4;
+    pub(crate) const HAS_ROOM: i32 = 8;
+    pub(crate) const HAS_DESIRE: i32 = 16;
+    pub(crate) const IS_LASTING: i32 = 32;
+}
+
+pub(super) type Table = GpuRows<<(Entity, MotionTerms) as GpuTerms>::Buffers>;
+
+/// Those of one archetype who are due.
+pub(super) struct TableLists {
+    /// Each with its [`flags`], and beside it what it wants.
+    pub(super) thinkers: List<[u32; 2]>,
+    pub(super) desires: Buffer<[f32; 4]>,
+    /// The places among the thinkers of those who plan, and the rows that step.
+    planners: List<u32>,
+    steppers: List<u32>,
+    pub(super) askers: Askers,
+}
+
+pub(crate) struct GpuLists {
+    tables: Vec<TableLists>,
+    courses: GpuCourses,
+    /// For each who is in a jam: its position, delay and path cost, and beside that its radius and kind.
+    jams: (List<[f32; 4]>, Buffer<[u32; 4]>),
+    /// One if anybody may need several strides. Only then does the step's shader have a loop for them.
+    haste: Buffer<u32>,
+}
+
+impl TableLists {
+    fn new(gpu: &Gpu) -> Self {
+        let (thinkers, planners, steppers) = (List::new(gpu), List::new(gpu), List::new(gpu));
+        Self { thinkers, desires: Buffer::new(gpu, 0), planners, steppers, askers: Askers::new(gpu) }
+    }
+}
+
+/// Calls `kernel` with a table's columns.
+pub(super) fn with_rows(table: &Table, kernel: impl FnOnce(&mut Rows<'_, Buffers>)) {
+    let (
+        entities,
+        (
+            (positions, headings, bodies, kinds),
+            (velocities, statuses, clearances),
+            (intents, gaits, notes, marks, progress),
+        ),
+    ) = &mut table.columns.clone();
+    kernel(&mut Rows {
+        entities,
+        positions,
+        headings,
+        bodies,
+        kinds,
+        velocities,
+        statuses,
+        clearances,
+        intents,
+        gaits,
+        notes,
+        marks,
+        progress,
+    });
+}
+
+fn flag(lanes: Mask<Shader>, flag: i32) -> I32<Shader> {
+    lanes.select_i32(flag, 0)
+}
+
+fn has(flags: I32<Shader>, flag: i32) -> Mask<Shader> {
+    (flags & flag).gt(0)
+}
+
+pub(super) fn run(
+    (gpu, kept): (&Gpu, &mut Kept),
+    agents: &mut Query<Terms, IsAgent>,
+    (around, reports): (&Surroundings<'_>, &Reports),
+    (turns, others): (Turns<'_>, &GpuNeighbours),
+) {
+    let new = || GpuLists {
+        tables: Vec::new(),
+        courses: GpuCourses::new(gpu),
+        jams: (List::new(gpu), Buffer::new(gpu, 0)),
+        haste: Buffer::new(gpu, 1),
+    };
+    let (GpuLists { tables: lists, courses, jams, haste }, terrain) =
+        (kept.steering.get_or_insert_with(new), &kept.terrain);
+    let (settings, kinds, ahead) = (around.settings, around.everybody.kinds, &Prefetcher::default());
+    let pass = Pass { settings, clock: turns.clock, others, kinds, ahead };
+    let tables = agents.on_gpu::<(Entity, MotionTerms)>(gpu);
+    lists.resize_with(lists.len().max(tables.len()), || TableLists::new(gpu));
+    courses.follow(around);
+    haste.reset(1);
+    jams.0.reset(agents.flat_len());
+    jams.1.resize(agents.flat_len());
+    for (table, lists) in tables.iter().zip(&mut *lists) {
+        _ = (lists.thinkers.reset(table.len), lists.planners.reset(table.len), lists.steppers.reset(table.len));
+        lists.desires.resize(table.len);
+        lists.askers.reset(table.len);
+        with_rows(table, |rows| {
+            find_due(gpu, (table, rows), (lists, haste), turns);
+            follow(gpu, (table, rows), (lists, jams), (terrain, courses), pass);
+        });
+    }
+
+    let is_hasty = haste.download(0..1);
+    askers::serve(agents, (&tables, lists), jams, (around, reports));
+    let is_hasty = is_hasty.to_vec() == [1];
+    for (table, lists) in tables.iter().zip(&*lists) {
+        with_rows(table, |rows| {
+            plan(gpu, (table, rows), lists, terrain, pass);
+            match (settings.steering, is_hasty) {
+                (Steering::Walk, false) => step::<Walk, false>(gpu, (table, rows), lists, pass),
+                (Steering::Walk, true) => step::<Walk, true>(gpu, (table, rows), lists, pass),
+                (Steering::Swarm, _) => step::<Swarm, false>(gpu, (table, rows), lists, pass),
+            }
+        });
+    }
+}
+
+type Columns<'a, 'r> = (&'a Table, &'a mut Rows<'r, Buffers>);
+
+fn find_due(gpu: &Gpu, (table, rows): Columns<'_, '_>, (lists, haste): (&TableLists, &Buffer<u32>), turns: Turns<'_>) {
+    gpu.run("find due", table.len, |row| {
+        let status = StatusLanes(row.word(rows.statuses));
+        shader::keep_only(table.visits(row) & status.has(AgentStatus::ACTIVE));
+        let due = rows.find_due(row, turns, status, true.into());
+        haste.atomic(
+            0,
+            Atomic::Or,
+            1,
+            strides::needed(BodyLanes::new(row.fields(rows.bodies)), turns.clock.dt().into()).gt(1.0),
+        );
+        let is_settled = due.steps | status.has(AgentStatus::CROWDED);
+        let flags =
+            flag(due.on_turn, flags::ON_TURN) | flag(due.plans, flags::PLANS) | flag(is_settled, flags::IS_SETTLED);
+        let place = lists.thinkers.push([row, flags].map(F32::from_bits), due.thinks | due.plans);
+        lists.planners.push([F32::from_bits(place)], due.plans);
+        lists.steppers.push([F32::from_bits(row)], due.steps);
+    });
+}
+
+fn follow(
+    gpu: &Gpu,
+    (table, rows): Columns<'_, '_>,
+    (lists, (jams, jammed)): (&TableLists, &(List<[f32; 4]>, Buffer<[u32; 4]>)),
+    (terrain, courses): (&GpuTerrain, &GpuCourses),
+    pass: Pass<'_, &GpuNeighbours>,
+) {
+    let may_follow = !table.has::<OwnOrders>() && !table.has::<Journey>();
+    gpu.run("follow", table.len, |place| {
+        let [row, flags] = lists.thinkers.take(place).map(F32::to_bits);
+        let (kind, radius) = (row.pair(rows.kinds), BodyLanes::new(row.fields(rows.bodies)).radius);
+        let (has_course, course) = courses.lanes(StatusLanes(row.word(rows.statuses)), kind, radius);
+        let lanes = [has_course & may_follow, has(flags, flags::ON_TURN), has(flags, flags::PLANS)];
+        let ground = (terrain.lanes(KindLanes::movement_in(kind)), &course);
+        let Followed { done, desire, jams: held_up, has_room } =
+            rows.follow(row, ground, (pass, &mut BroadPhase::default()), lanes);
+
+        let found = flag(done, flags::HAS_DESIRE)
+            | flag(done & desire.is_lasting, flags::IS_LASTING)
+            | flag(has_room, flags::HAS_ROOM);
+        lists.thinkers.items().store_words(place, [row, flags | found], true.into());
+        lists.desires.store(place, [desire.velocity.x, desire.velocity.y, desire.distance, desire.bend], done);
+        lists.askers.push(place, !done);
+        let position = row.vector(rows.positions);
+        let jam = jams.push([position.x, position.y, held_up.delay, desire.distance], held_up.lanes);
+        jammed.store_words(jam, [kind[0], kind[1], radius.to_bits(), row], held_up.lanes);
+    });
+}
+
+fn plan(
+    gpu: &Gpu,
+    (table, rows): Columns<'_, '_>,
+    lists: &TableLists,
+    terrain: &GpuTerrain,
+    pass: Pass<'_, &GpuNeighbours>,
+) {
+    let thinker = |place: I32<Shader>| {
+        let ([row, flags], [x, y, distance, bend]) =
+            (lists.thinkers.items().load_words(place), lists.desires.load(place));
+        (
+            row,
+            flags,
+            DesireLanes { velocity: F32x2 { x, y }, distance, bend, is_lasting: has(flags, flags::IS_LASTING) },
+        )
+    };
+    gpu.run("take desires", table.len, |place| {
+        lists.thinkers.take::<2>(place);
+        let (row, flags, desire) = thinker(place);
+        let is_crowded = StatusLanes(row.word(rows.statuses)).has(AgentStatus::CROWDED);
+        let is_fixed = BodyLanes::new(row.fields(rows.bodies)).is_fixed();
+        lists.steppers.push([F32::from_bits(row)], is_crowded & !has(flags, flags::IS_SETTLED) & !is_fixed);
+        rows.take_desire(row, desire.velocity, has(flags, flags::HAS_DESIRE));
+    });
+    gpu.run("plan", table.len, |thread| {
+        let (row, flags, desire) = thinker(lists.planners.take::<1>(thread)[0].to_bits());
+        shader::keep_only(has(flags, flags::HAS_DESIRE));
+        let terrain = terrain.lanes(KindLanes::movement_in(row.pair(rows.kinds)));
+        let obstacles = &mut Searched { others: pass.others, terrain };
+        rows.plan(row, desire, (terrain, obstacles), (pass, &mut BroadPhase::default()), true.into());
+    });
+    gpu.submit();
+}
+
+fn step<M: Model, const STRIDES: bool>(
+    gpu: &Gpu,
+    (table, rows): Columns<'_, '_>,
+    lists: &TableLists,
+    pass: Pass<'_, &GpuNeighbours>,
+) {
+    gpu.run("step", table.len, |thread| {
+        let [row] = lists.steppers.take(thread);
+        rows.step::<Shader, M, STRIDES>(row.to_bits(), (pass, &mut Default::default()), true.into());
+    });
+    gpu.run("accelerate", table.len, |row| {
+        shader::keep_only(table.visits(row) & StatusLanes(row.word(rows.statuses)).has(AgentStatus::ACTIVE));
+        rows.accelerate::<Shader, M>(row, pass, true.into());
+    });
+    gpu.submit();
+}
