@@ -9,6 +9,7 @@ use crate::events::Channel;
 use crate::node::Node;
 use crate::order::Order;
 use crate::plan::Plan;
+use crate::team::{self, Load};
 use crate::trace::Log;
 use crate::{GraphError, Group, Job, Resources, RollbackError, RunError, Trace, Workers, diagram, run};
 
@@ -39,6 +40,7 @@ pub struct Graph {
     copiers: Copiers,
     /// Compiled by the first run after a change.
     plan: Option<Plan>,
+    load: Load,
     /// Where runs are recorded, if anywhere. The lock only lets a shared reference start and finish a trace.
     log: Mutex<Option<Arc<Log>>>,
 }
@@ -130,7 +132,13 @@ impl Graph {
         };
         self.channels.iter().for_each(|channel| (channel.begin_run)(resources, is_new_step));
         let log = self.log.get_mut().unwrap_or_else(PoisonError::into_inner).as_ref();
-        let outcome = workers.install(|| run::run(&mut self.nodes, &plan, resources, log));
+        let mut run = || run::run(&mut self.nodes, &plan, resources, log);
+        let outcome = workers.install(|| {
+            team::with_seat(|seat| match seat {
+                Some(seat) => seat.run_planned(&mut self.load, run),
+                None => run(),
+            })
+        });
         self.plan = Some(plan);
         outcome
     }

@@ -4,30 +4,43 @@
 //! the host may run it at once, late or never. It does not sleep either: with nothing to do it returns, and the caller
 //! invites another when there is more. So no thread of the host is kept from work that a job might be waiting for.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::begun::Lead;
 use crate::panics;
 use crate::team::{self, Shared};
 
 /// What [`Workers::from_host`](crate::Workers::from_host) asks the host to run on one of its threads.
 #[must_use = "a task that is dropped helps nobody"]
-pub struct HostTask {
+pub struct HostTask(Errand);
+
+enum Errand {
+    Help(Invitation),
+    Lead(Arc<dyn Lead>),
+}
+
+struct Invitation {
     team: Arc<Shared>,
     has_helped: bool,
 }
 
 impl HostTask {
     /// Helps with the run that is under way, and returns when that ends or has had nothing to share for half a
-    /// millisecond. With no run under way it returns at once. It never panics.
+    /// millisecond; or does work that was [begun](crate::Workers::begin). With neither left, it returns at once. It never
+    /// panics.
     pub fn run(mut self) {
-        self.has_helped = self.team.help_as_guest();
+        match &mut self.0 {
+            Errand::Help(invitation) => invitation.has_helped = invitation.team.help_as_guest(),
+            Errand::Lead(lead) => lead.run(),
+        }
     }
 }
 
-impl Drop for HostTask {
+impl Drop for Invitation {
     fn drop(&mut self) {
         if let Some(host) = self.team.host() {
             if !self.has_helped && host.is_inviting.load(Relaxed) {
@@ -44,10 +57,16 @@ impl fmt::Debug for HostTask {
     }
 }
 
+/// What the host gave for a task that leads.
+pub(crate) type Ticket = Box<dyn Any + Send>;
+
 /// The host's two callbacks, with the type of its tickets erased.
 trait Hooks: Send + Sync {
+    /// Keeps the ticket for `finish_all`.
     fn enqueue(&self, task: HostTask);
     fn finish_all(&self);
+    fn enqueue_apart(&self, task: HostTask) -> Ticket;
+    fn finish(&self, ticket: Ticket);
 }
 
 struct Callbacks<E, F, T> {
@@ -56,7 +75,7 @@ struct Callbacks<E, F, T> {
     tickets: Mutex<Vec<T>>,
 }
 
-impl<E: Fn(HostTask) -> T + Send + Sync, F: Fn(T) + Send + Sync, T: Send> Hooks for Callbacks<E, F, T> {
+impl<E: Fn(HostTask) -> T + Send + Sync, F: Fn(T) + Send + Sync, T: Send + 'static> Hooks for Callbacks<E, F, T> {
     fn enqueue(&self, task: HostTask) {
         let ticket = (self.enqueue)(task);
         self.tickets.lock().unwrap_or_else(PoisonError::into_inner).push(ticket);
@@ -64,6 +83,14 @@ impl<E: Fn(HostTask) -> T + Send + Sync, F: Fn(T) + Send + Sync, T: Send> Hooks 
 
     fn finish_all(&self) {
         std::iter::from_fn(|| self.tickets.lock().unwrap_or_else(PoisonError::into_inner).pop()).for_each(&self.finish);
+    }
+
+    fn enqueue_apart(&self, task: HostTask) -> Ticket {
+        Box::new((self.enqueue)(task))
+    }
+
+    fn finish(&self, ticket: Ticket) {
+        (self.finish)(*ticket.downcast().expect("`enqueue_apart` made it"));
     }
 }
 
@@ -94,7 +121,7 @@ impl Host {
             }
             self.tasks.fetch_add(1, SeqCst);
             self.is_inviting.store(true, Relaxed);
-            let task = HostTask { team: team.clone(), has_helped: false };
+            let task = HostTask(Errand::Help(Invitation { team: team.clone(), has_helped: false }));
             panics::ignore(|| team::run_inline(|| self.hooks.enqueue(task)));
             self.is_inviting.store(false, Relaxed);
         }
@@ -105,7 +132,15 @@ impl Host {
         self.is_inviting.load(Relaxed)
     }
 
-    /// Gives the host its tickets back, once the frame is over.
+    pub(crate) fn delegate(&self, lead: Arc<dyn Lead>) -> Option<Ticket> {
+        panics::catch(|| self.hooks.enqueue_apart(HostTask(Errand::Lead(lead)))).ok()
+    }
+
+    pub(crate) fn finish(&self, ticket: Ticket) {
+        self.hooks.finish(ticket);
+    }
+
+    /// Gives the host the tickets of its helpers back, once the frame is over.
     pub(crate) fn settle(&self) {
         self.declines.store(false, Relaxed);
         self.hooks.finish_all();

@@ -32,6 +32,7 @@
 mod access;
 mod atomics;
 mod background;
+mod begun;
 mod checkpoint;
 mod diagram;
 mod error;
@@ -54,14 +55,17 @@ mod resources;
 mod run;
 mod sort;
 mod split;
+mod spread;
 mod stamp;
 mod team;
 mod trace;
+mod tree;
 mod watch;
 mod workers;
 
 pub use access::Resource;
 pub use background::{BackgroundJob, BackgroundPool, Cancellation};
+pub use begun::Begun;
 pub use checkpoint::GraphCheckpoint;
 pub use error::{BackgroundError, GraphError, JobError, RollbackError, RunError, WorkersError};
 pub use events::{EventReader, EventWriter, Events};

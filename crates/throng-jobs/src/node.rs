@@ -29,6 +29,8 @@ pub(crate) struct State {
     /// It is spent, and its parameters have let go of what they kept.
     pub(crate) is_retired: bool,
     pub(crate) duration: Option<Duration>,
+    /// What it took when it last ran, however long ago.
+    pub(crate) last_duration: Duration,
     /// The successors that this job released.
     pub(crate) released: Vec<usize>,
 }
@@ -42,6 +44,7 @@ impl Node {
             spent: false,
             is_retired: false,
             duration: None,
+            last_duration: Duration::ZERO,
             released: Vec::new(),
         });
         Self { name, group, stage, wishes, access, defers, prepares, state }

@@ -24,6 +24,8 @@ use std::ops::Range;
 
 pub use crate::atomics::as_atomics;
 pub use crate::sort::sort_unstable_by_key;
+use crate::spread::{self, Body};
+use crate::tree::Tree;
 use crate::{Split, team, watch};
 
 /// More batches than threads let a thread that was held up, or got cheap items, be evened out.
@@ -117,7 +119,27 @@ pub fn for_each_chunk<T: Send>(items: &mut [T], batch: Batch, body: impl Fn(usiz
 /// # Panics
 /// If `data` has fewer than `len` items.
 pub fn for_each_part<S: Split>(len: usize, batch: Batch, data: S, body: impl Fn(Range<usize>, S) + Sync) {
-    reduce_parts(len, batch.size_for(len), data, body, |(), ()| ());
+    for_each_batch(len, batch, data, &body);
+}
+
+/// The body is called through a pointer, so that this is compiled once for each type of data and not for each loop.
+fn for_each_batch<S: Split>(len: usize, batch: Batch, data: S, body: Body<'_, S>) {
+    let (block, data) = (batch.size_for(len), data.cut(len).0);
+    if len == 0 {
+        return;
+    } else if len <= block {
+        return body(0..len, data);
+    }
+    watch::parallel_loop(|counts_rows| {
+        let tree = Tree { block, counts_rows, map: body, combine: &|(), ()| () };
+        team::with_seat(|seat| match seat.filter(|seat| seat.can_post()) {
+            Some(seat) => {
+                seat.expect_tasks(if batch.exact { (len - 1) / block } else { 0 });
+                spread::run(seat, len, block, data, &|range, data| tree.leaf(range, data));
+            }
+            None => tree.fork(0..len, data),
+        });
+    });
 }
 
 /// Maps each block of `block` indices to a value and combines the values; `None` if `len` is zero.
@@ -144,33 +166,9 @@ pub fn reduce_parts<S: Split, T: Send>(
     map: impl Fn(Range<usize>, S) -> T + Sync,
     combine: impl Fn(T, T) -> T + Sync,
 ) -> Option<T> {
-    let block = block.max(1);
-    let descend = |counts_rows| Tree { block, counts_rows, map, combine }.descend(0..len, data.cut(len).0);
-    (len > 0).then(|| if len > block { watch::parallel_loop(descend) } else { descend(false) })
-}
-
-struct Tree<M, C> {
-    block: usize,
-    counts_rows: bool,
-    map: M,
-    combine: C,
-}
-
-impl<M: Sync, C: Sync> Tree<M, C> {
-    fn descend<S: Split, T: Send>(&self, range: Range<usize>, data: S) -> T
-    where
-        M: Fn(Range<usize>, S) -> T,
-        C: Fn(T, T) -> T,
-    {
-        if range.len() <= self.block {
-            if self.counts_rows {
-                watch::count_rows(range.len());
-            }
-            return (self.map)(range, data);
-        }
-        let left_len = range.len().div_ceil(self.block).div_ceil(2) * self.block;
-        let (middle, (left, right)) = (range.start + left_len, data.cut(left_len));
-        let (left, right) = join(|| self.descend(range.start..middle, left), || self.descend(middle..range.end, right));
-        (self.combine)(left, right)
+    let (block, data) = (block.max(1), data.cut(len).0);
+    if len <= block {
+        return (len > 0).then(|| map(0..len, data));
     }
+    Some(watch::parallel_loop(|counts_rows| Tree { block, counts_rows, map: &map, combine: &combine }.run(len, data)))
 }

@@ -8,6 +8,7 @@
 #![allow(unsafe_code)]
 
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use throng_profiling::Instant;
 
@@ -15,6 +16,9 @@ use crate::node::{Node, State};
 use crate::plan::{Plan, StagePlan};
 use crate::trace::{Activity, Log, Probe, SpanKind};
 use crate::{Resources, RunError, Stage, panics, team, watch};
+
+/// A job that took longer calls helpers for what could run beside it, in case it runs too seldom for the graph's forecast.
+const LONG_JOB: Duration = Duration::from_micros(100);
 
 pub(crate) fn run(
     nodes: &mut [Node],
@@ -140,11 +144,15 @@ impl Walk<'_> {
             // SAFETY: the resources were checked, aliasing jobs are refused by `Graph::add`, and the graph has an edge
             // between any two jobs of a stage that conflict, so none of those is running.
             if state.conditions.iter_mut().all(|condition| unsafe { condition.run(self.resources) }) {
+                if state.last_duration > LONG_JOB {
+                    team::with_seat(|seat| seat.map(|seat| seat.expect_work(state.last_duration)));
+                }
                 let (start, activity) = (Instant::now(), Activity::of_job(job, name, self.log));
                 // SAFETY: as above.
                 let outcome = watch::job(SpanKind::Job, activity, || unsafe { state.body.run(self.resources) });
                 outcome.map_err(|error| RunError::Failed { job: name.clone(), error })?;
-                state.duration = Some(start.elapsed());
+                state.last_duration = start.elapsed();
+                state.duration = Some(state.last_duration);
                 state.spent = *stage == Stage::Initialisation;
             }
             Ok(())

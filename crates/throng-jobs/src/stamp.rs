@@ -15,18 +15,30 @@ pub(crate) fn next() -> u64 {
     LAST.get()
 }
 
+#[inline]
+pub(crate) fn last() -> u64 {
+    LAST.get()
+}
+
+/// Moves on to another thread's `last`, unless this one is ahead, and returns its own.
+#[inline]
+pub(crate) fn catch_up(last: u64) -> u64 {
+    LAST.set(LAST.get().max(last));
+    LAST.get()
+}
+
 /// Wraps work that another thread may do. Pass its result to [`take_back`].
 #[inline]
 pub(crate) fn hand_over<R>(work: impl FnOnce() -> R) -> impl FnOnce() -> (R, u64) {
     let last = LAST.get();
     move || {
-        take_back(((), last));
+        catch_up(last);
         (work(), LAST.get())
     }
 }
 
 #[inline]
 pub(crate) fn take_back<R>((result, last): (R, u64)) -> R {
-    LAST.set(LAST.get().max(last));
+    catch_up(last);
     result
 }

@@ -29,7 +29,7 @@ pub(crate) fn job<R>(kind: SpanKind, activity: Activity<'_>, work: impl FnOnce()
 
 /// Tracy also sees the loops that are in no job.
 #[inline]
-fn with_watched<R>(work: impl FnOnce(Option<Activity<'_>>) -> R) -> R {
+pub(crate) fn with_watched<R>(work: impl FnOnce(Option<Activity<'_>>) -> R) -> R {
     team::with_activity(|activity| {
         work(activity.or(Some(Activity::outside_jobs(None)).filter(|other| other.is_watched())))
     })
@@ -62,6 +62,14 @@ pub(crate) fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnc
             }
         })
     })
+}
+
+/// Helps with a loop of another thread. `work` calls its argument before each batch, so that a visit which finds none is
+/// no share.
+pub(crate) fn visit(activity: Option<Activity<'_>>, work: impl FnOnce(&mut dyn FnMut())) {
+    let Some(activity) = activity else { return work(&mut || {}) };
+    let mut share = None;
+    team::working_for(activity, || work(&mut || _ = share.get_or_insert_with(|| Share::open(activity))));
 }
 
 struct Share {

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::host::Host;
+use crate::begun::Lead;
+use crate::host::{Host, Ticket};
 use crate::team::{self, Team};
-use crate::{HostTask, WorkersError, stamp};
+use crate::{Begun, HostTask, WorkersError, stamp};
 
 /// The threads that graphs and parallel loops run on. Clones share them; the default is [`Workers::single`].
 ///
@@ -20,7 +21,10 @@ use crate::{HostTask, WorkersError, stamp};
 /// # Ok::<(), throng_jobs::WorkersError>(())
 /// ```
 #[derive(Clone, Default)]
-pub struct Workers(Kind);
+pub struct Workers {
+    kind: Kind,
+    is_eager: bool,
+}
 
 #[derive(Clone, Default)]
 enum Kind {
@@ -34,7 +38,8 @@ impl Workers {
     /// The most threads that [`Workers::new`] starts.
     pub const MAX_THREADS: usize = 1024;
 
-    /// Works on `threads` threads, of which the caller is one. The others sleep when there is nothing to do.
+    /// Works on `threads` threads, of which the caller is one. The others sleep when there is nothing to do, and
+    /// only as many are woken as the work pays for: none for a run of under 150 µs.
     ///
     /// They serve one caller at a time; a second one meanwhile does its work on its own thread.
     ///
@@ -43,7 +48,7 @@ impl Workers {
     pub fn new(threads: usize) -> Result<Self, WorkersError> {
         match threads {
             1 => Ok(Self::single()),
-            2..=Self::MAX_THREADS => Ok(Self(Kind::Team(Arc::new(Team::start(threads)?)))),
+            2..=Self::MAX_THREADS => Ok(Self::of(Kind::Team(Arc::new(Team::start(threads)?)))),
             _ => Err(WorkersError::ThreadCount(threads)),
         }
     }
@@ -58,20 +63,21 @@ impl Workers {
 
     /// Works on the calling thread and starts none.
     pub fn single() -> Self {
-        Self(Kind::Single)
+        Self::of(Kind::Single)
     }
 
     /// Works on a `rayon::ThreadPool` that the host owns, and starts no thread. The pool is entered once a run.
     pub fn from_rayon(pool: Arc<rayon_core::ThreadPool>) -> Self {
-        Self(Kind::Rayon(pool))
+        Self::of(Kind::Rayon(pool))
     }
 
     /// Works on the caller and up to `threads − 1` threads of the host's job system, and starts none.
     ///
     /// `enqueue` passes a task to the host, which should call [`HostTask::run`] on one of its threads, and returns a
     /// ticket of any type. When the run is over, `finish` gets each ticket, to wait for that task or to free what the
-    /// host kept for it; pass `drop` if there is no need. Both are called on the thread that started the run. They
-    /// map onto Box2D's `enqueueTask`, with one item, and `finishTask`.
+    /// host kept for it; pass `drop` if there is no need. They map onto Box2D's `enqueueTask`, with one item,
+    /// and `finishTask`. Both are called on the thread that started the run, except that work which was
+    /// [begun](Self::begin) calls `enqueue` from the task that does it.
     ///
     /// Results are the same whatever the host does with a task: it may run it inside `enqueue`, inside `finish`, after
     /// the others, long after the run, or drop it. A panic in `enqueue` counts as dropping it. The host's threads may be
@@ -88,20 +94,26 @@ impl Workers {
     ///
     /// # Errors
     /// If `threads` is not from 1 to [`MAX_THREADS`](Self::MAX_THREADS).
-    pub fn from_host<Ticket: Send + 'static>(
+    pub fn from_host<T: Send + 'static>(
         threads: usize,
-        enqueue: impl Fn(HostTask) -> Ticket + Send + Sync + 'static,
-        finish: impl Fn(Ticket) + Send + Sync + 'static,
+        enqueue: impl Fn(HostTask) -> T + Send + Sync + 'static,
+        finish: impl Fn(T) + Send + Sync + 'static,
     ) -> Result<Self, WorkersError> {
         if !(1..=Self::MAX_THREADS).contains(&threads) {
             return Err(WorkersError::ThreadCount(threads));
         }
-        Ok(Self(Kind::Team(Arc::new(Team::hosted(threads, Host::new(threads, enqueue, finish))))))
+        Ok(Self::of(Kind::Team(Arc::new(Team::without_threads(threads, Some(Host::new(threads, enqueue, finish)))))))
     }
 
-    /// How many threads work, the caller included.
+    /// The same threads, all called to any work however small. That is slower, and is for tests that look for races.
+    #[must_use]
+    pub fn eager(self) -> Self {
+        Self { is_eager: true, ..self }
+    }
+
+    /// How many threads can work, the caller included.
     pub fn thread_count(&self) -> usize {
-        match &self.0 {
+        match &self.kind {
             Kind::Single => 1,
             Kind::Team(team) => team.thread_count(),
             Kind::Rayon(pool) => pool.current_num_threads(),
@@ -110,10 +122,70 @@ impl Workers {
 
     /// Runs `work` so that the loops of [`par`](crate::par) inside it use these threads.
     pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
-        match &self.0 {
+        match &self.kind {
             Kind::Single => team::run_inline(work),
-            Kind::Team(team) => team.enter(work),
+            Kind::Team(team) => team.enter(self.is_eager, work),
             Kind::Rayon(pool) => stamp::take_back(pool.install(stamp::hand_over(|| team::run_on_rayon(work)))),
+        }
+    }
+
+    /// Starts `work` on these threads, as [`install`](Self::install) would run it, and returns while it goes on. Move
+    /// into it what it needs, and return that from it.
+    ///
+    /// Our own workers start one more thread the first time, to stand in for the caller. A host gets a task.
+    /// [`Workers::single`] has no other thread, so there the work is done before this returns.
+    ///
+    /// ```
+    /// use throng_jobs::{Graph, Job, ResMut, Resources, Workers};
+    ///
+    /// let (mut graph, mut resources, workers) = (Graph::new(), Resources::new(), Workers::new(2)?);
+    /// resources.insert(0u32);
+    /// graph.add(Job::new("count", |mut count: ResMut<u32>| *count += 1))?;
+    ///
+    /// let same = workers.clone();
+    /// let tick = workers.begin(move || (graph.run(&mut resources, &same), graph, resources));
+    /// // Draw here.
+    /// let (outcome, graph, resources) = tick.finish();
+    /// outcome?;
+    /// assert_eq!(resources.get(), Some(&1u32));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn begin<R: Send + 'static>(&self, work: impl FnOnce() -> R + Send + 'static) -> Begun<R> {
+        Begun::new(self, Box::new(work))
+    }
+
+    fn of(kind: Kind) -> Self {
+        Self { kind, is_eager: false }
+    }
+
+    pub(crate) fn is_eager(&self) -> bool {
+        self.is_eager
+    }
+
+    pub(crate) fn team(&self) -> Option<&Team> {
+        if let Kind::Team(team) = &self.kind { Some(team) } else { None }
+    }
+
+    /// Asks another thread to run `lead`, if there is one.
+    pub(crate) fn delegate(&self, lead: Arc<dyn Lead>) -> Option<Ticket> {
+        match &self.kind {
+            Kind::Single => lead.run(),
+            Kind::Team(team) => match team.host() {
+                Some(host) => return host.delegate(lead),
+                None => team.delegate(lead),
+            },
+            Kind::Rayon(pool) => pool.spawn(move || lead.run()),
+        }
+        None
+    }
+
+    /// Gives a host the tickets of begun work back. Its `finish` may wait for a task, so no task of its can do this.
+    pub(crate) fn settle(&self, ticket: Option<Ticket>) {
+        if let Some(host) = self.team().and_then(Team::host) {
+            ticket.into_iter().for_each(|ticket| host.finish(ticket));
+            if !team::is_seated() {
+                host.settle();
+            }
         }
     }
 }
@@ -122,7 +194,7 @@ impl fmt::Debug for Workers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Workers")
             .field("threads", &self.thread_count())
-            .field("rayon", &matches!(self.0, Kind::Rayon(_)))
+            .field("rayon", &matches!(self.kind, Kind::Rayon(_)))
             .finish()
     }
 }

@@ -55,7 +55,7 @@ fn a_steady_tick_allocates_nothing_on_any_thread() {
     let sort = |mut world: ResMut<World>, mut sorter: Local<RowSorter>| {
         world.sort_rows::<&u32, ()>(.., |row| row as u32 * 7919 % 5003, &mut sorter);
     };
-    let (mut graph, mut resources, workers) = (Graph::new(), Resources::new(), Workers::new(3).unwrap());
+    let (mut graph, mut resources, workers) = (Graph::new(), Resources::new(), Workers::new(3).unwrap().eager());
     resources.insert(world);
     for job in [Job::new("sort", sort), Job::new("age", age), Job::new("renew", renew), Job::new("drift", drift)] {
         graph.add(job).unwrap();

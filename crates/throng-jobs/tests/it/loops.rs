@@ -69,6 +69,54 @@ fn float_sums_have_the_same_bits_on_any_workers() {
 }
 
 #[test]
+fn small_values_are_combined_in_the_same_tree_as_any_others() {
+    let mix = |a: u64, b: u64| (a ^ b.rotate_left(17)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let leaf = |range: std::ops::Range<usize>| (range.start * 1000 + range.end) as u64;
+    for workers in all_workers() {
+        for len in (1..800).step_by(2) {
+            let boxed = par::reduce(len, 3, |range| Box::new(leaf(range)), |a, b| Box::new(mix(*a, *b)));
+            assert_eq!(workers.install(|| par::reduce(len, 3, leaf, mix)), boxed.map(|value| *value));
+        }
+    }
+}
+
+#[test]
+fn a_thread_starts_on_the_same_rows_in_loop_after_loop() {
+    let (workers, arrived) = (Workers::new(4).unwrap(), AtomicUsize::new(0));
+    let threads = || {
+        let mut threads = [None; 4];
+        workers.install(|| {
+            par::for_each_task(&mut threads, |_, thread| {
+                meet(&arrived, 4);
+                *thread = Some(std::thread::current().id());
+            });
+        });
+        threads
+    };
+    let first = threads();
+    assert_eq!(first[0], Some(std::thread::current().id()));
+    (0..20).for_each(|_| assert_eq!(threads(), first));
+}
+
+#[test]
+fn a_loop_that_turns_out_slow_calls_for_help() {
+    let (workers, arrived) = (Workers::new(2).unwrap(), AtomicUsize::new(0));
+    let body = |range: std::ops::Range<usize>| match range.start {
+        0 => std::thread::sleep(std::time::Duration::from_millis(1)),
+        1 | 15 => meet(&arrived, 2),
+        _ => {}
+    };
+    workers.install(|| par::for_each_range(16, Batch::at_least(1), body));
+}
+
+#[test]
+fn more_threads_than_portions_still_do_each_batch_once() {
+    let (workers, mut counts) = (Workers::new(40).unwrap(), vec![0; 3000]);
+    (0..10).for_each(|_| workers.install(|| par::for_each_task(&mut counts, |_, count| *count += 1)));
+    assert!(counts.iter().all(|&count| count == 10));
+}
+
+#[test]
 fn tasks_reach_every_thread_and_can_fork_there() {
     for workers in [Workers::new(4).unwrap(), on_rayon(4)] {
         let (arrived, mut counts) = (AtomicUsize::new(0), [0; 4]);

@@ -1,6 +1,7 @@
 //! Tests of the public API, on every kind of workers.
 
 mod background;
+mod begun;
 mod events;
 mod graph;
 mod host;
@@ -20,11 +21,13 @@ fn on_rayon(threads: usize) -> Workers {
     Workers::from_rayon(Arc::new(rayon_core::ThreadPoolBuilder::new().num_threads(threads).build().unwrap()))
 }
 
+/// They are eager, since the work of a test would seldom pay for a second thread.
 fn all_workers() -> Vec<Workers> {
     [1, 2, 3, 7]
         .map(|threads| Workers::new(threads).unwrap())
         .into_iter()
         .chain([on_rayon(3), host::on_pool(3, 2)])
+        .map(Workers::eager)
         .collect()
 }
 

@@ -125,7 +125,7 @@ fn wishes_among_groups_and_jobs_hold_in_any_order_of_adding() {
 
 #[test]
 fn readers_run_side_by_side() {
-    for workers in [Workers::new(3).unwrap(), on_rayon(3)] {
+    for workers in [Workers::new(3).unwrap().eager(), on_rayon(3)] {
         let (mut graph, mut resources) = (Graph::new(), holding(AtomicUsize::new(0)));
         graph.add(Job::new("first", |_: ResMut<AtomicUsize>| {})).unwrap();
         for name in ["a", "b", "c"] {

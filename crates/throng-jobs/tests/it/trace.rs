@@ -66,7 +66,7 @@ fn waiting_is_shown_and_is_nobodys_work() {
         };
         par::join(|| meet(&arrived, 2), slow);
     };
-    let (mut graph, workers) = (Graph::new(), Workers::new(2).unwrap());
+    let (mut graph, workers) = (Graph::new(), Workers::new(2).unwrap().eager());
     graph.add(Job::new("uneven", uneven)).unwrap();
     // The caller rests unless it is held up for as long as the other half takes.
     let mut traces = (0..100).map(|_| traced(&mut graph, &mut holding(AtomicUsize::new(0)), &workers, 1));
