@@ -40,6 +40,7 @@ pub use agent::progress::Blocker;
 pub use agent::status::{AgentState, AgentStatus};
 pub use agent::team::{Members, Team, Teams};
 pub use agent::variety::Variety;
+pub use api::begun::BegunStep;
 pub use api::checkpoint::Checkpoint;
 pub use api::commands::Command;
 pub use api::crowd::Crowd;

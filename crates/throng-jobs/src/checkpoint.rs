@@ -55,6 +55,7 @@ impl Default for Copiers {
 pub struct GraphCheckpoint {
     jobs: FxHashMap<String, SavedJob>,
     channels: FxHashMap<TypeId, Saved>,
+    pub(crate) next_step: u64,
 }
 
 struct SavedJob {
@@ -64,13 +65,20 @@ struct SavedJob {
 }
 
 impl GraphCheckpoint {
-    pub(crate) fn take(nodes: &[Node], channels: &[Channel], copiers: &Copiers, resources: &Resources) -> Self {
+    pub(crate) fn take(
+        nodes: &[Node],
+        channels: &[Channel],
+        copiers: &Copiers,
+        next_step: u64,
+        resources: &Resources,
+    ) -> Self {
         let save = |node: &Node| {
             let (mut state, mut params) = (node.lock(), Vec::new());
             state.for_each_hook(|hooks| params.push(hooks.save(copiers)));
             (node.name.clone(), SavedJob { is_spent: state.spent, params })
         };
         Self {
+            next_step,
             jobs: nodes.iter().map(save).collect(),
             channels: channels.iter().map(|channel| (channel.id(), (channel.save)(resources))).collect(),
         }

@@ -50,6 +50,13 @@ pub enum GraphError {
         /// Its name.
         group: String,
     },
+    /// [`Job::every`](crate::Job::every) was given 0.
+    #[error("job `{job}` cannot run every 0 steps; the least period is 1")]
+    #[non_exhaustive]
+    ZeroPeriod {
+        /// The job being added.
+        job: String,
+    },
 }
 
 /// Why a run of a graph did not finish.

@@ -41,6 +41,7 @@ pub struct Graph {
     /// Compiled by the first run after a change.
     plan: Option<Plan>,
     load: Load,
+    next_step: u64,
     /// Where runs are recorded, if anywhere. The lock only lets a shared reference start and finish a trace.
     log: Mutex<Option<Arc<Log>>>,
 }
@@ -54,7 +55,7 @@ impl Graph {
     /// Adds a job, also to a graph that has run. Its `after` and `before` may name jobs that are added later.
     ///
     /// # Errors
-    /// If its name is taken, its parameters alias, or it makes a cycle. The graph is then unchanged.
+    /// If its name is taken, its parameters alias, its period is 0, or it makes a cycle. The graph is then unchanged.
     pub fn add(&mut self, job: Job) -> Result<&mut Self, GraphError> {
         self.add_all(vec![job], None)
     }
@@ -102,11 +103,21 @@ impl Graph {
         self.run_with(resources, workers, false)
     }
 
-    /// Copies what is kept for the jobs between runs: the events that are held and each reader's place in them, what
+    /// The number of the step that the next [`run`](Self::run) begins, which [`Job::every`] goes by. The first is 0.
+    pub fn next_step(&self) -> u64 {
+        self.next_step
+    }
+
+    /// For going on from a file of your own, in which you kept [`next_step`](Self::next_step). A checkpoint has it already.
+    pub fn set_next_step(&mut self, step: u64) {
+        self.next_step = step;
+    }
+
+    /// Copies what is kept for the jobs between runs: the step's number, the events that are held and each reader's place in them, what
     /// parameters such as `Changes` remember, which set-up jobs have run, and each [`Local`](crate::Local) of a
     /// [registered](Self::register_local) type. The other resources are yours to copy.
     pub fn checkpoint(&self, resources: &Resources) -> GraphCheckpoint {
-        GraphCheckpoint::take(&self.nodes, &self.channels, &self.copiers, resources)
+        GraphCheckpoint::take(&self.nodes, &self.channels, &self.copiers, self.next_step, resources)
     }
 
     /// Goes back to a checkpoint, which can be used again. Jobs are matched by name, and one that was added since
@@ -115,7 +126,9 @@ impl Graph {
     /// # Errors
     /// If an event that a reader had yet to get is now held by other resources. Events are moved, not copied.
     pub fn rollback(&mut self, resources: &mut Resources, checkpoint: &GraphCheckpoint) -> Result<(), RollbackError> {
-        checkpoint.restore(&mut self.nodes, &self.channels, resources)
+        checkpoint.restore(&mut self.nodes, &self.channels, resources)?;
+        self.next_step = checkpoint.next_step;
+        Ok(())
     }
 
     /// Has checkpoints copy each `Local<T>`, `Local<Option<T>>` and `Local<Vec<T>>`. Numbers, `bool`, `String` and
@@ -131,8 +144,10 @@ impl Graph {
             None => self.check_names().map(|()| Plan::compile(&self.nodes, &self.order))?,
         };
         self.channels.iter().for_each(|channel| (channel.begin_run)(resources, is_new_step));
+        self.next_step = self.next_step.saturating_add(is_new_step.into());
+        let step = self.next_step.saturating_sub(1);
         let log = self.log.get_mut().unwrap_or_else(PoisonError::into_inner).as_ref();
-        let mut run = || run::run(&mut self.nodes, &plan, resources, log);
+        let mut run = || run::run(&mut self.nodes, &plan, step, resources, log);
         let outcome = workers.install(|| {
             team::with_seat(|seat| match seat {
                 Some(seat) => seat.run_planned(&mut self.load, run),
@@ -191,6 +206,9 @@ impl Graph {
         }
         if let Some((job, data)) = jobs.iter().find_map(|job| Some((job, job.aliased?))) {
             return Err(GraphError::Aliasing { job: job.name.clone(), data: data.to_string() });
+        }
+        if let Some(job) = jobs.iter().find(|job| job.rates.iter().any(|rate| rate.period == 0)) {
+            return Err(GraphError::ZeroPeriod { job: job.name.clone() });
         }
         let known = self.nodes.len();
         self.nodes.extend(jobs.into_iter().map(|job| Node::new(job, group.clone())));

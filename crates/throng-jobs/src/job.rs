@@ -36,6 +36,19 @@ impl Wishes {
     }
 }
 
+/// The steps in which a job runs.
+#[derive(Clone, Copy)]
+pub(crate) struct Rate {
+    pub(crate) period: u64,
+    first: u64,
+}
+
+impl Rate {
+    pub(crate) fn includes(self, step: u64) -> bool {
+        step.checked_sub(self.first).is_some_and(|since| since.is_multiple_of(self.period))
+    }
+}
+
 /// A named function, and when to run it. Its parameters declare all that it can touch.
 ///
 /// ```
@@ -58,6 +71,7 @@ pub struct Job {
     pub(crate) name: String,
     pub(crate) stage: Stage,
     pub(crate) wishes: Wishes,
+    pub(crate) rates: Vec<Rate>,
     pub(crate) access: Access,
     pub(crate) aliased: Option<TypeKey>,
     pub(crate) defers: bool,
@@ -106,6 +120,7 @@ impl Job {
             name,
             stage: Stage::default(),
             wishes: Wishes::default(),
+            rates: Vec::new(),
             access: Access::default(),
             aliased: None,
             defers: false,
@@ -150,6 +165,21 @@ impl Job {
     pub fn run_if<P: Param + 'static>(mut self, condition: impl JobFn<P, bool>) -> Self {
         self.conditions.push(erase(condition, |holds| holds));
         self.declaring::<P>()
+    }
+
+    /// Runs the job only in every `period`th [step](crate::Graph::next_step), from step 0 on; for a crowd, in every
+    /// `period`th tick. It runs in all the sub-steps of those, and its conditions are asked only then.
+    ///
+    /// Nothing is counted but the step's number, so it keeps its beat across a rollback, or a crowd's snapshot, and whenever
+    /// it was added. A period of 0 is refused by [`Graph::add`](crate::Graph::add).
+    pub fn every(self, period: u64) -> Self {
+        self.every_from(period, 0)
+    }
+
+    /// As [`every`](Self::every), from step `first` on, so that dear jobs can take turns.
+    pub fn every_from(mut self, period: u64, first: u64) -> Self {
+        self.rates.push(Rate { period, first });
+        self
     }
 
     /// Conditions and body run one after another, so aliasing matters only within each.

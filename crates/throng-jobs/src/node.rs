@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::access::Access;
-use crate::job::Wishes;
+use crate::job::{Rate, Wishes};
 use crate::param::{Body, Hooks};
 use crate::{Job, JobError, Stage};
 
@@ -13,6 +13,7 @@ pub(crate) struct Node {
     pub(crate) group: Option<String>,
     pub(crate) stage: Stage,
     pub(crate) wishes: Wishes,
+    pub(crate) rates: Vec<Rate>,
     pub(crate) access: Access,
     pub(crate) defers: bool,
     pub(crate) prepares: bool,
@@ -37,7 +38,7 @@ pub(crate) struct State {
 
 impl Node {
     pub(crate) fn new(job: Job, group: Option<String>) -> Self {
-        let Job { name, stage, wishes, access, defers, prepares, body, conditions, .. } = job;
+        let Job { name, stage, wishes, rates, access, defers, prepares, body, conditions, .. } = job;
         let state = Mutex::new(State {
             body,
             conditions,
@@ -47,7 +48,7 @@ impl Node {
             last_duration: Duration::ZERO,
             released: Vec::new(),
         });
-        Self { name, group, stage, wishes, access, defers, prepares, state }
+        Self { name, group, stage, wishes, rates, access, defers, prepares, state }
     }
 
     /// Whether `name` is this job's or its group's.

@@ -60,7 +60,7 @@ impl Batch {
         Self { alignment: if alignment == 0 { 1 } else { alignment }, ..self }
     }
 
-    fn size_for(self, len: usize) -> usize {
+    pub(crate) fn size_for(self, len: usize) -> usize {
         let size = match thread_count() {
             _ if self.exact => self.items.min(len),
             1 => len,
@@ -130,8 +130,8 @@ fn for_each_batch<S: Split>(len: usize, batch: Batch, data: S, body: Body<'_, S>
     } else if len <= block {
         return body(0..len, data);
     }
-    watch::parallel_loop(|counts_rows| {
-        let tree = Tree { block, counts_rows, map: body, combine: &|(), ()| () };
+    watch::parallel_loop(|meter| {
+        let tree = Tree { block, meter, map: body, combine: &|(), ()| () };
         team::with_seat(|seat| match seat.filter(|seat| seat.can_post()) {
             Some(seat) => {
                 seat.expect_tasks(if batch.exact { (len - 1) / block } else { 0 });
@@ -170,5 +170,5 @@ pub fn reduce_parts<S: Split, T: Send>(
     if len <= block {
         return (len > 0).then(|| map(0..len, data));
     }
-    Some(watch::parallel_loop(|counts_rows| Tree { block, counts_rows, map: &map, combine: &combine }.run(len, data)))
+    Some(watch::parallel_loop(|meter| Tree { block, meter, map: &map, combine: &combine }.run(len, data)))
 }

@@ -23,6 +23,7 @@ const LONG_JOB: Duration = Duration::from_micros(100);
 pub(crate) fn run(
     nodes: &mut [Node],
     plan: &Plan,
+    step: u64,
     resources: &mut Resources,
     log: Option<&Arc<Log>>,
 ) -> Result<(), RunError> {
@@ -33,7 +34,7 @@ pub(crate) fn run(
         return Err(RunError::MissingResource { job: nodes[*job].name.clone(), resource: key.to_string() });
     }
     for (index, stage) in plan.stages.iter().enumerate() {
-        let result = run_stage(nodes, plan, stage, resources, log);
+        let result = run_stage(nodes, plan, step, stage, resources, log);
         if result.is_err() {
             let not_reached = plan.stages[index + 1..].iter().flat_map(|stage| &stage.jobs);
             not_reached.for_each(|&job| nodes[job].state_mut().duration = None);
@@ -55,12 +56,13 @@ fn prepare(node: &Node, resources: &mut Resources) -> Result<(), RunError> {
 fn run_stage(
     nodes: &mut [Node],
     plan: &Plan,
+    step: u64,
     stage: &StagePlan,
     resources: &mut Resources,
     log: Option<&Arc<Log>>,
 ) -> Result<(), RunError> {
     let once = stage.stage == Stage::Initialisation;
-    let walk = Walk { nodes, plan, resources, log, failure: OnceLock::new() };
+    let walk = Walk { nodes, plan, step, resources, log, failure: OnceLock::new() };
     if team::thread_count() == 1 || (once && stage.jobs.iter().all(|&job| nodes[job].lock().spent)) {
         stage.jobs.iter().for_each(|&job| walk.execute(job, &mut nodes[job].lock()));
     } else {
@@ -99,6 +101,7 @@ fn guarded<R>(job: &str, work: impl FnOnce() -> R) -> Result<R, RunError> {
 struct Walk<'a> {
     nodes: &'a [Node],
     plan: &'a Plan,
+    step: u64,
     /// Borrowed mutably by `run_stage` for as long as the walk lasts.
     resources: &'a Resources,
     log: Option<&'a Arc<Log>>,
@@ -136,10 +139,10 @@ impl Walk<'_> {
     /// Must be called only when every job that precedes `job` has ended. Never unwinds.
     fn execute(&self, job: usize, state: &mut State) {
         state.duration = None;
-        if state.spent || self.failure.get().is_some() {
+        let Node { name, stage, rates, .. } = &self.nodes[job];
+        if state.spent || self.failure.get().is_some() || !rates.iter().all(|rate| rate.includes(self.step)) {
             return;
         }
-        let Node { name, stage, .. } = &self.nodes[job];
         let result = guarded(name, || {
             // SAFETY: the resources were checked, aliasing jobs are refused by `Graph::add`, and the graph has an edge
             // between any two jobs of a stage that conflict, so none of those is running.

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use crate::team::{self, Seat};
-use crate::{Split, par, spread, watch};
+use crate::watch::Meter;
+use crate::{Split, par, spread};
 
 /// The most subtrees that are dealt out as batches. Their values are on the stack.
 const MOST_SUBTREES: usize = 128;
@@ -12,7 +13,7 @@ const SMALL_VALUE_BYTES: usize = 64;
 
 pub(crate) struct Tree<'a, S, T> {
     pub(crate) block: usize,
-    pub(crate) counts_rows: bool,
+    pub(crate) meter: Option<&'a Meter>,
     pub(crate) map: &'a (dyn Fn(Range<usize>, S) -> T + Sync),
     pub(crate) combine: &'a (dyn Fn(T, T) -> T + Sync),
 }
@@ -29,9 +30,7 @@ impl<S: Split, T: Send> Tree<'_, S, T> {
     }
 
     pub(crate) fn leaf(&self, range: Range<usize>, data: S) -> T {
-        if self.counts_rows {
-            watch::count_rows(range.len());
-        }
+        let _batch = self.meter.map(|meter| meter.batch(range.len()));
         (self.map)(range, data)
     }
 

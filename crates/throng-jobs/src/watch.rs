@@ -7,9 +7,12 @@
 use std::cell::Cell;
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 use crate::team;
-use crate::trace::{Activity, Probe, SpanKind};
+use crate::trace::{Activity, Probe, SpanKind, Strand};
 
 thread_local! {
     /// The rows done so far in the calling thread's innermost share.
@@ -23,8 +26,10 @@ pub(crate) fn job<R>(kind: SpanKind, activity: Activity<'_>, work: impl FnOnce()
     if !activity.is_watched() {
         return work();
     }
-    let _probe = Probe::open(kind, activity, team::thread_index());
-    team::working_for(activity, work)
+    let (mut probe, strand) = (Probe::open(kind, activity, team::thread_index()), Strand::begin());
+    let result = team::working_for(activity, work);
+    probe.set_forks(strand.forks());
+    result
 }
 
 /// Tracy also sees the loops that are in no job.
@@ -35,18 +40,66 @@ pub(crate) fn with_watched<R>(work: impl FnOnce(Option<Activity<'_>>) -> R) -> R
     })
 }
 
-/// Runs a loop that forks as the calling thread's share. `work` is told whether to [`count_rows`].
+/// Runs a loop that forks as the calling thread's share. If `work` gets a meter, it must tell that of each batch.
 #[inline]
-pub(crate) fn parallel_loop<R>(work: impl FnOnce(bool) -> R) -> R {
+pub(crate) fn parallel_loop<R>(work: impl FnOnce(Option<&Meter>) -> R) -> R {
     with_watched(|activity| {
-        let share = activity.filter(|_| team::thread_count() > 1).map(Share::open);
-        work(share.is_some())
+        let watch = activity.map(LoopWatch::open);
+        work(watch.as_ref().map(|watch| &watch.meter))
     })
 }
 
-#[inline]
-pub(crate) fn count_rows(rows: usize) {
-    ROWS.set(ROWS.get() + rows as u64);
+struct LoopWatch {
+    meter: Meter,
+    whole: Option<Strand>,
+    _share: Option<Share>,
+}
+
+impl LoopWatch {
+    #[inline(never)]
+    fn open(activity: Activity<'_>) -> Self {
+        let meter = Meter { is_traced: activity.is_traced(), longest: AtomicU64::new(0) };
+        let share = (team::thread_count() > 1).then(|| Share::open(activity));
+        Self { whole: meter.is_traced.then(Strand::begin), meter, _share: share }
+    }
+}
+
+impl Drop for LoopWatch {
+    #[inline(never)]
+    fn drop(&mut self) {
+        if let Some(whole) = self.whole.take() {
+            whole.end_as_fork(Duration::from_nanos(*self.meter.longest.get_mut()));
+        }
+    }
+}
+
+/// Counts the rows of a watched loop, and for a trace finds its longest batch.
+pub(crate) struct Meter {
+    is_traced: bool,
+    /// A span, in nanoseconds.
+    longest: AtomicU64,
+}
+
+impl Meter {
+    /// The batch lasts until the result is dropped.
+    #[inline(never)]
+    pub(crate) fn batch(&self, rows: usize) -> Metered<'_> {
+        if team::thread_count() > 1 {
+            ROWS.set(ROWS.get() + rows as u64);
+        }
+        Metered(self, self.is_traced.then(Strand::begin))
+    }
+}
+
+pub(crate) struct Metered<'a>(&'a Meter, Option<Strand>);
+
+impl Drop for Metered<'_> {
+    #[inline(never)]
+    fn drop(&mut self) {
+        if let Some(strand) = &self.1 {
+            self.0.longest.fetch_max(strand.span().as_nanos() as u64, Relaxed);
+        }
+    }
 }
 
 /// A fork whose second half is a share if another thread takes it.
@@ -54,14 +107,25 @@ pub(crate) fn count_rows(rows: usize) {
 pub(crate) fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
     with_watched(|activity| {
         let origin = activity.map(|activity| (activity, team::thread_index()));
-        team::join(a, || match origin {
+        let whole = activity.is_some_and(Activity::is_traced).then(Strand::begin);
+        let is_traced = whole.is_some();
+        let second = || match origin {
             None => b(),
             Some((activity, thread)) => {
                 let _share = (team::thread_index() != thread).then(|| Share::open(activity));
                 team::working_for(activity, b)
             }
-        })
+        };
+        let (first, second) = team::join(|| with_span(is_traced, a), || with_span(is_traced, second));
+        whole.into_iter().for_each(|whole| whole.end_as_fork(first.1.max(second.1)));
+        (first.0, second.0)
     })
+}
+
+#[inline]
+fn with_span<R>(is_traced: bool, work: impl FnOnce() -> R) -> (R, Duration) {
+    let strand = is_traced.then(Strand::begin);
+    (work(), strand.map_or(Duration::ZERO, |strand| strand.span()))
 }
 
 /// Helps with a loop of another thread. `work` calls its argument before each batch, so that a visit which finds none is

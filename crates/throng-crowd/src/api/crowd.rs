@@ -116,6 +116,7 @@ impl Crowd {
         if self.keeps_index {
             self.index_for_jobs();
         }
+        self.graph.set_next_step(self.clock().ticks);
         self.job_times.clear();
         self.job_times.resize(self.graph.names().len(), Duration::ZERO);
 
@@ -248,7 +249,7 @@ impl Crowd {
 
     /// Adds a job to every sub-step. Place it with [`job_names`](crate::job_names); otherwise it runs after the
     /// agents have moved. It may read `Res<Clock>`, `Res<Tick>`, `Res<Navigator>` and `Res<AgentIndex>`, and send
-    /// [`Command`](crate::Command)s. With `.run_if(Tick::once)` it runs once a tick.
+    /// [`Command`](crate::Command)s. With `.run_if(Tick::once)` it runs once a tick, and with `.every(n)` in every nth tick.
     ///
     /// ```
     /// use throng_crowd::{Clock, Crowd, Velocity, job_names};

@@ -1,6 +1,7 @@
 //! The crowd as its user holds it.
 
 pub(crate) mod agents;
+pub(crate) mod begun;
 pub(crate) mod checkpoint;
 pub(crate) mod commands;
 pub(crate) mod crowd;

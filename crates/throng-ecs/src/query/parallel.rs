@@ -1,9 +1,9 @@
 //! Parallel iteration. The flat rows are cut into ranges, so many small archetypes share out as well as one large.
 
-use std::ops::Range;
+use std::ops::{AddAssign, Range};
 
-use throng_jobs::Split;
 use throng_jobs::par::{self, Batch};
+use throng_jobs::{Adder, Split, Sums};
 
 use super::chunk::Spans;
 use super::iter::fold_words;
@@ -27,6 +27,38 @@ impl<Q: Terms, F: Filter> Query<'_, Q, F> {
             while let Some((view, _, words)) = spans.next::<Q, F>() {
                 // SAFETY: we have `&mut self`, and the tasks' rows are disjoint.
                 unsafe { fold_words(view, words, (), &mut |(), item| body(item)) };
+            }
+        });
+    }
+
+    /// As [`par_for_each`](Self::par_for_each), with an [`Adder`] for any entry of `table`. The result has the bits of a
+    /// serial loop, on any number of threads. So a floating-point sum depends on the order of rows, and one of whole
+    /// numbers does not.
+    ///
+    /// ```
+    /// use throng_ecs::Query;
+    /// use throng_jobs::{Local, ResMut, Sums};
+    ///
+    /// struct Cell(usize);
+    /// struct Scent(Vec<f32>);
+    ///
+    /// fn mark(mut ants: Query<&Cell>, mut scent: ResMut<Scent>, mut sums: Local<Sums<f32>>) {
+    ///     ants.par_add_into(&mut scent.0, &mut sums, |cell, scent| scent.add(cell.0, 0.1));
+    /// }
+    /// # throng_jobs::Graph::new().add(throng_jobs::Job::new("mark", mark)).unwrap();
+    /// ```
+    pub fn par_add_into<T: Copy + AddAssign + Send + Sync>(
+        &mut self,
+        table: &mut [T],
+        sums: &mut Sums<T>,
+        body: impl Fn(Q::Item<'_>, &mut Adder<'_, T>) + Sync,
+    ) {
+        let archetypes = &self.world.archetypes;
+        sums.for_each_part(table, self.flat_len(), Batch::AUTO.aligned(WORD_ROWS), (), |rows, (), adder| {
+            let mut spans = Spans::new(archetypes, rows);
+            while let Some((view, _, words)) = spans.next::<Q, F>() {
+                // SAFETY: we have `&mut self`, and the tasks' rows are disjoint.
+                unsafe { fold_words(view, words, (), &mut |(), item| body(item, adder)) };
             }
         });
     }

@@ -9,13 +9,14 @@ mod oracle;
 mod panics;
 mod pools;
 mod sorting;
+mod sums;
 mod values;
 
 use throng_ecs::{Entity, WhenFull, World};
 use throng_jobs::Workers;
 
 fn all_workers() -> [Workers; 4] {
-    [1, 2, 3, 7].map(|threads| Workers::new(threads).unwrap())
+    [1, 2, 3, 7].map(|threads| Workers::new(threads).unwrap().eager())
 }
 
 /// A number that is unique to its entity.

@@ -23,8 +23,10 @@ const WORTH_A_THREAD: Duration = Duration::from_micros(50);
 
 /// Powers of two, so that the count, and with it the rows that each cache holds, seldom changes.
 fn threads_for(work: Duration, most: usize) -> usize {
+    if work < WORTH_A_CALL {
+        return 1;
+    }
     match (work.as_micros() / WORTH_A_THREAD.as_micros()).min(most as u128) as usize {
-        _ if work < WORTH_A_CALL => 1,
         threads if threads == most => most,
         threads => 1 << threads.ilog2(),
     }

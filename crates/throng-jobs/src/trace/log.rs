@@ -7,6 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use crossbeam::queue::SegQueue;
 use throng_profiling::Instant;
 
+use super::strand::Forks;
+
 /// What a thread did during a [`Span`](crate::Span).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -52,6 +54,8 @@ pub(crate) struct Entry {
     pub(crate) end: Instant,
     /// With what it counts.
     pub(crate) count: Option<(u64, &'static str)>,
+    /// Of a job or its deferred work.
+    pub(crate) forks: Forks,
 }
 
 pub(crate) struct Log {
@@ -99,6 +103,15 @@ impl LogSlot {
         let Some(log) = slot.upgrade() else { return self.is_set.store(false, Relaxed) };
         drop(slot);
         let (start, end) = (start.map_or(log.origin, |start| start.max(log.origin)), Instant::now());
-        log.entries.push(Entry { kind, name: kind.fixed_name(), job: None, thread, start, end, count: None });
+        log.entries.push(Entry {
+            kind,
+            name: kind.fixed_name(),
+            job: None,
+            thread,
+            start,
+            end,
+            count: None,
+            forks: Forks::default(),
+        });
     }
 }

@@ -6,6 +6,7 @@ use throng_profiling::Instant;
 use throng_profiling::Zone;
 
 use super::log::{Entry, Log, SpanKind};
+use super::strand::Forks;
 
 /// For jobs, in turn. Each is dark enough for Tracy's white text.
 const JOB_COLORS: [u32; 12] = [
@@ -30,6 +31,11 @@ impl<'a> Activity<'a> {
     #[inline]
     pub(crate) fn outside_jobs(log: Option<&'a Arc<Log>>) -> Self {
         Self { name: "parallel loop", job: None, log }
+    }
+
+    #[inline]
+    pub(crate) fn is_traced(self) -> bool {
+        self.log.is_some()
     }
 
     /// Whether its spans would go anywhere.
@@ -73,7 +79,19 @@ impl Probe {
         }
         let logged = activity.log.map(|log| {
             let start = Instant::now();
-            (log.clone(), Entry { kind, name, job: activity.job, thread, start, end: start, count: None })
+            (
+                log.clone(),
+                Entry {
+                    kind,
+                    name,
+                    job: activity.job,
+                    thread,
+                    start,
+                    end: start,
+                    count: None,
+                    forks: Forks::default(),
+                },
+            )
         });
         Self { zone, logged }
     }
@@ -82,6 +100,10 @@ impl Probe {
     pub(crate) fn set_count(&mut self, count: u64, unit: &'static str) {
         self.zone.iter().for_each(|zone| zone.set_value(count));
         self.logged.iter_mut().for_each(|(_, entry)| entry.count = Some((count, unit)));
+    }
+
+    pub(crate) fn set_forks(&mut self, forks: Forks) {
+        self.logged.iter_mut().for_each(|(_, entry)| entry.forks = forks);
     }
 }
 

@@ -11,7 +11,8 @@ use crate::node::Node;
 use crate::order::Order;
 
 /// What every thread did between [`Graph::start_trace`](crate::Graph::start_trace) and
-/// [`finish_trace`](crate::Graph::finish_trace). It needs no profiler and no feature.
+/// [`finish_trace`](crate::Graph::finish_trace). It needs no profiler and no feature. Printed, it is a table of
+/// the jobs.
 ///
 /// ```
 /// use throng_jobs::{Graph, Job, Resources, SpanKind, Workers, par};
@@ -24,6 +25,7 @@ use crate::order::Order;
 ///
 /// let shares = trace.spans().filter(|span| span.kind == SpanKind::Share);
 /// assert_eq!(shares.filter_map(|span| span.count).sum::<u64>(), 10_000);
+/// println!("{trace}");
 /// let mut file = Vec::new();
 /// trace.write_chrome(&mut file)?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -35,6 +37,7 @@ pub struct Trace {
     spans: Vec<Placed>,
     /// In the graph's order.
     jobs: Vec<JobProfile>,
+    span: Duration,
 }
 
 #[derive(Debug, Clone)]
@@ -81,8 +84,19 @@ pub struct JobProfile {
     pub busy: Duration,
     /// `busy` as a share of `duration` on every thread: 1 at best, 1 ÷ threads if serial, and 0 if it never ran.
     pub efficiency: f64,
+    /// The part of `duration` outside parallel loops and joins. A loop of one batch is serial, as most are on one thread.
+    pub serial: Duration,
+    /// What `duration` would be on unlimited threads: `serial`, and the longest batch of each loop.
+    pub span: Duration,
     /// Whether it is on the critical path: the chain of jobs that wait for each other whose durations add up to most.
     pub is_critical: bool,
+}
+
+impl JobProfile {
+    /// `serial` as a share of `busy`, from 0 to 1; 0 if it never ran.
+    pub fn serial_share(&self) -> f64 {
+        if self.busy.is_zero() { 0.0 } else { self.serial.div_duration_f64(self.busy).min(1.0) }
+    }
 }
 
 impl Trace {
@@ -102,10 +116,15 @@ impl Trace {
         spans.sort_by_key(|Placed { entry, .. }| (entry.thread, entry.start, Reverse(entry.end)));
 
         let jobs = order.all().map(|job| JobProfile { name: nodes[job].name.clone(), ..JobProfile::default() });
-        let mut trace = Self { threads: log.threads.load(Relaxed), spans, jobs: jobs.collect() };
+        let mut trace = Self { threads: log.threads.load(Relaxed), spans, jobs: jobs.collect(), span: Duration::ZERO };
         trace.add_up();
         for stage in order.sequence.chunk_by(|&a, &b| nodes[a].stage == nodes[b].stage) {
-            trace.mark_critical_path(stage, &order.successors, &places);
+            for job in trace.longest_chain(stage, &order.successors, &places, |job| job.duration) {
+                trace.jobs[job].is_critical = !trace.jobs[job].duration.is_zero();
+            }
+            for job in trace.longest_chain(stage, &order.successors, &places, |job| job.span) {
+                trace.span += trace.jobs[job].span;
+            }
         }
         trace
     }
@@ -135,6 +154,11 @@ impl Trace {
         &self.jobs
     }
 
+    /// What all the runs would take on unlimited threads: the chain of jobs whose [spans](JobProfile::span) add up to most.
+    pub fn span(&self) -> Duration {
+        self.span
+    }
+
     /// Gives each moment of a thread to the innermost span.
     fn add_up(&mut self) {
         let mut open: Vec<(usize, Instant, Option<usize>)> = Vec::new();
@@ -151,6 +175,8 @@ impl Trace {
                 job.busy += duration;
                 if matches!(entry.kind, SpanKind::Job | SpanKind::Commands) {
                     job.duration += duration;
+                    job.serial += entry.forks.serial_part(duration);
+                    job.span += entry.forks.serial_part(duration) + entry.forks.span;
                 }
             }
             *depth = open.len();
@@ -161,18 +187,24 @@ impl Trace {
         }
     }
 
-    /// `stage` and `successors` hold indices of nodes, and `places` says where each is among our jobs.
-    fn mark_critical_path(&mut self, stage: &[usize], successors: &[Vec<usize>], places: &[usize]) {
+    /// The chain of jobs for which `length` adds up to most, as indices into our jobs. `stage` and `successors` hold
+    /// indices of nodes, and `places` says where each is among our jobs.
+    fn longest_chain(
+        &self,
+        stage: &[usize],
+        successors: &[Vec<usize>],
+        places: &[usize],
+        length: fn(&JobProfile) -> Duration,
+    ) -> Vec<usize> {
         let mut longest_from = vec![Duration::ZERO; places.len()];
         let longest_of = |jobs: &[usize], lengths: &[Duration]| jobs.iter().copied().max_by_key(|&job| lengths[job]);
         for &job in stage.iter().rev() {
             let rest = longest_of(&successors[job], &longest_from).map(|next| longest_from[next]);
-            longest_from[job] = self.jobs[places[job]].duration + rest.unwrap_or_default();
+            longest_from[job] = length(&self.jobs[places[job]]) + rest.unwrap_or_default();
         }
         let first = longest_of(stage, &longest_from);
-        for job in std::iter::successors(first, |&job| longest_of(&successors[job], &longest_from)) {
-            let job = &mut self.jobs[places[job]];
-            job.is_critical = !job.duration.is_zero();
-        }
+        std::iter::successors(first, |&job| longest_of(&successors[job], &longest_from))
+            .map(|job| places[job])
+            .collect()
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
-use throng_jobs::{FixedStep, Graph, Job, Local, Res, ResMut, RunError, Stage, Workers, par};
+use throng_jobs::{FixedStep, Graph, Job, Local, Res, ResMut, Resources, RunError, Stage, Workers, par};
 
 use crate::{all_workers, await_that, holding, meet, on_rayon};
 
@@ -151,4 +151,34 @@ fn the_fixed_step_accounts_for_all_time() {
     assert_eq!((clock.dropped(), clock.fraction()), (Duration::from_millis(970), 0.0));
     assert_eq!(resources.get::<String>().unwrap().len(), 8);
     assert_eq!(clock.advance(Duration::MAX), 3);
+}
+
+#[test]
+fn a_job_at_a_lower_rate_keeps_its_beat_across_sub_steps_rollbacks_and_a_new_graph() {
+    let build = || {
+        let note = |name: char| Job::new(name, move |mut log: ResMut<String>| log.push(name));
+        let mut graph = Graph::new();
+        for job in [note('.'), note('a').every(3), note('b').every_from(2, 3)] {
+            graph.add(job).unwrap();
+        }
+        graph
+    };
+    for workers in all_workers() {
+        let (mut graph, mut resources) = (build(), holding(String::new()));
+        let play = |graph: &mut Graph, resources: &mut Resources, steps: usize| {
+            (0..steps).for_each(|_| graph.run(resources, &workers).unwrap());
+            std::mem::take(resources.get_mut::<String>().unwrap())
+        };
+        assert_eq!(play(&mut graph, &mut resources, 4), ".a...ab");
+        graph.run_again(&mut resources, &workers).unwrap();
+        assert_eq!((play(&mut graph, &mut resources, 0).as_str(), graph.next_step()), (".ab", 4));
+
+        let (checkpoint, mut loaded) = (graph.checkpoint(&resources), build());
+        loaded.set_next_step(graph.next_step());
+        assert_eq!(play(&mut graph, &mut resources, 5), "..b.a.b.");
+        graph.rollback(&mut resources, &checkpoint).unwrap();
+        assert_eq!([&mut graph, &mut loaded].map(|graph| play(graph, &mut resources, 5)), ["..b.a.b."; 2]);
+    }
+    let refusal = build().add(Job::new("never", || {}).every(0)).unwrap_err();
+    assert_eq!(refusal.to_string(), "job `never` cannot run every 0 steps; the least period is 1");
 }

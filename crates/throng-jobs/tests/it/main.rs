@@ -8,6 +8,7 @@ mod host;
 mod loops;
 mod order;
 mod panics;
+mod sums;
 mod threads;
 mod trace;
 

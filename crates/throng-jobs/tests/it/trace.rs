@@ -116,3 +116,35 @@ fn the_chrome_file_is_json_with_every_span_and_nothing_is_recorded_afterwards() 
     graph.run(&mut Resources::new(), &workers).unwrap();
     assert_eq!(graph.finish_trace().spans().len(), 0);
 }
+
+/// Naps only ever overrun, so each bound here holds however busy the machine is.
+#[test]
+fn the_span_counts_one_batch_of_each_loop_and_the_summary_has_every_job() {
+    const NAP: Duration = Duration::from_millis(2);
+    let nap = || std::thread::sleep(NAP);
+    let mixed = move |_: ResMut<u8>| {
+        nap();
+        par::for_each_task(&mut [(); 4], |_, ()| _ = par::join(nap, nap));
+    };
+    for workers in [Workers::single(), Workers::new(2).unwrap()] {
+        let mut graph = Graph::new();
+        graph.add(Job::new("mixed", mixed)).unwrap().add(Job::new("plain", move |_: Res<u8>| nap())).unwrap();
+        graph.add(Job::new("skipped", || {}).run_if(|| false)).unwrap();
+        let trace = traced(&mut graph, &mut holding(0u8), &workers, 1);
+        let [mixed, plain, _] = trace.jobs() else { panic!("there are three jobs") };
+        assert!(mixed.serial >= NAP && mixed.span >= mixed.serial + NAP && mixed.span + 7 * NAP <= mixed.busy);
+        assert_eq!((plain.serial, plain.span, plain.serial_share()), (plain.duration, plain.duration, 1.0));
+        assert_eq!(trace.span(), mixed.span + plain.span);
+
+        let text = trace.to_string();
+        let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split_whitespace().collect()).collect();
+        let ms = |time: Duration| format!("{:.3}", time.as_secs_f64() * 1e3);
+        assert_eq!(
+            [rows[2][0], rows[2][1], rows[2][2], rows[2][5]],
+            ["*", "mixed", &ms(mixed.duration), &ms(mixed.span)]
+        );
+        assert_eq!((rows[3][6], rows[4].join(" ").as_str()), ("100%", "skipped 0.000 0% 0.000 0.000 0% 0%"));
+        assert_eq!(rows[5][4], ms(mixed.duration + plain.duration));
+    }
+    assert_eq!(Trace::default().to_string(), "no run was traced");
+}

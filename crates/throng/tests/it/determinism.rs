@@ -35,10 +35,42 @@ fn threads_and_back_ends_change_nothing() {
     let widest = [1, 3, 7].map(|threads| (threads, Simd::detect()));
     for (threads, simd) in Simd::available().map(|simd| (2, simd)).chain(widest) {
         let mut crowd = start();
-        crowd.set_workers(Workers::new(threads).unwrap());
+        crowd.set_workers(Workers::new(threads).unwrap().eager());
         crowd.set_simd(simd);
         assert_eq!(final_hash(crowd, |_| ()), PINNED, "{threads} threads, {simd}");
     }
+}
+
+#[test]
+fn the_hosts_threads_and_ticks_that_are_finished_later_change_nothing() {
+    let hosted = Workers::from_host(3, |task| std::thread::spawn(|| task.run()), |thread| thread.join().unwrap());
+    let mut expected = start();
+    (0..30).for_each(|_| expected.step(0.05).unwrap());
+    for workers in [Workers::single(), Workers::new(2).unwrap(), hosted.unwrap()] {
+        let mut crowd = start();
+        crowd.set_workers(workers);
+        for dt in [0.05; 30].into_iter().chain([-1.0]) {
+            let outcome;
+            (crowd, outcome) = crowd.begin_step(dt).finish();
+            assert_eq!(outcome.is_ok(), dt > 0.0);
+        }
+        assert_eq!(crowd.state_hash(), expected.state_hash());
+    }
+}
+
+#[test]
+fn a_job_at_a_lower_rate_goes_by_the_crowds_ticks_whenever_it_was_added() {
+    use throng::crowd::{Clock, Tick};
+    use throng::jobs::{Job, Res, ResMut};
+
+    let mut crowd = Crowd::new(throng::nav::Terrain::unbounded(Default::default()));
+    (0..4).for_each(|_| crowd.step(0.1).unwrap());
+    let mut crowd = Crowd::restore(&crowd.snapshot()).unwrap();
+    let note = |clock: Res<Clock>, mut ticks: ResMut<Vec<u64>>| ticks.push(clock.ticks());
+    crowd.resources_mut().insert(Vec::<u64>::new());
+    crowd.add_job(Job::new("note", note).every(3).run_if(Tick::once)).unwrap();
+    (0..8).for_each(|_| crowd.step(0.1).unwrap());
+    assert_eq!(crowd.resources().get(), Some(&vec![6u64, 9]));
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn change_machine(Player { crowd, dice, log, .. }: &mut Player) {
     let (threads, simd) = (dice.rng.usize(1..5), dice.one_of(&Vec::from_iter(Simd::available())));
     let has_background = dice.one_in(3);
     log.note(format!("one twin: {threads} threads, {simd}, background builds: {has_background}"));
-    crowd.set_workers(Workers::new(threads).unwrap());
+    crowd.set_workers(Workers::new(threads).unwrap().eager());
     crowd.set_simd(simd);
     crowd.navigator_mut().set_background(has_background.then(|| BackgroundPool::new(1).unwrap()));
 }
