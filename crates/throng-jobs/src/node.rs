@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::access::Access;
-use crate::job::Wishes;
+use crate::job::{Rate, Wishes};
 use crate::param::{Body, Hooks};
 use crate::{Job, JobError, Stage};
 
@@ -13,6 +13,7 @@ pub(crate) struct Node {
     pub(crate) group: Option<String>,
     pub(crate) stage: Stage,
     pub(crate) wishes: Wishes,
+    pub(crate) rates: Vec<Rate>,
     pub(crate) access: Access,
     pub(crate) defers: bool,
     pub(crate) prepares: bool,
@@ -29,22 +30,25 @@ pub(crate) struct State {
     /// It is spent, and its parameters have let go of what they kept.
     pub(crate) is_retired: bool,
     pub(crate) duration: Option<Duration>,
+    /// What it took when it last ran, however long ago.
+    pub(crate) last_duration: Duration,
     /// The successors that this job released.
     pub(crate) released: Vec<usize>,
 }
 
 impl Node {
     pub(crate) fn new(job: Job, group: Option<String>) -> Self {
-        let Job { name, stage, wishes, access, defers, prepares, body, conditions, .. } = job;
+        let Job { name, stage, wishes, rates, access, defers, prepares, body, conditions, .. } = job;
         let state = Mutex::new(State {
             body,
             conditions,
             spent: false,
             is_retired: false,
             duration: None,
+            last_duration: Duration::ZERO,
             released: Vec::new(),
         });
-        Self { name, group, stage, wishes, access, defers, prepares, state }
+        Self { name, group, stage, wishes, rates, access, defers, prepares, state }
     }
 
     /// Whether `name` is this job's or its group's.
