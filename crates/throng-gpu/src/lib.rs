@@ -1,6 +1,6 @@
 //! Opens a GPU for Throng, through wgpu.
 //!
-//! ```
+//! ```no_run
 //! use throng_device::Buffer;
 //!
 //! let gpu = throng_gpu::open()?;

@@ -116,6 +116,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "needs a GPU or a software one"]
     fn a_device_that_flushes_subnormals_gets_the_cpus_bits_with_integers() {
         assert!(reason(|program| flushing(program.to_wgsl(Subnormals::Kept))).contains("a + b"));
         let (device, queue) = request_device().unwrap();
@@ -124,6 +125,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "needs a GPU or a software one"]
     fn quotients_and_roots_are_right_from_poor_guesses() {
         let (device, queue) = request_device().unwrap();
         let poor = |program: &Program| {
@@ -137,6 +139,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "needs a GPU or a software one"]
     fn a_device_that_is_one_place_off_is_refused_with_the_operation() {
         let reason = reason(|program| program.to_wgsl(Subnormals::Flushed).replace("left != 0", "false"));
         assert!(reason.contains("a ÷ b"), "{reason}");

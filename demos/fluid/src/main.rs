@@ -11,6 +11,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::Parser;
+use throng_device::{Device, DeviceError};
 use throng_jobs::Workers;
 use throng_simd::Simd;
 
@@ -23,6 +24,9 @@ struct Options {
     /// How many threads [default: all cores]
     #[arg(long)]
     threads: Option<usize>,
+    /// Run the kernels on a GPU; it needs a build with the feature `gpu`
+    #[arg(long)]
+    gpu: bool,
     /// Open no window, and print a summary after the last step
     #[arg(long)]
     headless: bool,
@@ -34,9 +38,17 @@ struct Options {
     screenshot: Option<PathBuf>,
 }
 
+fn open_gpu() -> Result<Device, DeviceError> {
+    #[cfg(feature = "gpu")]
+    return throng_gpu::open().map(Device::Gpu);
+    #[cfg(not(feature = "gpu"))]
+    Err(DeviceError::NotBuilt)
+}
+
 fn run(options: Options) -> anyhow::Result<()> {
     let workers = options.threads.map_or_else(Workers::all_cores, Workers::new)?;
-    let (mut graph, mut resources) = simulation::build(options.particles as usize, Simd::detect())?;
+    let device = if options.gpu { open_gpu()? } else { Device::Cpu };
+    let (mut graph, mut resources) = simulation::build(options.particles as usize, device.clone(), Simd::detect())?;
     let (steps, start) = (options.steps.unwrap_or(if options.headless { 1000 } else { 1 }), Instant::now());
     for _ in 0..steps {
         graph.run(&mut resources, &workers)?;
@@ -44,8 +56,10 @@ fn run(options: Options) -> anyhow::Result<()> {
     if !options.headless {
         return window::open(graph, resources, workers, options.screenshot);
     }
-    let (each, hash) = (start.elapsed() / steps, simulation::state_hash(&resources));
-    println!("{} particles, {steps} steps of {each:.2?}, hash {hash:016x}", options.particles);
+    // The hash waits for a GPU to finish.
+    let (hash, each) = (simulation::state_hash(&resources), start.elapsed() / steps);
+    device.check()?;
+    println!("{} particles, {steps} steps of {each:.2?} on {}, hash {hash:016x}", options.particles, device.name());
     graph.timings().filter(|job| job.ran).for_each(|job| println!("{:>10} {:.1?}", job.name, job.duration));
     Ok(())
 }

@@ -1,42 +1,27 @@
 //! The fluid as components, resources and a graph of jobs.
 
-use throng_ecs::{Chunking, Query, RowSorter, World};
+use throng_device::{Device, DeviceError, Gpu, Table};
+use throng_ecs::{Query, RowSorter, World};
 use throng_jobs::{Graph, GraphError, Job, Local, Res, ResMut, Resources, Stage};
-use throng_spatial::{Simd, SpatialError, SpatialHash, Vec2};
+use throng_spatial::{Bounds, Point, RowIndex, Simd, SpatialError, Vec2};
 
-use crate::kernels::{Forces, Pressures, Sample};
+use crate::kernels::{Forces, Points, Pressures, SPACING, Sample, Tank};
 use crate::particle::{Position, Velocity};
 
-/// The distance between particles at the start, near to that at rest.
-pub(crate) const SPACING: f32 = 0.42;
-/// Below the speed of sound in the fluid, about 0.5.
-const SPEED_LIMIT: f32 = 0.4;
-/// How hard a wall pushes a particle that touches it.
-const WALL_STIFFNESS: f32 = 0.3;
-const CHUNKS: Chunking = Chunking::rows(256);
-
-/// The box from the origin to `size`, with y down.
-pub(crate) struct Tank {
-    pub(crate) size: Vec2,
-    gravity: f32,
-    /// Where the user is pulling the water.
-    pub(crate) pull: Option<Vec2>,
-}
-
-/// One for each flat row. All particles are in one archetype and switched on, so rows are also the hash's indices.
-#[derive(Default)]
-pub(crate) struct Samples(pub(crate) Vec<Sample>);
+/// Where the kernels run.
+type BackEnd<'a> = (Res<'a, Device>, Res<'a, Simd>);
 
 /// A square dam of `particles`, about to break.
-pub(crate) fn build(particles: usize, simd: Simd) -> Result<(Graph, Resources), GraphError> {
+pub(crate) fn build(particles: usize, device: Device, simd: Simd) -> Result<(Graph, Resources), GraphError> {
     let side = particles.isqrt().max(8);
     let height = side as f32 * SPACING;
     let mut resources = Resources::new();
     // Gravity is scaled so that the fall never comes near the speed of sound.
     resources.insert(Tank { size: Vec2::new(2.4, 1.35) * height, gravity: 0.012 / height, pull: None });
     resources.insert(World::new());
-    resources.insert(SpatialHash::new());
-    resources.insert(Samples::default());
+    resources.insert(RowIndex::default());
+    resources.insert(Table::<Sample>::default());
+    resources.insert(device);
     resources.insert(simd);
 
     let fill = move |mut world: ResMut<World>, tank: Res<Tank>| {
@@ -57,64 +42,52 @@ pub(crate) fn build(particles: usize, simd: Simd) -> Result<(Graph, Resources), 
         .add(Job::fallible("index", index))?
         .add(Job::new("pressures", pressures))?
         .add(Job::new("forces", forces))?
-        .add(Job::new("advance", advance))?;
+        .add(Job::fallible("advance", advance))?;
     Ok((graph, resources))
 }
 
 /// Stores the particles in the order of the last index, so that neighbours in space are neighbours in memory.
-fn regroup(mut world: ResMut<World>, hash: Res<SpatialHash>, mut ranks: Local<Vec<u32>>, mut sorter: Local<RowSorter>) {
-    ranks.resize(hash.points().len(), 0);
-    hash.points().iter().zip(0..).for_each(|(point, rank)| ranks[point.index()] = rank);
+fn regroup(mut world: ResMut<World>, index: Res<RowIndex>, mut ranks: Local<Vec<u32>>, mut sorter: Local<RowSorter>) {
+    ranks.resize(world.len(), 0);
+    index.points().iter().zip(0..).for_each(|(point, rank)| ranks[point.index()] = rank);
     world.sort_rows::<&Position, ()>(.., |row| ranks[row], &mut sorter);
 }
 
 fn index(
-    particles: Query<&Position>,
-    simd: Res<Simd>,
-    mut hash: ResMut<SpatialHash>,
-    mut all: Local<Vec<Vec2>>,
+    (mut particles, tank, mut index): (Query<&Position>, Res<Tank>, ResMut<RowIndex>),
+    (device, simd): BackEnd,
+    mut points: Local<Table<Point>>,
 ) -> Result<(), SpatialError> {
-    all.clear();
-    particles.chunks(Chunking::default()).for_each(|(_, positions)| all.extend(positions.iter().map(|at| at.0)));
-    hash.rebuild(*simd, &all, 1.0)
+    particles.run_kernel_into(&device, *simd, &Points, &mut points);
+    index.rebuild(*simd, &points, Bounds { min: Vec2::ZERO, max: tank.size }, 1.0)
 }
 
 fn pressures(
     mut particles: Query<(&Position, &Velocity)>,
-    simd: Res<Simd>,
-    hash: Res<SpatialHash>,
-    mut samples: ResMut<Samples>,
+    (device, simd): BackEnd,
+    index: Res<RowIndex>,
+    mut samples: ResMut<Table<Sample>>,
 ) {
-    samples.0.resize(particles.flat_len(), Sample::default());
-    particles.par_chunks(CHUNKS, &mut samples.0[..], |_, (positions, velocities), samples| {
-        simd.run(Pressures { hash: &hash, positions, velocities, samples });
-    });
+    particles.run_kernel_into(&device, *simd, &Pressures(&index), &mut samples);
 }
 
 fn forces(
     mut particles: Query<(&Position, &mut Velocity)>,
-    simd: Res<Simd>,
-    hash: Res<SpatialHash>,
-    samples: Res<Samples>,
+    (device, simd): BackEnd,
+    index: Res<RowIndex>,
+    samples: Res<Table<Sample>>,
 ) {
-    particles.par_chunks(CHUNKS, (), |chunk, (positions, velocities), ()| {
-        simd.run(Forces { hash: &hash, samples: &samples.0, offset: chunk.offset(), positions, velocities });
-    });
+    particles.run_kernel(&device, *simd, &Forces(&index, &samples));
 }
 
-fn advance(mut particles: Query<(&mut Position, &mut Velocity)>, tank: Res<Tank>) {
-    particles.par_for_each(|(Position(position), Velocity(velocity))| {
-        let depth_in_wall = |gap: Vec2| (SPACING - gap).max(Vec2::ZERO);
-        *velocity += (depth_in_wall(*position) - depth_in_wall(tank.size - *position)) * WALL_STIFFNESS;
-        velocity.y += tank.gravity;
-        if let Some(toward) =
-            tank.pull.map(|pull| pull - *position).filter(|toward| toward.length() < tank.size.y / 4.0)
-        {
-            *velocity = *velocity * 0.995 + toward.normalize_or_zero() * tank.gravity * 4.0;
-        }
-        *velocity = velocity.clamp_length_max(SPEED_LIMIT);
-        *position = (*position + *velocity).clamp(Vec2::ZERO, tank.size);
-    });
+fn advance(
+    mut particles: Query<(&mut Position, &mut Velocity)>,
+    (device, simd): BackEnd,
+    tank: Res<Tank>,
+) -> Result<(), DeviceError> {
+    particles.run_kernel(&device, *simd, &*tank);
+    device.gpu().into_iter().for_each(Gpu::submit);
+    device.check()
 }
 
 /// The position and velocity of each particle.
@@ -137,7 +110,8 @@ mod tests {
     use crate::kernels::{REST_DENSITY, STIFFNESS, SUCTION};
 
     fn after(steps: usize, count: usize, simd: Simd, threads: usize) -> (Graph, Resources) {
-        let ((mut graph, mut resources), workers) = (build(count, simd).unwrap(), Workers::new(threads).unwrap());
+        let ((mut graph, mut resources), workers) =
+            (build(count, Device::Cpu, simd).unwrap(), Workers::new(threads).unwrap());
         (0..steps).for_each(|_| graph.run(&mut resources, &workers).unwrap());
         (graph, resources)
     }
@@ -151,11 +125,23 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "needs a GPU or a software one"]
+    fn the_bits_are_the_same_on_a_gpu_and_when_it_is_left_and_taken_again() {
+        let (gpu, (mut graph, mut resources)) =
+            (Device::Gpu(throng_gpu::open().unwrap()), after(0, 3001, Simd::detect(), 1));
+        for step in 0..150 {
+            resources.insert(if (70..90).contains(&step) { Device::Cpu } else { gpu.clone() });
+            graph.run(&mut resources, &Workers::single()).unwrap();
+        }
+        assert_eq!(state_hash(&resources), state_hash(&after(150, 3001, Simd::detect(), 1).1));
+    }
+
+    #[test]
     fn pressures_match_a_sum_over_all_pairs() {
         let (mut graph, mut resources) = after(200, 500, Simd::detect(), 1);
         let positions: Vec<_> = particles(&resources).map(|(position, _)| position).collect();
         graph.run(&mut resources, &Workers::single()).unwrap();
-        for (here, sample) in positions.iter().zip(&resources.get::<Samples>().unwrap().0) {
+        for (here, sample) in positions.iter().zip(&*resources.get::<Table<Sample>>().unwrap().values()) {
             let density: f32 = positions.iter().map(|other| (1.0 - here.distance(*other)).max(0.0).powi(2)).sum();
             assert!((sample.pressure - ((density - REST_DENSITY) * STIFFNESS).max(SUCTION)).abs() < 1e-5);
         }

@@ -6,7 +6,8 @@ use std::time::Duration;
 use macroquad::prelude::*;
 use throng_jobs::{FixedStep, Graph, Resources, Workers};
 
-use crate::simulation::{SPACING, Tank, particles};
+use crate::kernels::{SPACING, Tank};
+use crate::simulation::particles;
 
 const STEP: Duration = Duration::from_micros(2000);
 
@@ -37,7 +38,10 @@ pub(crate) fn open(
                 return get_screen_data().export_png(&path.to_string_lossy());
             }
             let elapsed = Duration::from_secs_f32(get_frame_time());
-            clock.run(elapsed, &mut graph, &mut resources, &workers).expect("the graph has run before");
+            if let Err(error) = clock.run(elapsed, &mut graph, &mut resources, &workers) {
+                eprintln!("fluid: {error}");
+                std::process::exit(2);
+            }
             next_frame().await;
         }
     });

@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::builder::TypedValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::sync::{Mutex, PoisonError};
 use throng_crowd::Steering;
+use throng_crowd::{Crowd, Device};
 use throng_io::{MapFile, MapFormat, MapOptions, Scenario, Scene, Simulation};
 use throng_jobs::Workers;
 use throng_nav::{Cost, FieldKind, Metric};
@@ -305,14 +307,43 @@ pub(crate) struct MachineArgs {
     /// The SIMD back end: auto, scalar, portable, avx2 or avx512
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) simd: Simd,
+    /// Where the index, steering and integration run; gpu needs a build with the feature of that name
+    #[arg(long, value_enum, default_value = "cpu")]
+    pub(crate) device: DeviceArg,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum DeviceArg {
+    Cpu,
+    Gpu,
+}
+
+impl DeviceArg {
+    /// All crowds share one GPU, and so its compiled kernels, until it fails.
+    pub(crate) fn open(self) -> Result<Device> {
+        static GPU: Mutex<Option<Device>> = Mutex::new(None);
+        if self == Self::Cpu {
+            return Ok(Device::Cpu);
+        }
+        let mut known = GPU.lock().unwrap_or_else(PoisonError::into_inner);
+        let gpu = known.take().filter(|gpu| gpu.check().is_ok()).map_or_else(throng::open_gpu, Ok)?;
+        Ok(known.insert(gpu).clone())
+    }
 }
 
 impl MachineArgs {
     /// Sets a scenario up on these threads and this back end.
     pub(crate) fn start(&self, scenario: &Scenario) -> Result<Simulation> {
+        // Before the scene, which may take long.
+        self.device.open()?;
         let mut simulation = Simulation::with_workers(scenario, workers(self.threads)?)?;
-        simulation.crowd_mut().set_simd(self.simd);
+        self.set_back_end(simulation.crowd_mut())?;
         Ok(simulation)
+    }
+
+    pub(crate) fn set_back_end(&self, crowd: &mut Crowd) -> Result<()> {
+        crowd.set_simd(self.simd);
+        Ok(crowd.set_device(self.device.open()?)?)
     }
 }
 

@@ -53,7 +53,7 @@ impl Start {
             Self::Scenario(scenario) => machine.start(&scenario),
             Self::Snapshot(mut simulation) => {
                 simulation.crowd_mut().set_workers(workers(machine.threads)?);
-                simulation.crowd_mut().set_simd(machine.simd);
+                machine.set_back_end(simulation.crowd_mut())?;
                 Ok(*simulation)
             }
         }

@@ -49,6 +49,7 @@ impl Stopwatch {
             hash: format!("{:016x}", simulation.state_hash()),
             steering: format!("{:?}", crowd.settings().steering).to_lowercase(),
             simd: crowd.simd().name(),
+            device: crowd.device().name().to_owned(),
             threads: crowd.workers().thread_count(),
             setup_ms: rounded(setup.as_secs_f64() * 1e3),
             tick_ms: TickTimes {
@@ -88,6 +89,7 @@ pub(crate) struct Summary {
     pub(crate) hash: String,
     pub(crate) steering: String,
     pub(crate) simd: &'static str,
+    pub(crate) device: String,
     pub(crate) threads: usize,
     pub(crate) setup_ms: f64,
     pub(crate) tick_ms: TickTimes,

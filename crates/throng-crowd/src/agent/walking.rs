@@ -113,11 +113,6 @@ impl Notes {
     }
 
     #[inline]
-    pub(crate) fn conflict(self) -> u32 {
-        (self.0 & Self::CONFLICT) >> 3
-    }
-
-    #[inline]
     pub(crate) fn end_conflict(&mut self) {
         self.put(Self::CONFLICT, 0);
     }

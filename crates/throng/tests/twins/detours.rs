@@ -11,11 +11,11 @@ use throng::simd::Simd;
 use crate::jobs::{self, Tag};
 use crate::player::Player;
 
-pub(crate) fn take(player: &mut Player, seed: u64) -> Result<(), String> {
+pub(crate) fn take(player: &mut Player, seed: u64, device: &Device) -> Result<(), String> {
     player.dice.rng.seed(seed);
     let before = player.crowd.state_hash();
     match player.dice.rng.u32(..16) {
-        0 | 1 => change_machine(player),
+        0 | 1 => change_machine(player, device),
         2 | 3 => look(player),
         4 => run_ahead_and_roll_back(player)?,
         5 | 6 if fits_a_snapshot(&player.crowd) => go_through_snapshot(player)?,
@@ -24,10 +24,12 @@ pub(crate) fn take(player: &mut Player, seed: u64) -> Result<(), String> {
     if player.crowd.state_hash() == before { Ok(()) } else { Err("a detour changed the hash".into()) }
 }
 
-fn change_machine(Player { crowd, dice, log, .. }: &mut Player) {
+fn change_machine(Player { crowd, dice, log, .. }: &mut Player, device: &Device) {
     let (threads, simd) = (dice.rng.usize(1..5), dice.one_of(&Vec::from_iter(Simd::available())));
     let has_background = dice.one_in(3);
-    log.note(format!("one twin: {threads} threads, {simd}, background builds: {has_background}"));
+    crowd.set_device(if dice.one_in(4) { Device::Cpu } else { device.clone() }).unwrap();
+    let device = crowd.device().name();
+    log.note(format!("one twin: {threads} threads, {simd}, {device}, background builds: {has_background}"));
     crowd.set_workers(Workers::new(threads).unwrap().eager());
     crowd.set_simd(simd);
     crowd.navigator_mut().set_background(has_background.then(|| BackgroundPool::new(1).unwrap()));
@@ -74,6 +76,7 @@ fn go_through_snapshot(Player { crowd, log, .. }: &mut Player) -> Result<(), Str
         Crowd::restore(&postcard::from_bytes::<CrowdSnapshot>(&bytes).map_err(refused)?).map_err(refused)?;
     restored.set_workers(crowd.workers().clone());
     restored.set_simd(crowd.simd());
+    restored.set_device(crowd.device().clone()).map_err(refused)?;
     jobs::install(&mut restored);
     let (old, new) = (crowd.world(), restored.world_mut());
     for entity in entities(crowd) {

@@ -1,6 +1,6 @@
 //! Twins: one random sequence of calls, mistakes included, played on two crowds.
 //!
-//! One is left in peace. Between calls the other changes threads and back ends, is looked at, runs ahead and rolls back,
+//! One is left in peace. Between calls the other changes threads, back ends and devices, is looked at, runs ahead and rolls back,
 //! and goes through snapshots. Neither may panic or hang, both must give the same answers and hashes, and a refused call
 //! must leave the hash as it was.
 //!
@@ -19,8 +19,10 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use player::{Log, Player};
+use throng::crowd::Device;
 
 const QUICK_SEEDS: Range<u64> = 0..40;
+const GPU_SEEDS: Range<u64> = 0..12;
 /// Seeds that reach rare paths: a lazy field that grows right after an edit, and another map with other movements.
 const RARE_SEEDS: [u64; 4] = [129, 767, 1229, 1563];
 const CALLS: usize = 120;
@@ -29,24 +31,34 @@ const PATIENCE: Duration = Duration::from_secs(120);
 
 #[test]
 fn twins_agree() {
-    let seeds = std::env::var("THRONG_SEEDS").map_or(QUICK_SEEDS, |range| {
+    play_seeds(QUICK_SEEDS, &Device::Cpu);
+}
+
+#[test]
+#[ignore = "needs a GPU or a software one"]
+fn twins_agree_when_one_is_on_and_off_a_gpu() {
+    play_seeds(GPU_SEEDS, &throng::open_gpu().unwrap());
+}
+
+fn play_seeds(usual: Range<u64>, device: &Device) {
+    let seeds = std::env::var("THRONG_SEEDS").map_or(usual, |range| {
         let ends = range.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
         ends.expect("THRONG_SEEDS must be a range, such as 0..500")
     });
-    let failed: Vec<u64> = seeds.clone().filter(|&seed| !passes(seed)).collect();
+    let failed: Vec<u64> = seeds.clone().filter(|&seed| !passes(seed, device)).collect();
     assert!(failed.is_empty(), "of the seeds {seeds:?}, these failed: {failed:?}");
 }
 
 #[test]
 fn twins_agree_on_rare_paths() {
-    assert!(RARE_SEEDS.into_iter().all(passes));
+    assert!(RARE_SEEDS.into_iter().all(|seed| passes(seed, &Device::Cpu)));
 }
 
-fn passes(seed: u64) -> bool {
+fn passes(seed: u64, device: &Device) -> bool {
     let mut rng = fastrand::Rng::with_seed(seed);
     let calls: Vec<u64> = (0..CALLS).map(|_| rng.u64(..)).collect();
-    let Err(failure) = watch(seed, &calls) else { return true };
-    let Failure { cause, log, .. } = if failure.is_hang { failure } else { shrink(seed, calls, failure) };
+    let Err(failure) = watch((seed, device), &calls) else { return true };
+    let Failure { cause, log, .. } = if failure.is_hang { failure } else { shrink((seed, device), calls, failure) };
     println!("\nseed {seed}: {cause}\n{log}");
     false
 }
@@ -58,11 +70,11 @@ struct Failure {
 }
 
 /// Leaves out ever shorter runs of calls, as long as the rest still fails.
-fn shrink(seed: u64, mut calls: Vec<u64>, mut failure: Failure) -> Failure {
+fn shrink(game: (u64, &Device), mut calls: Vec<u64>, mut failure: Failure) -> Failure {
     for length in [32, 16, 8, 4, 2, 1, 1] {
         for start in (0..calls.len()).step_by(length).rev() {
             let fewer = [&calls[..start], calls.get(start + length..).unwrap_or_default()].concat();
-            if let Err(shorter) = watch(seed, &fewer) {
+            if let Err(shorter) = watch(game, &fewer) {
                 (calls, failure) = (fewer, shorter);
             }
         }
@@ -71,11 +83,11 @@ fn shrink(seed: u64, mut calls: Vec<u64>, mut failure: Failure) -> Failure {
 }
 
 /// Plays on a thread of its own, which a hang cannot take the test down with.
-fn watch(seed: u64, calls: &[u64]) -> Result<(), Failure> {
+fn watch((seed, device): (u64, &Device), calls: &[u64]) -> Result<(), Failure> {
     let (log, (progress, heard)) = (Log::default(), mpsc::channel());
-    let (calls, shared) = (calls.to_vec(), log.clone());
+    let (calls, shared, device) = (calls.to_vec(), log.clone(), device.clone());
     let game = std::thread::spawn(move || {
-        let mut twins = Twins::new(seed, &shared);
+        let mut twins = Twins::new(seed, &shared, device);
         calls.into_iter().try_for_each(|call| {
             let outcome = catch_unwind(AssertUnwindSafe(|| twins.play(call)));
             let _ = progress.send(());
@@ -99,15 +111,19 @@ fn watch(seed: u64, calls: &[u64]) -> Result<(), Failure> {
 struct Twins {
     calm: Player,
     restless: Player,
+    /// The restless one starts on it, and is on it most of the time.
+    device: Device,
 }
 
 impl Twins {
-    fn new(seed: u64, log: &Log) -> Self {
-        Self { calm: Player::new(seed, log.clone()), restless: Player::new(seed, log.muted()) }
+    fn new(seed: u64, log: &Log, device: Device) -> Self {
+        let mut restless = Player::new(seed, log.muted());
+        restless.crowd.set_device(device.clone()).unwrap();
+        Self { calm: Player::new(seed, log.clone()), restless, device }
     }
 
     fn play(&mut self, call: u64) -> Result<(), String> {
-        detours::take(&mut self.restless, !call)?;
+        detours::take(&mut self.restless, !call, &self.device)?;
         let (calm, restless) = (self.calm.play(call)?, self.restless.play(call)?);
         if calm != restless {
             return Err(format!("the answers differ: {calm:.300} and {restless:.300}"));

@@ -44,6 +44,7 @@ pub(crate) fn run(args: &RunArgs) -> Result<()> {
     let mut failures = outputs.finish(&simulation);
 
     let summary = stopwatch.summary(&simulation, setup);
+    simulation.crowd().check_device()?;
     failures.note(match (is_stdout_taken, args.json) {
         (true, _) => describe(&summary, &mut io::stderr()).map_err(Into::into),
         (false, true) => console::print(|out| writeln!(out, "{}", serde_json::to_string(&summary)?)),
@@ -62,5 +63,6 @@ fn describe(summary: &Summary, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{linking} linking, {} queueing, {} using", summary.queueing, summary.using)?;
     writeln!(out, "tick    p50 {:.3} ms, p99 {:.3} ms, max {:.3} ms", tick_ms.p50, tick_ms.p99, tick_ms.max)?;
     writeln!(out, "set-up  {:.1} ms; threads: {}; SIMD: {}", summary.setup_ms, summary.threads, summary.simd)?;
+    writeln!(out, "device  {}", summary.device)?;
     writeln!(out, "hash    {}", summary.hash)
 }

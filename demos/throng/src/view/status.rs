@@ -46,6 +46,7 @@ impl Status {
             "edits": terrain.revision(),
             "threads": figures.threads,
             "simd": figures.simd.name(),
+            "device": figures.gpu.as_deref().unwrap_or("cpu"),
             "hash": format!("{:016x}", figures.hash),
             "hash_tick": figures.hash_tick,
             "tick_ms": milliseconds(figures.tick_time),

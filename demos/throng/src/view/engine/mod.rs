@@ -143,10 +143,16 @@ impl Engine {
     }
 
     fn tick(&mut self) -> Result<()> {
-        self.stage.crowd().graph().start_trace();
+        /// A trace has a GPU wait after each kernel, so there only one tick in this many has one.
+        const GPU_TRACES: u64 = 60;
+        let crowd = self.stage.crowd();
+        let is_traced = crowd.device().gpu().is_none() || crowd.clock().ticks().is_multiple_of(GPU_TRACES);
+        if is_traced {
+            crowd.graph().start_trace();
+        }
         let started = Instant::now();
         self.stage.step()?;
-        self.publisher.note_tick(self.stage.crowd(), started.elapsed());
+        self.publisher.note_tick(self.stage.crowd(), started.elapsed(), is_traced);
         Ok(())
     }
 
@@ -171,6 +177,7 @@ impl Engine {
             Command::Field(kind) => self.stage.set_field(kind)?,
             Command::Threads(threads) => self.stage.crowd_mut().set_workers(Workers::new(threads)?),
             Command::Simd(simd) => self.stage.crowd_mut().set_simd(simd),
+            Command::Device(device) => self.stage.crowd_mut().set_device(device.open()?)?,
             Command::Target(place) => self.stage.send_to(place)?,
             Command::Halt => self.stage.halt()?,
             Command::SelectArea(corners) => self.stage.select_area(corners),

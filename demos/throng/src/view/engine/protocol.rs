@@ -13,6 +13,7 @@ use throng_nav::{Cost, FieldKind, Goal, MovementId, NavStats, Terrain};
 use throng_simd::Simd;
 use throng_spatial::Bounds;
 
+use crate::args::DeviceArg;
 use crate::view::camera::Camera;
 use crate::view::level::Level;
 use crate::view::options::Coloring;
@@ -38,6 +39,7 @@ pub(in crate::view) enum Command {
     Field(FieldKind),
     Threads(usize),
     Simd(Simd),
+    Device(DeviceArg),
     /// Sends the selection here, or everyone if there is none.
     Target(Vec2),
     /// Takes the goals of the same agents away.
@@ -214,6 +216,8 @@ pub(in crate::view) struct Figures {
     pub(in crate::view) navigation: NavStats,
     pub(in crate::view) threads: usize,
     pub(in crate::view) simd: Simd,
+    /// Its name, if it is a GPU.
+    pub(in crate::view) gpu: Option<String>,
 }
 
 /// One agent, as the GPU takes it.

@@ -79,10 +79,12 @@ impl Publisher {
         (self.has_changed, self.drawing_chore.is_stale, self.census_chore.is_stale) = (true, true, true);
     }
 
-    pub(super) fn note_tick(&mut self, crowd: &Crowd, time: Duration) {
+    pub(super) fn note_tick(&mut self, crowd: &Crowd, time: Duration, is_traced: bool) {
         self.note_change();
         smooth(&mut self.figures.tick_time, time);
-        self.figures.trace = Arc::new(crowd.graph().finish_trace());
+        if is_traced {
+            self.figures.trace = Arc::new(crowd.graph().finish_trace());
+        }
         if self.figures.jobs.is_empty() {
             self.figures.jobs.extend(crowd.job_timings().map(|(name, time)| (name.to_owned(), time)));
         }
@@ -127,6 +129,7 @@ impl Publisher {
                 slowed_to,
                 threads: crowd.workers().thread_count(),
                 simd: crowd.simd(),
+                gpu: crowd.device().gpu().map(|gpu| gpu.name().to_owned()),
                 ..self.figures.clone()
             },
         }

@@ -92,6 +92,7 @@ impl Stage {
     pub(super) fn successor(&self, scenario: Scenario, built_in: Option<Scene>) -> Result<Self> {
         let mut simulation = Simulation::with_workers(&scenario, self.crowd().workers().clone())?;
         simulation.crowd_mut().set_simd(self.crowd().simd());
+        simulation.crowd_mut().set_device(self.crowd().device().clone())?;
         Ok(Self { formation: self.formation, ..Self::new(simulation, scenario, built_in) })
     }
 
@@ -102,6 +103,7 @@ impl Stage {
             let crowd = simulation.crowd_mut();
             crowd.set_workers(self.crowd().workers().clone());
             crowd.set_simd(self.crowd().simd());
+            crowd.set_device(self.crowd().device().clone())?;
             return Ok(Self::resumed(simulation));
         }
         let mut scenario = self.original.clone();

@@ -10,6 +10,7 @@ use throng_nav::FieldKind;
 use throng_simd::Simd;
 
 use super::widgets::{chip, choose, faint, named, register, section, slider, title};
+use crate::args::DeviceArg;
 use crate::host::IS_WEB;
 use crate::view::engine::{Command, Tuning};
 use crate::view::input::SPEEDS;
@@ -124,6 +125,14 @@ fn engine(ui: &mut Ui, state: &mut State) {
     let (simd, back_ends) = (state.frame.figures.simd, Simd::available().map(|simd| (simd, simd.name())));
     if let Some(simd) = named(ui, "SIMD", |ui| choose(ui, state, "simd", Some(simd), back_ends)) {
         state.send(Command::Simd(simd));
+    }
+    let (gpu, devices) = (state.frame.figures.gpu.clone(), [(DeviceArg::Cpu, "cpu"), (DeviceArg::Gpu, "gpu")]);
+    let device = if gpu.is_some() { DeviceArg::Gpu } else { DeviceArg::Cpu };
+    if !IS_WEB && let Some(device) = named(ui, "device", |ui| choose(ui, state, "device", Some(device), devices)) {
+        state.send(Command::Device(device));
+    }
+    if let Some(name) = gpu {
+        ui.label(faint(name));
     }
 }
 

@@ -56,7 +56,7 @@ pub(super) fn show(ui: &mut Ui, state: &State) {
         format!("{}, {:.1} MB", figures.navigation.fields, figures.navigation.bytes as f64 / 1e6),
     );
     figure(ui, None, "hash", format!("{:016x}", figures.hash))
-        .on_hover_text("The same on every machine, whatever the threads and the SIMD back end.");
+        .on_hover_text("The same on every machine, whatever the threads, the SIMD back end and the device.");
     figure(ui, None, "at tick", thousands(figures.hash_tick as usize));
 }
 
