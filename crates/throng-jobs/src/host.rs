@@ -25,16 +25,16 @@ enum Errand {
 
 struct Invitation {
     team: Arc<Shared>,
-    has_helped: bool,
+    number: usize,
 }
 
 impl HostTask {
     /// Helps with the run that is under way, and returns when that ends or has had nothing to share for half a
     /// millisecond; or does work that was [begun](crate::Workers::begin). With neither left, it returns at once. It never
     /// panics.
-    pub fn run(mut self) {
-        match &mut self.0 {
-            Errand::Help(invitation) => invitation.has_helped = invitation.team.help_as_guest(),
+    pub fn run(self) {
+        match &self.0 {
+            Errand::Help(invitation) => invitation.team.help_as_guest(),
             Errand::Lead(lead) => lead.run(),
         }
     }
@@ -43,7 +43,7 @@ impl HostTask {
 impl Drop for Invitation {
     fn drop(&mut self) {
         if let Some(host) = self.team.host() {
-            if !self.has_helped && host.is_inviting.load(Relaxed) {
+            if host.inviting.load(Relaxed) == self.number || team::is_seated() {
                 host.declines.store(true, Relaxed);
             }
             host.tasks.fetch_sub(1, SeqCst);
@@ -98,8 +98,12 @@ pub(crate) struct Host {
     hooks: Box<dyn Hooks>,
     /// Those that the host has, waiting or running.
     tasks: AtomicUsize,
-    is_inviting: AtomicBool,
-    /// A task came back unused before `enqueue` did, so asking again in this frame would only cost time.
+    /// The number of the last invitation. They count from 1.
+    invited: AtomicUsize,
+    /// That of the one which is in `enqueue`, or 0.
+    inviting: AtomicUsize,
+    /// A task came back before its `enqueue` did, or on a thread that works for us anyway. So asking again in
+    /// this frame would only cost time.
     declines: AtomicBool,
 }
 
@@ -110,7 +114,7 @@ impl Host {
         finish: impl Fn(T) + Send + Sync + 'static,
     ) -> Self {
         let hooks = Box::new(Callbacks { enqueue, finish, tickets: Mutex::new(Vec::with_capacity(threads)) });
-        Self { hooks, tasks: AtomicUsize::new(0), is_inviting: false.into(), declines: false.into() }
+        Self { hooks, tasks: AtomicUsize::new(0), invited: 0.into(), inviting: 0.into(), declines: false.into() }
     }
 
     /// Sees to it that the host has `helpers` tasks. Never unwinds, since the caller has work on offer.
@@ -120,16 +124,12 @@ impl Host {
                 return;
             }
             self.tasks.fetch_add(1, SeqCst);
-            self.is_inviting.store(true, Relaxed);
-            let task = HostTask(Errand::Help(Invitation { team: team.clone(), has_helped: false }));
+            let number = self.invited.fetch_add(1, Relaxed).wrapping_add(1);
+            self.inviting.store(number, Relaxed);
+            let task = HostTask(Errand::Help(Invitation { team: team.clone(), number }));
             panics::ignore(|| team::run_inline(|| self.hooks.enqueue(task)));
-            self.is_inviting.store(false, Relaxed);
+            self.inviting.store(0, Relaxed);
         }
-    }
-
-    /// Whether the caller is in `enqueue`. If a helper sees that for long, the call may be waiting for the helper.
-    pub(crate) fn is_inviting(&self) -> bool {
-        self.is_inviting.load(Relaxed)
     }
 
     pub(crate) fn delegate(&self, lead: Arc<dyn Lead>) -> Option<Ticket> {

@@ -154,19 +154,22 @@ impl RowSorter {
             &self.entries[index * len / runs..(index + 1) * len / runs]
         };
         self.counts.clear();
-        self.counts.reserve(runs << MAX_DIGIT_BITS);
-        self.counts.resize(runs * digits, 0);
-        par::for_each_chunk(&mut self.counts, Batch::exactly(digits), |start, counts| {
+        self.counts.reserve((runs + 1) << MAX_DIGIT_BITS);
+        self.counts.resize((runs + 1) * digits, 0);
+        let (starts, counts) = self.counts.split_at_mut(digits);
+        par::for_each_chunk(counts, Batch::exactly(digits), |start, counts| {
             run(start).iter().for_each(|&entry| counts[digit(entry)] += 1);
         });
-        let mut total = 0;
-        for digit in 0..digits {
-            for count in self.counts[digit..].iter_mut().step_by(digits) {
-                total += std::mem::replace(count, total);
-            }
+        // This part is serial and grows with the threads, so it goes along the rows of counts, where it is vectorised.
+        for counts in counts.chunks(digits) {
+            starts.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
+        }
+        starts.iter_mut().fold(0, |total, start| total + std::mem::replace(start, total));
+        for counts in counts.chunks_mut(digits) {
+            starts.iter_mut().zip(counts).for_each(|(start, count)| *start += std::mem::replace(count, *start));
         }
         let sorted = Disjoint(self.spare.as_mut_ptr());
-        par::for_each_chunk(&mut self.counts, Batch::exactly(digits), |start, next| {
+        par::for_each_chunk(counts, Batch::exactly(digits), |start, next| {
             for &entry in run(start) {
                 let next = &mut next[digit(entry)];
                 // SAFETY: the counts give each run and digit its own stretch of `0..len`, and `spare` has that room.

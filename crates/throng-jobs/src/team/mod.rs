@@ -69,15 +69,14 @@ impl Shared {
         self.host.as_ref()
     }
 
-    /// Lends the calling thread, which is the host's, to the frame. Returns whether it could have been of use.
-    pub(crate) fn help_as_guest(self: &Arc<Self>) -> bool {
+    /// Lends the calling thread, which is the host's, to the frame.
+    pub(crate) fn help_as_guest(self: &Arc<Self>) {
         // Further up this thread's stack is work that the frame may be waiting for.
         if is_seated() {
-            return false;
+            return;
         }
-        let Some(seat) = (1..self.places.len()).find_map(|index| Seat::take(self, index)) else { return false };
+        let Some(seat) = (1..self.places.len()).find_map(|index| Seat::take(self, index)) else { return };
         run_in_seat(&seat, || seat.help_until(|| !self.frame.is_on.load(Relaxed), Idle::Leave));
-        !self.host().is_some_and(Host::is_inviting)
     }
 }
 

@@ -100,6 +100,17 @@ fn a_job_may_wait_for_the_thread_that_helps_it() {
 }
 
 #[test]
+fn a_host_that_runs_tasks_on_the_spot_is_asked_once_a_run() {
+    let asked = Arc::new(AtomicUsize::new(0));
+    let count = asked.clone();
+    let workers = Workers::from_host(8, HostTask::run, move |()| _ = count.fetch_add(1, SeqCst)).unwrap();
+    for run in 1..=3 {
+        workers.install(|| (0..100).for_each(|_| par::for_each_task(&mut [(); 8], |_, ()| {})));
+        assert_eq!(asked.load(SeqCst), run);
+    }
+}
+
+#[test]
 fn a_task_may_outlive_its_workers() {
     let (sender, tasks) = mpsc::channel();
     let workers = Workers::from_host(3, move |task| sender.send(task).unwrap(), drop).unwrap();

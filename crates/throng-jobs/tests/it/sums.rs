@@ -12,7 +12,7 @@ fn floats_get_the_bits_of_a_serial_loop() {
     let (mut random, mut sums) = (fastrand::Rng::with_seed(8), Sums::new());
     for workers in all_workers() {
         for (entries, len) in [(1, 30_000), (33, 0), (70_001, 50_000), (1000, 1), (5, 2049), (4096, 20_000), (0, 0)] {
-            let mut term = |_| (random.usize(..entries), (random.f32() - 0.5) * 2f32.powi(random.i32(-20..20)));
+            let mut term = |_| (random.usize(..entries), (random.f32() - 0.5) * (1u64 << random.u32(..40)) as f32);
             let terms: Vec<_> = (0..len).map(&mut term).collect();
             let mut expected = vec![0.25f32; entries];
             terms.iter().for_each(|&(at, term)| expected[at] += term);
