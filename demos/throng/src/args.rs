@@ -118,8 +118,11 @@ pub(crate) struct BenchArgs {
     pub(crate) agents: Vec<usize>,
     #[command(flatten)]
     pub(crate) changes: SceneChanges,
+    /// The numbers of threads, a row each; with several, the scaling is printed [default: one a core]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
+    pub(crate) threads: Vec<usize>,
     #[command(flatten)]
-    pub(crate) machine: MachineArgs,
+    pub(crate) back_end: BackEndArgs,
     /// The ticks that are timed
     #[arg(long, value_name = "N", default_value_t = 600, value_parser = clap::value_parser!(u64).range(1..))]
     pub(crate) ticks: u64,
@@ -302,6 +305,12 @@ pub(crate) struct MachineArgs {
     /// The threads to use [default: one a core]
     #[arg(long, value_name = "N")]
     pub(crate) threads: Option<usize>,
+    #[command(flatten)]
+    pub(crate) back_end: BackEndArgs,
+}
+
+#[derive(Clone, Debug, Args)]
+pub(crate) struct BackEndArgs {
     /// The SIMD back end: auto, scalar, portable, avx2 or avx512
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) simd: Simd,
@@ -311,7 +320,7 @@ impl MachineArgs {
     /// Sets a scenario up on these threads and this back end.
     pub(crate) fn start(&self, scenario: &Scenario) -> Result<Simulation> {
         let mut simulation = Simulation::with_workers(scenario, workers(self.threads)?)?;
-        simulation.crowd_mut().set_simd(self.simd);
+        simulation.crowd_mut().set_simd(self.back_end.simd);
         Ok(simulation)
     }
 }

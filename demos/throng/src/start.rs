@@ -53,7 +53,7 @@ impl Start {
             Self::Scenario(scenario) => machine.start(&scenario),
             Self::Snapshot(mut simulation) => {
                 simulation.crowd_mut().set_workers(workers(machine.threads)?);
-                simulation.crowd_mut().set_simd(machine.simd);
+                simulation.crowd_mut().set_simd(machine.back_end.simd);
                 Ok(*simulation)
             }
         }

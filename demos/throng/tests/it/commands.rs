@@ -57,6 +57,22 @@ fn bench_reports_each_count_with_its_hash() {
 }
 
 #[test]
+fn bench_reports_the_scaling_with_one_hash_for_each_count() {
+    let report = json("bench --agents 100,300 --threads 1,2,4 --ticks 5 --warmup 2 --json", &[]);
+    let runs = report["runs"].as_array().unwrap();
+    assert_eq!(runs.len(), 6);
+    for (runs, agents) in runs.chunks(3).zip([100, 300]) {
+        for (run, threads) in runs.iter().zip([1, 2, 4]) {
+            assert!(run["agents"] == agents && run["threads"] == threads && run["hash"] == runs[0]["hash"], "{run}");
+            let [first, own] = [&runs[0], run].map(|run| run["tick_ms"]["mean"].as_f64().unwrap());
+            assert!((run["speedup"].as_f64().unwrap() - first / own).abs() < 1e-3, "{run}");
+        }
+    }
+    let table = output("bench --agents 100 --threads 1,2 --ticks 5 --warmup 2", &[]);
+    assert!(["speed-up", "serial share", "span, ms"].iter().all(|part| table.contains(part)), "{table}");
+}
+
+#[test]
 fn bench_reports_efficiency_and_the_critical_path() {
     let run = |threads: u32| {
         json(&format!("bench --agents 300 --ticks 5 --threads {threads} --json"), &[])["runs"][0].clone()
