@@ -90,7 +90,7 @@ fn clouds() -> Vec<(&'static str, Vec<Vec2>)> {
 
 #[test]
 fn searches_find_exactly_what_brute_force_finds() {
-    let (workers, mut hash) = (Workers::new(3).unwrap(), SpatialHash::new());
+    let (workers, mut hash) = (Workers::new(3).unwrap().eager(), SpatialHash::new());
     let back_ends: Vec<_> = Simd::available().collect();
     for ((name, positions), &simd) in clouds().into_iter().zip(back_ends.iter().cycle()) {
         workers.install(|| hash.rebuild(simd, &positions, 1.0)).unwrap();
@@ -123,7 +123,7 @@ fn searches_find_exactly_what_brute_force_finds() {
 #[test]
 fn sifting_gives_each_point_in_a_disc_once_and_few_others() {
     let (workers, mut hash, mut rng) =
-        (Workers::new(3).unwrap(), SpatialHash::for_broad_phase(), fastrand::Rng::with_seed(9));
+        (Workers::new(3).unwrap().eager(), SpatialHash::for_broad_phase(), fastrand::Rng::with_seed(9));
     for ((name, positions), reach) in clouds().into_iter().zip([1.0, 0.7, 3.0].into_iter().cycle()) {
         let bounds = positions.iter().fold(Bounds::EMPTY, |all, &at| all.union(Bounds { min: at, max: at }));
         let grid = Grid::for_broad_phase(reach, bounds, positions.len()).unwrap();
@@ -248,7 +248,7 @@ fn the_order_is_the_same_on_any_threads_and_back_end() {
     for (name, positions) in clouds() {
         let order = |threads: usize, simd: Simd| -> Vec<usize> {
             let mut hash = SpatialHash::new();
-            Workers::new(threads).unwrap().install(|| hash.rebuild(simd, &positions, 0.7)).unwrap();
+            Workers::new(threads).unwrap().eager().install(|| hash.rebuild(simd, &positions, 0.7)).unwrap();
             hash.points().iter().map(|point| point.index()).collect()
         };
         let reference = order(1, Simd::SCALAR);

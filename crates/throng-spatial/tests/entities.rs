@@ -54,7 +54,7 @@ fn searches_find_the_entities_that_the_query_visits_as_the_world_changes() {
     for (count, size) in [(0, 1.0), (70, 9.0), (30_000, 150.0), (5000, 9000.0)] {
         let (mut graph, mut resources) = indexing(town(count, size), Index::new(1.5).unwrap());
         for _ in 0..3 {
-            graph.run(&mut resources, &Workers::new(3).unwrap()).unwrap();
+            graph.run(&mut resources, &Workers::new(3).unwrap().eager()).unwrap();
             let (index, mut all) = (resources.get::<Index>().unwrap(), rows(&resources));
             all.sort_by_key(|row| row.0);
             let by_handle = |found: &mut dyn Iterator<Item = Neighbour>| {
@@ -92,7 +92,7 @@ fn the_order_of_the_index_follows_neither_threads_nor_rows() {
             let mut world = town(30_000, size);
             world.sort_rows::<&Vec2, ()>(.., |row| row as u32 * threads % 1013, &mut RowSorter::new());
             let (mut graph, mut resources) = indexing(world, Index::new(1.5).unwrap());
-            graph.run(&mut resources, &Workers::new(threads as usize).unwrap()).unwrap();
+            graph.run(&mut resources, &Workers::new(threads as usize).unwrap().eager()).unwrap();
             resources.get::<Index>().unwrap().hash().points().to_vec()
         };
         assert!([2, 3, 7].map(order).iter().all(|other| *other == order(1)));
@@ -103,7 +103,7 @@ fn the_order_of_the_index_follows_neither_threads_nor_rows() {
 fn shuffled_rows_are_sorted_once_on_any_threads_unless_they_are_few_or_it_is_forbidden() {
     let history = |count: usize, index: Index, threads: usize| {
         let ((mut graph, mut resources), workers) =
-            (indexing(town(count, 300.0), index), Workers::new(threads).unwrap());
+            (indexing(town(count, 300.0), index), Workers::new(threads).unwrap().eager());
         let mut orders = vec![(0, rows(&resources))];
         for run in 1..40 {
             graph.run(&mut resources, &workers).unwrap();

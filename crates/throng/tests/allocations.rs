@@ -26,7 +26,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let mut scenario = scene.scenario(agents)?;
         scenario.crowd.steering = steering;
         let mut crowd = Simulation::new(&scenario)?.into_crowd();
-        crowd.set_workers(Workers::new(threads)?);
+        crowd.set_workers(Workers::new(threads)?.eager());
         crowd.step(4.0)?;
         let (mut steady_ticks, mut growths) = (0, 0);
         for _ in 0..240 {

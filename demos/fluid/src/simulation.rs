@@ -137,7 +137,8 @@ mod tests {
     use crate::kernels::{REST_DENSITY, STIFFNESS, SUCTION};
 
     fn after(steps: usize, count: usize, simd: Simd, threads: usize) -> (Graph, Resources) {
-        let ((mut graph, mut resources), workers) = (build(count, simd).unwrap(), Workers::new(threads).unwrap());
+        let ((mut graph, mut resources), workers) =
+            (build(count, simd).unwrap(), Workers::new(threads).unwrap().eager());
         (0..steps).for_each(|_| graph.run(&mut resources, &workers).unwrap());
         (graph, resources)
     }

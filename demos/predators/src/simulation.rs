@@ -239,7 +239,8 @@ mod tests {
     use super::*;
 
     fn after(ticks: usize, seed: u64, threads: usize) -> Census {
-        let (Meadow { mut graph, mut resources }, workers) = (build(seed).unwrap(), Workers::new(threads).unwrap());
+        let (Meadow { mut graph, mut resources }, workers) =
+            (build(seed).unwrap(), Workers::new(threads).unwrap().eager());
         (0..ticks).for_each(|_| graph.run(&mut resources, &workers).unwrap());
         census(&resources)
     }

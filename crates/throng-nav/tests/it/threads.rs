@@ -45,7 +45,7 @@ fn assert_same(ours: &Navigator, theirs: &Navigator, field: FieldId, case: &str)
 
 #[test]
 fn threads_change_neither_a_field_nor_the_tick_on_which_it_appears() {
-    let teams = [2, 3, 7].map(|threads| Workers::new(threads).unwrap());
+    let teams = [2, 3, 7].map(|threads| Workers::new(threads).unwrap().eager());
     for seed in 0..12 {
         let mut rng = Rng::with_seed(seed as u64);
         let grid = town(&mut rng);
@@ -71,7 +71,7 @@ fn clones_that_share_a_build_can_update_on_one_team() {
     let field = navigator.request(&FieldRequest::new(goals(&mut rng, &grid, 0))).unwrap();
     navigator.update();
     let mut clones = vec![navigator.clone(); 6];
-    Workers::new(3).unwrap().install(|| par::for_each_task(&mut clones, |_, clone| _ = updates(clone)));
+    Workers::new(3).unwrap().eager().install(|| par::for_each_task(&mut clones, |_, clone| _ = updates(clone)));
     updates(&mut navigator);
     for clone in &clones {
         assert_eq!(clone.state_hash(), navigator.state_hash());

@@ -24,7 +24,7 @@ fn mixed(orders: &[Orders]) -> Crowd {
 /// Runs the crowd on one thread and a copy on three, and returns it once they have agreed on every tick.
 fn alike_on_any_threads(mut crowd: Crowd, ticks: usize, dt: f32) -> Crowd {
     let mut twin = Crowd::restore(&crowd.snapshot()).unwrap();
-    twin.set_workers(Workers::new(3).unwrap());
+    twin.set_workers(Workers::new(3).unwrap().eager());
     for tick in 0..ticks {
         crowd.step(dt).and(twin.step(dt)).unwrap();
         assert!(crowd.events() == twin.events() && crowd.events().is_sorted(), "tick {tick}");

@@ -31,7 +31,7 @@ fn the_horde_closes_in_and_is_replaced_as_it_falls() {
 fn threads_change_nothing() {
     let [one, three] = [1, 3].map(|threads| {
         let mut game = Survivors::new(2).unwrap();
-        game.crowd.set_workers(Workers::new(threads).unwrap());
+        game.crowd.set_workers(Workers::new(threads).unwrap().eager());
         game.steer(Vec2::ONE);
         play(&mut game, 3);
         (game.crowd.state_hash(), game.round().kills)

@@ -49,7 +49,7 @@ fn parallel_jobs_hunt_and_convert_alike_on_any_threads() {
     }
     let [one, three] = [1, 3].map(|threads| {
         let mut crowd = world(at(150.0, 150.0), 1.0, &[[70.0, 20.0, 72.0, 130.0]]);
-        crowd.set_workers(Workers::new(threads).unwrap());
+        crowd.set_workers(Workers::new(threads).unwrap().eager());
         let sides = [1, 2].map(|seed| add_group(&mut crowd, Orders::default(), 2500, [0.0, 0.0, 150.0, 150.0], seed));
         for hunter in Vec::from_iter(crowd.agents().filter(|agent| agent.squad == sides[1])) {
             crowd.world_mut().insert(hunter.entity, (OwnOrders::default(),)).unwrap();
