@@ -111,7 +111,7 @@ mod tests {
 
     fn after(steps: usize, count: usize, simd: Simd, threads: usize) -> (Graph, Resources) {
         let ((mut graph, mut resources), workers) =
-            (build(count, Device::Cpu, simd).unwrap(), Workers::new(threads).unwrap());
+            (build(count, Device::Cpu, simd).unwrap(), Workers::new(threads).unwrap().eager());
         (0..steps).for_each(|_| graph.run(&mut resources, &workers).unwrap());
         (graph, resources)
     }

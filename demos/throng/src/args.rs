@@ -120,8 +120,11 @@ pub(crate) struct BenchArgs {
     pub(crate) agents: Vec<usize>,
     #[command(flatten)]
     pub(crate) changes: SceneChanges,
+    /// The numbers of threads, a row each; with several, the scaling is printed [default: one a core]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
+    pub(crate) threads: Vec<usize>,
     #[command(flatten)]
-    pub(crate) machine: MachineArgs,
+    pub(crate) back_end: BackEndArgs,
     /// The ticks that are timed
     #[arg(long, value_name = "N", default_value_t = 600, value_parser = clap::value_parser!(u64).range(1..))]
     pub(crate) ticks: u64,
@@ -304,6 +307,12 @@ pub(crate) struct MachineArgs {
     /// The threads to use [default: one a core]
     #[arg(long, value_name = "N")]
     pub(crate) threads: Option<usize>,
+    #[command(flatten)]
+    pub(crate) back_end: BackEndArgs,
+}
+
+#[derive(Clone, Debug, Args)]
+pub(crate) struct BackEndArgs {
     /// The SIMD back end: auto, scalar, portable, avx2 or avx512
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) simd: Simd,
@@ -335,15 +344,15 @@ impl MachineArgs {
     /// Sets a scenario up on these threads and this back end.
     pub(crate) fn start(&self, scenario: &Scenario) -> Result<Simulation> {
         // Before the scene, which may take long.
-        self.device.open()?;
+        self.back_end.device.open()?;
         let mut simulation = Simulation::with_workers(scenario, workers(self.threads)?)?;
         self.set_back_end(simulation.crowd_mut())?;
         Ok(simulation)
     }
 
     pub(crate) fn set_back_end(&self, crowd: &mut Crowd) -> Result<()> {
-        crowd.set_simd(self.simd);
-        Ok(crowd.set_device(self.device.open()?)?)
+        crowd.set_simd(self.back_end.simd);
+        Ok(crowd.set_device(self.back_end.device.open()?)?)
     }
 }
 
