@@ -60,5 +60,5 @@ pub use scenario::{
     ScenarioMovement, Switch, Switched, TimedEvent,
 };
 pub use scene::Scene;
-pub use simulation::Simulation;
+pub use simulation::{Simulation, SimulationCheckpoint};
 pub use trajectory::TrajectoryWriter;

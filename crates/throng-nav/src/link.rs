@@ -18,6 +18,16 @@ impl LinkId {
     pub fn index(self) -> usize {
         self.0.get() as usize - 1
     }
+
+    /// A number for other languages to hold. It is never zero.
+    pub fn to_bits(self) -> u64 {
+        self.0.get().into()
+    }
+
+    /// Undoes [`to_bits`](Self::to_bits); `None` if no handle has these bits.
+    pub fn from_bits(bits: u64) -> Option<Self> {
+        NonZeroU32::new(bits.try_into().ok()?).map(Self)
+    }
 }
 
 /// A way between two places that is not walked. Paths, dense fields and tiled fields lead through it.

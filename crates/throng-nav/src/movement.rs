@@ -14,6 +14,11 @@ impl MovementId {
     pub fn index(self) -> usize {
         self.0.into()
     }
+
+    /// Undoes [`index`](Self::index). Whether a terrain has that movement shows when it is used.
+    pub fn from_index(index: u8) -> Self {
+        Self(index)
+    }
 }
 
 /// A way of getting about. It maps each painted cost to its own, and so may close open ground or open walls.

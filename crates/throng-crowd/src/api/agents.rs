@@ -38,9 +38,7 @@ impl Crowd {
     /// If the position is in a wall or off the map, or there is no such squad.
     pub fn spawn(&mut self, squad: SquadId, body: Body, position: Vec2) -> Result<Entity, CrowdError> {
         let kind = self.resource::<Squads>().get(squad)?.kind;
-        let ground = kind.ground(self.terrain());
-        let home = ground.home(check_vector("a coordinate", position)?);
-        let position = Some(home).filter(|&home| ground.is_free(home)).ok_or(CrowdError::NotOnFreeGround(position))?;
+        let position = self.free_home(kind, position)?;
         check_count(self.pooled() + 1)?;
         let status = self.enlist(squad, (body, kind), 1)?;
         let pool = *self.resource::<AgentPool>();
@@ -174,8 +172,14 @@ impl Crowd {
         Ok(())
     }
 
+    pub(crate) fn free_home(&self, kind: AgentKind, position: Vec2) -> Result<Vec2, CrowdError> {
+        let ground = kind.ground(self.terrain());
+        let home = ground.home(check_vector("a coordinate", position)?);
+        Some(home).filter(|&home| ground.is_free(home)).ok_or(CrowdError::NotOnFreeGround(position))
+    }
+
     /// How many agents there are, those switched off included, without a pass over them.
-    fn pooled(&self) -> usize {
+    pub(crate) fn pooled(&self) -> usize {
         self.world().pool_len(*self.resource::<AgentPool>())
     }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod agents;
 pub(crate) mod checkpoint;
+pub(crate) mod checks;
 pub(crate) mod commands;
 pub(crate) mod crowd;
 pub(crate) mod detail;

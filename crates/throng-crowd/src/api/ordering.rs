@@ -144,11 +144,7 @@ impl Crowd {
     pub fn order(&mut self, agent: Entity, orders: impl Into<Option<Orders>>) -> Result<(), CrowdError> {
         let (had_orders, orders) = (self.own_orders(agent)?.is_some(), orders.into());
         if let Some(orders) = &orders {
-            orders.validate(self.terrain()).and(self.check_target(orders))?;
-            self.check_size(orders, self.agent(agent)?.body.radius())?;
-            if orders.target == Some(Target::Agent(agent)) {
-                return Err(CrowdError::BadOrders("an agent is its own target"));
-            }
+            self.check_order(agent, orders)?;
         }
         if had_orders || orders.is_some() {
             self.component_or_default::<OwnOrders>(agent)?.set(orders);
@@ -166,7 +162,7 @@ impl Crowd {
     }
 
     /// Ways are found only for bodies up to a size.
-    fn check_size(&self, orders: &Orders, radius: f32) -> Result<(), CrowdError> {
+    pub(crate) fn check_size(&self, orders: &Orders, radius: f32) -> Result<(), CrowdError> {
         let needs_way = !(orders.is_idle() || matches!(orders.target, Some(Target::Velocity(_))));
         check_range(
             "the body radius",
@@ -176,7 +172,7 @@ impl Crowd {
         .map(drop)
     }
 
-    fn check_target(&self, orders: &Orders) -> Result<(), CrowdError> {
+    pub(crate) fn check_target(&self, orders: &Orders) -> Result<(), CrowdError> {
         let is_unknown = |visit: &&Visit| self.resource::<Places>().named(visit.name()).next().is_none();
         if let Some(visit) = orders.visits.iter().find(is_unknown) {
             return Err(CrowdError::NoSuchName(visit.name().to_owned()));

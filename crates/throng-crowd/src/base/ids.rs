@@ -14,6 +14,16 @@ macro_rules! ids {
             pub fn index(self) -> u64 {
                 self.0
             }
+
+            /// A number for other languages to hold. It is never zero.
+            pub fn to_bits(self) -> u64 {
+                self.0 + 1
+            }
+
+            /// Undoes [`to_bits`](Self::to_bits); `None` if no handle has these bits.
+            pub fn from_bits(bits: u64) -> Option<Self> {
+                bits.checked_sub(1).map(Self)
+            }
         }
 
         impl fmt::Display for $name {

@@ -17,6 +17,16 @@ impl SquadId {
     pub fn index(self) -> usize {
         self.index.into()
     }
+
+    /// The index in the high half, and in the low half a generation that counts from 1.
+    pub fn to_bits(self) -> u64 {
+        u64::from(self.index) << 32 | u64::from(self.generation.wrapping_add(1))
+    }
+
+    /// Undoes [`to_bits`](Self::to_bits); `None` if no handle has these bits.
+    pub fn from_bits(bits: u64) -> Option<Self> {
+        Some(Self { index: (bits >> 32).try_into().ok()?, generation: (bits as u32).checked_sub(1)? })
+    }
 }
 
 impl fmt::Display for SquadId {

@@ -1,5 +1,6 @@
 //! A scenario under way.
 
+mod checkpoint;
 mod hash;
 mod orders;
 mod setup;
@@ -15,6 +16,8 @@ use throng_crowd::{Crowd, Orders, SquadId};
 
 use crate::error::{Result, quoted, refuse};
 use crate::{Coordinates, TimedEvent};
+
+pub use checkpoint::SimulationCheckpoint;
 
 /// A [`Crowd`] with the group names, tick rate and coming events of its [`Scenario`](crate::Scenario).
 ///

@@ -11,7 +11,7 @@ use super::{Script, Simulation};
 use crate::error::{Result, refuse};
 use crate::random::mix;
 use crate::scenario::{Part, check_agents, check_tick_rate};
-use crate::{Group, IoError, Placement, Scenario, TimedEvent};
+use crate::{Coordinates, Group, IoError, Placement, Scenario, ScenarioMap, TimedEvent};
 
 impl Simulation {
     /// Builds the terrain, spawns the agents and finishes their first fields, on every core.
@@ -68,6 +68,15 @@ impl Simulation {
         }
         finish_first_fields(&mut simulation.crowd);
         Ok(simulation)
+    }
+
+    /// A crowd of your own making as a simulation with no groups and no events, at 60 ticks a second. So it can go into
+    /// snapshot files and trajectories.
+    pub fn around(crowd: Crowd, coordinates: Coordinates) -> Self {
+        let Scenario { name, seed, tick_rate, .. } = Scenario::new(ScenarioMap::open_ground(1, 1));
+        let (initial_agents, groups, events) = (crowd.len(), Vec::new(), Default::default());
+        let script = Script { name, seed, tick_rate, initial_agents, groups, events };
+        Self { crowd, script, individual_orders: Default::default(), coordinates, link_names: Vec::new() }
     }
 
     /// A quarry can be looked up only once every group has its squad.

@@ -19,6 +19,18 @@ pub struct FieldId {
     pub(super) generation: u32,
 }
 
+impl FieldId {
+    /// The index in the high half, and in the low half a generation that counts from 1.
+    pub fn to_bits(self) -> u64 {
+        u64::from(self.index) << 32 | u64::from(self.generation.wrapping_add(1))
+    }
+
+    /// Undoes [`to_bits`](Self::to_bits); `None` if no handle has these bits.
+    pub fn from_bits(bits: u64) -> Option<Self> {
+        Some(Self { index: (bits >> 32) as u32, generation: (bits as u32).checked_sub(1)? })
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct HandleSlot {
     pub generation: u32,

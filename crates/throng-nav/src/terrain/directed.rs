@@ -54,6 +54,18 @@ pub struct DirectedArea {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct DirectedAreaId(pub(crate) u64);
 
+impl DirectedAreaId {
+    /// A number for other languages to hold. It is never zero.
+    pub fn to_bits(self) -> u64 {
+        self.0 + 1
+    }
+
+    /// Undoes [`to_bits`](Self::to_bits); `None` if no handle has these bits.
+    pub fn from_bits(bits: u64) -> Option<Self> {
+        bits.checked_sub(1).map(Self)
+    }
+}
+
 impl DirectedArea {
     /// With these shares of a walker's speed along `direction` and against it.
     pub fn new(shape: Shape, direction: Vec2, along: f32, against: f32) -> Self {

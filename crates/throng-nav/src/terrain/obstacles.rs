@@ -13,6 +13,18 @@ use crate::{CellRect, Cost, NavError, Shape};
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ObstacleId(pub(crate) u64);
 
+impl ObstacleId {
+    /// A number for other languages to hold. It is never zero.
+    pub fn to_bits(self) -> u64 {
+        self.0 + 1
+    }
+
+    /// Undoes [`to_bits`](Self::to_bits); `None` if no handle has these bits.
+    pub fn from_bits(bits: u64) -> Option<Self> {
+        bits.checked_sub(1).map(Self)
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Obstacle {
     pub shape: Shape,
