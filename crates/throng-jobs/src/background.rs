@@ -8,7 +8,7 @@ use std::thread;
 use crossbeam::channel::{self, Receiver, Sender};
 use throng_profiling::Zone;
 
-use crate::{BackgroundError, Workers, WorkersError, panics};
+use crate::{BackgroundError, Workers, WorkersError, panics, with_standard_floats};
 
 /// Threads for work that takes longer than a tick. Jobs start in the order given, and parallel loops inside them run
 /// inline. Clones share the threads, which end once the last clone is gone and the queue is empty.
@@ -60,7 +60,7 @@ impl BackgroundPool {
         let run = move || {
             let outcome = (!cancellation.is_requested()).then(|| {
                 let _zone = Zone::enter(&name);
-                panics::catch(|| work(&cancellation))
+                panics::catch(|| with_standard_floats(|| work(&cancellation)))
             });
             // Sending fails only if the handle is gone.
             let _ = sender.send(outcome);

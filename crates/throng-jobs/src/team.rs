@@ -15,7 +15,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::{Arc, Mutex, TryLockError};
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 use std::thread::{self, JoinHandle, LocalKey};
 use std::time::Duration;
 
@@ -24,9 +24,10 @@ use crossbeam::utils::CachePadded;
 use throng_profiling::Instant;
 
 use crate::gate::Gate;
+use crate::host::Host;
 use crate::panics::{self, Payload};
-use crate::stamp;
 use crate::trace::{Activity, Log, LogSlot, Probe, SpanKind};
+use crate::{stamp, with_standard_floats};
 
 /// How long an idle thread stays awake inside a frame, to bridge a serial stretch.
 const PATIENCE_IN_FRAME: Duration = Duration::from_micros(500);
@@ -46,7 +47,7 @@ const STACK_BYTES: usize = 8 << 20;
 #[derive(Clone, Copy)]
 enum Context {
     Inline,
-    Seat(*const Seat),
+    Seat(*const Seat<'static>),
     Rayon,
 }
 
@@ -54,6 +55,8 @@ thread_local! {
     static CONTEXT: Cell<Context> = const { Cell::new(Context::Inline) };
     /// The [`Activity`] that the thread works for, or null while nobody watches.
     static ACTIVITY: Cell<*const ()> = const { Cell::new(ptr::null()) };
+    /// Whether the thread has a seat in any team, even if its loops go elsewhere for now.
+    static IS_SEATED: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Sets a thread-local for as long as `work` takes.
@@ -72,7 +75,7 @@ fn with_value<T: Copy, R>(key: &'static LocalKey<Cell<T>>, value: T, work: impl 
 
 /// Other workers number their threads anew, so the activity does not reach into them.
 fn with_context<R>(context: Context, work: impl FnOnce() -> R) -> R {
-    with_value(&CONTEXT, context, || with_value(&ACTIVITY, ptr::null(), work))
+    with_value(&CONTEXT, context, || with_value(&ACTIVITY, ptr::null(), || with_standard_floats(work)))
 }
 
 #[inline]
@@ -89,7 +92,7 @@ pub(crate) fn with_activity<R>(work: impl FnOnce(Option<Activity<'_>>) -> R) -> 
 /// The calling thread's [`Context`], with the seat borrowed.
 enum Current<'a> {
     Inline,
-    Seat(&'a Seat),
+    Seat(&'a Seat<'a>),
     Rayon,
 }
 
@@ -98,7 +101,7 @@ fn with_current<R>(work: impl FnOnce(Current<'_>) -> R) -> R {
     work(match CONTEXT.get() {
         Context::Inline => Current::Inline,
         // SAFETY: the pointer was set by a `with_context` further up this thread's stack, whose caller borrows the seat.
-        Context::Seat(seat) => Current::Seat(unsafe { &*seat }),
+        Context::Seat(seat) => Current::Seat(unsafe { &*seat.cast() }),
         Context::Rayon => Current::Rayon,
     })
 }
@@ -185,19 +188,24 @@ fn resume_without<T>(panic: Payload, other_half: T) -> ! {
     resume_unwind(panic)
 }
 
-struct Shared {
+pub(crate) struct Shared {
+    /// By seat. Whoever holds the lock has the seat.
+    deques: Box<[CachePadded<Mutex<Worker<TaskRef>>>]>,
     stealers: Box<[Stealer<TaskRef>]>,
     gate: CachePadded<Gate>,
     in_frame: CachePadded<AtomicBool>,
     closing: AtomicBool,
     log: LogSlot,
+    host: Option<Host>,
 }
 
-/// Only a helper with no unfinished task may nap, or the frame would wait for it.
+/// What a thread does once it has found no work for a while. Only one with no unfinished task may nap or leave, or the
+/// frame would wait for it.
 #[derive(Clone, Copy, PartialEq)]
-enum Nap {
-    Never,
-    IfInTheWay,
+enum Idle {
+    Sleep,
+    SleepOrNap,
+    Leave,
 }
 
 /// How a thread's spinning ended.
@@ -208,21 +216,33 @@ enum Spun {
 }
 
 /// One thread's place in a team.
-struct Seat {
+struct Seat<'a> {
     index: usize,
-    deque: Worker<TaskRef>,
-    shared: Arc<Shared>,
+    deque: MutexGuard<'a, Worker<TaskRef>>,
+    shared: &'a Arc<Shared>,
     /// It has woken from a nap, and may be in the way again.
     has_napped: Cell<bool>,
     /// When it began, and its length.
     last_nap: Cell<Option<(Instant, Duration)>>,
 }
 
-impl Seat {
+impl Seat<'_> {
+    fn occupy<R>(&self, work: impl FnOnce() -> R) -> R {
+        with_value(&IS_SEATED, true, || with_context(Context::Seat(ptr::from_ref(self).cast()), work))
+    }
+
+    /// Only the caller's thread talks to the host.
+    fn invite_guests(&self) {
+        if let (0, Some(host)) = (self.index, self.shared.host()) {
+            host.invite(self.shared, self.shared.stealers.len() - 1);
+        }
+    }
+
     fn join<A, B: Send, F: FnOnce() -> B + Send>(&self, a: impl FnOnce() -> A, b: F) -> (A, B) {
         let task = Task { work: UnsafeCell::new(Some(b)), result: UnsafeCell::new(None), done: AtomicBool::new(false) };
         self.deque.push(TaskRef { task: (&raw const task).cast(), run: run_task::<F, B> });
         self.shared.gate.wake();
+        self.invite_guests();
         let first = catch_unwind(AssertUnwindSafe(a));
         // Joins nest and thieves take the oldest entry first, so the top of the deque is our task or there is none.
         if self.deque.pop().is_some() {
@@ -232,7 +252,7 @@ impl Seat {
                 Err(panic) => resume_without(panic, second),
             };
         }
-        self.help_until(&task.done, Nap::Never);
+        self.help_until(|| task.done.load(Acquire), Idle::Sleep);
         match (first, task.result.into_inner().expect("a finished task has a result")) {
             (Ok(first), Ok(second)) => (first, second),
             (Err(panic), second) => resume_without(panic, second),
@@ -240,34 +260,38 @@ impl Seat {
         }
     }
 
-    /// Runs other seats' tasks until `flag` is set.
-    fn help_until(&self, flag: &AtomicBool, nap: Nap) {
+    /// Runs other seats' tasks until `is_over` holds.
+    fn help_until(&self, is_over: impl Fn() -> bool, idle: Idle) {
         let stealers = &self.shared.stealers;
-        while !flag.load(Acquire) {
+        while !is_over() {
             let others = stealers[self.index + 1..].iter().chain(&stealers[..self.index]);
             match others.filter(|other| !other.is_empty()).find_map(|other| other.steal().success()) {
                 Some(stolen) => {
+                    self.invite_guests();
                     // SAFETY: the deque gave the task to us alone, and its `join` waits for `done`.
                     unsafe { (stolen.run)(stolen.task) };
                     self.shared.gate.wake();
                 }
-                None => self.idle(nap, || flag.load(Relaxed) || stealers.iter().any(|other| !other.is_empty())),
+                None if self.idle(idle, || is_over() || stealers.iter().any(|other| !other.is_empty())) => {}
+                None => return,
             }
         }
     }
 
-    /// Spins, then yields, then sleeps, until `ready` may hold.
+    /// Spins, then yields, then sleeps, until `ready` may hold. Returns whether the thread stays.
     ///
     /// A busy host may run two cores of a virtual machine on one of its own, where no yield can see it. A helper then
     /// displaces the thread that woke it, and its spinning makes a frame take twice as long as on one thread. The sign is
     /// a wake-up call that has still not returned, and the cure is a nap that no fork can end.
-    fn idle(&self, nap: Nap, ready: impl Fn() -> bool) {
-        let spin = || self.rest(SpanKind::Wait, || self.spin(nap, &ready));
+    fn idle(&self, idle: Idle, ready: impl Fn() -> bool) -> bool {
+        let spin = || self.rest(SpanKind::Wait, || self.spin(idle, &ready));
         match if self.has_napped.take() { Spun::OutOfPatience } else { spin() } {
             Spun::Ready => {}
+            _ if idle == Idle::Leave => return false,
             Spun::OutOfPatience => self.rest(SpanKind::Sleep, || self.shared.gate.sleep_unless(ready)),
             Spun::InTheWay => self.rest(SpanKind::Sleep, || self.nap()),
         }
+        true
     }
 
     fn rest<R>(&self, kind: SpanKind, rest: impl FnOnce() -> R) -> R {
@@ -275,8 +299,8 @@ impl Seat {
         self.shared.log.time(kind, self.index, rest)
     }
 
-    fn spin(&self, nap: Nap, ready: impl Fn() -> bool) -> Spun {
-        let Shared { gate, in_frame, stealers, .. } = &*self.shared;
+    fn spin(&self, idle: Idle, ready: impl Fn() -> bool) -> Spun {
+        let Shared { gate, in_frame, stealers, .. } = &**self.shared;
         let (since, helpers) = (Instant::now(), stealers.len() as u32 - 1);
         loop {
             for _ in 0..16 {
@@ -290,7 +314,7 @@ impl Seat {
                 return Spun::OutOfPatience;
             }
             // Yields have had their chance by now. The call takes longer the more helpers it wakes.
-            if nap == Nap::IfInTheWay && waited > YIELD_AFTER * (2 + helpers) && gate.is_waking() {
+            if idle == Idle::SleepOrNap && waited > YIELD_AFTER * (2 + helpers) && gate.is_waking() {
                 return Spun::InTheWay;
             }
             if waited > YIELD_AFTER {
@@ -309,42 +333,68 @@ impl Seat {
     }
 }
 
-/// Helper threads, and a seat for whoever calls.
+impl Shared {
+    fn new(threads: usize, host: Option<Host>) -> Arc<Self> {
+        let deques: Vec<_> = (0..threads).map(|_| Worker::new_lifo()).collect();
+        Arc::new(Self {
+            stealers: deques.iter().map(Worker::stealer).collect(),
+            deques: deques.into_iter().map(|deque| CachePadded::new(Mutex::new(deque))).collect(),
+            gate: CachePadded::default(),
+            in_frame: CachePadded::default(),
+            closing: AtomicBool::new(false),
+            log: LogSlot::default(),
+            host,
+        })
+    }
+
+    pub(crate) fn host(&self) -> Option<&Host> {
+        self.host.as_ref()
+    }
+
+    /// `None` if another thread has it.
+    fn take_seat(self: &Arc<Self>, index: usize) -> Option<Seat<'_>> {
+        let deque = match self.deques[index].try_lock() {
+            Ok(deque) => deque,
+            // A panic leaves the deque empty, since every `join` clears up before it unwinds.
+            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => return None,
+        };
+        prepare_to_steal();
+        Some(Seat { index, deque, shared: self, has_napped: Cell::new(false), last_nap: Cell::new(None) })
+    }
+
+    /// Lends the calling thread, which is the host's, to the frame. Returns whether it could have been of use.
+    pub(crate) fn help_as_guest(self: &Arc<Self>) -> bool {
+        // Further up this thread's stack is work that the frame may be waiting for.
+        if IS_SEATED.get() {
+            return false;
+        }
+        let Some(seat) = (1..self.deques.len()).find_map(|index| self.take_seat(index)) else { return false };
+        seat.occupy(|| seat.help_until(|| !self.in_frame.load(Relaxed), Idle::Leave));
+        !self.host().is_some_and(Host::is_inviting)
+    }
+}
+
+/// Helpers, and a seat for whoever calls.
 pub(crate) struct Team {
     shared: Arc<Shared>,
-    callers_seat: Mutex<Seat>,
+    /// Our own. There are none if the host lends its threads.
     helpers: Vec<JoinHandle<()>>,
 }
 
 impl Team {
     /// `threads` counts the caller and is at least two.
     pub(crate) fn start(threads: usize) -> std::io::Result<Self> {
-        let deques: Vec<_> = (0..threads).map(|_| Worker::new_lifo()).collect();
-        let shared = Arc::new(Shared {
-            stealers: deques.iter().map(Worker::stealer).collect(),
-            gate: CachePadded::default(),
-            in_frame: CachePadded::default(),
-            closing: AtomicBool::new(false),
-            log: LogSlot::default(),
-        });
-        let mut seats = deques.into_iter().enumerate().map(|(index, deque)| Seat {
-            index,
-            deque,
-            shared: shared.clone(),
-            has_napped: Cell::new(false),
-            last_nap: Cell::new(None),
-        });
-        let callers_seat = Mutex::new(seats.next().expect("a team has seats"));
-        let mut team = Self { shared: shared.clone(), callers_seat, helpers: Vec::new() };
+        let mut team = Self { shared: Shared::new(threads, None), helpers: Vec::new() };
         let (started, all_started) = crossbeam::channel::bounded::<()>(0);
-        for seat in seats {
-            let name = format!("throng worker {}", seat.index);
-            let started = started.clone();
+        for index in 1..threads {
+            let name = format!("throng worker {index}");
+            let (shared, started) = (team.shared.clone(), started.clone());
             team.helpers.push(thread::Builder::new().name(name.clone()).stack_size(STACK_BYTES).spawn(move || {
                 throng_profiling::name_thread(&name);
-                prepare_to_steal();
+                let seat = shared.take_seat(index).expect("each helper has a seat of its own");
                 drop((name, started));
-                with_context(Context::Seat(&seat), || seat.help_until(&seat.shared.closing, Nap::IfInTheWay));
+                seat.occupy(|| seat.help_until(|| shared.closing.load(Acquire), Idle::SleepOrNap));
             })?);
         }
         // Starting a thread allocates; waiting here keeps that out of the first frames.
@@ -353,25 +403,25 @@ impl Team {
         Ok(team)
     }
 
+    pub(crate) fn hosted(threads: usize, host: Host) -> Self {
+        Self { shared: Shared::new(threads, Some(host)), helpers: Vec::new() }
+    }
+
     pub(crate) fn thread_count(&self) -> usize {
         self.shared.stealers.len()
     }
 
     /// Runs `work` on the calling thread with the helpers at its disposal, or alone if another caller has them.
     pub(crate) fn enter<R>(&self, work: impl FnOnce() -> R) -> R {
-        if with_current(|current| matches!(current, Current::Seat(seat) if Arc::ptr_eq(&seat.shared, &self.shared))) {
+        if with_current(|current| matches!(current, Current::Seat(seat) if Arc::ptr_eq(seat.shared, &self.shared))) {
             return work();
         }
-        let seat = match self.callers_seat.try_lock() {
-            Ok(seat) => seat,
-            // A panic leaves the deque empty, since every `join` clears up before it unwinds.
-            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
-            Err(TryLockError::WouldBlock) => return run_inline(work),
-        };
-        prepare_to_steal();
+        let Some(seat) = self.shared.take_seat(0) else { return run_inline(work) };
         self.shared.in_frame.store(true, Relaxed);
-        let result = catch_unwind(AssertUnwindSafe(|| with_context(Context::Seat(&*seat), work)));
+        let result = catch_unwind(AssertUnwindSafe(|| seat.occupy(work)));
         self.shared.in_frame.store(false, Relaxed);
+        drop(seat);
+        self.shared.host().into_iter().for_each(Host::settle);
         result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }

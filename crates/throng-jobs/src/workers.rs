@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::host::Host;
 use crate::team::{self, Team};
-use crate::{WorkersError, stamp};
+use crate::{HostTask, WorkersError, stamp};
 
 /// The threads that graphs and parallel loops run on. Clones share them; the default is [`Workers::single`].
 ///
@@ -63,6 +64,39 @@ impl Workers {
     /// Works on a `rayon::ThreadPool` that the host owns, and starts no thread. The pool is entered once a run.
     pub fn from_rayon(pool: Arc<rayon_core::ThreadPool>) -> Self {
         Self(Kind::Rayon(pool))
+    }
+
+    /// Works on the caller and up to `threads − 1` threads of the host's job system, and starts none.
+    ///
+    /// `enqueue` passes a task to the host, which should call [`HostTask::run`] on one of its threads, and returns a
+    /// ticket of any type. When the run is over, `finish` gets each ticket, to wait for that task or to free what the
+    /// host kept for it; pass `drop` if there is no need. Both are called on the thread that started the run. They
+    /// map onto Box2D's `enqueueTask`, with one item, and `finishTask`.
+    ///
+    /// Results are the same whatever the host does with a task: it may run it inside `enqueue`, inside `finish`, after
+    /// the others, long after the run, or drop it. A panic in `enqueue` counts as dropping it. The host's threads may be
+    /// in any [floating-point mode](crate::with_standard_floats). They run jobs, so they need the stack for that.
+    ///
+    /// ```
+    /// use throng_jobs::{Workers, par};
+    ///
+    /// let workers = Workers::from_host(4, |task| std::thread::spawn(|| task.run()), |thread| thread.join().unwrap())?;
+    /// let sum = workers.install(|| par::reduce(1000, 10, |range| range.sum::<usize>(), |a, b| a + b));
+    /// assert_eq!(sum, Some(499_500));
+    /// # Ok::<(), throng_jobs::WorkersError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `threads` is not from 1 to [`MAX_THREADS`](Self::MAX_THREADS).
+    pub fn from_host<Ticket: Send + 'static>(
+        threads: usize,
+        enqueue: impl Fn(HostTask) -> Ticket + Send + Sync + 'static,
+        finish: impl Fn(Ticket) + Send + Sync + 'static,
+    ) -> Result<Self, WorkersError> {
+        if !(1..=Self::MAX_THREADS).contains(&threads) {
+            return Err(WorkersError::ThreadCount(threads));
+        }
+        Ok(Self(Kind::Team(Arc::new(Team::hosted(threads, Host::new(threads, enqueue, finish))))))
     }
 
     /// How many threads work, the caller included.

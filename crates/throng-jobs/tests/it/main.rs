@@ -3,6 +3,7 @@
 mod background;
 mod events;
 mod graph;
+mod host;
 mod loops;
 mod order;
 mod panics;
@@ -20,7 +21,11 @@ fn on_rayon(threads: usize) -> Workers {
 }
 
 fn all_workers() -> Vec<Workers> {
-    [1, 2, 3, 7].map(|threads| Workers::new(threads).unwrap()).into_iter().chain([on_rayon(3)]).collect()
+    [1, 2, 3, 7]
+        .map(|threads| Workers::new(threads).unwrap())
+        .into_iter()
+        .chain([on_rayon(3), host::on_pool(3, 2)])
+        .collect()
 }
 
 fn holding<T: Resource>(value: T) -> Resources {
