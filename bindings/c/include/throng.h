@@ -1474,7 +1474,7 @@ ThrongResult throng_navigator_find_free_ground(const ThrongNavigator *navigator,
                                                float radius,
                                                const ThrongVec2 *positions,
                                                size_t position_count,
-                                               ThrongVec2 *out_positions,
+                                               ThrongVec2 *out_free,
                                                size_t capacity,
                                                ThrongError *error);
 
@@ -1487,7 +1487,7 @@ ThrongResult throng_navigator_slide(const ThrongNavigator *navigator,
                                     size_t position_count,
                                     const ThrongVec2 *steps,
                                     size_t step_count,
-                                    ThrongVec2 *out_positions,
+                                    ThrongVec2 *out_ends,
                                     size_t capacity,
                                     ThrongError *error);
 

@@ -238,14 +238,14 @@ pub unsafe extern "C" fn throng_navigator_find_free_ground(
     radius: f32,
     positions: *const ThrongVec2,
     position_count: usize,
-    out_positions: *mut ThrongVec2,
+    out_free: *mut ThrongVec2,
     capacity: usize,
     error: *mut ThrongError,
 ) -> ThrongResult {
     look(navigator, error, |engine| {
         let (positions, ground) =
             (slice(positions, position_count, "positions")?, ground_for(engine.terrain(), movement, radius)?);
-        let free = out_slice((out_positions, capacity), position_count, "out_positions")?;
+        let free = out_slice((out_free, capacity), position_count, "out_free")?;
         answer(engine.workers(), free, |at| {
             ground.nearest_free(positions[at].get(), radius).unwrap_or(Vec2::NAN).into()
         });
@@ -264,7 +264,7 @@ pub unsafe extern "C" fn throng_navigator_slide(
     position_count: usize,
     steps: *const ThrongVec2,
     step_count: usize,
-    out_positions: *mut ThrongVec2,
+    out_ends: *mut ThrongVec2,
     capacity: usize,
     error: *mut ThrongError,
 ) -> ThrongResult {
@@ -272,7 +272,7 @@ pub unsafe extern "C" fn throng_navigator_slide(
         let (positions, steps) = (slice(positions, position_count, "positions")?, slice(steps, step_count, "steps")?);
         positions.iter().chain(steps).try_for_each(|vector| Crowd::check_vector("a coordinate", vector.get()))?;
         let (step, ground) = (spread(steps, position_count, "steps")?, ground_for(engine.terrain(), movement, radius)?);
-        let ends = out_slice((out_positions, capacity), position_count, "out_positions")?;
+        let ends = out_slice((out_ends, capacity), position_count, "out_ends")?;
         answer(engine.workers(), ends, |at| {
             ground.home(ground.slide(positions[at].get(), step(at).get(), radius)).into()
         });

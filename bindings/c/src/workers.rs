@@ -141,10 +141,9 @@ pub unsafe extern "C" fn throng_workers_destroy(workers: *mut ThrongWorkers) {
 
 /// Null stands for new threads, one for each core.
 pub(crate) unsafe fn workers_of(workers: *const ThrongWorkers) -> Result<Workers> {
+    if workers.is_null() {
+        return Ok(Workers::all_cores().unwrap_or_default());
+    }
     // SAFETY: by the header's contract.
-    Ok(if workers.is_null() {
-        Workers::all_cores().unwrap_or_default()
-    } else {
-        unsafe { borrow(workers, "workers") }?.0.clone()
-    })
+    Ok(unsafe { borrow(workers, "workers") }?.0.clone())
 }

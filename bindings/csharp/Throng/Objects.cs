@@ -31,6 +31,9 @@ namespace Throng
         public static Crowd Load(string path, int agents = 0, Workers? workers = null) =>
             Load(new LoadDef { Path = path }, agents, workers);
 
+        /// <summary>Makes a crowd with the number of agents that its scenario has.</summary>
+        public static Crowd Load(LoadDef def, Workers? workers = null) => Load(def, 0, workers);
+
         /// <summary>Spawns an agent with this body at each position. Their ids go to <paramref name="ids"/>, unless that is empty.</summary>
         public void Spawn(SquadId squad, Body body, ReadOnlySpan<Vec2> positions, Span<AgentId> ids = default) =>
             Spawn(squad, MemoryMarshal.CreateReadOnlySpan(ref body, 1), positions, ids);

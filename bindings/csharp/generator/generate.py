@@ -26,7 +26,9 @@ def main() -> None:
     header = parse(source.read_text(encoding="utf-8"))
     files = {owner: namespace("Throng", [methods.class_of(header, owner)]) for owner in methods.CLASSES}
     files["Types"] = namespace("Throng", values.public_types(header))
-    files["Native"] = namespace("Throng", [methods.declarations(header)]) + namespace("Throng.Raw", values.twins(header))
+    files["Native"] = namespace("Throng", [methods.declarations(header)]) + namespace(
+        "Throng.Raw", values.twins(header)
+    )
     for name, text in files.items():
         (folder / f"{name}.g.cs").write_text(TOP + text, encoding="utf-8", newline="\n")
 

@@ -56,7 +56,9 @@ def declaration(text: str, doc: str = "") -> Member:
 
 def lines_of(body: str) -> list[tuple[str, str]]:
     """Each line between two braces, with its comment."""
-    return [(match["line"], prose(match["doc"])) for match in re.finditer(COMMENT + r"^ +(?P<line>\w.*)[;,]\n", body, re.M)]
+    return [
+        (match["line"], prose(match["doc"])) for match in re.finditer(COMMENT + r"^ +(?P<line>\w.*)[;,]\n", body, re.M)
+    ]
 
 
 def parse(text: str) -> Header:
@@ -71,7 +73,9 @@ def parse(text: str) -> Header:
             raise ValueError(f"this has no comment: {code}")
         if match := re.fullmatch(r"typedef (enum|struct) \{\n(.*)\} (\w+);", code, re.S):
             if match[1] == "enum":
-                header.enums[match[3]] = Item(match[3], doc, [Member(name, doc=own) for name, own in lines_of(match[2])])
+                header.enums[match[3]] = Item(
+                    match[3], doc, [Member(name, doc=own) for name, own in lines_of(match[2])]
+                )
             else:
                 header.structs[match[3]] = Item(match[3], doc, [declaration(*line) for line in lines_of(match[2])])
         elif match := re.fullmatch(r"typedef struct \w+ (\w+);", code):

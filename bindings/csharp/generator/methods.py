@@ -7,7 +7,7 @@
 | `const T *xs, size_t x_count` | `ReadOnlySpan<T> xs` |
 | `T *out_xs, size_t capacity` | `Span<T> xs` |
 | `T *optional_xs, size_t capacity` | `Span<T> xs = default` |
-| `T *out_xs, size_t capacity, size_t *out_count` | `Span<T> xs` and a count; also a `Try` method, and one that makes an array |
+| `T *out_xs, size_t capacity, size_t *out_count` | `Span<T> xs` and a count; also `TryX`, and an array |
 | `T *out_x`, `T **out_x` | what it returns |
 """
 
@@ -131,14 +131,18 @@ def method(header: Header, function: Item, owner: str) -> str:
 
     def head(result: str, name: str, parameters: list[str], more: str = "") -> str:
         static = "static " if call.is_static else ""
-        return f"{summary(function.doc + more, 8, rename)}        public {static}{result} {name}({', '.join(parameters)})"
+        return (
+            f"{summary(function.doc + more, 8, rename)}        public {static}{result} {name}({', '.join(parameters)})"
+        )
 
     if not call.listed:
         return f"{head(call.returns[0], name, call.parameters)}\n{body(function, call)}"
 
     kind, span, is_text = public(call.listed), call.names[-1], call.listed.type == "char"
     attempt, parameters = f"Try{name}({', '.join(call.names)}, out int count)", [*call.parameters, "out int count"]
-    whole = head("string" if is_text else f"{kind}[]", name, call.parameters[:-1], "" if is_text else " It makes a new array.")
+    whole = head(
+        "string" if is_text else f"{kind}[]", name, call.parameters[:-1], "" if is_text else " It makes a new array."
+    )
     whole += f"""
         {{
             var {span} = Array.Empty<{kind}>();
@@ -150,7 +154,9 @@ def method(header: Header, function: Item, owner: str) -> str:
         return f"{whole}\n        private bool Try{name}({', '.join(parameters)})\n{body(function, call)}"
     counted = head("int", name, call.parameters, " It returns how many it wrote.")
     counted += f" =>\n            {attempt} ? count : throw ThrongException.ShortBuffer({span}.Length, count);\n"
-    tried = head("bool", f"Try{name}", parameters, " If the span is too short it returns false, and the count that it needs.")
+    tried = head(
+        "bool", f"Try{name}", parameters, " If the span is too short it returns false, and the count that it needs."
+    )
     return f"{counted}\n{tried}\n{body(function, call)}\n{whole}"
 
 

@@ -45,7 +45,9 @@ def is_definition(header: Header, name: str) -> bool:
 def has_twin(header: Header, name: str) -> bool:
     """Whether the user's type differs from C's, and has to be copied."""
     members = header.structs[name].members if name in header.structs else []
-    return is_definition(header, name) or any(each.stars or each.length or has_twin(header, each.type) for each in members)
+    return is_definition(header, name) or any(
+        each.stars or each.length or has_twin(header, each.type) for each in members
+    )
 
 
 def raw(header: Header, member: Member) -> str:

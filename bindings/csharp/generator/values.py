@@ -16,7 +16,9 @@ INTERNAL = {"ThrongError", "ThrongHostDef"}
 def enum(item: Item) -> str:
     """An enum."""
     prefix = re.sub(r"(?<!^)(?=[A-Z])", "_", item.name).upper() + "_"
-    values = "".join(f"{summary(each.doc, 8)}        {pascal(each.name.removeprefix(prefix))},\n" for each in item.members)
+    values = "".join(
+        f"{summary(each.doc, 8)}        {pascal(each.name.removeprefix(prefix))},\n" for each in item.members
+    )
     return f"{summary(item.doc, 4)}    public enum {item.name.removeprefix('Throng')}\n    {{\n{values}    }}\n"
 
 
@@ -35,11 +37,12 @@ def twin(header: Header, item: Item) -> str:
 def equality(name: str, members: list[Member]) -> str:
     """What makes ids and vectors keys of dictionaries, with no boxing."""
     fields = [pascal(each.name) for each in members]
+    holes = ", ".join(f"{{{each}}}" for each in fields)
     lines = [
         f"bool Equals({name} other) => {' && '.join(f'{each}.Equals(other.{each})' for each in fields)};",
         f"override bool Equals(object? other) => other is {name} same && Equals(same);",
         f"override int GetHashCode() => HashCode.Combine({', '.join(fields)});",
-        f'override string ToString() => FormattableString.Invariant($"({", ".join(f"{{{each}}}" for each in fields)})");',
+        f'override string ToString() => FormattableString.Invariant($"({holes})");',
     ]
     text = "".join(f"\n        /// <inheritdoc/>\n        public {line}\n" for line in lines)
     for operator, sign, doc in [("==", "", "the same"), ("!=", "!", "different")]:
@@ -84,7 +87,9 @@ def copied(header: Header, item: Item) -> str:
             there.append(f"{own} = (nuint){pascal(before.name)}.Length")
             continue
         if each.stars and each.type != "char":
-            copy = f"{kind}.ToRaw({own}.Span, ref scratch)" if has_twin(header, each.type) else f"scratch.Copy({own}.Span)"
+            copy = (
+                f"{kind}.ToRaw({own}.Span, ref scratch)" if has_twin(header, each.type) else f"scratch.Copy({own}.Span)"
+            )
             there.append(f"{own} = {copy}")
         else:
             there.append(f"{own} = {to_raw(header, each, own)}")
@@ -102,7 +107,8 @@ def copied(header: Header, item: Item) -> str:
         body += f"        public {name}() : this(Native.{default}()) {{ }}\n"
     body += f"\n        internal {name}(in Raw.{name} raw){'' if is_class else ' : this()'}\n"
     body += f"        {{\n{''.join(back)}        }}\n"
-    body += f"\n        internal {'' if is_class else 'readonly '}Raw.{name} ToRaw(ref Scratch scratch) => new()\n        {{\n"
+    access = "internal" if is_class else "internal readonly"
+    body += f"\n        {access} Raw.{name} ToRaw(ref Scratch scratch) => new()\n        {{\n"
     body += "".join(f"            {line},\n" for line in there) + "        };\n"
     if not is_class:
         body += f"""

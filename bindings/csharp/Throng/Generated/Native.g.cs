@@ -152,10 +152,10 @@ namespace Throng
         internal static extern Result throng_navigator_remove_directed_area(Navigator navigator, DirectedAreaId area, Raw.Error* error);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        internal static extern Result throng_navigator_find_free_ground(Navigator navigator, MovementId movement, float radius, Vec2* positions, nuint position_count, Vec2* out_positions, nuint capacity, Raw.Error* error);
+        internal static extern Result throng_navigator_find_free_ground(Navigator navigator, MovementId movement, float radius, Vec2* positions, nuint position_count, Vec2* out_free, nuint capacity, Raw.Error* error);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        internal static extern Result throng_navigator_slide(Navigator navigator, MovementId movement, float radius, Vec2* positions, nuint position_count, Vec2* steps, nuint step_count, Vec2* out_positions, nuint capacity, Raw.Error* error);
+        internal static extern Result throng_navigator_slide(Navigator navigator, MovementId movement, float radius, Vec2* positions, nuint position_count, Vec2* steps, nuint step_count, Vec2* out_ends, nuint capacity, Raw.Error* error);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern Raw.FieldDef throng_default_field_def();

@@ -388,23 +388,23 @@ namespace Throng
         }
 
         /// <summary>The place nearest to each position where a body fits, or NaN if there is none.</summary>
-        public void FindFreeGround(MovementId movement, float radius, ReadOnlySpan<Vec2> positions, Span<Vec2> positions)
+        public void FindFreeGround(MovementId movement, float radius, ReadOnlySpan<Vec2> positions, Span<Vec2> free)
         {
             Raw.Error error;
             fixed (Vec2* positionsPinned = positions)
-            fixed (Vec2* positionsPinned = positions)
-                Checks.Succeeded(Native.throng_navigator_find_free_ground(this, movement, radius, positionsPinned, (nuint)positions.Length, positionsPinned, (nuint)positions.Length, &error), &error);
+            fixed (Vec2* freePinned = free)
+                Checks.Succeeded(Native.throng_navigator_find_free_ground(this, movement, radius, positionsPinned, (nuint)positions.Length, freePinned, (nuint)free.Length, &error), &error);
         }
 
         /// <summary>Where bodies of your own end up that start on free ground and each try a step. They slide along
         /// walls, and cross from floor to floor. There is a step for each, or one for all.</summary>
-        public void Slide(MovementId movement, float radius, ReadOnlySpan<Vec2> positions, ReadOnlySpan<Vec2> steps, Span<Vec2> positions)
+        public void Slide(MovementId movement, float radius, ReadOnlySpan<Vec2> positions, ReadOnlySpan<Vec2> steps, Span<Vec2> ends)
         {
             Raw.Error error;
             fixed (Vec2* positionsPinned = positions)
             fixed (Vec2* stepsPinned = steps)
-            fixed (Vec2* positionsPinned = positions)
-                Checks.Succeeded(Native.throng_navigator_slide(this, movement, radius, positionsPinned, (nuint)positions.Length, stepsPinned, (nuint)steps.Length, positionsPinned, (nuint)positions.Length, &error), &error);
+            fixed (Vec2* endsPinned = ends)
+                Checks.Succeeded(Native.throng_navigator_slide(this, movement, radius, positionsPinned, (nuint)positions.Length, stepsPinned, (nuint)steps.Length, endsPinned, (nuint)ends.Length, &error), &error);
         }
 
         /// <summary>Asks for a field, which later updates build. Equal requests share the work. The id stays valid

@@ -167,10 +167,14 @@ impl Roll<'_> {
         assert_eq!(values.len(), self.len(), "there is one value for each agent");
         let chunks = Vec::from_iter(self.query.chunks(CHUNKING).map(|(_, slices)| slices));
         let (crowd, terrain, places) = (self.crowd, self.terrain, self.places);
+        let is_flat = !terrain.has_floors()
+            && terrain.height_map().is_none()
+            && terrain.movements().all(|(_, movement)| movement.altitude() == 0.0)
+            && crowd.passages().next().is_none();
         let gather = |first: usize, values: &mut [T]| {
             for (slot, &place) in values.iter_mut().zip(&places[first..]) {
                 let (chunk, row) = (place as usize / ROWS, place as usize % ROWS);
-                *slot = value(Row { crowd, terrain, slices: &chunks[chunk], row });
+                *slot = value(Row { crowd, terrain, is_flat, slices: &chunks[chunk], row });
             }
         };
         if values.len() < 2 * BATCH {
@@ -186,6 +190,8 @@ impl Roll<'_> {
 pub struct Row<'a> {
     crowd: &'a Crowd,
     terrain: &'a Terrain,
+    /// Every agent is in the world where it is on the grid, so two columns need not be read.
+    is_flat: bool,
     slices: &'a Slices<'a>,
     row: usize,
 }
@@ -236,6 +242,9 @@ impl Row<'_> {
     /// [`Crowd::position_3d`].
     #[inline]
     pub fn position_3d(self, plane: Plane) -> Vec3 {
+        if self.is_flat {
+            return plane.lift(self.position(), 0.0);
+        }
         match self.terrain.for_movement(self.kind().movement()) {
             Ok(ground) if self.status().state() != AgentState::Linking => ground.position_3d(self.position(), plane),
             _ => self.crowd.position_3d(self.entity(), plane).expect("a row holds an agent"),

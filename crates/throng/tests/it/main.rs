@@ -8,6 +8,7 @@ mod commanding;
 mod determinism;
 mod faults;
 mod formations;
+mod host;
 mod levels;
 mod manual;
 mod people;
