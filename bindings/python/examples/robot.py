@@ -5,8 +5,8 @@ import numpy as np
 
 import throng.gym  # noqa: F401
 
-POLICIES, EPISODES, ROUNDS = 12, 8, 3
-envs = gymnasium.make_vec("throng/Robot-v0", num_envs=POLICIES * EPISODES, people=10, max_steps=250)
+POLICIES, EPISODES, ROUNDS = 8, 6, 2
+envs = gymnasium.make_vec("throng/Robot-v0", num_envs=POLICIES * EPISODES, people=8, circle=5, max_steps=200)
 
 
 def act(observations, policies):

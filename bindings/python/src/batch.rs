@@ -56,6 +56,13 @@ impl Batch {
         self.each(py, &worlds, &|at, state| state.rollback(start(at))).map(drop)
     }
 
+    /// How many columns the agents of these worlds take.
+    fn width(&self, py: Python<'_>, worlds: PyReadonlyArray1<'_, u64>) -> PyResult<u32> {
+        let width = |_, state: &mut State| Ok(columns::agents(state).last().map_or(0, |last| last.index() + 1));
+        let worlds = worlds.as_slice()?.to_vec();
+        Ok(self.each(py, &worlds, &width)?.into_iter().max().unwrap_or(0))
+    }
+
     /// The values of all agents, world by world, and the world and the column of each.
     fn read<'py>(&self, py: Python<'py>, name: &str) -> PyResult<(Array<'py>, Array<'py>, Array<'py>)> {
         let read = |_, state: &mut State| Ok((columns::read(state, name, self.is_wide)?, columns::agents(state)));

@@ -127,6 +127,10 @@ impl World {
         })
     }
 
+    fn seed(&self, py: Python<'_>) -> PyResult<u64> {
+        self.0.with(py, |state| Ok(state.simulation.seed()))
+    }
+
     fn tick_rate(&self, py: Python<'_>) -> PyResult<f64> {
         self.0.with(py, |state| Ok(state.simulation.tick_rate()))
     }

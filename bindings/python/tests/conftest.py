@@ -32,7 +32,7 @@ def yard():
 @pytest.fixture
 def program():
     """Calls `throng run`, and returns its JSON."""
-    path = os.environ.get("THRONG_PROGRAM", ROOT / "target/debug/throng")
+    path = os.environ.get("THRONG", ROOT / "target/debug/throng")
 
     def run(*arguments):
         command = [path, "run", *map(str, arguments), "--json", "--threads", "1"]

@@ -79,7 +79,7 @@ def test_velocities_blows_and_turns(yard):
     assert_allclose(crowd.positions[:, 0], [7, 17, 4], atol=0.3)
     assert_allclose(crowd.velocities, [(1, 0), (3, 0), (0, 0)], atol=0.02)
     crowd.face(post, (0, -5))
-    crowd.teleport([walker, cart], [(30, 3), (31, 9)])
+    crowd.teleport([walker, int(cart)], [(30, 3), (31, 9)])
     assert_array_equal(crowd.headings[2], (0, -1))
     assert_array_equal(crowd.positions[:2], [(30, 3), (31, 9)])
 
@@ -92,7 +92,7 @@ def test_velocities_blows_and_turns(yard):
         ([Goal((2, 18), offset=50), shapely.Point(30, 10)], (30, 10)),
         (Circle(30, 10, 0.6), (30, 10)),
         ("POLYGON ((29 9, 31 9, 31 11, 29 11, 29 9))", (30, 10)),
-        (shapely.box(0, 0, 40, 20) - shapely.box(1, 1, 39, 19), (1, 10)),
+        (shapely.box(29, 9, 31, 11) | shapely.box(38, 18, 40, 20), (30, 10)),
     ],
 )
 def test_goals_come_in_many_forms(yard, goals, end):
@@ -145,6 +145,18 @@ def test_bodies_are_drawn_from_ranges(yard):
         assert_allclose([radii.min(), radii.max(), speeds.mean(), speeds.std()], [0.15, 0.25, 1.3, 0.2], atol=0.025)
     crowd.set_body(spawned, Body(0.5, 2))
     assert_array_equal(crowd.radii[600:], 0.5)
+
+
+def test_the_simulations_seed_draws_anew_for_each_call():
+    def speeds(seed):
+        crowd = Simulation(Map.open_ground(20, 20), seed=seed).crowd
+        squad = crowd.add_squad()
+        for _ in range(2):
+            crowd.scatter(squad, 10, body=Body(speed=Uniform(1, 2)))
+        return set(crowd.free_speeds)
+
+    assert speeds(1) == speeds(1)
+    assert len(speeds(1) | speeds(2**64 - 1)) == 40
 
 
 def test_sources_parties_and_respawns(yard):
@@ -202,7 +214,9 @@ def test_links_obstacles_and_movements(yard):
 
     terrain.remove_link(tunnel)
     terrain.move_obstacle(wall, Rect(10, 0, 12, 13))
-    assert terrain.route((7, 9), (15, 9)).length == pytest.approx(5 + 2 + 5, rel=0.1)
+    route = terrain.route((7, 9), (15, 9))
+    assert route.length == pytest.approx(shapely.LineString(route.points).length)
+    assert 5 + 2 + 5 < route.length < 14
     assert_array_equal(terrain.sees((7, 9), [(15, 9), (7, 1)]), [False, True])
     terrain.remove_obstacle(wall)
     assert terrain.fits((11, 5)).all()

@@ -79,6 +79,14 @@ def test_people_avoid_only_a_visible_robot():
     assert collisions(True) < collisions(False) / 2
 
 
+def test_people_keep_crossing():
+    env = gymnasium.make(ROBOT, people=1, circle=3).unwrapped
+    env.reset(seed=1)
+    env.simulation.crowd.teleport(0, (5, 5))
+    speeds = [np.linalg.norm(env.step(np.zeros(2))[0][-2:]) for _ in range(300)]
+    assert np.mean(speeds[200:]) > 1
+
+
 def test_mistakes_are_refused():
     envs = gymnasium.make_vec(ROBOT, 2)
     with pytest.raises(gymnasium.error.ResetNeeded):

@@ -26,10 +26,12 @@ def test_the_first_example(example):
     assert "200 have left" in example("first.py")[1]
 
 
-def test_the_evacuation_has_a_flow_as_in_experiments(example, tmp_path):
+def test_pedpy_measures_the_flow_at_which_people_leave(example, tmp_path):
     names, output = example("evacuation.py")
     assert "150 people crossed" in output
-    assert 1.0 < names["flow"] / names["WIDTH"] < 2.3
+    events = names["crowd"].events
+    leaving = events["tick"][events["kind"] == throng.Event.ARRIVED] / 60
+    assert names["flow"] == pytest.approx(149 / (leaving[-1] - leaving[0]), rel=0.1)
     assert (tmp_path / "evacuation.png").exists()
 
 

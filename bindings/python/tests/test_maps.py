@@ -21,6 +21,12 @@ def test_an_area_is_the_same_in_every_form(tmp_path):
     assert (plan.to_shapely() ^ AREA).area < 1e-4
 
 
+def test_paint_leaves_the_holes_of_a_geometry_open(yard):
+    yard.terrain.paint(AREA, 7)
+    rows, columns = np.mgrid[:20, :40] + 0.5
+    assert_array_equal(yard.terrain.plan.costs == 7, shapely.contains_xy(AREA, columns, rows))
+
+
 def test_an_array_keeps_every_cost():
     costs = np.arange(1, 256).reshape(15, 17)
     simulation = Simulation(Map.from_costs(costs, cell_size=0.5, origin=(3, 4)))

@@ -18,7 +18,7 @@ import throng
 def test_the_table_is_the_programs(scene, program, root, tmp_path):
     file = root / "scenarios" / scene
     program(file, "--ticks", 1800, "--every", 60, "--trajectory", tmp_path / "run.csv")
-    theirs = pd.read_csv(tmp_path / "run.csv", float_precision="round_trip")
+    theirs = pd.read_csv(tmp_path / "run.csv")
     simulation = throng.Simulation.load(file)
     run = simulation.record(1800 / simulation.tick_rate, every=60)
     ours = run.to_pandas().sort_values(["tick", "id"], ignore_index=True)[theirs.columns]

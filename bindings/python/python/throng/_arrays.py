@@ -1,6 +1,8 @@
 """Checks of the arrays that users pass, and the flat forms that the engine takes."""
 
 import math
+import operator
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -64,6 +66,9 @@ def point_list(name: str, values: ArrayLike) -> list[list[float]]:
 def ids(values: ArrayLike) -> Ids:
     """One id or a list of them."""
     array = np.asarray(values)
+    # NumPy makes floats of a list that has both its own ids and Python's integers.
+    if isinstance(values, list | tuple) and array.dtype.kind == "f" and all(isinstance(v, Integral) for v in values):
+        array = np.array([operator.index(value) for value in values])
     # A mask would be taken for the ids 0 and 1, and a float cannot hold every id.
     if array.size and array.dtype.kind not in "iu":
         raise TypeError(f"ids must be integers, not {array.dtype}; for a mask, pass crowd.ids[mask]")

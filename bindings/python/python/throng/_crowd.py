@@ -260,11 +260,11 @@ class Crowd:
         self._agents.set_movement(squad, movement)
 
     def spawn(
-        self, squad: int, positions: ArrayLike, body: Body | Sequence[Body] | None = None, *, seed: int = 0
+        self, squad: int, positions: ArrayLike, body: Body | Sequence[Body] | None = None, *, seed: int | None = None
     ) -> Ids:
         """Spawns an agent exactly at each position, and returns their ids. `seed` draws bodies that have ranges."""
         rows = _arrays.points("positions", positions)
-        return self._agents.spawn(squad, rows, _bodies.specs(body, len(rows) // 3), seed)
+        return self._agents.spawn(squad, rows, _bodies.specs(body, len(rows) // 3), self._seed(seed, squad))
 
     def scatter(
         self,
@@ -276,7 +276,7 @@ class Crowd:
         party: int | tuple[int, int] = 1,
         facing: float | None = None,
         connected_to: ArrayLike | None = None,
-        seed: int = 0,
+        seed: int | None = None,
     ) -> Ids:
         """Spawns agents at random places, none in a wall or on another, and returns their ids.
 
@@ -288,9 +288,11 @@ class Crowd:
             party: They walk in parties of this size, or of the least to the most; up to 16.
             facing: In degrees from +x toward +y.
             connected_to: Use only ground from which this point can be reached.
-            seed: The same seed gives the same places and bodies.
+            seed: The same seed gives the same places and bodies. By default it follows from the simulation's.
         """
-        return self._agents.scatter(squad, _scatter(count, area, body, party, facing, connected_to, seed))
+        return self._agents.scatter(
+            squad, _scatter(count, area, body, party, facing, connected_to, self._seed(seed, squad))
+        )
 
     def add_source(
         self,
@@ -303,10 +305,10 @@ class Crowd:
         party: int | tuple[int, int] = 1,
         facing: float | None = None,
         connected_to: ArrayLike | None = None,
-        seed: int = 0,
+        seed: int | None = None,
     ) -> int:
         """As `scatter`, but they appear at this rate, as there is room. Returns the id of the source."""
-        scatter = _scatter(count, area, body, party, facing, connected_to, seed)
+        scatter = _scatter(count, area, body, party, facing, connected_to, self._seed(seed, squad))
         return self._agents.add_source(squad, scatter, per_second)
 
     def remove_source(self, source: int) -> int:
@@ -321,10 +323,10 @@ class Crowd:
         """Moves agents to a squad, whose orders they follow in place of any of their own."""
         self._agents.assign(_arrays.ids(ids), squad)
 
-    def set_body(self, ids: ArrayLike, body: Body | Sequence[Body], *, seed: int = 0) -> None:
+    def set_body(self, ids: ArrayLike, body: Body | Sequence[Body], *, seed: int | None = None) -> None:
         """Changes the bodies of agents."""
         agents = _arrays.ids(ids)
-        self._agents.set_bodies(agents, _bodies.specs(body, len(agents)), seed)
+        self._agents.set_bodies(agents, _bodies.specs(body, len(agents)), self._seed(seed, int(agents.sum())))
 
     def add_party(self, ids: ArrayLike) -> int:
         """Has 2 to 16 agents walk together, by the orders of the first, and returns the id of the party."""
@@ -364,6 +366,13 @@ class Crowd:
     def teleport(self, ids: ArrayLike, positions: ArrayLike) -> None:
         """Puts agents elsewhere. The next tick moves one that is in a wall to the nearest free ground."""
         self._change("teleport", ids, positions)
+
+    def _seed(self, given: int | None, subject: int) -> int:
+        """By default each call draws anew, and yet the same calls give the same crowd."""
+        if given is not None:
+            return given
+        moment = [self._simulation.seed, self._simulation.ticks, len(self), int(subject) % 2**64]
+        return int(np.random.SeedSequence(moment).generate_state(1, np.uint64)[0])
 
     def _change(self, change: str, ids: ArrayLike, values: ArrayLike, orders: dict[str, Any] | None = None) -> None:
         agents = _arrays.ids(ids)

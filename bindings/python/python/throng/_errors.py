@@ -7,9 +7,13 @@ from contextlib import contextmanager
 class ThrongError(ValueError):
     """A call was refused, and has changed nothing."""
 
+    __module__ = "throng"
+
 
 class StaleIdError(ThrongError, LookupError):
     """An id names an agent, a squad or something else that is gone, or never was."""
+
+    __module__ = "throng"
 
 
 class MapWarning(UserWarning):

@@ -24,7 +24,7 @@ class Simulation:
 
     Args:
         map: A `Map`; or what one is made of: a map file's path, WKT, a shapely geometry or an array of costs.
-        **scenario: The other top-level keys of a scenario file, such as `tick_rate=30` or `group=[{...}]`.
+        **scenario: The other top-level keys of a scenario file, such as `seed=7`, `tick_rate=30` or `group=[{...}]`.
     """
 
     __slots__ = ("__weakref__", "_world")
@@ -78,6 +78,11 @@ class Simulation:
     def groups(self) -> dict[str, int]:
         """The name of each of its scenario's groups, with the id of that squad."""
         return dict(self._world.groups())
+
+    @property
+    def seed(self) -> int:
+        """Its scenario's seed, which also draws for the crowd's methods unless they are given one."""
+        return self._world.seed()
 
     @property
     def tick_rate(self) -> float:

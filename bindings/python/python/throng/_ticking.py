@@ -40,5 +40,7 @@ def bar(ticks: int, is_shown: bool) -> Iterator[Report | None]:
         return
     from tqdm.auto import tqdm
 
-    with tqdm(total=ticks, unit="tick") as shown:
+    with tqdm(total=ticks if ticks < 2**63 else None, unit="tick") as shown:
         yield shown.update
+        # A run may end early.
+        shown.total = shown.n

@@ -39,7 +39,7 @@ class Worlds:
         copies = [each._world.copies(len(range(first, count, len(starts)))) for first, each in enumerate(starts)]
         worlds = [copies[number % len(starts)][number // len(starts)] for number in range(count)]
         self.__setstate__((starts, [Simulation._of(world) for world in worlds], 0))
-        self._read("ids")
+        self._read("ids", np.int64)
 
     def __getstate__(self) -> tuple[list[Simulation], list[Simulation], int]:
         return self._starts, self._worlds, self._width
@@ -125,7 +125,11 @@ class Worlds:
     def _change(
         self, change: str, values: ArrayLike, worlds: Any, agents: Any, orders: dict[str, Any] | None = None
     ) -> None:
-        rows, columns = _chosen("worlds", worlds, len(self)), _chosen("agents", agents, self._width)
+        rows = _chosen("worlds", worlds, len(self))
+        # Agents may have appeared since the last read. One known column, as a robot's is, needs no look.
+        if not (isinstance(agents, int) and 0 <= agents < self._width):
+            self._width = max(self._width, self._batch.width(rows.ravel()))
+        columns = _chosen("agents", agents, self._width)
         flat = change_rows(change, values, rows.shape + columns.shape)
         self._batch.change(change, rows.ravel(), columns.ravel(), flat, orders)
 

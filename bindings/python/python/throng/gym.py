@@ -1,6 +1,6 @@
 """Gymnasium environments of a robot in a crowd. Importing this registers `throng/Robot-v0`.
 
-People start round a circle and walk to its far side, and so must the robot.
+The robot must cross a circle, while people keep crossing it to and fro.
 
 - The action is the robot's velocity, as a share of its top speed. A longer one than 1 is shortened.
 - The observation is the way to its goal and its velocity; then, for its nearest people in turn, the way to each and
@@ -40,6 +40,8 @@ _Image = NDArray[np.uint8]
 _TICK_RATE = 30
 _PERSON = 0.25
 _PERSON_SPEED = 1.2
+# A person turns back so many metres from its goal.
+_NEAR = 0.75
 # The ground beyond the circle, in metres, at whose edge walls stop the robot.
 _MARGIN = 3
 _PIXELS = 320
@@ -135,6 +137,7 @@ class RobotVectorEnv(VectorEnv[_Vectors, _Vectors, NDArray[Any]]):
         self.action_space = batch_space(self.single_action_space, num_envs)
 
         self._goals = np.zeros((num_envs, 2), np.float32)
+        self._their_goals = np.zeros((num_envs, self.task.people, 2))
         self._steps = np.zeros(num_envs, np.int64)
         self._has_ended = np.zeros(num_envs, bool)
         self._ways: _Vectors | None = None
@@ -190,6 +193,7 @@ class RobotVectorEnv(VectorEnv[_Vectors, _Vectors, NDArray[Any]]):
         terminated = collided | arrived
         truncated = ~terminated & (self._steps >= task.max_steps)
         self._has_ended = terminated | truncated
+        self._turn_people_back()
 
         info: dict[str, Any] = {"is_success": arrived, "collision": collided, "gap": gaps}
         info |= {f"_{key}": is_live.copy() for key in info}
@@ -219,12 +223,24 @@ class RobotVectorEnv(VectorEnv[_Vectors, _Vectors, NDArray[Any]]):
         self.worlds.reset(chosen)
         self.worlds.teleport(starts, worlds=chosen)
         self.worlds.face(-starts, worlds=chosen)
-        self.worlds.send(-starts[:, 1:], worlds=chosen, agents=slice(1, None))
+        self._their_goals[chosen] = -starts[:, 1:]
+        self._send_people(chosen)
         self._goals[chosen], self._steps[chosen], self._has_ended[chosen] = -starts[:, 0], 0, False
+
+    def _turn_people_back(self) -> None:
+        """Otherwise a robot could simply wait until all have come to rest."""
+        is_there = _length(self._their_goals - self._people) < _NEAR
+        self._their_goals[is_there] *= -1
+        if is_there.any():
+            self._send_people(is_there.any(axis=1))
+
+    def _send_people(self, chosen: Any) -> None:
+        self.worlds.send(self._their_goals[chosen], worlds=chosen, agents=slice(1, None))
 
     def _observe(self) -> _Vectors:
         positions, velocities = self.worlds.positions.astype(np.float32, copy=False), self.worlds.velocities
-        self._ways = ways = positions[:, 1:] - positions[:, :1]
+        self._people = positions[:, 1:]
+        self._ways = ways = self._people - positions[:, :1]
         to_goal = self._goals - positions[:, 0]
         self._distances = _length(to_goal)
         nearest = np.argsort(_dot(ways, ways), axis=1, kind="stable")[:, : self._observed]
