@@ -86,7 +86,7 @@ impl<T> List<T> {
         // SAFETY: by the module's contract.
         unsafe {
             out(self.2, "out_count")?.write(count);
-            out_slice((self.0, self.1), count, "the array")
+            out_slice((self.0, self.1), count, "out_*")
         }
     }
 

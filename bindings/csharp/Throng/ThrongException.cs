@@ -35,6 +35,10 @@ namespace Throng
 
         public static T NotNull<T>(T? value, string name) where T : class => value ?? throw new ArgumentNullException(name);
 
+        /// <summary>The marshaller would throw too, but Mono's then never lets go of the call's other objects.</summary>
+        public static T Open<T>(T value, string name) where T : NativeObject =>
+            NotNull(value, name).IsClosed ? throw new ObjectDisposedException(name) : value;
+
         public static int NotNegative(int value, string name) =>
             value >= 0 ? value : throw new ArgumentOutOfRangeException(name, value, "It cannot be negative.");
 

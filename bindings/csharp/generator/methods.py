@@ -78,7 +78,10 @@ class Call:
             self.returns = (kind, f"new {kind}({name})" if member.stars == 2 or has_twin(header, member.type) else name)
         elif member.type == "ThrongWorkers":
             self.take("Workers?", name, " = null")
-            self.arguments.append(f"{name} ?? Workers.None")
+            self.arguments.append(f"Checks.Open({name} ?? Workers.None, nameof({name}))")
+        elif member.type in header.objects:
+            self.take(kind, name)
+            self.arguments.append(f"Checks.Open({name}, nameof({name}))")
         elif member.type in header.structs and member.stars:
             is_class = is_definition(header, member.type)
             self.take(kind if is_class else f"in {kind}", name)

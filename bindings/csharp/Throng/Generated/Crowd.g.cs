@@ -19,7 +19,7 @@ namespace Throng
                 var defRaw = Checks.NotNull(def, nameof(def)).ToRaw(ref scratch);
                 IntPtr crowd = default;
                 Raw.Error error;
-                Checks.Succeeded(Native.throng_crowd_load(&defRaw, Checks.NotNegative(agents, "agents"), workers ?? Workers.None, &crowd, &error), &error);
+                Checks.Succeeded(Native.throng_crowd_load(&defRaw, Checks.NotNegative(agents, "agents"), Checks.Open(workers ?? Workers.None, nameof(workers)), &crowd, &error), &error);
                 return new Crowd(crowd);
             }
             finally
@@ -120,7 +120,7 @@ namespace Throng
         {
             IntPtr crowd = default;
             Raw.Error error;
-            Checks.Succeeded(Native.throng_crowd_create(navigator, &crowd, &error), &error);
+            Checks.Succeeded(Native.throng_crowd_create(Checks.Open(navigator, nameof(navigator)), &crowd, &error), &error);
             return new Crowd(crowd);
         }
 
@@ -128,7 +128,7 @@ namespace Throng
         public void SetWorkers(Workers? workers = null)
         {
             Raw.Error error;
-            Checks.Succeeded(Native.throng_crowd_set_workers(this, workers ?? Workers.None, &error), &error);
+            Checks.Succeeded(Native.throng_crowd_set_workers(this, Checks.Open(workers ?? Workers.None, nameof(workers)), &error), &error);
         }
 
         /// <summary>Makes room for this many agents in all, so that spawning up to that many allocates
@@ -1122,7 +1122,7 @@ namespace Throng
         public void Rollback(Checkpoint checkpoint)
         {
             Raw.Error error;
-            Checks.Succeeded(Native.throng_crowd_rollback(this, checkpoint, &error), &error);
+            Checks.Succeeded(Native.throng_crowd_rollback(this, Checks.Open(checkpoint, nameof(checkpoint)), &error), &error);
         }
 
         /// <summary>The crowd as the bytes of a snapshot file. They have a checksum, and later releases will read them.
@@ -1171,7 +1171,7 @@ namespace Throng
             IntPtr crowd = default;
             Raw.Error error;
             fixed (byte* bytesPinned = bytes)
-                Checks.Succeeded(Native.throng_crowd_restore(bytesPinned, (nuint)bytes.Length, workers ?? Workers.None, &crowd, &error), &error);
+                Checks.Succeeded(Native.throng_crowd_restore(bytesPinned, (nuint)bytes.Length, Checks.Open(workers ?? Workers.None, nameof(workers)), &crowd, &error), &error);
             return new Crowd(crowd);
         }
 

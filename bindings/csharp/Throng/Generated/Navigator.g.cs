@@ -19,7 +19,7 @@ namespace Throng
                 var defRaw = Checks.NotNull(def, nameof(def)).ToRaw(ref scratch);
                 IntPtr navigator = default;
                 Raw.Error error;
-                Checks.Succeeded(Native.throng_navigator_create(&defRaw, workers ?? Workers.None, &navigator, &error), &error);
+                Checks.Succeeded(Native.throng_navigator_create(&defRaw, Checks.Open(workers ?? Workers.None, nameof(workers)), &navigator, &error), &error);
                 return new Navigator(navigator);
             }
             finally
@@ -65,7 +65,7 @@ namespace Throng
                 var defRaw = Checks.NotNull(def, nameof(def)).ToRaw(ref scratch);
                 IntPtr navigator = default;
                 Raw.Error error;
-                Checks.Succeeded(Native.throng_navigator_load(&defRaw, workers ?? Workers.None, &navigator, &error), &error);
+                Checks.Succeeded(Native.throng_navigator_load(&defRaw, Checks.Open(workers ?? Workers.None, nameof(workers)), &navigator, &error), &error);
                 return new Navigator(navigator);
             }
             finally
@@ -118,7 +118,7 @@ namespace Throng
                 var defRaw = Checks.NotNull(def, nameof(def)).ToRaw(ref scratch);
                 IntPtr navigator = default;
                 Raw.Error error;
-                Checks.Succeeded(Native.throng_navigator_bake(&defRaw, workers ?? Workers.None, &navigator, &error), &error);
+                Checks.Succeeded(Native.throng_navigator_bake(&defRaw, Checks.Open(workers ?? Workers.None, nameof(workers)), &navigator, &error), &error);
                 return new Navigator(navigator);
             }
             finally
@@ -569,7 +569,7 @@ namespace Throng
             IntPtr navigator = default;
             Raw.Error error;
             fixed (byte* bytesPinned = bytes)
-                Checks.Succeeded(Native.throng_navigator_restore(bytesPinned, (nuint)bytes.Length, workers ?? Workers.None, &navigator, &error), &error);
+                Checks.Succeeded(Native.throng_navigator_restore(bytesPinned, (nuint)bytes.Length, Checks.Open(workers ?? Workers.None, nameof(workers)), &navigator, &error), &error);
             return new Navigator(navigator);
         }
 
