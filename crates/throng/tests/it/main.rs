@@ -9,6 +9,7 @@ mod determinism;
 mod faults;
 mod formations;
 mod gpu;
+mod host;
 mod levels;
 mod manual;
 mod people;
