@@ -1,13 +1,13 @@
 //! Extra cost for crowded cells, laid over the terrain for the fields that ask for it.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use throng_jobs::par;
 
-use crate::ground::edges::Edges;
 use crate::hash::StableHash;
+use crate::link::Edge;
 use crate::sector::{AREA, Sector, local};
 use crate::wave::key::UNIT;
 use crate::{Cell, CellRect, LinkId};
@@ -24,7 +24,41 @@ pub struct Toll {
 }
 
 /// In [`UNIT`]s, by link and direction.
-pub(crate) type Tolls = BTreeMap<(LinkId, bool), i32>;
+#[derive(Default)]
+pub(crate) struct Tolls {
+    all: FxHashMap<(LinkId, bool), i32>,
+    pub hash: u64,
+    /// That of the negative ones.
+    pub rebates_hash: u64,
+}
+
+impl FromIterator<((LinkId, bool), i32)> for Tolls {
+    fn from_iter<I: IntoIterator<Item = ((LinkId, bool), i32)>>(tolls: I) -> Self {
+        let mut new = Self { all: tolls.into_iter().collect(), ..Self::default() };
+        for (&(link, is_reversed), &units) in &new.all {
+            let hash = StableHash::new().word(link.0.get()).word(is_reversed).word(units as u32).finish();
+            new.hash = new.hash.wrapping_add(hash);
+            new.rebates_hash = new.rebates_hash.wrapping_add(if units < 0 { hash } else { 0 });
+        }
+        new
+    }
+}
+
+impl Tolls {
+    /// An edge's cost with its toll.
+    #[inline]
+    pub(crate) fn cost_of(&self, edge: &Edge) -> u32 {
+        let toll = edge.is_of_link().then(|| self.all.get(&(edge.crossing.link, edge.crossing.is_reversed))).flatten();
+        toll.map_or(edge.cost, |&toll| edge.cost.saturating_add_signed(toll).clamp(UNIT as u32, i32::MAX as u32))
+    }
+
+    #[cfg(feature = "serde")]
+    pub(crate) fn sorted(&self) -> Vec<(LinkId, bool, i32)> {
+        let mut all = Vec::from_iter(self.all.iter().map(|(&(link, is_reversed), &toll)| (link, is_reversed, toll)));
+        all.sort_unstable();
+        all
+    }
+}
 
 /// Steps of extra cost in one unit of terrain cost.
 pub(crate) const STEPS: u16 = 16;
@@ -32,13 +66,13 @@ pub(crate) const STEPS: u16 = 16;
 /// Fewer cells than this are not worth a second thread.
 const LEAST_SHARE: usize = 16 * 1024;
 
-type Sectors = BTreeMap<Sector, Box<[u16; AREA]>>;
+type Sectors = FxHashMap<Sector, Box<[u16; AREA]>>;
 
 /// One version of the extra costs, in [`STEPS`].
 #[derive(Clone, Default)]
 pub(crate) struct Congestion {
     sectors: Arc<Sectors>,
-    hashes: Arc<BTreeMap<Sector, u64>>,
+    hashes: Arc<FxHashMap<Sector, u64>>,
     pub tolls: Arc<Tolls>,
     pub hash: u64,
 }
@@ -52,7 +86,7 @@ impl Congestion {
         tolls: Tolls,
     ) -> Self {
         let sum = |block: Range<usize>| {
-            let mut sectors = Sectors::new();
+            let mut sectors = Sectors::default();
             for run in entries[block].chunk_by(|a, b| Sector::of(a.0) == Sector::of(b.0)) {
                 let run = run.iter().map(|&(cell, value)| (cell, steps(value)));
                 let mut counted = run.filter(|&(cell, steps)| steps != 0 && bounds.contains(cell)).peekable();
@@ -83,10 +117,7 @@ impl Congestion {
         par::for_each_chunk(&mut hashes, par::Batch::at_least(LEAST_SHARE / AREA), |first, hashes| {
             hashes.iter_mut().zip(&listed[first..]).for_each(|(entry, steps)| entry.1 = hash_of(steps));
         });
-        let hash_of_toll = |(&(link, is_reversed), &units): (&(LinkId, bool), &i32)| {
-            StableHash::new().word(link.0.get()).word(is_reversed).word(units as u32).finish()
-        };
-        let hash = hashes.iter().map(|entry| entry.1).chain(tolls.iter().map(hash_of_toll)).fold(0, u64::wrapping_add);
+        let hash = hashes.iter().map(|entry| entry.1).fold(tolls.hash, u64::wrapping_add);
         Self {
             sectors: Arc::new(sectors),
             hashes: Arc::new(hashes.into_iter().collect()),
@@ -100,27 +131,21 @@ impl Congestion {
         self.hashes.get(&sector).copied()
     }
 
-    pub(crate) fn with_tolls(&self, edges: &Arc<Edges>) -> Arc<Edges> {
-        if self.tolls.is_empty() {
-            return edges.clone();
-        }
-        edges.priced(|edge| {
-            let toll = self.tolls.get(&(edge.crossing.link, edge.crossing.is_reversed)).copied().unwrap_or(0);
-            edge.cost.saturating_add_signed(toll).clamp(UNIT as u32, i32::MAX as u32)
-        })
-    }
-
+    #[inline]
     pub(crate) fn get(&self, sector: Sector) -> Option<&[u16; AREA]> {
         self.sectors.get(&sector).map(|steps| &**steps)
     }
 
+    /// In no fixed order.
     pub(crate) fn sectors(&self) -> impl Iterator<Item = Sector> {
         self.sectors.keys().copied()
     }
 
     /// The cells that have extra cost, sector by sector.
     pub(crate) fn entries(&self) -> impl Iterator<Item = (Cell, u16)> {
-        self.sectors.iter().flat_map(|(sector, steps)| {
+        let mut sectors = Vec::from_iter(&*self.sectors);
+        sectors.sort_unstable_by_key(|entry| entry.0);
+        sectors.into_iter().flat_map(|(sector, steps)| {
             steps
                 .iter()
                 .enumerate()

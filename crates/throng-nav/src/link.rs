@@ -107,7 +107,7 @@ impl Link {
     pub const WALKING_SPEED: f32 = 1.4;
     const MOST_CELLS: f32 = 1e6;
     /// What being shut adds to its cost, in [`UNIT`]s.
-    const SHUT: u32 = (1 << 17) * UNIT as u32;
+    pub(crate) const SHUT: u32 = (1 << 17) * UNIT as u32;
 
     /// A two-way link between two points, that takes no time.
     pub fn new(from: Vec2, to: Vec2) -> Self {
@@ -287,6 +287,11 @@ impl Edge {
         let link = LinkId(NonZeroU32::MAX);
         let crossing = Crossing { link, entry: layout.center(entry), exit: layout.center(exit), is_reversed: false };
         Self { entry, exit, cost: UNIT as u32, crossing, kind: EdgeKind::Seam }
+    }
+
+    #[inline]
+    pub(crate) fn is_of_link(&self) -> bool {
+        matches!(self.kind, EdgeKind::Open | EdgeKind::Shut)
     }
 
     pub(crate) fn middle(&self) -> Cell {

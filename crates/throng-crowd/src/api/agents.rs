@@ -15,10 +15,12 @@ use crate::orders::squad::Squad;
 use crate::orders::squads::Squads;
 use crate::think::journey::Journey;
 use crate::tick::events::AgentPool;
+use crate::world::index::watch_bodies;
+use crate::world::placed::Placed;
 use crate::world::respawn::{Origin, Respawns, Waiting};
 use crate::{
-    Agent, AgentKind, AgentState, AgentStatus, Body, Crowd, CrowdError, Heading, Knockback, Position, Scatter, SquadId,
-    Velocity,
+    Agent, AgentKind, AgentState, AgentStatus, Body, Crowd, CrowdError, Found, Heading, Knockback, Position, Scatter,
+    SquadId, Velocity,
 };
 
 impl Crowd {
@@ -55,17 +57,15 @@ impl Crowd {
         let (body, total) = (scatter.largest()?, self.pooled().saturating_add(scatter.count));
         let kind = self.resource::<Squads>().get(squad)?.kind;
         check_count(total)?;
-        let terrain = kind.ground(self.terrain());
-        let (min, max) = scatter.bounds(terrain)?;
         let facing = scatter.facing.map(heading_along).transpose()?;
-        let near = self.index_of(|other| {
-            let bounds = Bounds { min, max }.grown(body.radius() + other.radius);
-            terrain.twins(other.position).chain([other.position]).any(|at| bounds.contains(at))
-                && self.world().get::<AgentKind>(other.agent).is_ok_and(|theirs| kind.layers().meet(theirs.layers()))
-        });
-        let finder = self.search(&near);
-        let places = self.workers().install(|| scatter.places(terrain, |at| finder.is_vacant(at, body.radius())))?;
-        self.reserve(total)?;
+        let kept = self.finder.placed.take().filter(|(_, watch)| self.world().is_watching(*watch));
+        let mut placed = kept.map(|(placed, _)| placed).unwrap_or_default();
+        let places = self.places_for(scatter, (body.radius(), kind), &mut placed)?;
+        let capacity = self.world().pool_capacity(*self.resource::<AgentPool>());
+        if total > capacity {
+            // With some to spare, or each small group would have all rows copied.
+            self.reserve(total.max(capacity + capacity / 16).min(Self::MAX_AGENTS))?;
+        }
         let status = self.enlist(squad, (scatter.variety.at(scatter.body, [1.0, 1.0])?, kind), scatter.count)?;
         self.haste = self.haste.max(haste::least_for(scatter.variety.at(scatter.body, [0.0, 1.0])?.haste()));
         let (pool, mut agents) = (*self.resource::<AgentPool>(), Vec::new());
@@ -80,7 +80,39 @@ impl Crowd {
         if let Some(facing) = facing {
             agents.iter().try_for_each(|&agent| self.component_mut(agent).map(|heading| *heading = facing))?;
         }
+        let found = |agent: Agent| Found {
+            agent: agent.entity,
+            position: agent.position,
+            radius: agent.body.radius(),
+            squad,
+            team: kind.team,
+        };
+        placed.add(agents.iter().filter_map(|&agent| self.agent(agent).ok().map(found)));
+        self.finder.placed = Some((placed, watch_bodies(self.world_mut())));
         Ok(agents)
+    }
+
+    /// The places of new agents of one kind and up to one radius, clear of those whom they would meet.
+    fn places_for(
+        &self,
+        scatter: &Scatter,
+        (radius, kind): (f32, AgentKind),
+        placed: &mut Placed,
+    ) -> Result<Vec<Vec2>, CrowdError> {
+        let (terrain, kinds) = (kind.ground(self.terrain()), self.world().query::<&AgentKind, IsAgent>());
+        let (min, max) = scatter.bounds(terrain)?;
+        let matters = |other: &Found| {
+            let bounds = Bounds { min, max }.grown(radius + other.radius);
+            terrain.twins(other.position).chain([other.position]).any(|at| bounds.contains(at))
+                && kinds.get(other.agent).is_some_and(|theirs| kind.layers().meet(theirs.layers()))
+        };
+        if placed.prepare(radius, || self.index_of(|_| true).into_bodies()) {
+            let is_vacant = |at| terrain.twins(at).chain([at]).all(|at| !placed.touching(at, radius).any(matters));
+            return self.workers().install(|| scatter.places(terrain, is_vacant));
+        }
+        let near = self.index_of(matters);
+        let finder = self.search(&near);
+        self.workers().install(|| scatter.places(terrain, |at| finder.is_vacant(at, radius)))
     }
 
     /// Removes an agent. Its handle is dead from now on.

@@ -2,6 +2,7 @@
 
 use glam::Vec2;
 use throng_ecs::{Entity, IncludeDisabled};
+use throng_jobs::Workers;
 use throng_spatial::Bounds;
 
 use crate::agent::components::{AgentTerms, IsAgent};
@@ -118,7 +119,7 @@ impl Crowd {
     /// The first such query after a tick builds an index, which costs about a quarter of a tick. That survives
     /// despawns, orders, and writes to any component but `Position`, `Body`, `AgentKind` and `AgentStatus`.
     pub fn finder(&self) -> Finder<'_> {
-        let FinderCell { kept, fresh } = &self.finder;
+        let FinderCell { kept, fresh, .. } = &self.finder;
         let kept = kept.as_ref().filter(|(_, watch)| self.world().is_watching(*watch));
         self.search(kept.map_or_else(|| fresh.get_or_init(|| self.index_of(|_| true)), |(index, _)| index))
     }
@@ -127,9 +128,11 @@ impl Crowd {
         Finder::new(index, self.terrain()).in_crowd(self.world(), self.workers())
     }
 
-    pub(crate) fn index_of(&self, keep: impl Fn(&Found) -> bool) -> AgentIndex {
+    pub(crate) fn index_of(&self, keep: impl Fn(&Found) -> bool + Sync) -> AgentIndex {
         let mut index = AgentIndex::default();
-        index.fill(&self.world().query(), self.resource(), self.simd(), |found| keep(&found).then_some(found));
+        let (agents, squads, simd) = (self.world().query(), self.resource(), self.simd());
+        // On this thread alone, as other queries wait for it, and a thread that forks may be handed one of those.
+        Workers::single().install(|| index.fill(&agents, squads, simd, |found| keep(&found).then_some(found)));
         index
     }
 
@@ -146,7 +149,8 @@ impl Crowd {
     /// Fills the resource that jobs search.
     pub(crate) fn index_for_jobs(&mut self) {
         let mut index = self.resources.get_mut::<AgentIndex>().map(std::mem::take).unwrap_or_default();
-        index.fill(&self.world().query(), self.resource(), self.simd(), Some);
+        let (agents, squads, simd) = (self.world().query(), self.resource(), self.simd());
+        self.workers().install(|| index.fill(&agents, squads, simd, Some));
         index.terrain = Some(self.terrain().clone());
         match self.resources.get_mut() {
             Some(resource) => *resource = index,

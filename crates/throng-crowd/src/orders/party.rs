@@ -184,12 +184,20 @@ impl Parties {
     }
 
     #[inline]
+    fn find(&self, id: PartyId) -> Option<usize> {
+        // Parties mostly last, or go in the order in which they came.
+        let guess = id.index().checked_sub(self.all.first()?.id.index())? as usize;
+        let is_there = self.all.get(guess).is_some_and(|party| party.id == id);
+        if is_there { Some(guess) } else { self.all.binary_search_by_key(&id, |party| party.id).ok() }
+    }
+
+    #[inline]
     pub(crate) fn get(&self, id: PartyId) -> Option<&Party> {
-        self.all.binary_search_by_key(&id, |party| party.id).ok().map(|place| &self.all[place])
+        self.find(id).map(|place| &self.all[place])
     }
 
     pub(crate) fn get_mut(&mut self, id: PartyId) -> Option<&mut Party> {
-        self.all.binary_search_by_key(&id, |party| party.id).ok().map(|place| &mut self.all[place])
+        self.find(id).map(|place| &mut self.all[place])
     }
 
     pub(crate) fn returning(&self) -> usize {

@@ -18,12 +18,20 @@ pub(crate) struct Slot {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Squads {
     pub(crate) slots: Vec<Slot>,
+    /// No slot before this is vacant.
+    taken: usize,
 }
 
 impl Squads {
+    #[cfg(feature = "serde")]
+    pub(crate) fn restored(slots: Vec<Slot>) -> Self {
+        Self { slots, taken: 0 }
+    }
+
     /// Adds one that is idle.
     pub(crate) fn add(&mut self) -> Result<SquadId, CrowdError> {
-        let index = self.slots.iter().position(|slot| slot.squad.is_none()).unwrap_or(self.slots.len());
+        self.taken += self.slots[self.taken..].iter().take_while(|slot| slot.squad.is_some()).count();
+        let index = self.taken;
         if index >= MAX_SQUADS {
             return Err(CrowdError::TooManySquads);
         }
@@ -35,6 +43,7 @@ impl Squads {
     pub(crate) fn remove(&mut self, id: SquadId) -> Result<Squad, CrowdError> {
         let squad = std::mem::take(self.get_mut(id)?);
         self.slots[id.index()] = Slot { generation: id.generation.wrapping_add(1), squad: None };
+        self.taken = self.taken.min(id.index());
         Ok(squad)
     }
 

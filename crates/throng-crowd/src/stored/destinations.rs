@@ -31,7 +31,7 @@ impl From<Destination> for v4::Destination {
         } = destination;
         let (orders, Travellers { kind, radius, speed }) = (orders.into(), who);
         let (kind, routing) = (kind.into(), routing.map(|by| (by.kind, by.congestion, by.radius)));
-        let areas = areas.into_iter().map(stored_area).collect();
+        let areas = areas.iter().cloned().map(stored_area).collect();
         Self {
             key,
             orders,
@@ -79,11 +79,12 @@ impl TryFrom<v4::Destination> for Destination {
 }
 
 fn stored_area(area: ArrivalArea) -> (v2::Site, Vec<bool>) {
-    let ArrivalArea { goal, substitute, entrances, sides, bounds, signature, resting, has_changed, map } = area;
+    let sides = area.flags();
+    let ArrivalArea { goal, substitute, entrances, bounds, signature, resting, has_changed, map, .. } = area;
     let (ArrivalMap { origin, pitch, size, nodes }, corners) = (map, |bounds: Bounds| [bounds.min, bounds.max]);
     let (nodes, in_group) =
         nodes.into_iter().map(|node| ((node.rank, node.gain, node.route.0), node.is_in_group())).unzip();
-    let (entrances, sides, bounds) = (corners(entrances), sides.0, bounds.map(corners));
+    let (entrances, bounds) = (corners(entrances), bounds.map(corners));
     (
         v2::Site {
             goal,
@@ -113,8 +114,10 @@ fn live_area((stored, in_group): (v2::Site, Vec<bool>)) -> ArrivalArea {
     };
     let map = ArrivalMap { origin, pitch, size, nodes: stored.nodes.into_iter().zip(in_group).map(node).collect() };
     let between = |[min, max]: [Vec2; 2]| Bounds { min, max };
-    let (entrances, sides, bounds) = (between(stored.entrances), Sides(stored.sides), stored.bounds.map(between));
-    ArrivalArea { goal, substitute, entrances, sides, bounds, signature, resting, has_changed, map }
+    let (entrances, sides, bounds) =
+        (between(stored.entrances), Sides(stored.sides & Sides::ALL.0), stored.bounds.map(between));
+    let [is_due, has_room] = [4, 5].map(|bit| stored.sides >> bit & 1 == 1);
+    ArrivalArea { goal, substitute, entrances, sides, bounds, signature, resting, has_changed, is_due, has_room, map }
 }
 
 impl From<Journey> for v4::Journey {

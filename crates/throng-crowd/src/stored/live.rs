@@ -87,8 +87,8 @@ impl TryFrom<v4::State> for State {
             settings: stored.settings.live(stored.settings.steering, stored.keep_to),
             detail: stored.detail.map(Into::into),
             clock: stored.clock.into(),
-            squads: Squads { slots: stored.squads.into_iter().map(slot).collect::<Result<_, CrowdError>>()? },
-            destinations: Destinations { all, resting_signature: stored.resting_signature },
+            squads: Squads::restored(stored.squads.into_iter().map(slot).collect::<Result<_, CrowdError>>()?),
+            destinations: Destinations::restored(all, stored.resting_signature),
             respawns: Respawns {
                 queue: stored.respawns.into_iter().map(TryInto::try_into).collect::<Result<_, CrowdError>>()?,
             },

@@ -93,6 +93,9 @@ impl Thought<'_, '_> {
             let (journey, venue) = (self.journey(), ticket.map(|ticket| Venue::Link(queue_of(ticket.crossing))));
             journey.turn.take_if(|turn| matches!(turn.at, Venue::Link(_)) && Some(turn.at) != venue);
             journey.ticket = ticket;
+            if ticket.is_some() && journey.turn.is_none() {
+                self.outbox.takers.push(*self.agent.entity);
+            }
         }
     }
 

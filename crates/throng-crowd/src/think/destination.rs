@@ -4,6 +4,7 @@ use throng_nav::{Fallback, FieldId, FieldKind, FieldRequest, Goal, Navigator, Te
 use throng_spatial::Bounds;
 
 use super::arrival::area::{AreaRequest, ArrivalArea};
+use super::arrival::areas::Areas;
 use crate::base::digest::Digest;
 use crate::world::congestion::kind::CongestionKind;
 use crate::world::places::Places;
@@ -112,7 +113,7 @@ pub(crate) struct Destination {
     /// A tiled field that serves while a large dense one is being built.
     pub(crate) stopgap: Option<FieldId>,
     /// The goals that users have come near.
-    pub(crate) areas: Vec<ArrivalArea>,
+    pub(crate) areas: Areas,
     pub(crate) recall: Recall,
     /// Some have gone since the last recall.
     pub(crate) has_thinned: bool,
@@ -221,8 +222,9 @@ impl Destination {
 
     pub(crate) fn note_request(&mut self, request: &AreaRequest, terrain: &Terrain) {
         let (AreaRequest { goal, position, sides, is_fallback, .. }, terrain) = (*request, self.who.ground(terrain));
-        match self.areas.iter_mut().find(|area| area.serves(goal, is_fallback, position, terrain)) {
-            Some(area) => {
+        match self.areas.serving(goal, is_fallback, position, terrain) {
+            Some(number) => {
+                let area = &mut self.areas[number];
                 area.entrances = area.entrances.union(Bounds::around(position, 0.0));
                 area.sides.0 |= sides.0;
             }
@@ -233,7 +235,7 @@ impl Destination {
     /// Has the arrival areas that these edits touch mapped anew.
     pub(crate) fn note_edits(&mut self, edits: &[Bounds]) {
         let touches = |a: Bounds, b: &Bounds| a.min.cmple(b.max).all() && b.min.cmple(a.max).all();
-        for area in &mut self.areas {
+        for area in self.areas.iter_mut() {
             if area.bounds.is_some_and(|bounds| edits.iter().any(|edit| touches(bounds, edit))) {
                 (area.signature, area.has_changed) = (!area.signature, true);
             }

@@ -6,6 +6,8 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use throng_jobs::PerWorker;
+use throng_jobs::par::{self, Batch};
 use throng_nav::{FieldKind, Navigator, Terrain};
 
 use super::destination::{Destination, DestinationKey, Travellers};
@@ -30,16 +32,22 @@ const HORDE: u32 = 16;
 /// On unbounded terrain a lazy field takes over from this many on, although it knows no queues.
 const MULTITUDE: u32 = 1024;
 
-/// Sorted by key.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Destinations {
+    /// Sorted by key. Only the methods here add or remove any, or route one.
     pub(crate) all: Vec<Destination>,
     /// A hash of all bodies at rest at the last census.
     pub(crate) resting_signature: u64,
+    /// By index, the place after each squad's last. The shared ones come after them all.
+    squad_ends: Vec<u32>,
+    /// The keys of those, close together for a search.
+    shared: Vec<u64>,
+    /// The sum over all, but from a census's count to its [`retain`](Self::retain).
+    total: Allotment,
 }
 
 /// How many dense fields have been given out, and how many agents there are.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Allotment {
     pub(crate) fields: u64,
     pub(crate) agents: u64,
@@ -48,6 +56,16 @@ pub(crate) struct Allotment {
 }
 
 impl Allotment {
+    fn add(&mut self, destination: &Destination) {
+        self.fields += u64::from(destination.is_dense());
+        self.agents += u64::from(destination.users);
+    }
+
+    fn take(&mut self, destination: &Destination) {
+        self.fields -= u64::from(destination.is_dense());
+        self.agents -= u64::from(destination.users);
+    }
+
     /// Routes a destination as suits it. One that has a dense field must not be counted yet.
     pub(crate) fn route(&mut self, destination: &mut Destination, nav: &mut Navigator) {
         let kind = self.kind_for(destination, nav);
@@ -97,9 +115,48 @@ impl Destination {
 }
 
 impl Destinations {
+    #[cfg(feature = "serde")]
+    pub(crate) fn restored(all: Vec<Destination>, resting_signature: u64) -> Self {
+        let mut restored = Self { all, resting_signature, ..Self::default() };
+        restored.reindex();
+        restored
+    }
+
+    /// Works out anew all that follows from the list.
+    fn reindex(&mut self) {
+        self.squad_ends.clear();
+        self.shared.clear();
+        self.total = Allotment::default();
+        for (place, destination) in (0..).zip(&self.all) {
+            self.total.add(destination);
+            match destination.key {
+                DestinationKey::Shared(hash) => self.shared.push(hash),
+                DestinationKey::Squad { index, .. } => {
+                    self.squad_ends.resize(index.into(), place);
+                    self.squad_ends.push(place + 1);
+                }
+            }
+        }
+    }
+
+    /// Changes one destination, but not its key.
+    fn change<T>(&mut self, place: usize, change: impl FnOnce(&mut Destination) -> T) -> T {
+        self.total.take(&self.all[place]);
+        let outcome = change(&mut self.all[place]);
+        self.total.add(&self.all[place]);
+        outcome
+    }
+
     #[inline]
     pub(crate) fn find(&self, key: DestinationKey) -> Result<usize, usize> {
-        self.all.binary_search_by_key(&key, |each| each.key)
+        let (first, found) = match key {
+            DestinationKey::Shared(hash) => (self.all.len() - self.shared.len(), self.shared.binary_search(&hash)),
+            DestinationKey::Squad { index, .. } => {
+                let places = self.of_squad(index.into());
+                (places.start, self.all[places].binary_search_by_key(&key, |each| each.key))
+            }
+        };
+        found.map(|place| first + place).map_err(|place| first + place)
     }
 
     #[inline]
@@ -110,10 +167,8 @@ impl Destinations {
     /// The places of a squad's destinations. It has one for each size and kind of member, and one at least.
     #[inline]
     pub(crate) fn of_squad(&self, index: usize) -> Range<usize> {
-        let start = |index: usize| {
-            self.all.partition_point(|each| each.key < DestinationKey::Squad { index: index as u16, ways: 0, size: 0 })
-        };
-        start(index)..start(index + 1)
+        let end = |index: usize| self.squad_ends.get(index).or(self.squad_ends.last()).map_or(0, |&end| end as usize);
+        index.checked_sub(1).map_or(0, end)..end(index)
     }
 
     /// An agent's destination among its squad's, or that for the nearest size until a census has found its own.
@@ -129,16 +184,11 @@ impl Destinations {
         self.all[self.of_squad(index)].iter().max_by(|a, b| a.who.radius.total_cmp(&b.who.radius))
     }
 
-    pub(crate) fn allotment(&self) -> Allotment {
-        let fields = self.all.iter().filter(|each| each.is_dense()).count() as u64;
-        Allotment { fields, has_barriers: false, agents: self.all.iter().map(|each| u64::from(each.users)).sum() }
-    }
-
     /// Routes one destination by what the others have now.
     fn route(&mut self, place: usize, nav: &mut Navigator) {
-        let mut allotment = self.allotment();
-        allotment.fields -= u64::from(self.all[place].is_dense());
-        allotment.route(&mut self.all[place], nav);
+        let mut allotment =
+            Allotment { fields: self.total.fields - u64::from(self.all[place].is_dense()), ..self.total };
+        self.change(place, |destination| allotment.route(destination, nav));
     }
 
     /// Gives the fields to those that have most users. `order` is scratch.
@@ -146,8 +196,9 @@ impl Destinations {
         order.clear();
         order.extend(0..self.all.len());
         order.sort_unstable_by_key(|&place| (Reverse(self.all[place].weight()), place));
-        let mut allotment = Allotment { fields: 0, has_barriers, ..self.allotment() };
+        let mut allotment = Allotment { fields: 0, has_barriers, ..self.total };
         order.iter().for_each(|&place| allotment.route(&mut self.all[place], nav));
+        self.total.fields = allotment.fields;
     }
 
     /// Gives a squad orders that have been checked.
@@ -177,12 +228,11 @@ impl Destinations {
             self.insert(Who { squad: index, kind: squad.kind, radius: 0.0 }, squad, nav.terrain());
         }
         for place in self.of_squad(index) {
-            let destination = &mut self.all[place];
             if squad.sets_off {
-                destination.areas.clear();
+                self.all[place].areas.clear();
             }
-            destination.redirect(&squad.course, nav);
-            if destination.routing.is_none() {
+            self.change(place, |destination| destination.redirect(&squad.course, nav));
+            if self.all[place].routing.is_none() {
                 self.route(place, nav);
             }
         }
@@ -192,31 +242,44 @@ impl Destinations {
     pub(crate) fn forget_squad(&mut self, index: usize, nav: &mut Navigator) {
         let gone = self.all.drain(self.of_squad(index));
         gone.flat_map(|each| each.fields()).for_each(|field| _ = nav.release(field));
+        self.reindex();
     }
 
     /// Makes room for `count` more members of a squad, which are up to this large and this fast.
     pub(crate) fn enlist(&mut self, (new, squad): (Who, &Squad), speed: f32, count: u32, nav: &mut Navigator) {
-        let place = self.insert(new, squad, nav.terrain());
-        let Destination { who, users, .. } = &mut self.all[place];
-        let before = std::mem::replace(users, users.saturating_add(count));
-        let is_news = new.radius > who.radius || speed > who.speed || users.checked_ilog2() != before.checked_ilog2();
-        (who.radius, who.speed) = (who.radius.max(new.radius), who.speed.max(speed));
-        if !is_news {
-            return;
-        }
         // The one that an empty squad started with gives up its turn for a field, which a new one may share.
-        let blank = self.of_squad(new.squad).find(|&place| self.all[place].who.radius == 0.0);
-        let (place, blank) =
-            (place - usize::from(blank.is_some_and(|blank| blank < place)), blank.map(|blank| self.all.remove(blank)));
-        self.route(place, nav);
+        let key = new.key(nav.terrain());
+        let is_blank = |&place: &usize| self.all[place].who.radius == 0.0 && self.all[place].key != key;
+        let blank = match self.of_squad(new.squad).find(is_blank) {
+            Some(place) if self.of_squad(new.squad).len() == 1 => {
+                Some(self.change(place, |blank| std::mem::replace(blank, Self::for_squad(new, squad, nav.terrain()))))
+            }
+            found => found.map(|place| self.all.remove(place)).inspect(|_| self.reindex()),
+        };
+        let place = self.insert(new, squad, nav.terrain());
+        let is_news = self.change(place, |Destination { who, users, .. }| {
+            let before = std::mem::replace(users, users.saturating_add(count));
+            let is_news =
+                new.radius > who.radius || speed > who.speed || users.checked_ilog2() != before.checked_ilog2();
+            (who.radius, who.speed) = (who.radius.max(new.radius), who.speed.max(speed));
+            is_news
+        });
+        if is_news {
+            self.route(place, nav);
+        }
         blank.iter().flat_map(Destination::fields).for_each(|field| _ = nav.release(field));
     }
 
+    fn for_squad(who: Who, squad: &Squad, terrain: &Terrain) -> Destination {
+        let kind = AgentKind::new(who.kind.movement, who.kind.layers(), Team::default());
+        Destination::new(who.key(terrain), squad.course.clone(), Travellers { kind, ..Default::default() })
+    }
+
     fn insert(&mut self, who: Who, squad: &Squad, terrain: &Terrain) -> usize {
-        let (key, kind) = (who.key(terrain), AgentKind::new(who.kind.movement, who.kind.layers(), Team::default()));
-        self.find(key).unwrap_or_else(|place| {
-            self.all
-                .insert(place, Destination::new(key, squad.course.clone(), Travellers { kind, ..Default::default() }));
+        self.find(who.key(terrain)).unwrap_or_else(|place| {
+            self.all.insert(place, Self::for_squad(who, squad, terrain));
+            self.squad_ends.resize(self.squad_ends.len().max(who.squad + 1), place as u32);
+            self.squad_ends[who.squad..].iter_mut().for_each(|end| *end += 1);
             place
         })
     }
@@ -226,12 +289,13 @@ impl Destinations {
         if new.is_empty() {
             return;
         }
-        let mut allotment = self.allotment();
+        let mut allotment = self.total;
         for mut destination in new {
             allotment.route(&mut destination, nav);
             self.all.push(destination);
         }
         self.all.sort_by_key(|each| each.key);
+        self.reindex();
     }
 
     pub(crate) fn retain(&mut self, nav: &mut Navigator, mut keep: impl FnMut(&Destination) -> bool) {
@@ -240,6 +304,7 @@ impl Destinations {
             each.fields().filter(|_| !is_kept).for_each(|field| _ = nav.release(field));
             is_kept
         });
+        self.reindex();
     }
 
     /// Drops the handles that the navigator no longer knows. It must come before any request, which could be given
@@ -250,17 +315,26 @@ impl Destinations {
         }
     }
 
-    /// Lists the kinds of congestion that anybody heeds.
-    pub(crate) fn list_congestion(&self, terrain: &Terrain, kinds: &mut Vec<CongestionKind>) {
-        kinds.clear();
-        for each in &self.all {
+    /// Lists the kinds of congestion that anybody heeds. `parts` is scratch.
+    pub(crate) fn list_congestion(
+        &self,
+        terrain: &Terrain,
+        parts: &mut PerWorker<Vec<CongestionKind>>,
+        kinds: &mut Vec<CongestionKind>,
+    ) {
+        const DESTINATIONS_A_TASK: usize = 512;
+        let add = |kinds: &mut Vec<_>, kind| {
+            kinds.binary_search(&kind).map(drop).unwrap_or_else(|place| kinds.insert(place, kind))
+        };
+        par::for_each_range(self.all.len(), Batch::at_least(DESTINATIONS_A_TASK), |places| {
             // Those with orders of their own heed that of their squad, also before they have a destination.
-            for kind in [each.congestion(terrain), each.who.congestion(false, terrain)] {
-                if let Err(place) = kinds.binary_search(&kind) {
-                    kinds.insert(place, kind);
-                }
-            }
-        }
+            let all = self.all[places]
+                .iter()
+                .flat_map(|each| [each.congestion(terrain), each.who.congestion(false, terrain)]);
+            parts.with(|kinds| all.for_each(|kind| add(kinds, kind)));
+        });
+        kinds.clear();
+        parts.iter_mut().flat_map(|part| part.drain(..)).for_each(|kind| add(kinds, kind));
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {

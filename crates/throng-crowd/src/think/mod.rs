@@ -15,6 +15,7 @@ pub(crate) mod journey;
 pub(crate) mod pipeline;
 pub(crate) mod progress;
 pub(crate) mod queueing;
+pub(crate) mod refuges;
 pub(crate) mod reports;
 pub(crate) mod route;
 pub(crate) mod stages;

@@ -39,7 +39,11 @@ impl Thought<'_, '_> {
         let is_for_ring = to.orders.is_for_ring();
         if self.rests() && !is_for_ring && to.stage == Stage::End {
             self.facing = self.march(to).filter(|march| march.keeps_facing).map_or(Vec2::ZERO, |march| march.facing);
-            return self.rest(AgentState::Arrived, to.areas(), self.post(to));
+            return self.rest(
+                AgentState::Arrived,
+                to.areas().at(self.around.terrain, self.agent.mark.0),
+                self.post(to),
+            );
         }
 
         // Which way? A field tells at once. A path and a ring both start from the straight line.

@@ -31,6 +31,8 @@ pub(crate) struct Outbox {
     pub(crate) demands: Vec<(FieldId, Vec2)>,
     pub(crate) applications: Vec<Application>,
     pub(crate) boardings: Vec<Boarding>,
+    /// Those who have a ticket for a link, and no turn in its queue yet.
+    pub(crate) takers: Vec<Entity>,
     pub(crate) changes: Vec<QueueChange>,
     pub(crate) standoffs: Vec<Standoff>,
     /// For each who comes to a narrow passage: its number, the side, and whether it is inside.

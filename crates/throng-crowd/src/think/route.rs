@@ -132,7 +132,9 @@ impl Route {
             *self = Self { course, signature, end: aim.point, need, found_at: beat, found_on: now };
         }
         if self.course != Course::Unknown && self.course != Course::Straight && self.need.is_none() {
-            if now[1] != self.found_on[1] || now[0] != self.found_on[0] && self.leg().is_none_or(|leg| leg.fallback) {
+            let has_no_way = self.leg().is_none_or(|leg| leg.fallback);
+            let takes_link = self.leg().is_some_and(|leg| leg.crossing.is_some());
+            if now[1] != self.found_on[1] && takes_link || now[0] != self.found_on[0] && has_no_way {
                 self.ask_again(Need::Path, beat);
             } else if now[0] != self.found_on[0] || is_held_up && now[2] != self.found_on[2] {
                 self.ask_again(Need::Better, beat);

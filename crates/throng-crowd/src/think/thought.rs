@@ -1,8 +1,10 @@
 //! One agent's thought: what it has at hand, and how its state changes.
 
 use glam::Vec2;
+use throng_nav::Terrain;
 
 use super::arrival::area::ArrivalArea;
+use super::arrival::areas::Areas;
 use super::arrival::rest::{self, Rest};
 use super::desire::{self, Desire};
 use super::destination::{Destination, DestinationKey};
@@ -28,10 +30,22 @@ pub(crate) struct Purpose<'a> {
     pub(crate) stage: Stage,
 }
 
-impl Purpose<'_> {
+impl<'a> Purpose<'a> {
     #[inline]
-    pub(crate) fn areas(&self) -> &[ArrivalArea] {
-        self.destination.map_or(&[], |destination| &destination.areas)
+    pub(crate) fn areas(&self) -> &'a Areas {
+        self.destination.map_or(Areas::none(), |destination| &destination.areas)
+    }
+
+    /// The area of an agent at `position` that goes to this goal.
+    #[inline]
+    pub(crate) fn area(
+        &self,
+        goal: u32,
+        is_fallback: bool,
+        position: Vec2,
+        terrain: &Terrain,
+    ) -> Option<&'a ArrivalArea> {
+        self.areas().serving(goal, is_fallback, position, terrain).map(|number| &self.areas()[number])
     }
 
     #[inline]

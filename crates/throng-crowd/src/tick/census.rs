@@ -1,27 +1,19 @@
-//! The part of the squads job that, twice a second, counts who goes where and maps the arrival areas.
+//! The part of the squads job that, twice a second, counts who goes where.
 //!
 //! Destinations keep no running tallies. All that they know of their users comes from this pass over the world, so
 //! despawning an agent or writing its body has the same effect whichever way it is done.
 
-use glam::Vec2;
-use throng_jobs::{PerWorker, par};
 use throng_nav::Navigator;
 use throng_simd::Simd;
-use throng_spatial::Bounds;
 
-use super::tally::{Counted, Tallies, is_at_rest};
-use crate::base::error::MAX_COORDINATE;
-use crate::base::vectors::CHUNKING;
+use super::survey::Survey;
+use super::tally::{Counted, Tallies};
 use crate::orders::squads::Squads;
-use crate::think::arrival::area::ArrivalArea;
-use crate::think::arrival::mapper::{Brief, Mapper};
-use crate::think::destination::{Destination, DestinationKey};
+use crate::think::destination::DestinationKey;
 use crate::think::destinations::Destinations;
 use crate::world::congestion::Congestion;
-use crate::world::congestion::obstructions::Obstructions;
 use crate::world::index::Bodies;
-use crate::world::resting::{RestingBodies, RestingBody, USUAL_BODIES};
-use crate::{AgentState, AgentStatus, Body, Clock, CrowdSettings, Layers, SquadId};
+use crate::{AgentState, Clock, CrowdSettings, SquadId};
 
 /// Beats from one census to the next, and at most from a new arrival area to its first map.
 const PERIOD: u64 = 32;
@@ -35,9 +27,7 @@ const SHRUNK: f32 = 0.9;
 pub(super) struct Census {
     tallies: Tallies,
     order: Vec<usize>,
-    found: PerWorker<Vec<RestingBody>>,
-    resting: RestingBodies,
-    mappers: PerWorker<Mapper>,
+    survey: Survey,
 }
 
 /// The resources that a census works on.
@@ -59,19 +49,24 @@ impl Census {
         clock: &Clock,
         simd: Simd,
     ) {
-        let has_new_area =
-            || records.destinations.all.iter().flat_map(|each| &each.areas).any(|area| area.bounds.is_none());
-        if !(clock.strikes(PERIOD, PHASE) || clock.strikes(SOONER, PHASE) && has_new_area()) {
+        let areas = || records.destinations.all.iter().flat_map(|each| each.areas.iter());
+        let has_new_area = || areas().any(|area| area.bounds.is_none() && !area.is_due);
+        let is_census = clock.strikes(PERIOD, PHASE) || clock.strikes(SOONER, PHASE) && has_new_area();
+        if !(is_census || areas().any(|area| area.is_due)) {
             return;
         }
         self.tallies.count(agents, records.squads, records.destinations, records.nav.terrain());
+        if !is_census {
+            return self.survey.go_on(bodies, &self.tallies, &mut records, simd);
+        }
         self.refit(&mut records);
         if std::mem::replace(&mut records.congestion.firm_signature, self.tallies.total.firm) != self.tallies.total.firm
         {
-            gather(bodies, |_, body, status| body.is_firm() && status.state() != AgentState::Linking, &self.found);
-            records.congestion.set_firm(self.found.iter_mut().flat_map(|found| found.drain(..)));
+            let firm =
+                self.survey.gather(bodies, |_, body, status| body.is_firm() && status.state() != AgentState::Linking);
+            records.congestion.set_firm(firm);
         }
-        self.map_areas(bodies, &mut records, simd);
+        self.survey.begin(bodies, &self.tallies, &mut records, simd);
         self.regroup(records);
     }
 
@@ -132,96 +127,4 @@ impl Census {
         }
         destinations.route_all(&mut self.order, congestion.has_barriers(), nav);
     }
-
-    fn map_areas(
-        &mut self,
-        bodies: &mut Bodies,
-        Records { destinations, nav, congestion, settings, .. }: &mut Records<'_>,
-        simd: Simd,
-    ) {
-        let (tallies, terrain) = (&self.tallies, nav.terrain());
-        let have_moved =
-            std::mem::replace(&mut destinations.resting_signature, tallies.total.resting) != tallies.total.resting;
-        let is_busy = tallies.total.visitors.iter().any(|visitors| visitors.walkers > 0);
-        let is_open =
-            destinations.all.iter().flat_map(|each| &each.areas).any(|area| area.has_changed || area.bounds.is_none());
-        if !(have_moved || is_busy || is_open || congestion.obstructions.values().any(Obstructions::has_reports)) {
-            return;
-        }
-        let (ruler, arrival_distance) = (congestion.ruler(terrain), settings.arrival_distance);
-        let bounds_of = |area: &ArrivalArea, brief: Brief| area.bounds.unwrap_or_default().union(brief.core(area));
-        let mut wanted =
-            congestion.obstructions.values().map(|each| each.bounds(ruler)).fold(Bounds::EMPTY, Bounds::union);
-        for (place, Destination { orders, who, areas, .. }) in destinations.all.iter().enumerate() {
-            let goals = who.ground(terrain).goals_at_home(if areas.is_empty() { &[] } else { &orders.goals });
-            for (number, area) in areas.iter().enumerate() {
-                let brief = tallies.brief([place, number], (&goals, *who, area), terrain, arrival_distance);
-                wanted = brief.map_or(wanted, |brief| wanted.union(bounds_of(area, brief).grown(4.0 * who.radius)));
-            }
-        }
-        if wanted.is_empty() {
-            return;
-        }
-        let is_wanted = |at, body: Body, status| {
-            is_at_rest(status, body) && terrain.twins(at).chain([at]).any(|at| wanted.grown(body.radius()).contains(at))
-        };
-        gather(bodies, is_wanted, &self.found);
-        let with_twins = |body: RestingBody| {
-            terrain.twins(body.position).map(move |position| RestingBody { position, ..body }).chain([body])
-        };
-        self.resting.rebuild(simd, self.found.iter_mut().flat_map(|found| found.drain(..)).flat_map(with_twins));
-        for (&mask, obstructions) in &mut congestion.obstructions {
-            congestion.is_outdated |= obstructions.review(ruler, Layers::default().with_mask(mask), &self.resting);
-        }
-        par::for_each_task(&mut destinations.all, |place, destination| {
-            let (Destination { orders, who, areas, .. }, mut has_room) = (&mut *destination, false);
-            let goals = who.ground(terrain).goals_at_home(if areas.is_empty() { &[] } else { &orders.goals });
-            for (number, area) in areas.iter_mut().enumerate() {
-                if let Some(brief) = tallies.brief([place, number], (&goals, *who, area), terrain, arrival_distance) {
-                    let bounds = bounds_of(area, brief);
-                    has_room |= self.mappers.with(|mapper| review(area, bounds, brief, &self.resting, mapper));
-                }
-            }
-            if has_room {
-                destination.call_to_think();
-            }
-        });
-    }
-}
-
-/// Lists the bodies that pass `test`.
-fn gather(
-    agents: &mut Bodies,
-    test: impl Fn(Vec2, Body, AgentStatus) -> bool + Sync,
-    found: &PerWorker<Vec<RestingBody>>,
-) {
-    agents.par_chunks(CHUNKING, (), |chunk, (_, positions, bodies, statuses, kinds), ()| {
-        let rows = chunk.enabled_rows().filter(|&row| test(positions[row].0, bodies[row], statuses[row]));
-        let passed = rows.map(|row| RestingBody::new(positions[row].0, bodies[row], kinds[row].layers()));
-        found.with(|found| {
-            found.reserve(USUAL_BODIES.saturating_sub(found.len()));
-            found.extend(passed.filter(|body| body.position.length() <= MAX_COORDINATE));
-        });
-    });
-}
-
-/// Maps an area if that can tell anything new, and returns whether members should check for room to move up.
-fn review(
-    area: &mut ArrivalArea,
-    bounds: Bounds,
-    brief: Brief<'_>,
-    resting: &RestingBodies,
-    mapper: &mut Mapper,
-) -> bool {
-    let add = |(count, sum): (u32, u64), body: RestingBody| (count + 1, sum.wrapping_add(body.signature()));
-    let (count, signature) = resting.avoided_by(brief.layers, bounds).fold((0, 0), add);
-    let have_moved = std::mem::replace(&mut area.signature, signature) != signature;
-    let is_growing = count > std::mem::replace(&mut area.resting, count);
-    if have_moved || brief.walkers > 0 || area.bounds != Some(bounds) {
-        mapper.draw(area, bounds, brief, resting);
-    }
-    // Newcomers find their own places, so waking the whole group can wait until they have stopped coming.
-    let has_changed = area.has_changed || have_moved;
-    area.has_changed = has_changed && is_growing;
-    has_changed && !is_growing
 }

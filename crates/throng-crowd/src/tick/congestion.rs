@@ -1,6 +1,6 @@
 //! The job that turns what walkers met into costs for fields and paths, and into turns at bottlenecks.
 
-use throng_jobs::{Local, Res, ResMut};
+use throng_jobs::{Local, PerWorker, Res, ResMut};
 use throng_nav::{Navigator, Terrain};
 
 use super::events::USUAL_REPORTS;
@@ -10,6 +10,7 @@ use crate::think::destinations::Destinations;
 use crate::think::reports::Reports;
 use crate::world::bottleneck::{Bottleneck, Standoff};
 use crate::world::congestion::jams::JamReport;
+use crate::world::congestion::kind::CongestionKind;
 use crate::world::congestion::{Congestion, Publisher, lines};
 use crate::world::places::Places;
 use crate::world::traffic::Traffic;
@@ -22,6 +23,7 @@ const STANDOFFS_A_STEP: usize = 4;
 pub(super) struct Scratch {
     jams: Vec<JamReport>,
     standoffs: Vec<Standoff>,
+    kinds: PerWorker<Vec<CongestionKind>>,
     publisher: Publisher,
 }
 
@@ -35,7 +37,8 @@ pub(super) fn run(
     (places, destinations, clock, settings): (Res<Places>, Res<Destinations>, Res<Clock>, Res<CrowdSettings>),
     scratch: Local<Scratch>,
 ) {
-    let (Scratch { jams, standoffs, publisher }, ruler) = (scratch.into_inner(), congestion.ruler(nav.terrain()));
+    let (Scratch { jams, standoffs, kinds, publisher }, ruler) =
+        (scratch.into_inner(), congestion.ruler(nav.terrain()));
     for layer in 0..Layers::COUNT {
         jams.clear();
         for reported in reports.0.iter_mut().map(|outbox| &mut outbox.jams[usize::from(layer)]) {
@@ -68,7 +71,7 @@ pub(super) fn run(
     if ends_second {
         congestion.jams.values_mut().for_each(|jams| jams.end_second(THOUGHTS_A_SECOND));
     }
-    destinations.list_congestion(nav.terrain(), &mut publisher.kinds);
+    destinations.list_congestion(nav.terrain(), kinds, &mut publisher.kinds);
     if ends_second
         || congestion.is_outdated
         || !publisher.kinds.iter().eq(congestion.published.iter().map(|(kind, _)| kind))

@@ -1,23 +1,26 @@
 //! The job that lets agents into links, and out onto free ground at the other end.
 
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
 use glam::Vec2;
-use throng_ecs::{Entity, Query};
+use throng_ecs::{Entity, IncludeDisabled, Query};
 use throng_jobs::{Local, Res, ResMut};
 use throng_nav::{LinkId, Navigator, Terrain};
 
-use crate::agent::components::IsAgent;
-use crate::agent::walking::{Clearance, Mark};
+use crate::agent::progress::Progress;
+use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::motion::neighbours::Neighbours;
 use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
 use crate::think::journey::Journey;
 use crate::think::reports::Reports;
-use crate::tick::queuers::Riders;
-use crate::tick::queuers::Usher;
-use crate::tick::queues::{Tickets, review_waiting};
+use crate::tick::queuers::{RiderQueries, Riders, Ushers};
+use crate::tick::queues::{count_inside, review_waiting};
+use crate::tick::tickets::Tickets;
 use crate::world::spots::SPACING;
 use crate::world::traffic::{Boarding, QueueKey, Ride, Traffic, queue_of};
-use crate::{AgentKind, AgentState, AgentStatus, Clock, Event, EventKind, Layers, Position};
+use crate::{AgentKind, AgentState, AgentStatus, Clock, Event, EventKind, Layers, Position, Velocity};
 
 /// Seconds for which one waits in a link for room to come out. Then it turns back.
 const PATIENCE_IN_LINK: f64 = 10.0;
@@ -30,42 +33,63 @@ pub(super) struct Scratch {
     /// Each link and direction in which somebody has found no room to come out.
     backed_up: Vec<QueueKey>,
     tickets: Tickets,
+    ushers: Ushers,
 }
+
+/// What else is left of a walk.
+type Walks<'w> = Query<
+    'w,
+    (
+        &'static mut Velocity,
+        &'static mut Clearance,
+        &'static mut Intent,
+        &'static mut Gait,
+        &'static mut Mark,
+        &'static mut Progress,
+    ),
+    IncludeDisabled,
+>;
 
 struct Crossings<'a, 'w> {
     agents: &'a mut Riders<'w>,
+    walks: Walks<'w>,
     parties: &'a mut Parties,
     traffic: &'a mut Traffic,
     reports: &'a Reports,
     squads: &'a Squads,
     terrain: &'a Terrain,
     clock: &'a Clock,
+    /// How many were in each link with a capacity before any was let in.
+    inside: OnceCell<BTreeMap<LinkId, u32>>,
 }
 
 pub(super) fn run<'w>(
-    (mut agents, present, mut parties): (Riders<'w>, Query<'w, (), IsAgent>, ResMut<Parties>),
+    (agents, walks, mut parties): (RiderQueries<'w>, Walks<'w>, ResMut<Parties>),
     (nav, squads, neighbours, clock): (Res<Navigator>, Res<Squads>, Res<Neighbours>, Res<Clock>),
     (mut traffic, mut reports, scratch): (ResMut<Traffic>, ResMut<Reports>, Local<Scratch>),
 ) {
-    let (scratch, terrain) = (scratch.into_inner(), nav.terrain());
+    let (scratch, terrain, mut agents) = (scratch.into_inner(), nav.terrain(), Riders::new(agents));
     for outbox in reports.0.iter_mut() {
         scratch.boardings.append(&mut outbox.boardings);
+        scratch.tickets.takers.append(&mut outbox.takers);
         scratch.tickets.changes.append(&mut outbox.changes);
     }
     traffic.gates.retain(|&link, _| terrain.link(link).is_ok());
     let mut step = Crossings {
         agents: &mut agents,
+        walks,
         parties: &mut parties,
         traffic: &mut traffic,
         reports: &reports,
         squads: &squads,
         terrain,
         clock: &clock,
+        inside: OnceCell::new(),
     };
     step.let_out(&neighbours, scratch);
 
     // They go in the order of their calls, and otherwise the nearest first. The bits of distances sort as those do.
-    scratch.boardings.sort_unstable_by_key(|one| {
+    scratch.boardings.sort_by_cached_key(|one| {
         let called = step.traffic.waiting.get(&queue_of(one.crossing)).map_or(&[][..], |all| &all.called);
         let call = called.iter().position(|entry| entry.agent == one.agent).unwrap_or(usize::MAX);
         (queue_of(one.crossing), !one.is_following, call, one.distance.to_bits(), one.agent)
@@ -75,10 +99,14 @@ pub(super) fn run<'w>(
         .chunk_by(|a, b| a.crossing.link == b.crossing.link)
         .for_each(|queue| step.let_in(queue, &scratch.backed_up));
     scratch.boardings.clear();
-    scratch.tickets.review(&mut agents, &mut traffic, terrain, &clock);
-    let mut usher =
-        Usher { agents: &mut agents, parties: &mut parties, squads: &squads, reports: &reports, present: &present };
-    review_waiting(&mut usher, &mut traffic, terrain, &clock);
+    scratch.tickets.review(&mut agents, &mut traffic, terrain);
+    review_waiting(
+        (&mut scratch.ushers, &mut agents, &mut parties),
+        (&squads, &reports),
+        &mut traffic,
+        terrain,
+        &clock,
+    );
 }
 
 impl Crossings<'_, '_> {
@@ -86,10 +114,9 @@ impl Crossings<'_, '_> {
         landed.clear();
         backed_up.clear();
         let (agents, clock) = (&self.agents, self.clock);
-        let is_inside =
-            |agent| agents.get(agent).is_some_and(|((_, _, status, ..), ..)| status.state() == AgentState::Linking);
-        let rides = self.traffic.rides.iter().map(|(&agent, &ride)| (agent, ride));
-        due.extend(rides.filter(|&(agent, ride)| ride.is_due(clock) || !is_inside(agent)));
+        let is_inside = |agent| agents.statuses.get(agent).is_some_and(|status| status.state() == AgentState::Linking);
+        let rides = self.traffic.rides.iter().filter(|&(&agent, ride)| ride.is_due(clock) || !is_inside(agent));
+        due.extend(rides.map(|(&agent, &ride)| (agent, ride)));
         due.sort_unstable_by_key(|&(agent, ride)| (ride.entered_at.to_bits(), agent));
         let terrain = self.terrain;
         let landing = |ride: &Ride, kind: AgentKind, landed: &[(Vec2, f32, Layers)]| {
@@ -108,7 +135,7 @@ impl Crossings<'_, '_> {
                 .retain(|&(link, _), (ride, kind)| terrain.link(link).is_ok() && landing(ride, *kind, &[]).is_none());
         }
         for (agent, ride) in due.drain(..) {
-            let Some(((_, _, &status, _, &kind), ..)) = self.agents.get(agent) else {
+            let Some((&status, &kind)) = self.agents.statuses.get(agent).zip(self.agents.kinds.get(agent)) else {
                 self.traffic.rides.remove(&agent);
                 continue;
             };
@@ -149,7 +176,8 @@ impl Crossings<'_, '_> {
         let is_full = [false, true].map(|is_reversed| backed_up.contains(&(id, is_reversed)));
         let mut queues = [(forward, 0), (reversed, 1)]
             .map(|(queue, end)| if is_full[end] && !is_full[1 - end] { &[] } else { queue });
-        let inside = || self.traffic.rides.values().filter(|ride| ride.crossing.link == id).count() as u32;
+        let count = || count_inside(self.traffic.rides.values(), self.terrain);
+        let inside = || self.inside.get_or_init(count).get(&id).copied().unwrap_or(0);
         let mut room = link.capacity.map_or(u32::MAX, |capacity| capacity.saturating_sub(inside()));
         while room > 0 {
             let mut gate = self.traffic.gates.get(&id).copied().unwrap_or_default();
@@ -162,7 +190,12 @@ impl Crossings<'_, '_> {
             if gate.opens_at > now {
                 return;
             }
-            let Some(((_, _, &(mut status), body, kind), _, (_, journey))) = self.agents.get(agent) else { continue };
+            let Riders { bodies, statuses, kinds, .. } = &*self.agents;
+            let (Some((_, body, _, journey)), Some(&(mut status)), Some(kind)) =
+                (bodies.get(agent), statuses.get(agent), kinds.get(agent))
+            else {
+                continue;
+            };
             // A field leads on through a link that has been shut until it is repaired.
             if !link.admits(kind.movement) || body.is_fixed() || link.one_way && crossing.is_reversed {
                 continue;
@@ -187,13 +220,17 @@ impl Crossings<'_, '_> {
 
     /// Has an agent stand, at `place` or where it is, with nothing left of its last walk.
     fn restart(&mut self, agent: Entity, place: Option<Vec2>, new: AgentStatus) {
-        let ((position, velocity, status, ..), (clearance, intent, gait, notes, mark), (progress, journey)) =
-            self.agents.get_mut(agent).expect("it has just been read");
+        let Riders { bodies, statuses, .. } = &mut *self.agents;
+        let Some(((position, _, notes, journey), status)) = bodies.get_mut(agent).zip(statuses.get_mut(agent)) else {
+            return;
+        };
         let place = place.unwrap_or(position.0);
-        (*position, *mark, *status) = (Position(place), Mark(place), new);
-        *clearance = Clearance { anchor: place, ..Clearance::default() };
-        (*velocity, *intent, *gait, *notes, *progress) = Default::default();
+        (*position, *status, *notes) = (Position(place), new, Notes::default());
         journey.into_iter().for_each(Journey::restart);
+        if let Some((velocity, clearance, intent, gait, mark, progress)) = self.walks.get_mut(agent) {
+            (*mark, *clearance) = (Mark(place), Clearance { anchor: place, ..Clearance::default() });
+            (*velocity, *intent, *gait, *progress) = Default::default();
+        }
     }
 
     fn tell(&self, kind: EventKind, agent: Entity, status: AgentStatus, link: LinkId) {

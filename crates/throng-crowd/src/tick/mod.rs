@@ -16,8 +16,10 @@ pub(crate) mod reorder;
 pub(crate) mod routes;
 pub(crate) mod seams;
 pub(crate) mod squads;
+pub(crate) mod survey;
 pub(crate) mod tally;
 pub(crate) mod targets;
+pub(crate) mod tickets;
 pub(crate) mod velocity;
 pub(crate) mod wake;
 

@@ -50,16 +50,20 @@ pub(super) fn run(
     }
     let (terrain, squads) = (nav.terrain(), &*squads);
     let has_own = agents.chunks(Chunking::rows(Chunking::MAX_ROWS)).any(|(_, (_, _, own, _))| own.is_some());
-    if !has_own && bereft.is_empty() && !squads.iter().any(|(_, squad)| needs_watching(&squad.course)) {
+    let concerns_squads = !bereft.is_empty() || squads.iter().any(|(_, squad)| needs_watching(&squad.course));
+    if !has_own && !concerns_squads {
         return;
     }
     agents.par_chunks(CHUNKING, (), |chunk, (entities, statuses, mut all_own, mut journeys), ()| {
+        if all_own.is_none() && !concerns_squads {
+            return;
+        }
         let mut is_alive = alive.membership();
         hunted.with(|hunted| {
             for row in chunk.enabled_rows() {
                 let (status, mut own) = (&mut statuses[row], all_own.as_mut().map(|own| &mut own[row]));
-                let mut has_lost =
-                    own.as_ref().is_none_or(|own| own.orders.is_none()) && bereft.contains(&status.squad_index());
+                let mut has_lost = own.as_ref().is_none_or(|own| own.orders.is_none())
+                    && bereft.binary_search(&status.squad_index()).is_ok();
                 if let Some(own) = &mut own {
                     if own.orders.as_ref().is_some_and(|orders| is_lost(orders, &mut is_alive)) {
                         own.set(None);

@@ -29,29 +29,51 @@ type Agents<'w> = Query<
 /// Reviewing a party takes so little time that a task needs this many.
 const PARTIES_A_TASK: usize = 256;
 
+/// What the reviews leave to be done on one thread.
+#[derive(Default)]
+pub(super) struct Found {
+    sleepers: Vec<Entity>,
+    /// The places of the parties whose first member is not the one that led, or that have none.
+    parties: Vec<usize>,
+}
+
 pub(super) fn run(
     (mut agents, all): (Agents<'_>, Query<(), (IsAgent, IncludeDisabled)>),
     (mut parties, mut respawns): (ResMut<Parties>, ResMut<Respawns>),
     (terrain, traffic, clock): (Res<Terrain>, Res<Traffic>, Res<Clock>),
-    mut sleepers: Local<PerWorker<Vec<Entity>>>,
+    (mut found, mut left): (Local<PerWorker<Found>>, Local<Found>),
 ) {
     if parties.all.is_empty() {
         return;
     }
-    let is_due = |party: &&mut Party| clock.strikes(REVIEW_PERIOD, party.id.index()) || party.led_by.is_none();
-    par::for_each_chunk(&mut parties.all, Batch::at_least(PARTIES_A_TASK), |_, parties| {
-        for party in parties.iter_mut().filter(is_due) {
-            party.members.retain(|fellow| all.contains(fellow.agent));
-            sleepers.with(|sleepers| review(party, &agents, (&terrain, &traffic), clock.seconds(), sleepers));
-        }
+    par::for_each_chunk(&mut parties.all, Batch::at_least(PARTIES_A_TASK), |first, parties| {
+        let mut exists = all.membership();
+        found.with(|found| {
+            for (place, party) in (first..).zip(parties) {
+                if clock.strikes(REVIEW_PERIOD, party.id.index()) || party.led_by.is_none() {
+                    party.members.retain(|fellow| exists(fellow.agent));
+                    review(party, &agents, (&terrain, &traffic), clock.seconds(), &mut found.sleepers);
+                }
+                if party.members.first().is_none_or(|first| party.led_by != Some(first.agent)) {
+                    found.parties.push(place);
+                }
+            }
+        });
     });
-    for sleeper in sleepers.iter_mut().flat_map(|sleepers| sleepers.drain(..)) {
+    for found in found.iter_mut() {
+        left.sleepers.append(&mut found.sleepers);
+        left.parties.append(&mut found.parties);
+    }
+    for sleeper in left.sleepers.drain(..) {
         agents
             .get_mut(sleeper)
             .into_iter()
             .for_each(|(_, (status, ..))| status.set(AgentStatus::AWAKE | AgentStatus::DUE, true));
     }
-    parties.all.retain_mut(|party| {
+    left.parties.sort_unstable();
+    let (lasts, mut has_ended) = (|party: &Party| !party.members.is_empty() || party.expected > 0, false);
+    for place in left.parties.drain(..) {
+        let party = &mut parties.all[place];
         if party.led_by.is_some_and(|last| party.members.first().is_some_and(|first| first.agent != last)) {
             // The nearest is on the same side of any link that the last leader took.
             let away =
@@ -70,8 +92,11 @@ pub(super) fn run(
             }
             _ => {}
         }
-        !party.members.is_empty() || party.expected > 0
-    });
+        has_ended |= !lasts(party);
+    }
+    if has_ended {
+        parties.all.retain(lasts);
+    }
 }
 
 /// A new leader goes on from where the last had got.

@@ -7,7 +7,6 @@ use throng_ecs::Query;
 use throng_jobs::{Local, Res, ResMut};
 use throng_nav::{Navigator, PathFinder};
 
-use crate::agent::components::IsAgent;
 use crate::base::random;
 use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
@@ -15,7 +14,7 @@ use crate::think::destination::Who;
 use crate::think::destinations::Destinations;
 use crate::think::queueing::{APPLYING, Application};
 use crate::think::reports::Reports;
-use crate::tick::queuers::{REVIEW_PERIOD, Riders, Usher};
+use crate::tick::queuers::{REVIEW_PERIOD, RiderQueries, Riders, Usher, Ushers};
 use crate::world::floors::Floors;
 use crate::world::places::{Change, Places, Site, Use, line_for, standing_near};
 use crate::world::queue::{Entry, Queue, Queuers, Step, Turn, Venue};
@@ -23,11 +22,15 @@ use crate::{Clock, EventKind, OwnOrders, PlaceId, Position};
 
 /// Only so many ways round walls are looked for in a step. Other visitors choose among the places in plain reach.
 const SEARCHES_A_STEP: u32 = 8;
+/// A visitor weighs so many places of a name, the nearest, besides the one that its guide leads to.
+const OPTIONS: usize = 32;
+/// Applicants are heard until the places of their names come to so many in a step. The others apply again.
+const PLACES_A_STEP: usize = 8192;
 /// The share of the way to the latest time from user to user that a place's estimate goes.
 const LEARNING: f32 = 0.25;
 
 struct Visits<'a, 'u, 'w> {
-    usher: Usher<'u, 'w>,
+    usher: &'a mut Usher<'u, 'w>,
     nav: &'a Navigator,
     destinations: &'a Destinations,
     now: f64,
@@ -35,42 +38,67 @@ struct Visits<'a, 'u, 'w> {
 }
 
 pub(super) fn run<'w>(
-    (mut agents, present, own): (Riders<'w>, Query<'w, (), IsAgent>, Query<'w, &'static OwnOrders>),
+    (agents, own): (RiderQueries<'w>, Query<'w, &'static OwnOrders>),
     (mut places, mut parties, mut reports): (ResMut<Places>, ResMut<Parties>, ResMut<Reports>),
     (nav, squads, destinations, clock): (Res<Navigator>, Res<Squads>, Res<Destinations>, Res<Clock>),
-    mut applications: Local<Vec<Application>>,
+    (mut applications, mut ushers): (Local<Vec<Application>>, Local<Ushers>),
 ) {
     reports.0.iter_mut().for_each(|outbox| applications.append(&mut outbox.applications));
-    let usher =
-        Usher { agents: &mut agents, parties: &mut parties, squads: &squads, reports: &reports, present: &present };
-    let now = clock.seconds();
-    let mut visits = Visits { usher, nav: &nav, destinations: &destinations, now, searches: SEARCHES_A_STEP };
-    if std::mem::take(&mut places.have_changed) {
-        visits.heed_changes(&mut places);
+    let (mut agents, nav, destinations, now) = (Riders::new(agents), &*nav, &*destinations, clock.seconds());
+    if places.have_changed || !applications.is_empty() {
+        applications.sort_unstable_by_key(|one| (one.remaining.to_bits(), one.agent));
+        ushers.attend(&mut [&mut *places], (&mut agents, &mut parties), (&squads, &reports), |usher, places| {
+            let mut visits = Visits { usher, nav, destinations, now, searches: SEARCHES_A_STEP };
+            if std::mem::take(&mut places.have_changed) {
+                visits.heed_changes(places);
+            }
+            visits.hear(&applications, places, (&squads, &own));
+        });
+        applications.clear();
     }
-    applications.sort_unstable_by_key(|one| (one.remaining.to_bits(), one.agent));
-    for Application { agent, goal, remaining } in applications.drain(..) {
-        let Some(((_, _, status, body, _), _, (_, Some(journey)))) = visits.usher.agents.get(agent) else { continue };
-        let visit = squads
-            .at(status.squad_index())
-            .and_then(|squad| journey.visit(own.get(agent).and_then(OwnOrders::get), squad));
-        let Some(visit) = visit.filter(|_| journey.turn.is_none()) else { continue };
-        let size = visits.usher.party(agent).map_or(1, |party| party.members.len() as u32);
-        let entry = Entry { agent, size, diameter: 2.0 * body.radius(), back: remaining };
-        let by_guide = places.named(visit.name()).nth(goal as usize).map(|(id, _)| id);
-        if let Some((id, entry)) = visits.choose(&places, visit.name(), entry, by_guide, f32::INFINITY) {
-            visits.send(id, places.all.get_mut(&id).expect("it has just been chosen"), entry);
-        }
-    }
-    for (&id, site) in places.all.iter_mut().filter(|(_, site)| !(site.uses.is_empty() && site.queue.is_empty())) {
+
+    let is_due = |(id, site): &(&PlaceId, &mut Site)| {
         let is_over = |each: &Use| each.ends_at.is_some_and(|end| end <= now);
-        if clock.strikes(REVIEW_PERIOD, id.index()) || site.uses.iter().any(is_over) {
-            visits.review(id, site);
-        }
-    }
+        clock.strikes(REVIEW_PERIOD, id.index()) && !(site.uses.is_empty() && site.queue.is_empty())
+            || site.uses.iter().any(is_over)
+    };
+    let mut due = Vec::from_iter(places.all.iter_mut().filter(is_due));
+    ushers.attend(&mut due, (&mut agents, &mut parties), (&squads, &reports), |usher, (id, site)| {
+        Visits { usher, nav, destinations, now, searches: 0 }.review(**id, site);
+    });
 }
 
 impl Visits<'_, '_, '_> {
+    /// Sends applicants to the places where they are done soonest.
+    fn hear(
+        &mut self,
+        applications: &[Application],
+        places: &mut Places,
+        (squads, own): (&Squads, &Query<&'static OwnOrders>),
+    ) {
+        let mut work = 0;
+        for &Application { agent, goal, remaining } in applications {
+            let Riders { bodies, statuses, .. } = self.usher.agents;
+            let Some(((_, body, _, Some(journey)), status)) = bodies.get(agent).zip(statuses.get(agent)) else {
+                continue;
+            };
+            let visit = squads
+                .at(status.squad_index())
+                .and_then(|squad| journey.visit(own.get(agent).and_then(OwnOrders::get), squad));
+            let Some(visit) = visit.filter(|_| self.usher.turn(agent, journey).is_none()) else { continue };
+            let size = self.usher.party(agent).map_or(1, |party| party.members.len() as u32);
+            let entry = Entry { agent, size, diameter: 2.0 * body.radius(), back: remaining };
+            let by_guide = places.named(visit.name()).nth(goal as usize).map(|(id, _)| id);
+            if let Some((id, entry)) = self.choose(places, visit.name(), entry, by_guide, f32::INFINITY) {
+                self.send(id, places.all.get_mut(&id).expect("it has just been chosen"), entry);
+            }
+            work += places.count_named(visit.name());
+            if work >= PLACES_A_STEP {
+                break;
+            }
+        }
+    }
+
     /// The place where an agent is done soonest, if that is within `seconds`, and its entry there. The way to `by_guide`
     /// is known to be the entry's `back`.
     fn choose(
@@ -81,7 +109,9 @@ impl Visits<'_, '_, '_> {
         by_guide: Option<PlaceId>,
         mut seconds: f32,
     ) -> Option<(PlaceId, Entry)> {
-        let ((&Position(from), _, status, body, &kind), ..) = self.usher.agents.get(entry.agent)?;
+        let Riders { bodies, statuses, kinds, .. } = self.usher.agents;
+        let ((&Position(from), body, ..), status, &kind) =
+            (bodies.get(entry.agent)?, statuses.get(entry.agent)?, kinds.get(entry.agent)?);
         let (terrain, radius, speed) =
             (kind.ground(self.nav.terrain()), body.radius(), body.speed().max(f32::MIN_POSITIVE));
         let who = self.destinations.home(Who { squad: status.squad_index(), kind, radius }, terrain)?.who;
@@ -94,7 +124,14 @@ impl Visits<'_, '_, '_> {
             let along = if site.place.queue.is_empty() { 0.0 } else { site.queue.length() };
             wait.max((way + along) / speed) + Site::seconds_of(&site.place)
         };
-        let mut options = Vec::from_iter(places.named(name).map(|(id, site)| {
+        let mut near = Vec::from_iter(places.named(name));
+        if near.len() > OPTIONS {
+            let away = |site: &Site| terrain.between(from, site.place.spots[0]).to_bits();
+            near.select_nth_unstable_by_key(OPTIONS, |&(id, site)| (by_guide != Some(id), away(site), id));
+            near.truncate(OPTIONS + 1);
+            near.sort_unstable_by_key(|&(id, _)| id);
+        }
+        let mut options = Vec::from_iter(near.into_iter().map(|(id, site)| {
             let entrance = site.entrance(site.queue.length(), radius, terrain);
             (done_at(site, terrain.between(from, entrance)), id, site, entrance)
         }));
@@ -140,7 +177,7 @@ impl Visits<'_, '_, '_> {
     /// Gives an agent and its party the nearest free spots, if there are enough.
     fn call(&mut self, id: PlaceId, site: &mut Site, entry: Entry) -> bool {
         let (at, count) = (site.venue(id), site.spots_for(entry.size));
-        let Some(((&Position(mut near), ..), ..)) = self.usher.agents.get(entry.agent) else { return false };
+        let Some((&Position(mut near), ..)) = self.usher.agents.bodies.get(entry.agent) else { return false };
         if !site.place.is_open || site.free_spots() < count {
             return false;
         }
@@ -155,7 +192,11 @@ impl Visits<'_, '_, '_> {
             else {
                 break;
             };
-            let Some(((.., body, kind), ..)) = self.usher.agents.get(agent) else { continue };
+            let Some(((_, body, ..), kind)) =
+                self.usher.agents.bodies.get(agent).zip(self.usher.agents.kinds.get(agent))
+            else {
+                continue;
+            };
             (is_taken[spot], near) = (true, if agent == entry.agent { place } else { near });
             let place = standing_near(place, body.radius(), kind.ground(self.nav.terrain()));
             let facing = site.place.facing.map_or(Vec2::ZERO, Vec2::normalize);
@@ -175,8 +216,8 @@ impl Visits<'_, '_, '_> {
         let (at, terrain) = (site.venue(id), self.nav.terrain());
         self.review_uses(at, site);
         match line_for(&site.place.queue, &site.queue, terrain) {
-            Some(line) => site.queue.review_line(at, line, &mut self.usher),
-            None => site.queue.review_loose(at, 0, (&mut self.usher, terrain), |_, _| false),
+            Some(line) => site.queue.review_line(at, line, self.usher),
+            None => site.queue.review_loose(at, 0, (self.usher, terrain), |_, _| false),
         }
         while let Some(&first) = site.queue.waiting.first()
             && self.call(id, site, first)
@@ -187,8 +228,8 @@ impl Visits<'_, '_, '_> {
 
     /// Starts the time of those who have reached their spots, and lets those go whose time is over.
     fn review_uses(&mut self, at: Venue, Site { place, uses, turnover, change, .. }: &mut Site) {
-        let (usher, now) = (&mut self.usher, self.now);
-        let turn_of = |usher: &Usher<'_, '_>, agent| {
+        let (usher, now) = (&mut *self.usher, self.now);
+        let turn_of = |usher: &mut Usher<'_, '_>, agent| {
             Some(usher.find(at, &mut Entry { agent, size: 1, diameter: 0.0, back: 0.0 })?.turn)
         };
         uses.retain_mut(|each| {
@@ -211,10 +252,8 @@ impl Visits<'_, '_, '_> {
         let parties = uses.chunk_by(|a, b| a.leader == b.leader).filter(|party| party.iter().all(is_over));
         let done = Vec::from_iter(parties.map(|party| party[0].leader));
         for each in uses.extract_if(.., |each| done.contains(&each.leader)) {
-            usher.set_turn(
-                each.agent,
-                each.ends_at.and(turn_of(usher, each.agent)).map(|turn| Turn { step: Step::Done, ..turn }),
-            );
+            let turn = each.ends_at.and(turn_of(usher, each.agent));
+            usher.set_turn(each.agent, turn.map(|turn| Turn { step: Step::Done, ..turn }));
             if each.ends_at.is_some() {
                 usher.tell(EventKind::FinishedUsing, each.agent, at);
                 *turnover += LEARNING * ((now - each.called_at) as f32 - *turnover);
@@ -231,7 +270,12 @@ impl Visits<'_, '_, '_> {
                 let called = uses.extract_if(.., |each| each.ends_at.is_none()).map(|each| each.agent);
                 for agent in coming.iter().chain(&waiting).map(|entry| entry.agent).chain(called) {
                     let is_here = |turn: Turn| matches!(turn.at, Venue::Place(place, _) if place == id);
-                    if self.usher.journey(agent).and_then(|journey| journey.turn).is_some_and(is_here) {
+                    if self
+                        .usher
+                        .journey(agent)
+                        .and_then(|journey| self.usher.turn(agent, journey))
+                        .is_some_and(is_here)
+                    {
                         self.usher.set_turn(agent, None);
                     }
                 }

@@ -9,10 +9,12 @@ use throng_nav::{FieldRequest, Leg, Navigator, PathFinder, Terrain};
 
 use crate::agent::components::IsAgent;
 use crate::base::error::MAX_COORDINATE;
+use crate::base::vectors::CHUNKING;
 use crate::orders::squads::Squads;
 use crate::think::destination::{Destination, DestinationKey, Who};
 use crate::think::destinations::Destinations;
 use crate::think::journey::Journey;
+use crate::think::refuges::Threats;
 use crate::think::route::{Course, Need, Route, Wayside};
 use crate::think::targets::Targets;
 use crate::world::traffic::Traffic;
@@ -49,8 +51,10 @@ struct Request {
 }
 
 /// One search, for some who go to one destination.
-struct Search {
+struct Search<'a> {
     request: FieldRequest,
+    /// Those whom its one agent flees, if the goals are yet to be found.
+    threats: Option<Threats<'a>>,
     agents: Vec<Entity>,
     starts: Vec<Vec2>,
     /// Before the search, the one leg that only needs its next stretch. After it, a leg for each start.
@@ -60,6 +64,7 @@ struct Search {
 #[derive(Default)]
 pub(super) struct Scratch {
     finders: PerWorker<PathFinder>,
+    found: PerWorker<Vec<Request>>,
     requests: Vec<Request>,
 }
 
@@ -69,12 +74,14 @@ pub(super) fn run(
     (squads, targets, clock, traffic): (Res<Squads>, Res<Targets>, Res<Clock>, Res<Traffic>),
     scratch: Local<Scratch>,
 ) {
-    let Scratch { finders, requests } = scratch.into_inner();
-    collect(&agents, &destinations, nav.terrain(), clock.beat, requests);
+    let Scratch { finders, found, requests } = scratch.into_inner();
+    collect(&mut agents, &destinations, nav.terrain(), clock.beat, found);
+    requests.clear();
+    found.iter_mut().for_each(|found| requests.append(found));
     if requests.is_empty() {
         return;
     }
-    requests.sort_unstable_by_key(|request| (request.key, request.need, request.agent));
+    par::sort_unstable_by_key(requests, |request| (request.key, request.need, request.agent));
     let shared_by = |agents: &Agents, destinations: &Destinations, request: &Request, terrain: &Terrain| {
         let (_, journey, status, .., &kind, own) = agents.get(request.agent)?;
         let who = Who { squad: status.squad_index(), kind, radius: request.radius };
@@ -99,9 +106,9 @@ pub(super) fn run(
     let mut budgets = [2 * i64::from(nav.settings().first_cells_per_tick), nav.settings().cells_per_tick.into()];
     let (nav, mut searches) = (&*nav, Vec::new());
     for group in groups {
-        let (first, budget) = (&group[0], &mut budgets[usize::from(group[0].need.0 == Need::Better)]);
+        let (first, urgency) = (&group[0], usize::from(group[0].need.0 == Need::Better));
         let known = destinations.get(first.key);
-        if known.is_none_or(|known| known.field.is_none()) && *budget <= 0 {
+        if known.is_none_or(|known| known.field.is_none()) && budgets[urgency] <= 0 {
             continue;
         }
         let destination = known
@@ -112,37 +119,51 @@ pub(super) fn run(
             group.iter().for_each(|request| answer(&mut agents, request.agent, |route| *route = Route::default()));
             continue;
         };
-        let goals =
-            targets.goals(&destination, nav.terrain(), |agent| Some(traffic.whereabouts(agent, places.get(agent)?.0)));
-        let (radius, distance) =
-            group.iter().fold((0f32, 0f32), |(radius, far), one| (radius.max(one.radius), far.max(one.distance)));
-        let leg = agents
-            .get(first.agent)
-            .and_then(|(_, journey, ..)| journey.route.leg())
-            .filter(|_| first.need.0 == Need::Stretch);
-        let work = if leg.is_some() {
-            PathFinder::expected_work(0, 0.0)
-        } else {
-            PathFinder::expected_work(group.len(), distance)
-        };
-        *budget -= (work + goals.len() as u64) as i64;
-        searches.push(Search {
-            request: destination.request(goals, nav.terrain()).with_radius(radius),
-            agents: group.iter().map(|request| request.agent).collect(),
-            starts: group.iter().map(|request| request.from).collect(),
-            legs: Vec::from_iter(leg.cloned().map(Some)),
-        });
+        let threats = targets.threats(&destination, nav.terrain());
+        let too_many = threats.filter(|threats| threats.are_many(destination.users));
+        // One who flees gets on meanwhile, and its way is soon outdated.
+        let budget = &mut budgets[if threats.is_some() { 1 } else { urgency }];
+        for group in group.chunks(if too_many.is_some() { 1 } else { GROUP }) {
+            if *budget <= 0 {
+                break;
+            }
+            let position_of = |agent| Some(traffic.whereabouts(agent, places.get(agent)?.0));
+            let goals = targets.goals(&destination, nav.terrain(), position_of);
+            let (radius, distance) =
+                group.iter().fold((0f32, 0f32), |(radius, far), one| (radius.max(one.radius), far.max(one.distance)));
+            let leg = agents
+                .get(group[0].agent)
+                .and_then(|(_, journey, ..)| journey.route.leg())
+                .filter(|_| first.need.0 == Need::Stretch);
+            let work = if leg.is_some() {
+                PathFinder::expected_work(0, 0.0)
+            } else {
+                PathFinder::expected_work(group.len(), distance)
+            };
+            *budget -=
+                (work + goals.len() as u64 + threats.map_or(0, |threats| threats.work(destination.users))) as i64;
+            searches.push(Search {
+                request: destination.request(goals, nav.terrain()).with_radius(radius),
+                threats: too_many,
+                agents: group.iter().map(|request| request.agent).collect(),
+                starts: group.iter().map(|request| request.from).collect(),
+                legs: Vec::from_iter(leg.cloned().map(Some)),
+            });
+        }
     }
-    par::for_each_task(&mut searches, |_, Search { request, starts, legs, .. }| {
+    par::for_each_task(&mut searches, |_, Search { request, threats, starts, legs, .. }| {
         finders.with(|finder| {
             if !legs.iter_mut().flatten().any(|leg| finder.refine(nav, request, starts[0], leg)) {
+                if let Some(threats) = threats {
+                    request.goals = threats.refuges_near(starts[0]);
+                }
                 // Goals that a new map does not hold cannot be reached.
                 *legs = finder.first_legs(nav, request, starts).unwrap_or_else(|_| vec![None; starts.len()]);
                 starts.clear();
             }
         });
     });
-    for Search { request, agents: asked, starts, legs } in searches {
+    for Search { request, agents: asked, starts, legs, .. } in searches {
         let terrain = nav.terrain().for_movement(request.movement).unwrap_or(nav.terrain());
         let (hashes, is_new) = (Wayside { nav, terrain, request, beat: clock.beat }.hashes(), starts.is_empty());
         for (agent, leg) in asked.into_iter().zip(legs) {
@@ -156,32 +177,32 @@ pub(super) fn run(
 }
 
 fn collect(
-    agents: &Agents<'_>,
+    agents: &mut Agents<'_>,
     destinations: &Destinations,
     terrain: &Terrain,
     beat: u64,
-    requests: &mut Vec<Request>,
+    found: &PerWorker<Vec<Request>>,
 ) {
-    requests.clear();
-    agents.iter().for_each(|(agent, journey, status, &Position(from), body, &kind, _)| {
-        if let Some(need) = journey.route.need.filter(|need| need.1 <= beat && from.length() <= MAX_COORDINATE) {
-            let (radius, distance) = (
-                body.steering().radius(),
-                from.distance(terrain.beside(from, journey.route.end)) / terrain.cell_size(),
-            );
-            let home =
-                || destinations.home(Who { squad: status.squad_index(), kind, radius }, terrain).map(|home| home.key);
-            let key = journey.shared.map(DestinationKey::Shared).or_else(home);
-            requests.extend(key.map(|key| Request {
+    agents.par_chunks(CHUNKING, (), |chunk, (agents, journeys, statuses, positions, bodies, kinds, _), ()| {
+        let request = |row: usize| {
+            let (journey, Position(from)) = (&journeys[row], positions[row]);
+            let need = journey.route.need.filter(|need| need.1 <= beat && from.length() <= MAX_COORDINATE)?;
+            let who =
+                Who { squad: statuses[row].squad_index(), kind: kinds[row], radius: bodies[row].steering().radius() };
+            let key =
+                journey.shared.map(DestinationKey::Shared).or_else(|| Some(destinations.home(who, terrain)?.key))?;
+            let distance = from.distance(terrain.beside(from, journey.route.end)) / terrain.cell_size();
+            Some(Request {
                 need,
                 key,
-                agent,
+                agent: agents[row],
                 from,
-                radius,
+                radius: who.radius,
                 is_detour: journey.detour.is_some(),
                 distance,
-            }));
-        }
+            })
+        };
+        found.with(|found| found.extend(chunk.enabled_rows().filter_map(request)));
     });
 }
 

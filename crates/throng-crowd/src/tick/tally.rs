@@ -14,7 +14,7 @@ use crate::think::arrival::mapper::Brief;
 use crate::think::destination::{DestinationKey, Travellers, Who};
 use crate::think::destinations::Destinations;
 use crate::think::journey::Journey;
-use crate::world::floors::Floors;
+
 use crate::world::resting::RestingBody;
 use crate::{AgentKind, AgentState, AgentStatus, Body, Layers, OwnOrders, Position};
 
@@ -72,7 +72,7 @@ pub(super) struct Tallies {
     pub(super) total: Tally,
     parts: PerWorker<Tally>,
     /// Each destination's first entry in [`Tally::visitors`].
-    first_areas: Vec<usize>,
+    pub(super) first_areas: Vec<usize>,
 }
 
 /// One that is stuck is as much in the way as one that has stopped.
@@ -127,9 +127,15 @@ impl Tallies {
                     let shared = journey.and_then(|journey| journey.shared).map(DestinationKey::Shared);
                     if let Ok(place) = shared.map_or(Ok(home), |key| destinations.find(key)) {
                         tally.users[place].add(body, status);
-                        let areas =
-                            destinations.all[place].areas.iter().zip(&mut tally.visitors[self.first_areas[place]..]);
-                        areas.for_each(|(area, visitors)| visitors.add(area, (terrain, position), body, status));
+                        let (areas, visitors) =
+                            (&destinations.all[place].areas, &mut tally.visitors[self.first_areas[place]..]);
+                        if !areas.is_empty() {
+                            terrain.twins(position).chain([position]).for_each(|at| {
+                                areas
+                                    .near(at)
+                                    .for_each(|number| visitors[number].add(&areas[number], at, body, status));
+                            });
+                        }
                     }
                 }
             });
@@ -184,10 +190,8 @@ impl Users {
 
 impl Visitors {
     #[inline]
-    fn add(&mut self, area: &ArrivalArea, (terrain, position): (&Terrain, Vec2), body: Body, status: AgentStatus) {
-        let Some(bounds) = area.bounds else { return };
-        let position = terrain.near(bounds.min.midpoint(bounds.max), position);
-        if bounds.contains(position) {
+    fn add(&mut self, area: &ArrivalArea, position: Vec2, body: Body, status: AgentStatus) {
+        if area.bounds.is_some_and(|bounds| bounds.contains(position)) {
             self.walkers += u32::from(matches!(status.state(), AgentState::Moving | AgentState::Stuck));
             if status.state() == AgentState::Arrived {
                 self.arrived = self.arrived.union(Bounds::around(position, body.radius()));

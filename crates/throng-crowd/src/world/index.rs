@@ -9,20 +9,25 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use glam::Vec2;
 use throng_ecs::{Entity, Query, WatchId, World};
-use throng_jobs::Workers;
+use throng_jobs::{PerWorker, Workers};
 use throng_nav::Terrain;
 use throng_simd::Simd;
 use throng_spatial::{Bounds, SpatialHash};
 
 use crate::agent::components::{AgentBundle, IsAgent};
 use crate::base::error::MAX_COORDINATE;
+use crate::base::vectors::CHUNKING;
 use crate::orders::squads::Squads;
+use crate::world::placed::Placed;
 use crate::{AgentKind, AgentStatus, Body, Members, Position, SquadId, Team};
 
 /// The usual size of a query, in mean radii.
 const USUAL_REACH: f32 = 8.0;
 /// Agents above this many mean radii are kept in a list of their own, so that they do not widen every search.
 const GIANT: f32 = 4.0;
+
+/// Among more squads than this, the bodies are sorted by squad once and not sifted for each.
+const FEW_SQUADS: usize = 16;
 
 pub(crate) type Bodies<'w> =
     Query<'w, (Entity, &'static Position, &'static Body, &'static AgentStatus, &'static AgentKind), IsAgent>;
@@ -60,6 +65,10 @@ pub struct AgentIndex {
     bodies: Vec<Found>,
     /// Places in `bodies`, by entity index. Those of absent agents are stale.
     places: Vec<u32>,
+    /// The bodies while they are being listed.
+    parts: PerWorker<Vec<Found>>,
+    /// Each body's squad and place, sorted.
+    squad_order: OnceLock<Vec<(u32, u32)>>,
     simd: Option<Simd>,
     pub(crate) terrain: Option<Terrain>,
     all: LazySubset,
@@ -97,33 +106,53 @@ impl AgentIndex {
         agents: &Bodies<'_>,
         squads: &Squads,
         simd: Simd,
-        listed: impl Fn(Found) -> Option<Found>,
+        listed: impl Fn(Found) -> Option<Found> + Sync,
     ) {
-        self.bodies.clear();
-        agents.iter().for_each(|(agent, &Position(position), body, status, kind)| {
-            let found = Found {
-                agent,
-                position,
-                radius: body.radius(),
-                squad: squads.id_at(status.squad_index()),
-                team: kind.team,
+        agents.as_read_only().par_chunks(CHUNKING, (), |chunk, (agents, positions, bodies, statuses, kinds), ()| {
+            let found = |row: usize| Found {
+                agent: agents[row],
+                position: positions[row].0,
+                radius: bodies[row].radius(),
+                squad: squads.id_at(statuses[row].squad_index()),
+                team: kinds[row].team,
             };
-            if position.abs().cmple(Vec2::splat(MAX_COORDINATE)).all()
-                && let Some(found) = listed(found)
-            {
-                self.places.resize(self.places.len().max(agent.index() as usize + 1), 0);
-                self.places[agent.index() as usize] = self.bodies.len() as u32;
-                self.bodies.push(found);
-            }
+            let all = chunk
+                .enabled_rows()
+                .map(found)
+                .filter(|found| found.position.abs().cmple(Vec2::splat(MAX_COORDINATE)).all());
+            self.parts.with(|part| all.filter_map(&listed).for_each(|found| part.push(found)));
         });
-        self.simd = Some(simd);
+        self.bodies.clear();
+        self.parts.iter_mut().for_each(|part| self.bodies.append(part));
+        for (place, body) in (0..).zip(&self.bodies) {
+            let index = body.agent.index() as usize;
+            if index >= self.places.len() {
+                self.places.resize(index + 1, 0);
+            }
+            self.places[index] = place;
+        }
+        (self.simd, self.squad_order) = (Some(simd), OnceLock::new());
         self.by_squad.resize_with(squads.id_limit(), LazySubset::default);
         self.by_teams.resize_with(2 * usize::from(Team::COUNT), LazySubset::default);
         self.by_squad.iter_mut().chain(&mut self.by_teams).chain([&mut self.all]).for_each(LazySubset::reset);
     }
 
+    pub(crate) fn into_bodies(self) -> Vec<Found> {
+        self.bodies
+    }
+
     pub(crate) fn body_of(&self, agent: Entity) -> Option<&Found> {
         self.bodies.get(*self.places.get(agent.index() as usize)? as usize).filter(|body| body.agent == agent)
+    }
+
+    fn of_squad(&self, index: u32) -> impl Iterator<Item = &Found> {
+        let order = self.squad_order.get_or_init(|| {
+            let mut order = Vec::from_iter(self.bodies.iter().map(|body| body.squad.index() as u32).zip(0..));
+            order.sort_unstable_by_key(|entry| entry.0);
+            order
+        });
+        let rest = order[order.partition_point(|entry| entry.0 < index)..].iter();
+        rest.take_while(move |entry| entry.0 == index).map(|entry| &self.bodies[entry.1 as usize])
     }
 
     /// Without `workers`, a build uses those of the job that asks.
@@ -139,7 +168,13 @@ impl AgentIndex {
         };
         let build = || {
             let spare = lazy.spare.lock().unwrap_or_else(PoisonError::into_inner).take();
-            spare.unwrap_or_default().rebuilt(self.bodies.iter().filter(is_member), self.simd.unwrap_or(Simd::SCALAR))
+            let (subset, simd) = (spare.unwrap_or_default(), self.simd.unwrap_or(Simd::SCALAR));
+            match members {
+                Some(Members::Squad(squad)) if self.by_squad.len() > FEW_SQUADS => {
+                    subset.rebuilt(self.of_squad(squad.index() as u32), simd)
+                }
+                _ => subset.rebuilt(self.bodies.iter().filter(is_member), simd),
+            }
         };
         // A thread that forks may be handed another query, so it must not hold the cell meanwhile.
         if lazy.built.get().is_none() && !lazy.is_claimed.swap(true, Ordering::Relaxed) {
@@ -205,6 +240,8 @@ pub(crate) struct FinderCell {
     pub(crate) kept: Option<(AgentIndex, WatchId)>,
     /// Otherwise the first query fills this.
     pub(crate) fresh: OnceLock<AgentIndex>,
+    /// What one scattering leaves for the next, for as long as its watch lasts.
+    pub(crate) placed: Option<(Placed, WatchId)>,
 }
 
 impl FinderCell {
@@ -217,6 +254,11 @@ impl FinderCell {
     }
 
     pub(crate) fn keep(&mut self, index: AgentIndex, world: &mut World) {
-        self.kept = Some((index, world.watch::<(Position, Body, AgentStatus, AgentKind), AgentBundle>()));
+        self.kept = Some((index, watch_bodies(world)));
     }
+}
+
+/// Starts the watch that lasts while an index of the agents holds.
+pub(crate) fn watch_bodies(world: &mut World) -> WatchId {
+    world.watch::<(Position, Body, AgentStatus, AgentKind), AgentBundle>()
 }

@@ -9,6 +9,7 @@ pub(crate) mod floors;
 pub(crate) mod index;
 pub(crate) mod line;
 pub(crate) mod place;
+pub(crate) mod placed;
 pub(crate) mod places;
 pub(crate) mod queue;
 pub(crate) mod respawn;

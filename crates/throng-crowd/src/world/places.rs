@@ -178,7 +178,12 @@ impl Places {
         all.filter(move |(_, site)| site.place.is_open == any_is_open)
     }
 
-    /// A goal for each of those, and a hash of which they are and where.
+    /// With those that are shut.
+    pub(crate) fn count_named(&self, name: &str) -> usize {
+        self.by_name.get(name).map_or(0, Vec::len)
+    }
+
+    /// A goal for each of those that people go to, and a hash of which they are and where.
     pub(crate) fn goals(&self, name: &str, who: Travellers, terrain: &Terrain) -> (Vec<Goal>, u64) {
         let (mut edition, is_alone) = (Digest::default(), self.named(name).nth(1).is_none());
         let step = ROUNDING * 2.0 * who.radius.max(Body::MIN_RADIUS);

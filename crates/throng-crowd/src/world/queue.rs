@@ -7,12 +7,12 @@ use glam::Vec2;
 use throng_ecs::Entity;
 use throng_nav::Terrain;
 
-use crate::PlaceId;
 use crate::base::digest::Digest;
 use crate::think::arrival::approach::NEAR_GOAL;
 use crate::world::floors::Floors;
 use crate::world::line::Line;
 use crate::world::traffic::QueueKey;
+use crate::{PartyId, PlaceId};
 
 // Lengths are in the body's diameters.
 
@@ -101,10 +101,10 @@ pub(crate) struct Queue {
 /// The agents as a queue reads and directs them.
 pub(crate) trait Queuers {
     /// Brings an entry's size up to date, and tells where it is. `None` if it has no turn here any more.
-    fn find(&self, at: Venue, entry: &mut Entry) -> Option<Standing>;
+    fn find(&mut self, at: Venue, entry: &mut Entry) -> Option<Standing>;
 
     /// Changes its turn. In a `line`, that also gives the rest of its party their places behind it.
-    fn direct(&mut self, agent: Entity, turn: Turn, line: Option<(Line<'_>, f32)>);
+    fn direct(&mut self, agent: (Entry, Standing), turn: Turn, line: Option<(Line<'_>, f32)>);
 
     fn has_joined(&mut self, agent: Entity, at: Venue);
 }
@@ -115,6 +115,8 @@ pub(crate) struct Standing {
     pub(crate) turn: Turn,
     /// Those at rest keep it from getting on.
     pub(crate) is_kept_back: bool,
+    /// The party that it leads.
+    pub(crate) party: Option<PartyId>,
 }
 
 /// How far from the head those stand who wait loosely behind so many others, in diameters.
@@ -154,28 +156,30 @@ impl Queue {
             entry.back = line.locate(found.position, entry.back);
             // It goes no further than where the one ahead is, and so cannot overtake.
             let back = f32::max(slot, last).min(entry.back.max(slot));
-            agents.direct(entry.agent, turn_at(Step::Waiting, back, entry.back, entry), Some((line, back)));
+            agents.direct((*entry, found), turn_at(Step::Waiting, back, entry.back, entry), Some((line, back)));
             last = entry.back.max(slot) + entry.length() - PITCH * entry.diameter;
             (slot, tail) = (slot + entry.length(), last + PITCH * entry.diameter);
             true
         });
         let end = line.at(tail).0;
-        self.sort_coming(at, agents, |found| line.terrain.between(found.position, end));
-        let Self { coming, waiting } = self;
-        coming.retain(|entry| {
-            let found = agents.find(at, &mut { *entry }).expect("it has just been found");
-            let turn = turn_at(Step::Coming, tail, 0.0, entry);
+        for (entry, found) in self.take_coming(at, agents, |found| line.terrain.between(found.position, end)) {
+            let turn = turn_at(Step::Coming, tail, 0.0, &entry);
             let off = line.terrain.between(found.position, turn.place) - turn.reach;
             let joins = off <= entry.diameter * if found.is_kept_back { loose_reach(0) } else { JOINING };
-            agents.direct(entry.agent, Turn { step: if joins { Step::Waiting } else { Step::Coming }, ..turn }, None);
+            agents.direct(
+                (entry, found),
+                Turn { step: if joins { Step::Waiting } else { Step::Coming }, ..turn },
+                None,
+            );
             if joins {
-                waiting.push(Entry { back: tail, ..*entry });
+                self.waiting.push(Entry { back: tail, ..entry });
                 agents.has_joined(entry.agent, at);
+            } else {
+                self.coming.push(entry);
             }
             // Only those who are about to join take up room behind it.
             tail += if off <= NEAR_GOAL * entry.diameter / 2.0 { entry.length() } else { 0.0 };
-            !joins
-        });
+        }
     }
 
     /// The same for those who wait loosely round the place of their turn, behind `ahead` others. `is_called` may take one
@@ -192,41 +196,44 @@ impl Queue {
                 return false;
             };
             entry.back = terrain.between(found.position, found.turn.place);
-            agents.direct(entry.agent, Turn { reach: loose_reach(ahead) * entry.diameter, ..found.turn }, None);
+            agents.direct((*entry, found), Turn { reach: loose_reach(ahead) * entry.diameter, ..found.turn }, None);
             ahead += entry.size;
             true
         });
-        self.sort_coming(at, agents, |found| terrain.between(found.position, found.turn.place));
-        let Self { coming, waiting } = self;
-        coming.retain(|&entry| {
-            let Standing { position, turn, is_kept_back } =
-                agents.find(at, &mut { entry }).expect("it has just been found");
+        for (entry, found) in self.take_coming(at, agents, |found| terrain.between(found.position, found.turn.place)) {
+            let (Standing { position, turn, is_kept_back, .. }, Self { coming, waiting }) = (found, &mut *self);
             let reach = loose_reach(ahead) * entry.diameter;
             // It needs a moment to stop.
             let is_there = entry.back <= reach + 2.0 * entry.diameter
                 && terrain.sees(position, position.lerp(terrain.near(position, turn.place), 0.99));
             if !(is_there || is_kept_back && !waiting.is_empty() && entry.back <= 3.0 * reach) {
-                return true;
-            }
-            if !(waiting.is_empty() && is_called(agents, entry)) {
-                agents.direct(entry.agent, Turn { step: Step::Waiting, reach, ..turn }, None);
+                coming.push(entry);
+            } else if !(waiting.is_empty() && is_called(agents, entry)) {
+                agents.direct((entry, found), Turn { step: Step::Waiting, reach, ..turn }, None);
                 agents.has_joined(entry.agent, at);
                 waiting.push(entry);
                 ahead += entry.size;
             }
-            false
-        });
+        }
     }
 
-    fn sort_coming(&mut self, at: Venue, agents: &impl Queuers, distance: impl Fn(Standing) -> f32) {
+    /// Takes out those who come, and lists those who still do, the nearest first.
+    fn take_coming(
+        &mut self,
+        at: Venue,
+        agents: &mut impl Queuers,
+        distance: impl Fn(Standing) -> f32,
+    ) -> Vec<(Entry, Standing)> {
+        let mut all = Vec::with_capacity(self.coming.len());
+        all.extend(self.coming.drain(..).filter_map(|mut entry| {
+            let found =
+                agents.find(at, &mut entry).filter(|found| matches!(found.turn.step, Step::Near | Step::Coming))?;
+            Some((Entry { back: distance(found), ..entry }, found))
+        }));
+        all.sort_by_key(|(entry, _)| (entry.back.to_bits(), entry.agent));
         // One who has left and come again is listed twice.
-        self.coming.sort_unstable_by_key(|entry| entry.agent);
-        self.coming.dedup_by_key(|entry| entry.agent);
-        self.coming.retain_mut(|entry| {
-            let found = agents.find(at, entry).filter(|found| matches!(found.turn.step, Step::Near | Step::Coming));
-            found.inspect(|&found| entry.back = distance(found)).is_some()
-        });
-        self.coming.sort_unstable_by_key(|entry| (entry.back.to_bits(), entry.agent));
+        all.dedup_by_key(|(entry, _)| entry.agent);
+        all
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use throng_bake::{BakeSettings, Mesh};
 use throng_crowd::{Body, OnArrival, Orders, Place, Variety, Visit};
-use throng_nav::{Cost, DirectedArea, Fallback, FieldKind, Link, Shape, Vec2};
+use throng_nav::{Cost, DirectedArea, FieldKind, Link, Shape, Vec2};
 
 use super::mason::{Mason, ROAD, STOREY};
 use super::{ground, wall};
@@ -177,8 +177,7 @@ impl Bay {
             // A dense field would mostly cover bays that nobody comes from.
             let orders =
                 Orders::to(goal).with_visits(visits).with_field(FieldKind::Tiled).with_on_arrival(OnArrival::Respawn);
-            // Nobody is cut off from their goal, so no field need lead out of all the other rows and trains.
-            let orders = orders.with_fallback(Fallback::IfBlocked);
+
             // Or all would reach the gates in one wave.
             let orders = if home == STREET { orders.with_delay(0.0..=40.0) } else { orders };
             let group = Group::scattered_in(self.name(name), count, self.area(home)).with_body(body);

@@ -1,36 +1,83 @@
 //! The edges of all links, as one size of body can use them.
 
-use std::sync::Arc;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::Ground;
+use rustc_hash::FxHashMap;
+
+use super::estimate::Estimate;
+use super::regions::{Joins, RegionMap};
+use super::{Body, Ground};
 use crate::cell::AXES;
+use crate::congestion::Tolls;
 use crate::link::{Edge, EdgeKind};
-use crate::sector::{Flags, SIDE, Sector, is_set, local};
-use crate::{Cell, CellRect};
+use crate::sector::{Flags, SIDE, Sector, bit_range, is_set, local};
+use crate::{Cell, CellRect, Metric};
 
 /// Edges between passable cells, to be looked up by either end.
-#[derive(Default, PartialEq)]
 pub(crate) struct Edges {
     by_entry: Vec<Edge>,
     by_exit: Vec<Edge>,
+    sectors: FxHashMap<Sector, InSector>,
+    joins: OnceLock<Joins>,
+    /// The latest few, each with the hash of the negative tolls that it allows for.
+    estimates: Mutex<Vec<(u64, Arc<Estimate>)>>,
 }
 
-fn order(cell: Cell) -> (Sector, usize) {
-    (Sector::of(cell), local(cell))
+#[derive(Default)]
+struct InSector {
+    /// Its parts of the two lists.
+    leaving: Range<usize>,
+    reaching: Range<usize>,
+    /// The cells at which an edge starts or ends, and those at which a link is entered.
+    ends: Flags,
+    entries: Flags,
 }
 
-/// The edges of a sorted list whose `key` is `wanted`.
-fn run_of<K: Ord>(edges: &[Edge], key: impl Fn(&Edge) -> K, wanted: K) -> &[Edge] {
-    let rest = &edges[edges.partition_point(|edge| key(edge) < wanted)..];
-    &rest[..rest.partition_point(|edge| key(edge) == wanted)]
+/// Sector by sector, and row by row within each.
+fn order(cell: Cell) -> u64 {
+    let [y, x] = [Sector::of(cell).y, Sector::of(cell).x].map(|at| u64::from((at + (1 << 26)) as u32));
+    (y << 27 | x) << 10 | local(cell) as u64
+}
+
+/// The edges of one sector's sorted list whose `end` is `cell`.
+fn run_of(edges: &[Edge], end: impl Fn(&Edge) -> Cell, cell: Cell) -> &[Edge] {
+    let rest = &edges[edges.partition_point(|edge| local(end(edge)) < local(cell))..];
+    &rest[..rest.iter().take_while(|edge| end(edge) == cell).count()]
+}
+
+fn set(flags: &mut Flags, cell: Cell) {
+    flags[local(cell) / SIDE] |= 1 << (local(cell) % SIDE);
+}
+
+impl PartialEq for Edges {
+    fn eq(&self, other: &Self) -> bool {
+        self.by_entry == other.by_entry
+    }
 }
 
 impl Edges {
-    fn new(mut by_entry: Vec<Edge>) -> Self {
-        by_entry.sort_by_key(|edge| order(edge.entry));
-        let mut by_exit = by_entry.clone();
-        by_exit.sort_by_key(|edge| order(edge.exit));
-        Self { by_entry, by_exit }
+    pub(crate) fn new(edges: Vec<Edge>) -> Self {
+        let sorted = |edges: &[Edge], end: fn(&Edge) -> Cell| {
+            let mut places = Vec::from_iter(edges.iter().map(|edge| order(end(edge))).zip(0..));
+            places.sort_unstable();
+            Vec::from_iter(places.into_iter().map(|(_, place): (u64, usize)| edges[place]))
+        };
+        let by_entry = sorted(&edges, |edge| edge.entry);
+        let (by_exit, mut sectors) = (sorted(&by_entry, |edge| edge.exit), FxHashMap::<_, InSector>::default());
+        let mut done = [0; 2];
+        for run in by_entry.chunk_by(|a, b| Sector::of(a.entry) == Sector::of(b.entry)) {
+            let known = sectors.entry(Sector::of(run[0].entry)).or_default();
+            (known.leaving, done[0]) = (done[0]..done[0] + run.len(), done[0] + run.len());
+            run.iter().for_each(|edge| set(&mut known.ends, edge.entry));
+            run.iter().filter(|edge| edge.is_of_link()).for_each(|edge| set(&mut known.entries, edge.entry));
+        }
+        for run in by_exit.chunk_by(|a, b| Sector::of(a.exit) == Sector::of(b.exit)) {
+            let known = sectors.entry(Sector::of(run[0].exit)).or_default();
+            (known.reaching, done[1]) = (done[1]..done[1] + run.len(), done[1] + run.len());
+            run.iter().for_each(|edge| set(&mut known.ends, edge.exit));
+        }
+        Self { by_entry, by_exit, sectors, joins: OnceLock::new(), estimates: Mutex::default() }
     }
 
     /// An end in a wall shuts its edge. One that is only too near to a wall for the body moves to where that fits.
@@ -51,7 +98,9 @@ impl Edges {
             EdgeKind::Seam => (ground.is_passable(edge.entry) && ground.is_passable(edge.exit)).then_some(*edge),
             EdgeKind::Walked => {
                 let (middle, ends) = (edge.middle(), [edge.entry, edge.exit]);
-                let fits = is_set(&ground.body().passable(ground.costs(), Sector::of(middle)), local(middle));
+                let fits = !ground.is_wall(middle)
+                    && (ground.body() == Body::POINT
+                        || is_set(&ground.body().passable(ground.costs(), Sector::of(middle)), local(middle)));
                 (fits && ends.into_iter().all(|end| ground.is_passable(end))).then_some(*edge)
             }
         };
@@ -72,7 +121,7 @@ impl Edges {
     }
 
     pub(crate) fn leaving(&self, cell: Cell) -> &[Edge] {
-        run_of(&self.by_entry, |edge| order(edge.entry), order(cell))
+        run_of(self.leaving_sector(Sector::of(cell)), |edge| edge.entry, cell)
     }
 
     /// The edges that lead over `threshold`.
@@ -82,49 +131,79 @@ impl Edges {
     }
 
     pub(crate) fn reaching(&self, cell: Cell) -> &[Edge] {
-        run_of(&self.by_exit, |edge| order(edge.exit), order(cell))
+        let near = self.sectors.get(&Sector::of(cell)).map_or(&[][..], |known| &self.by_exit[known.reaching.clone()]);
+        run_of(near, |edge| edge.exit, cell)
     }
 
     pub(crate) fn leaving_sector(&self, sector: Sector) -> &[Edge] {
-        run_of(&self.by_entry, |edge| Sector::of(edge.entry), sector)
+        self.sectors.get(&sector).map_or(&[], |known| &self.by_entry[known.leaving.clone()])
     }
 
-    fn reaching_sector(&self, sector: Sector) -> &[Edge] {
-        run_of(&self.by_exit, |edge| Sector::of(edge.exit), sector)
+    /// The sectors in which an edge starts or ends, in no fixed order.
+    pub(crate) fn sectors(&self) -> impl ExactSizeIterator<Item = Sector> {
+        self.sectors.keys().copied()
     }
 
-    /// The same edges at other costs.
-    pub(crate) fn priced(&self, cost: impl Fn(&Edge) -> u32) -> Arc<Self> {
-        let priced = |edges: &[Edge]| edges.iter().map(|edge| Edge { cost: cost(edge), ..*edge }).collect();
-        Arc::new(Self { by_entry: priced(&self.by_entry), by_exit: priced(&self.by_exit) })
+    /// The edges that start in `rect` and some others, or all if that is less work.
+    pub(crate) fn starting_near(&self, rect: CellRect) -> impl Iterator<Item = &Edge> {
+        self.near(rect, &self.by_entry, |known| known.leaving.clone())
     }
 
-    /// The cells of `sector` at which an edge starts or ends, in order.
-    pub(crate) fn end_cells(&self, sector: Sector) -> Vec<Cell> {
-        let entries = self.leaving_sector(sector).iter().map(|edge| edge.entry);
-        let mut cells = Vec::from_iter(entries.chain(self.reaching_sector(sector).iter().map(|edge| edge.exit)));
-        cells.sort_unstable();
-        cells.dedup();
-        cells
+    /// The same for those that end there.
+    pub(crate) fn ending_near(&self, rect: CellRect) -> impl Iterator<Item = &Edge> {
+        self.near(rect, &self.by_exit, |known| known.reaching.clone())
+    }
+
+    fn near<'a>(
+        &'a self,
+        rect: CellRect,
+        list: &'a [Edge],
+        part: fn(&InSector) -> Range<usize>,
+    ) -> impl Iterator<Item = &'a Edge> {
+        let is_large = rect.area() / (SIDE * SIDE) as u64 > self.sectors.len() as u64;
+        let (all, rect) = if is_large { (list, CellRect::default()) } else { (&[][..], rect) };
+        all.iter().chain(
+            Sector::covering(rect)
+                .filter_map(|sector| self.sectors.get(&sector))
+                .flat_map(move |known| &list[part(known)]),
+        )
     }
 
     pub(crate) fn has_link_in(&self, rect: CellRect) -> bool {
-        let mut near = Sector::covering(rect).flat_map(|sector| self.leaving_sector(sector));
-        near.any(|edge| edge.kind != EdgeKind::Seam && rect.contains(edge.entry))
+        Sector::covering(rect).any(|sector| {
+            self.sectors.get(&sector).is_some_and(|known| {
+                let (CellRect { min, max }, origin) = (rect.intersection(sector.rect()), sector.origin());
+                let rows = &known.entries[(min.y - origin.y) as usize..(max.y - origin.y) as usize];
+                rows.iter().fold(0, |all, row| all | row) & bit_range(min.x - origin.x, max.x - origin.x) != 0
+            })
+        })
     }
 
-    /// The same as flags.
-    pub(crate) fn ends_in(&self, sector: Sector) -> Flags {
-        let mut flags = [0; SIDE];
-        for index in self.end_cells(sector).into_iter().map(local) {
-            flags[index / SIDE] |= 1 << (index % SIDE);
+    /// The cells of `sector` at which an edge starts or ends.
+    pub(crate) fn ends_in(&self, sector: Sector) -> &Flags {
+        self.sectors.get(&sector).map_or(&[0; SIDE], |known| &known.ends)
+    }
+
+    /// `ground` and `regions` must be those that they are for.
+    pub(super) fn joins(&self, ground: &Ground, regions: &RegionMap) -> &Joins {
+        self.joins.get_or_init(|| Joins::new(self.all(), ground, regions))
+    }
+
+    /// The same goes for `ground`.
+    pub(crate) fn estimate(&self, ground: &Ground, metric: Metric, tolls: &Tolls) -> Arc<Estimate> {
+        /// One that drops out is only computed anew.
+        const KEPT: usize = 16;
+        let mut all = self.estimates.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = all.iter().find(|(hash, known)| *hash == tolls.rebates_hash && known.metric == metric)
+        {
+            return known.clone();
         }
-        flags
-    }
-
-    /// The entries of the edges that only one of the two has.
-    pub(crate) fn differing_entries<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Cell> {
-        let entries = self.by_entry.iter().chain(&other.by_entry).map(|edge| edge.entry);
-        entries.filter(|&entry| self.leaving(entry) != other.leaving(entry))
+        if all.len() == KEPT {
+            all.remove(0);
+        }
+        let least = |edge: &Edge| if tolls.rebates_hash == 0 { edge.cost } else { edge.cost.min(tolls.cost_of(edge)) };
+        let estimate = Arc::new(Estimate::new(self.all(), least, metric, ground.costs().sheets.clone()));
+        all.push((tolls.rebates_hash, estimate.clone()));
+        estimate
     }
 }

@@ -6,6 +6,7 @@
 
 mod body;
 pub(crate) mod edges;
+pub(crate) mod estimate;
 pub(crate) mod patches;
 pub(crate) mod portals;
 pub(crate) mod regions;
@@ -14,7 +15,7 @@ mod sparse;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use glam::Vec2;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 pub(crate) use self::body::{Body, cells_where};
 use self::edges::Edges;
@@ -24,7 +25,7 @@ use self::regions::RegionMap;
 use self::sparse::Sparse;
 use crate::cell::AXES;
 use crate::congestion::Congestion;
-use crate::sector::{Flags, SIDE, Sector, SectorTable, is_set, local};
+use crate::sector::{AREA, Flags, SIDE, Sector, SectorTable, is_set, local};
 use crate::store::Costs;
 use crate::{Cell, CellRect, Cost};
 
@@ -41,8 +42,7 @@ struct Version {
     sectors: SectorTable<Arc<Derived>>,
     /// Stands in for `sectors` on unbounded terrain.
     sparse: Sparse<Derived>,
-    /// For the sectors that have links or congestion, by the hash of that.
-    special: Mutex<FxHashMap<(Sector, u64, ShutLinks), Arc<Distances>>>,
+
     is_plain: OnceLock<bool>,
     regions: OnceLock<Arc<RegionMap>>,
     /// Without shut links, and with them.
@@ -57,6 +57,8 @@ struct Derived {
     patches: OnceLock<Patches>,
     portals: OnceLock<Portals>,
     distances: OnceLock<Arc<Distances>>,
+    /// The latest few with links or congestion, each with its ends of links and the hash of its congestion.
+    special: Mutex<Vec<(Flags, u64, Arc<Distances>)>>,
 }
 
 impl Ground {
@@ -80,7 +82,7 @@ impl Ground {
                 body,
                 sectors,
                 sparse: Sparse::default(),
-                special: Mutex::default(),
+
                 is_plain: OnceLock::new(),
                 regions: OnceLock::new(),
                 edges: Default::default(),
@@ -133,7 +135,19 @@ impl Ground {
     #[inline]
     pub(crate) fn is_passable(&self, cell: Cell) -> bool {
         let is_simple = self.0.body == Body::POINT && self.0.costs.thresholds.is_empty();
-        !self.is_wall(cell) && (is_simple || is_set(&self.passable(Sector::of(cell)), local(cell)))
+        let known = || self.0.sectors.get(Sector::of(cell))?.passable.get().map(|flags| is_set(flags, local(cell)));
+        !self.is_wall(cell)
+            && (is_simple || known().unwrap_or_else(|| is_set(&self.passable(Sector::of(cell)), local(cell))))
+    }
+
+    /// Whether the costs, the passable cells or the edges that leave a sector differ from those of another version.
+    pub(crate) fn differs_in(&self, other: &Self, sector: Sector) -> bool {
+        let is_shared = std::ptr::eq(self.derived(sector), other.derived(sector));
+        let has_same_cells = || {
+            self.costs().differences_in(other.costs(), sector).is_empty()
+                && self.passable(sector) == other.passable(sector)
+        };
+        !(is_shared || has_same_cells()) || self.edges().leaving_sector(sector) != other.edges().leaving_sector(sector)
     }
 
     /// The sectors in which passable cells or costs may differ from those of another version, in order.
@@ -209,22 +223,26 @@ impl Ground {
     /// The path costs between the stops of a sector.
     pub(crate) fn distances(&self, sector: Sector, congestion: &Congestion) -> Arc<Distances> {
         /// Congestion changes for as long as the ground lasts. Tables that drop out are only computed anew.
-        const MOST_SPECIAL: usize = 4096;
-        let (ends, extra) = (self.edges().end_cells(sector), congestion.hash_of(sector));
-        let compute = || Arc::new(Distances::new(self, sector, &ends, congestion));
-        if ends.is_empty() && extra.is_none() {
-            return self.derived(sector).distances.get_or_init(compute).clone();
+        const MOST_SPECIAL: usize = 8;
+        let (ends, extra, derived) = (self.edges().ends_in(sector), congestion.hash_of(sector), self.derived(sector));
+        let compute = || {
+            let mut cells =
+                Vec::from_iter((0..AREA).filter(|&index| is_set(ends, index)).map(|index| sector.cell(index)));
+            cells.sort_unstable();
+            Arc::new(Distances::new(self, sector, &cells, congestion))
+        };
+        if *ends == [0; SIDE] && extra.is_none() {
+            return derived.distances.get_or_init(compute).clone();
         }
-        let (key, all) =
-            ((sector, extra.unwrap_or(0), self.1), || self.0.special.lock().unwrap_or_else(PoisonError::into_inner));
-        if let Some(known) = all().get(&key) {
+        let (hash, all) = (extra.unwrap_or(0), || derived.special.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some((.., known)) = all().iter().find(|known| known.1 == hash && known.0 == *ends) {
             return known.clone();
         }
         let (distances, mut all) = (compute(), all());
         if all.len() == MOST_SPECIAL {
-            all.clear();
+            all.remove(0);
         }
-        all.insert(key, distances.clone());
+        all.push((*ends, hash, distances.clone()));
         distances
     }
 

@@ -6,7 +6,7 @@ use super::Ground;
 use super::patches::{DisjointSets, Patch};
 use crate::Cell;
 use crate::cell::AXES;
-use crate::link::EdgeKind;
+use crate::link::{Edge, EdgeKind};
 use crate::sector::{SIDE, Sector};
 use crate::task::{Meter, run_whole};
 
@@ -40,18 +40,61 @@ impl RegionMap {
         ground.patch_at(cell).map(|(sector, patch)| self.of_patch(sector, patch))
     }
 
+    /// How the edges of `ground`, whose regions these are, lead from one to another.
+    pub(crate) fn joins<'a>(&self, ground: &'a Ground) -> &'a Joins {
+        ground.edges().joins(ground, self)
+    }
+}
+
+/// That some edge leads from one region to another.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Join {
+    pub from: usize,
+    pub to: usize,
+    is_shut: bool,
+}
+
+pub(crate) struct Joins {
+    /// Sorted.
+    pub all: Vec<Join>,
+    /// The same with their ends swapped.
+    reversed: Vec<Join>,
+}
+
+impl Joins {
+    pub(super) fn new(edges: &[Edge], ground: &Ground, regions: &RegionMap) -> Self {
+        let region = |cell| regions.of_cell(ground, cell).expect("edges join passable cells").index();
+        let join = |edge: &Edge| Join {
+            from: region(edge.entry),
+            to: region(edge.exit),
+            is_shut: edge.kind == EdgeKind::Shut,
+        };
+        let mut all = Vec::from_iter(edges.iter().map(join).filter(|join| join.from != join.to));
+        all.sort_unstable();
+        all.dedup();
+        let mut reversed = Vec::from_iter(all.iter().map(|&join| Join { from: join.to, to: join.from, ..join }));
+        reversed.sort_unstable();
+        Self { all, reversed }
+    }
+
     /// Also marks each region from which links lead to one that is marked.
-    pub(crate) fn mark_sources(&self, ground: &Ground, marked: &mut [bool]) {
-        let region = |cell| self.of_cell(ground, cell).expect("edges join passable cells").index();
-        let mut edges = Vec::from_iter(ground.edges().all().iter().map(|edge| (region(edge.exit), region(edge.entry))));
-        edges.sort_unstable();
-        edges.dedup();
-        let mut open = Vec::from_iter(edges.iter().map(|&(to, _)| to).filter(|&to| marked[to]));
-        while let Some(region) = open.pop() {
-            let into =
-                edges[edges.partition_point(|&(to, _)| to < region)..].iter().take_while(|&&(to, _)| to == region);
-            open.extend(into.map(|&(_, from)| from).filter(|&from| !std::mem::replace(&mut marked[from], true)));
-        }
+    pub(crate) fn mark_sources(&self, marked: &mut [bool], by_shut_links: bool) {
+        spread(&self.reversed, marked, by_shut_links);
+    }
+
+    /// Also marks each region to which links lead from one that is marked.
+    pub(crate) fn mark_reached(&self, marked: &mut [bool]) {
+        spread(&self.all, marked, true);
+    }
+}
+
+fn spread(joins: &[Join], marked: &mut [bool], by_shut_links: bool) {
+    let mut open = Vec::from_iter(joins.iter().map(|join| join.from).filter(|&from| marked[from]));
+    open.dedup();
+    while let Some(region) = open.pop() {
+        let rest = &joins[joins.partition_point(|join| join.from < region)..];
+        let out = rest.iter().take_while(|join| join.from == region).filter(|join| by_shut_links || !join.is_shut);
+        open.extend(out.map(|join| join.to).filter(|&to| !std::mem::replace(&mut marked[to], true)));
     }
 }
 
@@ -152,7 +195,7 @@ impl Regions {
         let (Some(from), Some(to)) = (self.of(a), self.of(b)) else { return false };
         let find_sources = || {
             let mut marked = Vec::from_iter((0..self.count()).map(|region| region == to.index()));
-            self.map.mark_sources(&self.ground, &mut marked);
+            self.map.joins(&self.ground).mark_sources(&mut marked, true);
             marked
         };
         from == to

@@ -122,7 +122,7 @@ impl LazyField {
         }
         // A large body's seeds also depend on walls among cells that it cannot pass anyway, and a fallback's on cells
         // that the search has not reached.
-        let seeds_now = || run_whole(async |meter| Seeds::find(spec, new, None, meter).await);
+        let seeds_now = || run_whole(async |meter| Seeds::find(spec, new, None, None, meter).await);
         if (self.label.is_fallback() || nears_goal && new.body() != Body::POINT) && seeds_now() != *self.seeds {
             return Verdict::Discard;
         }

@@ -37,7 +37,7 @@ pub(crate) async fn grow(
 ) -> LazyField {
     let mut field = match base {
         Some(base) => base.clone(),
-        None => LazyField::unsearched(spec, Seeds::find(spec, ground, None, meter).await),
+        None => LazyField::unsearched(spec, Seeds::find(spec, ground, None, None, meter).await),
     };
     let waiting = std::mem::take(&mut field.frontier);
     meter.spend((field.sectors.len() + waiting.len() / 8) as u64).await;

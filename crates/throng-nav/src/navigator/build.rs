@@ -1,6 +1,6 @@
 //! A build: frozen inputs, the task that works on them, and the credit that it has had.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use throng_jobs::BackgroundJob;
@@ -12,8 +12,9 @@ use crate::ground::Ground;
 use crate::ground::regions::RegionMap;
 use crate::lazy;
 use crate::request::Spec;
+use crate::sector::Sector;
 use crate::task::{Meter, Task};
-use crate::tiled::{Coarse, Extension};
+use crate::tiled::{Coarse, Extension, Routes};
 use crate::wave::seeds::Seeds;
 use crate::wave::{self, ArenaPool, Means, Problem, Solved};
 use crate::{Cell, Fallback, FieldKind};
@@ -107,46 +108,61 @@ impl Inputs {
         }
         let means = Means { base: base.and_then(Field::solved), ..means };
         if spec.style.kind == FieldKind::Dense {
-            let (problem, _) = self.problem(means.base, meter).await;
+            let (problem, _) = self.problem(means.base, None, meter).await;
             return Field::Dense(wave::solve(problem, spec.style.metric, means).await);
         }
-        let mut extension = self.extension(means.base, meter).await;
-        if let Some(base) = base.and_then(Field::tiled) {
-            extension.routes = base.routes.clone();
-            extension.problem.corridor = base.solved.problem.corridor.clone();
-        }
+        let so_far = base
+            .and_then(Field::tiled)
+            .and_then(|base| Some((base.solved.problem.corridor.clone()?, base.routes.clone())));
+        let extension = self.extension(means.base, so_far.unwrap_or_default(), meter).await;
         let announce = |coarse| {
             progress.coarse.get_or_init(|| (coarse, meter.spent()));
         };
         Field::Tiled(extension.run(Means { only_from: None, ..means }, announce).await)
     }
 
-    /// The work on a tiled field, starting from an empty corridor.
-    pub(super) async fn extension(&self, base: Option<&Solved>, meter: &Meter) -> Extension<'_> {
-        let (problem, regions) = self.problem(base, meter).await;
-        Extension {
-            spec: &self.spec,
-            problem: Problem { corridor: Some(Arc::default()), ..problem },
-            regions: regions.expect("tiled fields have regions"),
-            routes: BTreeMap::new(),
-            starts: self.demands.starts.values().copied().collect(),
-        }
+    /// The work on a tiled field that has this corridor and these routes so far.
+    pub(super) async fn extension(
+        &self,
+        base: Option<&Solved>,
+        (corridor, routes): (Arc<BTreeSet<Sector>>, Routes),
+        meter: &Meter,
+    ) -> Extension<'_> {
+        /// The work of finding what has changed in a sector of the corridor.
+        const SECTOR_WORK: u64 = 16;
+        meter.spend(SECTOR_WORK * corridor.len() as u64).await;
+        let starts = Vec::from_iter(self.demands.starts.values().copied());
+        let all_starts = Vec::from_iter(routes.keys().chain(&starts).copied());
+        let (problem, regions) = self.problem(base, Some(&all_starts), meter).await;
+        let (problem, regions) =
+            (Problem { corridor: Some(corridor), ..problem }, regions.expect("tiled fields have regions"));
+        Extension { spec: &self.spec, problem, regions, routes, starts }
     }
 
-    async fn problem(&self, base: Option<&Solved>, meter: &Meter) -> (Problem, Option<Arc<RegionMap>>) {
+    /// `starts` are those of a tiled field.
+    async fn problem(
+        &self,
+        base: Option<&Solved>,
+        starts: Option<&[Cell]>,
+        meter: &Meter,
+    ) -> (Problem, Option<Arc<RegionMap>>) {
         let World { ground, congestion } = self.world.clone();
         let unedited = base.map(|base| &base.problem).filter(|base| base.ground.costs().hash == ground.costs().hash);
         // The same version again, so that what was derived from it is at hand.
         let ground = unedited.map_or(ground, |base| base.ground.clone());
-        let style = self.spec.style;
-        let regions = if style.kind == FieldKind::Tiled || style.fallback == Fallback::IfUnreachable {
-            Some(ground.regions(meter, unedited.is_none()).await)
-        } else {
-            None
+        let regions = match starts {
+            // All fields share the regions, so the repair of a small one does not pay for the whole map's.
+            Some(_) => Some(ground.regions(meter, base.is_none()).await),
+            None if self.spec.style.fallback == Fallback::IfUnreachable => {
+                Some(ground.regions(meter, unedited.is_none()).await)
+            }
+            None => None,
         };
-        let seeds = match unedited {
+        let mut asked_from =
+            starts.into_iter().flatten().filter_map(|&start| regions.as_ref()?.of_cell(&ground, start));
+        let seeds = match unedited.filter(|base| !asked_from.any(|region| base.seeds.is_unsearched(region))) {
             Some(base) => base.seeds.clone(),
-            None => Arc::new(Seeds::find(&self.spec, &ground, regions.as_deref(), meter).await),
+            None => Arc::new(Seeds::find(&self.spec, &ground, regions.as_deref(), starts, meter).await),
         };
         (Problem::new(ground, congestion, seeds), regions)
     }

@@ -189,14 +189,16 @@ impl Navigator {
         Ok(())
     }
 
-    /// Has a field that is behind the terrain repaired with the budget for new fields, as one that leads into a wall is
-    /// hardly better than none. A field is hurried at most once in 30 ticks, so that ceaseless edits stay cheap.
+    /// Has a field whose ground has been edited repaired with the budget for new fields, as one that leads into a wall is
+    /// hardly better than none. For a tiled field, only its own sectors count. A field is hurried at most once in 30 ticks,
+    /// so that ceaseless edits stay cheap.
     pub fn hurry(&mut self, id: FieldId) {
         const PAUSE: u64 = 30;
-        let Some(plan) = self.handle(id).map(|handle| handle.served.clone()) else { return };
-        for part in &plan.parts {
+        let slot = self.handles.get(id.index as usize).filter(|slot| slot.generation == id.generation);
+        for part in slot.iter().flat_map(|slot| &slot.handle).flat_map(|handle| &handle.served.parts) {
             let source = &mut self.sources[part.source];
-            source.is_awaited |= source.is_stale(&self.terrain) && self.tick >= source.stamp + PAUSE;
+            source.is_awaited =
+                source.is_awaited || self.tick >= source.stamp + PAUSE && source.is_touched(&self.terrain);
         }
     }
 

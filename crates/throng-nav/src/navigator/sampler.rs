@@ -178,7 +178,7 @@ impl Sampler<'_> {
     /// The direction of the whole cell at `position`, if that has one of its own. It is a fraction of a sample's work.
     #[inline(always)]
     pub fn cell_direction(&self, position: Vec2) -> Option<Vec2> {
-        match self.quick?.1.solved()?.surface.read(self.layout.cell_at(position))?.way {
+        match self.quick?.1.solved()?.surface.way_of(self.layout.cell_at(position))? {
             Way::Along(direction) => Some(direction),
             Way::Goal | Way::Aim => None,
         }
@@ -196,6 +196,8 @@ impl Sampler<'_> {
     fn crossing_ahead(&self, handle: &Handle, mut spot: Spot, cells: f32) -> Option<Crossing> {
         /// In cells. A longer step could pass over the corner of a link's cell.
         const STEP: f32 = 0.25;
+        /// A way of more cells than this is followed a cell at a time.
+        const FAR: f32 = 3.0;
         let fields = || {
             handle
                 .served
@@ -215,7 +217,18 @@ impl Sampler<'_> {
         if !elsewhere.chain([near]).any(|near| fields().any(|(_, field)| field.problem.edges().has_link_in(near))) {
             return None;
         }
-        for _ in 0..=(cells.min(near.area() as f32) / STEP) as u32 {
+        let rough = self.quick.filter(|_| cells > FAR && !handle.is_behind).and_then(|(_, field)| field.solved());
+        let mut left = cells.min(near.area() as f32);
+        while left >= 0.0 {
+            if let Some(Way::Along(direction)) = rough.and_then(|field| field.surface.way_of(spot.cell)) {
+                // To just past the cell's edge, so that no cell is left out.
+                let ahead = (spot.cell.center() - spot.place) * direction.signum() + 0.5;
+                let step = (ahead / direction.abs().max(Vec2::splat(1e-3))).min_element().clamp(0.0, 1.5) + STEP / 4.0;
+                (spot, left) =
+                    (Spot::at(spot.place + direction * step).at_home(terrain), left - step.max(left * f32::EPSILON));
+                continue;
+            }
+            left -= STEP.max(left * f32::EPSILON);
             let sample = self.sample_at(spot);
             match sample.status {
                 Status::Direction => spot = Spot::at(spot.place + sample.direction * STEP).at_home(terrain),

@@ -29,6 +29,8 @@ pub(super) struct Source {
     pub is_discarded: bool,
     pub demands: Demands,
     pub build: Option<Build>,
+    /// The hash of the last terrain that was found to differ from `world` only where `field` does not lead.
+    untouched_by: Option<u64>,
     bytes: u64,
 }
 
@@ -45,6 +47,7 @@ impl Source {
             is_discarded: false,
             demands: Demands::default(),
             build: None,
+            untouched_by: None,
             bytes: 0,
         }
     }
@@ -61,13 +64,24 @@ impl Source {
         /// The source itself, its spec and its index entry, roughly.
         const OVERHEAD: u64 = 1024;
         self.bytes = field.bytes() + OVERHEAD + 96 * self.spec.goals.len() as u64;
-        self.field = Some(field);
+        (self.field, self.untouched_by) = (Some(field), None);
     }
 
     /// Whether its world has today's costs and links.
     #[inline]
     pub(super) fn is_current(&self, terrain: &Terrain) -> bool {
         self.world.ground.costs().hash == terrain.view(self.spec.style.movement).costs.hash
+    }
+
+    /// Whether an edit has changed the ground that its field covers.
+    pub(super) fn is_touched(&mut self, terrain: &Terrain) -> bool {
+        let (style, is_stale) = (self.spec.style, self.is_stale(terrain));
+        let Some(tiled) = self.field.as_deref().and_then(Field::tiled).filter(|_| is_stale) else { return is_stale };
+        let terrain = terrain.view(style.movement);
+        let is_touched = self.untouched_by != Some(terrain.costs.hash)
+            && tiled.is_touched_by(&terrain.ground(style.body).with_shut_links(style.shut_links));
+        self.untouched_by = (!is_touched).then_some(terrain.costs.hash);
+        is_touched
     }
 
     /// Whether it should start a build, given today's terrain and the hash of today's congestion.

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::portals::length;
 use crate::congestion::{Congestion, STEPS};
 use crate::ground::Ground;
+use crate::ground::estimate::length;
 use crate::link::EdgeKind;
 use crate::sector::{Flags, SIDE, Sector, is_set, local};
 use crate::{Cell, Metric};

@@ -197,7 +197,8 @@ impl PathFinder {
         run_whole(async |meter: &Meter| {
             let ground = &world.ground;
             let regions = if terrain.is_sized() { Some(ground.regions(meter, false).await) } else { None };
-            let seeds = Seeds::find(spec, ground, regions.as_deref(), meter).await;
+            let cells = Vec::from_iter(starts.iter().map(|start| start.1));
+            let seeds = Seeds::find(spec, ground, regions.as_deref(), Some(&cells), meter).await;
             let leads_on = regions.as_deref().map(|regions| (regions, seeds.regions_with_one(ground, regions)));
             let has_way = |&&(_, cell): &&(usize, Cell)| {
                 leads_on

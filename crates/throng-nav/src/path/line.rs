@@ -3,9 +3,9 @@
 use glam::Vec2;
 
 use crate::congestion::{Congestion, STEPS};
-use crate::link::{Edge, EdgeKind};
+
 use crate::sector::{Sector, local};
-use crate::{Cell, FieldRequest, Navigator, Terrain};
+use crate::{Cell, CellRect, FieldRequest, Navigator, Terrain};
 
 /// A line may cut through congestion up to this cost, as that is a crowd on the move and no obstacle.
 const PASSABLE_CROWD: u16 = 12 * STEPS;
@@ -45,10 +45,13 @@ impl Terrain {
             return true;
         }
         let (from, to) = (self.cell_at(from), self.cell_at(to));
-        let is_quick = |edge: &&Edge| edge.kind != EdgeKind::Seam && edge.cells() < edge.entry.straight(edge.exit);
-        let quick = || self.costs.edges().iter().filter(is_quick);
-        let to_exit = quick().map(|edge| from.straight(edge.entry) + edge.cells()).fold(f32::INFINITY, f32::min);
-        [from, to].into_iter().all(|cell| self.costs.bounds().contains(cell))
-            && quick().any(|edge| to_exit + edge.exit.straight(to) < from.straight(to))
+        if self.costs.edges().is_empty() || ![from, to].into_iter().all(|cell| self.costs.bounds().contains(cell)) {
+            return false;
+        }
+        let (quick, line) = (self.costs.edges().quick(), from.straight(to));
+        let near = |cell| CellRect::of(cell).grown(line as i32 + 1).intersection(self.costs.bounds());
+        let to_exit =
+            quick.starting_near(near(from)).map(|edge| from.straight(edge.entry) + edge.cells()).fold(line, f32::min);
+        to_exit < line && quick.ending_near(near(to)).any(|edge| to_exit + edge.exit.straight(to) < line)
     }
 }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::ground::estimate::{Estimate, length};
 use crate::ground::patches::Patch;
 use crate::ground::portals::{Distances, Sweeper, padded};
 use crate::ground::regions::RegionMap;
@@ -92,25 +93,15 @@ struct Search<'a> {
     tree: Tree<'a>,
     manner: Manner<'a>,
     starts: &'a [Cell],
+    estimate: Arc<Estimate>,
+    /// As the estimate sees them: the box round the starts, and the exits of shortcuts with their costs.
     around_starts: CellRect,
-    /// The exits of the links that are quicker than walking straight, each with a lower bound on the cost to it.
-    shortcuts: Vec<(Cell, f32)>,
+    shortcuts: Vec<(CellRect, f32)>,
     sectors: Vec<Entered>,
     by_sector: FxHashMap<Sector, u32>,
     /// Estimates are not negative, so their bits sort as they do.
     open: BinaryHeap<Reverse<(u64, u32)>>,
     unrouted_starts: usize,
-}
-
-/// The length of the way between two cells on open ground.
-#[inline]
-pub(super) fn length(metric: Metric, a: Cell, b: Cell) -> f32 {
-    let (dx, dy) = (a.x.abs_diff(b.x) as f32, a.y.abs_diff(b.y) as f32);
-    match metric {
-        Metric::AnyAngle => (dx * dx + dy * dy).sqrt(),
-        Metric::Octile => dx.max(dy) + dx.min(dy) * (std::f32::consts::SQRT_2 - 1.0),
-        Metric::Manhattan => dx + dy,
-    }
 }
 
 /// Finds a way from each of `starts`, which must be passable.
@@ -120,15 +111,18 @@ pub(crate) async fn search<'a>(
     starts: &'a [Cell],
     meter: &Meter,
 ) -> Tree<'a> {
-    let around_starts = starts.iter().fold(CellRect::default(), |rect, &start| rect.union(CellRect::of(start)));
+    let estimate = problem.estimate(manner.metric);
+    let around_starts =
+        starts.iter().map(|&start| estimate.flat(CellRect::of(start))).fold(CellRect::default(), CellRect::union);
     let (ground, tree) =
         (&problem.ground, Tree { problem, nodes: Vec::new(), ends: Vec::new(), ways: vec![NO_WAY; starts.len()] });
     let (sectors, by_sector, open) = Default::default();
-    let shortcuts = shortcuts(problem.edges().all(), manner.metric, around_starts);
+    let shortcuts = estimate.exits(around_starts);
     let mut search = Search {
         tree,
         manner,
         starts,
+        estimate,
         around_starts,
         shortcuts,
         sectors,
@@ -169,14 +163,6 @@ pub(crate) async fn search<'a>(
     search.tree
 }
 
-/// No way to a link's exit is shorter than that to the nearest entry of any, and then through the link itself.
-fn shortcuts(edges: &[Edge], metric: Metric, starts: CellRect) -> Vec<(Cell, f32)> {
-    let quick = edges.iter().filter(|edge| edge.cells() < length(metric, edge.entry, edge.exit));
-    let walk = |edge: &Edge| length(metric, edge.entry, starts.nearest(edge.entry));
-    let through_any = quick.clone().map(|edge| walk(edge) + edge.cells()).fold(f32::INFINITY, f32::min);
-    quick.map(|edge| (edge.exit, walk(edge).min(through_any) + edge.cells())).collect()
-}
-
 impl Search<'_> {
     /// Turns an octile path cost into an estimate for the metric, so that all metrics share one graph.
     #[inline]
@@ -191,8 +177,8 @@ impl Search<'_> {
             let (first_node, distances) = (nodes.len() as u32, problem.ground.distances(sector, &problem.congestion));
             let node = |&cell| Node { cell, way: NO_WAY, edge: None, sector: number, is_exit: false, is_done: false };
             nodes.extend(distances.stops.iter().map(node));
-            let through =
-                |&(exit, cost): &(Cell, f32)| cost + length(Metric::AnyAngle, exit, sector.rect().nearest(exit));
+            let cells = self.estimate.flat(sector.rect());
+            let through = |&(exit, cost): &(CellRect, f32)| cost + self.estimate.walk(exit, cells);
             let by_link = self.shortcuts.iter().map(through).fold(f32::INFINITY, f32::min);
             self.sectors.push(Entered { first_node, distances, by_link, starts: Vec::new() });
         }
@@ -246,7 +232,7 @@ impl Search<'_> {
         let node = &mut self.tree.nodes[index as usize];
         if way.cost < node.way.cost && !node.is_done {
             (node.way, node.is_exit, node.edge) = (way, is_exit, edge);
-            let straight = length(self.manner.metric, node.cell, self.around_starts.nearest(node.cell));
+            let straight = self.estimate.walk(self.estimate.flat(CellRect::of(node.cell)), self.around_starts);
             let ahead = self.manner.haste * straight.min(self.sectors[node.sector as usize].by_link);
             self.open.push(Reverse(((way.cost + f64::from(ahead)).to_bits(), index)));
         }
@@ -284,7 +270,12 @@ impl Search<'_> {
                     let Entered { first_node, distances, .. } = &self.sectors[before];
                     let entry =
                         distances.stops.iter().rposition(|&stop| stop == edge.entry).expect("each end is a stop");
-                    self.offer(first_node + entry as u32, onward(edge.cells()), true, Some(number));
+                    self.offer(
+                        first_node + entry as u32,
+                        onward(problem.cost_of(edge) as f32 / UNIT as f32),
+                        true,
+                        Some(number),
+                    );
                 }
             }
         }

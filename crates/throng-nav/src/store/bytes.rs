@@ -181,6 +181,20 @@ impl ByteGrid {
 
     /// The box round the cells that differ from those of another version, sector by sector, in order.
     pub(crate) fn differences(&self, other: &Self) -> Vec<CellRect> {
+        let boxes = self.unshared(other).into_iter().map(|sector| self.differences_in(other, sector));
+        boxes.filter(|rect| !rect.is_empty()).collect()
+    }
+
+    /// The same for one sector.
+    pub(crate) fn differences_in(&self, other: &Self, sector: Sector) -> CellRect {
+        match self.stored(sector).zip(other.stored(sector)) {
+            Some((ours, theirs)) if Arc::ptr_eq(ours, theirs) => CellRect::default(),
+            _ => changed_cells(sector, &self.chunk(sector), &other.chunk(sector)),
+        }
+    }
+
+    /// The sectors that may differ from those of another version, in order. Which of them are equal is chance.
+    pub(crate) fn unshared(&self, other: &Self) -> Vec<Sector> {
         let mut sectors: Vec<Sector> = self
             .table
             .unshared(&other.table)
@@ -195,8 +209,7 @@ impl ByteGrid {
             sectors.extend(theirs.edits.keys().filter(|sector| !ours.edits.contains_key(sector)));
             sectors.sort_unstable();
         }
-        let boxes = sectors.into_iter().map(|sector| changed_cells(sector, &self.chunk(sector), &other.chunk(sector)));
-        boxes.filter(|rect| !rect.is_empty()).collect()
+        sectors
     }
 }
 

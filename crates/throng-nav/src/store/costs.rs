@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::bytes::{ByteGrid, Chunk};
+use super::edges::{EdgeList, Owner};
 use super::thresholds::Thresholds;
 use crate::CellRect;
 use crate::hash::StableHash;
-use crate::link::Edge;
+use crate::link::{Edge, EdgeKind};
 use crate::sector::Sector;
 use crate::sheets::Sheets;
 
@@ -14,7 +15,7 @@ use crate::sheets::Sheets;
 #[derive(Clone)]
 pub(crate) struct Costs {
     bytes: ByteGrid,
-    edges: Arc<[Edge]>,
+    edges: EdgeList,
     /// They follow from the edges.
     pub thresholds: Thresholds,
     /// Of terrain that is made of a heightfield.
@@ -32,7 +33,7 @@ impl Costs {
                 .map(|sector| chunk_hash(sector, &bytes.chunk(sector)))
                 .fold(StableHash::new().cell(bytes.bounds().max).finish(), u64::wrapping_add),
         };
-        Self { bytes, edges: Arc::default(), thresholds: Thresholds::default(), sheets: None, edges_hash: 0, hash }
+        Self { bytes, edges: EdgeList::default(), thresholds: Thresholds::default(), sheets: None, edges_hash: 0, hash }
     }
 
     pub(crate) fn set_chunk(&mut self, sector: Sector, chunk: Arc<Chunk>) {
@@ -42,14 +43,28 @@ impl Costs {
     }
 
     #[inline]
-    pub(crate) fn edges(&self) -> &[Edge] {
+    pub(crate) fn edges(&self) -> &EdgeList {
         &self.edges
     }
 
-    pub(crate) fn set_edges(&mut self, edges: Arc<[Edge]>) {
-        let edges_hash = edges.iter().map(Edge::hash).fold(0, u64::wrapping_add);
-        self.hash = self.hash.wrapping_sub(self.edges_hash).wrapping_add(edges_hash);
-        (self.thresholds, self.edges, self.edges_hash) = (Thresholds::under(&edges), edges, edges_hash);
+    pub(crate) fn set_edges(&mut self, owner: Owner, edges: Arc<[Edge]>) {
+        let old = self.edges.replace(owner, edges.clone());
+        let sum = |edges: &[Edge]| edges.iter().map(Edge::hash).fold(0, u64::wrapping_add);
+        let change = sum(&edges).wrapping_sub(sum(&old));
+        (self.hash, self.edges_hash) = (self.hash.wrapping_add(change), self.edges_hash.wrapping_add(change));
+        if old.iter().any(|edge| edge.kind == EdgeKind::Walked) {
+            // Another area may have the same threshold.
+            self.thresholds = Thresholds::default();
+            self.thresholds.add(self.edges.iter());
+        } else {
+            self.thresholds.add(edges.iter());
+        }
+    }
+
+    pub(crate) fn set_all_edges(&mut self, all: impl IntoIterator<Item = (Owner, Arc<[Edge]>)>) {
+        self.hash = self.hash.wrapping_sub(self.edges_hash);
+        (self.edges, self.thresholds, self.edges_hash) = Default::default();
+        all.into_iter().for_each(|(owner, edges)| self.set_edges(owner, edges));
     }
 
     pub(crate) fn set_sheets(&mut self, sheets: Option<Arc<Sheets>>) {
@@ -60,7 +75,7 @@ impl Costs {
     /// Rectangles round the cells whose costs differ in another version, or that are thresholds in only one.
     pub(crate) fn changes_of_way(&self, other: &Self) -> Vec<CellRect> {
         let mut changes = self.differences(other);
-        changes.extend(self.thresholds.differences(&other.thresholds).map(CellRect::of));
+        changes.extend(self.thresholds.differences(&other.thresholds).into_iter().map(CellRect::of));
         changes
     }
 }

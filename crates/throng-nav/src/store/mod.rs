@@ -2,6 +2,8 @@
 
 pub(crate) mod bytes;
 mod costs;
+mod edges;
+mod thresholds;
 
 pub(crate) use costs::Costs;
-mod thresholds;
+pub(crate) use edges::Owner;

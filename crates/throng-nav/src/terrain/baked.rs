@@ -95,7 +95,7 @@ impl Terrain {
         self.views_mut().iter_mut().for_each(|view| view.terrain.costs.set_sheets(Some(sheets.clone())));
         self.costs.set_sheets(Some(sheets));
         let before = self.clone();
-        self.renew_edges(|_, movement| before.edges_for(movement));
+        self.renew_edges(|costs, movement| costs.set_all_edges(before.edges_for(movement)));
     }
 
     /// Adds walls up to `bounds`. It leaves the sheets and the edges to be set.

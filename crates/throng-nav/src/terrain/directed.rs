@@ -8,13 +8,15 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::Vec2;
+use rustc_hash::FxHashMap;
 
 use super::Terrain;
 use crate::cell::AXES;
 use crate::hash::StableHash;
-use crate::link::{Edge, EdgeKind};
+use crate::link::Edge;
 use crate::sector::Sector;
 use crate::sheets::Sheets;
+use crate::store::Owner;
 use crate::{Cell, CellRect, Layout, MovementId, NavError, Shape};
 
 /// The most cells from one line of thresholds to the next.
@@ -105,32 +107,33 @@ impl DirectedArea {
     }
 }
 
-#[derive(Clone)]
 struct Placed {
     area: DirectedArea,
     span: CellRect,
     /// Sorted by their thresholds.
-    edges: Arc<[Edge]>,
+    edges: Vec<Edge>,
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct DirectedAreas {
-    all: BTreeMap<DirectedAreaId, Placed>,
-    by_sector: BTreeMap<Sector, Vec<DirectedAreaId>>,
+    all: BTreeMap<DirectedAreaId, Arc<Placed>>,
+    /// Each with its span, the oldest first.
+    by_sector: FxHashMap<Sector, Vec<(CellRect, Arc<Placed>)>>,
     /// How many there have ever been.
     pub issued: u64,
 }
 
 impl DirectedAreas {
     /// With those over the same ground on other sheets.
-    pub(super) fn edges(&self, movement: MovementId, sheets: Option<&Sheets>) -> impl Iterator<Item = Edge> {
-        let areas = self.all.values().filter(move |each| each.area.holds_for(movement));
-        areas.flat_map(|each| each.edges.iter()).flat_map(move |&edge| {
+    pub(super) fn edges(&self, id: DirectedAreaId, movement: MovementId, sheets: Option<&Sheets>) -> Arc<[Edge]> {
+        let area = self.all.get(&id).filter(|each| each.area.holds_for(movement));
+        let with_copies = |&edge: &Edge| {
             let copies = sheets.into_iter().flat_map(move |sheets| {
                 sheets.twins(edge.middle()).map(move |twin| edge.moved_over(twin, sheets.field.layout()))
             });
             std::iter::once(edge).chain(copies)
-        })
+        };
+        area.into_iter().flat_map(|each| &each.edges).flat_map(with_copies).collect()
     }
 
     pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
@@ -160,12 +163,12 @@ impl Terrain {
     /// If it has been removed.
     pub fn remove_directed_area(&mut self, id: DirectedAreaId) -> Result<(), NavError> {
         let DirectedAreas { all, by_sector, .. } = Arc::make_mut(&mut self.directed);
-        let span = all.remove(&id).ok_or(NavError::NoSuchDirectedArea)?.span;
-        by_sector.retain(|_, ids| {
-            ids.retain(|&other| other != id);
-            !ids.is_empty()
+        let placed = all.remove(&id).ok_or(NavError::NoSuchDirectedArea)?;
+        by_sector.retain(|_, near| {
+            near.retain(|(_, other)| !Arc::ptr_eq(other, &placed));
+            !near.is_empty()
         });
-        self.redirect(span);
+        self.redirect(id, placed.span);
         Ok(())
     }
 
@@ -186,13 +189,11 @@ impl Terrain {
 
     fn slowed(&self, movement: MovementId, position: Vec2, velocity: Vec2) -> Vec2 {
         let cell = self.cell_at(position);
-        let near =
-            self.directed.by_sector.get(&Sector::of(cell)).into_iter().flatten().map(|id| &self.directed.all[id]);
+        let near = self.directed.by_sector.get(&Sector::of(cell)).into_iter().flatten();
+        let near = near.filter(|(span, _)| span.contains(cell)).map(|(_, placed)| &**placed);
         let is_on_threshold = |placed: &Placed| placed.edges.binary_search_by_key(&cell, Edge::middle).is_ok();
-        let covers = |placed @ Placed { area, span, .. }: &&Placed| {
-            span.contains(cell)
-                && area.holds_for(movement)
-                && (area.shape.contains(&self.layout, position) || is_on_threshold(placed))
+        let covers = |placed @ Placed { area, .. }: &&Placed| {
+            area.holds_for(movement) && (area.shape.contains(&self.layout, position) || is_on_threshold(placed))
         };
         near.filter(covers).fold(velocity, |velocity, placed @ Placed { area, .. }| {
             let direction = area.direction.normalize();
@@ -220,17 +221,17 @@ impl Terrain {
         let mut edges = area.edges(span, &self.layout);
         edges.sort_by_key(Edge::middle);
         let DirectedAreas { all, by_sector, .. } = Arc::make_mut(&mut self.directed);
-        Sector::covering(span).for_each(|sector| by_sector.entry(sector).or_default().push(id));
-        all.insert(id, Placed { area, span, edges: edges.into() });
-        self.redirect(span);
+        let placed = Arc::new(Placed { area, span, edges });
+        Sector::covering(span).for_each(|sector| by_sector.entry(sector).or_default().push((span, placed.clone())));
+        all.insert(id, placed);
+        self.redirect(id, span);
         Ok(())
     }
 
-    fn redirect(&mut self, changed: CellRect) {
+    fn redirect(&mut self, id: DirectedAreaId, changed: CellRect) {
         let (areas, sheets) = (self.directed.clone(), self.costs.sheets.clone());
-        self.renew_edges(|old, movement| {
-            let others = old.iter().copied().filter(|edge| edge.kind != EdgeKind::Walked);
-            others.chain(areas.edges(movement, sheets.as_deref())).collect()
+        self.renew_edges(|costs, movement| {
+            costs.set_edges(Owner::Area(id), areas.edges(id, movement, sheets.as_deref()));
         });
         self.revise(changed);
     }

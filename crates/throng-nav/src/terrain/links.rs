@@ -1,29 +1,32 @@
 //! A terrain's links, and the edges that they give each movement.
 
-use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use super::Terrain;
 use crate::hash::StableHash;
 use crate::link::Edge;
+use crate::store::{Costs, Owner};
 use crate::{CellRect, Link, LinkId, MovementId, NavError};
 
 #[derive(Clone, Default)]
 pub(crate) struct Links {
-    all: BTreeMap<LinkId, Link>,
+    /// Sorted by handle.
+    all: Vec<(LinkId, Arc<Link>)>,
     /// How many there have ever been.
     pub issued: u32,
 }
 
 impl Terrain {
     /// Those of links, then those of seams, and then those of directed areas.
-    pub(super) fn edges_for(&self, movement: MovementId) -> Arc<[Edge]> {
-        let serving = self.links.all.iter().filter(|(_, link)| link.serves(movement));
-        let of_links = serving.flat_map(|(&id, link)| self.edges_of(id, link));
+    pub(super) fn edges_for(&self, movement: MovementId) -> Vec<(Owner, Arc<[Edge]>)> {
+        let serving = self.links().filter(|(_, link)| link.serves(movement));
+        let of_links = serving.map(|(id, link)| (Owner::Link(id), self.edges_of(id, link).into()));
         let walks = !self.for_movement(movement).is_ok_and(|view| view.flies);
-        let seams = self.baked().filter(|_| walks).into_iter().flat_map(|sheets| sheets.edges.iter().copied());
-        of_links.chain(seams).chain(self.directed.edges(movement, self.several())).collect()
+        let seams = self.baked().filter(|_| walks).map(|sheets| (Owner::Map, sheets.edges[..].into()));
+        let of_areas =
+            self.directed_areas().map(|(id, _)| (Owner::Area(id), self.directed.edges(id, movement, self.several())));
+        of_links.chain(seams).chain(of_areas).collect()
     }
 
     /// Nobody stands on a copy, so an end that lies on one moves to its home.
@@ -37,14 +40,24 @@ impl Terrain {
     }
 
     /// Changes the edges of every movement.
-    pub(super) fn renew_edges(&mut self, new: impl Fn(&[Edge], MovementId) -> Arc<[Edge]>) {
-        let renew = |terrain: &mut Self, movement| terrain.costs.set_edges(new(terrain.costs.edges(), movement));
-        renew(self, MovementId::default());
-        (1..=u8::MAX).zip(self.views_mut()).for_each(|(number, view)| renew(&mut view.terrain, MovementId(number)));
+    pub(super) fn renew_edges(&mut self, renew: impl Fn(&mut Costs, MovementId)) {
+        renew(&mut self.costs, MovementId::default());
+        (1..=u8::MAX)
+            .zip(self.views_mut())
+            .for_each(|(number, view)| renew(&mut view.terrain.costs, MovementId(number)));
     }
 }
 
 impl Links {
+    #[inline]
+    fn find(&self, id: LinkId) -> Result<usize, usize> {
+        // Until one is removed, each is at its own index.
+        match self.all.get(id.index()) {
+            Some(&(found, _)) if found == id => Ok(id.index()),
+            _ => self.all.binary_search_by_key(&id, |entry| entry.0),
+        }
+    }
+
     pub(super) fn add_to(&self, hash: StableHash) -> StableHash {
         self.all.iter().fold(hash.word(self.issued), |hash, (id, link)| link.add_to(hash.word(id.0.get())))
     }
@@ -86,13 +99,14 @@ impl Terrain {
     }
 
     /// One link.
+    #[inline]
     pub fn link(&self, id: LinkId) -> Result<&Link, NavError> {
-        self.links.all.get(&id).ok_or(NavError::NoSuchLink)
+        self.links.find(id).map(|place| &*self.links.all[place].1).map_err(|_| NavError::NoSuchLink)
     }
 
     /// All links, oldest first.
     pub fn links(&self) -> impl ExactSizeIterator<Item = (LinkId, &Link)> {
-        self.links.all.iter().map(|(&id, link)| (id, link))
+        self.links.all.iter().map(|(id, link)| (*id, &**link))
     }
 
     fn check_link(&self, link: &Link) -> Result<(), NavError> {
@@ -119,18 +133,14 @@ impl Terrain {
 
     pub(crate) fn place_link(&mut self, id: LinkId, link: Option<Link>) -> Result<(), NavError> {
         link.iter().try_for_each(|link| self.check_link(link))?;
-        let (layout, all) = (self.layout, &mut Arc::make_mut(&mut self.links).all);
-        let old = match &link {
-            Some(link) => all.insert(id, link.clone()),
-            None => all.remove(&id),
-        };
-        let edges = link.as_ref().map_or_else(Vec::new, |link| self.edges_of(id, link));
-        self.renew_edges(|old, movement| {
-            // In the order of their links, as a restored terrain has them.
+        let (layout, place, link) = (self.layout, self.links.find(id), link.map(Arc::new));
+        let replaced = place.map_or_else(|place| place..place, |place| place..place + 1);
+        let all = &mut Arc::make_mut(&mut self.links).all;
+        let old = all.splice(replaced, link.clone().map(|link| (id, link))).next().map(|(_, old)| old);
+        let edges: Arc<[Edge]> = link.as_ref().map_or_else(Vec::new, |link| self.edges_of(id, link)).into();
+        self.renew_edges(|costs, movement| {
             let serves = link.as_ref().is_some_and(|link| link.serves(movement));
-            let before = old.iter().filter(|edge| edge.crossing.link < id);
-            let after = old.iter().filter(|edge| edge.crossing.link > id);
-            before.chain(edges.iter().filter(|_| serves)).chain(after).copied().collect()
+            costs.set_edges(Owner::Link(id), if serves { edges.clone() } else { Arc::default() });
         });
         let ends = old.iter().chain(&link).flat_map(|link| link.from.into_iter().chain(link.to));
         let changed = ends.fold(CellRect::default(), |all, end| all.union(CellRect::of(layout.cell_at(end))));

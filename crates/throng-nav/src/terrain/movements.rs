@@ -45,7 +45,7 @@ impl Terrain {
         (terrain.relief, terrain.altitude) = (self.relief.clone(), movement.altitude());
         Arc::make_mut(&mut self.views).push(View { movement, terrain });
         let edges = self.edges_for(id);
-        self.views_mut()[id.index() - 1].terrain.costs.set_edges(edges);
+        self.views_mut()[id.index() - 1].terrain.costs.set_all_edges(edges);
         // An obstacle may have become a wall.
         self.refresh(self.obstacles.sectors());
         Ok(id)

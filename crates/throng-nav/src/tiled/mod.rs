@@ -5,13 +5,12 @@
 //! loop between sectors, and it straightens the coarse route. Adding sectors and following an edit are both repairs of
 //! that wavefront, and the field is a pure function of the terrain, the goals and the corridor.
 
+mod doubts;
 mod routes;
 mod sight;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-
-use glam::Vec2;
 
 pub(crate) use self::routes::Coarse;
 use self::sight::Sight;
@@ -20,8 +19,7 @@ use crate::ground::regions::RegionMap;
 use crate::hash::StableHash;
 use crate::request::Spec;
 use crate::sector::{SIDE, Sector};
-use crate::task::Meter;
-use crate::wave::key::UNIT;
+
 use crate::wave::{self, Means, Problem, Solved};
 use crate::{Cell, CellRect};
 
@@ -55,6 +53,10 @@ impl Extension<'_> {
         let Self { spec, mut problem, regions, mut routes, mut starts } = self;
         let (ground, meter) = (problem.ground.clone(), means.meter);
         let region_has_goal = problem.seeds.regions_with_one(&ground, &regions);
+        if problem.seeds.has_fallbacks() {
+            // The seeds follow from the starts of the routes, so even one that has no way is listed.
+            starts.iter().for_each(|&start| _ = routes.entry(start).or_insert_with(|| [start].into()));
+        }
         starts.retain(|&start| regions.of_cell(&ground, start).is_some_and(|region| region_has_goal[region.index()]));
         if !starts.is_empty() {
             let (found, coarse) = routes::run(&problem, &regions, spec.style.metric, &starts, meter).await;
@@ -70,7 +72,7 @@ impl Extension<'_> {
         let solved = wave::solve(problem, spec.style.metric, means).await;
         let sight = Sight::cast(spec, &solved.problem, meter).await;
         let doubtful = match means.base {
-            Some(base) => doubtful_starts(spec, &routes, &starts, [base, &solved], meter).await,
+            Some(base) => doubts::starts((spec, &regions), (&routes, &starts), [base, &solved], meter).await,
             None => Vec::new(),
         };
         let corridor = solved.problem.corridor.iter().flat_map(|corridor| corridor.iter());
@@ -81,10 +83,18 @@ impl Extension<'_> {
 }
 
 impl TiledField {
-    /// Whether a goal can be reached from the passable `cell`.
+    /// Whether a goal, or a place that stands in for it, may be reached from the passable `cell`.
     pub(crate) fn connects(&self, cell: Cell) -> bool {
         let region = self.regions.of_cell(&self.solved.problem.ground, cell);
-        region.is_some_and(|region| self.region_has_goal[region.index()])
+        region.is_some_and(|region| {
+            self.region_has_goal[region.index()] || self.solved.problem.seeds.is_unsearched(region)
+        })
+    }
+
+    /// Whether another version of its ground differs where it leads, or it leads nowhere so far.
+    pub(crate) fn is_touched_by(&self, now: &Ground) -> bool {
+        self.corridor().next().is_none()
+            || self.corridor().any(|sector| now.differs_in(&self.solved.problem.ground, sector))
     }
 
     pub(crate) fn corridor(&self) -> impl Iterator<Item = Sector> {
@@ -117,48 +127,4 @@ fn widen(corridor: &mut BTreeSet<Sector>, route: &routes::Found, spec: &Spec, gr
                 .for_each(|step| add(Cell::at(start.center().lerp(goal, step as f32 / steps as f32)), CORNER_ROOM));
         }
     }
-}
-
-/// The starts of earlier routes that an edit has cut off or made dearer, or to which it may offer a short cut.
-async fn doubtful_starts(
-    spec: &Spec,
-    routes: &Routes,
-    fresh: &[Cell],
-    [old, new]: [&Solved; 2],
-    meter: &Meter,
-) -> Vec<Cell> {
-    let [old_costs, new_costs] = [old, new].map(|solved| solved.problem.ground.costs());
-    let edits = new_costs.differences(old_costs);
-    let (edges, is_relinked) = (new.problem.edges(), new.problem.edges() != old.problem.edges());
-    if edits.is_empty() && !is_relinked {
-        return Vec::new();
-    }
-    let distance = |rect: CellRect, (min, max): (Vec2, Vec2)| {
-        (min - rect.max.center()).max(rect.min.center() - max).max(Vec2::ZERO).length()
-    };
-    let mut openings = Vec::new();
-    for edit in edits {
-        if edit.cells().any(|cell| new_costs.get(cell) < old_costs.get(cell)) {
-            let edit = edit.grown(new.problem.ground.body().reach() + 1);
-            let goals = spec.goals.iter().map(|goal| goal.bounds(&spec.layout));
-            let goals = goals.map(|(min, max)| distance(edit, (spec.layout.to_grid(min), spec.layout.to_grid(max))));
-            openings.push((edit, goals.fold(f32::INFINITY, f32::min)));
-        }
-        meter.spend(edit.area() / 4 + spec.goals.len() as u64).await;
-    }
-    let fresh: BTreeSet<Cell> = fresh.iter().copied().collect();
-    let mut doubtful = Vec::new();
-    for &start in routes.keys().filter(|start| !fresh.contains(start)) {
-        let [before, now] =
-            [old, new].map(|solved| solved.surface.read(start).map_or(u64::MAX, |reading| reading.cost));
-        let could_gain = |&(edit, onward): &(CellRect, f32)| {
-            // No distance bounds what a link may save.
-            !edges.is_empty() || distance(edit, (start.center(), start.center())) + onward < 0.98 * (now / UNIT) as f32
-        };
-        if is_relinked || now.saturating_sub(before) > UNIT || openings.iter().any(could_gain) {
-            doubtful.push(start);
-        }
-        meter.spend(2 + openings.len() as u64 / 4).await;
-    }
-    doubtful
 }

@@ -15,9 +15,11 @@ use super::stencil::{OFFSETS, STRIDES, each_neighbour};
 use super::surface::{Surface, TilePool};
 use crate::congestion::{Congestion, STEPS};
 use crate::ground::edges::Edges;
+use crate::ground::estimate::Estimate;
 use crate::ground::{Ground, cells_where};
+use crate::link::Edge;
 use crate::sector::{AREA, Flags, SIDE, Sector, fill_where, is_inner, is_set, local, rows_mut, runs};
-use crate::{Cell, CellRect, Cost};
+use crate::{Cell, CellRect, Cost, Metric};
 
 /// A mark: the cell is one of the goal's. Repairs have more.
 pub(super) const SEED: u8 = 1;
@@ -28,18 +30,40 @@ pub(crate) struct Problem {
     pub ground: Ground,
     pub congestion: Congestion,
     pub seeds: Arc<Seeds>,
-    pub edges: Arc<Edges>,
+
     /// The only sectors that may be entered; `None` for all.
     pub corridor: Option<Arc<BTreeSet<Sector>>>,
 }
 
 impl Problem {
     pub(crate) fn new(ground: Ground, congestion: Congestion, seeds: Arc<Seeds>) -> Self {
-        Self { edges: congestion.with_tolls(seeds.edges(&ground)), ground, congestion, seeds, corridor: None }
+        Self { ground, congestion, seeds, corridor: None }
     }
 
     pub(crate) fn edges(&self) -> &Edges {
-        &self.edges
+        self.seeds.edges(&self.ground)
+    }
+
+    /// An edge's cost with its toll.
+    #[inline]
+    pub(crate) fn cost_of(&self, edge: &Edge) -> u32 {
+        self.congestion.tolls.cost_of(edge)
+    }
+
+    /// It is that of the ground, whose edges include all of its own.
+    pub(crate) fn estimate(&self, metric: Metric) -> Arc<Estimate> {
+        self.ground.edges().estimate(&self.ground, metric, &self.congestion.tolls)
+    }
+
+    /// The cells of `sector` whose edges, or the tolls on them, differ from those of `old`. Some come twice.
+    pub(crate) fn relinked_in<'a>(&'a self, old: &'a Self, sector: Sector) -> impl Iterator<Item = Cell> {
+        let (now, before) = (self.edges().leaving_sector(sector), old.edges().leaving_sector(sector));
+        let (has_same_edges, has_same_tolls) = (now == before, self.congestion.tolls.hash == old.congestion.tolls.hash);
+        let differs = move |edge: &&Edge| {
+            !has_same_tolls && self.cost_of(edge) != old.cost_of(edge)
+                || !has_same_edges && self.edges().leaving(edge.entry) != old.edges().leaving(edge.entry)
+        };
+        now.iter().chain(if has_same_edges { &[] } else { before }).filter(differs).map(|edge| edge.entry)
     }
 
     pub(crate) fn includes(&self, sector: Sector) -> bool {
@@ -100,7 +124,7 @@ impl Slot {
         let mut is_open = [0; AREA];
         is_open.iter_mut().zip(&*costs).for_each(|(is_open, &cost)| *is_open = u8::from(cost == STEPS));
         self.open = cells_where(&is_open, |is_open| is_open != 0);
-        self.linked = loader.problem.edges().ends_in(self.sector);
+        self.linked = *loader.problem.edges().ends_in(self.sector);
         costs.iter().copied().fold(0, u16::max)
     }
 }

@@ -5,7 +5,8 @@ use glam::Vec2;
 use super::key::{self, Label, exit};
 use super::seeds::Seeds;
 use crate::ground::Ground;
-use crate::ground::regions::RegionMap;
+use crate::ground::regions::{Join, RegionMap};
+use crate::link::Edge;
 use crate::request::Spec;
 use crate::sector::{AREA, SIDE, Sector, is_set};
 use crate::task::Meter;
@@ -22,46 +23,54 @@ pub(super) struct CutOff<'a> {
     pub goals: &'a [usize],
     pub ground: &'a Ground,
     pub regions: &'a RegionMap,
+    /// Only the regions that can be reached from these are searched. `None` for all.
+    pub starts: Option<&'a [Cell]>,
 }
 
 impl CutOff<'_> {
     /// `beside_walls` are the seeds that stand in for goals in a wall. They serve only those who can reach no other.
     pub(super) async fn add_to(&self, seeds: &mut Seeds, beside_walls: &Seeds, meter: &Meter) {
         let Self { spec, ground, regions, .. } = *self;
-        let reaches_goal = seeds.regions_with_one(ground, regions);
-        if !reaches_goal.contains(&false) {
+        let (reaches_goal, joins) = (seeds.regions_with_one(ground, regions), regions.joins(ground));
+        let mut is_searched = Vec::from_iter(reaches_goal.iter().map(|reaches| !reaches && self.starts.is_none()));
+        for region in self.starts.into_iter().flatten().filter_map(|&start| regions.of_cell(ground, start)) {
+            is_searched[region.index()] = !reaches_goal[region.index()];
+        }
+        joins.mark_reached(&mut is_searched);
+        seeds.unsearched =
+            reaches_goal.iter().zip(&is_searched).map(|(reaches, is_searched)| !reaches && !is_searched).collect();
+        if !is_searched.contains(&true) {
             return;
         }
         for (sector, some) in beside_walls.iter() {
             let cells = some.iter().map(|seed| (sector.cell(seed.index()), seed.key));
-            cells.filter(|&(cell, _)| !reaches_goal[self.region(cell)]).for_each(|(cell, key)| seeds.add(cell, key));
+            cells.filter(|&(cell, _)| is_searched[self.region(cell)]).for_each(|(cell, key)| seeds.add(cell, key));
         }
-        let has_seed = seeds.regions_with_one(ground, regions);
-        let nearest = self.nearest_cells(&has_seed, meter).await;
+        let mut is_served = seeds.regions_with_one(ground, regions);
+        is_served.iter_mut().zip(&is_searched).for_each(|(is_served, is_searched)| *is_served |= !is_searched);
+        let nearest = self.nearest_cells(&is_served, meter).await;
 
         // How near each region's people can get, where less is nearer.
         let own = Vec::from_iter(nearest.iter().enumerate().map(|(region, cells)| match cells.first() {
             Some(&(distance, ..)) => distance,
-            None => {
-                if reaches_goal[region] {
-                    -4.0
-                } else {
-                    -2.0
-                }
-            }
+            None if is_searched[region] => -2.0,
+            None => -4.0,
         }));
         let (mut by_links, mut has_fallen) = (own.clone(), true);
         while std::mem::take(&mut has_fallen) {
-            for edge in ground.edges().all() {
-                let [from, to] = [edge.entry, edge.exit].map(|end| self.region(end));
+            for &Join { from, to, .. } in joins.all.iter().filter(|join| is_searched[join.from]) {
                 has_fallen |= by_links[to] < by_links[from];
                 by_links[from] = by_links[from].min(by_links[to]);
             }
-            meter.spend(ground.edges().all().len() as u64).await;
+            meter.spend(joins.all.len() as u64).await;
         }
         // The seeds of a region must not draw anybody who can get nearer.
-        let loses_nothing = |from: Cell, to: Cell| by_links[self.region(to)] <= by_links[self.region(from)];
-        seeds.edges = Some(ground.edges().retaining(|edge| loses_nothing(edge.entry, edge.exit)));
+        let loses_nothing = |from: usize, to: usize| by_links[to] <= by_links[from];
+        if !joins.all.iter().all(|join| loses_nothing(join.from, join.to)) {
+            let is_kept = |edge: &Edge| loses_nothing(self.region(edge.entry), self.region(edge.exit));
+            seeds.edges = Some(ground.edges().retaining(is_kept));
+            meter.spend(ground.edges().all().len() as u64).await;
+        }
         for (region, cells) in nearest.iter().enumerate().filter(|&(region, _)| own[region] <= by_links[region]) {
             let is_area = |goal: usize| spec.targets[goal].point.is_none();
             let as_near = cells.iter().enumerate().filter(|&(rank, &(distance, _, goal))| {
@@ -105,17 +114,17 @@ impl CutOff<'_> {
         (!sheets.is_copy(cell)).then(|| Vec2::new(flat, rise / layout.cell_size()).length())
     }
 
-    /// For each region that has no seed, its cells that are about nearest to a goal, the nearest first: each with its
+    /// For each region that is not served, its cells that are about nearest to a goal, the nearest first: each with its
     /// distance and that goal.
-    async fn nearest_cells(&self, has_seed: &[bool], meter: &Meter) -> Vec<Vec<(f32, Cell, usize)>> {
+    async fn nearest_cells(&self, is_served: &[bool], meter: &Meter) -> Vec<Vec<(f32, Cell, usize)>> {
         let Self { goals, ground, regions, .. } = *self;
         let middle = |sector: Sector| sector.origin().center() + (SIDE as f32 - 1.0) / 2.0;
         let cut_off = |sector: Sector| {
             let patches = 0..ground.patches(sector).sizes.len() as u16;
-            patches.map(move |patch| regions.of_patch(sector, patch).index()).filter(|&region| !has_seed[region])
+            patches.map(move |patch| regions.of_patch(sector, patch).index()).filter(|&region| !is_served[region])
         };
         // The distances of whole sectors leave few whose cells have to be looked at.
-        let (mut candidates, mut nearest_sector) = (Vec::new(), vec![f32::INFINITY; has_seed.len()]);
+        let (mut candidates, mut nearest_sector) = (Vec::new(), vec![f32::INFINITY; is_served.len()]);
         for sector in Sector::covering(ground.bounds()) {
             let mut work = 1;
             if cut_off(sector).next().is_some() {
@@ -127,7 +136,7 @@ impl CutOff<'_> {
             }
             meter.spend(work).await;
         }
-        let (mut found, mut least) = (vec![Vec::new(); has_seed.len()], vec![f32::INFINITY; has_seed.len()]);
+        let (mut found, mut least) = (vec![Vec::new(); is_served.len()], vec![f32::INFINITY; is_served.len()]);
         for (sector, nearest) in candidates {
             if cut_off(sector).all(|region| nearest > nearest_sector[region] + 2.0 * SECTOR_RADIUS) {
                 continue;
@@ -139,7 +148,7 @@ impl CutOff<'_> {
                 let (region, cell) = (regions.of_patch(sector, patches.of(index)).index(), sector.cell(index));
                 let ways = near
                     .iter()
-                    .filter(|_| !has_seed[region])
+                    .filter(|_| !is_served[region])
                     .filter_map(|&goal| Some((self.distance_from(goal, cell)?, cell, goal.0)));
                 if let Some(way) =
                     ways.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|way| way.0 <= least[region] + AS_NEAR)

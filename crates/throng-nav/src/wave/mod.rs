@@ -42,9 +42,9 @@ impl Solved {
     pub(crate) fn edge_from(&self, cell: Cell) -> Option<&Edge> {
         let here = self.surface.read(cell).filter(|here| here.way == surface::Way::Aim)?;
         let gives_cost = |edge: &&Edge| {
-            self.surface
-                .read(edge.exit)
-                .is_some_and(|beyond| (beyond.cost + u64::from(edge.cost), beyond.label) == (here.cost, here.label))
+            self.surface.read(edge.exit).is_some_and(|beyond| {
+                (beyond.cost + u64::from(self.problem.cost_of(edge)), beyond.label) == (here.cost, here.label)
+            })
         };
         self.problem.edges().leaving(cell).iter().find(gives_cost)
     }

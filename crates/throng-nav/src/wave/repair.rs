@@ -36,9 +36,8 @@ pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, old: 
     let tiles = loader.base.map_or(0, |base| base.tile_count());
     let give_up_at = meter.spent() + (tiles * AREA * 3 / 4) as u64;
     let mut batches = Batches::default();
-    let relinked = Vec::from_iter(loader.problem.edges().differing_entries(old.edges()));
-    for sector in suspect_sectors(old, loader.problem, &relinked) {
-        let edited = edited_cells(old, loader.problem, sector, &relinked);
+    for sector in suspect_sectors(old, loader.problem) {
+        let edited = edited_cells(old, loader.problem, sector);
         if !edited.is_empty() {
             reopen::<S>(arena, loader, sector, &edited);
         }
@@ -57,25 +56,34 @@ pub(super) async fn run<S: Stencil>(arena: &mut Arena, loader: Loader<'_>, old: 
     }
 }
 
-fn suspect_sectors(old: &Problem, new: &Problem, relinked: &[Cell]) -> BTreeSet<Sector> {
+fn suspect_sectors(old: &Problem, new: &Problem) -> BTreeSet<Sector> {
+    let is_congested = |sector| new.congestion.hash_of(sector) != old.congestion.hash_of(sector);
+    let is_reseeded = |sector| new.seeds.of(sector) != old.seeds.of(sector);
+    let is_relinked = |sector| new.relinked_in(old, sector).next().is_some();
+    if let Some(corridor) = &new.corridor {
+        debug_assert!(old.corridor.as_ref().is_some_and(|old| corridor.is_superset(old)));
+        // What has changed elsewhere on the map costs nothing.
+        let is_suspect = |&sector: &Sector| {
+            !old.includes(sector)
+                || is_congested(sector)
+                || new.ground.differs_in(&old.ground, sector)
+                || is_reseeded(sector)
+                || is_relinked(sector)
+        };
+        return corridor.iter().copied().filter(is_suspect).collect();
+    }
     let mut sectors: BTreeSet<Sector> = new.ground.changed_sectors(&old.ground).iter().copied().collect();
-    if new.congestion.hash != old.congestion.hash {
-        let congested = new.congestion.sectors().chain(old.congestion.sectors());
-        sectors.extend(congested.filter(|&sector| new.congestion.get(sector) != old.congestion.get(sector)));
+    for problem in [new, old] {
+        sectors.extend(problem.congestion.sectors().filter(|&sector| is_congested(sector)));
+        sectors.extend(problem.seeds.iter().map(|(sector, _)| sector).filter(|&sector| is_reseeded(sector)));
+        sectors.extend(problem.edges().sectors().filter(|&sector| is_relinked(sector)));
     }
-    let seeded = new.seeds.iter().chain(old.seeds.iter()).map(|(sector, _)| sector);
-    sectors.extend(seeded.filter(|&sector| new.seeds.of(sector) != old.seeds.of(sector)));
-    if let (Some(new), Some(old)) = (&new.corridor, &old.corridor) {
-        debug_assert!(new.is_superset(old));
-        sectors.extend(new.difference(old));
-    }
-    sectors.extend(relinked.iter().copied().map(Sector::of));
     sectors.retain(|&sector| new.includes(sector));
     sectors
 }
 
 /// The indices of the cells of `sector` whose cost, seed or edges differ.
-fn edited_cells(old: &Problem, new: &Problem, sector: Sector, relinked: &[Cell]) -> Vec<usize> {
+fn edited_cells(old: &Problem, new: &Problem, sector: Sector) -> Vec<usize> {
     let (old_costs, new_costs) = (old.cell_costs(sector), new.cell_costs(sector));
     let mut is_edited: [bool; AREA] = std::array::from_fn(|index| old_costs[index] != new_costs[index]);
     if old.seeds.of(sector) != new.seeds.of(sector) {
@@ -85,7 +93,7 @@ fn edited_cells(old: &Problem, new: &Problem, sector: Sector, relinked: &[Cell])
         }
         is_edited.iter_mut().zip(differences).for_each(|(is_edited, difference)| *is_edited |= difference != 0);
     }
-    relinked.iter().filter(|&&cell| Sector::of(cell) == sector).for_each(|&cell| is_edited[local(cell)] = true);
+    new.relinked_in(old, sector).for_each(|cell| is_edited[local(cell)] = true);
     (0..AREA).filter(|&index| is_edited[index]).collect()
 }
 
@@ -189,7 +197,7 @@ fn take<S: Stencil>(arena: &mut Arena, cell: usize, old: u64, offered: u64) {
 fn pull_by_link(arena: &mut Arena, entry: Cell, loader: Loader, is_final: impl Fn(u64) -> bool) -> u64 {
     let through = loader.problem.edges().leaving(entry).iter().filter_map(|edge| {
         let beyond = arena.load_cell(edge.exit, loader);
-        is_final(arena.keys[beyond]).then(|| key::extend(arena.keys[beyond], edge.cost, exit::AIM))
+        is_final(arena.keys[beyond]).then(|| key::extend(arena.keys[beyond], loader.problem.cost_of(edge), exit::AIM))
     });
     through.fold(UNREACHED, u64::min)
 }
@@ -198,7 +206,7 @@ fn pull_by_link(arena: &mut Arena, entry: Cell, loader: Loader, is_final: impl F
 fn offer_by_link<S: Stencil>(arena: &mut Arena, exit: Cell, key: u64, loader: Loader) {
     for edge in loader.problem.edges().reaching(exit) {
         let entry = arena.load_cell(edge.entry, loader);
-        take::<S>(arena, entry, arena.keys[entry], key::extend(key, edge.cost, exit::AIM));
+        take::<S>(arena, entry, arena.keys[entry], key::extend(key, loader.problem.cost_of(edge), exit::AIM));
     }
 }
 

@@ -9,7 +9,7 @@ use super::cut_off::CutOff;
 use super::key::{self, Label, UNIT, UNREACHED, exit};
 use crate::ground::Ground;
 use crate::ground::edges::Edges;
-use crate::ground::regions::RegionMap;
+use crate::ground::regions::{RegionId, RegionMap};
 use crate::request::Spec;
 use crate::sector::{AREA, Sector, local};
 use crate::task::Meter;
@@ -38,11 +38,20 @@ pub(crate) struct Seeds {
     by_sector: BTreeMap<Sector, Vec<Seed>>,
     /// The edges that are left without those into cut-off regions, whose seeds must not draw anybody from outside.
     pub(super) edges: Option<Arc<Edges>>,
+    /// By region, whether it is cut off and has yet to be given its fallback. It is empty if there are no fallbacks.
+    pub(super) unsearched: Vec<bool>,
 }
 
 impl Seeds {
-    /// Without `regions`, it finds them if a fallback needs them.
-    pub(crate) async fn find(spec: &Spec, ground: &Ground, regions: Option<&RegionMap>, meter: &Meter) -> Self {
+    /// Without `regions`, it finds them if a fallback needs them. With `starts`, only those who set off from there get
+    /// a fallback for being cut off.
+    pub(crate) async fn find(
+        spec: &Spec,
+        ground: &Ground,
+        regions: Option<&RegionMap>,
+        starts: Option<&[Cell]>,
+        meter: &Meter,
+    ) -> Self {
         let has_regions = spec.style.kind != FieldKind::Lazy && ground.costs().pattern().is_none();
         let is_thorough = spec.style.fallback == Fallback::IfUnreachable && has_regions;
         let (mut seeds, mut last_resorts, mut substituted) = (Seedbeds::default(), Seedbeds::default(), Vec::new());
@@ -71,7 +80,7 @@ impl Seeds {
         if has_regions && !substituted.is_empty() {
             let found = if regions.is_none() { Some(ground.regions(meter, true).await) } else { None };
             let regions = regions.or(found.as_deref()).expect("they were given or have been found");
-            let cut_off = CutOff { spec, goals: &substituted, ground, regions };
+            let cut_off = CutOff { spec, goals: &substituted, ground, regions, starts };
             cut_off.add_to(&mut seeds, &last_resorts.harvest(meter).await, meter).await;
         }
         seeds
@@ -104,8 +113,27 @@ impl Seeds {
         self.edges.as_ref().unwrap_or_else(|| ground.edges())
     }
 
+    /// Whether a start in this region would add seeds.
+    pub(crate) fn is_unsearched(&self, region: RegionId) -> bool {
+        self.unsearched.get(region.index()) == Some(&true)
+    }
+
+    /// Whether they depend on the starts.
+    pub(crate) fn has_fallbacks(&self) -> bool {
+        !self.unsearched.is_empty()
+    }
+
     /// For each region, whether it holds a seed or links lead from it to one.
     pub(crate) fn regions_with_one(&self, ground: &Ground, regions: &RegionMap) -> Vec<bool> {
+        self.regions_leading_to_one(ground, regions, true)
+    }
+
+    pub(crate) fn regions_leading_to_one(
+        &self,
+        ground: &Ground,
+        regions: &RegionMap,
+        by_shut_links: bool,
+    ) -> Vec<bool> {
         let mut has_seed = vec![false; regions.sizes.len()];
         for (sector, seeds) in self.iter() {
             let patches = ground.patches(sector);
@@ -113,7 +141,7 @@ impl Seeds {
             let telling = if patches.sizes.len() == 1 { &seeds[..1] } else { seeds };
             telling.iter().for_each(|seed| has_seed[regions.of_patch(sector, patches.of(seed.index())).index()] = true);
         }
-        regions.mark_sources(ground, &mut has_seed);
+        regions.joins(ground).mark_sources(&mut has_seed, by_shut_links);
         has_seed
     }
 
@@ -169,7 +197,7 @@ impl Seedbeds {
             by_sector.insert(sector, sorted);
             meter.spend(seeds.len() as u64 / 4).await;
         }
-        Seeds { by_sector, edges: None }
+        Seeds { by_sector, ..Seeds::default() }
     }
 }
 

@@ -57,8 +57,10 @@ fn settle<S: Stencil>(arena: &mut Arena, cells: &[u32], special: &mut Vec<u32>, 
         let (shared, queue) = arena.cells_and_queue();
         shared.settle_anywhere::<S>(cell, queue);
         for edge in arena.link_end(cell).map_or(&[][..], |exit| loader.problem.edges().reaching(exit)) {
-            let (entry, offered) =
-                (arena.load_cell(edge.entry, loader), key::extend(arena.keys[cell], edge.cost, key::exit::AIM));
+            let (entry, offered) = (
+                arena.load_cell(edge.entry, loader),
+                key::extend(arena.keys[cell], loader.problem.cost_of(edge), key::exit::AIM),
+            );
             let (shared, queue) = arena.cells_and_queue();
             shared.offer::<S>(entry, offered, queue);
         }

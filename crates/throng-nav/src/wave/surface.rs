@@ -28,6 +28,16 @@ impl Node {
     pub(super) const AIM: [i16; 2] = [2, 0];
 
     #[inline(always)]
+    fn way(self) -> Option<Way> {
+        match self.heading {
+            [0, 0] => None,
+            Self::GOAL => Some(Way::Goal),
+            Self::AIM => Some(Way::Aim),
+            _ => Some(Way::Along(self.vector() * (1.0 / Self::LENGTH))),
+        }
+    }
+
+    #[inline(always)]
     fn vector(self) -> Vec2 {
         Vec2::new(self.heading[0].into(), self.heading[1].into())
     }
@@ -179,14 +189,14 @@ impl Surface {
     }
 
     #[inline(always)]
+    pub(crate) fn way_of(&self, cell: Cell) -> Option<Way> {
+        self.tile(Sector::of(cell))?.nodes[local(cell)].way()
+    }
+
+    #[inline(always)]
     pub(crate) fn read(&self, cell: Cell) -> Option<Reading> {
         let (tile, index) = (self.tile(Sector::of(cell))?, local(cell));
-        let way = match tile.nodes[index].heading {
-            [0, 0] => return None,
-            Node::GOAL => Way::Goal,
-            Node::AIM => Way::Aim,
-            _ => Way::Along(tile.nodes[index].vector() * (1.0 / Node::LENGTH)),
-        };
+        let way = tile.nodes[index].way()?;
         let (cost, label) = self.cost_and_label(tile, index);
         Some(Reading { way, cost, label })
     }

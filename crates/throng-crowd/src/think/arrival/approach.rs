@@ -135,7 +135,7 @@ impl<'a> Thought<'a, '_> {
         let (position, diameter) = (self.agent.position, self.agent.diameter());
         let over = if way.fallback { position } else { around.terrain.beside(center, position) };
         let is_area = !way.fallback && matches!(goal.place, Location::Area(_));
-        let area = to.areas().iter().find(|area| area.serves(way.goal, way.fallback, position, around.terrain));
+        let area = to.area(way.goal, way.fallback, position, around.terrain);
         let is_near = way.remaining < NEAR_GOAL * diameter + around.settings.arrival_distance;
         let (sides, is_inside) = (Sides::of(way.direction), is_area && way.remaining == 0.0);
         let is_news = match area {

@@ -54,6 +54,10 @@ pub(crate) struct ArrivalArea {
     pub(crate) resting: u32,
     /// They have changed since members last checked for room to move up.
     pub(crate) has_changed: bool,
+    /// Its map waits to be drawn anew.
+    pub(crate) is_due: bool,
+    /// Members are to check for room to move up, once the maps are drawn.
+    pub(crate) has_room: bool,
     pub(crate) map: ArrivalMap,
 }
 
@@ -68,19 +72,34 @@ impl ArrivalArea {
             signature: 0,
             resting: 0,
             has_changed: false,
+            is_due: false,
+            has_room: false,
             map: ArrivalMap::default(),
         }
     }
 
-    /// Whether it is the area of an agent at `position`. A goal has one, and a fallback one for each side.
+    /// All that its bounds and its map cover.
     #[inline]
-    pub(crate) fn serves(&self, goal: u32, is_fallback: bool, position: Vec2, terrain: &Terrain) -> bool {
+    pub(crate) fn extent(&self) -> Bounds {
+        let ArrivalMap { origin, pitch, size, ref nodes } = self.map;
+        let mapped = Bounds { min: origin - pitch, max: origin + size.as_vec2() * pitch };
+        self.bounds.unwrap_or(Bounds::EMPTY).union(if nodes.is_empty() { Bounds::EMPTY } else { mapped })
+    }
+
+    /// Whether it is the area of an agent at `position` that goes to its goal.
+    #[inline]
+    pub(crate) fn serves(&self, is_fallback: bool, position: Vec2, terrain: &Terrain) -> bool {
         let is_on_this_side = || self.map.nodes.is_empty() || self.map.read(terrain, position).is_some();
-        self.goal == goal && self.substitute.is_some() == is_fallback && (!is_fallback || is_on_this_side())
+        self.substitute.is_some() == is_fallback && (!is_fallback || is_on_this_side())
+    }
+
+    /// Its sides, and above their bits whether it is due and whether it has room.
+    pub(crate) fn flags(&self) -> u8 {
+        self.sides.0 | u8::from(self.is_due) << 4 | u8::from(self.has_room) << 5
     }
 
     pub(crate) fn digest(&self, digest: &mut Digest) {
-        digest.add(self.goal).add(self.sides.0).add(self.signature).add(self.resting).add(self.has_changed);
+        digest.add(self.goal).add(self.flags()).add(self.signature).add(self.resting).add(self.has_changed);
         let corners = self.bounds.into_iter().chain([self.entrances]).flat_map(|bounds| [bounds.min, bounds.max]);
         corners.chain(self.substitute).fold(&mut *digest, |digest, point| digest.vector(point));
         let ArrivalMap { origin, pitch, size, nodes } = &self.map;

@@ -81,6 +81,13 @@ impl Brief<'_> {
         area.substitute.unwrap_or_else(|| self.goal.center(self.terrain.layout()))
     }
 
+    /// About the nodes of its map within these bounds.
+    pub(crate) fn nodes(&self, area: &ArrivalArea, bounds: Bounds) -> usize {
+        let is_empty = area.resting == 0 && self.shape(area).is_none();
+        let nodes = ((bounds.max - bounds.min) / (2.0 * self.radius) + 1.0).element_product();
+        if is_empty { 1 } else { (nodes as usize).min(MOST_NODES) }
+    }
+
     /// The least that an area covers: the goal, or the part of an area that is near its entrances.
     pub(crate) fn core(&self, area: &ArrivalArea) -> Bounds {
         let diameter = 2.0 * self.radius;

@@ -5,6 +5,7 @@
 
 pub(crate) mod approach;
 pub(crate) mod area;
+pub(crate) mod areas;
 pub(crate) mod in_range;
 pub(crate) mod lattice;
 pub(crate) mod mapper;

@@ -61,7 +61,7 @@ impl Thought<'_, '_> {
         const SAMPLES: u8 = 64;
         let (terrain, position) = (self.around.terrain, self.agent.position);
         let Some(goal) = self.walled_goal(to, way) else { return false };
-        let area = to.areas().iter().find(|area| area.serves(way.goal, true, position, terrain));
+        let area = to.area(way.goal, true, position, terrain);
         let from = area.and_then(|area| area.substitute).unwrap_or(position);
         let goal = terrain.beside(from, goal);
         let is_free = |&step: &u8| terrain.is_free(from + (goal - from) * (f32::from(step) / f32::from(SAMPLES)));

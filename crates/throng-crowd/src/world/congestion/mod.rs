@@ -106,6 +106,8 @@ impl Congestion {
                 set(nav, kind, &[], &[]);
             }
         }
+        let mut at_links = if terrain.links().len() > 0 { self.firm.clone() } else { Vec::new() };
+        at_links.sort_unstable_by(|a, b| a.position.x.total_cmp(&b.position.x));
         for (place, &kind) in kinds.iter().enumerate() {
             let layers = kind.layers();
             let queues = || {
@@ -114,7 +116,7 @@ impl Congestion {
             let firm = || self.firm.iter().filter(|body| layers.avoids(body.layers.layer()));
             let obstructed = self.obstructions.get(&layers.mask()).map_or(&[][..], |found| &found.costs);
             let lines = if layers.avoids(0) { &lines[..] } else { &[] };
-            tolls::list(kind, terrain, (traffic, &self.firm), strength, tolls);
+            tolls::list(kind, terrain, (traffic, &at_links), strength, tolls);
 
             let mut digest = Digest::default();
             queues().filter(|(_, hash)| *hash != 0).for_each(|(_, hash)| _ = digest.add(*hash));

@@ -10,7 +10,7 @@ use crate::world::traffic::Traffic;
 /// The toll of a link that cannot be used just now, in cells. It is still taken where there is no other way.
 const BARRED: f32 = 4096.0;
 
-/// `firm` are the bodies that will not make way. `strength` is the setting for congestion.
+/// `firm` are the bodies that will not make way, sorted by x. `strength` is the setting for congestion.
 pub(super) fn list(
     kind: CongestionKind,
     terrain: &Terrain,
@@ -19,9 +19,12 @@ pub(super) fn list(
     tolls: &mut Vec<Toll>,
 ) {
     let (speed, radius) = (kind.speed(), kind.radius(terrain));
+    let reach = firm.iter().map(|body| body.radius + radius).fold(0.0, f32::max);
     let is_covered = |end: [Vec2; 2]| {
         let covers = |body: &RestingBody| end.iter().all(|&point| point.distance(body.position) < body.radius + radius);
-        firm.iter().any(|body| kind.layers().avoids(body.layers.layer()) && covers(body))
+        let rest = firm[firm.partition_point(|body| body.position.x < end[0].x - reach)..].iter();
+        rest.take_while(|body| body.position.x <= end[0].x + reach)
+            .any(|body| kind.layers().avoids(body.layers.layer()) && covers(body))
     };
     tolls.clear();
     for (id, link) in terrain.links().filter(|(_, link)| link.is_open) {

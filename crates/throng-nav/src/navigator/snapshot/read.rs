@@ -46,7 +46,7 @@ pub(super) fn navigator(state: &v1::State, levels: &v2::Levels, crowding: &v3::C
         let (movement, edges) = levels.versions.get(index).cloned().unwrap_or_default();
         let mut costs = navigator.terrain.for_movement(movement)?.costs.clone();
         let kinds = crowding.edges.get(index).map_or(&[][..], Vec::as_slice);
-        costs.set_edges(levels::edges(&edges, kinds, &navigator.terrain)?);
+        costs.set_all_edges([(crate::store::Owner::Map, levels::edges(&edges, kinds, &navigator.terrain)?)]);
         if let Some(&own) = crowding.heightfield_of.get(index) {
             let sheets = baked.get(own as usize).ok_or(NavError::BadSnapshot("a heightfield is missing"))?;
             costs.set_sheets(Some(sheets.clone()));
@@ -342,8 +342,7 @@ impl Reader<'_> {
                 let routes = routes.iter().filter_map(|route| Some((*route.first()?, route[..].into()))).collect();
                 let inputs = inputs(None, 0);
                 Ok(Arc::new(Field::Tiled(run_whole(async |meter| {
-                    let mut extension = inputs.extension(None, meter).await;
-                    (extension.problem.corridor, extension.routes) = (Some(Arc::new(corridor)), routes);
+                    let extension = inputs.extension(None, (Arc::new(corridor), routes), meter).await;
                     extension.run(Means { meter, arenas, base: None, only_from: None }, drop).await
                 }))))
             }

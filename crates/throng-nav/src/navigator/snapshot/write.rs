@@ -49,8 +49,7 @@ pub(super) fn state(navigator: &Navigator) -> (v1::State, Option<v2::Levels>, Op
         tick: navigator.tick,
         turns: navigator.turns,
     };
-    let tolls =
-        |each: &&Congestion| each.tolls.iter().map(|(&(link, is_reversed), &toll)| (link, is_reversed, toll)).collect();
+    let tolls = |each: &&Congestion| each.tolls.sorted();
     let map_of = |handle: &Option<Handle>| handle.as_ref().and_then(|handle| handle.style.congestion).unwrap_or(0);
     let mut baked = Vec::from_iter(navigator.terrain.baked());
     let earlier = worlds.versions.iter().filter_map(|(_, version)| version.sheets.as_deref());
