@@ -74,6 +74,8 @@ pub(crate) struct Congestion {
     sectors: Arc<Sectors>,
     hashes: Arc<FxHashMap<Sector, u64>>,
     pub tolls: Arc<Tolls>,
+    /// The most that a cell has.
+    pub dearest: u16,
     pub hash: u64,
 }
 
@@ -118,7 +120,9 @@ impl Congestion {
             hashes.iter_mut().zip(&listed[first..]).for_each(|(entry, steps)| entry.1 = hash_of(steps));
         });
         let hash = hashes.iter().map(|entry| entry.1).fold(tolls.hash, u64::wrapping_add);
+        let dearest = sectors.values().map(|steps| steps.iter().copied().fold(0, u16::max)).fold(0, u16::max);
         Self {
+            dearest,
             sectors: Arc::new(sectors),
             hashes: Arc::new(hashes.into_iter().collect()),
             tolls: Arc::new(tolls),

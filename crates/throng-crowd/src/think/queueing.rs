@@ -4,7 +4,7 @@ use glam::Vec2;
 use throng_ecs::Entity;
 
 use crate::agent::walking::Notes;
-use crate::base::clock::THOUGHTS_A_SECOND;
+use crate::base::clock::{THINK_PERIOD, THOUGHTS_A_SECOND};
 use crate::think::arrival::rest::{HOP, OFF_PLACE, PATIENCE_FOR_SPOT};
 use crate::think::arrival::ring;
 use crate::think::desire::Desire;
@@ -18,6 +18,9 @@ use crate::{AgentState, AgentStatus, Event, EventKind, PlaceId};
 
 /// In diameters: how near to a place an agent applies to it.
 pub(crate) const APPLYING: f32 = 24.0;
+
+/// One who stands in the queue of a link reads its guide on one regular thought in so many, as tolls change no faster.
+const WEIGHING: u64 = 4;
 
 /// An agent's word that it is near one of the places of its visit.
 #[derive(Clone, Copy, Debug)]
@@ -86,6 +89,7 @@ impl Thought<'_, '_> {
     pub(crate) fn take_turn(&mut self, may_give_up: bool) -> Option<Desire> {
         let (position, diameter, status) = (self.agent.position, self.agent.diameter(), *self.agent.status);
         let terrain = self.around.terrain;
+        let stands_by = self.agent.on_turn && !self.is_every(WEIGHING) && !self.agent.notes.has(Notes::RETURNING);
         let journey = self.journey();
         if matches!(status.state(), AgentState::Stuck | AgentState::Unreachable) {
             journey
@@ -112,8 +116,18 @@ impl Thought<'_, '_> {
                     .set(AgentStatus::CONTENT, self.agent.status.has(AgentStatus::CONTENT) && !may_give_up);
                 Some(desire)
             }
+            (turn @ Turn { step: Step::Waiting, .. }, Venue::Link(_))
+                if stands_by && status.state() == AgentState::Queueing =>
+            {
+                Some(self.wait_at_link(turn, None))
+            }
             _ => None,
         }
+    }
+
+    /// Whether this regular thought is the one in every so many.
+    fn is_every(&self, thoughts: u64) -> bool {
+        (self.around.beat / u64::from(THINK_PERIOD) + u64::from(self.agent.entity.index())).is_multiple_of(thoughts)
     }
 
     /// Its turn, if it waits at a link.

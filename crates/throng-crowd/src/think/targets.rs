@@ -97,17 +97,17 @@ impl Targets {
 /// The agent with the lowest handle in each square of ground, in the order of the squares. Their side doubles until they
 /// are at `most` so many.
 pub(super) fn thinned(finder: Finder<'_>, side: f32, most: usize) -> impl Iterator<Item = Found> {
-    fn lowest(bodies: impl Iterator<Item = (IVec2, Found)>) -> FxHashMap<IVec2, Found> {
-        let mut squares = FxHashMap::default();
-        for (square, body) in bodies {
-            let known = squares.entry(square).or_insert(body);
-            *known = if body.agent < known.agent { body } else { *known };
-        }
-        squares
+    fn add(squares: &mut FxHashMap<IVec2, Found>, square: IVec2, body: Found) {
+        let known = squares.entry(square).or_insert(body);
+        *known = if body.agent < known.agent { body } else { *known };
     }
-    let mut squares = lowest(finder.all().iter().map(|&body| ((body.position / side).floor().as_ivec2(), body)));
-    while squares.len() > most {
-        squares = lowest(squares.into_iter().map(|(square, body)| (square >> 1, body)));
+    let (mut squares, mut doublings) = (FxHashMap::default(), 0);
+    for &body in finder.all() {
+        add(&mut squares, (body.position / side).floor().as_ivec2() >> doublings, body);
+        while squares.len() > most {
+            std::mem::take(&mut squares).into_iter().for_each(|(square, body)| add(&mut squares, square >> 1, body));
+            doublings += 1;
+        }
     }
     let mut bodies = Vec::from_iter(squares);
     bodies.sort_unstable_by_key(|(square, _)| square.to_array());

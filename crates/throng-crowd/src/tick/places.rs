@@ -16,16 +16,17 @@ use crate::think::queueing::{APPLYING, Application};
 use crate::think::reports::Reports;
 use crate::tick::queuers::{REVIEW_PERIOD, RiderQueries, Riders, Usher, Ushers};
 use crate::world::floors::Floors;
-use crate::world::places::{Change, Places, Site, Use, line_for, standing_near};
+use crate::world::places::{Change, Listed, Places, Site, Use, line_for, standing_near};
 use crate::world::queue::{Entry, Queue, Queuers, Step, Turn, Venue};
 use crate::{Clock, EventKind, OwnOrders, PlaceId, Position};
 
 /// Only so many ways round walls are looked for in a step. Other visitors choose among the places in plain reach.
 const SEARCHES_A_STEP: u32 = 8;
-/// A visitor weighs so many places of a name, the nearest, besides the one that its guide leads to.
+/// A visitor weighs so many places of a name: the one that its guide leads to, and the nearest.
 const OPTIONS: usize = 32;
-/// Applicants are heard until the places of their names come to so many in a step. The others apply again.
-const PLACES_A_STEP: usize = 8192;
+/// The work of hearing applicants in a step, and that of one besides sifting the places of its name, in places sifted.
+/// Those who are left apply again.
+const WORK: (usize, usize) = (1 << 16, 512);
 /// The share of the way to the latest time from user to user that a place's estimate goes.
 const LEARNING: f32 = 0.25;
 
@@ -88,12 +89,12 @@ impl Visits<'_, '_, '_> {
             let Some(visit) = visit.filter(|_| self.usher.turn(agent, journey).is_none()) else { continue };
             let size = self.usher.party(agent).map_or(1, |party| party.members.len() as u32);
             let entry = Entry { agent, size, diameter: 2.0 * body.radius(), back: remaining };
-            let by_guide = places.named(visit.name()).nth(goal as usize).map(|(id, _)| id);
+            let by_guide = places.listed(visit.name()).nth(goal as usize).map(|listed| listed.id);
             if let Some((id, entry)) = self.choose(places, visit.name(), entry, by_guide, f32::INFINITY) {
                 self.send(id, places.all.get_mut(&id).expect("it has just been chosen"), entry);
             }
-            work += places.count_named(visit.name());
-            if work >= PLACES_A_STEP {
+            work += WORK.1 + places.count_named(visit.name());
+            if work >= WORK.0 {
                 break;
             }
         }
@@ -124,14 +125,17 @@ impl Visits<'_, '_, '_> {
             let along = if site.place.queue.is_empty() { 0.0 } else { site.queue.length() };
             wait.max((way + along) / speed) + Site::seconds_of(&site.place)
         };
-        let mut near = Vec::from_iter(places.named(name));
+        let away = |Listed { id, first_spot, .. }| {
+            (if by_guide == Some(id) { 0 } else { terrain.between(from, first_spot).to_bits() }, id)
+        };
+        let mut near = Vec::from_iter(places.listed(name).map(away));
         if near.len() > OPTIONS {
-            let away = |site: &Site| terrain.between(from, site.place.spots[0]).to_bits();
-            near.select_nth_unstable_by_key(OPTIONS, |&(id, site)| (by_guide != Some(id), away(site), id));
-            near.truncate(OPTIONS + 1);
-            near.sort_unstable_by_key(|&(id, _)| id);
+            near.select_nth_unstable(OPTIONS);
+            near.truncate(OPTIONS);
+            near.sort_unstable_by_key(|&(_, id)| id);
         }
-        let mut options = Vec::from_iter(near.into_iter().map(|(id, site)| {
+        let mut options = Vec::from_iter(near.into_iter().map(|(_, id)| {
+            let site = &places.all[&id];
             let entrance = site.entrance(site.queue.length(), radius, terrain);
             (done_at(site, terrain.between(from, entrance)), id, site, entrance)
         }));

@@ -21,9 +21,11 @@ use crate::world::index::Bodies;
 use crate::world::resting::{RestingBodies, RestingBody, USUAL_BODIES};
 use crate::{AgentStatus, Body, Layers};
 
-/// A step may draw a node for so many of the navigator's `cells_per_tick`, and one more for so many agents.
-const CELLS_A_NODE: usize = 10;
-const AGENTS_A_NODE: usize = 4;
+/// A step may draw a node for so many of the navigator's `cells_per_tick`, and one in so many of those that are due.
+const CELLS_A_NODE: usize = 20;
+const SHARES: usize = 64;
+/// That share is kept between one node for so many agents and one for so many, as each step takes a pass over them all.
+const AGENTS_A_NODE: (usize, usize) = (16, 3);
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -152,7 +154,20 @@ impl Survey {
     fn choose(&mut self, all: &[Destination], briefs: Briefs<'_>, cells_per_tick: u32) {
         let total = &briefs.tallies.total;
         let agents: usize = total.users.iter().map(|users| users.members as usize).sum();
-        let mut budget = 1 + cells_per_tick as usize / CELLS_A_NODE + agents / AGENTS_A_NODE;
+        let nodes = |area: &ArrivalArea, brief: Option<Brief<'_>>| {
+            brief.map_or(1, |brief| brief.nodes(area, next_bounds(area, brief)))
+        };
+        let mut due = 0;
+        briefs.in_turn(
+            all,
+            |_, area| area.is_due,
+            |_, area, brief| {
+                due += nodes(area, brief);
+                due / SHARES < agents / AGENTS_A_NODE.1
+            },
+        );
+        let share = (due / SHARES).clamp(agents / AGENTS_A_NODE.0, agents / AGENTS_A_NODE.1);
+        let mut budget = 1 + cells_per_tick as usize / CELLS_A_NODE + share;
         self.is_chosen.clear();
         self.is_chosen.reserve(total.visitors.capacity());
         self.is_chosen.resize(total.visitors.len(), false);
@@ -162,8 +177,7 @@ impl Survey {
                 |_, area| area.is_due && area.bounds.is_none() == is_new,
                 |index, area, brief| {
                     self.is_chosen[index] = budget > 0;
-                    budget =
-                        budget.saturating_sub(brief.map_or(1, |brief| brief.nodes(area, next_bounds(area, brief))));
+                    budget = budget.saturating_sub(nodes(area, brief));
                     budget > 0
                 },
             );

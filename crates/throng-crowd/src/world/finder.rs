@@ -95,31 +95,56 @@ impl<'a> Finder<'a> {
     /// The agent that `accept`s whose centre is nearest, within `distance` metres. That may be infinite.
     pub fn nearest(self, position: Vec2, distance: f32, accept: impl Fn(&Found) -> bool) -> Option<Found> {
         let subset = self.subset().filter(|_| position.is_finite() && distance >= 0.0)?;
-        let Bounds { min, max } = subset.bounds;
-        let (has_floors, centers) = (self.terrain.has_floors(), || self.terrain.stack(position));
+        if self.terrain.has_floors() {
+            let squared = |at| self.terrain.offset(position, at).length_squared();
+            return self.nearest_of(subset, (|| self.terrain.stack(position), squared), distance, accept);
+        }
+        self.nearest_of(
+            subset,
+            (|| std::iter::once(position), |at: Vec2| at.distance_squared(position)),
+            distance,
+            accept,
+        )
+    }
+
+    /// Searches widening rings round the `centers`, one on each floor. `squared` gives the square of a place's distance.
+    #[inline]
+    fn nearest_of<C: Iterator<Item = Vec2>>(
+        self,
+        subset: &Subset,
+        (centers, squared): (impl Fn() -> C, impl Fn(Vec2) -> f32),
+        distance: f32,
+        accept: impl Fn(&Found) -> bool,
+    ) -> Option<Found> {
+        let (Bounds { min, max }, has_floors) = (subset.bounds, self.terrain.has_floors());
         let to_all = centers().map(|at| (at - min).abs().max((at - max).abs()).length()).fold(0.0, f32::max);
         let mut ring =
             centers().map(|at| at.distance(at.clamp(min, max))).fold(f32::MAX, f32::min) + subset.reach / 2.0;
-        let (mut widening, mut best) = (subset.reach, None::<((u32, Entity), Found)>);
+        let (mut widening, mut best) = (subset.reach, None::<&Found>);
+        // Squares sort as their bits do.
+        let mut least = if has_floors { (distance * distance).to_bits() } else { u32::MAX };
         loop {
-            centers().flat_map(|center| subset.hash.within(center, ring.min(distance))).for_each(|point| {
-                let squared = self.terrain.offset(position, point.position).length_squared();
-                // Squares sort as their bits do.
-                let (is_within, squared) = (!has_floors || squared <= distance * distance, squared.to_bits());
-                if is_within && best.is_none_or(|((least, _), _)| squared <= least) {
-                    let body = &subset.members[point.index()];
-                    if best.is_none_or(|(rank, _)| (squared, body.agent) < rank) && self.has(body) && accept(body) {
-                        best = Some(((squared, body.agent), *body));
+            for center in centers() {
+                subset.hash.within(center, ring.min(distance)).for_each(|point| {
+                    let squared = squared(point.position).to_bits();
+                    if squared <= least {
+                        let body = &subset.members[point.index()];
+                        if best.is_none_or(|best| squared < least || body.agent < best.agent)
+                            && self.has(body)
+                            && accept(body)
+                        {
+                            (least, best) = (squared, Some(body));
+                        }
                     }
-                }
-            });
+                });
+            }
             // One who is near as seen from above may be far below.
-            if best.is_some_and(|((least, _), _)| !has_floors || f32::from_bits(least) <= ring * ring)
+            if best.is_some() && (!has_floors || f32::from_bits(least) <= ring * ring)
                 || ring >= distance.min(1.001 * to_all)
             {
-                return best.map(|(_, body)| body);
+                return best.copied();
             }
-            (ring, widening) = (ring + widening, 2.0 * widening);
+            (ring, widening) = (ring + widening, 1.5 * widening);
         }
     }
 

@@ -123,7 +123,13 @@ impl AgentIndex {
             self.parts.with(|part| all.filter_map(&listed).for_each(|found| part.push(found)));
         });
         self.bodies.clear();
-        self.parts.iter_mut().for_each(|part| self.bodies.append(part));
+        for part in self.parts.iter_mut() {
+            if self.bodies.is_empty() && !part.is_empty() {
+                std::mem::swap(&mut self.bodies, part)
+            } else {
+                self.bodies.append(part)
+            }
+        }
         for (place, body) in (0..).zip(&self.bodies) {
             let index = body.agent.index() as usize;
             if index >= self.places.len() {
@@ -198,11 +204,11 @@ impl LazySubset {
 impl Subset {
     fn rebuilt<'a>(mut self, bodies: impl Iterator<Item = &'a Found>, simd: Simd) -> Self {
         self.members.clear();
+        self.members.extend(bodies);
         self.positions.clear();
+        self.positions.extend(self.members.iter().map(|body| body.position));
         let (mut bounds, mut radii, mut largest) = (Bounds::EMPTY, 0.0, 0.0);
-        for &body in bodies {
-            self.members.push(body);
-            self.positions.push(body.position);
+        for body in &self.members {
             bounds = bounds.union(Bounds { min: body.position, max: body.position });
             (radii, largest) =
                 (radii + f64::from(body.radius), if body.radius > largest { body.radius } else { largest });

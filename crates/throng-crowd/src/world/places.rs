@@ -56,11 +56,19 @@ pub(crate) struct Site {
     pub(crate) change: Change,
 }
 
+/// What it takes to sift the places of a name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Listed {
+    pub(crate) id: PlaceId,
+    pub(crate) first_spot: Vec2,
+    is_open: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Places {
     pub(crate) all: BTreeMap<PlaceId, Site>,
     /// Without those that are being removed.
-    by_name: BTreeMap<String, Vec<PlaceId>>,
+    by_name: BTreeMap<String, Vec<Listed>>,
     pub(crate) issued: u64,
     /// Since the last step.
     pub(crate) have_changed: bool,
@@ -150,7 +158,12 @@ impl Places {
         self.unlist(id);
         if site.change != Change::Removed {
             let named = self.by_name.entry(site.place.name.clone()).or_default();
-            named.insert(named.partition_point(|&other| other < id), id);
+            let listed = Listed {
+                id,
+                first_spot: site.place.spots.first().copied().unwrap_or_default(),
+                is_open: site.place.is_open,
+            };
+            named.insert(named.partition_point(|other| other.id < id), listed);
         }
         self.have_changed |= site.change != Change::None;
         self.all.insert(id, site);
@@ -161,7 +174,7 @@ impl Places {
         if self
             .by_name
             .get_mut(name)
-            .is_some_and(|named| named.extract_if(.., |other| *other == id).count() > 0 && named.is_empty())
+            .is_some_and(|named| named.extract_if(.., |other| other.id == id).count() > 0 && named.is_empty())
         {
             self.by_name.remove(name);
         }
@@ -172,10 +185,15 @@ impl Places {
     }
 
     /// Those of a name that people go to: the open ones, if there are any.
+    pub(crate) fn listed(&self, name: &str) -> impl Iterator<Item = Listed> + Clone {
+        let all = self.by_name.get(name).map_or(&[][..], Vec::as_slice).iter().copied();
+        let any_is_open = all.clone().any(|listed| listed.is_open);
+        all.filter(move |listed| listed.is_open == any_is_open)
+    }
+
+    /// The same with their sites.
     pub(crate) fn named(&self, name: &str) -> impl Iterator<Item = (PlaceId, &Site)> + Clone {
-        let all = self.by_name.get(name).into_iter().flatten().map(|id| (*id, &self.all[id]));
-        let any_is_open = all.clone().any(|(_, site)| site.place.is_open);
-        all.filter(move |(_, site)| site.place.is_open == any_is_open)
+        self.listed(name).map(|listed| (listed.id, &self.all[&listed.id]))
     }
 
     /// With those that are shut.

@@ -1,6 +1,7 @@
 //! A scenario under way.
 
 mod hash;
+mod names;
 mod orders;
 mod setup;
 #[cfg(feature = "snapshot")]
@@ -36,6 +37,7 @@ pub struct Simulation {
     individual_orders: BTreeMap<SquadId, Orders>,
     coordinates: Coordinates,
     link_names: Vec<(String, LinkId)>,
+    names: names::Names,
 }
 
 /// What a simulation keeps of its scenario. It is part of every version of the snapshot format.
@@ -111,9 +113,9 @@ impl Simulation {
         fn meant<T>(named: impl Iterator<Item = T>, number: Option<u32>) -> Vec<T> {
             (1..).zip(named).filter(|&(own, _)| number.is_none_or(|number| number == own)).map(|(_, one)| one).collect()
         }
-        let links =
-            self.link_names.iter().filter(|(own, _)| own == name && *what == Switched::Link).map(|&(_, link)| link);
-        let places = self.crowd.places().filter(|(_, place)| place.name == *name && *what == Switched::Place);
+        let links = self.names.links.get(name).filter(|_| *what == Switched::Link).into_iter().flatten().copied();
+        let places =
+            self.crowd.places().take_while(|_| *what == Switched::Place).filter(|(_, place)| place.name == *name);
         let (links, places) = (meant(links, *number), meant(places.map(|(place, _)| place), *number));
         if links.is_empty() && places.is_empty() {
             let which = number.map_or(String::new(), |number| format!(" number {number}"));
@@ -202,7 +204,7 @@ impl Simulation {
 
     /// The squad of the group with this name.
     pub fn squad(&self, group: &str) -> Option<SquadId> {
-        self.groups().find(|&(name, _)| name == group).map(|(_, squad)| squad)
+        self.names.squads.get(group).copied()
     }
 
     fn find_group(&self, name: &str) -> Result<SquadId> {

@@ -35,7 +35,7 @@ impl Simulation {
             crowd.add_place(place.clone()).map_err(|error| scenario.blame(Part::Place(index), error.into()))?;
         }
         let links = scenario.links.iter().zip(crowd.terrain().links());
-        let link_names = links.filter_map(|(named, (link, _))| Some((named.name.clone()?, link))).collect();
+        let link_names: Vec<_> = links.filter_map(|(named, (link, _))| Some((named.name.clone()?, link))).collect();
         let squads = add_squads(&mut crowd, scenario)?;
         let mut events = scenario.events.clone();
         events.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -48,6 +48,7 @@ impl Simulation {
             events: events.into(),
         };
         let mut simulation = Self {
+            names: super::names::Names::new(&script.groups, &link_names),
             crowd,
             script,
             individual_orders: Default::default(),

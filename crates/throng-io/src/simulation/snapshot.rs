@@ -76,7 +76,7 @@ impl Simulation {
         let (version, body) = body_of(bytes)?;
         let ((script, crowd), rest) =
             postcard::take_from_bytes::<(Script, CrowdSnapshot)>(body).map_err(|error| damaged(&error))?;
-        let ((individual_orders, coordinates, link_names), rest): ((_, Coordinates, _), _) = match version {
+        let ((individual_orders, coordinates, link_names), rest): ((_, Coordinates, Vec<_>), _) = match version {
             ..4 => (Default::default(), rest),
             _ => postcard::take_from_bytes(rest).map_err(|error| damaged(&error))?,
         };
@@ -87,7 +87,8 @@ impl Simulation {
             return Err(damaged(&"its coordinates are not valid"));
         }
         check_tick_rate(script.tick_rate).map_err(|error| damaged(&error))?;
-        Ok(Self { crowd: Crowd::restore(&crowd)?, script, individual_orders, coordinates, link_names })
+        let names = super::names::Names::new(&script.groups, &link_names);
+        Ok(Self { names, crowd: Crowd::restore(&crowd)?, script, individual_orders, coordinates, link_names })
     }
 }
 

@@ -121,7 +121,11 @@ impl Edges {
     }
 
     pub(crate) fn leaving(&self, cell: Cell) -> &[Edge] {
-        run_of(self.leaving_sector(Sector::of(cell)), |edge| edge.entry, cell)
+        run_of(
+            self.with_end_at(cell).map_or(&[], |known| &self.by_entry[known.leaving.clone()]),
+            |edge| edge.entry,
+            cell,
+        )
     }
 
     /// The edges that lead over `threshold`.
@@ -131,8 +135,16 @@ impl Edges {
     }
 
     pub(crate) fn reaching(&self, cell: Cell) -> &[Edge] {
-        let near = self.sectors.get(&Sector::of(cell)).map_or(&[][..], |known| &self.by_exit[known.reaching.clone()]);
-        run_of(near, |edge| edge.exit, cell)
+        run_of(
+            self.with_end_at(cell).map_or(&[], |known| &self.by_exit[known.reaching.clone()]),
+            |edge| edge.exit,
+            cell,
+        )
+    }
+
+    #[inline]
+    fn with_end_at(&self, cell: Cell) -> Option<&InSector> {
+        self.sectors.get(&Sector::of(cell)).filter(|known| is_set(&known.ends, local(cell)))
     }
 
     pub(crate) fn leaving_sector(&self, sector: Sector) -> &[Edge] {

@@ -43,7 +43,6 @@ struct Version {
     /// Stands in for `sectors` on unbounded terrain.
     sparse: Sparse<Derived>,
 
-    is_plain: OnceLock<bool>,
     regions: OnceLock<Arc<RegionMap>>,
     /// Without shut links, and with them.
     edges: [OnceLock<Arc<Edges>>; 2],
@@ -83,7 +82,6 @@ impl Ground {
                 sectors,
                 sparse: Sparse::default(),
 
-                is_plain: OnceLock::new(),
                 regions: OnceLock::new(),
                 edges: Default::default(),
                 last_changes: Mutex::default(),
@@ -244,15 +242,6 @@ impl Ground {
         }
         all.push((*ends, hash, distances.clone()));
         distances
-    }
-
-    pub(crate) fn is_plain(&self) -> bool {
-        let (costs, is_plain) = (self.costs(), |&cost: &u8| cost == Cost::OPEN.0 || cost == Cost::BLOCKED.0);
-        *self.0.is_plain.get_or_init(|| {
-            costs.edges().is_empty()
-                && costs.pattern().is_none_or(|pattern| pattern.bytes.iter().all(is_plain))
-                && costs.stored_sectors().into_iter().all(|sector| costs.chunk(sector).iter().all(is_plain))
-        })
     }
 
     /// Computes everything now that would otherwise be computed on demand.

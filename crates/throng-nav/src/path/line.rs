@@ -11,11 +11,15 @@ use crate::{Cell, CellRect, FieldRequest, Navigator, Terrain};
 const PASSABLE_CROWD: u16 = 12 * STEPS;
 
 pub(super) fn is_open(terrain: &Terrain, congestion: &Congestion, radius: f32, from: Vec2, to: Vec2) -> bool {
+    let has_obstacles = congestion.dearest > PASSABLE_CROWD;
+    if terrain.costs.is_even() && terrain.costs.thresholds.is_empty() && !has_obstacles && radius > 0.0 {
+        return terrain.is_walkable(from, to, radius);
+    }
     let extra = |cell: Cell| congestion.get(Sector::of(cell)).map_or(0, |steps| steps[local(cell)]);
     let [first, last] = [from, to].map(|end| terrain.cell_at(end));
+    let most = PASSABLE_CROWD.max(extra(first));
     let is_fair = |cell: Cell| {
-        cell == last
-            || extra(cell) <= PASSABLE_CROWD.max(extra(first)) && terrain.costs.thresholds.admit(cell, to - from)
+        cell == last || (!has_obstacles || extra(cell) <= most) && terrain.costs.thresholds.admit(cell, to - from)
     };
     terrain.is_walkable(from, to, radius) && terrain.is_no_dearer(from, to, is_fair)
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::bytes::{ByteGrid, Chunk};
 use super::edges::{EdgeList, Owner};
 use super::thresholds::Thresholds;
-use crate::CellRect;
 use crate::hash::StableHash;
 use crate::link::{Edge, EdgeKind};
 use crate::sector::Sector;
 use crate::sheets::Sheets;
+use crate::{CellRect, Cost};
 
 /// One version of the costs, with a hash of its content that edits keep up to date.
 #[derive(Clone)]
@@ -23,6 +23,8 @@ pub(crate) struct Costs {
     /// The edges' part of `hash`: zero if there are none.
     pub edges_hash: u64,
     pub hash: u64,
+    /// How many sectors have ground that is neither open nor a wall. A pattern that has any counts as a great many.
+    dear_sectors: u64,
 }
 
 impl Costs {
@@ -33,13 +35,33 @@ impl Costs {
                 .map(|sector| chunk_hash(sector, &bytes.chunk(sector)))
                 .fold(StableHash::new().cell(bytes.bounds().max).finish(), u64::wrapping_add),
         };
-        Self { bytes, edges: EdgeList::default(), thresholds: Thresholds::default(), sheets: None, edges_hash: 0, hash }
+        let dear_sectors = match bytes.pattern() {
+            Some(pattern) => u64::from(is_dear(&pattern.bytes)) << 62,
+            None => Sector::covering(bytes.bounds()).filter(|&sector| is_dear(&bytes.chunk(sector))).count() as u64,
+        };
+        Self {
+            bytes,
+            dear_sectors,
+            edges: EdgeList::default(),
+            thresholds: Thresholds::default(),
+            sheets: None,
+            edges_hash: 0,
+            hash,
+        }
     }
 
     pub(crate) fn set_chunk(&mut self, sector: Sector, chunk: Arc<Chunk>) {
-        let old = chunk_hash(sector, &self.bytes.chunk(sector));
+        let old = self.bytes.chunk(sector);
+        self.dear_sectors = self.dear_sectors + u64::from(is_dear(&*chunk)) - u64::from(is_dear(&old));
+        let old = chunk_hash(sector, &old);
         self.hash = self.hash.wrapping_sub(old).wrapping_add(chunk_hash(sector, &chunk));
         self.bytes.set_chunk(sector, chunk);
+    }
+
+    /// Whether each cell is open ground or a wall.
+    #[inline]
+    pub(crate) fn is_even(&self) -> bool {
+        self.dear_sectors == 0
     }
 
     #[inline]
@@ -87,6 +109,10 @@ impl std::ops::Deref for Costs {
     fn deref(&self) -> &ByteGrid {
         &self.bytes
     }
+}
+
+fn is_dear(costs: &[u8]) -> bool {
+    costs.iter().fold(false, |is_dear, &cost| is_dear | (cost != Cost::OPEN.0) & (cost != Cost::BLOCKED.0))
 }
 
 fn chunk_hash(sector: Sector, chunk: &Chunk) -> u64 {

@@ -209,7 +209,7 @@ impl Terrain {
 
     /// Whether it has nothing but open ground and walls: no other cost, no link and no direction. Those are all that a lazy field knows.
     pub fn is_plain(&self) -> bool {
-        self.ground(Body::POINT).is_plain()
+        self.costs.is_even() && self.costs.edges().is_empty()
     }
 
     /// A number that changes with the costs and the links, and is the same for equal terrains.

@@ -7,6 +7,7 @@ mod dense;
 mod goals;
 mod lazy;
 mod links;
+mod many;
 mod movements;
 mod nearest_point;
 mod published;

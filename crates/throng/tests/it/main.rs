@@ -4,6 +4,7 @@ mod agents;
 mod arrival;
 mod bodies;
 mod bridge;
+mod budgets;
 mod commanding;
 mod determinism;
 mod faults;

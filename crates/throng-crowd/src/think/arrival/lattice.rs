@@ -44,6 +44,13 @@ impl Lattice {
         }
     }
 
+    /// Whether nothing lies between any two nodes.
+    pub(crate) fn is_open(&self) -> bool {
+        let [columns, rows] = self.size.to_array();
+        let all = 2 * (columns * rows.saturating_sub(1) + rows * columns.saturating_sub(1));
+        self.links.iter().map(|axes| axes.count_ones()).sum::<u32>() == all
+    }
+
     pub(crate) fn reserve(&mut self, nodes: usize) {
         self.places.reserve(nodes.saturating_sub(self.places.len()));
         self.links.reserve(nodes.saturating_sub(self.links.len()));

@@ -192,11 +192,16 @@ impl Mapper {
         let point = brief.point(area);
         let near = places().filter(|(_, place)| place.distance(point) < 3.0 * pitch);
         let near = near.filter(|&(_, place)| terrain.sees(place, point));
-        if near.map(|(node, place)| self.ranks[node] = place.distance(point)).count() == 0 {
+        let is_seen = near.map(|(node, place)| self.ranks[node] = place.distance(point)).count() > 0;
+        if !is_seen {
             let nearest = places().min_by(|a, b| a.1.distance_squared(point).total_cmp(&b.1.distance_squared(point)));
             nearest.into_iter().for_each(|(node, _)| self.ranks[node] = 0.0);
         }
-        self.lattice.march(&mut self.ranks, |_| Some(1.0));
+        if is_seen && self.lattice.is_open() {
+            places().for_each(|(node, place)| self.ranks[node] = place.distance(point));
+        } else {
+            self.lattice.march(&mut self.ranks, |_| Some(1.0));
+        }
         // All places within the arrival distance are equally good.
         self.ranks
             .iter_mut()
