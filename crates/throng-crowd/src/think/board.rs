@@ -33,7 +33,10 @@ impl Thought<'_, '_> {
         if turn.is_some_and(|turn| turn.step == Step::Coming) {
             return None;
         }
-        if self.agent.on_turn && self.around.has_queues {
+        // Tracing its way ahead is the dearest part of a thought, and the answer holds for a while.
+        let is_against_guide =
+            || self.journey_if_any().and_then(|journey| journey.ticket).is_some_and(|ticket| ticket.is_against_guide);
+        if self.agent.on_turn && self.around.has_queues && (self.is_every(2) || is_against_guide()) {
             self.choose_queue(to, way);
         }
         if let Some(turn) = self.waits_at_link() {

@@ -199,8 +199,8 @@ impl Destination {
     }
 
     /// Once a step: gives back a stopgap that has done its work, asks anew for a field that was lost, and puts new walls
-    /// before all other repairs.
-    pub(crate) fn tend(&mut self, nav: &mut Navigator) {
+    /// before all other repairs. Tiled fields may be thousands, so each looks for walls only when it `has_turn`.
+    pub(crate) fn tend(&mut self, has_turn: bool, nav: &mut Navigator) {
         let Some(field) = self.field else {
             if self.routing.is_some() && self.orders.target.is_none() {
                 self.replace_field(self.orders.goals.clone(), nav);
@@ -211,7 +211,9 @@ impl Destination {
         if let Some(stopgap) = self.stopgap.take_if(|_| nav.view(field).is_ok_and(|view| view.is_built())) {
             _ = nav.release(stopgap);
         }
-        nav.hurry(field);
+        if has_turn || self.routing.is_none_or(|routing| routing.kind != FieldKind::Tiled) {
+            nav.hurry(field);
+        }
     }
 
     /// Has those at rest think whether they are still well placed.

@@ -126,7 +126,7 @@ impl Thought<'_, '_> {
     }
 
     /// Whether this regular thought is the one in every so many.
-    fn is_every(&self, thoughts: u64) -> bool {
+    pub(crate) fn is_every(&self, thoughts: u64) -> bool {
         (self.around.beat / u64::from(THINK_PERIOD) + u64::from(self.agent.entity.index())).is_multiple_of(thoughts)
     }
 

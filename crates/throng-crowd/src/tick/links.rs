@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 
 use glam::Vec2;
 use throng_ecs::{Entity, IncludeDisabled, Query};
+use throng_jobs::par::{self, Batch};
 use throng_jobs::{Local, Res, ResMut};
 use throng_nav::{LinkId, Navigator, Terrain};
 
 use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
+use crate::base::clock::BEATS_A_SECOND;
 use crate::motion::neighbours::Neighbours;
 use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
@@ -24,10 +26,13 @@ use crate::{AgentKind, AgentState, AgentStatus, Clock, Event, EventKind, Layers,
 
 /// Seconds for which one waits in a link for room to come out. Then it turns back.
 const PATIENCE_IN_LINK: f64 = 10.0;
+const RIDERS_A_TASK: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Scratch {
     boardings: Vec<Boarding>,
+    /// Each in a link, and whether it is done there.
+    riders: Vec<(Entity, bool)>,
     due: Vec<(Entity, Ride)>,
     landed: Vec<(Vec2, f32, Layers)>,
     /// Each link and direction in which somebody has found no room to come out.
@@ -74,7 +79,9 @@ pub(super) fn run<'w>(
         scratch.tickets.takers.append(&mut outbox.takers);
         scratch.tickets.changes.append(&mut outbox.changes);
     }
-    traffic.gates.retain(|&link, _| terrain.link(link).is_ok());
+    if clock.strikes(BEATS_A_SECOND, 0) {
+        traffic.gates.retain(|&link, _| terrain.link(link).is_ok());
+    }
     let mut step = Crossings {
         agents: &mut agents,
         walks,
@@ -110,13 +117,17 @@ pub(super) fn run<'w>(
 }
 
 impl Crossings<'_, '_> {
-    fn let_out(&mut self, neighbours: &Neighbours, Scratch { due, landed, backed_up, .. }: &mut Scratch) {
+    fn let_out(&mut self, neighbours: &Neighbours, Scratch { riders, due, landed, backed_up, .. }: &mut Scratch) {
         landed.clear();
         backed_up.clear();
         let (agents, clock) = (&self.agents, self.clock);
-        let is_inside = |agent| agents.statuses.get(agent).is_some_and(|status| status.state() == AgentState::Linking);
-        let rides = self.traffic.rides.iter().filter(|&(&agent, ride)| ride.is_due(clock) || !is_inside(agent));
-        due.extend(rides.map(|(&agent, &ride)| (agent, ride)));
+        riders.extend(self.traffic.rides.iter().map(|(&agent, ride)| (agent, ride.is_due(clock))));
+        par::for_each_chunk(riders, Batch::at_least(RIDERS_A_TASK), |_, riders| {
+            for (agent, is_done) in riders {
+                *is_done |= agents.statuses.get(*agent).is_none_or(|status| status.state() != AgentState::Linking);
+            }
+        });
+        due.extend(riders.drain(..).filter(|rider| rider.1).map(|(agent, _)| (agent, self.traffic.rides[&agent])));
         due.sort_unstable_by_key(|&(agent, ride)| (ride.entered_at.to_bits(), agent));
         let terrain = self.terrain;
         let landing = |ride: &Ride, kind: AgentKind, landed: &[(Vec2, f32, Layers)]| {

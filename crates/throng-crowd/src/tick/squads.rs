@@ -24,6 +24,9 @@ use crate::world::respawn::Respawns;
 use crate::world::sources::Sources;
 use crate::{AgentStatus, Clock, CrowdSettings, OwnOrders, SquadId};
 
+/// Beats from one turn of a destination to be [tended](Destination::tend) to the next.
+const TENDING: u64 = 4;
+
 type Statuses<'w> = Query<'w, (Entity, &'static AgentStatus), IncludeDisabled>;
 
 pub(super) fn run(
@@ -37,7 +40,7 @@ pub(super) fn run(
     let (squads, destinations, nav) = (&mut *squads, &mut *destinations, &mut *nav);
     destinations.forget_lost_fields(nav);
     for (place, destination) in (0..).zip(&mut destinations.all) {
-        destination.tend(nav);
+        destination.tend(clock.strikes(TENDING, place), nav);
         if clock.strikes(THINK_PERIOD.into(), place) && has_opened(destination, nav) {
             destination.areas.clear();
             destination.recall = Recall::SetOff;

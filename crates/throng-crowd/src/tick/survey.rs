@@ -21,8 +21,8 @@ use crate::world::index::Bodies;
 use crate::world::resting::{RestingBodies, RestingBody, USUAL_BODIES};
 use crate::{AgentStatus, Body, Layers};
 
-/// A step may draw a node for so many of the navigator's `cells_per_tick`, and one in so many of those that are due.
-const CELLS_A_NODE: usize = 20;
+/// A step may draw a node for so many of the navigator's `cells_per_tick`, or else one in so many of those that are due.
+const CELLS_A_NODE: usize = 10;
 const SHARES: usize = 64;
 /// That share is kept between one node for so many agents and one for so many, as each step takes a pass over them all.
 const AGENTS_A_NODE: (usize, usize) = (16, 3);
@@ -167,7 +167,7 @@ impl Survey {
             },
         );
         let share = (due / SHARES).clamp(agents / AGENTS_A_NODE.0, agents / AGENTS_A_NODE.1);
-        let mut budget = 1 + cells_per_tick as usize / CELLS_A_NODE + share;
+        let mut budget = 1 + share.max(cells_per_tick as usize / CELLS_A_NODE);
         self.is_chosen.clear();
         self.is_chosen.reserve(total.visitors.capacity());
         self.is_chosen.resize(total.visitors.len(), false);

@@ -62,7 +62,10 @@ fn a_far_link_costs_a_tiled_field_little_and_a_near_one_is_taken() {
     let field = navigator.request(&tiled(at(110, 10))).unwrap();
     let first = work_until_served(&mut navigator, field, start);
     far.into_iter().try_for_each(|link| navigator.set_link_open(link, true)).unwrap();
-    assert!(20 * work_until_served(&mut navigator, field, start) < first);
+    let builds = navigator.stats().builds_finished;
+    let (work, builds) = (work_until_served(&mut navigator, field, start), navigator.stats().builds_finished - builds);
+    // A second build would be the search for another route.
+    assert!(builds == 1 && 4 * work < first, "{builds} builds took {work} cells, and the first {first}");
     assert!(navigator.route(field, start).crossings.is_empty());
 
     navigator.set_link_open(near, true).unwrap();

@@ -148,7 +148,7 @@ fn the_same_game_gives_the_same_bits_on_every_machine() {
         let floats = samples.iter().flat_map(|sample| [sample.direction.x, sample.direction.y, sample.remaining]);
         floats.fold(hash ^ state, |hash, float| hash.wrapping_mul(0x0100_0000_01B3) ^ u64::from(float.to_bits()))
     });
-    assert_eq!(hash, 0xd701_c5a6_9831_cd76, "{hash:#x}");
+    assert_eq!(hash, 0x20d5_a522_d297_21d5, "{hash:#x}");
 }
 
 #[cfg(feature = "serde")]
