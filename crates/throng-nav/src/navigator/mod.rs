@@ -190,15 +190,15 @@ impl Navigator {
     }
 
     /// Has a field whose ground has been edited repaired with the budget for new fields, as one that leads into a wall is
-    /// hardly better than none. For a tiled field, only its own sectors count. A field is hurried at most once in 30 ticks,
-    /// so that ceaseless edits stay cheap.
+    /// hardly better than none. For a tiled field only its own sectors count, and so does a demand from beyond
+    /// them. A field is hurried at most once in 30 ticks, so that ceaseless edits stay cheap.
     pub fn hurry(&mut self, id: FieldId) {
         const PAUSE: u64 = 30;
         let slot = self.handles.get(id.index as usize).filter(|slot| slot.generation == id.generation);
         for part in slot.iter().flat_map(|slot| &slot.handle).flat_map(|handle| &handle.served.parts) {
             let source = &mut self.sources[part.source];
-            source.is_awaited =
-                source.is_awaited || self.tick >= source.stamp + PAUSE && source.is_touched(&self.terrain);
+            source.is_awaited = source.is_awaited
+                || self.tick >= source.stamp + PAUSE && (source.is_lacking() || source.is_touched(&self.terrain));
         }
     }
 

@@ -96,7 +96,7 @@ impl Navigator {
     /// [`demand`](Self::demand) for each entry. Inside a job or [`Workers::install`](throng_jobs::Workers::install), a
     /// long list is shared among the threads.
     pub fn demand_all(&mut self, places: &[(FieldId, Vec2)]) {
-        const BLOCK: usize = 4096;
+        const BLOCK: usize = 512;
         let wanted = |block: Range<usize>| {
             let mut wanted = BTreeMap::<SourceId, Demands>::new();
             for &(id, position) in &places[block] {

@@ -73,6 +73,11 @@ impl Source {
         self.world.ground.costs().hash == terrain.view(self.spec.style.movement).costs.hash
     }
 
+    /// Whether a route is demanded from where its field does not lead yet.
+    pub(super) fn is_lacking(&self) -> bool {
+        self.field.as_ref().is_some_and(|field| self.demands.starts.values().any(|&cell| field.read(cell).is_none()))
+    }
+
     /// Whether an edit has changed the ground that its field covers.
     pub(super) fn is_touched(&mut self, terrain: &Terrain) -> bool {
         let (style, is_stale) = (self.spec.style, self.is_stale(terrain));

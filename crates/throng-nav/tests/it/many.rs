@@ -118,3 +118,19 @@ fn a_line_that_one_link_beats_is_known_to_be_beaten() {
     }
     assert!(counts.iter().all(|&count| count > 200), "{counts:?}");
 }
+
+#[test]
+fn a_hurried_field_serves_a_new_start_before_the_repairs_of_others() {
+    let mut navigator = open(1000, 200);
+    let fields = Vec::from_iter((0..20).map(|y| built(&mut navigator, &tiled(at(10, y)), at(60, y))));
+    set_budget(&mut navigator, 1);
+    change_settings(&mut navigator, |settings| settings.first_cells_per_tick = 1_000_000);
+    (0..30).for_each(|_| navigator.update());
+    navigator.paint(&rect(900, 0, 910, 10), Cost::BLOCKED).unwrap();
+    navigator.demand(fields[19], at(300, 150));
+    fields.iter().for_each(|&field| navigator.hurry(field));
+    let builds = navigator.stats().builds_finished;
+    navigator.update();
+    assert_eq!(navigator.sample(fields[19], at(300, 150)).status, Status::Direction);
+    assert_eq!(navigator.stats().builds_finished, builds + 1, "the far wall has hurried the others");
+}
