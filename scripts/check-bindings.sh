@@ -48,7 +48,8 @@ check_c() {
     "$scratch/tests" bindings/door.toml "$hash"
     [ "$(uname)" = Linux ] || return 0
     # Optimised safe Rust may branch on the unused half of an `Option`, which valgrind takes for an undefined value.
-    valgrind -q --error-exitcode=1 --undef-value-errors=no --fair-sched=yes --leak-check=full \
+    # It sees no GPU, as a driver's leaks are not ours.
+    VK_DRIVER_FILES=none VK_ICD_FILENAMES=none valgrind -q --error-exitcode=1 --undef-value-errors=no --fair-sched=yes --leak-check=full \
         --show-leak-kinds=definite,indirect --errors-for-leak-kinds=definite,indirect \
         "$scratch/tests" bindings/door.toml "$hash"
 }

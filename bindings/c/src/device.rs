@@ -1,5 +1,7 @@
 //! What a crowd's ticks run on.
 
+use throng::device::Device;
+
 use crate::prelude::*;
 
 /// What a crowd's ticks run on. No result depends on it.
@@ -13,15 +15,13 @@ pub enum ThrongDevice {
 }
 choices!(ThrongDevice: Cpu Gpu);
 
-fn set_device(_: &mut Crowd, device: ThrongDevice) -> Result {
-    match device {
-        ThrongDevice::Cpu => Ok(()),
-        ThrongDevice::Gpu => Err(Failure::new(ThrongResult::Unsupported, "this library was built without GPU support")),
-    }
-}
-
-fn device_name(_: &Crowd) -> &str {
-    "cpu"
+fn set_device(crowd: &mut Crowd, device: ThrongDevice) -> Result {
+    let device = match device {
+        ThrongDevice::Cpu => Device::Cpu,
+        ThrongDevice::Gpu if crowd.device().gpu().is_some_and(|gpu| gpu.check().is_ok()) => return Ok(()),
+        ThrongDevice::Gpu => throng::open_gpu().map_err(CrowdError::from)?,
+    };
+    Ok(crowd.set_device(device)?)
 }
 
 /// Runs ticks on this device from now on. With no usable GPU, or in a build without GPU support, asking for one gives
@@ -44,5 +44,5 @@ pub unsafe extern "C" fn throng_crowd_get_device_name(
     out_count: *mut usize,
     error: *mut ThrongError,
 ) -> ThrongResult {
-    read(crowd, error, |simulation| List(out_text, capacity, out_count).fill_with_text(device_name(simulation.crowd())))
+    read(crowd, error, |simulation| List(out_text, capacity, out_count).fill_with_text(simulation.crowd().device().name()))
 }

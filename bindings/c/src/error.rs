@@ -123,6 +123,7 @@ impl From<CrowdError> for Failure {
             Nav(error) => return error.into(),
             NoSuchAgent(_) | NoSuchSquad(_) | NoSuchPlace(_) | NoSuchSource(_) => ThrongResult::StaleId,
             NotOnFreeGround(_) | NoRoom { .. } | TooManyAgents(_) | TooManySquads => ThrongResult::NoRoom,
+            Device(_) => ThrongResult::Unsupported,
             Run(_) => ThrongResult::Panic,
             _ => ThrongResult::Invalid,
         };

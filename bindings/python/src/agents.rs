@@ -85,12 +85,12 @@ impl Agents {
     }
 
     fn device(&self, py: Python<'_>) -> PyResult<&'static str> {
-        self.0.with(py, |state| Ok(if state.is_on_gpu { "gpu" } else { "cpu" }))
+        self.0.with(py, |state| Ok(if state.crowd().device().gpu().is_some() { "gpu" } else { "cpu" }))
     }
 
     fn set_device(&self, py: Python<'_>, device: &str) -> PyResult<()> {
         let to_gpu = choice("the device", device, &[("cpu", false), ("gpu", true)])?;
-        self.0.with(py, |state| device::switch(state.crowd_mut(), to_gpu).map(|()| state.is_on_gpu = to_gpu))
+        self.0.with(py, |state| device::switch(state.crowd_mut(), to_gpu))
     }
 
     fn add_squad(&self, py: Python<'_>, orders: OrdersSpec) -> PyResult<i64> {

@@ -1,9 +1,14 @@
 //! What runs a crowd's ticks.
 
-use throng::crowd::Crowd;
+use throng::crowd::{Crowd, CrowdError, Device};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 
-pub(crate) fn switch(_: &mut Crowd, to_gpu: bool) -> Result {
-    if to_gpu { Err(Error::Refused("this module was built without GPU support".into())) } else { Ok(()) }
+pub(crate) fn switch(crowd: &mut Crowd, to_gpu: bool) -> Result {
+    let device = match crowd.device() {
+        _ if !to_gpu => Device::Cpu,
+        Device::Gpu(gpu) if gpu.check().is_ok() => return Ok(()),
+        _ => throng::open_gpu().map_err(CrowdError::from)?,
+    };
+    Ok(crowd.set_device(device)?)
 }

@@ -18,7 +18,6 @@ pub(crate) struct State {
     pub(crate) roster: Roster,
     /// Each with the ticks that were done after it. One call of Python's may take many.
     pub(crate) events: Vec<(u64, Event)>,
-    pub(crate) is_on_gpu: bool,
 }
 
 impl State {
@@ -60,7 +59,7 @@ struct Locked {
 impl Shared {
     pub(crate) fn new(mut simulation: Simulation) -> Self {
         simulation.crowd_mut().set_workers(Workers::single());
-        let state = State { simulation, roster: Roster::default(), events: Vec::new(), is_on_gpu: false };
+        let state = State { simulation, roster: Roster::default(), events: Vec::new() };
         Self(Arc::new(Locked { state: Mutex::new(state), process: std::process::id().into() }))
     }
 

@@ -5,6 +5,7 @@ use throng_simd::{F32, I32, Lanes, Scalar};
 use throng_spatial::Bounds;
 
 use super::arrival::area::{AreaRequest, ArrivalArea};
+use super::arrival::areas::Areas;
 use crate::base::digest::Digest;
 use crate::world::congestion::kind::CongestionKind;
 use crate::world::places::Places;
@@ -118,7 +119,7 @@ pub(crate) struct Destination {
     /// A tiled field that serves while a large dense one is being built.
     pub(crate) stopgap: Option<FieldId>,
     /// The goals that users have come near.
-    pub(crate) areas: Vec<ArrivalArea>,
+    pub(crate) areas: Areas,
     pub(crate) recall: Recall,
     /// Some have gone since the last recall.
     pub(crate) has_thinned: bool,
@@ -204,8 +205,8 @@ impl Destination {
     }
 
     /// Once a step: gives back a stopgap that has done its work, asks anew for a field that was lost, and puts new walls
-    /// before all other repairs.
-    pub(crate) fn tend(&mut self, nav: &mut Navigator) {
+    /// before all other repairs. Tiled fields may be thousands, so each looks for walls only when it `has_turn`.
+    pub(crate) fn tend(&mut self, has_turn: bool, nav: &mut Navigator) {
         let Some(field) = self.field else {
             if self.routing.is_some() && self.orders.target.is_none() {
                 self.replace_field(self.orders.goals.clone(), nav);
@@ -216,7 +217,9 @@ impl Destination {
         if let Some(stopgap) = self.stopgap.take_if(|_| nav.view(field).is_ok_and(|view| view.is_built())) {
             _ = nav.release(stopgap);
         }
-        nav.hurry(field);
+        if has_turn || self.routing.is_none_or(|routing| routing.kind != FieldKind::Tiled) {
+            nav.hurry(field);
+        }
     }
 
     /// Has those at rest think whether they are still well placed.
@@ -227,8 +230,9 @@ impl Destination {
 
     pub(crate) fn note_request(&mut self, request: &AreaRequest, terrain: &Terrain) {
         let (AreaRequest { goal, position, sides, is_fallback, .. }, terrain) = (*request, self.who.ground(terrain));
-        match self.areas.iter_mut().find(|area| area.serves(goal, is_fallback, position, terrain)) {
-            Some(area) => {
+        match self.areas.serving(goal, is_fallback, position, terrain) {
+            Some(number) => {
+                let area = &mut self.areas[number];
                 area.entrances = area.entrances.union(Bounds::around(position, 0.0));
                 area.sides.0 |= sides.0;
             }
@@ -239,7 +243,7 @@ impl Destination {
     /// Has the arrival areas that these edits touch mapped anew.
     pub(crate) fn note_edits(&mut self, edits: &[Bounds]) {
         let touches = |a: Bounds, b: &Bounds| a.min.cmple(b.max).all() && b.min.cmple(a.max).all();
-        for area in &mut self.areas {
+        for area in self.areas.iter_mut() {
             if area.bounds.is_some_and(|bounds| edits.iter().any(|edit| touches(bounds, edit))) {
                 (area.signature, area.has_changed) = (!area.signature, true);
             }
