@@ -7,7 +7,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-release=7ee4a72 rounds=${1:-5} options=("${@:2}")
+release=aa5c65e rounds=${1:-5} options=("${@:2}")
 old=target/release-$release
 if [ ! -d "$old" ]; then
     mkdir -p "$old"
@@ -49,11 +49,9 @@ row() {
 
 echo '| Scene | Mean tick (ms) | The release (ms) | Times as fast |'
 echo '|---|--:|--:|--:|'
-row '`stress`, 5,000' stress 5000 0 3600
-row '`stress`, 10,000' stress 10000 0 3600
-row '`stress`, 20,000' stress 20000 0 3600
-row '`towers`, 1,200' towers 1200 0 3600
-row '`city`, 100,000' city 100000 60 240
-row 'The same, with a sprinter' city 100000 60 240 --sprinter
-row '`city`, 1,000,000' city 1000000 60 90
+row '`stress`, 5,000' stress 5000 1800 1800
+row '`stress`, 10,000' stress 10000 1800 1800
+row '`stress`, 20,000' stress 20000 1800 1800
+row '`city`, 100,000' city 100000 1800 240
+row '`city`, 1,000,000' city 1000000 600 90
 row '`uniform`, 1,000,000' uniform 1000000 30 60

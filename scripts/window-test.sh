@@ -109,6 +109,13 @@ press threads.1
 expect "the threads are switched" '.threads == 1'
 press simd.scalar
 expect "the SIMD back end is switched" '.simd == "scalar"'
+# A build without the feature, or a machine without a driver, has to say so.
+before=$(figure .hash)
+press device.gpu
+expect "the GPU takes over, or is refused" '.device != "cpu" or (.window.notice // "" | test("GPU"))'
+expect "the hash stays" ".hash == \"$before\""
+press device.cpu
+expect "the CPU takes over again" '.device == "cpu"'
 until_true "open ground is dark" shows 70.5 10.5 "$ground"
 press overlay.integration
 expect "a button switches the overlay" '.window.overlay == "integration"'

@@ -30,5 +30,8 @@ struct JobsAndEcs;
 #[doc = include_str!("../../docs/determinism.md")]
 struct Determinism;
 
+#[doc = include_str!("../../docs/gpu.md")]
+struct Gpu;
+
 #[doc = include_str!("../../docs/formats.md")]
 struct Formats;

@@ -44,5 +44,7 @@ pub unsafe extern "C" fn throng_crowd_get_device_name(
     out_count: *mut usize,
     error: *mut ThrongError,
 ) -> ThrongResult {
-    read(crowd, error, |simulation| List(out_text, capacity, out_count).fill_with_text(simulation.crowd().device().name()))
+    read(crowd, error, |simulation| {
+        List(out_text, capacity, out_count).fill_with_text(simulation.crowd().device().name())
+    })
 }

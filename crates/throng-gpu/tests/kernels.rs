@@ -23,7 +23,7 @@ fn collatz<L: Lanes>(last: I32<L>) -> I32<L> {
 
 #[test]
 #[ignore = "needs a GPU or a software one"]
-fn nested_loops_and_branches_carry_their_variables_also_through_no_round() {
+fn on_a_gpu_nested_loops_and_branches_carry_their_variables_also_through_no_round() {
     let gpu = throng_gpu::open().unwrap();
     let found = Buffer::<i32>::new(&gpu, 200);
     gpu.run("collatz", found.len(), |thread| found.store_words(thread, [collatz(thread)], true.into()));
@@ -35,7 +35,7 @@ fn nested_loops_and_branches_carry_their_variables_also_through_no_round() {
 
 #[test]
 #[ignore = "needs a GPU or a software one"]
-fn a_kernel_takes_the_numbers_of_each_run_in_the_order_of_the_calls() {
+fn on_a_gpu_a_kernel_takes_the_numbers_of_each_run_in_the_order_of_the_calls() {
     let gpu = throng_gpu::open().unwrap();
     let (mut values, mut expected) = (Buffer::<f32>::new(&gpu, 1), vec![0.0]);
     for round in 1..40 {
@@ -52,7 +52,7 @@ fn a_kernel_takes_the_numbers_of_each_run_in_the_order_of_the_calls() {
 
 #[test]
 #[ignore = "needs a GPU or a software one"]
-fn running_sums_and_lists_are_whole_at_any_length() {
+fn on_a_gpu_running_sums_and_lists_are_whole_at_any_length() {
     let (gpu, mut scan, mut rng) = (throng_gpu::open().unwrap(), Scan::default(), fastrand::Rng::with_seed(1));
     let mut odd = List::<u32>::new(&gpu);
     for len in [0, 1, 32, 33, 1024, 1025, 9_000_000, 5] {
@@ -87,7 +87,7 @@ fn a_loop_that_counts_outside_its_lanes_is_not_recorded() {
 
 #[test]
 #[ignore = "needs a GPU or a software one"]
-fn too_large_a_buffer_and_a_lost_device_are_errors() {
+fn on_a_gpu_too_large_a_buffer_and_a_lost_device_are_errors() {
     let gpu = throng_gpu::open().unwrap();
     let (small, _vast) = (Buffer::of(&gpu, &[1u32]), Buffer::<u32>::new(&gpu, 1 << 40));
     assert!(matches!(gpu.check(), Err(DeviceError::OutOfMemory(_))));

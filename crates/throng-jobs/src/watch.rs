@@ -105,6 +105,13 @@ impl Drop for Metered<'_> {
 /// A fork whose second half is a share if another thread takes it.
 #[inline]
 pub(crate) fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
+    fork(&mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
+    first.zip(second).expect("both halves have run")
+}
+
+/// The halves are called through pointers, so that this and all below it are compiled once.
+fn fork(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
     with_watched(|activity| {
         let origin = activity.map(|activity| (activity, team::thread_index()));
         let whole = activity.is_some_and(Activity::is_traced).then(Strand::begin);
@@ -117,15 +124,15 @@ pub(crate) fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnc
             }
         };
         let (first, second) = team::join(|| with_span(is_traced, a), || with_span(is_traced, second));
-        whole.into_iter().for_each(|whole| whole.end_as_fork(first.1.max(second.1)));
-        (first.0, second.0)
+        whole.into_iter().for_each(|whole| whole.end_as_fork(first.max(second)));
     })
 }
 
 #[inline]
-fn with_span<R>(is_traced: bool, work: impl FnOnce() -> R) -> (R, Duration) {
+fn with_span(is_traced: bool, work: impl FnOnce()) -> Duration {
     let strand = is_traced.then(Strand::begin);
-    (work(), strand.map_or(Duration::ZERO, |strand| strand.span()))
+    work();
+    strand.map_or(Duration::ZERO, |strand| strand.span())
 }
 
 /// Helps with a loop of another thread. `work` calls its argument before each batch, so that a visit which finds none is

@@ -52,6 +52,12 @@ impl<L: Lanes> Default for BroadPhase<L> {
     }
 }
 
+/// A search that lanes can leave before its end.
+pub trait Search<L: Lanes>: Iterator<Item = Candidate<L>> {
+    /// Looks no further for `lanes`. A few points that are found already may still come.
+    fn abandon(&mut self, lanes: Mask<L>);
+}
+
 /// The iterator of [`SpatialHash::nearby`].
 pub struct Nearby<'a, L: Lanes> {
     hash: &'a SpatialHash,
@@ -235,6 +241,16 @@ impl<L: Lanes> Iterator for Nearby<'_, L> {
         let [x, y, first, second] = self.points.fetch(&self.broad_phase.aims[self.aimed.start % AIMS]);
         self.aimed.start += 1;
         Some(Candidate { position: F32x2 { x, y }, data: [first.to_bits(), second.to_bits()] })
+    }
+}
+
+impl<L: Lanes> Search<L> for Nearby<'_, L> {
+    #[inline(always)]
+    fn abandon(&mut self, lanes: Mask<L>) {
+        let BroadPhase { runs, pieces, .. } = &mut *self.broad_phase;
+        runs.iter_mut().for_each(|run| run.length = lanes.select_i32(0, run.length));
+        pieces.iter_mut().for_each(|piece| piece.hits = lanes.select_i32(0, piece.hits));
+        self.unfinished &= !lanes;
     }
 }
 

@@ -39,7 +39,7 @@ mod sort;
 mod within;
 
 pub use bounds::Bounds;
-pub use broad_phase::{BroadPhase, Nearby};
+pub use broad_phase::{BroadPhase, Nearby, Search};
 pub use candidates::{Candidate, Candidates, SearchScratch};
 pub use error::SpatialError;
 pub use glam::Vec2;

@@ -15,8 +15,7 @@ const ROUNDS: usize = 7;
 
 pub(crate) fn compare() -> Result<()> {
     let plain = || ours::uniform(AGENTS, Steering::Walk);
-    let changed =
-        |change: &dyn Fn(&mut Crowd) -> Result<()>| plain().and_then(|mut crowd| change(&mut crowd).map(|()| crowd));
+    let out_of_focus = |mut crowd: Crowd| crowd.set_level_of_detail(Some(LevelOfDetail::default())).map(|()| crowd);
     let mut cases = vec![
         ("`uniform`".to_owned(), plain()?),
         ("`uniform`, a million".to_owned(), ours::uniform(1_000_000, Steering::Walk)?),
@@ -25,10 +24,8 @@ pub(crate) fn compare() -> Result<()> {
         ("At rest, 100 walking through".to_owned(), at_rest(100)?),
         ("One giant of 10 m among them".to_owned(), with_giant()?),
         ("In 250 squads".to_owned(), in_squads(250)?),
-        (
-            "Level of detail, none in focus".to_owned(),
-            changed(&|crowd| Ok(crowd.set_level_of_detail(Some(LevelOfDetail::default()))?))?,
-        ),
+        ("Level of detail, none in focus".to_owned(), out_of_focus(plain()?)?),
+        ("The same in the packed jam".to_owned(), out_of_focus(ours::jam(AGENTS, 180)?)?),
     ];
     let first_twin = cases.len();
     let mut single = plain()?;

@@ -80,14 +80,16 @@ pub(crate) struct Decision<L: Lanes> {
     pub(crate) is_crowded: Mask<L>,
     /// Another agent is in the very same place.
     pub(crate) coincident: Mask<L>,
+    /// It is in a pile, and has decided nothing.
+    pub(crate) is_piled: Mask<L>,
     /// How many candidates each lane was tested against.
     pub(crate) checks: u32,
 }
 
 /// A way to step.
 pub(crate) trait Model {
-    /// Whether a body with nobody close steps only as often as its stride needs.
-    const IS_PACED: bool;
+    /// Whether a body that is too fast for a sub-step takes several strides in it.
+    const TAKES_STRIDES: bool;
     /// Working memory for its searches.
     type Scratch<L: Lanes>: Default;
 

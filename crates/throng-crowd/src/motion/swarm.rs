@@ -29,11 +29,13 @@ struct Senses<L: Lanes> {
     in_range: I32<L>,
     same_place: SamePlace<L>,
     meets_resting: Mask<L>,
+    /// Another is so near that the push would overshoot between two free steps.
+    is_pressed: Mask<L>,
     checks: u32,
 }
 
 impl Model for Swarm {
-    const IS_PACED: bool = false;
+    const TAKES_STRIDES: bool = false;
     type Scratch<L: Lanes> = SearchScratch<L>;
 
     #[inline(always)]
@@ -78,9 +80,10 @@ impl Model for Swarm {
             turn: turn.normalize_or(zero),
             shove: zero,
             velocity: agents.velocity,
-            is_crowded: senses.same_place.is_shared,
+            is_crowded: senses.is_pressed | senses.same_place.is_shared,
             meets_resting: senses.meets_resting,
             coincident: senses.same_place.is_shared,
+            is_piled: Mask::splat(false),
             checks: senses.checks,
         }
     }
@@ -100,6 +103,7 @@ fn sense<L: Lanes, const FLOCK: bool>(
         in_range: I32::splat(0),
         same_place: SamePlace::new(agents, others),
         meets_resting: Mask::from_bits(0),
+        is_pressed: Mask::from_bits(0),
         checks: 0,
     };
     for class in others.classes() {
@@ -142,7 +146,9 @@ impl<L: Lanes> Senses<L> {
             let (rim, resting_rim) = (rim_at(range, contact), rim_at(resting_range, contact));
             self.push.add(offset * (appearance.is_resting().select(resting_rim, rim) - closeness).min(0.0));
             let near = closeness.gt(rim);
-            self.same_place.note(distance_squared);
+            let is_other = !self.same_place.note(distance_squared);
+            self.is_pressed |=
+                near & is_other & distance_squared.lt(contact * contact * (RESTING_RANGE * RESTING_RANGE));
             self.meets_resting |= near & appearance.is_resting();
             if FLOCK {
                 self.headings.add(Packed::unscaled_lanes(heading) * near.select(Packed::SCALE * UNIT, 0.0));

@@ -5,8 +5,8 @@ use throng_simd::shader::roughly;
 use throng_simd::{F32, F32x2, I32, Mask, Rounds};
 
 use super::GpuHash;
-use crate::Candidate;
 use crate::grid::{FootprintLanes, GridLanes};
+use crate::{Candidate, Search};
 
 /// The iterator of a [`GpuHash`]'s searches. It is a loop by the rules of [`Rounds`].
 pub struct GpuSearch<'a> {
@@ -69,6 +69,13 @@ impl Iterator for GpuSearch<'_> {
         self.rounds
             .next(has_found)
             .map(|_| Candidate { position: F32x2 { x, y }, data: [first.to_bits(), second.to_bits()] })
+    }
+}
+
+impl Search<Shader> for GpuSearch<'_> {
+    fn abandon(&mut self, lanes: Mask<Shader>) {
+        self.end = lanes.select_i32(self.slot, self.end);
+        self.next_run = lanes.select_i32(self.footprint.runs, self.next_run);
     }
 }
 

@@ -161,3 +161,21 @@ fn a_world_is_the_same_through_any_changes_between_kernels() {
         assert!(on_cpu == on_gpu, "seed {seed}");
     }
 }
+
+#[test]
+#[ignore = "needs a GPU or a software one"]
+fn a_pile_parts_alike_whatever_the_order_of_neighbours() {
+    let back_ends = Simd::available().map(|simd| (Device::Cpu, simd)).chain([(GPU.clone(), Simd::detect())]);
+    let hashes = Vec::from_iter(back_ends.map(|(device, simd)| {
+        let mut crowd = Crowd::new(Terrain::unbounded(Layout::default()));
+        crowd.set_device(device).unwrap();
+        crowd.set_simd(simd);
+        let squad = crowd.add_squad(Orders::to(Vec2::new(20.0, 0.0))).unwrap();
+        for number in 0..300 {
+            crowd.spawn(squad, Body::new(0.2 + (number % 4) as f32 * 0.1, 1.4).unwrap(), Vec2::ZERO).unwrap();
+        }
+        (0..150).for_each(|_| crowd.step(1.0 / 60.0).unwrap());
+        crowd.state_hash()
+    }));
+    assert!(hashes.iter().all(|&hash| hash == hashes[0]), "{hashes:x?}");
+}

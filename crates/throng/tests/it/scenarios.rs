@@ -85,7 +85,7 @@ fn mud_is_walked_round() {
 
 #[test]
 fn a_pile_comes_apart() {
-    for (count, seconds) in [(12, 5.0), (200, 15.0)] {
+    for (count, seconds) in [(12, 5.0), (200, 15.0), (600, 30.0)] {
         let mut crowd = Simulation::new(&load("pile")).unwrap().into_crowd();
         let first = crowd.agents().next().unwrap();
         while crowd.len() < count {

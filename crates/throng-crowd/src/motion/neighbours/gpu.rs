@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use throng_device::{Buffer, Gpu, Shader};
 use throng_simd::{F32, F32x2, I32, Mask, Rounds};
-use throng_spatial::{BroadPhase, Candidate, GpuHash, GpuSearch, Point, SearchScratch};
+use throng_spatial::{BroadPhase, Candidate, GpuHash, GpuSearch, Point, Search, SearchScratch};
 
 use super::{CLASSES, CellIndex, Class, ClassPopulation, Group, Others};
 use crate::AgentKind;
@@ -129,7 +129,7 @@ impl Class<Shader> for GpuClass<'_> {
         range: F32<Shader>,
         lanes: Mask<Shader>,
         _: &'s mut BroadPhase<Shader>,
-    ) -> impl Iterator<Item = Candidate<Shader>> {
+    ) -> impl Search<Shader> {
         self.find(center, range, lanes)
     }
 }

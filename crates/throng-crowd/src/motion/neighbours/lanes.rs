@@ -1,7 +1,7 @@
 //! The neighbour index as kernels search it, on either device.
 
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
-use throng_spatial::{BroadPhase, Candidate, SearchScratch};
+use throng_spatial::{BroadPhase, Candidate, Search, SearchScratch};
 
 use crate::agent::appearance::Appearance;
 use crate::agent::kind::KindLanes;
@@ -65,7 +65,7 @@ pub(crate) trait Class<L: Lanes>: Copy {
         range: F32<L>,
         lanes: Mask<L>,
         broad_phase: &'s mut BroadPhase<L>,
-    ) -> impl Iterator<Item = Candidate<L>>;
+    ) -> impl Search<L>;
 }
 
 impl<L: Lanes> KindLanes<L> {

@@ -16,7 +16,7 @@ use std::ops::Range;
 use glam::Vec2;
 use throng_nav::Terrain;
 use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher, Simd};
-use throng_spatial::{Bounds, BroadPhase, Candidate, CellKey, Grid, Point, SearchScratch, SpatialHash};
+use throng_spatial::{Bounds, BroadPhase, Candidate, CellKey, Grid, Point, Search, SearchScratch, SpatialHash};
 
 pub(crate) use self::gpu::{GpuCells, GpuNeighbours};
 pub(crate) use self::lanes::{Class, Others};
@@ -288,7 +288,7 @@ impl<L: Lanes> Class<L> for &Group {
         range: F32<L>,
         lanes: Mask<L>,
         broad_phase: &'s mut BroadPhase<L>,
-    ) -> impl Iterator<Item = Candidate<L>> {
+    ) -> impl Search<L> {
         let range = range * Group::MARGIN;
         self.hash.nearby(center, range, self.near(center, range, lanes), broad_phase)
     }

@@ -11,8 +11,8 @@
 mod contacts;
 mod wall;
 
-use throng_simd::{F32, F32x2, Lanes, Mask};
-use throng_spatial::{BroadPhase, Candidate};
+use throng_simd::{F32, F32x2, I32, Lanes, Mask};
+use throng_spatial::{BroadPhase, Search};
 
 use self::contacts::{Contacts, NEAR, Other};
 use self::wall::off_wall;
@@ -46,6 +46,9 @@ const EASING: (f32, f32) = (0.45, 0.85);
 const TOUCHING: f32 = 1.03;
 /// Below this share of its speed an agent is waiting, and does not turn with every change of course.
 const WAITING: f32 = 0.1;
+/// So many of about an agent's own size cannot stand in its disc, even when packed: they were put on each other. It then
+/// looks no further, as that would take the square of a pile's size.
+const PILE: i32 = 48;
 
 pub(crate) struct Walk;
 
@@ -56,11 +59,13 @@ struct Senses<L: Lanes> {
     contacts: Contacts<L>,
     is_crowded: Mask<L>,
     same_place: SamePlace<L>,
+    /// Those who count toward a [`PILE`].
+    piled: I32<L>,
     checks: u32,
 }
 
 impl Model for Walk {
-    const IS_PACED: bool = true;
+    const TAKES_STRIDES: bool = true;
     type Scratch<L: Lanes> = BroadPhase<L>;
 
     #[inline(always)]
@@ -108,11 +113,27 @@ impl Model for Walk {
             meets_resting: senses.contacts.meets_resting,
             is_crowded: senses.is_crowded | senses.same_place.is_shared,
             coincident: senses.same_place.is_shared,
+            is_piled: senses.is_piled(),
             checks: senses.checks,
         };
         if senses.contacts.are_near.any() {
             senses.contacts.amend(&mut decision, agents, stands);
             decision.target = senses.contacts.are_near.select_x2(off_wall(decision.target, agents), stride);
+        }
+        // What it has sensed until then depends on the order of its neighbours.
+        for () in decision.is_piled.if_any() {
+            let is_piled = decision.is_piled;
+            decision = Decision {
+                course: is_piled.select_x2(zero, decision.course),
+                target: is_piled.select_x2(zero, decision.target),
+                turn: is_piled.select_x2(zero, decision.turn),
+                shove: is_piled.select_x2(zero, decision.shove),
+                velocity: is_piled.select_x2(agents.velocity, decision.velocity),
+                meets_resting: decision.meets_resting & !is_piled,
+                is_crowded: decision.is_crowded | is_piled,
+                coincident: decision.coincident & !is_piled,
+                ..decision
+            };
         }
         decision
     }
@@ -138,6 +159,11 @@ fn pace_in_turn<L: Lanes>(agents: &Agents<L>, wanted: F32x2<L>) -> F32<L> {
 }
 
 impl<L: Lanes> Senses<L> {
+    #[inline(always)]
+    fn is_piled(&self) -> Mask<L> {
+        self.piled.gt(PILE)
+    }
+
     #[cfg_attr(not(unoptimised), inline(always))]
     fn gather(
         agents: &Agents<L>,
@@ -152,6 +178,7 @@ impl<L: Lanes> Senses<L> {
             contacts: Contacts::new(),
             is_crowded: Mask::from_bits(0),
             same_place: SamePlace::new(agents, others),
+            piled: I32::splat(0),
             checks: 0,
         };
         for class in others.classes() {
@@ -178,12 +205,12 @@ impl<L: Lanes> Senses<L> {
         agents: &Agents<L>,
         forward: F32x2<L>,
         pass: Pass<'_, impl Others<L>>,
-        candidates: impl Iterator<Item = Candidate<L>>,
+        mut candidates: impl Search<L>,
         common_radius: Option<F32<L>>,
     ) {
         let (own, repulsion) = (agents.body.radius, -REPULSION * UNIT * pass.settings.repulsion);
         let anticipation = F32::splat(ANTICIPATION) / agents.body.speed.max(1e-3);
-        for candidate in candidates {
+        while let Some(candidate) = candidates.next() {
             pass.ahead.advance::<L>();
             let (mut world, appearance) = (candidate.position - agents.position, Appearance(candidate.data[1]));
             if let Some(underway) = agents.underway {
@@ -205,6 +232,8 @@ impl<L: Lanes> Senses<L> {
             // Gaps are in diameters of the smaller body: in contacts, a giant's headway would be vast, and its light
             // touch would crush small ones together.
             let diameters = contact / (smaller + smaller);
+            let is_in_disc = (distance_squared - offset.x * (2.0 * LEAD)).lt(0.99 * REACH * REACH - LEAD * LEAD);
+            self.piled += (is_in_disc & diameters.lt(1.5)).select_i32(1, 0);
             let mut gap = (offset.x - 1.0 + side_squared * (side_squared * GRAZE + 0.5)) * diameters;
             let velocity = velocity_in(candidate.data[0]);
             let receding = forward.dot(velocity).max(0.0) * anticipation;
@@ -228,6 +257,10 @@ impl<L: Lanes> Senses<L> {
                     appearance,
                 };
                 gap = self.contacts.meet(other, is_near, agents, forward, gap);
+                if self.is_piled().any() {
+                    std::hint::cold_path();
+                    candidates.abandon(self.is_piled());
+                }
             }
             self.gap = offset.x.gt(0.0).select(gap.min(self.gap), self.gap);
             self.checks += 1;

@@ -121,10 +121,8 @@ impl<S: Storage> Rows<'_, S> {
 
         // One that plans now may well stay steady.
         let (mut steps, phase) = (active & !body.is_fixed(), clock.phase_at(position, Strips::Wide));
-        if walks {
-            let period = free_period(body, is_steady & !before.has(AgentStatus::DUE));
-            steps &= clock.is_turn(phase, period) | is_quick(body) | is_crowded;
-        }
+        let period = free_period(body, is_steady & !before.has(AgentStatus::DUE));
+        steps &= clock.is_turn(phase, period) | is_quick(body) | is_crowded;
         if let Some(detail) = detail {
             steps &= detail.in_focus(position) | clock.is_turn(phase, detail.interval as i32);
             // A shove is for one step.

@@ -26,6 +26,8 @@ use crate::motion::steering::{self, Agents, Model, Pass};
 
 /// The move, in radii, that parts two agents in the very same place.
 const PARTING: f32 = 0.1;
+/// One in a pile then takes another way out, as a wall may be in its way.
+const BEATS_OUT_OF_A_PILE: u64 = 256;
 
 impl<S: Storage> Rows<'_, S> {
     /// Steps `lanes`, and returns how many candidates each was tested against. Without `STRIDES` it leaves out those who
@@ -44,7 +46,7 @@ impl<S: Storage> Rows<'_, S> {
         let (wall, period) = (Packed::unpack_lanes(wall.to_bits()), free_period(body, status.is_steady()));
         let (kind, dt) = (pass.kinds.lanes(at, self.kinds), F32::splat(pass.clock.dt()));
         let needed = strides::needed(body, dt);
-        let hasty = lanes & (status.has(AgentStatus::CROWDED) | is_quick(body)) & needed.gt(1.0) & M::IS_PACED;
+        let hasty = lanes & (status.has(AgentStatus::CROWDED) | is_quick(body)) & needed.gt(1.0) & M::TAKES_STRIDES;
         let agents = Agents {
             active: if STRIDES { lanes } else { lanes & !hasty },
             position,
@@ -65,7 +67,7 @@ impl<S: Storage> Rows<'_, S> {
             has_waited: !status.has(AgentStatus::CROWDED) & period.gt(1),
             underway: None,
         };
-        let mut decision = match STRIDES && M::IS_PACED {
+        let mut decision = match STRIDES && M::TAKES_STRIDES {
             true => strides::take::<L, M>(agents, hasty.select(needed.floor() + 1.0, 1.0), pass, scratch),
             false => M::decide(&agents, pass, scratch),
         };
@@ -73,6 +75,11 @@ impl<S: Storage> Rows<'_, S> {
         for () in coincident.if_any() {
             let parting = random::in_square_lanes(at.pair(self.entities), pass.clock.seed()) * PARTING;
             decision.shove = coincident.select_x2(decision.shove + parting, decision.shove);
+        }
+        for () in (agents.active & decision.is_piled).if_any() {
+            // All keep a velocity of their own, so the pile grows evenly and as fast as it can.
+            let away = random::in_square_lanes(at.pair(self.entities), pass.clock.beat / BEATS_OUT_OF_A_PILE);
+            decision.target = decision.is_piled.select_x2(away.clamp_length_max(1.0), decision.target);
         }
 
         let gait = [pack(decision.course), pack(decision.target), pack(decision.turn), pack(decision.shove)];

@@ -90,6 +90,7 @@ impl<L: Lanes> Decision<L> {
             meets_resting: lanes & self.meets_resting | earlier.meets_resting,
             is_crowded: lanes & self.is_crowded | earlier.is_crowded,
             coincident: earlier.coincident,
+            is_piled: lanes & self.is_piled | earlier.is_piled,
             checks: self.checks + earlier.checks,
         }
     }
