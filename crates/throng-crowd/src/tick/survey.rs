@@ -167,7 +167,9 @@ impl Survey {
             },
         );
         let share = (due / SHARES).clamp(agents / AGENTS_A_NODE.0, agents / AGENTS_A_NODE.1);
-        let mut budget = 1 + share.max(cells_per_tick as usize / CELLS_A_NODE);
+        // The least budget pays for the pass over the agents too.
+        let least = (cells_per_tick as usize / CELLS_A_NODE).saturating_sub(agents / AGENTS_A_NODE.0);
+        let mut budget = 1 + share.max(least);
         self.is_chosen.clear();
         self.is_chosen.reserve(total.visitors.capacity());
         self.is_chosen.resize(total.visitors.len(), false);
