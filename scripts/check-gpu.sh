@@ -41,6 +41,7 @@ city() {
         on_both bench city --agents "$agents" --warmup $((agents > 1000000 ? 120 : 1800)) --ticks 240
         awk -v agents="$agents" -v cpu="$(figure mean "$cpu")" -v gpu="$(figure mean "$gpu")" -v p99="$(figure p99 "$gpu")" \
             -v hash="$verdict" 'BEGIN { printf "%10d %12.2f %12.2f %12.2f %7.2f  %s\n", agents, cpu, gpu, p99, cpu / gpu, hash }'
+        echo "           a tick: $(grep -oE '"gpu_traffic":\{[^}]*' <<<"$gpu" | cut -d'{' -f2 | tr -d '"')"
     done
 }
 

@@ -25,25 +25,26 @@ const NAMES: [&str; 16] = [
     "not a < b",
 ];
 
-fn results<L: Lanes>(a: F32<L>, b: F32<L>) -> [F32<L>; NAMES.len()] {
-    [
-        a + b,
-        a - b,
-        a * b,
-        a / b,
-        a.sqrt(),
-        a.floor(),
-        a.lt(b).select(1.0, 0.0),
-        a.le(b).select(1.0, 0.0),
-        a.min(b),
-        a.max(b),
-        a.clamp(-2e9, 2e9).truncate().to_f32(),
-        a.to_bits().to_f32(),
-        a * b - a,
-        a + b - b,
-        a * b * b,
-        (!a.lt(b)).select(1.0, 0.0),
-    ]
+/// One at a time, as a doubt about one would have a shader redo the others too.
+fn result<L: Lanes>(number: usize, a: F32<L>, b: F32<L>) -> F32<L> {
+    match number {
+        0 => a + b,
+        1 => a - b,
+        2 => a * b,
+        3 => a / b,
+        4 => a.sqrt(),
+        5 => a.floor(),
+        6 => a.lt(b).select(1.0, 0.0),
+        7 => a.le(b).select(1.0, 0.0),
+        8 => a.min(b),
+        9 => a.max(b),
+        10 => a.clamp(-2e9, 2e9).truncate().to_f32(),
+        11 => a.to_bits().to_f32(),
+        12 => a * b - a,
+        13 => a + b - b,
+        14 => a * b * b,
+        _ => (!a.lt(b)).select(1.0, 0.0),
+    }
 }
 
 /// Zeros, subnormals, the ends of the range and of binades, and what is no number, with either sign.
@@ -77,12 +78,13 @@ pub(crate) fn run(gpu: &Gpu, random_pairs: u32) -> Result<(), String> {
     let (given, found) = (Buffer::of(gpu, &pairs), Buffer::<f32>::new(gpu, pairs.len() * NAMES.len()));
     gpu.run("self-test", pairs.len(), |pair| {
         let [a, b] = given.load(pair);
-        for (number, result) in (0..).zip(results(a, b)) {
-            found.store(pair * NAMES.len() as i32 + number, [result], true.into());
+        for number in 0..NAMES.len() {
+            found.store(pair * NAMES.len() as i32 + number as i32, [result(number, a, b)], true.into());
         }
     });
     for (&[a, b], found) in pairs.iter().zip(found.to_vec().chunks(NAMES.len())) {
-        for ((name, right), found) in NAMES.iter().zip(results::<Scalar>(a.into(), b.into()).map(F32::get)).zip(found) {
+        for (number, (name, found)) in NAMES.iter().zip(found).enumerate() {
+            let right = result::<Scalar>(number, a.into(), b.into()).get();
             if right.to_bits() != found.to_bits() && !(right.is_nan() && found.is_nan()) {
                 return Err(format!("for a = {a:e} and b = {b:e}, it makes {name} {found:e}, and the CPU {right:e}"));
             }
@@ -141,7 +143,7 @@ mod tests {
     #[test]
     #[ignore = "needs a GPU or a software one"]
     fn a_device_that_is_one_place_off_is_refused_with_the_operation() {
-        let reason = reason(|program| program.to_wgsl(Subnormals::Flushed).replace("left != 0", "false"));
+        let reason = reason(|program| program.to_wgsl(Subnormals::Flushed).replace(".x + 1u) >> 1u", ".x) >> 1u"));
         assert!(reason.contains("a ÷ b"), "{reason}");
     }
 }

@@ -85,6 +85,13 @@ pub fn thread_count() -> usize {
     team::thread_count()
 }
 
+/// How many of those take part just now. That depends on the clock, so only use it to cut work whose result does not depend
+/// on the cuts.
+#[inline]
+pub fn busy_thread_count() -> usize {
+    team::with_seat(|seat| seat.map_or_else(thread_count, |seat| seat.width()))
+}
+
 /// Runs both closures, side by side if a thread is free.
 #[inline]
 pub fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {

@@ -11,13 +11,30 @@ use throng_io::Simulation;
 pub(crate) struct Stopwatch {
     tick_ms: Vec<f32>,
     jobs: Vec<Duration>,
+    traffic: [u64; TRAFFIC.len()],
+}
+
+const TRAFFIC: [&str; 4] = ["dispatches", "waits", "uploaded", "downloaded"];
+
+/// What the GPU has been asked for since the last call.
+#[cfg(feature = "gpu")]
+fn take_traffic(simulation: &Simulation) -> Option<[u64; TRAFFIC.len()]> {
+    let traffic = throng::gpu::take_traffic(simulation.crowd().device().gpu()?)?;
+    Some([traffic.dispatches, traffic.waits, traffic.uploaded, traffic.downloaded])
+}
+
+#[cfg(not(feature = "gpu"))]
+fn take_traffic(_: &Simulation) -> Option<[u64; TRAFFIC.len()]> {
+    None
 }
 
 impl Stopwatch {
     pub(crate) fn step(&mut self, simulation: &mut Simulation) -> Result<()> {
+        take_traffic(simulation);
         let start = Instant::now();
         simulation.step()?;
         self.tick_ms.push(start.elapsed().as_secs_f32() * 1e3);
+        self.traffic.iter_mut().zip(take_traffic(simulation).unwrap_or_default()).for_each(|(sum, more)| *sum += more);
         self.jobs.resize(simulation.crowd().graph().names().len(), Duration::ZERO);
         self.jobs.iter_mut().zip(simulation.crowd().job_timings()).for_each(|(total, (_, time))| *total += time);
         Ok(())
@@ -59,6 +76,7 @@ impl Stopwatch {
                 mean: mean(self.tick_ms.iter().copied().map(f64::from).sum()),
             },
             jobs_ms: crowd.graph().names().enumerate().map(|(job, name)| (name.to_owned(), job_mean(job))).collect(),
+            gpu_traffic: TRAFFIC.iter().zip(self.traffic).map(|(&name, sum)| (name.into(), mean(sum as f64))).collect(),
             interrupted: crate::interrupt::is_requested(),
         }
     }
@@ -96,6 +114,9 @@ pub(crate) struct Summary {
     /// Each job's mean time in a tick, in the order of the graph.
     #[serde(serialize_with = "as_object")]
     pub(crate) jobs_ms: Vec<(String, f64)>,
+    /// The means of a tick.
+    #[serde(serialize_with = "as_object")]
+    pub(crate) gpu_traffic: Vec<(String, f64)>,
     pub(crate) interrupted: bool,
 }
 

@@ -7,7 +7,7 @@
 //! - A run that outlasts its forecast, or a loop whose first batches are slow, calls more.
 //! - Outside a graph there is no forecast, and each task that is on offer calls one.
 //!
-//! Loops are cut by the team's size and not by this, so the clock decides who does a batch and nothing else.
+//! Unless they ask for this, loops are cut by the team's size, so the clock decides who does a batch and nothing else.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};

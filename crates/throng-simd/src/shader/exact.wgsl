@@ -46,22 +46,30 @@ fn packed(mantissa: u32, is_left: bool, exponent: i32) -> u32 {
     return min((u32(clamp(exponent, 1, 255) - 1) << 23u) + rounded, INFINITY);
 }
 
-fn quotient(a: u32, b: u32) -> u32 {
-    let x = a & ~SIGN;
-    let y = b & ~SIGN;
-    let above = unpacked(x);
-    let below = unpacked(y);
-    let is_smaller = below.mantissa > above.mantissa;
-    let m = above.mantissa << u32(is_smaller);
-    let d = i32(below.mantissa);
+// The whole part of m * 2^24 / d, and something that is zero if that is all.
+fn divided(m: u32, d: i32) -> vec2u {
     let per_d = 1.0 / f32(d);
     // What a guess leaves is small, so it survives the wrap of the products.
     var q = i32(f32(m) * per_d * 16777216.0);
     q += i32(floor(f32(i32(m << 24u) - q * d) * per_d + 0.5));
     let left = i32(m << 24u) - q * d;
-    let usual = packed(u32(q + (left >> 31u)), left != 0, above.exponent - below.exponent + 127 - i32(is_smaller));
+    return vec2u(u32(q + (left >> 31u)), u32(left));
+}
+
+// The quotient, given its magnitude for when neither is zero, infinite or NaN.
+fn signed_quotient(a: u32, b: u32, usual: u32) -> u32 {
+    let x = a & ~SIGN;
+    let y = b & ~SIGN;
     let unusual = select(select(0u, INFINITY, x > y), NOT_A_NUMBER, (x == y) | (max(x, y) > INFINITY));
     return ((a ^ b) & SIGN) | select(usual, unusual, max(x - 1u, y - 1u) >= INFINITY - 1u);
+}
+
+fn quotient(a: u32, b: u32) -> u32 {
+    let above = unpacked(a & ~SIGN);
+    let below = unpacked(b & ~SIGN);
+    let is_smaller = below.mantissa > above.mantissa;
+    let q = divided(above.mantissa << u32(is_smaller), i32(below.mantissa));
+    return signed_quotient(a, b, packed(q.x, q.y != 0u, above.exponent - below.exponent + 127 - i32(is_smaller)));
 }
 
 fn root(a: u32) -> u32 {

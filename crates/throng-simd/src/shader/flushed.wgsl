@@ -6,8 +6,42 @@ fn enlarged(x: u32) -> f32 {
     return float(select(x + (64u << 23u), tiny, (x & INFINITY) == 0u) ^ hidden_zero());
 }
 
+fn is_tiny_sum(a: u32, b: u32) -> bool { return ((a | b) & ~SIGN) - 1u < (32u << 23u) - 1u; }
+
+// Neither factor is zero, and one of them or the result is below the least normal number.
+fn is_tiny_product(a: u32, b: u32, plain: u32) -> bool {
+    let least = min(a << 1u, b << 1u);
+    return (least != 0u) & (min(least, plain << 1u) < 2u * LEAST_NORMAL);
+}
+
+// The quick forms have no branch. They set this where they may be wrong.
+var<private> doubt: bool;
+
+fn quick_sum(a: u32, b: u32) -> u32 {
+    doubt |= is_tiny_sum(a, b);
+    return pinned(float(a) + float(b));
+}
+
+fn quick_product(a: u32, b: u32) -> u32 {
+    let plain = pinned(float(a) * float(b));
+    doubt |= is_tiny_product(a, b, plain);
+    return plain;
+}
+
+fn quick_quotient(a: u32, b: u32) -> u32 {
+    let x = a & ~SIGN;
+    let y = b & ~SIGN;
+    let above = (a & 0x7fffffu) | LEAST_NORMAL;
+    let below = (b & 0x7fffffu) | LEAST_NORMAL;
+    let exponent = i32(x >> 23u) - i32(y >> 23u) + 126 - i32(below > above);
+    doubt |= (max(x - 1u, y - 1u) < INFINITY - 1u) & ((min(x, y) < LEAST_NORMAL) | (exponent < 0));
+    // A normal quotient is never halfway between two numbers.
+    let rounded = (divided(above << u32(below > above), i32(below)).x + 1u) >> 1u;
+    return signed_quotient(a, b, min((u32(exponent) << 23u) + rounded, INFINITY));
+}
+
 fn sum(a: u32, b: u32) -> u32 {
-    if ((a | b) & ~SIGN) - 1u < (32u << 23u) - 1u {
+    if is_tiny_sum(a, b) {
         let large = pinned(enlarged(a) + enlarged(b));
         let tiny = (large & SIGN) | u32(abs(float(large)) * 0x1p85f);
         return select(large - (64u << 23u), tiny, (large & INFINITY) <= (64u << 23u));
@@ -17,8 +51,7 @@ fn sum(a: u32, b: u32) -> u32 {
 
 fn product(a: u32, b: u32) -> u32 {
     let plain = pinned(float(a) * float(b));
-    // The result is zero, subnormal, infinite or NaN, and neither factor is zero.
-    if (((plain + LEAST_NORMAL) & 0x7f000000u) == 0u) & (min(a << 1u, b << 1u) != 0u) {
+    if is_tiny_product(a, b, plain) {
         let x = unpacked(a & ~SIGN);
         let y = unpacked(b & ~SIGN);
         // The top 26 of the product's 48 bits, from halves of 12.

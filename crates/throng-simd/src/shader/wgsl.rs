@@ -1,6 +1,11 @@
 //! Writing a program as WGSL. Every number is a `u32` of bits there, and `exact.wgsl` does the arithmetic.
+//!
+//! Where subnormals are flushed, a branch for them in every operation would spread a kernel over more than a GPU's cache
+//! of instructions. So each *stretch* between two effects is first worked out in a quick form, which only notes any doubt,
+//! and again in full if there was some.
 
 use std::fmt::{self, Write};
+use std::ops::Range;
 
 use super::tape::{Code, Operation, Program};
 
@@ -29,11 +34,11 @@ impl Program {
             Subnormals::Kept => include_str!("kept.wgsl"),
             Subnormals::Flushed => include_str!("flushed.wgsl"),
         };
-        self.write(&mut text).expect("a string takes all that is written to it");
+        self.write(&mut text, subnormals).expect("a string takes all that is written to it");
         text
     }
 
-    fn write(&self, text: &mut String) -> fmt::Result {
+    fn write(&self, text: &mut String, subnormals: Subnormals) -> fmt::Result {
         let mut is_atomic = vec![false; self.widths.len()];
         let is_change =
             |operation: &&Operation| matches!(operation.code, Code::AtomicAdd | Code::AtomicMax | Code::AtomicOr);
@@ -47,7 +52,58 @@ impl Program {
         }
         writeln!(text, "@compute @workgroup_size({WORKGROUP})")?;
         writeln!(text, "fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {{")?;
+        let mut last_uses = vec![0; self.operations.len()];
         for (place, operation) in self.operations.iter().enumerate() {
+            operation.inputs.iter().for_each(|&input| last_uses[input as usize] = place);
+        }
+        let mut first = 0;
+        while first < self.operations.len() {
+            let stretch = first..self.end_of_stretch(first).max(first + 1);
+            let may_doubt = |each: &Operation| matches!(each.code, Code::Add | Code::Sub | Code::Mul | Code::Div);
+            if subnormals == Subnormals::Flushed && self.operations[stretch.clone()].iter().any(may_doubt) {
+                let results = Vec::from_iter(stretch.clone().filter(|&place| last_uses[place] >= stretch.end));
+                self.write_operations(text, stretch.clone(), &is_atomic, Some(&results))?;
+                writeln!(text, "if doubt {{ doubt = false;")?;
+                results.iter().try_for_each(|place| writeln!(text, "let p{place} = &v{place};"))?;
+                writeln!(text, "{{")?;
+                self.write_operations(text, stretch.clone(), &is_atomic, None)?;
+                results.iter().try_for_each(|place| writeln!(text, "*p{place} = v{place};"))?;
+                writeln!(text, "}} }}")?;
+            } else {
+                self.write_operations(text, stretch.clone(), &is_atomic, None)?;
+            }
+            first = stretch.end;
+        }
+        writeln!(text, "}}")
+    }
+
+    /// From `first` to there, operations and whole loops have no effect, and so can be done twice.
+    fn end_of_stretch(&self, first: usize) -> usize {
+        let (mut end, mut depth) = (first, 0);
+        for (place, operation) in self.operations.iter().enumerate().skip(first) {
+            match operation.code {
+                Code::Store | Code::AtomicAdd | Code::AtomicMax | Code::AtomicOr | Code::KeepOnly => break,
+                Code::Carry | Code::End if depth == 0 => break,
+                Code::Loop => depth += 1,
+                Code::End => depth -= 1,
+                _ => {}
+            }
+            end = if depth == 0 { place + 1 } else { end };
+        }
+        end
+    }
+
+    /// With `results` it is the quick form, which keeps those in variables.
+    fn write_operations(
+        &self,
+        text: &mut String,
+        places: Range<usize>,
+        is_atomic: &[bool],
+        results: Option<&[usize]>,
+    ) -> fmt::Result {
+        let (form, unless_doubted) = if results.is_some() { ("quick_", " & !doubt") } else { ("", "") };
+        for (place, operation) in places.clone().zip(&self.operations[places]) {
+            let kind = if results.is_some_and(|results| results.binary_search(&place).is_ok()) { "var" } else { "let" };
             let (Operation { code, detail, inputs: [a, b, c] }, word) =
                 (*operation, |index| format!("b{}[v{index}]", operation.detail));
             match code {
@@ -56,9 +112,9 @@ impl Program {
                 }
                 Code::Store => writeln!(text, "if v{c} {{ {} = v{b}; }}", word(a)),
                 Code::Load if is_atomic[usize::from(detail)] => {
-                    writeln!(text, "let v{place} = atomicLoad(&{});", word(a))
+                    writeln!(text, "{kind} v{place} = atomicLoad(&{});", word(a))
                 }
-                Code::Load => writeln!(text, "let v{place} = {};", word(a)),
+                Code::Load => writeln!(text, "{kind} v{place} = {};", word(a)),
                 Code::AtomicAdd => {
                     writeln!(text, "var v{place} = 0u; if v{c} {{ v{place} = atomicAdd(&{}, v{b}); }}", word(a))
                 }
@@ -80,7 +136,7 @@ impl Program {
                     {
                         writeln!(text, "var v{variable} = v{};", carry.inputs[0])?;
                     }
-                    writeln!(text, "while v{a} {{")
+                    writeln!(text, "while v{a}{unless_doubted} {{")
                 }
                 Code::Carry => writeln!(text, "let n{place} = v{b};"),
                 Code::End => {
@@ -88,14 +144,14 @@ impl Program {
                         .try_for_each(|variable| writeln!(text, "v{variable} = n{variable};"))?;
                     writeln!(text, "}}")
                 }
-                _ => writeln!(text, "let v{place} = {};", expression(*operation)),
+                _ => writeln!(text, "{kind} v{place} = {};", expression(*operation, form)),
             }?;
         }
-        writeln!(text, "}}")
+        Ok(())
     }
 }
 
-fn expression(Operation { code, detail, inputs: [a, b, c] }: Operation) -> String {
+fn expression(Operation { code, detail, inputs: [a, b, c] }: Operation, form: &str) -> String {
     let call = |name: &str| format!("{name}(v{a}, v{b})");
     let infix = |sign: &str| format!("v{a} {sign} v{b}");
     let rough = |sign: &str| format!("float(v{a}) {sign} float(v{b})");
@@ -109,10 +165,10 @@ fn expression(Operation { code, detail, inputs: [a, b, c] }: Operation) -> Strin
         Code::Zero => "0u".into(),
         Code::Thread => format!("id.y * groups.x * {WORKGROUP}u + id.x"),
         Code::Constant => format!("c[{}][{}]", detail / 4, detail % 4),
-        Code::Add => call("sum"),
-        Code::Sub => format!("sum(v{a}, v{b} ^ SIGN)"),
-        Code::Mul => call("product"),
-        Code::Div => call("quotient"),
+        Code::Add => call(&format!("{form}sum")),
+        Code::Sub => format!("{form}sum(v{a}, v{b} ^ SIGN)"),
+        Code::Mul => call(&format!("{form}product")),
+        Code::Div => call(&format!("{form}quotient")),
         Code::Sqrt => format!("root(v{a})"),
         Code::Floor => format!("whole(v{a})"),
         Code::Lt => call("is_less"),

@@ -35,8 +35,9 @@ fn the_pinned_run_has_its_hash_there_and_when_it_goes_to_and_fro() {
 
 #[test]
 #[ignore = "needs a GPU or a software one"]
-fn every_scene_has_the_cpus_hash() {
-    for which in Scene::all() {
+fn scenes_have_the_cpus_hash() {
+    // The others have nothing that these and the pinned run lack, and scripts/check-gpu.sh runs all.
+    for which in [Scene::Stadium, Scene::Castle, Scene::Station] {
         let hashes = [&Device::Cpu, &GPU].map(|device| {
             let mut simulation = scene(which, 1500, device);
             (0..200).for_each(|_| simulation.step().unwrap());
@@ -124,7 +125,7 @@ fn a_world_is_the_same_through_any_changes_between_kernels() {
             let pool = world.create_pool::<(f32, Vec2)>(0, WhenFull::Grow).unwrap();
             let mut all = world.spawn_batch((0..size).map(|number| (number as f32, Vec2::new(1.0, number as f32))));
             for _ in 0..if size > 1000 { 150 } else { 1500 } {
-                let (entity, new) = (all[rng.usize(all.len() - 40..)], (rng.f32(), Vec2::splat(rng.f32())));
+                let (entity, new) = (all[rng.usize(all.len() - 40..all.len())], (rng.f32(), Vec2::splat(rng.f32())));
                 match rng.u32(..if size > 1000 { 11 } else { 17 }) {
                     0..=2 => world.query_mut::<(&mut f32, &mut Vec2), ()>().run_kernel_into(
                         device,

@@ -32,6 +32,9 @@ pub(crate) trait Others<L: Lanes>: Copy {
                     Some(own_place) => is_apart | other.position.equals(own_place),
                     None => is_apart,
                 };
+                if !(lanes & asking).any() {
+                    break;
+                }
             }
         }
         lanes

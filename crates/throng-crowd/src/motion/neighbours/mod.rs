@@ -406,7 +406,10 @@ impl Avoided<'_> {
                 let range = (radius + other.radius()) * spacing;
                 other.position().distance_squared(position) > range * range || Some(other.position()) == own_place
             };
-            group.runs(area).all(|run| run.iter().copied().map(Neighbour).all(is_apart))
+            let is_clear = |run: &[Point]| run.iter().copied().map(Neighbour).all(is_apart);
+            // In a pile, the place's own cell answers long before the others do.
+            let may_be = |run: &[Point]| run.len() < 64 || group.runs(Bounds::around(position, 0.0)).all(is_clear);
+            group.runs(area).all(|run| may_be(run) && is_clear(run))
         })
     }
 }

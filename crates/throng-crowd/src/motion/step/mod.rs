@@ -48,7 +48,7 @@ const TOUCHING: f32 = 1.03;
 const WAITING: f32 = 0.1;
 /// So many of about an agent's own size cannot stand in its disc, even when packed: they were put on each other. It then
 /// looks no further, as that would take the square of a pile's size.
-const PILE: i32 = 48;
+const PILE: i32 = 32;
 
 pub(crate) struct Walk;
 
@@ -233,7 +233,11 @@ impl<L: Lanes> Senses<L> {
             // touch would crush small ones together.
             let diameters = contact / (smaller + smaller);
             let is_in_disc = (distance_squared - offset.x * (2.0 * LEAD)).lt(0.99 * REACH * REACH - LEAD * LEAD);
-            self.piled += (is_in_disc & diameters.lt(1.5)).select_i32(1, 0);
+            self.piled += (is_in_disc & diameters.lt(1.25)).select_i32(1, 0);
+            if self.is_piled().any() {
+                std::hint::cold_path();
+                candidates.abandon(self.is_piled());
+            }
             let mut gap = (offset.x - 1.0 + side_squared * (side_squared * GRAZE + 0.5)) * diameters;
             let velocity = velocity_in(candidate.data[0]);
             let receding = forward.dot(velocity).max(0.0) * anticipation;
@@ -244,7 +248,7 @@ impl<L: Lanes> Senses<L> {
             self.is_crowded |=
                 is_close & (contact * contact * (distance_squared - TOUCHING * TOUCHING)).lt(closing + closing);
 
-            let is_near = is_other & distance_squared.lt((1.0 + NEAR) * (1.0 + NEAR));
+            let is_near = is_other & !self.is_piled() & distance_squared.lt((1.0 + NEAR) * (1.0 + NEAR));
             for () in is_near.if_any() {
                 let other = Other {
                     offset,
@@ -257,10 +261,6 @@ impl<L: Lanes> Senses<L> {
                     appearance,
                 };
                 gap = self.contacts.meet(other, is_near, agents, forward, gap);
-                if self.is_piled().any() {
-                    std::hint::cold_path();
-                    candidates.abandon(self.is_piled());
-                }
             }
             self.gap = offset.x.gt(0.0).select(gap.min(self.gap), self.gap);
             self.checks += 1;

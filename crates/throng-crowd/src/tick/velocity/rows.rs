@@ -16,12 +16,12 @@ use crate::{AgentKind, AgentStatus, Body, Heading, Position, Velocity};
 /// stays in the cache.
 pub(super) const MOST_ROWS: usize = 2048;
 
-/// Even shares of `rows` for all threads, in several chunks each if they are long enough.
+/// Even shares of `rows` for the threads at work, in several chunks each if they are long enough.
 pub(super) fn chunking(rows: usize) -> Chunking {
     const LEAST_ROWS: usize = 128;
     const AMPLE_ROWS: usize = 768;
     const AMPLE_CHUNKS: usize = 8;
-    let share = rows.div_ceil(par::thread_count());
+    let share = rows.div_ceil(par::busy_thread_count());
     Chunking::rows(share.div_ceil((share / AMPLE_ROWS).clamp(1, AMPLE_CHUNKS)).clamp(LEAST_ROWS, MOST_ROWS))
 }
 

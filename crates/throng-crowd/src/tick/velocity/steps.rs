@@ -22,11 +22,11 @@ use crate::base::clock::BEATS_A_SECOND;
 use crate::base::random;
 use crate::base::vectors::{is_sane, vectors};
 use crate::motion::neighbours::{Neighbours, Others};
-use crate::motion::steering::{self, Agents, Model, Pass};
+use crate::motion::steering::{self, Agents, Model, Pass, WALL_RANGE};
 
 /// The move, in radii, that parts two agents in the very same place.
 const PARTING: f32 = 0.1;
-/// One in a pile then takes another way out, as a wall may be in its way.
+/// One that is still in a pile then takes another way out.
 const BEATS_OUT_OF_A_PILE: u64 = 256;
 
 impl<S: Storage> Rows<'_, S> {
@@ -79,6 +79,9 @@ impl<S: Storage> Rows<'_, S> {
         for () in (agents.active & decision.is_piled).if_any() {
             // All keep a velocity of their own, so the pile grows evenly and as fast as it can.
             let away = random::in_square_lanes(at.pair(self.entities), pass.clock.beat / BEATS_OUT_OF_A_PILE);
+            // It goes either way along that line, and so bounces off a wall.
+            let is_at_wall = agents.wall_gap.lt(body.radius * (WALL_RANGE - 1.0)) & wall.length_squared().gt(0.0);
+            let away = is_at_wall.select_x2(wall, agents.velocity).dot(away).lt(0.0).select_x2(away * -1.0, away);
             decision.target = decision.is_piled.select_x2(away.clamp_length_max(1.0), decision.target);
         }
 
