@@ -38,7 +38,7 @@ city() {
     printf '%10s %12s %12s %12s %7s  hash\n' agents 'CPU mean ms' 'GPU mean ms' 'GPU p99 ms' ratio
     for agents in ${COUNTS:-20000 100000 300000 1000000 10000000}; do
         # The streams have met by then. Ten million would keep the CPU for minutes.
-        on_both bench city --agents "$agents" --warmup $((agents > 1000000 ? 120 : 1800)) --ticks 240
+        on_both bench city --agents "$agents" --warmup $((agents > 1000000 ? 60 : 1800)) --ticks 240
         awk -v agents="$agents" -v cpu="$(figure mean "$cpu")" -v gpu="$(figure mean "$gpu")" -v p99="$(figure p99 "$gpu")" \
             -v hash="$verdict" 'BEGIN { printf "%10d %12.2f %12.2f %12.2f %7.2f  %s\n", agents, cpu, gpu, p99, cpu / gpu, hash }'
         echo "           a tick: $(grep -oE '"gpu_traffic":\{[^}]*' <<<"$gpu" | cut -d'{' -f2 | tr -d '"')"
