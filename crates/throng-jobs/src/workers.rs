@@ -133,7 +133,7 @@ impl Workers {
     /// into it what it needs, and return that from it.
     ///
     /// Our own workers start one more thread the first time, to stand in for the caller. A host gets a task.
-    /// [`Workers::single`] has no other thread, so there the work is done before this returns.
+    /// With [`Workers::single`] or a rayon pool, the work is done before this returns.
     ///
     /// ```
     /// use throng_jobs::{Graph, Job, ResMut, Resources, Workers};
@@ -169,12 +169,12 @@ impl Workers {
     /// Asks another thread to run `lead`, if there is one.
     pub(crate) fn delegate(&self, lead: Arc<dyn Lead>) -> Option<Ticket> {
         match &self.kind {
-            Kind::Single => lead.run(),
+            // A rayon thread that waits inside the work may steal the task that finishes it, and then waits for itself.
+            Kind::Single | Kind::Rayon(_) => lead.run(),
             Kind::Team(team) => match team.host() {
                 Some(host) => return host.delegate(lead),
                 None => team.delegate(lead),
             },
-            Kind::Rayon(pool) => pool.spawn(move || lead.run()),
         }
         None
     }
