@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks what a stranger gets: each feature alone, the packaged crates, and `cargo install` from git and from those
+# Checks what a stranger gets: each feature alone, the API's pages, the packaged crates, and `cargo install` from git and from those
 # packages. It uses the last commit, so commit first.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -14,6 +14,11 @@ jq -r '.name as $name | "\($name) ", "\($name) \(.features | keys[] | select(. !
         echo "$package [$feature]"
         cargo check -q -p "$package" --no-default-features --features "$feature"
     done
+
+echo "== Without the tests' features, and the API's pages"
+cargo check -q --workspace
+RUSTDOCFLAGS='-D warnings' cargo doc -q --workspace --no-deps
+(cd crates/bevy_throng && RUSTDOCFLAGS='-D warnings' cargo doc -q -p bevy_throng --all-features --no-deps)
 
 echo "== Packaging"
 mapfile -t packages < <(jq -r '"--package=\(.name)"' <<<"$published")

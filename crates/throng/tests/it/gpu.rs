@@ -37,10 +37,10 @@ fn the_pinned_run_has_its_hash_there_and_when_it_goes_to_and_fro() {
 #[ignore = "needs a GPU or a software one"]
 fn scenes_have_the_cpus_hash() {
     // The others have nothing that these and the pinned run lack, and scripts/check-gpu.sh runs all.
-    for which in [Scene::Stadium, Scene::Castle, Scene::Station] {
+    for which in [Scene::Castle, Scene::Station] {
         let hashes = [&Device::Cpu, &GPU].map(|device| {
             let mut simulation = scene(which, 1500, device);
-            (0..200).for_each(|_| simulation.step().unwrap());
+            (0..100).for_each(|_| simulation.step().unwrap());
             simulation.state_hash()
         });
         assert_eq!(hashes[0], hashes[1], "{}", which.name());

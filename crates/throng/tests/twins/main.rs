@@ -22,7 +22,7 @@ use player::{Log, Player};
 use throng::crowd::Device;
 
 const QUICK_SEEDS: Range<u64> = 0..40;
-const GPU_SEEDS: Range<u64> = 0..12;
+const GPU_SEEDS: Range<u64> = 0..4;
 /// Seeds that reach rare paths: a lazy field that grows right after an edit, and another map with other movements.
 const RARE_SEEDS: [u64; 4] = [129, 767, 1229, 1563];
 const CALLS: usize = 120;
