@@ -60,6 +60,7 @@ pub trait Driver: Any + Send + Sync {
     fn request(&self, buffer: u32, range: Range<usize>) -> u32;
 
     /// Uses up a ticket. With a `reader`, it waits for the bytes and shows them to that, unless there is a fault.
+    #[allow(clippy::type_complexity, reason = "a name would hide that it is a plain callback")]
     fn collect(&self, ticket: u32, reader: Option<&mut dyn FnMut(&[u8])>);
 
     /// Starts the commands so far, and with `waits` returns only when they are done.

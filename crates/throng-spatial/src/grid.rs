@@ -305,7 +305,7 @@ pub(crate) struct FootprintLanes {
 }
 
 impl Grid {
-    pub(crate) fn to_words(&self) -> [[u32; 4]; 3] {
+    pub(crate) fn words(&self) -> [[u32; 4]; 3] {
         let Self { cells_a_unit, clamp: Bounds { min, max }, stride, origin, wrap, cells, first_key } = *self;
         [
             [min.x, min.y, max.x, max.y].map(f32::to_bits),

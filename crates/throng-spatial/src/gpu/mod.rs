@@ -60,7 +60,7 @@ impl GpuHash {
     ) {
         if self.grids != grids {
             self.grids = grids.to_vec();
-            self.grid_words.set(&Vec::from_iter(grids.iter().flat_map(Grid::to_words)));
+            self.grid_words.set(&Vec::from_iter(grids.iter().flat_map(Grid::words)));
         }
         let (gpu, len) = (self.gpu().clone(), points.len());
         self.starts.reset(grids.last().map_or(0, |last| last.key_range().end as usize) + 1);

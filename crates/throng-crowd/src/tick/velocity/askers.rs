@@ -11,7 +11,7 @@ use throng_jobs::par::{self, Batch};
 use throng_simd::{F32, I32, Mask};
 
 use super::Terms;
-use super::gpu::{Table, TableLists, flags, with_rows};
+use super::gpu::{Jams, Table, TableLists, flags, with_rows};
 use super::plans::Wanted;
 use super::rows::Rows;
 use crate::agent::components::IsAgent;
@@ -125,7 +125,7 @@ fn send_back(table: &Table, TableLists { thinkers, desires, askers, .. }: &mut T
 pub(super) fn serve(
     agents: &mut Query<Terms, IsAgent>,
     (tables, lists): (&[Table], &mut [TableLists]),
-    (jams, jammed): &mut (List<[f32; 4]>, Buffer<[u32; 4]>),
+    (jams, jammed): &mut Jams,
     (around, reports): (&Surroundings<'_>, &Reports),
 ) {
     // All is asked for before anything is waited for.

@@ -55,11 +55,13 @@ pub(super) struct TableLists {
     pub(super) askers: Askers,
 }
 
+/// For each who is in a jam: its position, delay and path cost, and beside that its radius and kind.
+pub(super) type Jams = (List<[f32; 4]>, Buffer<[u32; 4]>);
+
 pub(crate) struct GpuLists {
     tables: Vec<TableLists>,
     courses: GpuCourses,
-    /// For each who is in a jam: its position, delay and path cost, and beside that its radius and kind.
-    jams: (List<[f32; 4]>, Buffer<[u32; 4]>),
+    jams: Jams,
     /// One if anybody may need several strides. Only then does the step's shader have a loop for them.
     haste: Buffer<u32>,
 }
@@ -178,7 +180,7 @@ fn find_due(gpu: &Gpu, (table, rows): Columns<'_, '_>, (lists, haste): (&TableLi
 fn follow(
     gpu: &Gpu,
     (table, rows): Columns<'_, '_>,
-    (lists, (jams, jammed)): (&TableLists, &(List<[f32; 4]>, Buffer<[u32; 4]>)),
+    (lists, (jams, jammed)): (&TableLists, &Jams),
     (terrain, courses): (&GpuTerrain, &GpuCourses),
     pass: Pass<'_, &GpuNeighbours>,
 ) {
