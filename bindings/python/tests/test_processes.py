@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import pickle
 import runpy
+import signal
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -32,6 +33,9 @@ def three_threads():
 def test_ctrl_c_stops_a_run_that_can_go_on(door, is_batch):
     twin, runner = door.copy(), throng.Worlds(door, 3) if is_batch else door
     watched = list(runner) if is_batch else [door]
+
+    # A shell starts a job in the background with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def interrupt():
         while not watched[0].ticks:
