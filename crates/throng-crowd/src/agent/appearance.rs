@@ -8,9 +8,6 @@ use super::body::BodyLanes;
 use super::status::StatusLanes;
 use super::walking::Notes;
 
-/// Two walk the same way if the dot product of their ways is above this, and oppose each other if below its negative.
-pub(crate) const ALIKE: f32 = 0.3;
-
 const WALKING: u32 = 1 << Notes::CLAIM_BITS;
 const PRIORITY_SHIFT: u32 = Notes::CLAIM_BITS + 1;
 /// Above every priority: a body with no speed cannot give way.

@@ -14,7 +14,7 @@ use super::event;
 use super::state::State;
 use crate::agent::components::AgentBundle;
 use crate::base::error::{MAX_AGENTS, MAX_SQUADS, check_range};
-use crate::motion::haste::LONGEST_STRIDE;
+use crate::base::tuning::LONGEST_STRIDE;
 use crate::motion::neighbours::CellIndex;
 use crate::think::destinations::Destinations;
 use crate::think::journey::Journey;

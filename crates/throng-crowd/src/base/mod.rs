@@ -1,4 +1,4 @@
-//! What all the rest uses: time, errors, hashes and rows of lanes.
+//! What all the rest uses: time, errors, hashes, rows of lanes, and the numbers of walking.
 
 pub(crate) mod at;
 pub(crate) mod clock;
@@ -7,4 +7,5 @@ pub(crate) mod error;
 pub(crate) mod ids;
 pub(crate) mod random;
 pub(crate) mod squad_id;
+pub(crate) mod tuning;
 pub(crate) mod vectors;

@@ -8,6 +8,8 @@ use throng_simd::{F32x2, Lanes, MAX_WIDTH, Mask, prefetch_line};
 
 use super::error::MAX_COORDINATE;
 
+/// One, in the fixed point of sums over neighbours. It leaves room for thousands of them at the greatest weight.
+pub(crate) const UNIT: f32 = 16384.0;
 /// Few enough rows to share out evenly.
 pub(crate) const CHUNKING: Chunking = Chunking::rows(512);
 

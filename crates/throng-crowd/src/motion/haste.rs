@@ -1,18 +1,14 @@
 //! How finely time is cut for bodies that cover many of their own radii in a second.
 //!
-//! A walker must not move more than [`LONGEST_STRIDE`] between two steps. Sub-steps see to that for the bulk of a
+//! A walker must not move more than [`LONGEST_STRIDE`](crate::base::tuning::LONGEST_STRIDE) between two steps. Sub-steps see to that for the bulk of a
 //! crowd. The few who are faster take several strides within one sub-step, so that the others do not pay for them.
 
 use throng_simd::{F32, F32x2, I32, Lanes, Scalar};
 
-/// The most that a walking agent may move between two steps, in its own radii. More would let bodies sink into each
-/// other.
-pub(crate) const LONGEST_STRIDE: f32 = 0.2;
+use crate::base::tuning::SWERVE;
+
 /// The most strides in one sub-step. What a body knows of its neighbours is that old at the last.
 const MOST_STRIDES: f32 = 10.0;
-/// Neighbours count on the velocity that a body had at the start of the sub-step. Braking aside, the change in that
-/// time is held to this many radii a sub-step.
-pub(crate) const SWERVE: f32 = 0.3;
 /// Radii a second up to which one stride is enough at 60 Hz. Sub-steps always suit these bodies.
 pub(crate) const BRISK: f32 = 12.0;
 /// Sub-steps suit all but at most one body in this many.

@@ -15,14 +15,10 @@ use crate::agent::walking::{Clearance, Gait};
 use crate::base::at::{At, Run, Slices, Storage};
 use crate::base::clock::Strips;
 use crate::base::error::MAX_COORDINATE;
+use crate::base::tuning::{FRICTION, SHOVED_SPEED, SPARE_ACCELERATION};
 use crate::base::vectors::is_sane;
 use crate::{AgentStatus, Body, Heading, Position, Velocity};
 
-/// Shoves may move an agent this many times as fast as its own speed.
-const SHOVED_SPEED: f32 = 1.2;
-/// One at rest that is shoved against a wall slides along it only by more than this many radii, or it would creep on
-/// for ever.
-const WALL_FRICTION: f32 = 0.002;
 /// A push may be this fast at most, in metres a second. It bounds the work of sliding.
 const TOP_SPEED: f32 = 1e4;
 
@@ -105,7 +101,7 @@ impl<S: Storage> Movers<'_, S> {
         let (before, mut left) = (StatusLanes(at.word(self.statuses)), velocity);
         let mut status = before;
         if (moves & is_hindered).any() {
-            moves &= !(velocity.equals(zero) & is_hindered & (end - from).length().lt(body.radius * WALL_FRICTION));
+            moves &= !(velocity.equals(zero) & is_hindered & (end - from).length().lt(body.radius * FRICTION));
             // A wall that puts it back over a strip's edge can do so on every other beat, and its turn would never come.
             let is_put_back =
                 Strips::Wide.have_edge_between(from, end) & Strips::Wide.have_edge_between(unhindered, end);
@@ -182,7 +178,7 @@ impl Movers<'_, Slices> {
 /// it too.
 #[inline(always)]
 fn steered_response<L: Lanes>(body: BodyLanes<L>, heading: F32x2<L>, wanted: F32x2<L>, velocity: F32x2<L>) -> F32<L> {
-    let rate = body.radians_a_second().min(body.acceleration() * steering::IN_A_TURN / velocity.length().max(1e-6));
+    let rate = body.radians_a_second().min(body.acceleration() * SPARE_ACCELERATION / velocity.length().max(1e-6));
     rate / heading.dot(wanted).lt(0.0).select(1.0, heading.perp_dot(wanted).abs().max(1e-6))
 }
 

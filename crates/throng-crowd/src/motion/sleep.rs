@@ -15,8 +15,8 @@ use throng_simd::{F32, F32x2, I32, Lanes, Mask, Rounds, gather_fields};
 use throng_spatial::CellKey;
 
 use super::neighbours::{CellIndex, GpuCells, Population};
-use super::plan::view::SIGHT_LEAD;
 use crate::agent::appearance::{Appearance, Neighbour};
+use crate::base::tuning::SIGHT_LEAD;
 
 const SIDE_BITS: u32 = 7;
 const SIDE: i32 = 1 << SIDE_BITS;

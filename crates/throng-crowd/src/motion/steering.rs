@@ -10,20 +10,12 @@ use super::neighbours::Others;
 use crate::agent::appearance::Appearance;
 use crate::agent::body::BodyLanes;
 use crate::agent::kind::{KindLanes, KindsInUse};
+use crate::base::tuning::{SPARE_ACCELERATION, STANDSTILL};
+use crate::base::vectors::UNIT;
 use crate::{Clock, CrowdSettings};
 
-/// The share of its acceleration that a body with a turn rate has for speed, and for turning, while it does both.
-pub(crate) const IN_A_TURN: f32 = 0.7;
-/// The share of its acceleration that a body counts on for braking. The rest is left for steering meanwhile.
-pub(crate) const BRAKING: f32 = 0.7;
-/// An agent starts to turn from a wall at this many radii from its centre.
-pub(crate) const WALL_RANGE: f32 = 1.6;
 /// Agents whose centres are closer than the root of this have no direction between them.
 const SAME_PLACE_SQUARED: f32 = 1e-12;
-/// One, in the fixed point of sums. It leaves room for thousands of neighbours at the greatest weight.
-pub(crate) const UNIT: f32 = 16384.0;
-/// A resting agent that is slower than this share of its speed stops dead.
-const STANDSTILL: f32 = 0.01;
 
 /// What all the vectors of a chunk share.
 #[derive(Clone, Copy)]
@@ -164,7 +156,7 @@ pub(crate) fn accelerate<L: Lanes>(
     if is_steered.any() {
         let along = heading * heading.dot(wanted) - velocity;
         change = is_steered.select_x2(along * response, change);
-        limit = is_steered.select(limit * IN_A_TURN, limit);
+        limit = is_steered.select(limit * SPARE_ACCELERATION, limit);
     }
     let velocity = flush_tiny(velocity + change.clamp_length_max(limit));
     let crawl = (body.speed * STANDSTILL).max(1e-4);

@@ -4,11 +4,12 @@ use throng_simd::{F32, F32x2, I32, Lanes, Mask, Prefetcher};
 use throng_spatial::{Candidate, SearchScratch};
 
 use super::neighbours::{Class, Others};
-use super::steering::{Agents, Decision, Model, Pass, SamePlace, Sum, UNIT, direction_and_length};
+use super::steering::{Agents, Decision, Model, Pass, SamePlace, Sum, direction_and_length};
 use crate::CrowdSettings;
 use crate::agent::appearance::Appearance;
 use crate::agent::body::{BodyLanes, Weight};
 use crate::agent::packed::Packed;
+use crate::base::vectors::UNIT;
 
 /// The push between two agents in contact, against a flow of one, when the range is long.
 const SEPARATION: f32 = 1.2;

@@ -11,20 +11,11 @@ use throng_simd::{F32, F32x2, I32, Lanes, Mask, Rounds, Scalar};
 use super::walker::WalkerLanes;
 use crate::agent::walking::Notes;
 use crate::base::clock::THINK_PERIOD;
-use crate::motion::plan::bends::BENT;
+use crate::base::tuning::{BEND_RANGE, BENT, PATIENCE, SLIGHTLY, WIDE};
 
-// Lengths are in the body's diameters.
-
-/// How far ahead a bend is looked for, and in how many halvings.
-const RANGE: f32 = 100.0;
+/// In how many halvings a bend is looked for, and along how many lines.
 const HALVINGS: i32 = 5;
 const ATTEMPTS: i32 = 3;
-/// One who has been stalled for this many thoughts is in a queue, and keeps its place.
-const THOUGHTS_TO_QUEUE: i32 = 3;
-/// The sine of the least angle to the field at which a walker is on its way round.
-const SWUNG: f32 = 0.25;
-/// A bend into a passage narrower than this is a door, for which a stream has to close up.
-const WIDE: f32 = 6.0;
 /// In beats. It is two regular thoughts long, so that nobody misses one.
 const SPELL: u64 = 2 * THINK_PERIOD as u64;
 
@@ -57,16 +48,18 @@ pub(crate) fn side<L: Lanes>(
     (way, remaining): (F32x2<L>, F32<L>),
     lanes: Mask<L>,
 ) -> F32<L> {
-    let (lanes, zero, one) = (lanes & agent.status.stall().lt(THOUGHTS_TO_QUEUE), F32x2::both(0.0), F32::splat(1.0));
+    // One who is in a queue keeps its place.
+    let (lanes, zero, one) = (lanes & agent.status.stall().lt(PATIENCE as i32 / 2), F32x2::both(0.0), F32::splat(1.0));
     // One who is on its way round goes on, also where the field already points the way beyond the bend.
     let last = agent.desired.direction_or(zero);
     let swing = agent.notes.way().perp_dot(last);
-    let is_swung = lanes & swing.abs().gt(SWUNG) & last.dot(way).ge(BENT);
+    let is_swung = lanes & swing.abs().gt(SLIGHTLY) & last.dot(way).ge(BENT);
 
     // The last place on the straight, the first in the bend, and the way there.
     let (mut before, mut corner, mut after, mut bends) = (zero, zero, zero, Mask::splat(false));
     let diameter = agent.diameter();
-    let (mut from, mut along, mut range) = (agent.position, way, (diameter * RANGE).min(remaining - diameter * 2.0));
+    let (mut from, mut along, mut range) =
+        (agent.position, way, (diameter * BEND_RANGE).min(remaining - diameter * 2.0));
     let (mut going, mut attempt, mut attempts) = (lanes & !is_swung, I32::splat(0), Rounds::default());
     // A line that is a little off meets the wall before the corner. From there the field points at it again.
     while let Some(mut lanes) = attempts.next(going & range.gt(0.0) & attempt.lt(ATTEMPTS)) {

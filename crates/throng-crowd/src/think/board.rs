@@ -13,16 +13,12 @@ use super::progress;
 use super::thought::{Purpose, Thought};
 use crate::agent::walking::Notes;
 use crate::base::clock::THOUGHTS_A_SECOND;
+use crate::base::tuning::{AFAR, NEAR, OUTLOOK};
 use crate::world::floors::Floors;
 use crate::world::queue::{Step, Turn, Venue};
 use crate::world::traffic::has_queue;
 use crate::world::traffic::{Boarding, QueueChange, queue_of};
 use crate::{AgentState, AgentStatus, Blocker};
-
-/// One who is held up may enter from this many diameters away: six who ring the entry keep each other off it.
-const RINGED: f32 = 1.2;
-/// In diameters: how far ahead an agent takes a ticket, and how far one who has a ticket looks for another link.
-const QUEUEING: (f32, f32) = (24.0, 64.0);
 
 impl Thought<'_, '_> {
     #[inline]
@@ -54,7 +50,7 @@ impl Thought<'_, '_> {
 
     /// From how far it makes straight for an entry.
     fn boarding_range(&self) -> f32 {
-        RINGED * self.agent.diameter()
+        (1.0 + NEAR) * self.agent.diameter()
             + self.around.settings.arrival_distance
             + self.agent.body.speed() / THOUGHTS_A_SECOND
     }
@@ -74,7 +70,7 @@ impl Thought<'_, '_> {
         let held = self.journey_if_any().and_then(|journey| journey.ticket).map(|ticket| ticket.crossing);
         let kept = held.filter(|crossing| has_queue(crossing) && !self.around.traffic.is_full(*crossing));
         let kept = kept.filter(|&crossing| link_of(crossing).is_some_and(|link| link.is_open));
-        let range = self.agent.diameter() * if held.is_some() { QUEUEING.1 } else { QUEUEING.0 };
+        let range = self.agent.diameter() * if held.is_some() { OUTLOOK } else { AFAR };
         let ahead = self.link_ahead(to, range + self.around.longest_line);
         let ticket = match kept {
             // With nobody else in the queue, or past what it looks at, there is nothing to keep to.
@@ -116,8 +112,9 @@ impl Thought<'_, '_> {
         }
         let (distance, is_held_up) = (offset.length(), agent.notes.has(Notes::HELD_UP));
         let at_entry = agent.body.radius() + self.around.settings.arrival_distance;
+        // Six who ring the entry keep each other off it.
         let may_enter =
-            distance <= at_entry + if is_held_up { RINGED * agent.diameter() - agent.body.radius() } else { 0.0 };
+            distance <= at_entry + if is_held_up { (1.0 + NEAR) * agent.diameter() - agent.body.radius() } else { 0.0 };
         agent.status.set(AgentStatus::DUE, distance <= range);
         if agent.on_turn && distance > at_entry {
             progress::measure(agent, remaining, self.around, self.outbox);

@@ -3,18 +3,13 @@
 use glam::Vec2;
 
 use crate::agent::walking::Notes;
+use crate::base::tuning::{AT_HAND, NEARBY, OFF_PLACE, REACH};
 use crate::orders::party::{Fellow, Leading, Party};
-use crate::think::arrival::approach::NEAR_GOAL;
-use crate::think::arrival::in_range::NEAR_RING;
-use crate::think::arrival::rest::OFF_PLACE;
 use crate::think::desire::Desire;
 use crate::think::progress;
 use crate::think::thought::Thought;
 use crate::world::floors::Floors;
 use crate::{AgentState, AgentStatus};
-
-/// In diameters: the way over which a member closes the gap to its place.
-const CLOSING: f32 = 2.0;
 
 impl Thought<'_, '_> {
     /// What a follower does. `None` if it has to find a way, to its leader or to the link that that took.
@@ -31,7 +26,7 @@ impl Thought<'_, '_> {
         }
         let place = around.terrain.near(from, fellow.place) + velocity * (around.seconds - at) as f32;
         let (distance, wayside) = (place.distance(from), self.wayside());
-        let is_open = |to: Vec2| match distance < NEAR_GOAL * diameter {
+        let is_open = |to: Vec2| match distance < NEARBY * diameter {
             true => around.terrain.is_walkable(from, to, body.radius()),
             false => wayside.starts_open(from, to, f32::INFINITY),
         };
@@ -39,8 +34,8 @@ impl Thought<'_, '_> {
             return self.make_detour(leader);
         };
         self.head_for(None);
-        let has_settled = rests == Some(self.agent.status.state()) && distance < NEAR_GOAL * diameter;
-        let is_kept_out = self.agent.notes.has(Notes::HELD_UP) && distance < NEAR_RING * diameter;
+        let has_settled = rests == Some(self.agent.status.state()) && distance < NEARBY * diameter;
+        let is_kept_out = self.agent.notes.has(Notes::HELD_UP) && distance < AT_HAND * diameter;
         if let Some(state) = rests.filter(|_| has_settled || is_kept_out || distance < diameter) {
             // In a line it has to be exact. Elsewhere, near will do.
             let reach = if party.lead.is_in_line { 0.0 } else { OFF_PLACE.0 * diameter };
@@ -50,11 +45,11 @@ impl Thought<'_, '_> {
             progress::measure(self.agent, f32::MAX, around, self.outbox);
         }
         self.go_on(false);
-        let closing = (place - from) / (CLOSING * (diameter + body.turning_radius()));
+        let closing = (place - from) / (REACH * (diameter + body.turning_radius()));
         let aim = (velocity / body.speed().max(f32::MIN_POSITIVE) + closing).clamp_length_max(1.0);
         // It waits for a leader who comes its way, rather than go back.
         let aim =
-            if velocity.dot(aim) < 0.0 && distance < NEAR_RING * diameter { aim.reject_from(velocity) } else { aim };
+            if velocity.dot(aim) < 0.0 && distance < AT_HAND * diameter { aim.reject_from(velocity) } else { aim };
         Some(Desire::new(aim, distance + velocity.length()))
     }
 

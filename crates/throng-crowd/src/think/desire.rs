@@ -6,24 +6,15 @@ use throng_nav::Terrain;
 use throng_nav::lanes::{TerrainLanes, Terrains, nearest_wall};
 use throng_simd::{F32, F32x2, I32, Lanes, Mask, Scalar};
 
-use super::arrival::approach::NEAR_GOAL;
 use super::field_guide::{FieldGuide, Lead, Way};
 use super::walker::{Walker, WalkerLanes};
 use crate::agent::body::BodyLanes;
 use crate::agent::packed::Packed;
 use crate::agent::walking::Clearance;
-use crate::motion::steering::{BRAKING, WALL_RANGE};
+use crate::base::tuning::{FACING, NEARBY, REACH, SPARE_ACCELERATION, WALL_RANGE};
 use crate::think::walker::Surroundings;
 use crate::{AgentState, Body, CrowdSettings};
 
-/// One that roams has no field to turn it round, and a flock behind it, so it starts sooner.
-const ROAMING_WALL_RANGE: f32 = 16.0;
-/// How far the nearest wall is sought, in radii, but no further than a cell.
-const ROOM_SEARCH: f32 = 3.6;
-/// A way is head on to a wall if more than this share of it goes into the wall.
-const HEAD_ON: f32 = 0.95;
-/// How far, in radii, a body may swing wide in a bend.
-const SWING: f32 = 1.0;
 /// The places along its way at which a heavy body checks for bends.
 const BEND_CHECKS: u8 = 8;
 
@@ -76,7 +67,7 @@ pub(crate) fn pace_to_stop(body: Body, distance: f32) -> f32 {
 
 #[inline(always)]
 pub(crate) fn pace_to_stop_lanes<L: Lanes>(body: BodyLanes<L>, distance: F32<L>) -> F32<L> {
-    let squared = body.acceleration() * (2.0 * BRAKING) * distance;
+    let squared = body.acceleration() * (2.0 * SPARE_ACCELERATION) * distance;
     // Velocity lags behind its target by about the time that a radius takes.
     let easing = (distance / (body.radius * 3.0)).clamp(0.15, 1.0);
     let brakes = squared.lt(body.speed * body.speed);
@@ -86,7 +77,7 @@ pub(crate) fn pace_to_stop_lanes<L: Lanes>(body: BodyLanes<L>, distance: F32<L>)
 /// Whether one who follows a guide is far from the goal, and wanted much the same at its last thought.
 #[inline(always)]
 pub(crate) fn is_lasting<L: Lanes>(agent: &WalkerLanes<L>, direction: F32x2<L>, remaining: F32<L>) -> Mask<L> {
-    remaining.gt(agent.body.speed * 2.0 + agent.diameter() * NEAR_GOAL)
+    remaining.gt(agent.body.speed * 2.0 + agent.diameter() * NEARBY)
         & agent.desired.dot(direction).gt(agent.desired.length() * 0.99)
 }
 
@@ -103,8 +94,8 @@ pub(crate) fn pace_for_bends(
     direction: Vec2,
     remaining: f32,
 ) -> f32 {
-    let (body, swing) = (agent.body, SWING * agent.body.radius());
-    let (acceleration, turn_rate) = (BRAKING * body.acceleration(), body.radians_a_second());
+    let (body, swing) = (agent.body, agent.body.radius());
+    let (acceleration, turn_rate) = (SPARE_ACCELERATION * body.acceleration(), body.radians_a_second());
     let ahead = body.speed() * body.speed() / (2.0 * acceleration) + body.speed() / turn_rate + body.radius();
     let stride = ahead.min(remaining) / f32::from(BEND_CHECKS);
 
@@ -150,10 +141,11 @@ impl<L: Lanes> WallSense<L> {
         let (radius, cell, zero) = (agent.body.radius, terrain.layout().cell_size(), F32x2::both(0.0));
         // Far from walls, what is left of the last room will do.
         let left = last_room - (agent.position - F32x2 { x, y }).length();
-        let room = left.lt(radius * ROAMING_WALL_RANGE + cell).select(room_here, left);
-        let range = radius * if roams { ROAMING_WALL_RANGE } else { WALL_RANGE };
+        let room = left.lt(agent.diameter() * NEARBY + cell).select(room_here, left);
+        // One that roams has no field to turn it round, and a flock behind it, so it starts sooner.
+        let range = radius * if roams { 2.0 * NEARBY } else { WALL_RANGE };
         // A wider search gives a larger room, in which moves need no test.
-        let reach = range.max((radius * ROOM_SEARCH).min(cell));
+        let reach = range.max((agent.diameter() * REACH).min(cell));
         let looks = lanes & room.lt(range.max(reach * 0.6)) & cost.lt(255);
         let mut sense = Self { room, normal: zero, are_close: Mask::splat(false), range: [range, radius] };
         if looks.any() {
@@ -180,7 +172,7 @@ impl<L: Lanes> WallSense<L> {
 
 #[inline(always)]
 pub(crate) fn is_head_on<L: Lanes>(way: F32x2<L>, normal: F32x2<L>) -> Mask<L> {
-    way.dot(normal).lt(way.length() * -HEAD_ON)
+    way.dot(normal).lt(way.length() * -FACING)
 }
 
 /// What ground of this cost leaves of a velocity.

@@ -11,8 +11,7 @@ use throng_nav::{Goal, Location, Metric};
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 use throng_spatial::{Bounds, BroadPhase};
 
-use super::arrival::approach::{NEAR_GOAL, sight_of_goal};
-use super::arrival::ring::STEP_ROOM;
+use super::arrival::approach::sight_of_goal;
 use super::bends::{self, WaysAhead};
 use super::desire::{self, DesireLanes, WallSense};
 use super::destination::Destination;
@@ -21,6 +20,7 @@ use super::walker::{Surroundings, WalkerLanes};
 use crate::agent::kind::KindLanes;
 use crate::agent::packed::Packed;
 use crate::base::random;
+use crate::base::tuning::{NEARBY, STEP_ROOM};
 use crate::motion::neighbours::Others;
 use crate::motion::steering::Pass;
 use crate::orders::squad::Squad;
@@ -136,7 +136,7 @@ pub(crate) fn think<L: Lanes>(
     let way = lanes::ways((terrain, course.fields), position, cost, lanes);
     let (near, [left, top, right, bottom]) = (sight_of_goal(diameter, settings.arrival_distance), course.groups);
     let is_in_group = position.x.ge(left) & position.y.ge(top) & position.x.le(right) & position.y.le(bottom);
-    let is_closing_in = course.stops & way.remaining.lt(diameter * NEAR_GOAL + settings.arrival_distance);
+    let is_closing_in = course.stops & way.remaining.lt(diameter * NEARBY + settings.arrival_distance);
     let mut done = way.lanes & way.remaining.ge(near) & near.le(course.margin) & !is_in_group & !is_closing_in;
 
     // Does it get on?

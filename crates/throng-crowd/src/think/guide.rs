@@ -8,19 +8,12 @@ use super::desire::Desire;
 use super::destination::DestinationKey;
 use super::field_guide::{FieldGuide, Lead, Way};
 use super::journey::Journey;
-use super::route::Wayside;
-use super::targets::SAFETY;
+use super::route::{CHECKED, Wayside};
 use super::thought::{Purpose, Thought};
 use super::walker::Surroundings;
 use crate::agent::walking::Notes;
+use crate::base::tuning::HELD_UP;
 use crate::{AgentStatus, Finder, Found, Members, Target};
-
-/// Within this many cells of what it keeps a range from, an agent that has a field walks straight if it can.
-const STRAIGHT: f32 = 24.0;
-/// One who waits for its way starts straight for its aim, if this many cells are open.
-const HEAD_START: f32 = 6.0;
-/// The share of its pace that an agent keeps from one thought to the next while it waits for its field.
-const COASTING: f32 = 0.6;
 
 impl<'a> Thought<'a, '_> {
     /// Reads a field, and asks for it to be built where it is not.
@@ -56,7 +49,7 @@ impl<'a> Thought<'a, '_> {
         if let Some(threats) = to.orders.target.and_then(Target::members).filter(|_| to.orders.flees()) {
             return self.way_out_of_range(to, aim, threats, &wayside);
         }
-        let is_near = aim.shortfall() < STRAIGHT * wayside.terrain.cell_size();
+        let is_near = aim.shortfall() < CHECKED.0 * wayside.terrain.cell_size();
         match to.field {
             Some(_) if is_near && wayside.is_open_to(from, aim, f32::INFINITY) => Lead::Toward(aim.straight(from)),
             Some(field) => by_field.unwrap_or_else(|| self.read(field)),
@@ -83,7 +76,7 @@ impl<'a> Thought<'a, '_> {
     ) -> Lead {
         let (from, radius) = (self.agent.position, self.agent.body.radius());
         let direction = (-nearest.direction).normalize_or(self.agent.heading.0);
-        let remaining = 1.1 * SAFETY * self.agent.diameter() - nearest.shortfall();
+        let remaining = 1.1 * self.agent.diameter() - nearest.shortfall();
         let (refuge, threats) =
             (from + direction * remaining, Finder::new(self.around.targets, wayside.terrain).of(threats));
         let is_safe = |other: Found| {
@@ -110,9 +103,9 @@ impl<'a> Thought<'a, '_> {
         self.go_on(true);
         let (from, sign) = (self.agent.position, if to.orders.flees() { -1.0 } else { 1.0 });
         let is_open = |aim: &&Aim<'_>| {
-            !aim.is_apart && self.wayside().starts_open(from, from + (aim.point - from) * sign, HEAD_START)
+            !aim.is_apart && self.wayside().starts_open(from, from + (aim.point - from) * sign, CHECKED.1)
         };
-        let coasting = self.agent.intent.desired.get() * if self.agent.on_turn { COASTING } else { 1.0 };
+        let coasting = self.agent.intent.desired.get() * if self.agent.on_turn { HELD_UP } else { 1.0 };
         Desire::new(aim.filter(is_open).map_or(coasting, |aim| aim.direction * sign), f32::MAX)
     }
 

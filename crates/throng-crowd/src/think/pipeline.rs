@@ -54,7 +54,7 @@ impl Thought<'_, '_> {
             Some(lead) if !is_for_ring => (lead, None),
             _ => {
                 let Some(aim) = self.aim(to, by_field) else { return self.rest(AgentState::Idle, &[], None) };
-                if is_for_ring && let Some(desire) = self.stay_in_range(to, &aim) {
+                if is_for_ring && let Some(desire) = self.stay_in_range(to, &aim, by_field) {
                     return desire;
                 }
                 (self.guide(to, &aim, by_field), Some(aim))

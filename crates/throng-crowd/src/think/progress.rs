@@ -3,7 +3,6 @@
 use glam::Vec2;
 use throng_simd::{F32, F32x2, Lanes, Mask};
 
-use super::arrival::ring::STEP_ROOM;
 use super::reports::Outbox;
 use super::walker::{Surroundings, Walker, WalkerLanes};
 use crate::agent::packed::Packed;
@@ -11,27 +10,11 @@ use crate::agent::status::StatusLanes;
 use crate::agent::walking::Notes;
 use crate::base::clock::{THINK_PERIOD, THOUGHTS_A_SECOND};
 use crate::base::random;
-use crate::motion::plan::{IN_A_QUEUE, ONCOMING};
+use crate::base::tuning::{FACING, HELD_UP, IN_A_QUEUE, JAMMED, LOTS, PATIENCE, STALLED, STEP_ROOM, WIDE};
+use crate::motion::plan::ONCOMING;
 use crate::world::bottleneck::Standoff;
 use crate::world::congestion::jams::JamReport;
 use crate::{AgentKind, AgentState, AgentStatus, Blocker, CrowdSettings};
-
-/// An agent that advances at less than this share of the speed that it wants is stalled.
-pub(crate) const STALLED: f32 = 0.12;
-/// One below this share is held up.
-const HELD_UP: f32 = 0.5;
-/// And one below this is in a jam, not just in a dense stream.
-const JAMMED: f32 = 0.3;
-/// The cosine of the angle within which a body has finished a turn.
-pub(crate) const FACING: f32 = 0.98;
-/// One who stays within this many diameters of one place lingers there.
-const LINGERING: f32 = 3.0;
-/// Lots for the right of way are drawn anew after this many thoughts of a standstill.
-const THOUGHTS_A_LOT: i32 = 8;
-/// The count of a walker that has lingered for long enough to be going nowhere.
-const MOST_LINGERING: i32 = 7;
-/// Stalled for this many thoughts, a walker stops hoping that things will sort themselves out.
-pub(crate) const PATIENCE: u32 = 6;
 
 /// What a body's turn rate allows it.
 #[derive(Clone, Copy)]
@@ -111,16 +94,13 @@ pub(crate) fn measure_lanes<L: Lanes>(
     let in_a_queue = (settings.stuck_after * THOUGHTS_A_SECOND * IN_A_QUEUE) as i32;
     let waits = agent.notes.has(Notes::QUEUED) & !agent.status.is_stuck() & stall.gt(in_a_queue);
     // It steps back rather than stop, so that lots are still drawn.
-    agent
-        .status
-        .set_stall(blocked.select_i32(waits.select_i32((stall - THOUGHTS_A_LOT).max(in_a_queue / 2), stall), before));
+    agent.status.set_stall(blocked.select_i32(waits.select_i32((stall - LOTS.0).max(in_a_queue / 2), stall), before));
     // One who is being pushed back keeps its lot, or neither side would ever get through.
-    let draw_lots =
-        blocked & (stall & (THOUGHTS_A_LOT - 1)).equals(2) & agent.velocity.length().lt(agent.body.speed * STALLED);
+    let draw_lots = blocked & (stall & (LOTS.0 - 1)).equals(2) & agent.velocity.length().lt(agent.body.speed * STALLED);
     Findings { are_queued: blocked & !meets_resting & !is_opposed, draw_lots, jams }
 }
 
-/// Whether it has stayed about one place for seconds. That catches those who go to and fro at a good speed.
+/// Whether it has stayed about one place for seconds, waits in a queue aside. That catches those who go to and fro at a good speed.
 #[inline(always)]
 fn lingers<L: Lanes>(
     agent: &mut WalkerLanes<L>,
@@ -128,17 +108,17 @@ fn lingers<L: Lanes>(
     (thoughts, beat): (u32, u64),
     lanes: Mask<L>,
 ) -> Mask<L> {
-    let seconds = (thoughts * MOST_LINGERING as u32) as f32 * (1.0 / THOUGHTS_A_SECOND);
-    let range = (agent.diameter() * LINGERING).min(wanted * (HELD_UP / 2.0) * seconds);
-    let has_left =
-        lanes & ((agent.position - agent.mark).length_squared().ge(range * range) | agent.notes.has(Notes::QUEUED));
-    let counts = lanes & ((beat / u64::from(THINK_PERIOD)) as u32).is_multiple_of(thoughts);
+    let seconds = (thoughts * PATIENCE) as f32 * (1.0 / THOUGHTS_A_SECOND);
+    let range = (agent.diameter() * WIDE).min(wanted * (HELD_UP / 2.0) * seconds);
+    let has_left = lanes & (agent.position - agent.mark).length_squared().ge(range * range);
+    let waits = agent.notes.has(Notes::QUEUED) & agent.notes.has(Notes::HELD_UP);
+    let counts = lanes & !waits & ((beat / u64::from(THINK_PERIOD)) as u32).is_multiple_of(thoughts);
     agent.mark = has_left.select_x2(agent.position, agent.mark);
     agent.progress.set_lingering(
-        has_left.select_i32(0, agent.progress.lingering().min(MOST_LINGERING - 1) + 1),
+        has_left.select_i32(0, agent.progress.lingering().min(PATIENCE as i32 - 1) + 1),
         has_left | counts,
     );
-    agent.progress.lingering().equals(MOST_LINGERING)
+    !agent.progress.lingering().lt(PATIENCE as i32)
 }
 
 /// The same for one agent, with all that follows from it.

@@ -5,7 +5,7 @@ use throng_ecs::Entity;
 
 use crate::agent::walking::Notes;
 use crate::base::clock::{THINK_PERIOD, THOUGHTS_A_SECOND};
-use crate::think::arrival::rest::{HOP, OFF_PLACE, PATIENCE_FOR_SPOT};
+use crate::base::tuning::{AFAR, OFF_PLACE, PATIENCE_FOR_SPOT, STEP_ROOM};
 use crate::think::arrival::ring;
 use crate::think::desire::Desire;
 use crate::think::field_guide::Way;
@@ -15,9 +15,6 @@ use crate::think::thought::{Purpose, Thought, Verdict};
 use crate::world::floors::Floors;
 use crate::world::queue::{Step, Turn, Venue};
 use crate::{AgentState, AgentStatus, Event, EventKind, PlaceId};
-
-/// In diameters: how near to a place an agent applies to it.
-pub(crate) const APPLYING: f32 = 24.0;
 
 /// One who stands in the queue of a link reads its guide on one regular thought in so many, as tolls change no faster.
 const WEIGHING: u64 = 4;
@@ -48,7 +45,7 @@ impl Thought<'_, '_> {
 
     /// On the way to the places of a visit, or on a detour.
     pub(crate) fn walk_up(&mut self, to: &Purpose<'_>, way: Way) -> Verdict {
-        let is_near = way.remaining < APPLYING * self.agent.diameter();
+        let is_near = way.remaining < AFAR * self.agent.diameter();
         if to.stage == Stage::Visit && is_near && !way.fallback && self.journey().turn.is_none() {
             let Way { goal, remaining, .. } = way;
             self.outbox.applications.push(Application { agent: *self.agent.entity, goal, remaining });
@@ -98,7 +95,7 @@ impl Thought<'_, '_> {
         }
         let turn = journey.turn.as_mut()?;
         let off = terrain.between(position, turn.place) / diameter;
-        let is_on_spot = off <= OFF_PLACE.0 || off <= HOP && status.stall() > PATIENCE_FOR_SPOT;
+        let is_on_spot = off <= OFF_PLACE.0 || off <= STEP_ROOM && status.stall() > PATIENCE_FOR_SPOT;
         if matches!(turn.at, Venue::Place(..)) && turn.step == Step::Called && is_on_spot {
             turn.step = Step::Using;
         }

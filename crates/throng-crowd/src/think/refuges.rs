@@ -6,7 +6,7 @@
 use glam::Vec2;
 use throng_nav::{Cell, Goal, Terrain};
 
-use super::targets::{SAFETY, thinned};
+use super::targets::thinned;
 use crate::Finder;
 
 /// They lie on spokes from each threat in steps of 7.5°, or from an agent in steps of 22.5°.
@@ -47,8 +47,9 @@ impl Threats<'_> {
         PLACE_WORK * places as u64
     }
 
+    /// Its edge is then a diameter out of range, in any part of a cell.
     fn safe_distance(self) -> f32 {
-        self.range + (1.0 + 2.0 * SAFETY) * self.radius + self.terrain.cell_size()
+        self.range + 3.0 * self.radius + self.terrain.cell_size()
     }
 
     /// How much too near to a threat a place is.

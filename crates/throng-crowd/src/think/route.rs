@@ -13,8 +13,8 @@ use crate::base::clock::BEATS_A_SECOND;
 use crate::base::digest::Digest;
 use crate::world::floors::Floors;
 
-/// How many cells ahead each thought checks that a straight way is still open, and a path.
-const CHECKED: (f32, f32) = (32.0, 8.0);
+/// How many cells ahead a thought checks that a line is open: one that it walks to its end, and one that it only starts on.
+pub(super) const CHECKED: (f32, f32) = (32.0, 8.0);
 /// A path is found anew once its end has moved this many cells, and this share of the distance to it.
 const MOVED: (f32, f32) = (2.0, 0.2);
 /// Beats from a search to the next for the same place: if its line has closed, and if something else has changed.

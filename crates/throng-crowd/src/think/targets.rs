@@ -11,8 +11,6 @@ use crate::{AgentIndex, Finder, Found, Members, Orders, Target};
 
 /// A field leads to at most so many of those who are chased. From near by, an agent goes straight for the nearest.
 const MOST_CHASED: usize = 256;
-/// Those who flee stop this many diameters beyond their range, so that a nudge does not set them off again.
-pub(crate) const SAFETY: f32 = 1.0;
 
 /// The members of the squads and teams that somebody chases or flees.
 #[derive(Debug, Default)]

@@ -15,9 +15,9 @@ use super::progress;
 use super::reports::Outbox;
 use super::walker::{Surroundings, Walker};
 use crate::agent::walking::Intent;
+use crate::base::tuning::FACING;
 use crate::orders::squad::Squad;
 use crate::think::journey::Stage;
-use crate::think::progress::FACING;
 use crate::{AgentState, AgentStatus, Event, EventKind, Orders};
 
 /// Where an agent is headed just now.

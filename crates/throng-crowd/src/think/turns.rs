@@ -2,19 +2,15 @@
 
 use glam::Vec2;
 
-use super::arrival::ring::STEP_ROOM;
 use super::desire::Desire;
 use super::field_guide::Way;
 use super::thought::Thought;
 use crate::agent::walking::Notes;
 use crate::base::clock::BEATS_A_SECOND;
 use crate::base::random;
+use crate::base::tuning::{LEAD, NEARBY, REACH, STEP_ROOM};
 use crate::world::bottleneck::Mouth;
 use crate::{Blocker, Steering};
-
-/// In diameters: how far from a mouth an agent heeds the passage, and how far to the side it leaves room to come out.
-const HEEDING: f32 = 10.0;
-const ASIDE: f32 = 1.6;
 
 impl Thought<'_, '_> {
     /// Two who are wedged in a bottleneck can neither pass nor be pushed, whatever their ranks. So one who is stuck there
@@ -41,7 +37,7 @@ impl Thought<'_, '_> {
         let mut passages =
             around.traffic.bottlenecks.iter().enumerate().filter(|(_, each)| around.layers.avoids(each.layer));
         let (number, passage, approach) = passages.find_map(|(number, passage)| {
-            Some((number, passage, passage.approach(around.terrain, position, way.direction, HEEDING * diameter)?))
+            Some((number, passage, passage.approach(around.terrain, position, way.direction, NEARBY * diameter)?))
         })?;
         self.outbox.approaches.push((number, approach.side, approach.back.is_some()));
         if passage.has_lapsed(around.beat)
@@ -50,7 +46,7 @@ impl Thought<'_, '_> {
             return None;
         }
         let (mut is_pressed, range) = (false, |other: f32| STEP_ROOM * STEP_ROOM * (diameter / 2.0 + other));
-        around.neighbours.for_each_near(position, range, |other| {
+        around.neighbours.for_each_near(position, &range, &mut |other| {
             let offset = other.position() - position;
             is_pressed |= offset.dot(way.direction) > 0.0
                 && other.is_walking()
@@ -63,16 +59,17 @@ impl Thought<'_, '_> {
             let place = around.terrain.beside(position, place);
             let (before, beside) = (inward.dot(place - position), inward.perp_dot(position - place));
             let side = if beside.abs() < 0.1 * diameter { around.settings.keep_to.sign() } else { beside.signum() };
-            let aside = inward.perp() * side;
+            // From so far off, it does not bend the course of those who come out.
+            let (aside, clear) = (inward.perp() * side, (REACH - LEAD) * diameter);
             match (
-                beside.abs() < ASIDE * diameter,
+                beside.abs() < clear,
                 around.terrain.is_walkable(position, position + aside * diameter, diameter / 2.0),
             ) {
                 (false, _) => Vec2::ZERO,
                 (true, true) if before > diameter => aside,
                 (true, true) => (aside - inward).normalize(),
                 (true, false) => {
-                    if before < ASIDE * diameter {
+                    if before < clear {
                         -inward
                     } else {
                         Vec2::ZERO

@@ -1,17 +1,14 @@
 //! Passing a waypoint: each agent goes to it itself, or as near as it can get.
 
-use super::arrival::approach::MOST_PATIENCE;
 use super::desire::Desire;
 use super::field_guide::Way;
-use super::progress::{self, PATIENCE};
+use super::progress::{self};
 use super::thought::{Purpose, Thought, Verdict};
 use crate::agent::walking::Notes;
 use crate::base::clock::THOUGHTS_A_SECOND;
+use crate::base::tuning::{MOST_PATIENCE, NEARBY, PATIENCE};
 use crate::world::floors::Floors;
 use crate::{AgentState, AgentStatus};
-
-/// One who gets no further passes its waypoint from within this many diameters.
-const KEPT_OFF: f32 = 8.0;
 
 impl Thought<'_, '_> {
     pub(crate) fn round_waypoint(&mut self, to: &Purpose<'_>, way: Way) -> Verdict {
@@ -24,7 +21,7 @@ impl Thought<'_, '_> {
             reach = reach.max((to.group_radius() / 2.0 * diameter).min(terrain.room_at(point)));
         }
         if agent.status.stall() >= PATIENCE && agent.meets_resting() {
-            reach = reach.max(KEPT_OFF * diameter);
+            reach = reach.max(NEARBY * diameter);
         }
         let gets_no_nearer = agent.status.state() == AgentState::Stuck && agent.status.stall() >= MOST_PATIENCE;
         if distance <= reach && terrain.sees(agent.position, point) || gets_no_nearer {

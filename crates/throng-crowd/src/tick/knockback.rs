@@ -43,10 +43,10 @@ pub(super) fn run(
         status.unsettle();
         if is_seen {
             let (step, mut share) = (velocity * dt, 1.0f32);
-            neighbours.avoided_by(layers).for_each_near(
+            let is_passable = neighbours.avoided_by(layers).for_each_near(
                 *position,
-                |other| radius + other + step.length(),
-                |other| {
+                &|other| radius + other + step.length(),
+                &mut |other| {
                     let offset = other.position() - *position;
                     let (gap, closing) =
                         (offset.length() - radius - other.radius(), step.dot(offset.normalize_or_zero()));
@@ -55,7 +55,7 @@ pub(super) fn run(
                     }
                 },
             );
-            let end = terrain.slide(*position, step * share, radius);
+            let end = terrain.slide(*position, if is_passable { step * share } else { Vec2::ZERO }, radius);
             let is_hindered = end.distance(*position + step) > 0.1 * step.length();
             thrown.velocity =
                 if is_hindered { ((end - *position) / dt).clamp_length_max(velocity.length()) } else { velocity };

@@ -12,6 +12,7 @@ use throng_nav::{LinkId, Navigator, Terrain};
 use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::base::clock::BEATS_A_SECOND;
+use crate::base::tuning::SPACING;
 use crate::motion::neighbours::Neighbours;
 use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
@@ -20,7 +21,6 @@ use crate::think::reports::Reports;
 use crate::tick::queuers::{RiderQueries, Riders, Ushers};
 use crate::tick::queues::{count_inside, review_waiting};
 use crate::tick::tickets::Tickets;
-use crate::world::spots::SPACING;
 use crate::world::traffic::{Boarding, QueueKey, Ride, Traffic, queue_of};
 use crate::{AgentKind, AgentState, AgentStatus, Clock, Event, EventKind, Layers, Position, Velocity};
 

@@ -8,11 +8,12 @@ use throng_jobs::{Local, Res, ResMut};
 use throng_nav::{Navigator, PathFinder};
 
 use crate::base::random;
+use crate::base::tuning::AFAR;
 use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
 use crate::think::destination::Who;
 use crate::think::destinations::Destinations;
-use crate::think::queueing::{APPLYING, Application};
+use crate::think::queueing::Application;
 use crate::think::reports::Reports;
 use crate::tick::queuers::{REVIEW_PERIOD, RiderQueries, Riders, Usher, Ushers};
 use crate::world::floors::Floors;
@@ -170,7 +171,7 @@ impl Visits<'_, '_, '_> {
     fn send(&mut self, id: PlaceId, site: &mut Site, entry: Entry) {
         let entrance = site.entrance(site.queue.length(), entry.diameter / 2.0, self.nav.terrain());
         self.usher.set_turn(entry.agent, Some(Turn::new(site.venue(id), Step::Coming, entrance)));
-        let is_near = entry.back <= APPLYING * entry.diameter;
+        let is_near = entry.back <= AFAR * entry.diameter;
         if is_near && site.place.queue.is_empty() && site.queue.is_empty() && self.call(id, site, entry) {
             self.usher.has_joined(entry.agent, site.venue(id));
         } else {

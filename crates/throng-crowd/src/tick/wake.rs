@@ -168,7 +168,7 @@ impl News {
         }
         let rests = matches!(status.state(), AgentState::Idle | AgentState::Arrived);
         if rests && recall >= Recall::TryAgain && progress.settling() == Settling::Resigned {
-            progress.set_settling(Settling::Free);
+            progress.set_settling(Settling::Joining);
         }
         if rests && recall == Recall::SetOff {
             *status = AgentStatus::new(status.squad_index());

@@ -8,7 +8,7 @@ use throng_ecs::Entity;
 use throng_nav::Terrain;
 
 use crate::base::digest::Digest;
-use crate::think::arrival::approach::NEAR_GOAL;
+use crate::base::tuning::WIDE;
 use crate::world::floors::Floors;
 use crate::world::line::Line;
 use crate::world::traffic::QueueKey;
@@ -178,7 +178,7 @@ impl Queue {
                 self.coming.push(entry);
             }
             // Only those who are about to join take up room behind it.
-            tail += if off <= NEAR_GOAL * entry.diameter / 2.0 { entry.length() } else { 0.0 };
+            tail += if off <= WIDE * entry.diameter { entry.length() } else { 0.0 };
         }
     }
 

@@ -3,10 +3,7 @@
 use glam::Vec2;
 use throng_nav::Terrain;
 
-/// The contacts that a spot needs from every body. The gap that one leaves in a queue or a group has to be enough.
-pub(crate) const SPACING: f32 = 1.06;
-/// Spots lie on rings this many diameters apart.
-pub(crate) const RING: f32 = 1.1;
+use crate::base::tuning::STEP_ROOM;
 
 /// A body that looks for room at or near a place.
 #[derive(Clone, Copy)]
@@ -33,8 +30,9 @@ impl<'a> SpotSearch<'a> {
     pub(crate) fn nearest(self, rings: u32, is_vacant: impl Fn(Vec2) -> bool) -> Option<Vec2> {
         const SIXTH: Vec2 = Vec2::new(0.5, 0.866_025_4);
         let hexagon = |ring: u32| {
-            let corners =
-                std::iter::successors(Some(Vec2::X * (RING * 2.0 * self.radius)), |corner| Some(corner.rotate(SIXTH)));
+            let corners = std::iter::successors(Some(Vec2::X * (STEP_ROOM * 2.0 * self.radius)), |corner| {
+                Some(corner.rotate(SIXTH))
+            });
             corners.take(6).flat_map(move |corner| {
                 let along = corner.rotate(SIXTH) - corner;
                 (0..ring).map(move |step| self.center + corner * ring as f32 + along * step as f32)

@@ -7,9 +7,10 @@ use throng_ecs::Entity;
 use throng_nav::{Crossing, Link, LinkId, Terrain};
 
 use super::bottleneck::Bottleneck;
-use super::spots::{RING, SpotSearch};
+use super::spots::SpotSearch;
 use crate::base::clock::THINK_PERIOD;
 use crate::base::digest::Digest;
+use crate::base::tuning::STEP_ROOM;
 use crate::world::queue::{Entry, Queue, digest_entries};
 use crate::{AgentKind, Clock};
 
@@ -124,7 +125,7 @@ impl Ride {
 
     /// How far from the exit it may come out.
     pub(crate) fn roam(&self, clock: &Clock) -> f32 {
-        self.rings(clock) as f32 * RING * 2.0 * self.radius
+        self.rings(clock) as f32 * STEP_ROOM * 2.0 * self.radius
     }
 
     /// The place nearest to the exit where it fits and that `is_vacant`.

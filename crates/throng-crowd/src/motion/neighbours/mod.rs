@@ -11,7 +11,7 @@
 mod gpu;
 mod lanes;
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use glam::Vec2;
 use throng_nav::Terrain;
@@ -23,6 +23,8 @@ pub(crate) use self::lanes::{Class, Others};
 use super::haste::Hastes;
 use crate::agent::appearance::{Appearance, Neighbour};
 use crate::agent::kind::KindsInUse;
+use crate::base::tuning::PILE;
+use crate::base::vectors::UNIT;
 use crate::{Body, Layers, Steering};
 
 /// Enough for every radius that a [`Body`] allows.
@@ -344,10 +346,10 @@ impl Neighbours {
     #[inline]
     pub(crate) fn list_first_reached(&self, rows: Range<usize>, all: usize, ahead: &mut Prefetcher) {
         /// How far neighbours are looked for, in radii, with something to spare for rows that are out of order.
-        const REACH: f32 = 32.0;
+        const RADII: f32 = 32.0;
         if let Some(group) = self.groups().iter().find(|group| group.population.count > all / 2) {
             let ClassPopulation { count, bounds, radius, .. } = group.population;
-            let lead = (count as f32 * (REACH * radius / (bounds.max.y - bounds.min.y)).min(1.0)) as usize;
+            let lead = (count as f32 * (RADII * radius / (bounds.max.y - bounds.min.y)).min(1.0)) as usize;
             let slot = |row: usize| (row as u64 * count as u64 / all as u64) as usize + lead;
             group.hash.list_slots(slot(rows.start)..slot(rows.end), ahead);
         }
@@ -381,35 +383,67 @@ impl Avoided<'_> {
         self.all.groups().iter().filter(|group| self.layers.avoids(group.layer))
     }
 
-    /// The indexed agents within `range` of `center`, among others and in no fixed order. The range grows with the radius.
+    /// Visits those within range of `center`, in no fixed order, until `visit` breaks. The range grows with their radius.
     #[inline(always)]
-    fn runs_near(&self, center: Vec2, range: impl Fn(f32) -> f32, mut visit: impl FnMut(&[Point])) {
+    fn search(
+        &self,
+        (center, range): (Vec2, &impl Fn(f32) -> f32),
+        share_of_range: f32,
+        mut visit: impl FnMut(Neighbour) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         for group in self.groups() {
-            let area = Bounds::around(center, range(group.population.radius) * Group::MARGIN);
-            for run in group.runs(area) {
-                visit(run);
+            for run in group.runs(Bounds::around(center, range(group.population.radius) * share_of_range)) {
+                for other in run.iter().copied().map(Neighbour) {
+                    let range = range(other.radius());
+                    if other.position().distance_squared(center) <= range * range {
+                        visit(other)?;
+                    }
+                }
             }
         }
+        ControlFlow::Continue(())
     }
 
-    /// Visits the agents within range, in no fixed order.
-    pub(crate) fn for_each_near(&self, center: Vec2, range: impl Fn(f32) -> f32, mut visit: impl FnMut(Neighbour)) {
-        let is_near = |other: &Neighbour| other.position().distance(center) <= range(other.radius());
-        self.runs_near(center, &range, |run| run.iter().copied().map(Neighbour).filter(is_near).for_each(&mut visit));
+    /// Whether the `weight`s of those within range add up to more than `most`.
+    #[inline(always)]
+    fn weigh_more(&self, disc: (Vec2, &impl Fn(f32) -> f32), most: u32, weight: impl Fn(Neighbour) -> u32) -> bool {
+        // In a pile, the place's own cell answers long before the others do.
+        [0.0, Group::MARGIN].into_iter().any(|share_of_range| {
+            let mut left = Some(most);
+            let spend = |other| {
+                left = left.and_then(|left| left.checked_sub(weight(other)));
+                if left.is_some() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            };
+            self.search(disc, share_of_range, spend).is_break()
+        })
+    }
+
+    /// Visits the agents within range, in no fixed order. If they are a [`PILE`] it visits none, and returns false.
+    #[inline(never)]
+    pub(crate) fn for_each_near(
+        &self,
+        center: Vec2,
+        range: &dyn Fn(f32) -> f32,
+        visit: &mut dyn FnMut(Neighbour),
+    ) -> bool {
+        // A body that is much larger than the range has most of itself outside.
+        let cover = |other: Neighbour| {
+            let share = (other.radius() / range(other.radius())).min(0.5);
+            (share * share * UNIT) as u32
+        };
+        if self.weigh_more((center, &range), (PILE * UNIT) as u32, cover) {
+            return false;
+        }
+        let visit_all = |other| {
+            visit(other);
+            ControlFlow::Continue(())
+        };
+        self.search((center, &range), Group::MARGIN, visit_all).is_continue()
     }
 
     /// Whether a body here would be `spacing` contacts or more from every indexed agent but the one at `own_place`.
     pub(crate) fn is_vacant(&self, position: Vec2, radius: f32, spacing: f32, own_place: Option<Vec2>) -> bool {
-        self.groups().all(|group| {
-            let area = Bounds::around(position, (radius + group.population.radius) * spacing * Group::MARGIN);
-            let is_apart = |other: Neighbour| {
-                let range = (radius + other.radius()) * spacing;
-                other.position().distance_squared(position) > range * range || Some(other.position()) == own_place
-            };
-            let is_clear = |run: &[Point]| run.iter().copied().map(Neighbour).all(is_apart);
-            // In a pile, the place's own cell answers long before the others do.
-            let may_be = |run: &[Point]| run.len() < 64 || group.runs(Bounds::around(position, 0.0)).all(is_clear);
-            group.runs(area).all(|run| may_be(run) && is_clear(run))
-        })
+        let range = |other: f32| (radius + other) * spacing;
+        !self.weigh_more((position, &range), 0, |other| u32::from(Some(other.position()) != own_place))
     }
 }

@@ -12,6 +12,8 @@ use throng_nav::lanes::{TerrainLanes, first_wall};
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 
 use super::obstacles::Obstacle;
+use crate::base::tuning::{GRAZING, HEAVY, LEFT, SLOWING, SOONEST};
+use crate::base::vectors::UNIT;
 
 pub(super) const COUNT: usize = 16;
 /// The candidates as shares of the desired velocity: itself; turned by ±5, 12, 22 and 36°, and more slowly by ±55 and
@@ -21,23 +23,6 @@ pub(super) const AHEAD: [f32; COUNT] =
 pub(super) const ASIDE: [f32; COUNT] = [
     0.0, 0.0872, -0.0872, 0.2079, -0.2079, 0.3746, -0.3746, 0.588, -0.588, 0.737, -0.737, 0.689, -0.689, 0.0, 0.0, 0.0,
 ];
-
-// What a candidate is charged, where a turn that makes no headway at all costs one.
-
-/// For headway lost by slowing down. The step layer does most of that.
-const SLOWING: f32 = 1.8;
-/// For a collision that is upon it: the soonest, and each.
-const SOONEST: f32 = 0.85;
-const EACH: f32 = 0.15;
-/// The share of that for a collision that only grazes.
-const GRAZING: f32 = 0.3;
-/// A heavy body minds collisions this many times as much, and changes this many times less.
-pub(super) const HEAVY: f32 = 2.0;
-pub(super) const WALL: f32 = 2.0;
-/// For going left, so that two who meet choose alike.
-pub(super) const LEFT: f32 = 0.02;
-/// Sums over neighbours are in these parts.
-const UNIT: f32 = 4096.0;
 
 /// What an agent's costs follow from. Velocities are in its frame.
 #[derive(Clone, Copy)]
@@ -100,9 +85,9 @@ impl<L: Lanes> Terms<L> {
         // One that goes the same way is being overtaken or followed, and does not choose a side.
         let is_fellow = other.velocity.x.gt(other.velocity.y.abs() * 2.0);
         let matters = !self.is_holonomic & is_on_course & !is_fellow & !other.velocity.equals(F32x2::both(0.0));
-        let side = F32::splat(1.0).copysign(miss + F32::splat(LEFT).copysign(self.for_left) * toward);
+        let side = F32::splat(1.0).copysign(miss + F32::splat(LEFT.0).copysign(self.for_left) * toward);
         let soon = (F32::splat(1.0) - toward / (now.length_squared() * self.horizon[0])).max(GRAZING);
-        Sides { side, least: miss * side - toward * LEFT, threat: matters.select(soon * other.weight, 0.0) }
+        Sides { side, least: miss * side - toward * LEFT.0, threat: matters.select(soon * other.weight, 0.0) }
     }
 }
 
@@ -134,7 +119,8 @@ impl<L: Lanes> Threats<L> {
 
     #[inline(always)]
     pub(super) fn cost(self, terms: &Terms<L>) -> F32<L> {
-        self.soonest * terms.is_holonomic.select(SOONEST, SOONEST * HEAVY) + self.all.to_f32() * (EACH / UNIT)
+        self.soonest * terms.is_holonomic.select(SOONEST, SOONEST * HEAVY)
+            + self.all.to_f32() * ((1.0 - SOONEST) / UNIT)
     }
 }
 

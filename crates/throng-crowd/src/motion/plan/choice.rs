@@ -3,7 +3,7 @@
 
 use throng_simd::{F32, F32x2, Lanes, Mask};
 
-use super::candidates::{Feeler, HEAVY, LEFT, Terms, approach};
+use super::candidates::{Feeler, Terms, approach};
 use super::obstacles::{Obstacle, Obstacles};
 use super::planners::Planners;
 use super::view::Gaze;
@@ -11,13 +11,8 @@ use crate::CrowdSettings;
 use crate::agent::body::BodyLanes;
 use crate::agent::packed::Packed;
 use crate::base::clock::THOUGHTS_A_SECOND;
+use crate::base::tuning::{CHANGE, HEAVY, LEFT, SPARE_ACCELERATION};
 use crate::motion::frame::to_local;
-use crate::motion::steering::BRAKING;
-
-/// The charge for a change of velocity as large as its speed.
-const CHANGE: f32 = 0.42;
-/// The charge for going left in a conflict, so that lanes form.
-const LEFT_IN_CONFLICT: f32 = 0.8;
 
 /// The velocity that an agent would like, and the seconds for which it should be free.
 #[derive(Clone, Copy)]
@@ -87,8 +82,7 @@ impl<L: Lanes> Choice<L> {
             sluggishness: F32::splat(1.0) / (body.acceleration() * self.horizon),
             last: is_holonomic.select_x2(velocity, planned),
             for_change: F32::splat(CHANGE) / (body.speed * is_holonomic.select(1.0, HEAVY)),
-            for_left: self.in_conflict.select(LEFT + LEFT_IN_CONFLICT * settings.sidestep, LEFT)
-                * settings.keep_to.sign(),
+            for_left: self.in_conflict.select(LEFT.0 + LEFT.1 * settings.sidestep, LEFT.0) * settings.keep_to.sign(),
         }
     }
 }
@@ -100,7 +94,8 @@ fn share_that_can_stop<L: Lanes>(
     body: BodyLanes<L>,
     velocity: F32x2<L>,
 ) -> F32<L> {
-    let (speed, braking, mut least) = (velocity.length(), body.acceleration() * BRAKING * 2.0, F32::splat(1.0));
+    let (speed, braking, mut least) =
+        (velocity.length(), body.acceleration() * SPARE_ACCELERATION * 2.0, F32::splat(1.0));
     for other in obstacles {
         let [toward, root] = approach(other.offset, velocity - other.velocity, other.outside);
         let is_ahead = other.reach_squared.gt(0.0) & toward.gt(0.0) & root.gt(0.0) & other.offset.dot(velocity).gt(0.0);

@@ -2,9 +2,9 @@
 
 use throng_simd::{F32, F32x2, Lanes};
 
-use super::bends::BENT;
 use crate::agent::packed::Packed;
 use crate::agent::walking::{IntentLanes, NotesLanes};
+use crate::base::tuning::BENT;
 use crate::motion::frame::{to_local, to_world};
 use crate::motion::steering::normalize_or_zero;
 

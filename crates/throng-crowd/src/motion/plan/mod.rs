@@ -30,33 +30,14 @@ use crate::agent::packed::Packed;
 use crate::agent::status::StatusLanes;
 use crate::agent::walking::Notes;
 use crate::base::clock::THOUGHTS_A_SECOND;
+use crate::base::tuning::{
+    BEND_COVER, COVER, CROWD, GRAZING, HORIZON, IN_A_QUEUE, IN_SIGHT, LOTS, MOST_PATIENCE, NEARBY, PACKED_PACE,
+    PATIENCE, SIGHT,
+};
 use crate::{AgentStatus, CrowdSettings};
-
-/// Below this threat, the chosen velocity is as good as free, and will do for one more plan.
-const SLIGHT_THREAT: f32 = 0.4;
-/// How far a plan looks ahead, in seconds and in diameters, unless the body needs longer to stop.
-const HORIZON: (f32, f32) = (3.0, 10.0);
-/// In seconds: several times the wait for the plan after next.
-const AMPLE_HORIZON: f32 = 2.0;
-/// The sight shrinks until about this many are in it. More change little, as the nearest hide the rest.
-const IN_SIGHT: f32 = 11.0;
-/// The sight in diameters: the least, and what even a slow body has with nobody near.
-const SIGHT: (f32, f32) = (2.5, 6.0);
-/// This many who walk an agent's way make a crowd.
-const CROWD: i32 = 3;
-
-/// The shares of the ground that walkers cover when they start to slow each other and when they are slowest, and the
-/// share of their speed that is then left. These set how speed falls with density.
-const COVER: (f32, f32) = (0.14, 0.46);
-const PACKED_PACE: f32 = 0.38;
 
 /// The conflict level of one who sees a stream coming. Each close opponent adds one; lower levels are warnings.
 pub(crate) const ONCOMING: i32 = 3;
-/// Stalled for this many thoughts, an agent with one of the lowest so many lots gives up its right of way.
-const CONCEDING: (i32, i32) = (24, 3);
-
-/// In a queue, a stall counts only up to this share of the time after which an agent is stuck.
-pub(crate) const IN_A_QUEUE: f32 = 0.6;
 
 /// Sets the planned velocity of the active lanes. Only those that are still active afterwards are to be stored.
 #[cfg_attr(not(unoptimised), inline(always))]
@@ -74,8 +55,9 @@ pub(crate) fn plan<L: Lanes>(
     let way = is_swinging.select_x2(normalize_or_zero(last_way), by_field);
     let gaze = Gaze::new(agents, way, settings);
     let view = View::take(agents, &gaze, pass, broad_phase, obstacles);
+    agents.active &= !view.is_piled;
 
-    let horizon = (agents.diameter() * HORIZON.1 / body.speed).min(HORIZON.0).max(body.seconds_to_stop() * 1.5);
+    let horizon = (agents.diameter() * NEARBY / body.speed).min(HORIZON).max(body.seconds_to_stop() * 1.5);
     adjust_sight(agents, view.count, horizon);
     let in_conflict = take_notes(agents, &view, settings);
     let next_way = bends::kept_wide(by_field, to_world(view.inside, way), agents.bend, view.cover);
@@ -93,9 +75,9 @@ pub(crate) fn plan<L: Lanes>(
     let is_hindered =
         agents.status.stall().gt(0) | agents.notes.has(Notes::HELD_UP) | agents.status.has(AgentStatus::CROWDED);
     // In a thin crowd, a stream that is seen seconds ahead is passed like anybody else.
-    let has_time = view.close_opponents.equals(0) & view.cover.lt(COVER.0) & horizon.ge(AMPLE_HORIZON);
-    let is_free =
-        body.is_holonomic() & (!in_conflict | has_time) & threat.lt(SLIGHT_THREAT) & keeps_to_field & !is_hindered;
+    let has_time =
+        view.close_opponents.equals(0) & view.cover.lt(COVER.0) & horizon.ge(PATIENCE as f32 / THOUGHTS_A_SECOND);
+    let is_free = body.is_holonomic() & (!in_conflict | has_time) & threat.lt(GRAZING) & keeps_to_field & !is_hindered;
     agents.status.set(AgentStatus::CALM, is_free | body.is_holonomic() & !in_conflict & is_calm);
     agents.status.steady(is_free & agents.is_lasting);
     let is_as_desired = goes_straight & pace.ge(desired.length());
@@ -108,7 +90,7 @@ pub(crate) fn plan<L: Lanes>(
 #[inline(always)]
 fn adjust_sight<L: Lanes>(agents: &mut Planners<L>, count: I32<L>, horizon: F32<L>) {
     let (speed, acceleration) = (agents.body.speed, agents.body.acceleration());
-    let soon = speed.min(agents.velocity.length() + acceleration * HORIZON.0);
+    let soon = speed.min(agents.velocity.length() + acceleration * HORIZON);
     let least = (soon * 0.75 * soon / (acceleration * agents.diameter())).max(SIGHT.0);
     let wanted = agents.notes.sight() * (F32::splat(IN_SIGHT) / (count.to_f32() + 0.5)).sqrt().sqrt().min(2.0);
     agents.notes.set_sight(wanted.min((speed / agents.diameter() * horizon).max(SIGHT.1)).max(least));
@@ -125,9 +107,9 @@ fn take_notes<L: Lanes>(agents: &mut Planners<L>, view: &View<L>, settings: &Cro
         notes.has(Notes::HELD_UP).select_i32(view.warning.min(ONCOMING - 1), (view.warning.min(ONCOMING) - 1).max(0));
     let level = view.oncoming.gt(1).select_i32(ONCOMING, warned);
     let level = view.close_opponents.gt(0).select_i32(view.close_opponents + ONCOMING, level);
-    let concedes = status.stall().gt(CONCEDING.0 - 1) & notes.lot().lt(CONCEDING.1);
+    let concedes = !status.stall().lt(MOST_PATIENCE as i32) & notes.lot().lt(LOTS.1);
     notes.set_conflict(concedes.select_i32(0, level));
-    notes.set(Notes::IN_CROWD, !view.fellows.lt((view.count >> 1).max(CROWD)) & view.cover.gt(bends::COVER.0));
+    notes.set(Notes::IN_CROWD, !view.fellows.lt((view.count >> 1).max(CROWD)) & view.cover.gt(BEND_COVER.0));
     notes.set(Notes::QUEUED, view.is_queued);
     note_stuck_leader(status, view.is_behind_stuck & !view.is_queued, settings);
     level.gt(0) & !concedes

@@ -4,9 +4,10 @@ use throng_device::Shader;
 use throng_nav::lanes::GpuTerrainLanes;
 use throng_simd::{F32, F32x2, I32, Mask, Rounds};
 
-use super::candidates::{AHEAD, ASIDE, COUNT, Feeler, Terms, WALL};
+use super::candidates::{AHEAD, ASIDE, COUNT, Feeler, Terms};
 use super::obstacles::{Obstacle, Obstacles};
 use super::view::Gaze;
+use crate::base::tuning::HEAVY;
 use crate::motion::neighbours::{Class, GpuNeighbours, Others};
 
 pub(crate) struct Searched<'a> {
@@ -57,7 +58,7 @@ impl Obstacles<Shader> for Searched<'_> {
             }
             (chosen, its_soonest) = (lanes.select_x2(share, chosen), lanes.select(soonest, its_soonest));
             let cut_off = feeler.cut_off(self.terrain, share, lanes & (tried & bit).equals(0));
-            let charged = least + cut_off * WALL;
+            let charged = least + cut_off * HEAVY;
             (0..).zip(&mut costs).for_each(|(number, cost)| *cost = bit.equals(1 << number).select(charged, *cost));
             (going, tried) = (cut_off.gt(0.0), tried | bit);
         }

@@ -7,9 +7,10 @@ use glam::Vec2;
 use throng_nav::lanes::Terrains;
 use throng_simd::{F32, F32x2, I32, Lanes, MAX_WIDTH, Mask, Prefetcher, Scalar};
 
-use super::candidates::{AHEAD, ASIDE, COUNT, Feeler, Terms, WALL};
+use super::candidates::{AHEAD, ASIDE, COUNT, Feeler, Terms};
 use super::obstacles::{Obstacle, Obstacles};
 use super::view::Gaze;
+use crate::base::tuning::HEAVY;
 
 /// Room for this many neighbours a lane is made at the start.
 const USUAL: usize = 128;
@@ -246,7 +247,7 @@ impl Costs {
                 return (share, self.soonests[best]);
             }
             candidates |= 1 << best;
-            self.costs[best] += WALL * cut_off;
+            self.costs[best] += HEAVY * cut_off;
         }
     }
 }

@@ -3,31 +3,19 @@
 //! Counts and sums are integers, so they are the same in any order of neighbours.
 
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
-use throng_spatial::{BroadPhase, Candidate};
+use throng_spatial::{BroadPhase, Candidate, Search};
 
 use super::obstacles::{Obstacle, Obstacles};
 use super::planners::Planners;
-use crate::agent::appearance::{ALIKE, Appearance, velocity_in};
+use crate::agent::appearance::{Appearance, velocity_in};
 use crate::agent::kind::KindLanes;
 use crate::agent::walking::{Notes, way_in};
+use crate::base::tuning::{ALIKE, ANTICIPATION, OUTRANKED, PASSING, PATIENCE, PILE, REACH, SIGHT_LEAD};
+use crate::base::vectors::UNIT;
 use crate::motion::frame::to_local;
 use crate::motion::neighbours::{Class, Others};
 use crate::motion::steering::Pass;
 use crate::{AgentStatus, CrowdSettings};
-
-/// How far ahead the middle of the ground in sight lies, in its radii.
-pub(crate) const SIGHT_LEAD: f32 = 0.55;
-/// The distance, in contacts, at which an agent would like to pass another.
-const PASSING: f32 = 1.4;
-/// Within this many contacts, others count as the agent's opponents or its queue.
-const CLOSE: f32 = 1.9;
-/// The weight of one who walks the same way, and the factor for a walker of lower priority, who does the avoiding.
-const FELLOW: f32 = 0.8;
-const OUTRANKED: f32 = 0.05;
-/// Stalled for this many thoughts, an agent stops going round those at rest and asks them to make way.
-const THOUGHTS_OF_SKIRTING: i32 = 3;
-/// Sums are in these parts.
-const UNIT: f32 = 4096.0;
 
 /// Where an agent looks, and what it makes of those whom it sees there.
 pub(crate) struct Gaze<L: Lanes> {
@@ -62,6 +50,7 @@ pub(super) struct Met<L: Lanes> {
 impl<L: Lanes> Gaze<L> {
     #[inline(always)]
     pub(super) fn new(agents: &Planners<L>, way: F32x2<L>, settings: &CrowdSettings) -> Self {
+        // One who gets no further stops going round those at rest, and asks them to make way.
         let is_pressing = agents.notes.has(Notes::HELD_UP) & agents.status.has(AgentStatus::MEETS_RESTING);
         Self {
             position: agents.position,
@@ -71,7 +60,7 @@ impl<L: Lanes> Gaze<L> {
             lead: agents.sight() * SIGHT_LEAD,
             priority: agents.body.priority(),
             layers: agents.layers,
-            resting_weight: (is_pressing | agents.status.stall().gt(THOUGHTS_OF_SKIRTING - 1)).select(0.0, 1.0),
+            resting_weight: (is_pressing | !agents.status.stall().lt(PATIENCE as i32 / 2)).select(0.0, 1.0),
             oncoming_weight: settings.sidestep.min(1.0),
         }
     }
@@ -116,7 +105,7 @@ impl<L: Lanes> Gaze<L> {
     pub(super) fn obstacle(&self, met: &Met<L>) -> Obstacle<L> {
         let Met { offset, squared, contact, is_seen, .. } = *met;
         // Those who queue are waited for, not gone round.
-        let weight = met.is_fellow.select(met.other.is_held_up().select(0.0, FELLOW), 1.0);
+        let weight = met.is_fellow.select(met.other.is_held_up().select(0.0, ANTICIPATION), 1.0);
         let weight = met.is_oncoming.select(self.oncoming_weight, weight);
         let weight = met.is_outranked.select(weight * OUTRANKED, weight);
         let weight = met.walks.select(weight, is_seen.select(self.resting_weight, 0.0));
@@ -141,6 +130,8 @@ pub(super) struct View<L: Lanes> {
     pub(super) inside: F32x2<L>,
     pub(super) is_queued: Mask<L>,
     pub(super) is_behind_stuck: Mask<L>,
+    /// It sees a [`PILE`], and the rest depends on the order of its neighbours.
+    pub(super) is_piled: Mask<L>,
 }
 
 impl<L: Lanes> View<L> {
@@ -156,15 +147,16 @@ impl<L: Lanes> View<L> {
             (F32::splat(1.0) / (gaze.sight * gaze.sight), agents.bend.abs().gt(0.0).any());
         let (zero, none) = (I32::<L>::splat(0), Mask::<L>::splat(false));
         let ([mut cover, mut warning, mut inside_x, mut inside_y], [mut queued, mut stuck]) = ([zero; 4], [none; 2]);
-        let mut counts = [zero; 4];
+        let (mut counts, mut covered, piled) = ([zero; 4], zero, (2.0 * PILE * UNIT) as i32);
         obstacles.clear();
         for class in others.classes() {
             let (range, lanes) = (gaze.range_for(class.largest_radius()), agents.active & gaze.layers.avoid(class));
-            for found in class.nearby(gaze.middle(), range, lanes, broad_phase) {
+            let mut search = class.nearby(gaze.middle(), range, lanes & !covered.gt(piled), broad_phase);
+            while let Some(found) = search.next() {
                 ahead.advance::<L>();
                 let met = gaze.meet(found);
                 let Met { other, offset, squared, contact, its_way, walks, is_fellow, .. } = met;
-                let is_close = walks & squared.lt(contact * contact * (CLOSE * CLOSE));
+                let is_close = walks & squared.lt(contact * contact * (REACH * REACH));
                 let leads = is_fellow & offset.dot(F32x2::new(its_way.x + 1.0, its_way.y)).gt(0.0);
                 let counted =
                     [met.is_seen, is_fellow, met.is_oncoming & !met.is_outranked, is_close & its_way.x.lt(-ALIKE)];
@@ -177,8 +169,13 @@ impl<L: Lanes> View<L> {
 
                 let (central, size) =
                     (F32::splat(1.0) - met.from_middle * per_sight_squared, other.radius().min(gaze.radius));
-                cover +=
-                    walks.select(central.max(0.0) * size * size * (per_sight_squared * (2.0 * UNIT)), 0.0).truncate();
+                let share = size * size * (per_sight_squared * (2.0 * UNIT));
+                cover += walks.select(central.max(0.0) * share, 0.0).truncate();
+                covered += central.gt(0.0).select(share, 0.0).truncate();
+                if covered.gt(piled).any() {
+                    std::hint::cold_path();
+                    search.abandon(covered.gt(piled));
+                }
                 if any_bends {
                     let is_inside = is_fellow & (offset.y * agents.bend).gt(0.0);
                     let beside = is_inside.select(offset.y * offset.y * UNIT / squared, 0.0);
@@ -199,6 +196,7 @@ impl<L: Lanes> View<L> {
             inside: F32x2::new(inside_x.to_f32(), inside_y.to_f32()),
             is_queued: queued,
             is_behind_stuck: stuck,
+            is_piled: covered.gt(piled),
         }
     }
 }

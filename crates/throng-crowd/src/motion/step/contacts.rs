@@ -7,57 +7,14 @@
 use throng_simd::{F32, F32x2, Lanes, Mask};
 
 use super::wall::off_wall;
-use crate::agent::appearance::{ALIKE, Appearance};
+use crate::agent::appearance::Appearance;
+use crate::base::tuning::{
+    ALIKE, CORRECTION, DEEP, EASING, FRICTION, GIVING_WAY, JAMMED, MARGIN, RIGHT_OF_WAY, SLACK, SLIGHTLY, SPACING,
+    STIFFNESS,
+};
+use crate::base::vectors::UNIT;
 use crate::motion::frame::to_world;
-use crate::motion::steering::{Agents, Decision, Sum, UNIT};
-
-// Gaps and overlaps are in diameters of the smaller body.
-
-/// All this applies within this many contacts of touching.
-pub(super) const NEAR: f32 = 0.25;
-/// One at rest is in an agent's way within this gap.
-const IN_THE_WAY: f32 = 0.15;
-/// An agent's direction to another counts as ahead if its dot product with the way or the course is above this.
-const AHEAD: f32 = 0.22;
-/// What the right of way adds to the gap, and what being in front does.
-const RIGHT_OF_WAY: f32 = 0.2;
-const IN_FRONT: f32 = 0.35;
-/// The gap that is left to one with the right of way at whatever angle, so that a queue stays loose; and how much the
-/// rest of it counts, and the other's walking away.
-const COURTESY: f32 = 0.06;
-const COURTESY_GAINS: (f32, f32) = (5.0, 1.8);
-/// The gap at which an agent starts to give way, and the share of its speed at which it does when touched.
-const MARGIN: f32 = 0.12;
-const GIVING_WAY: f32 = 0.6;
-/// The share of that for one behind. More would send waves back through a queue.
-const FOLLOWER_GIVES: f32 = 0.3;
-/// How much it goes across the other's way, for each step back.
-const ASIDE: f32 = 0.9;
-/// How many times as fast as one who backs up those behind do.
-const BACKING: f32 = 2.0;
-/// Nobody advances on a neighbour that it overlaps by this, whatever the angle and the ranks.
-const CORE: f32 = 0.07;
-/// How fast the gap opens as an overlap falls below that.
-const CORE_STIFFNESS: f32 = 4.0;
-/// The overlap that braking as hard as need be may leave.
-const SLACK: f32 = 0.04;
-/// The share of an overlap that each of two equal agents undoes in a step. Much more makes a packed crowd shiver.
-const CORRECTION: f32 = 0.35;
-/// Overlap beyond this counts twice.
-const DEEP: f32 = 0.08;
-/// The overlap that one with the right of way ignores, so that the others give way however many stand behind them.
-const FIRM: f32 = 0.05;
-/// The shove, in radii, that a resting agent ignores, so that a group comes to an exact stop.
-const FRICTION: f32 = 0.005;
-/// Friction adds up from the rim of a pile to its middle, so one who overlaps by more than this has only a fifth of it.
-const PRESSED: f32 = 0.04;
-/// The share of its move that an agent makes when pressed, and when pressed deep. With six such neighbours any more
-/// would overshoot, and the group would shiver for ever.
-const EASING: [f32; 2] = [0.85, 0.45];
-/// More overlap than walking causes: the agents were placed on each other.
-const HEAP: f32 = 0.18;
-/// The share of its speed at which an agent walks out of a heap, for each radius that it is shoved.
-const ESCAPE: f32 = 20.0;
+use crate::motion::steering::{Agents, Decision, Sum};
 
 /// One near neighbour a lane.
 #[derive(Clone, Copy)]
@@ -118,7 +75,7 @@ impl<L: Lanes> Contacts<L> {
         let depth = (F32::splat(1.0) - distance) * other.diameters;
         self.are_near |= lanes;
         self.are_moving |= lanes & (!theirs.is_resting() | other.velocity.length_squared().gt(0.0));
-        self.meets_resting |= lanes & theirs.is_resting() & toward.dot(agents.way).gt(AHEAD) & depth.gt(-IN_THE_WAY);
+        self.meets_resting |= lanes & theirs.is_resting() & toward.dot(agents.way).gt(SLIGHTLY) & depth.gt(-MARGIN);
 
         let its_way = other.way;
         let both_walk = !(own.is_resting() | theirs.is_resting());
@@ -144,16 +101,16 @@ impl<L: Lanes> Contacts<L> {
             self.excess.add((lanes & excess.gt(0.0)).select_x2(toward * share, F32x2::new(0.0, 0.0)));
         }
 
-        let bonus = are_alike.select(IN_FRONT, RIGHT_OF_WAY);
+        let bonus = are_alike.select(RIGHT_OF_WAY.1, RIGHT_OF_WAY.0);
         let mut gap = (lanes & has_way).select(gap + bonus, gap);
-        let waits = lanes & gives_way & other.offset.x.gt(AHEAD);
-        gap = waits.select(gap.min((-depth - COURTESY) * COURTESY_GAINS.0 + other.receding * COURTESY_GAINS.1), gap);
+        let waits = lanes & gives_way & other.offset.x.gt(SLIGHTLY);
+        gap = waits.select(gap.min((-depth - (SPACING - 1.0)) * STIFFNESS.0 + other.receding * STIFFNESS.1), gap);
         let touching = lanes & depth.gt(0.0);
         for () in touching.if_any() {
             let push = toward * (Self::push(other, depth, own, has_way & !are_alike) * -UNIT);
             self.shove.add(touching.select_x2(push, F32x2::new(0.0, 0.0)));
             self.depth = touching.select(depth.max(self.depth), self.depth);
-            gap = touching.select(gap.min((F32::splat(CORE) - depth) * CORE_STIFFNESS), gap);
+            gap = touching.select(gap.min((F32::splat(DEEP) - depth) * STIFFNESS.0), gap);
         }
         gap
     }
@@ -169,12 +126,12 @@ impl<L: Lanes> Contacts<L> {
         follows: Mask<L>,
     ) {
         // One who backs up passes that on, so that a whole file can let opponents through.
-        let backs_up = other.velocity.dot(toward) * (-BACKING / GIVING_WAY) / agents.body.speed.max(1e-3);
+        let backs_up = other.velocity.dot(toward) * (-1.0 / JAMMED) / agents.body.speed.max(1e-3);
         let comes = (other.way.dot(toward) * -3.0).max(other.appearance.conflict().gt(0).select(backs_up, 0.0));
-        let urge = ((depth + MARGIN) * (1.0 / MARGIN)).min(comes).clamp(0.0, 1.0) * follows.select(FOLLOWER_GIVES, 1.0);
+        let urge = ((depth + MARGIN) * (1.0 / MARGIN)).min(comes).clamp(0.0, 1.0) * follows.select(GIVING_WAY.1, 1.0);
         // One who is met squarely goes to the side that the crowd keeps to.
-        let aside = other.way.perp() * other.way.perp_dot(toward).gt(-0.05 * agents.side).select(-ASIDE, ASIDE);
-        self.giving_way.add(lanes.select_x2((aside - toward) * (urge * (GIVING_WAY * UNIT)), F32x2::new(0.0, 0.0)));
+        let aside = other.way.perp() * other.way.perp_dot(toward).gt(-0.05 * agents.side).select(-1.0, 1.0);
+        self.giving_way.add(lanes.select_x2((aside - toward) * (urge * (GIVING_WAY.0 * UNIT)), F32x2::new(0.0, 0.0)));
     }
 
     /// The radii by which the agent moves out of an overlap. Of two sizes, the smaller moves more, unless the larger is
@@ -185,7 +142,7 @@ impl<L: Lanes> Contacts<L> {
         // Against much smaller ones there is no need to stand firm, and it would crush them.
         let holds_ground = own.is_resting() & !own.is_friend_of(theirs);
         let is_firm = has_way & own.radius().lt(theirs.radius() * 1.5) | own.priority().gt(theirs.priority());
-        let felt = is_firm.select((depth - FIRM).max(0.0), depth);
+        let felt = is_firm.select((depth - SLACK).max(0.0), depth);
         let felt = (holds_ground & !theirs.is_resting()).select(0.0, felt) + (depth - DEEP).max(0.0);
         let makes_way = own.is_resting() & !holds_ground & theirs.rank().gt(own.rank());
         let weight = makes_way.select(theirs.radius().max(own.radius()), theirs.radius());
@@ -196,21 +153,22 @@ impl<L: Lanes> Contacts<L> {
     #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn amend(&self, decision: &mut Decision<L>, agents: &Agents<L>, stands: Mask<L>) {
         let (zero, one) = (F32x2::new(0.0, 0.0), F32::splat(1.0));
-        let giving_way = self.giving_way.total().clamp_length_max(GIVING_WAY);
-        let busy = (giving_way.length() * (1.2 / GIVING_WAY)).min(1.0);
+        let giving_way = self.giving_way.total().clamp_length_max(GIVING_WAY.0);
+        let busy = (giving_way.length() * (1.2 / GIVING_WAY.0)).min(1.0);
         // It gives way only as far as those on its other side let it.
         let room = (one - self.depth * (1.0 / DEEP)).max(0.0);
         let target = (decision.target * (one - busy) + giving_way * room).clamp_length_max(1.0);
 
-        let (shove, pressed) = (off_wall(self.shove.total(), agents), self.depth.gt(PRESSED));
+        let (shove, pressed) = (off_wall(self.shove.total(), agents), self.depth.gt(SLACK));
+        // Friction adds up from the rim of a group to its middle, so one who is pressed has less.
         let friction = pressed.select(FRICTION / 5.0, FRICTION);
         let shove = (stands & shove.length_squared().lt(friction * friction)).select_x2(zero, shove);
-        let easing = pressed.select(self.depth.gt(DEEP).select(EASING[1], EASING[0]), 1.0);
+        let easing = pressed.select(self.depth.gt(DEEP).select(EASING.0, EASING.1), 1.0);
         // One that has overshot goes only part of the way back.
         decision.shove = shove * shove.dot(agents.shove).lt(0.0).select(easing * 0.4, easing);
         // Shoves alone spread through a heap too slowly, so those at rest in one walk out of it.
-        let escapes = stands & self.depth.gt(HEAP);
-        decision.target = escapes.select_x2((shove * ESCAPE).clamp_length_max(1.0), target);
+        let escapes = stands & self.depth.gt(2.0 * DEEP);
+        decision.target = escapes.select_x2((shove * (1.0 / SLACK)).clamp_length_max(1.0), target);
 
         // This is the only braking that acceleration does not limit.
         let braked = agents.velocity - self.excess.total().clamp_length_max(1.0) * agents.velocity.length();

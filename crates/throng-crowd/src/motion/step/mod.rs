@@ -14,41 +14,22 @@ mod wall;
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 use throng_spatial::{BroadPhase, Search};
 
-use self::contacts::{Contacts, NEAR, Other};
+use self::contacts::{Contacts, Other};
 use self::wall::off_wall;
 use super::frame::to_world;
 use super::neighbours::{Class, Others};
-use super::steering::{Agents, Decision, Model, Pass, SamePlace, Sum, UNIT, direction_and_length};
+use super::steering::{Agents, Decision, Model, Pass, SamePlace, Sum, direction_and_length};
 use crate::CrowdSettings;
 use crate::agent::appearance::{Appearance, velocity_in};
 use crate::agent::body::{BodyLanes, Weight};
 use crate::agent::walking::way_in;
-
-pub(crate) const REACH: f32 = 1.9;
-pub(crate) const LEAD: f32 = 0.4;
+use crate::base::tuning::{ANTICIPATION, EASING, GRAZE, LEAD, NEAR, PILE, REACH, REPULSION, SLACK, STALLED};
+use crate::base::vectors::UNIT;
 
 /// The longest gap ahead that the search covers.
-const LONGEST_GAP: f32 = 1.3;
+const LONGEST_GAP: f32 = REACH + LEAD - 1.0;
 /// The repulsion ends here, which is as far as the search reaches behind.
 const CLOSE_SQUARED: f32 = (REACH - LEAD) * (REACH - LEAD);
-/// Against the plan's one.
-const REPULSION: f32 = 0.18;
-/// How fast the gap to a neighbour grows as it lies further to the side, so that it can be brushed past. Less than
-/// about one lets arches form at narrow doors.
-const GRAZE: f32 = 1.6;
-/// How much more steeply than in proportion speed rises with a small gap.
-const KEENNESS: f32 = 1.0;
-/// What it adds to the gap that the other walks away at the agent's own speed. A queue then starts off as one.
-const ANTICIPATION: f32 = 0.8;
-/// The share of the way to the wanted course that an agent goes in a step, and in one after a wait.
-const EASING: (f32, f32) = (0.45, 0.85);
-/// A neighbour that may come within this many contacts before the next step makes that one come at once.
-const TOUCHING: f32 = 1.03;
-/// Below this share of its speed an agent is waiting, and does not turn with every change of course.
-const WAITING: f32 = 0.1;
-/// So many of about an agent's own size cannot stand in its disc, even when packed: they were put on each other. It then
-/// looks no further, as that would take the square of a pile's size.
-const PILE: i32 = 32;
 
 pub(crate) struct Walk;
 
@@ -59,7 +40,7 @@ struct Senses<L: Lanes> {
     contacts: Contacts<L>,
     is_crowded: Mask<L>,
     same_place: SamePlace<L>,
-    /// Those who count toward a [`PILE`].
+    /// Those of about its own size in its disc, who may make a [`PILE`].
     piled: I32<L>,
     checks: u32,
 }
@@ -93,7 +74,7 @@ impl Model for Walk {
         let course = is_steered.select_x2(wanted, direction_and_length(eased).0);
 
         let open = openness(senses.gap, pass.settings.headway);
-        let clear = open + open * (F32::splat(1.0) - open) * KEENNESS;
+        let clear = open + open * (F32::splat(1.0) - open);
         let mut on_course = (course.dot(planned) * 1.5).clamp(0.0, 1.0);
         if is_steered.any() {
             on_course = is_steered.select(on_course.min(pace_in_turn(agents, wanted)), on_course);
@@ -103,7 +84,7 @@ impl Model for Walk {
 
         // The way of one who stands is where it is to face, if anywhere.
         let faces_way = heading.dot(way).gt(0.7) & !stands;
-        let turn = (share.gt(WAITING) | is_steered & !stands).select_x2(course, faces_way.select_x2(zero, way));
+        let turn = (share.gt(STALLED) | is_steered & !stands).select_x2(course, faces_way.select_x2(zero, way));
         let mut decision = Decision {
             target: stride,
             course: stands.select_x2(zero, course),
@@ -161,7 +142,7 @@ fn pace_in_turn<L: Lanes>(agents: &Agents<L>, wanted: F32x2<L>) -> F32<L> {
 impl<L: Lanes> Senses<L> {
     #[inline(always)]
     fn is_piled(&self) -> Mask<L> {
-        self.piled.gt(PILE)
+        self.piled.gt((PILE * 4.0 * REACH * REACH) as i32)
     }
 
     #[cfg_attr(not(unoptimised), inline(always))]
@@ -245,8 +226,8 @@ impl<L: Lanes> Senses<L> {
             let is_other = !self.same_place.note(distance_squared) & agents.active;
             let closing = ((agents.velocity - velocity).dot(world) * agents.until_next).max(0.0);
             let is_close = is_other & distance_squared.lt(CLOSE_SQUARED);
-            self.is_crowded |=
-                is_close & (contact * contact * (distance_squared - TOUCHING * TOUCHING)).lt(closing + closing);
+            self.is_crowded |= is_close
+                & (contact * contact * (distance_squared - (1.0 + SLACK) * (1.0 + SLACK))).lt(closing + closing);
 
             let is_near = is_other & !self.is_piled() & distance_squared.lt((1.0 + NEAR) * (1.0 + NEAR));
             for () in is_near.if_any() {

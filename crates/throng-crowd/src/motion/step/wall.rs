@@ -2,7 +2,8 @@
 
 use throng_simd::{F32, F32x2, Lanes};
 
-use crate::motion::steering::{Agents, WALL_RANGE};
+use crate::base::tuning::WALL_RANGE;
+use crate::motion::steering::Agents;
 
 /// Takes from a velocity what would go into a wall that is close.
 #[inline(always)]

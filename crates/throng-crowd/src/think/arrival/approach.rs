@@ -10,27 +10,18 @@ use glam::Vec2;
 use throng_nav::{Goal, Location};
 
 use super::area::{AreaRequest, ArrivalArea, ArrivalMap, Node, Sides};
-use super::rest::PATIENCE_FOR_SPOT;
 use crate::agent::progress::Settling;
 use crate::agent::walking::Notes;
+use crate::base::tuning::{AT_HAND, MOST_PATIENCE, NEARBY, PATIENCE_FOR_SPOT};
 use crate::orders::march::{March, Member};
 use crate::think::desire::Desire;
 use crate::think::field_guide::Way;
 use crate::think::journey::Stage;
-use crate::think::progress::{self, PATIENCE};
+use crate::think::progress::{self};
 use crate::think::thought::{Purpose, Thought, Verdict};
 use crate::think::walker::{Surroundings, Walker};
 use crate::world::floors::Floors;
 use crate::{AgentState, AgentStatus, OnArrival};
-
-// Lengths are in the body's diameters.
-/// A walker this near its goal asks for an arrival area.
-pub(crate) const NEAR_GOAL: f32 = 12.0;
-/// Within that, a walker goes no faster than lets it stop in this distance.
-const LAST_STRETCH: f32 = 3.0;
-/// Stalled against others for two thoughts, and one more for each last stretch that it could gain, a walker settles for
-/// where it is. It waits this many at most.
-pub(crate) const MOST_PATIENCE: u32 = 6 * PATIENCE;
 
 /// The metres within which a walker looks at its goal itself, and thinks in every step.
 #[inline(always)]
@@ -67,7 +58,7 @@ impl<'a> Thought<'a, '_> {
             }
             desire.velocity *= march.pace(member.entity, way.remaining);
         } else if !stops
-            || way.remaining >= NEAR_GOAL * agent.diameter() + arrival_distance
+            || way.remaining >= NEARBY * agent.diameter() + arrival_distance
                 && to.areas().is_empty()
                 && agent.status.stall() == 0
         {
@@ -144,12 +135,12 @@ impl<'a> Thought<'a, '_> {
         let over = if way.fallback { position } else { around.terrain.beside(center, position) };
         let is_area = !way.fallback && matches!(goal.place, Location::Area(_));
         let area = to.area(way.goal, way.fallback, position, around.terrain);
-        let is_near = way.remaining < NEAR_GOAL * diameter + around.settings.arrival_distance;
+        let is_near = way.remaining < NEARBY * diameter + around.settings.arrival_distance;
         let (sides, is_inside) = (Sides::of(way.direction), is_area && way.remaining == 0.0);
         let is_news = match area {
             _ if way.fallback => area.is_none() && (is_there || is_near && self.agent.meets_resting()),
             Some(area) if is_area => {
-                let is_new_entrance = !area.entrances.grown(NEAR_GOAL * diameter).contains(over);
+                let is_new_entrance = !area.entrances.grown(NEARBY * diameter).contains(over);
                 is_near && !is_there && (is_new_entrance || sides.0 & !area.sides.0 != 0)
             }
             Some(_) => false,
@@ -198,7 +189,7 @@ impl<'a> Thought<'a, '_> {
                 Some(Verdict::Arrive { reached: is_inside })
             }
             _ if is_area && is_near && !is_inside && way.direction != Vec2::ZERO => {
-                Some(Verdict::Walk(Desire::to_stop(agent.body, way.direction, way.remaining + LAST_STRETCH * diameter)))
+                Some(Verdict::Walk(Desire::to_stop(agent.body, way.direction, way.remaining + AT_HAND * diameter)))
             }
             _ => None,
         }
@@ -218,15 +209,16 @@ fn by_map(
     // Less than a diameter is not worth walking on for. Closing up to the group takes it over other nodes, which must not
     // send it off again.
     let is_best =
-        gain < if agent.progress.settling() == Settling::Joining { NEAR_GOAL } else { 1.0 } || route == Vec2::ZERO;
+        gain < if agent.progress.settling() == Settling::Joining { NEARBY } else { 1.0 } || route == Vec2::ZERO;
     agent.progress.set_settling(if is_best { Settling::Joining } else { Settling::Free });
-    let patience = (2 + (gain / LAST_STRETCH) as u32).min(MOST_PATIENCE);
+    // Stalled against others, it waits the longer the more it could gain.
+    let patience = (2 + (gain / AT_HAND) as u32).min(MOST_PATIENCE);
     let has_no_hope = progress::walking_state(agent, around.settings) == AgentState::Stuck && stall >= MOST_PATIENCE;
     let is_done = (is_best || stall >= patience) && (is_inside || agent.meets_resting()) || has_no_hope;
     if is_done && (is_inside || node.is_in_group()) {
         return Verdict::Arrive { reached: is_there && !way.fallback };
     }
-    let stretch = LAST_STRETCH * agent.diameter();
+    let stretch = AT_HAND * agent.diameter();
     match is_best {
         // The field may know of obstructions, and lead away from the group.
         true => {

@@ -3,43 +3,44 @@
 //! An agent has arrived while it is in range, or while those ahead leave it no room. Chasing is matching a speed and
 //! then closing a gap, so one that has caught up keeps pace without ever setting off again.
 
-use super::approach::{MOST_PATIENCE, NEAR_GOAL};
-use super::rest::PATIENCE_FOR_SPOT;
 use super::ring::{self, Gap};
 use crate::agent::progress::Settling;
 use crate::agent::walking::Notes;
 use crate::base::clock::THOUGHTS_A_SECOND;
+use crate::base::tuning::{AT_HAND, MOST_PATIENCE, NEARBY, PATIENCE, PATIENCE_FOR_SPOT, STALLED};
 use crate::think::aim::Aim;
 use crate::think::desire::Desire;
-use crate::think::field_guide::Way;
-use crate::think::progress::{self, PATIENCE, STALLED};
-use crate::think::targets::SAFETY;
+use crate::think::field_guide::{Lead, Way};
+use crate::think::progress::{self};
 use crate::think::thought::{Purpose, Thought};
 use crate::{AgentState, AgentStatus, OnArrival};
 
-/// Within this many diameters of its range, an agent looks for a spot on the ring.
-pub(crate) const NEAR_RING: f32 = 4.0;
 /// How far it looks along the ring, in bodies either way: to surround, and otherwise.
 const BODIES: (u32, u32) = (64, 4);
 
 impl Thought<'_, '_> {
     /// What it does at its range. `None` if it is to follow its guide.
     #[inline(never)]
-    pub(crate) fn stay_in_range(&mut self, to: &Purpose<'_>, aim: &Aim<'_>) -> Option<Desire> {
+    pub(crate) fn stay_in_range(&mut self, to: &Purpose<'_>, aim: &Aim<'_>, by_field: Option<Lead>) -> Option<Desire> {
         let (orders, from, diameter) = (to.orders, self.agent.position, self.agent.diameter());
         if orders.flees() {
-            return (aim.shortfall() >= if self.rests() { 0.0 } else { SAFETY * diameter }).then(|| self.hold(true));
+            // It stops a diameter beyond its range, so that a nudge does not set it off again.
+            return (aim.shortfall() >= if self.rests() { 0.0 } else { diameter }).then(|| self.hold(true));
         }
         let (surrounds, presses) = (orders.on_arrival == OnArrival::Surround, orders.on_arrival == OnArrival::Press);
         let (stays, is_in_range) =
             (surrounds || orders.on_arrival == OnArrival::Stop, aim.is_in_range(from, self.around.terrain));
         // New orders do not set it off if they leave it in range, or behind the same pack.
         let has_held = self.rests() || self.agent.progress.settling() == Settling::Holding;
-        let is_near = aim.shortfall() < NEAR_RING * diameter;
-        let is_in_heap = stays
-            && !aim.is_apart
-            && orders.target.is_none()
-            && aim.shortfall() < NEAR_RING.max(to.group_radius()) * diameter;
+        // A pack round a place can be no deeper than all who go there would make it.
+        let deepest = (NEARBY + to.group_radius()) * diameter;
+        let to_go = match stays && orders.target.is_none() && !is_in_range && aim.shortfall() < deepest {
+            true => self.shortfall_on_foot(to, aim, by_field),
+            false => aim.shortfall(),
+        };
+        let (is_near, may_be_in_pack) = (to_go < AT_HAND * diameter, orders.target.is_some() || to_go < deepest);
+        let is_in_heap =
+            stays && !aim.is_apart && orders.target.is_none() && to_go < AT_HAND.max(to.group_radius()) * diameter;
         let patience = if surrounds { MOST_PATIENCE } else { PATIENCE_FOR_SPOT };
         let is_blocked = |thought: &Self| {
             thought.agent.meets_resting() || !ring::has_room(thought.agent, aim.direction, thought.around)
@@ -58,9 +59,6 @@ impl Thought<'_, '_> {
         }
         let seeks_spot = is_near && !aim.is_apart && aim.reach >= 0.0 && (surrounds || orders.range.is_some());
         let is_held_up = self.agent.notes.has(Notes::HELD_UP);
-        // A pack round a place can be no deeper than all who go there would make it.
-        let may_be_in_pack =
-            orders.target.is_some() || aim.shortfall() < (NEAR_GOAL + 2.0 * to.group_radius()) * diameter;
         if is_held_up && orders.target.is_none() {
             self.ask_for_destination(to);
         }
@@ -89,6 +87,20 @@ impl Thought<'_, '_> {
         (is_at_pack && aim.is_seen_from(from, self.around.terrain)).then(|| self.join_pack(aim))
     }
 
+    /// How far it has yet to go. With a wall between, one that looks near may not be.
+    fn shortfall_on_foot(&mut self, to: &Purpose<'_>, aim: &Aim<'_>, by_field: Option<Lead>) -> f32 {
+        let from = self.agent.position;
+        if self.around.terrain.sees(from, from + aim.direction * aim.shortfall().max(0.0)) {
+            return aim.shortfall();
+        }
+        aim.shortfall().max(match self.guide(to, aim, by_field) {
+            Lead::Toward(way) if !way.fallback => way.remaining - aim.contact - aim.reach,
+            Lead::Toward(way) if self.is_beside_goal(to, way) => way.remaining,
+            Lead::Waiting => 0.0,
+            _ => f32::MAX,
+        })
+    }
+
     /// Follows its guide, and slows for its range.
     #[inline(never)]
     pub(crate) fn close_in(&mut self, to: &Purpose<'_>, aim: &Aim<'_>, way: Way) -> Desire {
@@ -97,7 +109,7 @@ impl Thought<'_, '_> {
         // One that lacks only a line of sight does not know how far it has to go.
         let short = if aim.shortfall() > 0.0 { aim.reach - aim.depth(diameter) } else { 0.0 };
         let to_go = (way.remaining - aim.contact - short).max(0.1 * diameter);
-        let is_far = aim.shortfall() > NEAR_GOAL * diameter;
+        let is_far = aim.shortfall() > NEARBY * diameter;
         let desire = match to.orders.on_arrival {
             _ if flees => Desire::new(way.direction, f32::MAX),
             OnArrival::Stop | OnArrival::Surround => Desire::to_stop(body, way.direction, to_go),
@@ -133,7 +145,7 @@ impl Thought<'_, '_> {
         let is_about_there = aim.shortfall() < self.agent.velocity.length() / THOUGHTS_A_SECOND;
         self.go_on(false);
         self.agent.status.set(AgentStatus::DUE, is_about_there && !self.agent.notes.has(Notes::HELD_UP));
-        let is_near = aim.shortfall() < NEAR_RING * self.agent.diameter() && desire.velocity.dot(aim.direction) > 0.0;
+        let is_near = aim.shortfall() < AT_HAND * self.agent.diameter() && desire.velocity.dot(aim.direction) > 0.0;
         let pace = if is_near { self.pace_of(aim) } else { 0.0 };
         Desire { velocity: (desire.velocity + aim.direction * pace).clamp_length_max(1.0), ..desire }
     }

@@ -13,27 +13,11 @@ use super::area::{ArrivalArea, Node, Sides};
 use super::lattice::{FAR, Lattice};
 use crate::Layers;
 use crate::agent::packed::Packed;
+use crate::base::tuning::{AT_HAND, FOOTPRINT, LEAST_ROOM, LEVEL, NEARBY, OUTLOOK, SQUEEZING, WORTH};
 use crate::world::resting::{RestingBodies, RestingBody};
-
-// Lengths are in diameters of the squad's largest body.
 
 /// A larger area gets a coarser lattice.
 const MOST_NODES: usize = 4096;
-/// An area reaches this far beyond the level.
-const MARGIN: f32 = 8.0;
-/// An area is filled to this depth at least, and deeper for a squad that needs the room.
-const DEPTH: f32 = 40.0;
-/// The ground that one body at rest takes, in squared diameters: three people a square metre.
-const FOOTPRINT: f32 = 1.33;
-/// Fewer free nodes than this together are a pore in the group, and no place to go to.
-const LEAST_ROOM: usize = 6;
-/// The metres of walking that a place one metre better is worth, below the level and above it.
-const WORTH: (f32, f32) = (2.0, 16.0);
-/// How much longer it takes to get through bodies at rest than round them.
-const SQUEEZING: f32 = 6.0;
-/// The level leaves room for this share of the walkers on the area, and lies this much higher still.
-const LEVEL_SLACK: f32 = 0.5;
-const LEVEL_SHARE: f32 = 0.5;
 
 /// What a map needs to know of the area's squad.
 #[derive(Clone, Copy)]
@@ -92,9 +76,9 @@ impl Brief<'_> {
     pub(crate) fn core(&self, area: &ArrivalArea) -> Bounds {
         let diameter = 2.0 * self.radius;
         let Some((min, max)) = self.shape(area).map(|shape| shape.bounds(self.terrain.layout())) else {
-            return Bounds::around(self.point(area), MARGIN * diameter + self.arrival_distance);
+            return Bounds::around(self.point(area), NEARBY * diameter + self.arrival_distance);
         };
-        let near = area.entrances.grown(diameter * DEPTH.max(2.5 * (self.members as f32 * FOOTPRINT).sqrt()));
+        let near = area.entrances.grown(diameter * OUTLOOK.max(2.5 * (self.members as f32 * FOOTPRINT).sqrt()));
         Bounds { min: near.min.clamp(min, max), max: near.max.clamp(min, max) }.grown(3.0 * diameter)
     }
 }
@@ -120,7 +104,7 @@ impl Mapper {
         self.lay_lattice(bounds, brief);
         self.rank(area, brief);
         self.mark_taken(bounds, brief, resting);
-        let level = self.level(brief) + LEVEL_SLACK * 2.0 * brief.radius;
+        let level = self.level(brief) + LEVEL.1 * 2.0 * brief.radius;
 
         let price = |rank: f32| WORTH.0 * rank + (WORTH.1 - WORTH.0) * (rank - level).max(0.0);
         self.values.fill(FAR);
@@ -150,7 +134,7 @@ impl Mapper {
             }
         }));
 
-        let margin = MARGIN * 2.0 * brief.radius + 2.0 * pitch;
+        let margin = NEARBY * 2.0 * brief.radius + 2.0 * pitch;
         let filled = self.lattice.places.iter().zip(&self.ranks).filter(|&(_, &rank)| rank > 0.0 && rank <= level);
         let filled = filled.filter_map(|(place, _)| Some(Bounds::around((*place)?, margin)));
         area.bounds = Some(filled.fold(brief.core(area).union(brief.arrived.grown(pitch)), Bounds::union));
@@ -187,7 +171,7 @@ impl Mapper {
         let inside = places().filter(|&(_, place)| brief.shape(area).is_some_and(|shape| covers(shape, place)));
         if inside.map(|(node, _)| self.ranks[node] = 0.0).count() > 0 {
             self.lattice.march(&mut self.ranks, |_| Some(1.0));
-            return self.rank_by_depth(area);
+            return self.rank_by_depth(area, 2.0 * brief.radius);
         }
         let point = brief.point(area);
         let near = places().filter(|(_, place)| place.distance(point) < 3.0 * pitch);
@@ -210,11 +194,15 @@ impl Mapper {
     }
 
     /// Gives the nodes inside an area, which have a rank of zero, their depth below it.
-    fn rank_by_depth(&mut self, area: &ArrivalArea) {
+    fn rank_by_depth(&mut self, area: &ArrivalArea, diameter: f32) {
         let Self { lattice, ranks, values: depths, .. } = self;
         let inside = || (0..ranks.len()).filter(|&node| ranks[node] == 0.0);
-        let is_entered = |node, sides: Sides| {
-            (0..4).any(|axis| sides.has(axis) && lattice.next(node, axis ^ 1).is_some_and(|from| ranks[from] > 0.0))
+        // A side that faces all entrances is entered too, or the arm of a bent area would count as its far end.
+        let Bounds { min, max } = area.entrances.grown(AT_HAND * diameter);
+        let faces = |at: Vec2, axis: usize| [at.x > max.x, at.x < min.x, at.y > max.y, at.y < min.y][axis];
+        let is_entered = |node: usize, sides: Sides| {
+            let is_entry = |&axis: &usize| sides.has(axis) || lattice.places[node].is_some_and(|at| faces(at, axis));
+            (0..4).filter(is_entry).any(|axis| lattice.next(node, axis ^ 1).is_some_and(|from| ranks[from] > 0.0))
         };
         let mut start_from =
             |sides| inside().filter(|&node| is_entered(node, sides)).map(|node| depths[node] = 0.0).count();
@@ -288,7 +276,7 @@ impl Mapper {
             }
         }
         let bodies_a_node = (lattice.pitch * lattice.pitch) / (4.0 * brief.radius * brief.radius * FOOTPRINT);
-        let needed = (LEVEL_SHARE * brief.walkers as f32 / bodies_a_node) as usize + 2;
+        let needed = (LEVEL.0 * brief.walkers as f32 / bodies_a_node) as usize + 2;
         match rooms.len().checked_sub(1) {
             Some(last) => {
                 ranks[*rooms.select_nth_unstable_by(needed.min(last), |&a, &b| ranks[a].total_cmp(&ranks[b])).1]

@@ -8,25 +8,12 @@ use super::area::{ArrivalArea, ArrivalMap};
 use crate::agent::progress::Settling;
 use crate::agent::walking::Notes;
 use crate::base::clock::{BEATS_A_SECOND, THOUGHTS_A_SECOND};
+use crate::base::tuning::{
+    AFAR, AT_HAND, LEAD, LEAST_RISE, OFF_PLACE, PATIENCE_FOR_SPOT, REACH, SPACING, STALLED, STEP_ROOM,
+};
 use crate::think::desire::Desire;
-use crate::think::progress::{PATIENCE, STALLED};
 use crate::think::walker::{Surroundings, Walker};
-use crate::world::spots::SPACING;
 use crate::{AgentState, AgentStatus, Steering};
-
-// Lengths are in the body's diameters.
-/// The most thoughts that one waits who cannot get to its spot.
-pub(crate) const PATIENCE_FOR_SPOT: u32 = 2 * PATIENCE;
-/// An agent at rest walks back when it is this far off its place, until it is this near.
-pub(crate) const OFF_PLACE: (f32, f32) = (0.3, 0.1);
-/// Carried this far off, one who had arrived goes back by the field, and an idle one stays.
-const CARRIED_OFF: (f32, f32) = (4.0, 20.0);
-/// Those within this many contacts may be what pushes an agent, or keeps it from its place.
-const PUSHING: f32 = 2.5;
-/// One who moves up goes this far at a time.
-pub(crate) const HOP: f32 = 1.1;
-/// It has to rank this much better. A high bar would leave spurs on a group, as nobody goes round its rim.
-const LEAST_RISE: f32 = 0.2;
 
 /// Where an agent comes to a stop if it starts to brake now.
 pub(crate) fn stopping_place(agent: &Walker<'_>) -> Vec2 {
@@ -59,7 +46,7 @@ pub(crate) fn rest(
         let others = Bystanders::of(agent, around);
         // Only the user moves a sleeper, or an idle agent that nobody is near, and means it to stay there.
         let was_placed = agent.status.has(AgentStatus::CONTENT) || !(has_arrived || was_returning || others.push);
-        let is_lost = off > diameter * if has_arrived { CARRIED_OFF.0 } else { CARRIED_OFF.1 }
+        let is_lost = off > diameter * if has_arrived { AT_HAND } else { AFAR }
             || !around.terrain.is_walkable(agent.position, agent.mark.0, agent.body.radius());
         let is_braking = !was_returning && (agent.mark.0 - agent.position).dot(agent.velocity) > 0.0;
         if is_braking && !was_placed {
@@ -85,20 +72,23 @@ pub(crate) fn rest(
             agent.mark.0 = agent.position;
         }
     }
-    // One that was kept off its own point goes there once it is clear.
+    // One that was kept off its own point goes there once nobody stands on it.
     if let Some(post) = post.filter(|post| !returns && post.distance(agent.position) > OFF_PLACE.0 * diameter)
         && agent.progress.settling() == Settling::Joining
-        && [post, post.midpoint(agent.position)]
-            .into_iter()
-            .all(|at| around.neighbours.is_vacant(at, agent.body.radius(), SPACING, Some(agent.position)))
         && agent.body.speed() > 0.0
-        && around.terrain.is_walkable(agent.position, post, agent.body.radius())
     {
-        (agent.mark.0, returns) = (post, true);
-        agent.status.set_stall(0);
+        if post.distance(agent.position) > diameter {
+            return Rest::SetOff;
+        }
+        if around.neighbours.is_vacant(post, agent.body.radius(), SPACING, Some(agent.position))
+            && around.terrain.is_walkable(agent.position, post, agent.body.radius())
+        {
+            (agent.mark.0, returns) = (post, true);
+            agent.status.set_stall(0);
+        }
     }
     // Trying again for a place that it gets no nearer to would never end. Two who made for the same place both got nearer.
-    if agent.status.stall() > PATIENCE_FOR_SPOT && off > (HOP - LEAST_RISE) * diameter {
+    if agent.status.stall() > PATIENCE_FOR_SPOT && off > (STEP_ROOM - LEAST_RISE) * diameter {
         agent.progress.set_settling(Settling::Resigned);
     }
     // A swarm would push one who moves up out of its new place, again and again.
@@ -137,8 +127,8 @@ struct Bystanders {
 impl Bystanders {
     fn of(agent: &Walker<'_>, around: &Surroundings<'_>) -> Self {
         let mut found = Self::default();
-        let range = |other: f32| PUSHING * (agent.body.radius() + other);
-        around.neighbours.for_each_near(agent.position, range, |other| {
+        let range = |other: f32| (REACH + LEAD) * (agent.body.radius() + other);
+        around.neighbours.for_each_near(agent.position, &range, &mut |other| {
             found.walk |= other.is_walking() && !other.is_stuck();
             found.push |= other.is_walking() || other.has(Notes::RETURNING);
         });
@@ -156,7 +146,7 @@ fn best_map<'a>(areas: &'a [ArrivalArea], terrain: &Terrain, place: Vec2) -> Opt
 fn better_place(agent: &Walker<'_>, map: &ArrivalMap, around: &Surroundings<'_>) -> Option<Vec2> {
     /// A turn of 30°.
     const NEXT: Vec2 = Vec2::new(0.866_025_4, 0.5);
-    let (radius, hop) = (agent.body.radius(), HOP * agent.diameter());
+    let (radius, hop) = (agent.body.radius(), STEP_ROOM * agent.diameter());
     let mut best = (map.rank(around.terrain, agent.mark.0)? - LEAST_RISE * agent.diameter(), None);
     for direction in std::iter::successors(Some(Vec2::X), |&last| Some(last.rotate(NEXT))).take(12) {
         let place = agent.position + direction * hop;

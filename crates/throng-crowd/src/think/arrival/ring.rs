@@ -5,19 +5,11 @@
 
 use glam::Vec2;
 
+use crate::base::tuning::{PASSING, SLACK, SPACING, STEP_ROOM};
 use crate::think::aim::Aim;
 use crate::think::desire::Desire;
 use crate::think::walker::{Surroundings, Walker};
-use crate::world::spots::SPACING;
 
-// Lengths are in the body's diameters.
-
-/// A probe goes this much past whoever is in its way.
-const PAST: f32 = 0.04;
-/// The way round lies this far outside the ring. A place within the second length is walked to directly.
-const ROUND: (f32, f32) = (1.4, 1.5);
-/// The contacts that a step needs from everybody.
-pub(crate) const STEP_ROOM: f32 = 1.1;
 /// One who presses slides along a pack at 75° to its aim.
 const SLANT: Vec2 = Vec2::new(0.258_819, 0.965_926);
 /// A line is packed if at most one probe in this many finds room, of at most so many.
@@ -52,8 +44,8 @@ pub(crate) fn find(agent: &Walker<'_>, aim: &Aim<'_>, bodies: u32, around: &Surr
         let (arc, side, (place, normal)) = (*probe)?;
         let unseen = || (!aim.is_seen_from(place, terrain)).then_some(diameter);
         let Some(stride) = way_past(agent, aim, place, normal.perp() * side, around).or_else(unseen) else {
-            let ahead = from + start.1.perp() * (side * ROUND.1 * diameter);
-            return Some(match onto(ahead, offset + ROUND.0 * diameter).filter(|_| arc > ROUND.1 * diameter) {
+            let ahead = from + start.1.perp() * (side * PASSING * diameter);
+            return Some(match onto(ahead, offset + PASSING * diameter).filter(|_| arc > PASSING * diameter) {
                 Some((round, _)) => {
                     // One who is wedged between two backs out first.
                     let is_wedged = !has_room(agent, round - from, around) && has_room(agent, start.1, around);
@@ -64,7 +56,7 @@ pub(crate) fn find(agent: &Walker<'_>, aim: &Aim<'_>, bodies: u32, around: &Surr
                 None => Gap::Here(to(place)),
             });
         };
-        let (stride, has_met) = (stride + PAST * diameter, aim.shape.is_none() && arc > 3.3 * offset);
+        let (stride, has_met) = (stride + SLACK * diameter, aim.shape.is_none() && arc > 3.3 * offset);
         let next = onto(place + normal.perp() * (side * stride), offset).filter(|next| !has_met && is_ground(next));
         *probe = next.map(|next| (arc + stride, side, next));
     }
@@ -75,7 +67,7 @@ pub(crate) fn find(agent: &Walker<'_>, aim: &Aim<'_>, bodies: u32, around: &Surr
 /// target itself is no matter.
 fn way_past(agent: &Walker<'_>, aim: &Aim<'_>, place: Vec2, along: Vec2, around: &Surroundings<'_>) -> Option<f32> {
     let (range, mut way) = (|other: f32| SPACING * (agent.body.radius() + other), None::<f32>);
-    around.neighbours.for_each_near(place, range, |other| {
+    around.neighbours.for_each_near(place, &range, &mut |other| {
         let (offset, range) = (other.position() - place, range(other.radius()));
         let is_first = || offset.length() < (0.75 * range).min(agent.position.distance(place));
         if other.position() != agent.position && other.position() != aim.point && (!other.is_walking() || is_first()) {

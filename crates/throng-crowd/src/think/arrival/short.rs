@@ -6,11 +6,9 @@
 use glam::Vec2;
 use throng_nav::Fallback;
 
-use super::approach::NEAR_GOAL;
-use super::rest::PATIENCE_FOR_SPOT;
-use super::ring::STEP_ROOM;
 use crate::AgentState;
 use crate::agent::walking::Notes;
+use crate::base::tuning::{NEARBY, PATIENCE_FOR_SPOT, STEP_ROOM};
 use crate::think::desire::Desire;
 use crate::think::field_guide::Way;
 use crate::think::journey::Stage;
@@ -34,7 +32,7 @@ impl Thought<'_, '_> {
         if to.stage == Stage::End && !to.orders.is_for_ring() && self.walled_goal(to, way).is_some() {
             return None;
         }
-        let is_in_group = way.remaining <= (NEAR_GOAL + 2.0 * to.group_radius()) * agent.diameter()
+        let is_in_group = way.remaining <= (NEARBY + 2.0 * to.group_radius()) * agent.diameter()
             || agent.status.stall() >= PATIENCE_FOR_SPOT;
         let is_behind = agent.meets_resting() && agent.notes.has(Notes::HELD_UP) && is_in_group;
         if !(is_there || is_behind || self.rests()) {
@@ -43,7 +41,7 @@ impl Thought<'_, '_> {
         Some(match () {
             _ if to.stage == Stage::Waypoint => self.arrive(to, way, false),
             _ if to.stage != Stage::End => self.halt(AgentState::Unreachable),
-            _ if self.is_beside_goal(to, way) && to.orders.range.is_none() => self.hold(false),
+            _ if self.is_beside_goal(to, way) => self.hold(false),
             _ => self.halt(AgentState::Unreachable),
         })
     }
@@ -56,16 +54,25 @@ impl Thought<'_, '_> {
         (!self.around.terrain.is_free(goal) && (!leaves || to.orders.fallback == Fallback::IfBlocked)).then_some(goal)
     }
 
-    /// Whether its group stands at the very obstacle in which the goal lies: most of the line to that is wall.
+    /// Whether its group stands at the very obstacle in which the goal lies: most of the line to that is wall. With
+    /// a range, some ground has to be in it too.
     pub(crate) fn is_beside_goal(&self, to: &Purpose<'_>, way: Way) -> bool {
         const SAMPLES: u8 = 64;
         let (terrain, position) = (self.around.terrain, self.agent.position);
         let Some(goal) = self.walled_goal(to, way) else { return false };
+        let radius = self.agent.body.radius();
+        let has_ground = |range: f32| {
+            !to.orders.line_of_sight
+                && terrain.nearest_free(goal, radius).is_some_and(|ground| ground.distance(goal) <= range + radius)
+        };
+        if !to.orders.range.is_none_or(has_ground) {
+            return false;
+        }
         let area = to.area(way.goal, true, position, terrain);
         let from = area.and_then(|area| area.substitute).unwrap_or(position);
         let goal = terrain.beside(from, goal);
         let is_free = |&step: &u8| terrain.is_free(from + (goal - from) * (f32::from(step) / f32::from(SAMPLES)));
         let free = (0..SAMPLES).filter(is_free).count() as f32 / f32::from(SAMPLES);
-        (2.0 * free - 1.0) * from.distance(goal) <= 2.0 * terrain.cell_size() + NEAR_GOAL * self.agent.diameter()
+        (2.0 * free - 1.0) * from.distance(goal) <= 2.0 * terrain.cell_size() + NEARBY * self.agent.diameter()
     }
 }

@@ -18,11 +18,11 @@ use crate::agent::kind::KindsInUse;
 use crate::agent::status::StatusLanes;
 use crate::agent::walking::{Clearance, Notes};
 use crate::base::at::{Run, Slices};
+use crate::base::tuning::{LEAD, REACH};
 use crate::base::vectors::{AHEAD, streaming, vectors};
 use crate::motion::haste::BRISK;
 use crate::motion::neighbours::{CLASSES, CellIndex, ClassPopulation, Plan, Population};
 use crate::motion::sleep::WakeMap;
-use crate::motion::step;
 use crate::world::respawn::{self, Respawns};
 use crate::world::traffic::Traffic;
 use crate::{AgentKind, AgentStatus, Body, Clock, CrowdSettings, Heading, Position, Steering, Velocity};
@@ -46,7 +46,7 @@ pub(super) fn run(
     (mut wake_map, mut tallies, mut gpu_tally): (Local<WakeMap>, Local<PerWorker<Population>>, Local<Option<GpuTally>>),
 ) {
     let (reach, lead) = match settings.steering {
-        Steering::Walk => (step::REACH, step::LEAD),
+        Steering::Walk => (REACH, LEAD),
         Steering::Swarm => (settings.swarm_range, 0.0),
     };
     index.kinds = *kinds;

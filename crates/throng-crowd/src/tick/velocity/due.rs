@@ -9,15 +9,9 @@ use crate::agent::body::BodyLanes;
 use crate::agent::status::StatusLanes;
 use crate::base::at::{At, Run, Storage};
 use crate::base::clock::{Strips, THINK_PERIOD};
+use crate::base::tuning::{LEASH, RADII_A_PLAN};
 use crate::base::vectors::{is_sane, vectors};
 use crate::{AgentStatus, Clock, LevelOfDetail};
-
-/// An agent thinks again once it is this many cells from where it last did.
-pub(super) const LEASH_CELLS: f32 = 0.5;
-/// Near a wall the leash shortens, down to this many radii.
-const LEASH_RADII: f32 = 0.5;
-/// A body plans again before it has gone this many radii, but at most four times as often as it thinks.
-const RADII_A_PLAN: f32 = 2.5;
 
 /// Some of a chunk's rows.
 #[derive(Default)]
@@ -106,7 +100,7 @@ impl<S: Storage> Rows<'_, S> {
 
         let [x, y, room, _] = at.fields(self.clearances);
         let (is_steady, is_calm) = (before.is_steady(), before.has(AgentStatus::CALM));
-        let leash = (room - body.radius).max(body.radius * LEASH_RADII).min(is_steady.select(2.0 * leash, leash));
+        let leash = (room - body.radius).max(body.radius * LEASH).min(is_steady.select(2.0 * leash, leash));
         let must_think = (position - F32x2 { x, y }).length_squared().gt(leash * leash) | before.has(AgentStatus::DUE);
         let phase: I32<L> = clock.phase_at(position, Strips::Narrow);
         let on_turn = clock.is_turn(phase, THINK_PERIOD as i32);

@@ -19,7 +19,7 @@ use throng_jobs::{Local, PerWorker, Res, ResMut};
 use throng_nav::Navigator;
 use throng_simd::{Prefetcher, Simd};
 
-use self::due::{Due, FindDue, LEASH_CELLS, Turns};
+use self::due::{Due, FindDue, Turns};
 pub(super) use self::gpu::GpuLists;
 use self::plans::{Desires, Plans};
 use self::rows::Rows;
@@ -29,6 +29,7 @@ use super::ground::GpuGround;
 use crate::agent::components::IsAgent;
 use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
+use crate::base::tuning::LEASH;
 use crate::base::vectors::CACHED_ROWS;
 use crate::motion::neighbours::Neighbours;
 use crate::motion::plan::stored::ObstacleLists;
@@ -102,7 +103,7 @@ pub(super) fn run(
         seed: clock.seed(),
     };
     let detail = detail.as_ref().map(|detail| detail.on_each_sheet(nav.terrain()));
-    let (leash, walks) = (LEASH_CELLS * nav.terrain().cell_size(), settings.steering == Steering::Walk);
+    let (leash, walks) = (LEASH * nav.terrain().cell_size(), settings.steering == Steering::Walk);
     let turns = Turns { clock, detail: detail.as_deref(), leash, walks };
     if let Some((gpu, others)) = device.gpu().zip(neighbours.gpu.as_ref()) {
         return gpu::run((gpu, ground.follow(gpu, nav.terrain())), &mut agents, (&around, &reports), (turns, others));

@@ -4,9 +4,7 @@ use throng_simd::{I32, Lanes, Mask};
 
 use crate::agent::body::BodyLanes;
 use crate::base::clock::BEATS_A_SECOND;
-
-/// With nobody about to touch it, a body steps again before it has gone this many radii.
-const FREE_STRIDE: f32 = 0.55;
+use crate::base::tuning::FREE_STRIDE;
 
 /// The longest period, from `shortest` doubled up to `doublings` times, in which each body goes at most `radii`.
 #[inline(always)]

@@ -20,12 +20,11 @@ use crate::agent::walking::way_in;
 use crate::base::at::{At, Listed, Run, Storage};
 use crate::base::clock::BEATS_A_SECOND;
 use crate::base::random;
+use crate::base::tuning::{SLACK, WALL_RANGE};
 use crate::base::vectors::{is_sane, vectors};
 use crate::motion::neighbours::{Neighbours, Others};
-use crate::motion::steering::{self, Agents, Model, Pass, WALL_RANGE};
+use crate::motion::steering::{self, Agents, Model, Pass};
 
-/// The move, in radii, that parts two agents in the very same place.
-const PARTING: f32 = 0.1;
 /// One that is still in a pile then takes another way out.
 const BEATS_OUT_OF_A_PILE: u64 = 256;
 
@@ -73,7 +72,7 @@ impl<S: Storage> Rows<'_, S> {
         };
         let coincident = agents.active & decision.coincident;
         for () in coincident.if_any() {
-            let parting = random::in_square_lanes(at.pair(self.entities), pass.clock.seed()) * PARTING;
+            let parting = random::in_square_lanes(at.pair(self.entities), pass.clock.seed()) * (2.0 * SLACK);
             decision.shove = coincident.select_x2(decision.shove + parting, decision.shove);
         }
         for () in (agents.active & decision.is_piled).if_any() {

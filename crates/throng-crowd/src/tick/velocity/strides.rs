@@ -3,7 +3,8 @@
 use throng_simd::{F32, F32x2, Lanes, Mask, Rounds};
 
 use crate::agent::body::BodyLanes;
-use crate::motion::haste::{LONGEST_STRIDE, SWERVE, Underway};
+use crate::base::tuning::{LONGEST_STRIDE, SWERVE};
+use crate::motion::haste::Underway;
 use crate::motion::neighbours::Others;
 use crate::motion::steering::{self, Agents, Decision, Model, Pass};
 
