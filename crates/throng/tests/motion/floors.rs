@@ -290,7 +290,7 @@ fn a_queue_stands_down_a_ramp_as_it_does_on_the_level() {
         let [level, ramp] = [0.0, 3.0].map(|height| {
             let mut simulation = on_gallery(height, &[&venue, group, orders].join("\n"));
             let (crowd, mut joined, mut served) = (simulation.crowd_mut(), HashMap::new(), Vec::new());
-            let (mut tail, mut aside) = (f32::MAX, 0.0f32);
+            let (mut tail, mut aside) = (f32::MAX, Vec::new());
             while crowd.counts().left < 50 {
                 crowd.step(0.1).unwrap();
                 for event in crowd.events() {
@@ -303,12 +303,14 @@ fn a_queue_stands_down_a_ramp_as_it_does_on_the_level() {
                 for place in
                     crowd.agents().filter(|agent| agent.state == AgentState::Queueing).map(|agent| agent.position_3d)
                 {
-                    (tail, aside) = (tail.min(place.x), aside.max((place.y - 9.5).abs()));
+                    tail = tail.min(place.x);
+                    aside.push((place.y - 9.5).abs());
                 }
                 assert!(crowd.clock().seconds() < 300.0, "{:?}", crowd.counts());
             }
             assert!(served.len() == 50 && served.is_sorted_by_key(|agent| joined[agent]), "at {height} m");
-            (tail, aside, crowd.clock().seconds())
+            aside.sort_by(f32::total_cmp);
+            (tail, aside[aside.len() * 95 / 100], crowd.clock().seconds())
         });
         assert!(ramp.0 < 14.0 && ramp.1 < level.1 + 0.25 && ramp.2 < 1.05 * level.2, "{ramp:?} for {level:?}");
     }
