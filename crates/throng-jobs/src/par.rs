@@ -95,7 +95,15 @@ pub fn busy_thread_count() -> usize {
 /// Runs both closures, side by side if a thread is free.
 #[inline]
 pub fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    watch::join(a, b)
+    let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
+    join_in_place(&mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
+    first.zip(second).expect("both have run")
+}
+
+/// The halves are called through pointers, so that this is compiled once.
+#[inline(never)]
+fn join_in_place(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+    watch::join(a, b);
 }
 
 /// Calls `body` with each index and item. For cheap items; see [`for_each_task`] for dear ones.
