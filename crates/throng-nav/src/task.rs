@@ -78,11 +78,11 @@ pub(crate) struct Task<T> {
 pub(crate) struct Claim<'a, T>(&'a Task<T>);
 
 impl<T> Claim<'_, T> {
-    /// Does the work that `credit` pays for.
-    pub(crate) fn advance(self, credit: u64) {
+    /// Does the work that `credit` pays for. Sharing it out costs something, and gains only if it `has_helpers`.
+    pub(crate) fn advance(self, credit: u64, has_helpers: bool) {
         let task = self.0;
         task.waiting.fetch_add(1, Ordering::Relaxed);
-        task.run(credit, true);
+        task.run(credit, true, has_helpers);
         task.waiting.fetch_sub(1, Ordering::Relaxed);
     }
 }
@@ -124,7 +124,7 @@ impl<T> Task<T> {
     /// Does one turn of work that is not due yet. Returns whether any is left.
     pub(crate) fn work_ahead(&self) -> bool {
         if self.waiting.load(Ordering::Relaxed) == 0 {
-            self.run(self.meter.spent() + Self::TURN, false);
+            self.run(self.meter.spent() + Self::TURN, false, false);
         } else {
             std::thread::yield_now();
         }
@@ -140,7 +140,7 @@ impl<T> Task<T> {
         self.result.get().is_none() && self.meter.spent() <= credit
     }
 
-    fn run(&self, credit: u64, has_claim: bool) {
+    fn run(&self, credit: u64, has_claim: bool, has_helpers: bool) {
         const PANICKED: &str = "a field build panicked on another thread";
         let mut work = match self.work.try_lock() {
             Ok(work) => work,
@@ -150,7 +150,7 @@ impl<T> Task<T> {
         };
         let Some(future) = work.as_mut().filter(|_| self.is_behind(credit)) else { return };
         self.meter.0.allowed.store(credit, Ordering::Relaxed);
-        self.meter.0.slice.store(if has_claim { credit - self.meter.spent() } else { 0 }, Ordering::Relaxed);
+        self.meter.0.slice.store(if has_helpers { credit - self.meter.spent() } else { 0 }, Ordering::Relaxed);
         if let Poll::Ready(result) = future.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
             self.result.get_or_init(|| result);
             *work = None;

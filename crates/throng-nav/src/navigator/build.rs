@@ -82,7 +82,7 @@ impl Build {
     /// Does the work that `credit` pays for. Returns the field and the total work if the credit covers it all.
     pub(super) fn advance(&mut self, credit: u64) -> Option<(&Arc<Field>, u64)> {
         while self.task.is_behind(credit) {
-            if self.task.claim().map(|claim| claim.advance(credit)).is_none() {
+            if self.task.claim().map(|claim| claim.advance(credit, true)).is_none() {
                 // A clone is at it just now. The result follows from the inputs, so this one can do it over by itself.
                 *self =
                     Self { credit: self.credit, ..Self::of(self.inputs.clone(), self.arenas.clone(), self.only_from) };

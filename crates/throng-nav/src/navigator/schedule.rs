@@ -29,6 +29,9 @@ fn track(source: &Source) -> (usize, u32) {
     }
 }
 
+/// With no budget a build runs to its end, and only those that a thread is at take memory. So there are this many tracks.
+const AT_ONCE: u32 = 32;
+
 /// What a profile calls the work on a field of this kind.
 fn work_name(kind: FieldKind) -> &'static str {
     match kind {
@@ -94,10 +97,10 @@ impl Navigator {
     fn work(&mut self, first_budget: u64, budget: u64, at_once: bool) {
         self.follow_edits();
         self.follow_goals(at_once);
-        self.spend(first_budget, true);
+        self.spend(first_budget, true, at_once);
         // What was just published may be older than an edit, and must not be grown before it has been checked.
         self.follow_edits();
-        self.spend(budget, false);
+        self.spend(budget, false, at_once);
         self.follow_edits();
         self.follow_goals(at_once);
         self.evict();
@@ -124,14 +127,14 @@ impl Navigator {
 
     /// Shares `budget` evenly among the running builds of the sources that are awaited, or of all others. What a
     /// finished build leaves goes to the rest, and to those next in the queue.
-    fn spend(&mut self, mut budget: u64, is_awaited: bool) {
+    fn spend(&mut self, mut budget: u64, is_awaited: bool, at_once: bool) {
         let mut queue = std::mem::take(&mut self.queue);
         let sources =
             self.sources.iter().filter(|(_, source)| source.is_awaited == is_awaited && self.has_work(source));
         queue.extend(sources.map(|(id, _)| id));
         queue.sort_unstable_by_key(|&id| self.sources[id].turn);
         while budget > 0 && !queue.is_empty() {
-            let mut running = self.admit(&queue);
+            let mut running = self.admit(&queue, if at_once { AT_ONCE } else { 1 });
             let share = (budget / running).max(1);
             self.work_side_by_side(&queue, share);
             queue.retain(|&id| {
@@ -151,24 +154,29 @@ impl Navigator {
     fn work_side_by_side(&self, queue: &[SourceId], share: u64) {
         /// Fewer cells are done sooner than another thread wakes.
         const WORTH_A_THREAD: u64 = 2048;
-        if share >= WORTH_A_THREAD && queue.len() > 1 && par::thread_count() > 1 {
-            let mut builds = Vec::from_iter(queue.iter().filter_map(|&id| self.sources[id].build.as_ref()));
+        let running = || queue.iter().filter_map(|&id| self.sources[id].build.as_ref());
+        if par::thread_count() > 1
+            && running().nth(1).is_some()
+            && share * running().count() as u64 >= 2 * WORTH_A_THREAD
+        {
+            let mut builds = Vec::from_iter(running());
+            let has_helpers = builds.len() < par::thread_count();
             par::for_each_task(&mut builds, |_, build| {
                 // One that a clone is at is left to `grant`.
-                build.task.claim().into_iter().for_each(|claim| claim.advance(build.credit + share));
+                build.task.claim().into_iter().for_each(|claim| claim.advance(build.credit + share, has_helpers));
             });
         }
     }
 
-    /// Starts builds while their tracks have room, and returns the number running.
-    fn admit(&mut self, queue: &[SourceId]) -> u64 {
+    /// Starts builds while so many `tracks` of their sort have room, and returns the number running.
+    fn admit(&mut self, queue: &[SourceId], tracks: u32) -> u64 {
         let mut running = [0; 4];
         for source in queue.iter().map(|&id| &self.sources[id]).filter(|source| source.build.is_some()) {
             running[track(source).0] += 1;
         }
         for &id in queue {
             let (track, room) = track(&self.sources[id]);
-            if running[track] < room && self.sources[id].build.is_none() {
+            if running[track] < room * tracks && self.sources[id].build.is_none() {
                 running[track] += 1;
                 let (world, turn) = (self.world(self.sources[id].spec.style), self.next_turn());
                 let source = &mut self.sources[id];
