@@ -24,6 +24,9 @@ const BLOCK: usize = 256;
 const CELLS_A_BAND: usize = 48 * 1024;
 const POINTS_A_BAND: usize = 1024;
 const MAX_BANDS_A_THREAD: usize = 32;
+/// Placing a point takes as long as counting through this many cells.
+const CELLS_A_POINT: u64 = 8;
+const SAMPLES: usize = 128;
 
 /// The order of the points within a cell.
 #[derive(Clone, Copy, PartialEq)]
@@ -128,10 +131,12 @@ impl Sorter {
         let threads = par::thread_count();
         let for_threads = if threads == 1 { 1 } else { (total as usize / POINTS_A_BAND).clamp(1, threads) };
         let count = wanted.len().div_ceil(CELLS_A_BAND).next_multiple_of(for_threads).min(threads * MAX_BANDS_A_THREAD);
-        let edge = |band: usize| wanted.start + (wanted.len() as u64 * band as u64 / count as u64) as u32;
         self.bands.clear();
         self.bands.reserve(threads * MAX_BANDS_A_THREAD);
-        self.bands.extend((0..count).map(|band| Band { keys: edge(band)..edge(band + 1), slots: 0..0, blocks: 0..0 }));
+        let mut start = wanted.start;
+        for_each_edge(wanted, (keys, total), count, for_threads > 1, |end| {
+            self.bands.push(Band { keys: std::mem::replace(&mut start, end)..end, slots: 0..0, blocks: 0..0 });
+        });
 
         let blocks = &self.blocks;
         let batch = Batch::at_least(if blocks.len() < 32 { count } else { 1 });
@@ -149,6 +154,31 @@ impl Sorter {
             band.slots = filled..filled + band.slots.end;
             filled = band.slots.end;
         }
+    }
+}
+
+/// Calls `visit` with the end of each of `count` bands. They have equal numbers of cells, or with `by_work` about equal
+/// work, as a sample of the points tells it.
+fn for_each_edge(
+    wanted: &Range<u32>,
+    (keys, total): (&[CellKey], u32),
+    count: usize,
+    by_work: bool,
+    mut visit: impl FnMut(u32),
+) {
+    let mut samples = [0; SAMPLES];
+    let sampled = keys.iter().step_by(keys.len() / SAMPLES + 1).filter(|key| by_work && wanted.contains(&key.0));
+    let found = samples.iter_mut().zip(sampled).map(|(sample, key)| *sample = u64::from(key.0 - wanted.start)).count();
+    samples[..found].sort_unstable();
+    let (cells, weight) = (wanted.len() as u64, u64::from(total) * CELLS_A_POINT / found.max(1) as u64);
+    let mut passed = 0;
+    for band in 1..=count as u64 {
+        let work = (cells + weight * found as u64) * band / count as u64;
+        while passed < found && samples[passed] + weight * (passed as u64 + 1) <= work {
+            passed += 1;
+        }
+        let next = samples[..found].get(passed).copied().unwrap_or(cells);
+        visit(wanted.start + (work - weight * passed as u64).min(next) as u32);
     }
 }
 
