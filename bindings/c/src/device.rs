@@ -18,8 +18,7 @@ choices!(ThrongDevice: Cpu Gpu);
 fn set_device(crowd: &mut Crowd, device: ThrongDevice) -> Result {
     let device = match device {
         ThrongDevice::Cpu => Device::Cpu,
-        ThrongDevice::Gpu if crowd.device().gpu().is_some_and(|gpu| gpu.check().is_ok()) => return Ok(()),
-        ThrongDevice::Gpu => throng::open_gpu().map_err(CrowdError::from)?,
+        ThrongDevice::Gpu => throng::keep_or_open_gpu(crowd.device()).map_err(CrowdError::from)?,
     };
     Ok(crowd.set_device(device)?)
 }

@@ -5,10 +5,6 @@ use throng::crowd::{Crowd, CrowdError, Device};
 use crate::error::Result;
 
 pub(crate) fn switch(crowd: &mut Crowd, to_gpu: bool) -> Result {
-    let device = match crowd.device() {
-        _ if !to_gpu => Device::Cpu,
-        Device::Gpu(gpu) if gpu.check().is_ok() => return Ok(()),
-        _ => throng::open_gpu().map_err(CrowdError::from)?,
-    };
+    let device = if to_gpu { throng::keep_or_open_gpu(crowd.device()).map_err(CrowdError::from)? } else { Device::Cpu };
     Ok(crowd.set_device(device)?)
 }

@@ -41,6 +41,14 @@ pub fn open_gpu() -> Result<device::Device, device::DeviceError> {
     Err(device::DeviceError::NotBuilt)
 }
 
+/// `present` if it is a GPU that still works, which keeps its compiled kernels, and otherwise [a new one](open_gpu).
+///
+/// # Errors
+/// As [`open_gpu`].
+pub fn keep_or_open_gpu(present: &device::Device) -> Result<device::Device, device::DeviceError> {
+    if present.gpu().is_some_and(|gpu| gpu.check().is_ok()) { Ok(present.clone()) } else { open_gpu() }
+}
+
 /// The names that most programs with a crowd need.
 pub mod prelude {
     pub use glam::{Vec2, Vec3};

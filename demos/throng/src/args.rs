@@ -330,13 +330,13 @@ pub(crate) enum DeviceArg {
 impl DeviceArg {
     /// All crowds share one GPU, and so its compiled kernels, until it fails.
     pub(crate) fn open(self) -> Result<Device> {
-        static GPU: Mutex<Option<Device>> = Mutex::new(None);
+        static GPU: Mutex<Device> = Mutex::new(Device::Cpu);
         if self == Self::Cpu {
             return Ok(Device::Cpu);
         }
         let mut known = GPU.lock().unwrap_or_else(PoisonError::into_inner);
-        let gpu = known.take().filter(|gpu| gpu.check().is_ok()).map_or_else(throng::open_gpu, Ok)?;
-        Ok(known.insert(gpu).clone())
+        *known = throng::keep_or_open_gpu(&known)?;
+        Ok(known.clone())
     }
 }
 
