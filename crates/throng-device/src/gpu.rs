@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use throng_jobs::Section;
 use throng_simd::I32;
-use throng_simd::shader::{self, Shader};
+use throng_simd::shader::{self, Recording, Shader};
 
 use crate::{DeviceError, Driver};
 
@@ -24,8 +24,8 @@ impl Device {
     #[inline]
     pub fn gpu(&self) -> Option<&Gpu> {
         match self {
-            // A browser cannot wait for a download. Saying so here keeps all that serves a GPU out of a page's code.
-            Self::Gpu(gpu) if !cfg!(target_family = "wasm") => Some(gpu),
+            // With no driver there is none. Saying so here spares such a program from compiling all that serves one.
+            Self::Gpu(gpu) if cfg!(feature = "driver") => Some(gpu),
             _ => None,
         }
     }
@@ -53,6 +53,7 @@ pub struct Gpu(Arc<dyn Driver>);
 
 impl Gpu {
     /// The GPU behind a driver.
+    #[cfg(feature = "driver")]
     pub fn new(driver: impl Driver) -> Self {
         Self(Arc::new(driver))
     }
@@ -78,28 +79,26 @@ impl Gpu {
     /// In Tracy and in a trace it is a section called `name`. While either watches, it is run alone and waited for, so
     /// that the section's time is its own.
     pub fn run(&self, name: &'static str, threads: usize, kernel: impl FnOnce(I32<Shader>)) {
-        let Ok(count @ 1..) = i32::try_from(threads) else {
-            return assert!(threads == 0, "a kernel has fewer than 2³¹ threads");
-        };
-        let bounded = |thread: I32<Shader>| {
-            shader::keep_only(thread.lt(count));
-            kernel(thread);
-        };
-        let mut kernel = Some(bounded);
-        self.record_and_run(name, threads, &mut |thread| kernel.take().into_iter().for_each(|kernel| kernel(thread)));
+        record(threads, kernel, &mut |recording| self.dispatch(name, threads, recording));
     }
 
-    fn record_and_run(&self, name: &'static str, threads: usize, kernel: &mut dyn FnMut(I32<Shader>)) {
-        shader::record(kernel, |recording| {
-            if !Section::is_watched() {
-                return self.0.run(name, recording, threads);
-            }
-            self.0.submit(true);
-            let mut section = Section::enter(name);
-            section.set_count(threads as u64, "GPU threads");
-            self.0.run(name, recording, threads);
-            self.0.submit(true);
-        });
+    /// Records a kernel, to be run later. Recording a large one takes the CPU a while, and any thread may do it. Its buffers
+    /// must not grow meanwhile.
+    pub fn prepare(&self, name: &'static str, threads: usize, kernel: impl FnOnce(I32<Shader>)) -> Prepared<'_> {
+        let mut prepared = Prepared { gpu: self, name, threads, recording: None };
+        record(threads, kernel, &mut |recording| prepared.recording = Some(recording.clone()));
+        prepared
+    }
+
+    fn dispatch(&self, name: &'static str, threads: usize, recording: &Recording) {
+        if !Section::is_watched() {
+            return self.0.run(name, recording, threads);
+        }
+        self.0.submit(true);
+        let mut section = Section::enter(name);
+        section.set_count(threads as u64, "GPU threads");
+        self.0.run(name, recording, threads);
+        self.0.submit(true);
     }
 
     /// Has the GPU start on what it has been told so far, while the caller goes on.
@@ -110,6 +109,35 @@ impl Gpu {
     /// Waits until it has done all that.
     pub fn wait(&self) {
         self.0.submit(true);
+    }
+}
+
+/// Shows `then` the recording, unless there are no threads.
+fn record(threads: usize, kernel: impl FnOnce(I32<Shader>), then: &mut dyn FnMut(&Recording)) {
+    let count = i32::try_from(threads).expect("a kernel has fewer than 2³¹ threads");
+    let bounded = |thread: I32<Shader>| {
+        shader::keep_only(thread.lt(count));
+        kernel(thread);
+    };
+    if count > 0 {
+        shader::record(bounded, then);
+    }
+}
+
+/// A kernel that has been [recorded](Gpu::prepare).
+#[derive(Debug)]
+#[must_use = "it has not run"]
+pub struct Prepared<'a> {
+    gpu: &'a Gpu,
+    name: &'static str,
+    threads: usize,
+    recording: Option<Recording>,
+}
+
+impl Prepared<'_> {
+    /// As [`Gpu::run`].
+    pub fn run(&self) {
+        self.recording.iter().for_each(|recording| self.gpu.dispatch(self.name, self.threads, recording));
     }
 }
 

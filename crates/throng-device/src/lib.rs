@@ -15,7 +15,7 @@ mod table;
 
 pub use buffer::{Buffer, Download};
 pub use driver::{DeviceError, Driver};
-pub use gpu::{Device, Gpu};
+pub use gpu::{Device, Gpu, Prepared};
 pub use list::{List, Listing};
 pub use scan::Scan;
 pub use table::Table;

@@ -45,7 +45,7 @@ pub struct Program {
 }
 
 /// One run of a kernel.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Recording {
     program: Program,
     constants: Vec<u32>,

@@ -27,6 +27,8 @@ pub(crate) struct GpuNeighbours {
     /// The classes that the two above were made for.
     known: Vec<(usize, u32)>,
     populations: Vec<(ClassPopulation, u8)>,
+    /// The greatest of anybody.
+    pub(crate) haste: f32,
     copy: OnceLock<Vec<Group>>,
     spots: Mutex<Spots>,
 }
@@ -36,10 +38,10 @@ type Spots = (Buffer<[f32; 4]>, Buffer<AgentKind>);
 
 impl GpuNeighbours {
     pub(super) fn new(gpu: &Gpu) -> Self {
-        let (known, populations, copy) = Default::default();
+        let (known, populations, haste, copy) = Default::default();
         let (groups_of_classes, groups) = (Buffer::of(gpu, &[-1]), Buffer::new(gpu, 0));
         let spots = Mutex::new((Buffer::new(gpu, 0), Buffer::new(gpu, 0)));
-        Self { hash: GpuHash::new(gpu), groups_of_classes, groups, known, populations, copy, spots }
+        Self { hash: GpuHash::new(gpu), groups_of_classes, groups, known, populations, haste, copy, spots }
     }
 
     pub(crate) fn spots(&self) -> MutexGuard<'_, Spots> {
@@ -49,7 +51,7 @@ impl GpuNeighbours {
     pub(super) fn rebuild(&mut self, index: &CellIndex, GpuCells { points, classes }: &GpuCells) {
         let found = Vec::from_iter(index.found());
         self.populations = found.iter().map(|&(class, _, population)| (population, (class / CLASSES) as u8)).collect();
-        self.copy = OnceLock::new();
+        (self.haste, self.copy) = (index.population.hastes.greatest(), OnceLock::new());
         let known = Vec::from_iter(found.iter().map(|(class, _, population)| (*class, population.radius.to_bits())));
         if known != self.known {
             let mut groups = vec![-1; 2 + known.last().map_or(0, |last| last.0)];
@@ -61,7 +63,6 @@ impl GpuNeighbours {
         }
         let grids = Vec::from_iter(found.iter().map(|(_, plan, _)| plan.grid));
         self.hash.sort(&grids, points, false, |point, _| self.groups_of_classes.word(classes.word(point)));
-        self.hash.gpu().submit();
     }
 
     /// It only waits for the GPU, and starts no parallel work, so any thread of a parallel loop may ask.

@@ -15,6 +15,11 @@ pub(super) fn needed<L: Lanes>(body: BodyLanes<L>, dt: F32<L>) -> F32<L> {
     body.speed * dt / (body.radius * (1.001 * LONGEST_STRIDE))
 }
 
+/// Whether a body of this [haste](crate::Body::haste) may need more than one. It errs toward yes, by more than rounding.
+pub(super) fn are_needed(haste: f32, dt: f32) -> bool {
+    haste * dt > 1.0005 * LONGEST_STRIDE
+}
+
 /// Cuts `agents.dt` into `counts` strides, takes them, and returns the one decision that has the same effect.
 #[cfg_attr(not(unoptimised), inline(always))]
 pub(super) fn take<L: Lanes, M: Model>(
