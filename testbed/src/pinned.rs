@@ -11,7 +11,7 @@ use crate::floors::add_strip;
 /// Its length.
 pub const TICKS: u64 = 420;
 /// Its hash at the end. A change of this value is a change of behaviour: runs recorded before it no longer replay.
-pub const PINNED: u64 = 0x6ff1_2275_d440_9b5e;
+pub const PINNED: u64 = 0x4769_e4c3_ef54_4f18;
 /// The kinds of field in it.
 pub const KINDS: [FieldKind; 3] = [FieldKind::Dense, FieldKind::Tiled, FieldKind::Lazy];
 

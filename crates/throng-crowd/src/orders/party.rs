@@ -21,7 +21,7 @@ use crate::{AgentState, Body, CrowdError, Orders, PartyId};
 /// From one member to the next. Any closer, and they would step out of each other's way.
 const ABREAST: f32 = 1.55;
 /// How far a member is behind its place when the leader starts to wait, and when it stands still.
-const LAG: (f32, f32) = (1.0, 4.5);
+const LAG: (f32, f32) = (1.0, 4.0);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fellow {

@@ -5,29 +5,36 @@ use glam::Vec2;
 use super::desire::Desire;
 use super::field_guide::Way;
 use super::thought::Thought;
+use crate::agent::progress::Progress;
 use crate::agent::walking::Notes;
 use crate::base::clock::BEATS_A_SECOND;
 use crate::base::random;
-use crate::base::tuning::{LEAD, NEARBY, REACH, STEP_ROOM};
+use crate::base::tuning::{LEAD, MOST_PATIENCE, NEARBY, PATIENCE, REACH, STEP_ROOM};
 use crate::world::bottleneck::Mouth;
 use crate::{Blocker, Steering};
 
 impl Thought<'_, '_> {
-    /// Two who are wedged in a bottleneck can neither pass nor be pushed, whatever their ranks. So one who is stuck there
-    /// steps back now and then, by lot.
+    /// Bodies that are wedged, in a bottleneck or among others at rest, can neither pass nor be pushed, whatever their ranks.
+    /// So one who is stuck that way steps back now and then, by lot, and comes at it from another side.
     #[cold]
     pub(crate) fn back_off(&mut self, way: Way) -> Option<Desire> {
         let (agent, around) = (&mut *self.agent, self.around);
         let draw = random::mix(agent.entity.to_bits() ^ random::mix(around.beat / BEATS_A_SECOND));
-        let is_inside = around
-            .traffic
-            .bottlenecks
-            .iter()
-            .any(|each| each.cells.contains_key(&around.terrain.cell_at(agent.position)));
-        if !is_inside || agent.progress.blocker() != Blocker::Oncoming || !draw.is_multiple_of(4) {
-            return None;
-        }
-        Some(Desire::new(-way.direction / 2.0, agent.diameter()))
+        let cell = around.terrain.cell_at(agent.position);
+        let back = match agent.progress.blocker() {
+            _ if !draw.is_multiple_of(4) => return None,
+            Blocker::Oncoming if around.traffic.bottlenecks.iter().any(|each| each.cells.contains_key(&cell)) => {
+                -way.direction
+            }
+            Blocker::Body if agent.status.stall() >= MOST_PATIENCE => {
+                (way.direction.perp() * [-1.0, 0.0, 1.0][(draw / 4 % 3) as usize] - way.direction).normalize_or_zero()
+            }
+            _ => return None,
+        };
+        // The run-up is no headway, so it stays stuck until it has got away from here.
+        agent.mark.0 = agent.position;
+        *agent.progress = Progress::new(PATIENCE as u8, agent.progress.settling(), agent.progress.blocker());
+        Some(Desire::new(back / 2.0, agent.diameter()))
     }
 
     /// What it does while the passage ahead of it, or round it, is not its side's.

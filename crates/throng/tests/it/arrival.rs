@@ -61,6 +61,18 @@ fn a_group_fills_its_goal_area() {
 }
 
 #[test]
+fn one_who_comes_into_the_bend_of_an_area_takes_the_near_arm() {
+    let corners = [at(0.0, 0.0), at(40.0, 0.0), at(40.0, 1.0), at(1.0, 1.0), at(1.0, 20.0), at(0.0, 20.0)];
+    let mut crowd = world(at(40.0, 20.0), 1.0, &[]);
+    let agent = add_one(&mut crowd, Orders::to(Shape::Polygon(corners.into())), Body::default(), at(6.0, 10.0));
+    Watch::default().run(&mut crowd, 20.0, |crowd| {
+        assert!(crowd.agent(agent).unwrap().position.x <= 6.0);
+        all_done(crowd)
+    });
+    assert!(all_done(&crowd) && crowd.agent(agent).unwrap().position.x < 1.0);
+}
+
+#[test]
 fn those_at_rest_make_way_and_rest_again() {
     let mut crowd = world(at(40.0, 4.0), 1.0, &[]);
     add_group(&mut crowd, Orders::default(), 100, [15.0, 0.0, 25.0, 4.0], 1);

@@ -3,6 +3,8 @@
 //! An agent has arrived while it is in range, or while those ahead leave it no room. Chasing is matching a speed and
 //! then closing a gap, so one that has caught up keeps pace without ever setting off again.
 
+use glam::Vec2;
+
 use super::ring::{self, Gap};
 use crate::agent::progress::Settling;
 use crate::agent::walking::Notes;
@@ -34,19 +36,26 @@ impl Thought<'_, '_> {
         let has_held = self.rests() || self.agent.progress.settling() == Settling::Holding;
         // A pack round a place can be no deeper than all who go there would make it.
         let deepest = (NEARBY + to.group_radius()) * diameter;
-        let to_go = match stays && orders.target.is_none() && !is_in_range && aim.shortfall() < deepest {
-            true => self.shortfall_on_foot(to, aim, by_field),
-            false => aim.shortfall(),
-        };
-        let (is_near, may_be_in_pack) = (to_go < AT_HAND * diameter, orders.target.is_some() || to_go < deepest);
+        let may_go_round = stays && orders.target.is_none() && !is_in_range && aim.shortfall() < deepest;
+        let (to_go, detour) = may_go_round.then(|| self.detour(to, aim, by_field)).flatten().unzip();
+        // The cost of a way comes and goes with jams, which must not set one off again who has settled.
+        let to_go = aim.shortfall().max(to_go.unwrap_or(0.0) * if has_held { 0.5 } else { 1.0 });
+        let is_near = to_go < AT_HAND * diameter;
+        let may_be_in_pack =
+            orders.target.is_some() || to_go < deepest || detour.is_some_and(|way| way.dot(aim.direction) > 0.0);
         let is_in_heap =
             stays && !aim.is_apart && orders.target.is_none() && to_go < AT_HAND.max(to.group_radius()) * diameter;
+        // With room beyond those who are in its way, it tries for longer to get there.
+        let has_waited = |thought: &Self, patience: u32| {
+            let stall = thought.agent.status.stall();
+            stall >= MOST_PATIENCE || stall >= patience && thought.is_packed(to, aim, detour)
+        };
         let patience = if surrounds { MOST_PATIENCE } else { PATIENCE_FOR_SPOT };
         let is_blocked = |thought: &Self| {
             thought.agent.meets_resting() || !ring::has_room(thought.agent, aim.direction, thought.around)
         };
         let has_resigned = self.rests() && self.agent.progress.settling() == Settling::Resigned;
-        if is_in_heap && !is_in_range && (has_resigned || self.agent.status.stall() >= patience && is_blocked(self)) {
+        if is_in_heap && !is_in_range && (has_resigned || has_waited(self, patience) && is_blocked(self)) {
             return Some(self.resign());
         }
         self.agent.progress.set_settling(Settling::Free);
@@ -68,7 +77,7 @@ impl Thought<'_, '_> {
             && may_be_in_pack
             && (has_held || is_held_up && self.agent.meets_resting())
             && !ring::has_room(self.agent, aim.direction, self.around)
-            && ring::is_packed(self.agent, aim, self.around);
+            && self.is_packed(to, aim, detour);
         if stays && seeks_spot && !(waits && ring::has_no_way_round(self.agent, aim, self.around)) {
             let gap = ring::find(self.agent, aim, if surrounds { BODIES.0 } else { BODIES.1 }, self.around);
             let is_kept_out = self.agent.status.stall() >= PATIENCE && self.agent.meets_resting();
@@ -76,29 +85,35 @@ impl Thought<'_, '_> {
                 Some(Gap::Along(desire)) if !is_kept_out => return Some(self.step_to_gap(desire, aim)),
                 _ if is_in_range => return Some(self.hold(!aim.is_substitute)),
                 Some(Gap::Here(desire)) if !is_kept_out => return Some(self.step_to_gap(desire, aim)),
-                _ if is_kept_out => return Some(wait(self)),
+                _ if is_kept_out && (orders.target.is_some() || has_waited(self, PATIENCE)) => return Some(wait(self)),
                 _ => {}
             }
         }
         if waits {
             return Some(if is_in_range { self.hold(!aim.is_substitute) } else { wait(self) });
         }
-        let is_at_pack = presses && is_held_up && ring::is_packed(self.agent, aim, self.around);
+        let is_at_pack = presses && is_held_up && self.is_packed(to, aim, None);
         (is_at_pack && aim.is_seen_from(from, self.around.terrain)).then(|| self.join_pack(aim))
     }
 
-    /// How far it has yet to go. With a wall between, one that looks near may not be.
-    fn shortfall_on_foot(&mut self, to: &Purpose<'_>, aim: &Aim<'_>, by_field: Option<Lead>) -> f32 {
+    /// With a wall between it and its range: how far it has yet to go, and which way. That is zero if none leads there.
+    fn detour(&mut self, to: &Purpose<'_>, aim: &Aim<'_>, by_field: Option<Lead>) -> Option<(f32, Vec2)> {
         let from = self.agent.position;
         if self.around.terrain.sees(from, from + aim.direction * aim.shortfall().max(0.0)) {
-            return aim.shortfall();
+            return None;
         }
-        aim.shortfall().max(match self.guide(to, aim, by_field) {
-            Lead::Toward(way) if !way.fallback => way.remaining - aim.contact - aim.reach,
-            Lead::Toward(way) if self.is_beside_goal(to, way) => way.remaining,
-            Lead::Waiting => 0.0,
-            _ => f32::MAX,
-        })
+        match self.guide(to, aim, by_field) {
+            Lead::Toward(way) if !way.fallback => Some((way.remaining - aim.contact - aim.reach, way.direction)),
+            Lead::Toward(way) if self.is_beside_goal(to, way) => Some((way.remaining, way.direction)),
+            Lead::Waiting => None,
+            _ => Some((f32::MAX, Vec2::ZERO)),
+        }
+    }
+
+    /// Whether bodies fill the line to its range, or as much of its `detour`.
+    fn is_packed(&self, to: &Purpose<'_>, aim: &Aim<'_>, detour: Option<Vec2>) -> bool {
+        let onward = |place, before| detour.and_then(|_| self.direction_at(to, place, before)).unwrap_or(before);
+        ring::is_packed(self.agent, (aim.shortfall(), detour.unwrap_or(aim.direction)), onward, self.around)
     }
 
     /// Follows its guide, and slows for its range.
@@ -115,7 +130,9 @@ impl Thought<'_, '_> {
             OnArrival::Stop | OnArrival::Surround => Desire::to_stop(body, way.direction, to_go),
             _ => Desire::new(way.direction, to_go),
         };
-        if is_far || flees {
+        // Bodies near its range are a pack to wait behind, unless there is room beyond them.
+        let is_barred = || self.agent.status.stall() >= PATIENCE && !self.is_packed(to, aim, None);
+        if is_far || flees || to.orders.target.is_none() && is_barred() {
             progress::remedy(self.agent, self.around, self.outbox);
         }
         let desire = self.heed_bends(

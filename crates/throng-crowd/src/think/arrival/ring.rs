@@ -79,14 +79,20 @@ fn way_past(agent: &Walker<'_>, aim: &Aim<'_>, place: Vec2, along: Vec2, around:
     way
 }
 
-/// Whether bodies fill the line from the agent to its range.
-pub(crate) fn is_packed(agent: &Walker<'_>, aim: &Aim<'_>, around: &Surroundings<'_>) -> bool {
-    let probes = ((aim.shortfall() / agent.diameter()) as u32).min(PACKED.1);
-    let has_room = |&probe: &u32| {
-        let place = agent.position + aim.direction * (aim.shortfall() * probe as f32 / probes as f32);
+/// Whether bodies fill the way from the agent to its range. `onward` gives its direction at a place, from that before.
+pub(crate) fn is_packed(
+    agent: &Walker<'_>,
+    (shortfall, mut direction): (f32, Vec2),
+    onward: impl Fn(Vec2, Vec2) -> Vec2,
+    around: &Surroundings<'_>,
+) -> bool {
+    let (probes, mut place) = (((shortfall / agent.diameter()) as u32).min(PACKED.1), agent.position);
+    let has_room = |_: &u32| {
+        place += direction * (shortfall / probes as f32);
+        direction = onward(place, direction);
         around.neighbours.is_vacant(place, agent.body.radius() / 2.0, 1.0, Some(agent.position))
     };
-    (1..=probes).filter(has_room).nth((probes / PACKED.0) as usize).is_none()
+    (0..probes).filter(has_room).nth((probes / PACKED.0) as usize).is_none()
 }
 
 /// Whether there is room for a step this way.
