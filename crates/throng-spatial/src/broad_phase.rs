@@ -178,6 +178,10 @@ impl<L: Lanes> Nearby<'_, L> {
             if length.gt(PIECE as i32).any() {
                 self.broad_phase.runs[self.untested.start] =
                     Run { first: first + PIECE as i32, length: length - PIECE as i32 };
+                // So long a run may be a pile, of which the caller will want only the first few.
+                if self.pieces > 1 && length.gt(2 * PIECE as i32).any() {
+                    return;
+                }
             } else {
                 self.untested.start += 1;
             }
