@@ -730,7 +730,7 @@ typedef struct {
 typedef struct {
     // How many agents there are, and so how long the arrays to read them into must be.
     uint32_t agents;
-    // How many events the last tick had.
+    // How many events there are to read.
     uint32_t events;
     // How many threads work, the caller included.
     uint32_t threads;
@@ -950,7 +950,7 @@ typedef struct {
     float wait;
 } ThrongQueueState;
 
-// One thing that happened during the last tick.
+// One thing that happened to an agent.
 typedef struct {
     // What happened.
     ThrongEventKind kind;
@@ -1869,7 +1869,7 @@ ThrongResult throng_crowd_get_link_queue(const ThrongCrowd *crowd,
                                          ThrongQueueState *out_queue,
                                          ThrongError *error);
 
-// What happened during the last tick, by kind and then by agent.
+// What happened in the last step or play: by tick, then by kind, and then by agent.
 ThrongResult throng_crowd_read_events(const ThrongCrowd *crowd,
                                       ThrongAgentEvent *out_events,
                                       size_t capacity,

@@ -69,7 +69,9 @@ pub unsafe extern "C" fn throng_crowd_step(crowd: *mut ThrongCrowd, dt: f32, err
     direct(crowd, error, |simulation| {
         let message = "the scenario has timed events to come: play it at its own tick rate, or drop them";
         Failure::unless(simulation.pending_events().len() == 0, message)?;
-        Ok(simulation.advance(dt)?)
+        simulation.advance(dt)?;
+        simulation.crowd().events().clone_into(&mut *borrow(crowd, "crowd")?.events.try_write()?);
+        Ok(())
     })
 }
 
@@ -81,7 +83,15 @@ pub unsafe extern "C" fn throng_crowd_play(
     ticks: u32,
     error: *mut ThrongError,
 ) -> ThrongResult {
-    direct(crowd, error, |simulation| Ok((0..ticks).try_for_each(|_| simulation.step())?))
+    direct(crowd, error, |simulation| {
+        let mut events = borrow(crowd, "crowd")?.events.try_write()?;
+        events.clear();
+        for _ in 0..ticks {
+            simulation.step()?;
+            events.extend_from_slice(simulation.crowd().events());
+        }
+        Ok(())
+    })
 }
 
 /// Drops the scenario's timed events, as when a player takes over.
@@ -102,7 +112,7 @@ pub unsafe extern "C" fn throng_crowd_drop_timed_events(
 pub struct ThrongCrowdInfo {
     /// How many agents there are, and so how long the arrays to read them into must be.
     agents: u32,
-    /// How many events the last tick had.
+    /// How many events there are to read.
     events: u32,
     /// How many threads work, the caller included.
     threads: u32,
@@ -122,10 +132,10 @@ pub unsafe extern "C" fn throng_crowd_get_info(
     error: *mut ThrongError,
 ) -> ThrongResult {
     read(crowd, error, |simulation| {
-        let crowd = simulation.crowd();
+        let (events, crowd) = (borrow(crowd, "crowd")?.events.try_read()?.len() as u32, simulation.crowd());
         out(out_info, "out_info")?.write(ThrongCrowdInfo {
             agents: crowd.len() as u32,
-            events: crowd.events().len() as u32,
+            events,
             threads: crowd.workers().thread_count() as u32,
             ticks: crowd.clock().ticks(),
             seconds: crowd.clock().seconds(),

@@ -6,6 +6,7 @@
 
 use std::sync::{Mutex, RwLock, TryLockError};
 
+use throng::crowd::Event;
 use throng::host::Roster;
 use throng::io::{Coordinates, Simulation};
 use throng::jobs::Workers;
@@ -25,6 +26,8 @@ pub struct ThrongNavigator {
 pub struct ThrongCrowd {
     pub(crate) navigator: ThrongNavigator,
     pub(crate) roster: Mutex<Roster>,
+    /// Those of all ticks of the last call that stepped.
+    pub(crate) events: RwLock<Vec<Event>>,
 }
 
 pub(crate) enum Engine {
@@ -45,6 +48,7 @@ impl ThrongCrowd {
         Self {
             navigator: ThrongNavigator { engine, warnings: warnings.join("\n"), is_lent: true },
             roster: Mutex::default(),
+            events: RwLock::default(),
         }
     }
 }

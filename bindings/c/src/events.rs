@@ -1,4 +1,4 @@
-//! What happened during the last tick.
+//! What has happened to agents.
 
 use throng::crowd::Blocker;
 
@@ -55,7 +55,7 @@ pub enum ThrongBlocker {
     Link,
 }
 
-/// One thing that happened during the last tick.
+/// One thing that happened to an agent.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct ThrongAgentEvent {
@@ -75,7 +75,7 @@ pub struct ThrongAgentEvent {
     has_reached_goal: bool,
 }
 
-/// What happened during the last tick, by kind and then by agent.
+/// What happened in the last step or play: by tick, then by kind, and then by agent.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn throng_crowd_read_events(
     crowd: *const ThrongCrowd,
@@ -84,8 +84,9 @@ pub unsafe extern "C" fn throng_crowd_read_events(
     out_count: *mut usize,
     error: *mut ThrongError,
 ) -> ThrongResult {
-    read(crowd, error, |simulation| {
-        List(out_events, capacity, out_count).fill(simulation.crowd().events().iter().map(|event| ThrongAgentEvent {
+    read(crowd, error, |_| {
+        let events = borrow(crowd, "crowd")?.events.try_read()?;
+        List(out_events, capacity, out_count).fill(events.iter().map(|event| ThrongAgentEvent {
             kind: event.kind.into(),
             agent: event.agent.into(),
             squad: event.squad.into(),

@@ -30,7 +30,11 @@ pub unsafe extern "C" fn throng_crowd_rollback(
     checkpoint: *const ThrongCheckpoint,
     error: *mut ThrongError,
 ) -> ThrongResult {
-    direct(crowd, error, |simulation| Ok(simulation.rollback(&borrow(checkpoint, "checkpoint")?.0)?))
+    direct(crowd, error, |simulation| {
+        simulation.rollback(&borrow(checkpoint, "checkpoint")?.0)?;
+        borrow(crowd, "crowd")?.events.try_write()?.clear();
+        Ok(())
+    })
 }
 
 /// Frees a checkpoint. It may outlive its crowd. Null is ignored.

@@ -90,6 +90,9 @@ static void timed_events_are_played_and_rolled_back(void) {
         OK(throng_crowd_play(crowd, 100, &error));
         OK(throng_crowd_get_counts(crowd, &counts, &error));
         CHECK(counts.arrived == (round < 2) && counts.idle == (round == 2));
+        // It arrived long before the last of those ticks.
+        OK(throng_crowd_get_info(crowd, &info, &error));
+        CHECK(info.events == counts.arrived);
     }
     OK(throng_crowd_get_info(crowd, &info, &error));
     CHECK(info.ticks == 100 && info.tick_rate == 10 && info.threads == 1);

@@ -698,13 +698,13 @@ namespace Throng
             return queue;
         }
 
-        /// <summary>What happened during the last tick, by kind and then by agent. It returns how many it
-        /// wrote.</summary>
+        /// <summary>What happened in the last step or play: by tick, then by kind, and then by agent. It returns how
+        /// many it wrote.</summary>
         public int ReadEvents(Span<AgentEvent> events) =>
             TryReadEvents(events, out int count) ? count : throw ThrongException.ShortBuffer(events.Length, count);
 
-        /// <summary>What happened during the last tick, by kind and then by agent. If the span is too short it returns
-        /// false, and the count that it needs.</summary>
+        /// <summary>What happened in the last step or play: by tick, then by kind, and then by agent. If the span is
+        /// too short it returns false, and the count that it needs.</summary>
         public bool TryReadEvents(Span<AgentEvent> events, out int count)
         {
             nuint length = 0;
@@ -713,7 +713,8 @@ namespace Throng
                 return Checks.Fits(Native.throng_crowd_read_events(this, eventsPinned, (nuint)events.Length, &length, &error), &error, length, out count);
         }
 
-        /// <summary>What happened during the last tick, by kind and then by agent. It makes a new array.</summary>
+        /// <summary>What happened in the last step or play: by tick, then by kind, and then by agent. It makes a new
+        /// array.</summary>
         public AgentEvent[] ReadEvents()
         {
             var events = Array.Empty<AgentEvent>();

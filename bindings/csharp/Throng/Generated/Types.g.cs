@@ -1309,7 +1309,7 @@ namespace Throng
         /// <summary>How many agents there are, and so how long the arrays to read them into must be.</summary>
         public int Agents;
 
-        /// <summary>How many events the last tick had.</summary>
+        /// <summary>How many events there are to read.</summary>
         public int Events;
 
         /// <summary>How many threads work, the caller included.</summary>
@@ -1781,7 +1781,7 @@ namespace Throng
         public float Wait;
     }
 
-    /// <summary>One thing that happened during the last tick.</summary>
+    /// <summary>One thing that happened to an agent.</summary>
     [StructLayout(LayoutKind.Sequential)]
     public partial struct AgentEvent
     {
