@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds for Windows, and runs the tests and the window under Wine. The screenshot is left in target/windows.png.
-# Arguments go to `cargo test` in place of `--workspace --tests`.
+# Arguments go to `cargo test` in place of those for all tests.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/cross.sh
@@ -21,7 +21,8 @@ __declspec(dllexport) BOOL WINAPI ProcessPrng(BYTE *bytes, SIZE_T count) { retur
 END
 
 echo "== The tests, the pinned hash among them"
-[ $# -gt 0 ] || set -- --workspace --tests
+# The Python module would need Windows' Python to link.
+[ $# -gt 0 ] || set -- --workspace --exclude throng-python --tests
 cross $target test --no-fail-fast "$@"
 
 throng=target/cross/$target/debug/throng.exe

@@ -193,7 +193,11 @@ impl Destination {
 
     /// Gives one for a visit the places of that name as they are now.
     pub(crate) fn follow_places(&mut self, places: &Places, nav: &mut Navigator) {
-        let (goals, edition) = places.goals(&self.orders.visits[0].name, self.who, self.who.ground(nav.terrain()));
+        let (goals, edition) = places.goals(
+            &self.orders.visits[0].name,
+            [self.who.radius, self.who.speed],
+            self.who.ground(nav.terrain()),
+        );
         let is_same_edition = std::mem::replace(&mut self.edition, edition) == edition;
         if is_same_edition && goals == self.orders.goals {
             return;

@@ -6,8 +6,8 @@
 use glam::Vec2;
 use throng_nav::{Cell, Goal, Terrain};
 
-use super::targets::thinned;
 use crate::Finder;
+use crate::world::thinning::thinned;
 
 /// They lie on spokes from each threat in steps of 7.5°, or from an agent in steps of 22.5°.
 const SPOKES: (usize, Vec2) = (48, Vec2::new(0.991_444_9, 0.130_526_2));

@@ -3,17 +3,14 @@
 //! Destinations keep no running tallies. All that they know of their users comes from this pass over the world, so
 //! despawning an agent or writing its body has the same effect whichever way it is done.
 
-use throng_nav::Navigator;
 use throng_simd::Simd;
 
+use super::records::Records;
 use super::survey::Survey;
 use super::tally::{Counted, Tallies};
-use crate::orders::squads::Squads;
 use crate::think::destination::DestinationKey;
-use crate::think::destinations::Destinations;
-use crate::world::congestion::Congestion;
 use crate::world::index::Bodies;
-use crate::{AgentState, Clock, CrowdSettings, SquadId};
+use crate::{AgentState, Clock};
 
 /// Beats from one census to the next, and at most from a new arrival area to its first map.
 const PERIOD: u64 = 32;
@@ -28,17 +25,6 @@ pub(super) struct Census {
     tallies: Tallies,
     order: Vec<usize>,
     survey: Survey,
-}
-
-/// The resources that a census works on.
-pub(super) struct Records<'a> {
-    pub(super) squads: &'a mut Squads,
-    pub(super) destinations: &'a mut Destinations,
-    pub(super) nav: &'a mut Navigator,
-    pub(super) congestion: &'a mut Congestion,
-    pub(super) settings: &'a CrowdSettings,
-    /// Whether a squad has members that are switched off or yet to come.
-    pub(super) has_absent: &'a dyn Fn(SquadId) -> bool,
 }
 
 impl Census {

@@ -176,7 +176,8 @@ fn add_destinations(
         let who = Who { squad: status.squad_index(), kind, radius: body.steering().radius() };
         let mut new = destinations.shared_by((who, squads.at(who.squad)?), own, journey, nav.terrain())?;
         if let Some(visit) = new.orders.visits.first() {
-            (new.orders.goals, new.edition) = places.goals(visit.name(), new.who, kind.ground(nav.terrain()));
+            (new.orders.goals, new.edition) =
+                places.goals(visit.name(), [new.who.radius, new.who.speed], kind.ground(nav.terrain()));
         }
         (new.key == all[0].0).then_some(Destination { users: all.len() as u32, ..new })
     });

@@ -5,7 +5,6 @@ use throng_nav::Terrain;
 use throng_nav::lanes::{GpuTerrain, Terrains};
 use throng_simd::MAX_WIDTH;
 
-use super::{integrate, velocity};
 use crate::AgentKind;
 
 /// On a CPU: the terrain as each of a vector of agents meets it.
@@ -32,22 +31,15 @@ impl<'a> Grounds<'a> {
     }
 }
 
-/// What the velocity and integration jobs keep on a GPU from step to step. It is no state.
+/// The terrain as the velocity and integration jobs keep it on a GPU from step to step. It is no state.
 #[derive(Default)]
-pub(crate) struct GpuGround(Option<Kept>);
-
-pub(super) struct Kept {
-    pub(super) terrain: GpuTerrain,
-    pub(super) steering: Option<velocity::GpuLists>,
-    pub(super) moves: Option<integrate::GpuLists>,
-}
+pub(crate) struct GpuGround(Option<GpuTerrain>);
 
 impl GpuGround {
-    pub(super) fn follow(&mut self, gpu: &Gpu, terrain: &Terrain) -> &mut Kept {
-        self.0.take_if(|kept| kept.terrain.gpu() != gpu);
-        let kept =
-            self.0.get_or_insert_with(|| Kept { terrain: GpuTerrain::new(gpu, terrain), steering: None, moves: None });
-        kept.terrain.follow(terrain);
+    pub(super) fn follow(&mut self, gpu: &Gpu, terrain: &Terrain) -> &GpuTerrain {
+        self.0.take_if(|kept| kept.gpu() != gpu);
+        let kept = self.0.get_or_insert_with(|| GpuTerrain::new(gpu, terrain));
+        kept.follow(terrain);
         kept
     }
 }

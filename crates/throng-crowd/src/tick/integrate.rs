@@ -5,8 +5,9 @@ use std::slice::{from_mut, from_ref};
 use glam::Vec2;
 use throng_device::{Device, Gpu, List};
 use throng_ecs::{Chunk, Query};
-use throng_jobs::{Res, ResMut};
+use throng_jobs::{Local, Res, ResMut};
 use throng_nav::Terrain;
+use throng_nav::lanes::GpuTerrain;
 use throng_simd::{F32, F32x2, Kernel, Lanes, MAX_WIDTH, Simd, prefetch, shader};
 
 use super::ground::{GpuGround, Grounds};
@@ -34,7 +35,7 @@ type Terms = (
 );
 
 /// On a GPU: the rows that slide, each with its step, and the flat rows of the strays.
-pub(crate) struct GpuLists {
+pub(super) struct GpuLists {
     sliders: List<[u32; 4]>,
     strays: List<u32>,
 }
@@ -42,11 +43,13 @@ pub(crate) struct GpuLists {
 pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,
     (terrain, clock, simd): (Res<Terrain>, Res<Clock>, Res<Simd>),
-    (device, mut ground): (Res<Device>, ResMut<GpuGround>),
+    (device, mut ground, mut lists): (Res<Device>, ResMut<GpuGround>, Local<Option<GpuLists>>),
 ) {
     let (terrain, dt) = (&*terrain, clock.dt());
+    lists.take_if(|lists| Some(lists.strays.items().gpu()) != device.gpu());
     if let Some(gpu) = device.gpu() {
-        return run_on_gpu(gpu, &mut agents, (terrain, &mut ground), dt);
+        let lists = lists.get_or_insert_with(|| GpuLists { sliders: List::new(gpu), strays: List::new(gpu) });
+        return run_on_gpu((gpu, lists), &mut agents, (terrain, ground.follow(gpu, terrain)), dt);
     }
     agents.par_chunks(streaming(agents.flat_len()), (), |chunk, ((bodies, gaits, kinds), write), ()| {
         let (positions, velocities, headings, statuses, clearances) = write;
@@ -145,10 +148,12 @@ impl Kernel for Slide<'_> {
     }
 }
 
-fn run_on_gpu(gpu: &Gpu, agents: &mut Query<Terms, IsAgent>, (terrain, ground): (&Terrain, &mut GpuGround), dt: f32) {
-    let ground = ground.follow(gpu, terrain);
-    let GpuLists { sliders, strays } =
-        ground.moves.get_or_insert_with(|| GpuLists { sliders: List::new(gpu), strays: List::new(gpu) });
+fn run_on_gpu(
+    (gpu, GpuLists { sliders, strays }): (&Gpu, &mut GpuLists),
+    agents: &mut Query<Terms, IsAgent>,
+    (terrain, ground): (&Terrain, &GpuTerrain),
+    dt: f32,
+) {
     strays.reset(agents.flat_len());
     for table in agents.on_gpu::<Terms>(gpu) {
         let ((bodies, gaits, kinds), (positions, velocities, headings, statuses, clearances)) =
@@ -164,7 +169,7 @@ fn run_on_gpu(gpu: &Gpu, agents: &mut Query<Terms, IsAgent>, (terrain, ground): 
         gpu.submit();
         gpu.run("slide", table.len, |thread| {
             let [row, x, y, _] = sliders.take(thread);
-            let terrain = ground.terrain.lanes(KindLanes::movement_in(kinds.load_words(row.to_bits())));
+            let terrain = ground.lanes(KindLanes::movement_in(kinds.load_words(row.to_bits())));
             let is_stray = movers.slide(row.to_bits(), terrain, (true.into(), F32x2 { x, y }), dt);
             strays.push([F32::from_bits(row.to_bits() + table.offset as i32)], is_stray);
         });

@@ -21,7 +21,8 @@ use crate::think::reports::Reports;
 use crate::tick::queuers::{RiderQueries, Riders, Ushers};
 use crate::tick::queues::{count_inside, review_waiting};
 use crate::tick::tickets::Tickets;
-use crate::world::traffic::{Boarding, QueueKey, Ride, Traffic, queue_of};
+use crate::world::queue::QueueKey;
+use crate::world::traffic::{Boarding, Ride, Traffic, queue_of};
 use crate::{AgentKind, AgentState, AgentStatus, Clock, Event, EventKind, Layers, Position, Velocity};
 
 /// Seconds for which one waits in a link for room to come out. Then it turns back.

@@ -14,6 +14,7 @@ pub(crate) mod parties;
 pub(crate) mod places;
 pub(crate) mod queuers;
 pub(crate) mod queues;
+pub(crate) mod records;
 pub(crate) mod reorder;
 pub(crate) mod routes;
 pub(crate) mod seams;

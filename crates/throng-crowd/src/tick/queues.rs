@@ -10,8 +10,9 @@ use crate::orders::squads::Squads;
 use crate::think::reports::Reports;
 use crate::tick::queuers::{REVIEW_PERIOD, Riders, Usher, Ushers};
 use crate::world::places::line_for;
+use crate::world::queue::QueueKey;
 use crate::world::queue::{Entry, Queuers, Step, Turn, Venue};
-use crate::world::traffic::{LinkQueue, QueueKey, Ride, Traffic, line_of, queue_of};
+use crate::world::traffic::{LinkQueue, Ride, Traffic, line_of, queue_of};
 
 /// Those whom a link can take within this many seconds are called to its entry.
 const CALLED_AHEAD: f32 = 3.0;

@@ -8,8 +8,9 @@ use throng_jobs::{Local, Res, ResMut};
 use throng_nav::Navigator;
 use throng_simd::Simd;
 
-use super::census::{Census, Records};
+use super::census::Census;
 use super::formations::{Formations, Marchers};
+use super::records::Records;
 use super::tally::Counted;
 use crate::agent::components::IsAgent;
 use crate::base::clock::THINK_PERIOD;

@@ -9,7 +9,7 @@ use throng_nav::Terrain;
 use throng_simd::Simd;
 use throng_spatial::Bounds;
 
-use super::census::Records;
+use super::records::Records;
 use super::tally::{Tallies, is_at_rest};
 use crate::base::error::MAX_COORDINATE;
 use crate::base::vectors::CHUNKING;

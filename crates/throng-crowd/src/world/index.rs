@@ -19,7 +19,7 @@ use crate::base::error::MAX_COORDINATE;
 use crate::base::vectors::CHUNKING;
 use crate::orders::squads::Squads;
 use crate::world::placed::Placed;
-use crate::{AgentKind, AgentStatus, Body, Members, Position, SquadId, Team};
+use crate::{AgentKind, AgentStatus, Body, Found, Members, Position, Team};
 
 /// The usual size of a query, in mean radii.
 const USUAL_REACH: f32 = 8.0;
@@ -31,32 +31,6 @@ const FEW_SQUADS: usize = 16;
 
 pub(crate) type Bodies<'w> =
     Query<'w, (Entity, &'static Position, &'static Body, &'static AgentStatus, &'static AgentKind), IsAgent>;
-
-/// An agent that a [`Finder`](crate::Finder) has found.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Found {
-    /// Its handle.
-    pub agent: Entity,
-    /// Its centre, in metres.
-    pub position: Vec2,
-    /// Its radius, in metres.
-    pub radius: f32,
-    /// Its squad.
-    pub squad: SquadId,
-    /// Its team.
-    pub team: Team,
-}
-
-impl Found {
-    #[inline]
-    pub(crate) fn is_among(&self, members: Members) -> bool {
-        match members {
-            Members::Squad(squad) => squad == self.squad,
-            Members::Teams(teams) => teams.contains(self.team),
-        }
-    }
-}
 
 /// The agents and the walls as they were when the tick began. A job takes it as `Res<AgentIndex>`, and it is kept only
 /// while one does.

@@ -10,7 +10,6 @@ use throng_ecs::Entity;
 use throng_nav::{Goal, Terrain};
 
 use crate::base::digest::Digest;
-use crate::think::destination::Travellers;
 use crate::world::line::Line;
 use crate::world::queue::{Entry, PITCH, Queue, Venue};
 use crate::world::spots::SpotSearch;
@@ -201,17 +200,17 @@ impl Places {
         self.by_name.get(name).map_or(0, Vec::len)
     }
 
-    /// A goal for each of those that people go to, and a hash of which they are and where.
-    pub(crate) fn goals(&self, name: &str, who: Travellers, terrain: &Terrain) -> (Vec<Goal>, u64) {
+    /// A goal for each of those that people of this radius and speed go to, and a hash of which they are and where.
+    pub(crate) fn goals(&self, name: &str, [radius, speed]: [f32; 2], terrain: &Terrain) -> (Vec<Goal>, u64) {
         let (mut edition, is_alone) = (Digest::default(), self.named(name).nth(1).is_none());
-        let step = ROUNDING * 2.0 * who.radius.max(Body::MIN_RADIUS);
+        let step = ROUNDING * 2.0 * radius.max(Body::MIN_RADIUS);
         let goal = |(id, site): (PlaceId, &Site)| {
             edition.add(id.index()).vector(site.place.spots[0]).vectors(&site.place.queue);
             let taken = site.queue.waiting.iter().chain(&site.queue.coming).map(|entry| site.spots_for(entry.size));
             let rounds = (taken.sum::<usize>() + site.uses.len()) as f32 / site.place.spots.len() as f32;
             let seconds = (rounds.floor() * site.turnover + Site::seconds_of(&site.place)) * f32::from(!is_alone);
-            let place = site.entrance((site.queue.length() / step).floor() * step, who.radius, terrain);
-            Goal::point(place).with_offset(((seconds * who.speed / step).round() * step).min(1e9))
+            let place = site.entrance((site.queue.length() / step).floor() * step, radius, terrain);
+            Goal::point(place).with_offset(((seconds * speed / step).round() * step).min(1e9))
         };
         (self.named(name).map(goal).collect(), edition.finish())
     }

@@ -5,16 +5,18 @@
 
 use glam::Vec2;
 use throng_ecs::Entity;
-use throng_nav::Terrain;
+use throng_nav::{LinkId, Terrain};
 
 use crate::base::digest::Digest;
 use crate::base::tuning::WIDE;
 use crate::world::floors::Floors;
 use crate::world::line::Line;
-use crate::world::traffic::QueueKey;
 use crate::{PartyId, PlaceId};
 
 // Lengths are in the body's diameters.
+
+/// A link, and whether it is taken backwards.
+pub(crate) type QueueKey = (LinkId, bool);
 
 /// From one who stands in a line to the next.
 pub(crate) const PITCH: f32 = 1.6;

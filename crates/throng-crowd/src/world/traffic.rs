@@ -11,7 +11,7 @@ use super::spots::SpotSearch;
 use crate::base::clock::THINK_PERIOD;
 use crate::base::digest::Digest;
 use crate::base::tuning::STEP_ROOM;
-use crate::world::queue::{Entry, Queue, digest_entries};
+use crate::world::queue::{Entry, Queue, QueueKey, digest_entries};
 use crate::{AgentKind, Clock};
 
 /// The rings of spots that are tried at first, and at most. One more is for each second of waiting.
@@ -38,9 +38,6 @@ pub(crate) struct Boarding {
     /// Its party has gone ahead, so it goes before others.
     pub(crate) is_following: bool,
 }
-
-/// A link, and whether it is taken backwards.
-pub(crate) type QueueKey = (LinkId, bool);
 
 #[inline]
 pub(crate) fn queue_of(crossing: Crossing) -> QueueKey {

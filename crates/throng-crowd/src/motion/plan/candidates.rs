@@ -11,7 +11,6 @@
 use throng_nav::lanes::{TerrainLanes, first_wall};
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 
-use super::obstacles::Obstacle;
 use crate::base::tuning::{GRAZING, HEAVY, LEFT, SLOWING, SOONEST};
 use crate::base::vectors::UNIT;
 
@@ -23,6 +22,21 @@ pub(super) const AHEAD: [f32; COUNT] =
 pub(super) const ASIDE: [f32; COUNT] = [
     0.0, 0.0872, -0.0872, 0.2079, -0.2079, 0.3746, -0.3746, 0.588, -0.588, 0.737, -0.737, 0.689, -0.689, 0.0, 0.0, 0.0,
 ];
+
+/// One neighbour a lane, in the frame of that lane's agent.
+#[derive(Clone, Copy)]
+pub(crate) struct Obstacle<L: Lanes> {
+    pub(super) offset: F32x2<L>,
+    pub(super) velocity: F32x2<L>,
+    /// The square of the distance to keep; zero for one that is out of sight.
+    pub(super) reach_squared: F32<L>,
+    /// Two divided by that.
+    pub(super) per_reach: F32<L>,
+    /// By how much the square of its distance is more than that.
+    pub(super) outside: F32<L>,
+    /// Zero for one that is no reason to swerve.
+    pub(super) weight: F32<L>,
+}
 
 /// What an agent's costs follow from. Velocities are in its frame.
 #[derive(Clone, Copy)]

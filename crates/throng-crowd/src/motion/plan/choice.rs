@@ -3,8 +3,8 @@
 
 use throng_simd::{F32, F32x2, Lanes, Mask};
 
-use super::candidates::{Feeler, Terms, approach};
-use super::obstacles::{Obstacle, Obstacles};
+use super::candidates::{Feeler, Obstacle, Terms, approach};
+use super::obstacles::Obstacles;
 use super::planners::Planners;
 use super::view::Gaze;
 use crate::CrowdSettings;

@@ -4,9 +4,9 @@ use throng_device::Shader;
 use throng_nav::lanes::GpuTerrainLanes;
 use throng_simd::{F32, F32x2, I32, Mask, Rounds};
 
-use super::candidates::{AHEAD, ASIDE, COUNT, Feeler, Terms};
-use super::obstacles::{Obstacle, Obstacles};
-use super::view::Gaze;
+use super::candidates::{AHEAD, ASIDE, COUNT, Feeler, Obstacle, Terms};
+use super::obstacles::Obstacles;
+use super::view::{Gaze, Keep};
 use crate::base::tuning::HEAVY;
 use crate::motion::neighbours::{Class, GpuNeighbours, Others};
 
@@ -15,11 +15,13 @@ pub(crate) struct Searched<'a> {
     pub(crate) terrain: GpuTerrainLanes<'a>,
 }
 
-impl Obstacles<Shader> for Searched<'_> {
+impl Keep<Shader> for Searched<'_> {
     fn clear(&mut self) {}
 
     fn push(&mut self, _: Obstacle<Shader>) {}
+}
 
+impl Obstacles<Shader> for Searched<'_> {
     fn each(&self, gaze: &Gaze<Shader>, lanes: Mask<Shader>) -> impl Iterator<Item = Obstacle<Shader>> {
         self.others.classes().flat_map(move |class| {
             let found =

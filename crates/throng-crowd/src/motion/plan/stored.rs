@@ -7,9 +7,9 @@ use glam::Vec2;
 use throng_nav::lanes::Terrains;
 use throng_simd::{F32, F32x2, I32, Lanes, MAX_WIDTH, Mask, Prefetcher, Scalar};
 
-use super::candidates::{AHEAD, ASIDE, COUNT, Feeler, Terms};
-use super::obstacles::{Obstacle, Obstacles};
-use super::view::Gaze;
+use super::candidates::{AHEAD, ASIDE, COUNT, Feeler, Obstacle, Terms};
+use super::obstacles::Obstacles;
+use super::view::{Gaze, Keep};
 use crate::base::tuning::HEAVY;
 
 /// Room for this many neighbours a lane is made at the start.
@@ -90,7 +90,7 @@ impl<L: Lanes> Iterator for Each<'_, L> {
     }
 }
 
-impl<L: Lanes> Obstacles<L> for Stored<'_> {
+impl<L: Lanes> Keep<L> for Stored<'_> {
     #[inline(always)]
     fn clear(&mut self) {
         self.lists.len = 0;
@@ -117,7 +117,9 @@ impl<L: Lanes> Obstacles<L> for Stored<'_> {
         weight.abs().gt(0.0).select_i32(earlier | bit as i32, earlier).store(word);
         lists.len += 1;
     }
+}
 
+impl<L: Lanes> Obstacles<L> for Stored<'_> {
     #[inline(always)]
     fn each(&self, _: &Gaze<L>, _: Mask<L>) -> impl Iterator<Item = Obstacle<L>> {
         Each(self.lists.stored[..self.lists.len].iter(), std::marker::PhantomData)

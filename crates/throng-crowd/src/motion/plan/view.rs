@@ -5,7 +5,7 @@
 use throng_simd::{F32, F32x2, I32, Lanes, Mask};
 use throng_spatial::{BroadPhase, Candidate, Search};
 
-use super::obstacles::{Obstacle, Obstacles};
+use super::candidates::Obstacle;
 use super::planners::Planners;
 use crate::agent::appearance::{Appearance, velocity_in};
 use crate::agent::kind::KindLanes;
@@ -116,6 +116,13 @@ impl<L: Lanes> Gaze<L> {
     }
 }
 
+/// Takes the obstacles that a view finds.
+pub(crate) trait Keep<L: Lanes> {
+    fn clear(&mut self);
+
+    fn push(&mut self, obstacle: Obstacle<L>);
+}
+
 /// What an agent sees besides obstacles.
 pub(super) struct View<L: Lanes> {
     pub(super) count: I32<L>,
@@ -141,7 +148,7 @@ impl<L: Lanes> View<L> {
         gaze: &Gaze<L>,
         Pass { others, ahead, .. }: Pass<'_, impl Others<L>>,
         broad_phase: &mut BroadPhase<L>,
-        obstacles: &mut impl Obstacles<L>,
+        obstacles: &mut impl Keep<L>,
     ) -> Self {
         let (per_sight_squared, any_bends) =
             (F32::splat(1.0) / (gaze.sight * gaze.sight), agents.bend.abs().gt(0.0).any());

@@ -14,6 +14,17 @@ use crate::motion::neighbours::{CLASSES, class_of};
 use crate::motion::sleep::WakeMap;
 use crate::{AgentKind, AgentStatus, Body, Heading, Position, Steering, Velocity};
 
+pub(super) type Terms = (
+    &'static Position,
+    &'static Velocity,
+    &'static Heading,
+    &'static Body,
+    &'static Clearance,
+    &'static Notes,
+    &'static AgentKind,
+    &'static mut AgentStatus,
+);
+
 /// The columns that the index is made of.
 pub(super) struct Indexed<'a, S: Storage> {
     pub(super) positions: &'a S::Column<Position>,

@@ -8,7 +8,7 @@ use throng_simd::shader::{self, Atomic};
 use throng_simd::{F32, I32, Mask, Scalar};
 use throng_spatial::Bounds;
 
-use super::{Indexed, Terms};
+use super::entries::{Indexed, Terms};
 use crate::Steering;
 use crate::agent::appearance::Neighbour;
 use crate::agent::components::IsAgent;

@@ -11,7 +11,7 @@ use throng_nav::Terrain;
 use throng_simd::{F32, F32x2, I32, Kernel, Lanes, Mask, Simd, prefetch, store_fields};
 use throng_spatial::{Bounds, CellKey, Point};
 
-use self::entries::{Entry, Indexed};
+use self::entries::{Entry, Indexed, Terms};
 use self::gpu::GpuTally;
 use crate::agent::components::IsAgent;
 use crate::agent::kind::KindsInUse;
@@ -26,17 +26,6 @@ use crate::motion::sleep::WakeMap;
 use crate::world::respawn::{self, Respawns};
 use crate::world::traffic::Traffic;
 use crate::{AgentKind, AgentStatus, Body, Clock, CrowdSettings, Heading, Position, Steering, Velocity};
-
-type Terms = (
-    &'static Position,
-    &'static Velocity,
-    &'static Heading,
-    &'static Body,
-    &'static Clearance,
-    &'static Notes,
-    &'static AgentKind,
-    &'static mut AgentStatus,
-);
 
 pub(super) fn run(
     mut agents: Query<Terms, IsAgent>,

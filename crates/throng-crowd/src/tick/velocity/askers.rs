@@ -5,15 +5,14 @@ use std::slice::{from_mut, from_ref};
 
 use bytemuck::{Pod, Zeroable, cast_slice};
 use glam::Vec2;
-use throng_device::{Buffer, Download, Gpu, List, Shader};
+use throng_device::{Download, Shader};
 use throng_ecs::{Entity, Query};
 use throng_jobs::par::{self, Batch};
-use throng_simd::{F32, I32, Mask};
+use throng_simd::{F32, Mask};
 
-use super::Terms;
-use super::gpu::{Jams, Table, TableLists, flags, with_rows};
+use super::lists::{Jams, Table, TableLists, flags, with_rows};
 use super::plans::Wanted;
-use super::rows::Rows;
+use super::rows::{Rows, Terms};
 use crate::agent::components::IsAgent;
 use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
@@ -51,26 +50,6 @@ struct Asker {
 
 const QUADS: usize = size_of::<Asker>() / 16;
 const ANSWER: usize = 5;
-
-pub(super) struct Askers {
-    /// Their places among the thinkers.
-    list: List<u32>,
-    quads: Buffer<[u32; 4]>,
-}
-
-impl Askers {
-    pub(super) fn new(gpu: &Gpu) -> Self {
-        Self { list: List::new(gpu), quads: Buffer::new(gpu, 0) }
-    }
-
-    pub(super) fn reset(&mut self, rows: usize) {
-        self.list.reset(rows);
-    }
-
-    pub(super) fn push(&self, place: I32<Shader>, lanes: Mask<Shader>) {
-        self.list.push([F32::from_bits(place)], lanes);
-    }
-}
 
 /// Asks for the first `count` of a table's askers.
 fn send_for(table: &Table, TableLists { thinkers, askers, .. }: &mut TableLists, count: usize) -> Download<[u32; 4]> {

@@ -2,17 +2,17 @@
 //! [ask](super::askers) come back to think.
 
 use throng_device::{Buffer, Gpu, List, Prepared, Shader};
-use throng_ecs::{Entity, GpuRows, GpuTerms, Query};
+use throng_ecs::{Entity, Query};
 use throng_jobs::par;
 use throng_nav::lanes::GpuTerrain;
 use throng_simd::{F32, F32x2, I32, Mask, Prefetcher, shader};
 use throng_spatial::BroadPhase;
 
-use super::askers::{self, Askers};
 use super::courses::GpuCourses;
 use super::due::Turns;
-use super::rows::Rows;
-use super::{MotionTerms, Terms, strides};
+use super::lists::{Jams, Table, TableLists, flags, with_rows};
+use super::rows::{MotionTerms, Rows, Terms};
+use super::{askers, strides};
 use crate::agent::body::BodyLanes;
 use crate::agent::components::IsAgent;
 use crate::agent::kind::KindLanes;
@@ -28,74 +28,22 @@ use crate::think::follow::Followed;
 use crate::think::journey::Journey;
 use crate::think::reports::Reports;
 use crate::think::walker::Surroundings;
-use crate::tick::ground::Kept;
 use crate::{AgentStatus, OwnOrders, Steering};
 
-/// What is known of a thinker besides its row.
-pub(super) mod flags {
-    pub(crate) const ON_TURN: i32 = 1;
-    pub(crate) const PLANS: i32 = 2;
-    /// It is among the steppers already, or was crowded before its thought and so is not added for that.
-    pub(crate) const IS_SETTLED: i32 = 4;
-    pub(crate) const HAS_ROOM: i32 = 8;
-    pub(crate) const HAS_DESIRE: i32 = 16;
-    pub(crate) const IS_LASTING: i32 = 32;
-}
-
-pub(super) type Table = GpuRows<<(Entity, MotionTerms) as GpuTerms>::Buffers>;
-
-/// Those of one archetype who are due.
-pub(super) struct TableLists {
-    /// Each with its [`flags`], and beside it what it wants.
-    pub(super) thinkers: List<[u32; 2]>,
-    pub(super) desires: Buffer<[f32; 4]>,
-    /// The places among the thinkers of those who plan, and the rows that step.
-    planners: List<u32>,
-    steppers: List<u32>,
-    pub(super) askers: Askers,
-}
-
-/// For each who is in a jam: its position, delay and path cost, and beside that its radius and kind.
-pub(super) type Jams = (List<[f32; 4]>, Buffer<[u32; 4]>);
-
-pub(crate) struct GpuLists {
+pub(in crate::tick) struct GpuLists {
     tables: Vec<TableLists>,
     courses: GpuCourses,
     jams: Jams,
 }
 
-impl TableLists {
-    fn new(gpu: &Gpu) -> Self {
-        let (thinkers, planners, steppers) = (List::new(gpu), List::new(gpu), List::new(gpu));
-        Self { thinkers, desires: Buffer::new(gpu, 0), planners, steppers, askers: Askers::new(gpu) }
+impl GpuLists {
+    pub(super) fn new(gpu: &Gpu) -> Self {
+        Self { tables: Vec::new(), courses: GpuCourses::new(gpu), jams: (List::new(gpu), Buffer::new(gpu, 0)) }
     }
-}
 
-/// Calls `kernel` with a table's columns.
-pub(super) fn with_rows(table: &Table, kernel: impl FnOnce(&mut Rows<'_, Buffers>)) {
-    let (
-        entities,
-        (
-            (positions, headings, bodies, kinds),
-            (velocities, statuses, clearances),
-            (intents, gaits, notes, marks, progress),
-        ),
-    ) = &mut table.columns.clone();
-    kernel(&mut Rows {
-        entities,
-        positions,
-        headings,
-        bodies,
-        kinds,
-        velocities,
-        statuses,
-        clearances,
-        intents,
-        gaits,
-        notes,
-        marks,
-        progress,
-    });
+    pub(super) fn gpu(&self) -> &Gpu {
+        self.jams.1.gpu()
+    }
 }
 
 fn flag(lanes: Mask<Shader>, flag: i32) -> I32<Shader> {
@@ -107,14 +55,12 @@ fn has(flags: I32<Shader>, flag: i32) -> Mask<Shader> {
 }
 
 pub(super) fn run(
-    (gpu, kept): (&Gpu, &mut Kept),
+    gpu: &Gpu,
+    (GpuLists { tables: lists, courses, jams }, terrain): (&mut GpuLists, &GpuTerrain),
     agents: &mut Query<Terms, IsAgent>,
     (around, reports): (&Surroundings<'_>, &Reports),
     (turns, others): (Turns<'_>, &GpuNeighbours),
 ) {
-    let new =
-        || GpuLists { tables: Vec::new(), courses: GpuCourses::new(gpu), jams: (List::new(gpu), Buffer::new(gpu, 0)) };
-    let (GpuLists { tables: lists, courses, jams }, terrain) = (kept.steering.get_or_insert_with(new), &kept.terrain);
     let (settings, kinds, ahead) = (around.settings, around.everybody.kinds, &Prefetcher::default());
     let pass = Pass { settings, clock: turns.clock, others, kinds, ahead };
     let tables = agents.on_gpu::<(Entity, MotionTerms)>(gpu);

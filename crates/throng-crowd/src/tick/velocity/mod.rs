@@ -4,6 +4,7 @@ mod askers;
 mod courses;
 mod due;
 mod gpu;
+mod lists;
 mod pace;
 mod plans;
 mod rows;
@@ -20,15 +21,13 @@ use throng_nav::Navigator;
 use throng_simd::{Prefetcher, Simd};
 
 use self::due::{Due, FindDue, Turns};
-pub(super) use self::gpu::GpuLists;
+use self::gpu::GpuLists;
 use self::plans::{Desires, Plans};
-use self::rows::Rows;
+use self::rows::{Rows, Terms};
 use self::steps::Steps;
 use self::thoughts::Thoughts;
 use super::ground::GpuGround;
 use crate::agent::components::IsAgent;
-use crate::agent::progress::Progress;
-use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::base::tuning::LEASH;
 use crate::base::vectors::CACHED_ROWS;
 use crate::motion::neighbours::Neighbours;
@@ -39,24 +38,13 @@ use crate::motion::swarm::Swarm;
 use crate::orders::party::Parties;
 use crate::orders::squads::Squads;
 use crate::think::destinations::Destinations;
-use crate::think::journey::Journey;
 use crate::think::reports::Reports;
 use crate::think::targets::Targets;
 use crate::think::thinker::Thinker;
 use crate::think::walker::Surroundings;
 use crate::world::congestion::Congestion;
 use crate::world::traffic::{Traffic, has_queue};
-use crate::{
-    AgentKind, AgentStatus, Body, Clock, CrowdSettings, Heading, Layers, LevelOfDetail, OwnOrders, Position, Steering,
-    Velocity,
-};
-
-type MotionTerms = (
-    (&'static Position, &'static Heading, &'static Body, &'static AgentKind),
-    (&'static mut Velocity, &'static mut AgentStatus, &'static mut Clearance),
-    (&'static mut Intent, &'static mut Gait, &'static mut Notes, &'static mut Mark, &'static mut Progress),
-);
-type Terms = (MotionTerms, Option<&'static mut OwnOrders>, Option<&'static mut Journey>);
+use crate::{Body, Clock, CrowdSettings, Layers, LevelOfDetail, Position, Steering};
 
 type Bodies<'w> = Query<'w, (&'static Position, &'static Body), IsAgent>;
 
@@ -73,7 +61,12 @@ pub(super) fn run(
     (settings, detail, clock, simd): (Res<CrowdSettings>, Res<Option<LevelOfDetail>>, Res<Clock>, Res<Simd>),
     (bodies, targets, destinations): (Bodies, Res<Targets>, Res<Destinations>),
     (congestion, traffic, parties): (Res<Congestion>, Res<Traffic>, Res<Parties>),
-    (device, mut ground, scratch): (Res<Device>, ResMut<GpuGround>, Local<PerWorker<Scratch>>),
+    (device, mut ground, scratch, mut lists): (
+        Res<Device>,
+        ResMut<GpuGround>,
+        Local<PerWorker<Scratch>>,
+        Local<Option<GpuLists>>,
+    ),
 ) {
     let (nav, settings, neighbours, clock) = (&*nav, &*settings, &*neighbours, &*clock);
     let around = Surroundings {
@@ -105,8 +98,10 @@ pub(super) fn run(
     let detail = detail.as_ref().map(|detail| detail.on_each_sheet(nav.terrain()));
     let (leash, walks) = (LEASH * nav.terrain().cell_size(), settings.steering == Steering::Walk);
     let turns = Turns { clock, detail: detail.as_deref(), leash, walks };
+    lists.take_if(|lists| Some(lists.gpu()) != device.gpu());
     if let Some((gpu, others)) = device.gpu().zip(neighbours.gpu.as_ref()) {
-        return gpu::run((gpu, ground.follow(gpu, nav.terrain())), &mut agents, (&around, &reports), (turns, others));
+        let kept = (lists.get_or_insert_with(|| GpuLists::new(gpu)), ground.follow(gpu, nav.terrain()));
+        return gpu::run(gpu, kept, &mut agents, (&around, &reports), (turns, others));
     }
     let (all, scratch) = (agents.flat_len(), &*scratch);
     agents.par_chunks(rows::chunking(all), (), |chunk, ((read, write, layers), own, journeys), ()| {

@@ -9,8 +9,16 @@ use crate::agent::progress::Progress;
 use crate::agent::walking::{Clearance, Gait, Intent, Mark, Notes};
 use crate::base::at::{Slices, Storage};
 use crate::base::vectors::prefetch_one;
+use crate::think::journey::Journey;
 use crate::think::walker::Walker;
-use crate::{AgentKind, AgentStatus, Body, Heading, Position, Velocity};
+use crate::{AgentKind, AgentStatus, Body, Heading, OwnOrders, Position, Velocity};
+
+pub(super) type MotionTerms = (
+    (&'static Position, &'static Heading, &'static Body, &'static AgentKind),
+    (&'static mut Velocity, &'static mut AgentStatus, &'static mut Clearance),
+    (&'static mut Intent, &'static mut Gait, &'static mut Notes, &'static mut Mark, &'static mut Progress),
+);
+pub(super) type Terms = (MotionTerms, Option<&'static mut OwnOrders>, Option<&'static mut Journey>);
 
 /// Those of a chunk who are due are packed into vectors, of which the last is partly empty. So chunks are as long as
 /// stays in the cache.
