@@ -78,6 +78,7 @@ impl ThrongMeshDef {
         let vertices = each(self.vertices, self.vertex_count, "vertices", |vertex| Ok(vertex.get()))?;
         let (indices, plane) = (slice(self.indices, self.index_count, "indices")?, plane_of(self.up)?);
         let mut mesh = Mesh::new();
+        Failure::unless(self.costs.is_null() || self.cost_count > 0, "costs is set, but cost_count is 0")?;
         match slice(self.costs, self.cost_count, "costs")? {
             [] => mesh.add_indexed(&vertices, indices, plane, Cost::OPEN)?,
             costs => {

@@ -46,6 +46,7 @@ pub extern "C" fn throng_default_grid_def() -> ThrongGridDef {
 impl ThrongGridDef {
     unsafe fn terrain(&self) -> Result<Terrain> {
         let layout = Layout::new(self.origin.get(), self.cell_size)?;
+        Failure::unless(self.costs.is_null() || self.cost_count > 0, "costs is set, but cost_count is 0")?;
         let grid = match slice(self.costs, self.cost_count, "costs")? {
             [] if self.is_unbounded && (self.width, self.height) == (0, 0) => return Ok(Terrain::unbounded(layout)),
             [] => CostGrid::new(self.width, self.height, Cost::OPEN)?,

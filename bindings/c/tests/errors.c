@@ -13,6 +13,10 @@ static void nulls(ThrongCrowd *crowd, ThrongSquadId squad) {
     CHECK(throng_crowd_step(NULL, 0.1f, NULL) == THRONG_RESULT_BAD_POINTER);
     REFUSED(throng_navigator_update(throng_crowd_navigator(NULL), &error), BAD_POINTER, "`navigator` is null");
     REFUSED(throng_navigator_create(&grid, NULL, NULL, &error), BAD_POINTER, "out_navigator");
+    ThrongGridDef uncounted = grid;
+    ThrongNavigator *none;
+    uncounted.costs = (const uint8_t *)"costs";
+    REFUSED(throng_navigator_create(&uncounted, NULL, &none, &error), INVALID, "cost_count");
     REFUSED(throng_crowd_add_squad(crowd, NULL, &squad, &error), BAD_POINTER, "`orders`");
     REFUSED(throng_crowd_add_squad(crowd, &orders, NULL, &error), BAD_POINTER, "out_squad");
     REFUSED(throng_crowd_spawn(crowd, squad, &body, 1, NULL, 2, NULL, 0, &error), BAD_POINTER, "positions");

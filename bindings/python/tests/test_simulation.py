@@ -14,7 +14,7 @@ def test_the_shared_scene_has_the_programs_hash(door, program, root):
     assert door.hash == program(root / "bindings/door.toml", "--ticks", 600)["hash"]
     assert (door.ticks, door.seconds) == (600, 10)
     ids, positions = door.crowd.ids, door.crowd.positions
-    assert (ids.dtype, positions.dtype, positions.shape) == (np.uint64, np.float32, (len(ids), 2))
+    assert (ids.dtype, positions.dtype, positions.shape) == (np.int64, np.float32, (len(ids), 2))
 
 
 def test_a_built_in_scene_takes_agents_and_a_seed(program):

@@ -77,3 +77,16 @@ def test_a_mistake_in_one_world_changes_none(start):
     with pytest.raises(IndexError):
         worlds.teleport((5, 5), agents=5)
     assert set(hashes(worlds)) == {start.hash}
+
+
+def test_what_was_read_can_be_passed_back_where_agents_are_gone():
+    worlds = Worlds(Simulation(Map.open_ground(9, 9), group=[{"count": 2}]), 2)
+    worlds[0].crowd.despawn(0)
+    goals = 9 - worlds.positions
+    worlds.send(goals)
+    worlds.step(900)
+    np.testing.assert_allclose(worlds.positions, goals, atol=0.3)
+
+    goals[1, 0] = np.nan
+    with pytest.raises(ThrongError, match="finite"):
+        worlds.send(goals)

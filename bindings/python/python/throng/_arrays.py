@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from ._errors import ThrongError
 
 Floats = NDArray[np.float64]
-Ids = NDArray[np.uint64]
+# Signed, as are those that have -1 for none: NumPy would make floats of the two together.
+Ids = NDArray[np.int64]
 Positions = NDArray[np.floating[Any]]
 
 
@@ -63,8 +64,8 @@ def point_list(name: str, values: ArrayLike) -> list[list[float]]:
     return [[float(part) for part in row] for row in points(name, values).reshape(-1, 3)]
 
 
-def ids(values: ArrayLike) -> Ids:
-    """One id or a list of them."""
+def ids(values: ArrayLike) -> NDArray[np.uint64]:
+    """One id or a list of them, as the engine takes them."""
     array = np.asarray(values)
     # NumPy makes floats of a list that has both its own ids and Python's integers.
     if isinstance(values, list | tuple) and array.dtype.kind == "f" and all(isinstance(v, Integral) for v in values):
@@ -77,6 +78,15 @@ def ids(values: ArrayLike) -> Ids:
     if array.dtype.kind == "i" and (array < 0).any():
         raise ThrongError("ids are never negative")
     return np.ascontiguousarray(array, np.uint64)
+
+
+def whole(name: str, value: int) -> int:
+    """A count or a seed."""
+    if not isinstance(value, Integral):
+        raise TypeError(f"{name} must be a whole number, not {value!r}")
+    if not 0 <= int(value) < 2**64:
+        raise ThrongError(f"{name} cannot be {value}")
+    return int(value)
 
 
 def span(name: str, value: float | tuple[float, float]) -> tuple[float, float]:

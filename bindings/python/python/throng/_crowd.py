@@ -133,7 +133,7 @@ class Crowd:
     @property
     def ids(self) -> Ids:
         """The agents' ids, which are those of the `throng` program's trajectories. None is used twice."""
-        return self._agents.read("ids")
+        return self._agents.read("ids").view(np.int64)
 
     @property
     def positions(self) -> Positions:
@@ -245,7 +245,7 @@ class Crowd:
 
     def members(self, squad: int) -> Ids:
         """The ids of a squad's members."""
-        return self._agents.members(squad)
+        return self._agents.members(squad).view(np.int64)
 
     def set_team(self, squad: int, team: int) -> None:
         """Puts a squad on a team, from 0 to 31. One at rest makes way only for its own team."""
@@ -264,7 +264,8 @@ class Crowd:
     ) -> Ids:
         """Spawns an agent exactly at each position, and returns their ids. `seed` draws bodies that have ranges."""
         rows = _arrays.points("positions", positions)
-        return self._agents.spawn(squad, rows, _bodies.specs(body, len(rows) // 3), self._seed(seed, squad))
+        bodies = _bodies.specs(body, len(rows) // 3)
+        return self._agents.spawn(squad, rows, bodies, self._seed(seed, squad)).view(np.int64)
 
     def scatter(
         self,
@@ -290,9 +291,8 @@ class Crowd:
             connected_to: Use only ground from which this point can be reached.
             seed: The same seed gives the same places and bodies. By default it follows from the simulation's.
         """
-        return self._agents.scatter(
-            squad, _scatter(count, area, body, party, facing, connected_to, self._seed(seed, squad))
-        )
+        spec = _scatter(count, area, body, party, facing, connected_to, self._seed(seed, squad))
+        return self._agents.scatter(squad, spec).view(np.int64)
 
     def add_source(
         self,
@@ -369,8 +369,10 @@ class Crowd:
 
     def _seed(self, given: int | None, subject: int) -> int:
         """By default each call draws anew, and yet the same calls give the same crowd."""
+        if isinstance(subject, str):
+            raise TypeError(f"a squad is a number, such as simulation.groups[{subject!r}]")
         if given is not None:
-            return given
+            return _arrays.whole("a seed", given)
         moment = [self._simulation.seed, self._simulation.ticks, len(self), int(subject) % 2**64]
         return int(np.random.SeedSequence(moment).generate_state(1, np.uint64)[0])
 
@@ -428,7 +430,7 @@ class Crowd:
 
     def touching(self, shape: Shape, of: int | Team | Enemies | None = None) -> Ids:
         """The agents whose bodies touch a shape. `of` keeps to a squad or to teams, as in the two methods below."""
-        return self._agents.touching(_shapes.spec(shape), _orders.members(of))
+        return self._agents.touching(_shapes.spec(shape), _orders.members(of)).view(np.int64)
 
     def nearest(self, points: ArrayLike, of: int | Team | Enemies | None = None) -> NDArray[np.int64]:
         """For each point, the id of the agent whose centre is nearest, or -1 if there is nobody."""
@@ -463,10 +465,8 @@ def _scatter(
     connected_to: ArrayLike | None,
     seed: int,
 ) -> dict[str, Any]:
-    if count < 0:
-        raise ThrongError(f"a count cannot be {count}")
     return {
-        "count": count,
+        "count": _arrays.whole("a count", count),
         "area": None if area is None else _shapes.spec(area),
         "body": _bodies.spec(body),
         "party": tuple(np.broadcast_to(party, 2).tolist()),

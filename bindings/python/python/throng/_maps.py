@@ -85,6 +85,8 @@ MapLike: TypeAlias = "Map | str | os.PathLike[str] | shapely.Geometry | NDArray[
 def scenario(ground: MapLike, tables: dict[str, Any]) -> tuple[str, bytes | None]:
     """The text of the scenario file, and the content of its map if that is not on disk."""
     found = _as_map(ground)
+    if "cell_size" in tables:
+        raise ThrongError("cell_size is an option of the map: pass Map.from_area(area, cell_size=...) or the like")
     if isinstance(seed := tables.get("seed"), int | np.integer) and seed >= 2**63:
         tables = tables | {"seed": str(seed)}
     return tomli_w.dumps(_plain({"format": 2, **tables, "map": found.table})), found.content

@@ -104,7 +104,7 @@ class Trajectory:
         states = [state.name.lower() for state in State]
         return pd.DataFrame(
             {
-                "id": self.column("ids").astype(np.int64),
+                "id": self.column("ids"),
                 "frame": ticks // self.every,
                 "tick": ticks,
                 "time": ticks / self._tick_rate,
@@ -147,7 +147,7 @@ class Trajectory:
         return self.names.get(squad, f"squad {squad}")
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, ax: Axes | None = None) -> Axes:
-        """Draws each agent's trail on the ground, in its squad's colour. With a `path` it saves the picture."""
+        """Draws each agent's trail from a dot at its start, in its squad's colour. With a `path` it saves the picture."""
         with needing("analysis"):
             from . import _pictures
         return _pictures.plot(self, path, ax)

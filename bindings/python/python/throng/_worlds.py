@@ -130,7 +130,11 @@ class Worlds:
         if not (isinstance(agents, int) and 0 <= agents < self._width):
             self._width = max(self._width, self._batch.width(rows.ravel()))
         columns = _chosen("agents", agents, self._width)
-        flat = change_rows(change, values, rows.shape + columns.shape)
+        given, shape = np.asarray(values), rows.shape + columns.shape
+        if given.dtype.kind == "f" and given.shape[:-1] == shape and np.isnan(given).any():
+            is_absent = self.ids[rows][..., columns] < 0
+            given = np.where(is_absent[..., None], 1.0, given)
+        flat = change_rows(change, given, shape)
         self._batch.change(change, rows.ravel(), columns.ravel(), flat, orders)
 
     def _read(self, name: str, dtype: type[np.generic] | None = None) -> NDArray[Any]:
@@ -148,6 +152,8 @@ def _chosen(name: str, choice: Any, count: int) -> NDArray[np.uint64]:
     everything = np.arange(count, dtype=np.uint64)
     if choice is None:
         return everything
+    if np.ndim(choice) > 1:
+        raise ThrongError(f"{name} must be a flat list, the same for all that is chosen")
     chosen = np.array(everything[list(choice) if isinstance(choice, tuple) else choice])
     if chosen.ndim > 1 or len(np.unique(chosen)) != chosen.size:
         raise ThrongError(f"{name} must be a flat list that names none twice")

@@ -153,9 +153,14 @@ class RobotVectorEnv(VectorEnv[_Vectors, _Vectors, NDArray[Any]]):
         return simulation
 
     def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+        self, *, seed: int | list[int] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[_Vectors, dict[str, Any]]:
-        """Starts new episodes: everywhere, or where `options["reset_mask"]` says."""
+        """Starts new episodes: everywhere, or where `options["reset_mask"]` says.
+
+        All draw from one generator, which a list of seeds sets together.
+        """
+        if isinstance(seed, list):
+            seed = int(np.random.SeedSequence(seed).generate_state(1)[0])
         options = dict(options or {})
         chosen = np.asarray(options.pop("reset_mask", np.ones(self.num_envs, bool)))
         if options or chosen.dtype != bool or chosen.shape != (self.num_envs,):
