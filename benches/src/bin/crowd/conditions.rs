@@ -87,6 +87,8 @@ fn in_squads(count: usize) -> Result<Crowd> {
     for (index, agent) in crowd.scatter(squads[0], &Scatter::new(AGENTS))?.into_iter().enumerate() {
         crowd.assign(agent, squads[index % count])?;
     }
+    // Squads get their fields at the next census.
+    crowd.step(1.0)?;
     crowd.navigator_mut().finish_builds();
     Ok(crowd)
 }
