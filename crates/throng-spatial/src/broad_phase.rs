@@ -122,7 +122,7 @@ impl<L: Lanes> Nearby<'_, L> {
             return self.look_up_lane_by_lane();
         }
         let (table, mut count) = (Gather::with_margin(&self.hash.starts, 3), 0);
-        let (is_narrow, mut aim) = (!(lanes & width.gt(3)).any(), Aim::default());
+        let (is_narrow, mut aim, mut longest) = (!(lanes & width.gt(3)).any(), Aim::default(), I32::splat(0));
         for run in &mut self.broad_phase.runs {
             let wanted = rows.gt(count as i32);
             if !wanted.any() {
@@ -137,9 +137,26 @@ impl<L: Lanes> Nearby<'_, L> {
                 table.fetch_four_after(&aim, 0)[0]
             };
             *run = Run { first: start, length: wanted.select_i32(end - start, 0) };
-            (first, count) = (first + grid.stride(), count + 1);
+            (first, count, longest) = (first + grid.stride(), count + 1, longest.max(run.length));
+        }
+        if longest.gt(PIECE as i32).any() {
+            std::hint::cold_path();
+            self.start_with_row(grid.cells((min + max) * 0.5)[1] - low[1], count);
         }
         (self.untested, self.unfinished) = (0..count, Mask::from_bits(0));
+    }
+
+    /// Of a pile the caller will want only the first few. In the row of its centre, every lane finds those at once.
+    #[inline(always)]
+    fn start_with_row(&mut self, row: I32<L>, count: usize) {
+        let Some((front, others)) = self.broad_phase.runs[..count].split_first_mut() else { return };
+        for (number, run) in (1..).zip(others) {
+            let (is_it, was) = (row.equals(number), *front);
+            *front =
+                Run { first: is_it.select_i32(run.first, was.first), length: is_it.select_i32(run.length, was.length) };
+            *run =
+                Run { first: is_it.select_i32(was.first, run.first), length: is_it.select_i32(was.length, run.length) };
+        }
     }
 
     #[inline(always)]
@@ -178,10 +195,6 @@ impl<L: Lanes> Nearby<'_, L> {
             if length.gt(PIECE as i32).any() {
                 self.broad_phase.runs[self.untested.start] =
                     Run { first: first + PIECE as i32, length: length - PIECE as i32 };
-                // So long a run may be a pile, of which the caller will want only the first few.
-                if self.pieces > 1 && length.gt(2 * PIECE as i32).any() {
-                    return;
-                }
             } else {
                 self.untested.start += 1;
             }

@@ -41,14 +41,21 @@ impl<'a> Thinker<'a> {
         Self { around, held: [const { None }; HELD], outbox }
     }
 
-    /// Returns its place in `held`.
+    /// Its place in `held`, and its key if that place holds another.
     #[inline(always)]
-    fn hold(&mut self, who: Who) -> usize {
+    fn find(&self, who: Who) -> (usize, Option<DestinationKey>) {
         let key = who.key(self.around.terrain);
         let slot =
             (who.squad + 3 * usize::from(size_class(who.radius, self.around.terrain)) + 5 * who.kind.movement.index())
                 % HELD;
-        if self.held[slot].as_ref().is_none_or(|held| held.key != key) {
+        (slot, self.held[slot].as_ref().is_none_or(|held| held.key != key).then_some(key))
+    }
+
+    /// Returns its place in `held`.
+    #[inline(always)]
+    fn hold(&mut self, who: Who) -> usize {
+        let (slot, missing) = self.find(who);
+        if let Some(key) = missing {
             self.fetch(slot, key, who);
         }
         slot
@@ -67,16 +74,13 @@ impl<'a> Thinker<'a> {
         self.held[slot] = squads.at(who.squad).zip(destinations.home(who, nav.terrain())).map(home);
     }
 
+    /// Starts to load what an agent would read of its squad's field at `position`, if that is at hand. Among many squads,
+    /// fetching it twice would cost more than the wait.
     #[inline(always)]
-    fn field(&mut self, who: Who) -> Option<&FieldGuide<'a>> {
-        let slot = self.hold(who);
-        self.held[slot].as_ref()?.field.as_ref()
-    }
-
-    /// Starts to load what an agent would read of its squad's field at `position`.
-    #[inline(always)]
-    pub(crate) fn touch<L: Lanes>(&mut self, who: Who, position: Vec2) {
-        if let Some(field) = self.field(who) {
+    pub(crate) fn touch<L: Lanes>(&self, who: Who, position: Vec2) {
+        if let (slot, None) = self.find(who)
+            && let Some(Home { field: Some(field), .. }) = &self.held[slot]
+        {
             field.touch::<L>(position);
         }
     }
