@@ -22,8 +22,13 @@ fn read_imports(folder: &Path, module: &str, all: &mut BTreeMap<String, Vec<Stri
             continue;
         }
         let (text, parent) = (std::fs::read_to_string(&file).unwrap(), path.rsplit_once("::").unwrap().0);
-        let sources = text.lines().filter_map(|line| Some(line.strip_prefix("use ")?.rsplit_once("::")?.0));
-        all.insert(path.clone(), sources.map(|from| from.replace("super", parent).replace("self", &path)).collect());
+        let imports = text.lines().filter_map(|line| line.strip_prefix("use ")?.rsplit_once("::"));
+        // Lower-case names from a parent are its other modules.
+        let sources = imports.filter(|(from, names)| *from != "super" || names.contains(char::is_uppercase));
+        all.insert(
+            path.clone(),
+            sources.map(|(from, _)| from.replace("super", parent).replace("self", &path)).collect(),
+        );
     }
 }
 
