@@ -14,9 +14,9 @@ static void nulls(ThrongCrowd *crowd, ThrongSquadId squad) {
     REFUSED(throng_navigator_update(throng_crowd_navigator(NULL), &error), BAD_POINTER, "`navigator` is null");
     REFUSED(throng_navigator_create(&grid, NULL, NULL, &error), BAD_POINTER, "out_navigator");
     ThrongGridDef uncounted = grid;
-    ThrongNavigator *none;
+    ThrongNavigator *unmade;
     uncounted.costs = (const uint8_t *)"costs";
-    REFUSED(throng_navigator_create(&uncounted, NULL, &none, &error), INVALID, "cost_count");
+    REFUSED(throng_navigator_create(&uncounted, NULL, &unmade, &error), INVALID, "cost_count");
     REFUSED(throng_crowd_add_squad(crowd, NULL, &squad, &error), BAD_POINTER, "`orders`");
     REFUSED(throng_crowd_add_squad(crowd, &orders, NULL, &error), BAD_POINTER, "out_squad");
     REFUSED(throng_crowd_spawn(crowd, squad, &body, 1, NULL, 2, NULL, 0, &error), BAD_POINTER, "positions");

@@ -5,7 +5,7 @@ import numpy as np
 
 import throng.gym  # noqa: F401
 
-POLICIES, EPISODES, ROUNDS = 8, 6, 2
+POLICIES, EPISODES, ROUNDS = 32, 2, 3
 envs = gymnasium.make_vec("throng/Robot-v0", num_envs=POLICIES * EPISODES, people=8, circle=5, max_steps=200)
 
 
@@ -37,10 +37,10 @@ def wins(policy):
     return play(np.tile(policy, (envs.num_envs, 1)), seed=1000)[1].mean()
 
 
-best, random = np.log([0.3, 0.3, 0.5]), np.random.default_rng(1)
+best, random = np.log([0.5, 0.5, 0.5]), np.random.default_rng(1)
 print(f"Before: {wins(best):.0%} reach the goal.")
 for seed in range(ROUNDS):
-    tried = best + random.normal(0, 1.5 / (seed + 1), (POLICIES, 3))
+    tried = best + random.normal(0, 1 / (seed + 1) ** 0.5, (POLICIES, 3))
     returns = play(tried.repeat(EPISODES, axis=0), seed)[0].reshape(POLICIES, EPISODES).mean(axis=1)
-    best = tried[np.argsort(returns)[-2:]].mean(axis=0)
+    best = np.median(tried[np.argsort(returns)[-3:]], axis=0)
 print(f"After: {wins(best):.0%} reach the goal.")

@@ -147,7 +147,7 @@ class Trajectory:
         return self.names.get(squad, f"squad {squad}")
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, ax: Axes | None = None) -> Axes:
-        """Draws each agent's trail from a dot at its start, in its squad's colour. With a `path` it saves the picture."""
+        """Draws each agent's trail from a dot at its start, in its squad's colour. A `path` saves the picture."""
         with needing("analysis"):
             from . import _pictures
         return _pictures.plot(self, path, ax)
