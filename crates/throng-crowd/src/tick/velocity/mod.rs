@@ -60,13 +60,8 @@ pub(super) fn run(
     (nav, squads, neighbours, reports): (Res<Navigator>, Res<Squads>, Res<Neighbours>, Res<Reports>),
     (settings, detail, clock, simd): (Res<CrowdSettings>, Res<Option<LevelOfDetail>>, Res<Clock>, Res<Simd>),
     (bodies, targets, destinations): (Bodies, Res<Targets>, Res<Destinations>),
-    (congestion, traffic, parties): (Res<Congestion>, Res<Traffic>, Res<Parties>),
-    (device, mut ground, scratch, mut lists): (
-        Res<Device>,
-        ResMut<GpuGround>,
-        Local<PerWorker<Scratch>>,
-        Local<Option<GpuLists>>,
-    ),
+    (congestion, traffic, parties, scratch): (Res<Congestion>, Res<Traffic>, Res<Parties>, Local<PerWorker<Scratch>>),
+    (device, mut ground, mut lists): (Res<Device>, ResMut<GpuGround>, Local<Option<GpuLists>>),
 ) {
     let (nav, settings, neighbours, clock) = (&*nav, &*settings, &*neighbours, &*clock);
     let around = Surroundings {
