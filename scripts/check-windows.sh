@@ -20,6 +20,11 @@ BOOLEAN NTAPI SystemFunction036(void *, ULONG);
 __declspec(dllexport) BOOL WINAPI ProcessPrng(BYTE *bytes, SIZE_T count) { return SystemFunction036(bytes, count); }
 END
 
+# A server that ends between two programs can take the second with it.
+wineserver -w
+wineserver -p
+trap 'wineserver -k || true' EXIT
+
 echo "== The tests, the pinned hash among them"
 # The Python module would need Windows' Python to link.
 [ $# -gt 0 ] || set -- --workspace --exclude throng-python --tests
@@ -32,6 +37,7 @@ wine "$throng" run stress --agents 200 --ticks 5 --trajectory NUL --png NUL --js
 echo "== The window"
 rm -f target/windows.png
 # A desktop that was started with no display stays without one.
+wineserver -k
 wineserver -w
 xvfb-run -a -s '-screen 0 1280x720x24 -nolisten tcp' \
     wine "$throng" view stress --agents 5000 --size 1200x660 --frames 40 --json --screenshot target/windows.png |
